@@ -1,0 +1,38 @@
+"""Detect atrial fibrillation in chest motion, ECG and beat intervals.
+
+The names in `__all__` are the public interface (docs/interface.md); the submodules may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from afib.errors import AfibError
+from afib.version import __version__
+
+if TYPE_CHECKING:
+    from afib.analysis import Analysis
+    from afib.io import read
+    from afib.methods import analyze
+    from afib.models.file import load_model
+    from afib.recording import Recording
+
+__all__ = ["AfibError", "Analysis", "Recording", "__version__", "analyze", "load_model", "read"]
+
+# Loaded on first use, so that the command and the app's first screen do not wait for SciPy and pandas.
+_HOMES = {
+    "Analysis": "analysis",
+    "Recording": "recording",
+    "analyze": "methods",
+    "load_model": "models.file",
+    "read": "io",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'afib' has no attribute {name!r}")
+    return getattr(import_module(f"afib.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,32 @@
+"""Array type names, and the few array helpers that every layer uses."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.floating[Any]]
+Ints: TypeAlias = NDArray[np.integer[Any]]
+Mask: TypeAlias = NDArray[np.bool_]
+
+
+def runs(mask: Mask) -> Ints:
+    """Return the start and the exclusive end of each run of True, as rows."""
+    padded = np.concatenate(([False], mask, [False]))
+    return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
+
+
+def complete(x: Floats) -> Mask:
+    """Tell, for each sample, whether every channel has it."""
+    return np.asarray(np.isfinite(np.atleast_2d(x)).all(axis=0))
+
+
+def ratio(top: Any, bottom: Any, otherwise: float = 0.0) -> Floats:
+    """Divide, giving `otherwise` where the divisor is zero."""
+    top, bottom = np.broadcast_arrays(np.asarray(top, float), np.asarray(bottom, float))
+    return np.divide(top, bottom, out=np.full(top.shape, otherwise), where=bottom != 0)
+
+
+def nearest(sorted_values: Floats, targets: Floats) -> Ints:
+    """Return, for each target, the index of the closest of the (non-empty) sorted values."""
+    return np.searchsorted((sorted_values[1:] + sorted_values[:-1]) / 2, targets)

@@ -1,0 +1,21 @@
+"""Errors meant for the user: each message gives the cause and what to do."""
+
+from collections.abc import Sequence
+
+
+class AfibError(ValueError):
+    """A file, setting or model that afib cannot use."""
+
+
+class AmbiguousFileError(AfibError):
+    """The file is sound, but the user must say what it holds: the signal, the rate or the columns."""
+
+    def __init__(self, message: str, columns: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.columns = tuple(columns)
+
+
+def quoted(text: object, limit: int = 60) -> str:
+    """Return a value from a file, made short and printable, for use in a message."""
+    clean = "".join(letter if letter.isprintable() else "?" for letter in str(text)[: limit + 1])
+    return f'"{clean[:limit]}…"' if len(clean) > limit else f'"{clean}"'

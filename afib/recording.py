@@ -1,0 +1,170 @@
+"""A recording: channels on one time grid, or beat times."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+
+from afib import spans
+from afib.arrays import Floats, Mask, complete
+from afib.errors import AfibError
+from afib.spans import Span, Spans
+
+Signal: TypeAlias = Literal["mcg", "ecg", "rr"]
+SIGNAL_NAMES: dict[Signal, str] = {"mcg": "chest motion", "ecg": "ECG", "rr": "beat intervals"}
+MOTION_CHANNELS = ("acc_x", "acc_y", "acc_z", "gyro_x", "gyro_y", "gyro_z")
+
+
+@dataclass(frozen=True, eq=False)
+class Beats:
+    """Beat times, and for each pair of neighbours whether the interval between them can be trusted."""
+
+    times_s: Floats
+    trusted: Mask
+
+    @classmethod
+    def at(cls, times_s: Floats) -> Beats:
+        """Return beats with every interval trusted."""
+        return cls(np.asarray(times_s, float), np.ones(max(len(times_s) - 1, 0), bool))
+
+    @property
+    def rr_ms(self) -> Floats:
+        """Every interval, NaN where it is not trusted."""
+        return np.where(self.trusted, np.diff(self.times_s) * 1000, np.nan)
+
+    @property
+    def intervals(self) -> Spans:
+        """The start and end of every interval, trusted or not."""
+        return np.column_stack((self.times_s[:-1], self.times_s[1:]))
+
+    @property
+    def readable(self) -> Spans:
+        """The time covered by trusted intervals."""
+        return spans.merge(self.intervals[self.trusted])
+
+    @property
+    def heart_rate_bpm(self) -> float | None:
+        """The mean rate over the trusted intervals."""
+        return float(60000 / np.nanmean(self.rr_ms)) if self.trusted.any() else None
+
+    def without(self, stretches: Spans) -> Beats:
+        """Drop the beats inside the stretches, and distrust each interval that touches one."""
+        kept = np.flatnonzero(~spans.contain(stretches, self.times_s))
+        beats = Beats.at(self.times_s[kept])
+        untouched = spans.covered(stretches, beats.intervals) < 1e-9
+        return Beats(beats.times_s, self.trusted[kept[:-1]] & untouched)
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """What the file's own annotations say. Methods never look at it."""
+
+    beats_s: Floats
+    af: Spans | None = None
+    labelled: Spans | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """One signal of one recording.
+
+    Attributes
+    ----------
+    data
+        One row a channel, at `fs` samples a second, NaN in gaps. No rows for intervals.
+    beats
+        The beats of an interval recording.
+    notes
+        What was detected or assumed on reading.
+    offered, columns
+        The signals and the numeric columns that the file holds, for reading it another way.
+    range_s
+        The part to analyse; all of it by default.
+    """
+
+    name: str
+    signal: Signal
+    data: Floats = field(default_factory=lambda: np.empty((0, 0)), repr=False)
+    channels: tuple[str, ...] = ()
+    units: tuple[str, ...] = ()
+    fs: float = 0.0
+    beats: Beats | None = field(default=None, repr=False)
+    source: str = ""
+    simulated: bool = False
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    offered: tuple[Signal, ...] = ()
+    columns: tuple[str, ...] = ()
+    reference: Reference | None = field(default=None, repr=False)
+    checksum: str = ""
+    range_s: Span | None = None
+    cache: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        if self.signal == "rr":
+            if self.beats is None:
+                raise AfibError("An interval recording needs beats.")
+        elif self.data.ndim != 2 or len(self.data) != len(self.channels) or not self.data.size:
+            raise AfibError(f"Expected one row of samples a channel, not an array of shape {self.data.shape}.")
+        elif not 0 < self.fs < np.inf:
+            raise AfibError(f"The sampling rate must be a positive number, not {self.fs}.")
+
+    @property
+    def duration_s(self) -> float:
+        if self.beats is not None:
+            return float(self.beats.times_s[-1]) if len(self.beats.times_s) else 0.0
+        return self.data.shape[1] / self.fs
+
+    @property
+    def span_s(self) -> Span:
+        """The start and end of the part to analyse."""
+        return self.range_s or (0.0, self.duration_s)
+
+    @cached_property
+    def present(self) -> Mask:
+        """True at the samples that every channel has."""
+        return complete(self.data)
+
+    @cached_property
+    def gaps(self) -> Spans:
+        """The stretches without data, inside the part to analyse."""
+        found = self.beats.readable if self.beats is not None else spans.from_mask(self.present, self.fs)
+        return spans.complement(found, *self.span_s)
+
+    def unit(self, channel: str) -> str:
+        """Return a channel's unit; empty where the file gives none."""
+        return dict(zip(self.channels, self.units, strict=False)).get(channel, "")
+
+    def select(self, channels: tuple[str, ...]) -> Recording:
+        """Keep only the named channels."""
+        if channels == self.channels:
+            return self
+        rows = [self.channels.index(channel) for channel in channels]
+        units = tuple(self.unit(channel) for channel in channels)
+        return replace(self, data=self.data[rows], channels=channels, units=units)
+
+    def without(self, stretches: Spans) -> Recording:
+        """Turn the stretches into gaps. Times stay those of the file."""
+        if self.beats is not None:
+            inside = spans.covered(stretches, self.beats.intervals) > 1e-9
+            return replace(self, beats=Beats(self.beats.times_s, self.beats.trusted & ~inside))
+        dropped = spans.to_mask(stretches, self.data.shape[1], self.fs)
+        return replace(self, data=np.where(dropped, np.nan, self.data))
+
+    def between(self, start_s: float, end_s: float) -> Recording:
+        """Limit the analysis to a time range. Times stay those of the file."""
+        end_s = min(end_s, self.duration_s)
+        if not 0 <= start_s < end_s:
+            raise AfibError(
+                f"The time range {start_s:g} to {end_s:g} s is empty: choose one between 0 and {self.duration_s:.0f} s."
+            )
+        outside = spans.complement(spans.of([(start_s, end_s)]), 0, self.duration_s)
+        return replace(self.without(outside), range_s=(start_s, end_s))
+
+    def clip(self, start_s: float, end_s: float) -> Recording:
+        """Cut a piece of a waveform out as a recording of its own, with time starting at zero."""
+        piece = self.data[:, round(start_s * self.fs) : round(end_s * self.fs)]
+        return replace(self, data=piece, reference=None, range_s=None)

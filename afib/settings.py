@@ -1,0 +1,119 @@
+"""Settings, declared once a method. Widgets, options, validation and the docs derive from them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Self, get_args
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from afib.errors import AfibError, quoted
+
+
+@dataclass(frozen=True)
+class Spec:
+    """One setting as a user sees it.
+
+    `step` names the first step that reads it. `paper` is the published value, if there is one.
+    `fitted` is False where the model holds whatever the value, as for the size of a vote.
+    """
+
+    name: str
+    label: str
+    help: str
+    step: str
+    default: Any
+    unit: str = ""
+    limits: tuple[float, float, float] | None = None
+    choices: tuple[str, ...] = ()
+    paper: Any = None
+    fitted: bool = True
+
+    def shown(self, value: Any) -> str:
+        """Write a value of this setting with its unit."""
+        if isinstance(value, bool):
+            return "on" if value else "off"
+        return value if isinstance(value, str) else f"{value:.4g} {self.unit}".strip()
+
+    @property
+    def allowed(self) -> str:
+        if self.limits:
+            return f"{self.limits[0]:g} to {self.shown(self.limits[1])}"
+        return ", ".join(self.choices) or "true, false"
+
+
+def setting(
+    default: Any,
+    label: str,
+    help: str,
+    *,
+    step: str,
+    unit: str = "",
+    limits: tuple[float, float, float] | None = None,
+    paper: Any = None,
+    fitted: bool = True,
+) -> Any:
+    """Declare a field. `limits` are the lowest value, the highest, and a slider's increment."""
+    extra: dict[str, Any] = {"step": step, "unit": unit, "limits": limits, "paper": paper, "fitted": fitted}
+    low, high = limits[:2] if limits else (None, None)
+    return Field(default, title=label, description=help, ge=low, le=high, json_schema_extra=extra)
+
+
+class Settings(BaseModel):
+    """Base of each method's settings. Fields are declared in the order of the steps that read them."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @classmethod
+    @cache
+    def specs(cls) -> dict[str, Spec]:
+        """Describe every setting, by name."""
+        found = {}
+        for name, info in cls.model_fields.items():
+            extra: Any = info.json_schema_extra
+            choices = get_args(info.annotation)
+            found[name] = Spec(
+                name, str(info.title), str(info.description), default=info.default, choices=choices, **extra
+            )
+        return found
+
+    @classmethod
+    def parse(cls, values: Settings | Mapping[str, Any] | None) -> Self:
+        """Check values, which may be text, and fill in the defaults."""
+        if isinstance(values, cls):
+            return values
+        given = values.model_dump() if isinstance(values, Settings) else dict(values or {})
+        specs = cls.specs()
+        for name, value in given.items():
+            if name not in specs:
+                raise AfibError(f"There is no setting {quoted(name)}. This method has: {', '.join(specs)}.")
+            if specs[name].choices:
+                given[name] = str(value)
+        try:
+            return cls(**given)
+        except ValidationError as error:
+            fault = error.errors()[0]
+            if not fault["loc"]:
+                raise AfibError(fault["msg"].removeprefix("Value error, ")) from None
+            spec = specs[str(fault["loc"][0])]
+            raise AfibError(f"{spec.name} cannot be {quoted(fault['input'])}: use {spec.allowed}.") from None
+
+    def require_below(self, low: str, high: str) -> None:
+        """Refuse a pair of settings that are in the wrong order."""
+        if getattr(self, low) >= getattr(self, high):
+            raise ValueError(
+                f"{low} ({getattr(self, low):g}) must be below {high} ({getattr(self, high):g}): "
+                "lower the first or raise the second."
+            )
+
+    def through(self, step: str) -> tuple[Any, ...]:
+        """Return the values that the steps up to and including `step` can depend on."""
+        specs = list(self.specs().values())
+        last = max(index for index, spec in enumerate(specs) if spec.step == step)
+        return tuple(getattr(self, spec.name) for spec in specs[: last + 1])
+
+    def changed(self) -> dict[str, Any]:
+        """Return the values that differ from the defaults."""
+        return self.model_dump(exclude_defaults=True)
