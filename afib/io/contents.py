@@ -1,0 +1,58 @@
+"""What a format's reader hands on: tables of numbers, before any column is given a meaning."""
+
+from dataclasses import dataclass, field
+
+from afib.arrays import Floats
+from afib.recording import Reference, Signal
+
+
+@dataclass(eq=False)
+class Table:
+    """Numeric columns of equal length, by name. A name may end in a unit in brackets.
+
+    Attributes
+    ----------
+    name
+        The file or sheet, which may tell the sensor.
+    fs
+        The rate that the file states, if any.
+    hint
+        What the format says that columns without a telling name hold.
+    named
+        False where the file has no header, and the names are "column 1" and so on.
+    clocks
+        Columns that were dates or times of day, and are now seconds.
+    """
+
+    name: str
+    columns: dict[str, Floats]
+    fs: float | None = None
+    hint: Signal | None = None
+    named: bool = True
+    clocks: tuple[str, ...] = ()
+
+
+@dataclass(eq=False)
+class Contents:
+    """All that was found in a recording's files.
+
+    `pauses` are pairs of the time at which the clock stood still and for how long, in seconds.
+    """
+
+    source: str = ""
+    tables: list[Table] = field(default_factory=list)
+    reference: Reference | None = None
+    pauses: list[tuple[float, float]] = field(default_factory=list)
+    simulated: bool = False
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def add(self, other: "Contents") -> None:
+        """Take in what another file of the same recording holds."""
+        self.source = self.source or other.source
+        self.tables += other.tables
+        self.reference = self.reference or other.reference
+        self.pauses += other.pauses
+        self.simulated |= other.simulated
+        self.notes += other.notes
+        self.warnings += other.warnings

@@ -1,0 +1,126 @@
+"""Gather one recording's files into memory: from a path, a folder or zips."""
+
+import hashlib
+import io
+import zipfile
+from collections.abc import Mapping
+from pathlib import Path, PurePosixPath
+from typing import TypeAlias
+
+from afib.errors import AfibError, quoted
+from afib.io import limits
+
+Files: TypeAlias = dict[str, bytes]
+WFDB_SUFFIXES = (".hea", ".dat", ".mat", ".atr", ".qrs")
+
+
+def suffix(name: str) -> str:
+    return PurePosixPath(name).suffix.lower()
+
+
+def stem(name: str) -> str:
+    return PurePosixPath(name).stem
+
+
+def is_clutter(name: str) -> bool:
+    """Tell whether a relative path is something that an operating system added."""
+    parts = PurePosixPath(name).parts
+    return not parts or "__MACOSX" in parts or parts[-1].startswith(".") or parts[-1].lower() == "thumbs.db"
+
+
+def from_path(path: Path) -> Files:
+    """Read a file, a WFDB record with its companions, or every file of a folder."""
+    try:
+        root = path if path.is_dir() else path.parent
+        paths = _members(path)
+        limits.check_files(len(paths))
+        limits.check_bytes(sum(member.stat().st_size for member in paths))
+        return {member.relative_to(root).as_posix(): member.read_bytes() for member in paths}
+    except OSError as error:
+        raise AfibError(f"Cannot open {quoted(path, 200)}: {error.strerror}. Check the path.") from None
+
+
+def _members(path: Path) -> list[Path]:
+    if path.is_dir():
+        found = (member for member in path.rglob("*") if member.is_file())
+        return sorted(member for member in found if not is_clutter(member.relative_to(path).as_posix()))
+    record = path.with_suffix("") if path.suffix.lower() in WFDB_SUFFIXES else path
+    header = path if path.suffix.lower() == ".hea" else Path(f"{record}.hea")
+    if not header.is_file() or (record == path and path.exists()):
+        return [path]
+    from afib.io.wfdb_record import signal_files
+
+    limits.check_bytes(header.stat().st_size)
+    names = [*signal_files(header.read_bytes()), *(record.name + end for end in (".atr", ".qrs"))]
+    return [header, *(p for name in dict.fromkeys(names) if (p := path.parent / name).is_file())]
+
+
+def is_archive(name: str, content: bytes) -> bool:
+    """Tell a zip of files from a workbook, which is a zip too."""
+    zipped = content.startswith(b"PK") and content[2:4] in (b"\x03\x04", b"\x05\x06")
+    return (zipped and suffix(name) != ".xlsx" and b"xl/workbook" not in content[-65536:]) or (
+        suffix(name) == ".zip" and not content[:200].isascii() and not zipped
+    )
+
+
+def open_archive(name: str, content: bytes, max_files: int = limits.MAX_FILES) -> zipfile.ZipFile:
+    """Open a zip, refusing one that would unpack past the limits."""
+    # Counting directory entries first keeps a zip of a million members from being listed at all.
+    limits.check_files(content.count(b"PK\x01\x02") // 2, max_files)
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(content))
+    except Exception:  # zipfile raises half a dozen kinds on damaged input
+        raise AfibError(_damaged(name)) from None
+    members = archive.infolist()
+    limits.check_files(len(members), max_files)
+    size = sum(member.file_size for member in members)
+    limits.check_bytes(size, "Unpacked, the zip")
+    if size > max(limits.MAX_COMPRESSION * len(content), 2**24):
+        raise AfibError(
+            f"{quoted(name)} would unpack to {size // len(content):,} times its size; the limit is "
+            f"{limits.MAX_COMPRESSION}. Sensor data does not pack like that: export the recording again."
+        )
+    if any(m.flag_bits & 1 or m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in members):
+        raise AfibError(f"{quoted(name)} has a password or an unusual compression. Unpack it, and give its files.")
+    return archive
+
+
+def unzip(name: str, content: bytes, max_files: int = limits.MAX_FILES) -> Files:
+    """Return a zip's members. Their names are only ever labels, never paths on a disk."""
+    files = {}
+    with open_archive(name, content, max_files) as archive:
+        for member in archive.infolist():
+            label = member.filename.replace("\\", "/")
+            if not label.endswith("/") and not is_clutter(label):
+                try:
+                    with archive.open(member) as stream:
+                        files[label] = stream.read(member.file_size)
+                except Exception:
+                    raise AfibError(_damaged(name)) from None
+    return files
+
+
+def unpack(files: Mapping[str, bytes]) -> Files:
+    """Replace each zip by its members, and drop empty files."""
+    limits.check_files(len(files))
+    limits.check_bytes(sum(map(len, files.values())))
+    found: Files = {}
+    for name, content in files.items():
+        members = unzip(name, content) if is_archive(name, content) else {name: content}
+        found |= {(f"{name}/{label}" if label in found else label): data for label, data in members.items() if data}
+        limits.check_bytes(sum(map(len, found.values())), "Unpacked, the recording")
+    if not found:
+        raise AfibError("The file is empty. Export the recording again, and check that it has a size.")
+    return found
+
+
+def checksum(files: Mapping[str, bytes]) -> str:
+    """Return the SHA-256 of the file; of several, that of their contents joined in order of name."""
+    digest = hashlib.sha256()
+    for name in sorted(files):
+        digest.update(files[name])
+    return digest.hexdigest()
+
+
+def _damaged(name: str) -> str:
+    return f"{quoted(name)} is a damaged or incomplete zip. Export or download it again."

@@ -1,0 +1,144 @@
+"""From rows of cells to a table: find the header, and make the columns numeric.
+
+Text files and spreadsheets share this.
+"""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from afib.errors import AfibError, quoted
+from afib.io import cells, limits, vocabulary
+from afib.io.contents import Contents, Table
+
+_RATE = re.compile(
+    r"(?<![\d.,])(\d{1,5}(?:[.,]\d{1,9})?)[\s\"]{0,3}(?:hz|hertz)\b"
+    r"|(?:\bfs|sampl\w{1,3}[ _]?(?:rate|freq\w{0,5}))(?: ?[(\[]hz[)\]])?[\s\":=,;]{1,5}(\d{1,5}(?:[.,]\d{1,9})?)"
+)
+_VOLTS = re.compile(r"[\s,;:\"]([µμum]V)[\s,;\"]*$", re.MULTILINE)
+
+
+@dataclass(frozen=True)
+class Head:
+    """Where a table's data starts, its column names if it has any, and the text above them."""
+
+    start: int
+    names: list[str] | None
+    width: int
+    preamble: str
+
+
+def is_data(row: list[str]) -> bool:
+    """Tell whether a row is mostly numbers or times."""
+    filled = [cell for cell in row if cell.lower() not in cells.MISSING]
+    return bool(filled) and not filled[0].startswith("#") and 2 * sum(map(cells.is_value, filled)) >= len(filled)
+
+
+def find_head(rows: list[list[str]]) -> Head | None:
+    """Find the data in a file's first rows, under any titles, `key,value` lines and unit row."""
+    data = [index for index, row in enumerate(rows) if is_data(row)]
+    if not data:
+        return None
+    body = [rows[index] for index in data[len(data) // 2 :]]
+    width = max(map(_width, body))
+    limits.check_shape(width)
+    numeric = [i for i in range(width) if 2 * sum(cells.is_value(_cell(row, i)) for row in body) > len(body)]
+
+    def fits(row: list[str]) -> bool:
+        return all(cells.is_value(c := _cell(row, i)) or c.lower() in cells.MISSING for i in numeric)
+
+    def starts_table(place: int) -> bool:
+        following = data[place : place + 3]
+        between = (row for row in rows[following[0] : following[-1]] if any(row) and not is_data(row))
+        return fits(rows[data[place]]) and not any(map(names_columns, between)) and _width(rows[data[place]]) <= width
+
+    start = data[next((place for place in range(len(data)) if starts_table(place)), 0)]
+    above = [row for row in rows[:start] if any(row)]
+    units = above.pop() if len(above) > 1 and _is_unit_row(above[-1]) and names_columns(above[-2]) else []
+    names = None
+    if above and _is_header(above[-1], width):
+        header = above.pop()
+        names = [_cell(header, i).lstrip("#% ") for i in range(max(width, _width(header)))]
+        names = [f"{n} ({u.strip('()[]')})" if (u := _cell(units, i)) else n for i, n in enumerate(names)]
+        limits.check_shape(len(names))
+    return Head(start, names, len(names) if names else width, "\n".join(",".join(row) for row in above))
+
+
+def to_contents(name: str, frame: pd.DataFrame, head: Head) -> Contents:
+    """Keep a frame's numeric and time columns. Text columns, where names and ids live, end here."""
+    contents = Contents(simulated="simulated" in head.preamble.lower())
+    table = Table(name, {}, fs=_stated_rate(head.preamble), named=head.names is not None)
+    volts = _VOLTS.search(head.preamble)
+    if volts or re.search(r"\b(ecg|ekg)\b", head.preamble.lower()):
+        table.hint = "ecg"
+    for index in range(frame.shape[1]):
+        label = (head.names[index] if head.names else "") or f"column {index + 1}"
+        label += f" ({volts[1]})" if volts and frame.shape[1] == 1 and not head.names else ""
+        label += f" {index + 1}" if label in table.columns else ""
+        if not vocabulary.is_private(label):
+            _add_column(table, label, frame.iloc[:, index], contents)
+    if not table.columns:
+        raise no_numbers(name)
+    contents.tables.append(table)
+    return contents
+
+
+def no_numbers(name: str) -> AfibError:
+    return AfibError(
+        f"{quoted(name)} has no rows of numbers. Export the raw samples or intervals, "
+        "as CSV for example, and check that the recording was started."
+    )
+
+
+def _add_column(table: Table, label: str, column: pd.Series, contents: Contents) -> None:
+    if pd.api.types.is_numeric_dtype(column):
+        values = column.to_numpy(float, na_value=np.nan)
+    else:
+        text = column.astype("string").str.strip(" \t'\"")
+        text = text.mask(text.str.lower().isin(cells.MISSING))
+        seconds = cells.to_seconds(text)
+        values = cells.to_numbers(text) if seconds is None else seconds
+        bad = int((text.notna().to_numpy() & np.isnan(values)).sum())
+        if bad > np.isfinite(values).sum():
+            return
+        if bad:
+            contents.notes.append(f"{bad:,} cells of {quoted(label)} are not numbers, and count as missing.")
+        table.clocks += () if seconds is None else (label,)
+    usable = np.abs(values) < 1e30
+    if usable.any():
+        table.columns[label] = np.where(usable, values, np.nan)
+
+
+def _stated_rate(preamble: str) -> float | None:
+    lines = [line for line in preamble.lower().splitlines() if not re.search("filter|notch|pass|mains", line)]
+    rates = {float((a or b).replace(",", ".")) for a, b in _RATE.findall("\n".join(lines))}
+    return rates.pop() if len(rates) == 1 else None
+
+
+def _cell(row: list[str], index: int) -> str:
+    return row[index] if index < len(row) else ""
+
+
+def _width(row: list[str]) -> int:
+    return max((index + 1 for index, cell in enumerate(row) if cell), default=0)
+
+
+def names_columns(row: list[str]) -> bool:
+    return any(vocabulary.parse(cell.lstrip("#% ")).role for cell in row[: limits.MAX_CHANNELS])
+
+
+def _is_unit_row(row: list[str]) -> bool:
+    filled = [cell for cell in row if cell]
+    return 2 * sum(vocabulary.is_unit(cell.strip("()[]")) for cell in filled) >= len(filled)
+
+
+def _is_header(row: list[str], width: int) -> bool:
+    if is_data(row) or _width(row) < width:
+        return False
+    if width == 1 or row[0].startswith("#"):
+        # A lone line of text may be a title or a person's name: only a known word makes it a header.
+        short = all(len(cell) < 40 and ":" not in cell for cell in row)
+        return short and names_columns(row[:width]) and (width > 1 or _width(row) == 1 or names_columns(row[1:]))
+    return True
