@@ -1,0 +1,1 @@
+"""Pure functions on arrays, by family. Each feature is defined once and shared between methods."""

@@ -1,0 +1,40 @@
+"""Feature values of one recording, with the words that explain them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from afib.arrays import Floats
+from afib.spans import Spans
+
+
+@dataclass(frozen=True)
+class Feature:
+    """A feature's name in files, its label for people, and the group that explanations count it in.
+
+    `sentence` states a value in a clinician's words, with ``{}`` where the value and unit go.
+    """
+
+    name: str
+    label: str
+    group: str
+    unit: str = ""
+    sentence: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class FeatureTable:
+    """One row for each judged stretch (a segment, a strip or a few beats), one column a feature."""
+
+    features: tuple[Feature, ...]
+    values: Floats
+    spans: Spans
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(feature.name for feature in self.features)
+
+    def columns(self, names: tuple[str, ...]) -> Floats:
+        """Return the values of the named features, in that order."""
+        if names == self.names:
+            return self.values
+        return self.values[:, [self.names.index(name) for name in names]]

@@ -1,0 +1,76 @@
+"""A fitted classifier: scaling, predictors, and what it remembers of its training data."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit, logsumexp, softmax
+
+from afib.arrays import Floats, Mask
+from afib.models.predictors import Predictor, require
+
+PERCENTILES = (5, 25, 50, 75, 95)
+
+
+@dataclass(frozen=True, eq=False)
+class Classifier:
+    """Features in, log-odds of AF out.
+
+    Attributes
+    ----------
+    classes
+        ``("not_af", "af")`` with one output, or more classes with an output each.
+    centre, scale
+        Standardise the features. A missing value becomes the centre.
+    members, slopes
+        Predictors, and the factor that turns each one's score into log-odds. Several members give their
+        median, which for an odd number of two-class members is their majority vote.
+    ranges
+        `PERCENTILES` of each feature in the training data: without AF, then with it.
+    cases, case_is_af
+        Training rows, the two classes alternating: the background of explanations and plots.
+    """
+
+    features: tuple[str, ...]
+    classes: tuple[str, ...]
+    centre: Floats
+    scale: Floats
+    members: tuple[Predictor, ...]
+    slopes: Floats
+    ranges: Floats
+    cases: Floats
+    case_is_af: Mask
+
+    def __post_init__(self) -> None:
+        count, outputs = len(self.features), 1 if len(self.classes) == 2 else len(self.classes)
+        require(count and "af" in self.classes[1 if outputs == 1 else 0 :] and len(self.classes) > 1, "classes")
+        require(self.centre.shape == self.scale.shape == (count,) and (self.scale > 0).all(), "scaling")
+        require(self.members and self.slopes.shape == (len(self.members),), "members")
+        require(all(m.accepts(count) and len(m.bias) == outputs for m in self.members), "predictor")
+        require(self.ranges.shape == (2, len(PERCENTILES), count), "ranges")
+        require(self.case_is_af.dtype == bool and self.case_is_af.ndim == 1, "training labels")
+        require(len(self.cases) and self.cases.shape == (len(self.case_is_af), count), "training cases")
+
+    def _outputs(self, x: Floats) -> Floats:
+        z = standardise(x, self.centre, self.scale)
+        scores = [member(z) * slope for member, slope in zip(self.members, self.slopes, strict=True)]
+        return scores[0] if len(scores) == 1 else np.median(scores, axis=0)
+
+    def score(self, x: Floats) -> Floats:
+        """Return the log-odds of AF for each row."""
+        outputs = self._outputs(x)
+        if outputs.shape[1] == 1:
+            return outputs[:, 0]
+        af = self.classes.index("af")
+        return outputs[:, af] - logsumexp(np.delete(outputs, af, axis=1), axis=1)
+
+    def probabilities(self, x: Floats) -> Floats:
+        """Return the probability of each of `classes` for each row."""
+        outputs = self._outputs(x)
+        return expit(outputs * [-1, 1]) if outputs.shape[1] == 1 else softmax(outputs, axis=1)
+
+
+def standardise(x: Floats, centre: Floats, scale: Floats) -> Floats:
+    """Centre and scale rows of features; missing values become zero."""
+    return np.clip(np.nan_to_num((x - centre) / scale), -1e6, 1e6)

@@ -1,0 +1,110 @@
+"""Fit a classifier. Scaling and calibration are part of the fit, so they stay inside a fold."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.optimize import minimize_scalar
+from scipy.special import log_softmax
+from sklearn.base import clone
+from sklearn.model_selection import StratifiedGroupKFold
+
+from afib.arrays import Floats, Ints, Mask
+from afib.models.classifier import PERCENTILES, Classifier, standardise
+from afib.models.convert import to_predictor
+
+_CASES_A_CLASS = 100
+_CALIBRATION_FOLDS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """Training data: feature values, and for each row its class and the person it came from."""
+
+    features: tuple[str, ...]
+    values: Floats
+    labels: NDArray[np.str_]
+    people: NDArray[Any]
+
+    def where(self, rows: Mask | Ints) -> Rows:
+        return Rows(self.features, self.values[rows], self.labels[rows], self.people[rows])
+
+    def only(self, features: Sequence[str]) -> Rows:
+        columns = [self.features.index(name) for name in features]
+        return replace(self, features=tuple(features), values=self.values[:, columns])
+
+
+def fit(
+    rows: Rows,
+    estimators: Sequence[Any],
+    *,
+    calibrate: bool = True,
+    scaling: tuple[Floats, Floats] | None = None,
+) -> Classifier:
+    """Fit estimators to rows and return them as one classifier.
+
+    Parameters
+    ----------
+    estimators
+        One scikit-learn classifier, or an odd number that vote.
+    calibrate
+        Scale each score to log-odds on people held out from it. The boundary does not move.
+    scaling
+        The centre and scale of each feature; by default its median and standard deviation.
+    """
+    classes = tuple(sorted(set(rows.labels.tolist()), key=lambda label: (label == "af", label)))
+    target = pd.Categorical(rows.labels, classes).codes.astype(int)
+    frame = pd.DataFrame(rows.values)
+    centre, scale = scaling or (frame.median().fillna(0).to_numpy(float), frame.std().to_numpy(float))
+    scale = np.where(scale > 0, scale, 1.0)
+    z = standardise(rows.values, centre, scale).astype(np.float32).astype(float)
+    members = tuple(to_predictor(clone(estimator).fit(z, target)) for estimator in estimators)
+    slopes = [_slope(estimator, z, target, rows.people) if calibrate else 1.0 for estimator in estimators]
+
+    is_af = rows.labels == "af"
+    quantiles = np.divide(PERCENTILES, 100)
+    ranges = [frame[side].quantile(quantiles).fillna(0).to_numpy(float) for side in (~is_af, is_af)]
+    random = np.random.default_rng(0)
+    count = min(_CASES_A_CLASS, int(is_af.sum()), int((~is_af).sum()))
+    picks = np.column_stack([random.choice(np.flatnonzero(side), count, False) for side in (~is_af, is_af)])
+    cases = rows.values[picks.ravel()]
+    return Classifier(
+        features=rows.features,
+        classes=classes,
+        centre=centre,
+        scale=scale,
+        members=members,
+        slopes=np.array(slopes),
+        ranges=np.array(ranges),
+        cases=np.where(np.isfinite(cases), cases, centre).astype(np.float32),
+        case_is_af=is_af[picks.ravel()],
+    )
+
+
+def _slope(estimator: Any, z: Floats, target: Ints, people: NDArray[Any]) -> float:
+    """Find the factor that makes held-out scores the best log-odds (temperature scaling)."""
+    classes = int(target.max()) + 1
+    if min(len(set(people[target == label])) for label in range(classes)) < _CALIBRATION_FOLDS:
+        return 1.0
+    scores, truths = [], []
+    for train, test in StratifiedGroupKFold(_CALIBRATION_FOLDS).split(z, target, people):
+        if len(test) and len(set(target[train])) == classes:
+            scores.append(to_predictor(clone(estimator).fit(z[train], target[train]))(z[test]))
+            truths.append(target[test])
+    if not scores:
+        return 1.0
+    score, truth = np.concatenate(scores), np.concatenate(truths)
+    if classes == 2:
+        score = np.column_stack((np.zeros(len(score)), score))
+    # Platt's softened targets keep the slope finite when the classes separate.
+    soft = (np.eye(classes)[truth] * len(truth) + 1) / (len(truth) + classes)
+
+    def loss(slope: float) -> float:
+        return float(-(soft * log_softmax(slope * score, axis=1)).sum())
+
+    return float(minimize_scalar(loss, bounds=(0.05, 20), method="bounded").x)

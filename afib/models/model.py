@@ -1,0 +1,69 @@
+"""A model: the classifiers of one method, and the card that says where they came from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from pydantic import BaseModel, ConfigDict
+
+from afib.models.classifier import Classifier
+from afib.version import __version__
+
+
+class _Frozen(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+
+class Score(_Frozen):
+    """A share measured on held-out people: `count` of `total`, with a 95% interval by person."""
+
+    label: str
+    count: int
+    total: int
+    low: float
+    high: float
+
+    @property
+    def value(self) -> float:
+        return self.count / self.total if self.total else float("nan")
+
+    def __str__(self) -> str:
+        if not self.total:
+            return "no cases"
+        return f"{self.value:.1%} ({self.count:,} of {self.total:,}; {self.low:.1%} to {self.high:.1%})"
+
+
+class ScoreTable(_Frozen):
+    """A table of results, as text, with the method behind it."""
+
+    title: str
+    note: str = ""
+    columns: list[str]
+    rows: list[list[str]]
+
+
+class Evaluation(_Frozen):
+    """How a method was measured, its headline scores, and the full tables."""
+
+    protocol: str = ""
+    sensitivity: Score | None = None
+    specificity: Score | None = None
+    tables: list[ScoreTable] = []
+
+
+class Card(_Frozen):
+    """What a user should know before trusting a model."""
+
+    training_data: str
+    settings: dict[str, bool | int | float | str]
+    limits: str = ""
+    evaluation: Evaluation = Evaluation()
+    afib_version: str = __version__
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Classifiers for one method, by variant: the choice of features, sensors or algorithm."""
+
+    method: str
+    classifiers: Mapping[str, Classifier]
+    card: Card

@@ -1,0 +1,118 @@
+"""Fitted models reduced to arrays. Each maps standardised features to one score an output.
+
+A predictor checks its arrays when it is made, because they may come from a stranger's file.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from afib.arrays import Floats, Ints
+
+_DOUBT = 0.005  # added to each share of a forest's vote: a unanimous forest is not certain
+_KERNEL_ROWS = 2048  # bounds the memory of one kernel matrix
+
+
+def require(condition: object, what: str) -> None:
+    """Raise ValueError, naming the part that is wrong, unless the condition holds."""
+    if not condition:
+        raise ValueError(f"inconsistent {what}")
+
+
+@dataclass(frozen=True, eq=False)
+class Linear:
+    """A weighted sum. `weights` has a row a feature and a column an output."""
+
+    weights: Floats
+    bias: Floats
+
+    def __post_init__(self) -> None:
+        require(self.weights.ndim == 2 and self.bias.shape == self.weights.shape[1:], "weights")
+
+    def accepts(self, features: int) -> bool:
+        return len(self.weights) == features
+
+    def __call__(self, x: Floats) -> Floats:
+        return x @ self.weights + self.bias
+
+
+@dataclass(frozen=True, eq=False)
+class Kernel:
+    """A weighted sum of Gaussians, ``exp(-gamma * distance**2)``, around the support vectors."""
+
+    vectors: Floats
+    weights: Floats
+    bias: Floats
+    gamma: Floats
+
+    def __post_init__(self) -> None:
+        require(self.vectors.ndim == 2 and self.bias.ndim == 1, "support vectors")
+        require(self.weights.shape == (len(self.vectors), len(self.bias)), "kernel weights")
+        require(self.gamma.shape == () and self.gamma > 0, "kernel width")
+
+    def accepts(self, features: int) -> bool:
+        return self.vectors.shape[1] == features
+
+    def __call__(self, x: Floats) -> Floats:
+        scores = np.empty((len(x), len(self.bias)))
+        for start in range(0, len(x), _KERNEL_ROWS):
+            rows = slice(start, start + _KERNEL_ROWS)
+            scores[rows] = gaussian_kernel(x[rows], self.vectors, float(self.gamma)) @ self.weights
+        return scores + self.bias
+
+
+def gaussian_kernel(a: Floats, b: Floats, gamma: float) -> Floats:
+    """Return ``exp(-gamma * distance**2)`` between each row of `a` and each row of `b`."""
+    kernel = a @ (2 * gamma * b.T)
+    kernel -= gamma * (a**2).sum(axis=1)[:, None]
+    kernel -= gamma * (b**2).sum(axis=1)
+    return np.exp(np.minimum(kernel, 0, out=kernel), out=kernel)
+
+
+@dataclass(frozen=True, eq=False)
+class Trees:
+    """A sum of decision trees, their nodes laid end to end.
+
+    A node sends a row to its first child if ``x[feature] <= threshold``; a leaf has feature -1 and adds
+    its `value`. With `shares`, the sums are class shares (a forest), and their logarithm is the score; of two
+    classes, only the second's share is kept, and the score is its log-odds.
+    """
+
+    roots: Ints
+    feature: Ints
+    threshold: Floats
+    children: Ints
+    value: Floats
+    bias: Floats
+    shares: Ints
+
+    def __post_init__(self) -> None:
+        nodes = len(self.feature)
+        require(all(a.dtype == np.int32 for a in (self.roots, self.feature, self.children)), "tree types")
+        require(self.roots.ndim == self.bias.ndim == 1 and self.shares.shape == (), "tree shapes")
+        require(self.feature.shape == self.threshold.shape == (nodes,), "tree splits")
+        require(self.children.shape == (nodes, 2) and self.value.shape == (nodes, len(self.bias)), "tree nodes")
+        require(((self.roots >= 0) & (self.roots < nodes)).all(), "tree roots")
+        # Children come after their parent, so every walk ends, and inside the arrays.
+        splits = np.flatnonzero(self.feature >= 0)
+        require(((self.children[splits] > splits[:, None]) & (self.children[splits] < nodes)).all(), "branches")
+
+    def accepts(self, features: int) -> bool:
+        return bool(self.feature.max(initial=-1) < features)
+
+    def __call__(self, x: Floats) -> Floats:
+        from afib.models.tree_walk import walk
+
+        rows = np.ascontiguousarray(x, np.float32)
+        sums = walk(rows, self.roots, self.feature, self.threshold, self.children, self.value) + self.bias
+        if not self.shares:
+            return sums
+        logs = np.log(np.maximum(sums, 0) + _DOUBT)
+        return logs - np.log(np.maximum(1 - sums, 0) + _DOUBT) if sums.shape[1] == 1 else logs
+
+
+Predictor: TypeAlias = Linear | Kernel | Trees
+PREDICTORS: dict[str, type[Predictor]] = {"linear": Linear, "kernel": Kernel, "trees": Trees}
