@@ -1,0 +1,1 @@
+"""Beat detectors, and the judgement of whether their beats can be trusted."""

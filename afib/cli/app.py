@@ -1,0 +1,21 @@
+"""`afib app`."""
+
+import click
+
+from afib.paths import APP_ROOT
+
+
+@click.command()
+@click.option("--port", type=click.IntRange(1, 65535), help="Port to listen on.  [default: 8501 or the next free one]")
+@click.option("--address", help="Address to listen on.  [default: localhost]")
+@click.option("--no-browser", is_flag=True, help="Do not open a browser.")
+def app(port: int | None, address: str | None, no_browser: bool) -> None:
+    """Open the notebook in a browser."""
+    from streamlit.web import cli
+
+    # Streamlit reads .streamlit/config.toml beside the script, wherever the command is run from.
+    arguments = ["run", str(APP_ROOT / "app.py")]
+    arguments += [f"--server.port={port}"] if port else []
+    arguments += [f"--server.address={address}"] if address else []
+    arguments += ["--server.headless=true"] if no_browser else []
+    cli.main(arguments, prog_name="streamlit")

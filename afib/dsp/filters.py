@@ -1,0 +1,116 @@
+"""Filters. Each works on one gap-free stretch at a time, so nothing leaks across a gap."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+
+import numpy as np
+from scipy import fft, ndimage, signal
+
+from afib.arrays import Floats, complete, runs
+
+_SHORTEST_STRETCH_S = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Filtered:
+    """Channels after a filter, one a row, NaN in gaps."""
+
+    data: Floats
+    fs: float
+    channels: tuple[str, ...]
+
+
+def by_stretch(x: Floats, fs: float, apply: Callable[[Floats], Floats]) -> Floats:
+    """Apply a filter to each stretch without NaN. Scraps under a second become gaps."""
+    result = np.full(x.shape, np.nan)
+    for start, end in runs(complete(x)):
+        if end - start >= _SHORTEST_STRETCH_S * fs:
+            result[..., start:end] = apply(x[..., start:end].astype(float))
+    return result
+
+
+def brick_wall(x: Floats, fs: float, low_hz: float, high_hz: float) -> Floats:
+    """Band-pass by zeroing every Fourier coefficient outside the band."""
+
+    def apply(piece: Floats) -> Floats:
+        length = piece.shape[-1]
+        # The transform joins the two ends; without the line between them, drift would ring as a step.
+        level = piece - np.linspace(piece[..., 0], piece[..., -1], length, axis=-1)
+        size = fft.next_fast_len(length, real=True)
+        hz = fft.rfftfreq(size, 1 / fs)
+        return fft.irfft(fft.rfft(level, size) * ((hz >= low_hz) & (hz <= high_hz)), size)[..., :length]
+
+    return by_stretch(x, fs, apply)
+
+
+@lru_cache(maxsize=64)
+def _butterworth(fs: float, low_hz: float, high_hz: float, order: int) -> Floats:
+    high_hz = min(high_hz, 0.47 * fs)
+    return signal.butter(order, (min(low_hz, 0.8 * high_hz), high_hz), "bandpass", fs=fs, output="sos")
+
+
+def band_pass(x: Floats, fs: float, low_hz: float, high_hz: float, order: int = 2) -> Floats:
+    """Butterworth band-pass, run both ways for zero delay. The band is kept below half the rate."""
+    sections = _butterworth(fs, low_hz, high_hz, order)
+    return by_stretch(x, fs, lambda piece: signal.sosfiltfilt(sections, piece - piece[..., :1]))
+
+
+def resample(x: Floats, fs: float, target_hz: float) -> tuple[Floats, float]:
+    """Resample to within about 1% of `target_hz`, keeping gaps. Returns the samples and their exact rate."""
+    factor = max(Fraction(target_hz / fs).limit_denominator(max(48, round(fs / target_hz))), Fraction(1, 1000))
+    if abs(target_hz / fs - 1) < 0.01 or x.shape[-1] < 2:
+        return x, fs
+    missing = ~complete(x)
+    filled = fill_gaps(x) if missing.any() else x
+    result = signal.resample_poly(filled - filled[..., :1], factor.numerator, factor.denominator, -1, padtype="edge")
+    result += filled[..., :1]
+    for start, end in runs(missing) * float(factor):
+        result[..., int(start) : int(np.ceil(end))] = np.nan
+    return result, fs * float(factor)
+
+
+def fill_gaps(x: Floats) -> Floats:
+    """Draw straight lines across NaNs. A channel with no samples becomes zero."""
+    filled = np.array(x)
+    for row in np.atleast_2d(filled):
+        known = np.isfinite(row)
+        if not known.all():
+            row[~known] = np.interp(np.flatnonzero(~known), np.flatnonzero(known), row[known]) if known.any() else 0
+    return filled
+
+
+def odd_samples(seconds: float, fs: float) -> int:
+    """Return the odd number of samples nearest to a length of time, so that a window has a middle."""
+    return 2 * int(seconds * fs / 2) + 1
+
+
+def moving_mean(x: Floats, fs: float, window_s: float) -> Floats:
+    """Average over a centred window."""
+    return ndimage.uniform_filter1d(x, odd_samples(window_s, fs), mode="reflect")
+
+
+def moving_rms(x: Floats, fs: float, window_s: float) -> Floats:
+    """Root mean square over a centred window."""
+    return by_stretch(x, fs, lambda piece: np.sqrt(np.maximum(moving_mean(piece**2, fs, window_s), 0)))
+
+
+def remove_median(x: Floats, fs: float, window_s: float) -> Floats:
+    """Subtract a running median, which follows breathing but not the brief heart sounds."""
+    size = odd_samples(window_s, fs)
+
+    def apply(piece: Floats) -> Floats:
+        rows = [ndimage.median_filter(row, size, mode="reflect") for row in np.atleast_2d(piece)]
+        return piece - np.reshape(rows, piece.shape)
+
+    return by_stretch(x, fs, apply)
+
+
+def upright(x: Floats, clean: Floats) -> Floats:
+    """Turn each channel so that its largest swings, judged on its `clean` samples, point up.
+
+    Rectifying and peak picking then give the same result whichever way the sensor was mounted.
+    """
+    cubes = (clean**2 * clean).reshape(len(x), -1).sum(axis=1)
+    return np.where(cubes < 0, -1.0, 1.0)[:, None] * x

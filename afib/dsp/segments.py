@@ -1,0 +1,39 @@
+"""Cut clean stretches into segments of equal length."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from afib import spans
+from afib.arrays import Floats, Ints, runs
+from afib.spans import Spans
+
+
+@dataclass(frozen=True, eq=False)
+class Segments:
+    """Where the segments start, in samples, and the spans that none could be cut from."""
+
+    starts: Ints
+    length: int
+    fs: float
+    spoilt: Spans
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    @property
+    def spans(self) -> Spans:
+        return np.column_stack((self.starts, self.starts + self.length)) / self.fs
+
+    def cut(self, x: Floats) -> Floats:
+        """Return the segments of `x`, along a new axis before time."""
+        return x[..., self.starts[:, None] + np.arange(self.length)]
+
+
+def segment(samples: int, fs: float, spoilt: Spans, length_s: float, overlap: float = 0.0) -> Segments:
+    """Lay segments inside the clean stretches. Joining stretches would make a regular rhythm look irregular."""
+    length = round(length_s * fs)
+    hop = max(round(length * (1 - overlap)), 1)
+    clean = runs(~spans.to_mask(spoilt, samples, fs))
+    starts = [np.arange(start, end - length + 1, hop) for start, end in clean]
+    return Segments(np.concatenate([np.empty(0, int), *starts]), length, fs, spans.merge(spoilt))

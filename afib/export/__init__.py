@@ -1,0 +1,1 @@
+"""Things to hand on: reports, notebooks, tables and settings files."""

@@ -1,0 +1,115 @@
+"""What every method provides, and the cache that lets a changed setting redo only the later steps."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import wraps
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, TypeVar
+
+from afib.analysis import Analysis, Judgement, Measurement
+from afib.errors import AfibError, quoted
+from afib.models.classifier import Classifier
+from afib.models.model import Model
+from afib.recording import SIGNAL_NAMES, Recording, Signal
+from afib.settings import Settings
+
+if TYPE_CHECKING:
+    from afib.models.fit import Rows
+
+S = TypeVar("S", bound=Settings)
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Step:
+    """One cell of the notebook. Its settings and its result in `Measurement.steps` go by its `id`."""
+
+    id: str
+    page: Literal["preprocessing", "spectra", "rhythm", "result"]
+    title: str
+    sentence: str
+
+
+def cached(step: str) -> Callable[[Callable[[Recording, S], T]], Callable[[Recording, S], T]]:
+    """Keep a step's last result on the recording, until a setting up to that step changes.
+
+    One result a step bounds the memory, and it goes when the recording does.
+    """
+
+    def decorate(compute: Callable[[Recording, S], T]) -> Callable[[Recording, S], T]:
+        @wraps(compute)
+        def lookup(recording: Recording, settings: S) -> T:
+            slot, key = (compute.__module__, compute.__name__), settings.through(step)
+            entry = recording.cache.get(slot)
+            if entry is None or entry[0] != key:
+                entry = recording.cache[slot] = key, compute(recording, settings)
+            return entry[1]
+
+        return lookup
+
+    return decorate
+
+
+class Method(ABC, Generic[S]):
+    """A way from a recording to a verdict: `measure` without a model, then `judge` with one."""
+
+    id: ClassVar[str]
+    title: ClassVar[str]
+    summary: ClassVar[str]
+    signals: ClassVar[tuple[Signal, ...]]
+    steps: ClassVar[tuple[Step, ...]]
+    settings_type: type[S]
+
+    @abstractmethod
+    def measure(self, recording: Recording, settings: S) -> Measurement:
+        """Run every step up to the features."""
+
+    @abstractmethod
+    def fit(self, rows: Rows, settings: S, *, calibrate: bool = True) -> Classifier:
+        """Fit the classifier that these settings ask for."""
+
+    @abstractmethod
+    def judge(self, measurement: Measurement, classifier: Classifier, settings: S) -> Judgement:
+        """Reach a verdict on a measurement that has features."""
+
+    def variant(self, features: tuple[str, ...], settings: S) -> str:
+        """Name the classifier, within a model, that suits these features and settings."""
+        return "default"
+
+    def check(self, recording: Recording) -> None:
+        """Refuse a signal that the method cannot read."""
+        if recording.signal not in self.signals:
+            reads = " or ".join(SIGNAL_NAMES[signal] for signal in self.signals)
+            raise AfibError(
+                f"{self.id} reads {reads}, and this recording is {SIGNAL_NAMES[recording.signal]}. "
+                "Choose another method or another signal."
+            )
+
+    def run(self, recording: Recording, settings: S, model: Model) -> Analysis:
+        """Measure and judge."""
+        self.check(recording)
+        if model.method != self.id:
+            raise AfibError(f"This model is for {quoted(model.method)}, not {self.id}. Choose that method.")
+        measurement = self.measure(recording, settings)
+        classifier, judgement = None, Judgement("unreadable", measurement.problem)
+        if measurement.features is not None:
+            classifier = self._classifier(model, measurement.features.names, settings)
+            judgement = self.judge(measurement, classifier, settings)
+        return Analysis(recording, self.id, settings, measurement, judgement, model, classifier)
+
+    def _classifier(self, model: Model, features: tuple[str, ...], settings: S) -> Classifier:
+        variant = self.variant(features, settings)
+        classifier = model.classifiers.get(variant)
+        if classifier is None or not set(classifier.features) <= set(features):
+            raise AfibError(
+                f"The model has no classifier for this recording and these settings ({variant}); it has "
+                f"{quoted(', '.join(model.classifiers), 200)}. Use the settings and sensors it was trained with."
+            )
+        return classifier
+
+
+def unreadable(steps: dict[str, Any], problem: str) -> Measurement:
+    """Return a measurement that stops short of features."""
+    return Measurement(steps, problem=problem)

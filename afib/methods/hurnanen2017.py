@@ -1,0 +1,187 @@
+"""Hurnanen et al., IEEE JBHI 2017: spectral entropy and cycle variability of one accelerometer axis."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from afib.analysis import Judgement, Measurement
+from afib.beats.autocorrelation import Cycles, cycle_lengths
+from afib.dsp import artefacts, filters
+from afib.dsp.segments import Segments, segment
+from afib.errors import AfibError
+from afib.features.intervals import median_change
+from afib.features.spectral import SpectralEntropy, spectral_entropy
+from afib.features.table import Feature, FeatureTable
+from afib.methods import voting
+from afib.methods.base import Method, Step, cached, unreadable
+from afib.models.classifier import Classifier
+from afib.recording import Recording
+from afib.settings import Settings, setting
+
+if TYPE_CHECKING:
+    from afib.models.fit import Rows
+
+FEATURES = (
+    Feature("entropy", "Spectral entropy", "Spread of the spectrum", "nats", "The spectrum's entropy is {}"),
+    Feature("log_hrv", "Log HRV", "Beat-to-beat irregularity", "", "Cycle lengths vary by a log HRV of {}"),
+)
+_CHOICES = {"both": ("entropy", "log_hrv"), "entropy": ("entropy",), "hrv": ("log_hrv",)}
+
+
+class HurnanenSettings(Settings):
+    """The paper gives windows in samples at 800 Hz; here they are in seconds."""
+
+    # fmt: off
+    axis: Literal["auto", "acc_x", "acc_y", "acc_z", "gyro_x", "gyro_y", "gyro_z"] = setting(
+        "auto", "Axis", "Auto takes the axis through the chest, acc_z, or else the last one.", step="filter")
+    low_hz: float = setting(1.0, "Low cut", "Slower changes, such as breathing, are removed.",
+        step="filter", unit="Hz", limits=(0.1, 10, 0.1), paper=1)
+    high_hz: float = setting(45.0, "High cut", "Faster changes, mostly sensor noise, are removed.",
+        step="filter", unit="Hz", limits=(12, 100, 1), paper=45)
+    rms_window_s: float = setting(0.5, "Envelope window", "The signal's strength is averaged over this time.",
+        step="artefacts", unit="s", limits=(0.1, 3, 0.1), paper=0.5)
+    artefact_threshold: float = setting(2.0, "Threshold", "Anything stronger than this counts as motion.",
+        step="artefacts", unit="× median", limits=(1.1, 10, 0.1), paper=2)
+    segment_s: float = setting(12.5, "Segment length", "Longer segments are surer, but fewer fit.",
+        step="segments", unit="s", limits=(6, 60, 0.5), paper=12.5)
+    median_window_s: float = setting(0.125, "Median window", "The running median that estimates breathing.",
+        step="respiration", unit="s", limits=(0.05, 1, 0.005), paper=0.125)
+    band_low_hz: float = setting(2.0, "Band from", "The lowest frequency that counts.",
+        step="entropy", unit="Hz", limits=(0.5, 6, 0.1), paper=2)
+    band_high_hz: float = setting(8.0, "Band to", "The highest frequency that counts.",
+        step="entropy", unit="Hz", limits=(6.5, 20, 0.1), paper=8)
+    floor_divisor: float = setting(6.0, "Noise floor divisor", "Power under the highest peak over this is noise.",
+        step="entropy", limits=(1.5, 50, 0.5), paper=6)
+    padding: int = setting(1, "Zero padding", "The transform's length in segments. The paper's is not stated.",
+        step="entropy", unit="×", limits=(1, 16, 1))
+    piece_s: float = setting(2.5, "Piece length", "Each piece should hold at least two beats.",
+        step="cycles", unit="s", limits=(1.5, 4, 0.1), paper=2.5)
+    hop_s: float = setting(1.0, "Piece spacing", "The time from one piece's start to the next.",
+        step="cycles", unit="s", limits=(0.25, 2, 0.05), paper=1)
+    template_s: float = setting(1.5, "Template length", "The start of a piece that is slid along it.",
+        step="cycles", unit="s", limits=(0.5, 3, 0.1), paper=1.5)
+    fastest_bpm: float = setting(180.0, "Fastest rate", "Shorter lags are not taken as a cycle.",
+        step="cycles", unit="bpm", limits=(100, 240, 5), paper=180)
+    features: Literal["both", "entropy", "hrv"] = setting(
+        "both", "Features", "What the classifier sees.", step="verdict", paper="both", fitted=False)
+    votes: Literal["1", "3", "5", "all"] = setting(
+        "all", "Voting segments", "How many segments vote, spread evenly.", step="verdict", paper="1, 3, 5",
+        fitted=False)
+    # fmt: on
+
+    @model_validator(mode="after")
+    def _template_fits(self) -> Self:
+        self.require_below("template_s", "piece_s")
+        return self
+
+
+@cached("filter")
+def _filtered(recording: Recording, settings: HurnanenSettings) -> filters.Filtered:
+    axis: str = settings.axis
+    if axis == "auto":
+        axis = "acc_z" if "acc_z" in recording.channels else recording.channels[-1]
+    if axis not in recording.channels:
+        raise AfibError(f"The recording has no {axis}. Set axis to one of {', '.join(recording.channels)}.")
+    raw = artefacts.without_flat(recording.select((axis,)).data, recording.fs)
+    data = filters.brick_wall(raw, recording.fs, settings.low_hz, settings.high_hz)
+    return filters.Filtered(data, recording.fs, (axis,))
+
+
+@cached("artefacts")
+def _artefacts(recording: Recording, settings: HurnanenSettings) -> artefacts.Artefacts:
+    x = _filtered(recording, settings).data[0]
+    return artefacts.rms_artefacts(x, recording.fs, settings.rms_window_s, settings.artefact_threshold)
+
+
+@cached("segments")
+def _segments(recording: Recording, settings: HurnanenSettings) -> Segments:
+    spoilt = _artefacts(recording, settings).spans
+    return segment(recording.data.shape[1], recording.fs, spoilt, settings.segment_s)
+
+
+@cached("respiration")
+def _cardiac(recording: Recording, settings: HurnanenSettings) -> filters.Filtered:
+    filtered = _filtered(recording, settings)
+    data = filters.remove_median(filtered.data, filtered.fs, settings.median_window_s)
+    upright = filters.upright(data, _segments(recording, settings).cut(data))
+    return filters.Filtered(upright, filtered.fs, filtered.channels)
+
+
+@cached("entropy")
+def _entropy(recording: Recording, settings: HurnanenSettings) -> SpectralEntropy:
+    segments = _segments(recording, settings)
+    rectified = np.maximum(segments.cut(_cardiac(recording, settings).data[0]), 0)
+    band_hz = settings.band_low_hz, settings.band_high_hz
+    return spectral_entropy(
+        rectified, segments.fs, segments.spans, band_hz, 1 / settings.floor_divisor, settings.padding
+    )
+
+
+@cached("cycles")
+def _cycles(recording: Recording, settings: HurnanenSettings) -> Cycles:
+    segments = _segments(recording, settings)
+    pieces = settings.piece_s, settings.hop_s, settings.template_s, 60 / settings.fastest_bpm
+    return cycle_lengths(segments.cut(_filtered(recording, settings).data[0]), segments.fs, segments.spans, *pieces)
+
+
+class Hurnanen(Method[HurnanenSettings]):
+    id = "hurnanen2017"
+    title = "Hurnanen 2017"
+    summary = "Measures how aperiodic one accelerometer axis is, without finding beats."
+    signals = ("mcg",)
+    settings_type = HurnanenSettings
+    # fmt: off
+    steps = (
+        Step("filter", "preprocessing", "Band-pass filter",
+             "Every frequency outside the band is set to zero, which removes gravity, drift and hiss."),
+        Step("artefacts", "preprocessing", "Motion artefacts",
+             "Movement is far stronger than a heartbeat, so whatever rises above the threshold is discarded."),
+        Step("segments", "preprocessing", "Segments",
+             "The clean stretches are cut into equal segments. Each is judged alone, and then they vote."),
+        Step("respiration", "preprocessing", "Respiration removal",
+             "A running median follows breathing but not the brief heart sounds; subtracting it leaves those."),
+        Step("entropy", "spectra", "Spectral entropy",
+             "A regular heart puts its power into a few sharp peaks. AF smears it out, and the entropy rises."),
+        Step("cycles", "spectra", "Autocorrelation",
+             "Each short piece matches itself best one cycle later. In AF that lag jumps from piece to piece."),
+        Step("verdict", "result", "Classifier and vote",
+             "A least-squares line separates AF from regular segments, and the majority decides."),
+    )
+    # fmt: on
+
+    def measure(self, recording: Recording, settings: HurnanenSettings) -> Measurement:
+        segments = _segments(recording, settings)
+        steps = {
+            "filter": _filtered(recording, settings),
+            "artefacts": _artefacts(recording, settings),
+            "segments": segments,
+            "respiration": _cardiac(recording, settings),
+        }
+        if not len(segments):
+            return unreadable(steps, voting.no_segment(recording, settings.segment_s))
+        entropy, cycles = _entropy(recording, settings), _cycles(recording, settings)
+        values = np.column_stack((entropy.entropy, np.log1p(median_change(1000 * cycles.lengths_s))))
+        return Measurement(
+            steps | {"entropy": entropy, "cycles": cycles},
+            FeatureTable(FEATURES, values, segments.spans),
+            heart_rate_bpm=60 / float(np.median(cycles.lengths_s)),
+        )
+
+    def variant(self, features: tuple[str, ...], settings: HurnanenSettings) -> str:
+        return settings.features
+
+    def fit(self, rows: Rows, settings: HurnanenSettings, *, calibrate: bool = True) -> Classifier:
+        from sklearn.linear_model import RidgeClassifier
+
+        from afib.models.fit import fit
+
+        # The paper had as much AF as sinus rhythm; equal class weights restore that.
+        least_squares = RidgeClassifier(alpha=1e-9, class_weight="balanced")
+        return fit(rows.only(_CHOICES[settings.features]), [least_squares], calibrate=calibrate)
+
+    def judge(self, measurement: Measurement, classifier: Classifier, settings: HurnanenSettings) -> Judgement:
+        assert measurement.features is not None
+        return voting.vote(measurement.features, classifier, None if settings.votes == "all" else int(settings.votes))
