@@ -1,0 +1,1 @@
+"""Plotly figures from an Analysis. Nothing here knows of Streamlit."""

@@ -1,0 +1,56 @@
+"""Pictures of a recording itself."""
+
+import numpy as np
+import plotly.graph_objects as go
+from scipy import signal
+
+from afib.dsp.filters import Filtered
+from afib.figures.plot import BLUE, GREEN, Plot, titled
+from afib.recording import Recording
+from afib.spans import Span
+
+_MOST_CHANNELS = 6
+_SPECTROGRAM_S = 600.0  # longer recordings show the part around the view
+
+
+def main_row(channels: tuple[str, ...]) -> int:
+    """Return the channel to draw where there is room for one."""
+    return channels.index("acc_z") if "acc_z" in channels else 0
+
+
+def channel_title(recording: Recording, channel: str) -> str:
+    return titled(channel, recording.unit(channel) or "a.u.").replace(" (", "<br>(")
+
+
+def channels(recording: Recording, view: Span) -> go.Figure:
+    """Draw the raw channels, with the gaps."""
+    shown = recording.channels[:_MOST_CHANNELS]
+    plot = Plot.over_time(view, [channel_title(recording, name) for name in shown], height=150 + 70 * len(shown))
+    for row, name in enumerate(shown):
+        plot.wave(recording.data[row], recording.fs, view, colour=GREEN if "gyro" in name else BLUE, row=row)
+    plot.shade(recording.gaps, "Gap")
+    return plot.figure()
+
+
+def spectrogram(filtered: Filtered, whole: Span, view: Span, top_hz: float = 45.0) -> go.Figure:
+    """Draw power against time and frequency, in decibels below the strongest."""
+    samples, fs = filtered.data[main_row(filtered.channels)], filtered.fs
+    start_s = max(whole[0], min(view[0] - _SPECTROGRAM_S / 2, whole[1] - _SPECTROGRAM_S))
+    end_s = min(start_s + _SPECTROGRAM_S, whole[1])
+    piece = np.nan_to_num(samples[round(start_s * fs) : round(end_s * fs)])
+    window = max(min(round(4 * fs), len(piece)), 1)
+    hop = max(window // 8, len(piece) // 300, 1)
+    hz, times_s, power = signal.spectrogram(piece, fs, "hann", window, max(window - hop, 0))
+    power = power[hz <= top_hz]
+    top = np.percentile(power, 99.9) if power.size else 0.0
+    decibels = 10 * np.log10(np.clip(power / (top or 1.0), 1e-4, 1))
+    plot = Plot("Time (s)", ["Frequency (Hz)"], height=320)
+    plot.add(
+        "heatmap",
+        x=start_s + times_s,
+        y=hz[hz <= top_hz],
+        z=decibels.round().astype(np.int8),
+        colorscale="Cividis",
+        colorbar={"title": {"text": "dB"}, "thickness": 10},
+    )
+    return plot.figure()

@@ -1,0 +1,96 @@
+"""Pictures of why a model decided as it did."""
+
+import numpy as np
+import plotly.graph_objects as go
+
+from afib import spans
+from afib.analysis import Analysis
+from afib.figures.plot import BLUE, GREEN, GREY, ORANGE, Plot, extremes, faint, titled
+from afib.models.explain import Explanation
+
+_MOST_DOTS = 300
+
+
+def timeline(analysis: Analysis) -> Plot:
+    """Draw the probability of AF along the recording, with the episodes and what could not be read."""
+    assert analysis.measurement.features is not None
+    whole, judgement = analysis.recording.span_s, analysis.judgement
+    times_s, probability = analysis.measurement.features.spans.mean(axis=1), judgement.timeline
+    plot = Plot.over_time(whole, ["Probability of AF"], height=240)
+    if len(times_s) <= _MOST_DOTS:
+        for name, colour, symbol, side in (
+            ("Like AF", ORANGE, "diamond", True),
+            ("Not like AF", BLUE, "circle", False),
+        ):
+            chosen = (probability > 0.5) == side
+            if chosen.any():
+                size = 11 if len(times_s) < 40 else 6
+                plot.dots(times_s[chosen], probability[chosen], name, colour, size=size, symbol=symbol)
+    else:
+        kept = extremes(probability)
+        plot.line(times_s[kept], probability[kept])
+    plot.level(0.5)
+    plot.shade(judgement.episodes, "AF", ORANGE)
+    plot.shade(spans.complement(analysis.readable, *whole), "Not judged")
+    plot.y_axis(range=[-0.07, 1.07], tickvals=[0, 0.5, 1])
+    return plot
+
+
+def contributions(explanation: Explanation) -> go.Figure:
+    """Draw each group's push towards AF or away from it."""
+    groups = sorted(explanation.contributions, key=lambda group: abs(explanation.contributions[group]))
+    values = np.array([explanation.contributions[group] for group in groups])
+    reach = 1.35 * max(np.abs(values).max(), 0.1)
+    plot = Plot("← not AF · log-odds · AF →", [""], height=340, x_range=(-reach, reach))
+    plot.add(
+        "bar",
+        x=values,
+        y=groups,
+        orientation="h",
+        width=min(0.7, 0.15 * len(groups)),
+        marker={"color": [ORANGE if value > 0 else BLUE for value in values]},
+        text=[f"{value:+.2f}" for value in values],
+        textposition="outside",
+        cliponaxis=False,
+    )
+    plot.mark(0)
+    return plot.figure()
+
+
+def among_cases(analysis: Analysis) -> go.Figure:
+    """Draw this recording among training cases, with the boundary.
+
+    With two features the axes are those; otherwise they are the model's score and the most telling feature.
+    """
+    classifier, explanation, table = analysis.classifier, analysis.explanation, analysis.measurement.features
+    assert classifier is not None and explanation is not None and table is not None
+    ours = table.columns(classifier.features)[:: len(table.values) // 40 + 1]
+    strongest = max(explanation.contributions, key=lambda group: abs(explanation.contributions[group]))
+    plane = len(classifier.features) == 2
+    up = 0 if plane else explanation.leading(strongest)
+    labels = [titled(feature.label, feature.unit) for feature in explanation.features]
+    plot = Plot(labels[1] if plane else "Score (log-odds of AF)", [labels[up]], height=340)
+
+    def place(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return rows[:, 1] if plane else classifier.score(rows), rows[:, up]
+
+    plot.dots(*place(classifier.cases[~classifier.case_is_af]), "Not AF", faint(BLUE, 0.45))
+    plot.dots(*place(classifier.cases[classifier.case_is_af]), "AF", faint(ORANGE, 0.45), symbol="diamond")
+    plot.dots(*place(ours), "This recording", GREEN, size=11, symbol="star")
+    if plane:
+        everything = np.vstack((classifier.cases, ours))
+        y, x = np.linspace(everything.min(axis=0), everything.max(axis=0), 30).T
+        scores = classifier.score(np.column_stack((np.repeat(y, len(x)), np.tile(x, len(y)))))
+        plot.add(
+            "contour",
+            "Boundary",
+            x=x,
+            y=y,
+            z=scores.reshape(len(y), len(x)),
+            contours={"start": 0, "end": 0, "size": 1, "coloring": "none"},
+            line={"color": GREY, "dash": "dash", "width": 2},
+            hoverinfo="skip",
+        )
+    else:
+        plot.mark(0, "Boundary")
+    return plot.figure()

@@ -1,0 +1,42 @@
+"""Notebook cells: a step's sentence, its settings and its picture."""
+
+import streamlit as st
+
+from afib import methods
+from afib.analysis import Analysis
+from afib.figures.steps import draw
+from afib.methods.base import Step
+from afib.spans import Span
+from afib.ui import widgets
+from afib.ui.state import Notebook
+from afib.ui.text import escape
+
+
+def steps_on(page: str, analysis: Analysis) -> list[Step]:
+    """Return the steps that a page shows: those that ran, and for an unreadable recording those that did not."""
+    ran = analysis.measurement.steps
+    return [
+        s
+        for s in methods.get(analysis.method).steps
+        if s.page == page and (s.id in ran or analysis.measurement.problem)
+    ]
+
+
+def show(book: Notebook, analysis: Analysis, steps: list[Step], view: Span) -> None:
+    """Draw a cell for each step."""
+    for step in steps:
+        specs = widgets.step_specs(book, analysis.method, step.id)
+        with st.container(border=True):
+            st.subheader(step.title, anchor=False)
+            st.markdown(step.sentence)
+            picture = st.container()
+            if specs:
+                controls, picture = st.columns([1, 3], gap="medium")
+                with controls:
+                    widgets.settings(book, analysis.method, specs)
+            with picture:
+                if step.id not in analysis.measurement.steps:
+                    st.info(f"Nothing to show. {escape(analysis.measurement.problem)}")
+                    continue
+                for index, figure in enumerate(draw(analysis.measurement.steps[step.id], analysis.recording, view)):
+                    widgets.chart(figure, step.title, f"{step.id}.{index}")

@@ -1,0 +1,76 @@
+"""Why the model decided as it did, and how far it can be trusted."""
+
+import pandas as pd
+import streamlit as st
+
+from afib.analysis import Analysis
+from afib.export import markdown
+from afib.figures import verdict as figures
+from afib.models.explain import Explanation, number
+from afib.models.model import Card
+from afib.ui import widgets
+from afib.ui.text import escape
+
+
+def reasons(analysis: Analysis) -> None:
+    st.markdown("\n".join(f"- {escape(reason)}" for reason in analysis.reasons[1:]))
+
+
+def details(analysis: Analysis) -> None:
+    """Draw the recording among the training cases, the contributions, and the features."""
+    explanation = analysis.explanation
+    assert explanation is not None
+    left, right = st.columns(2, gap="medium")
+    with left:
+        st.markdown("**Among the training cases**")
+        widgets.chart(figures.among_cases(analysis), "This recording among the training cases")
+    with right:
+        st.markdown("**What pushed the score**")
+        widgets.chart(figures.contributions(explanation), "Each group of features' contribution")
+    start_s, end_s = explanation.span_s
+    st.caption(
+        f"Shapley values for the stretch around {(start_s + end_s) / 2:,.0f} s, which is typical of the verdict. "
+        f"With the training cases' mean of {explanation.baseline:+.2f} they add up to its score, "
+        f"{explanation.score:+.2f}; above zero is AF."
+    )
+    with st.expander("Each feature against the training data"):
+        st.dataframe(_feature_table(explanation), hide_index=True, alt="Feature values and their usual ranges")
+
+
+def _feature_table(explanation: Explanation) -> pd.DataFrame:
+    without, within = (
+        [f"{number(a)} to {number(b)}" for a, b in zip(r[0], r[4], strict=True)] for r in explanation.ranges
+    )
+    return pd.DataFrame(
+        {
+            "Group": [feature.group for feature in explanation.features],
+            "Feature": [feature.label for feature in explanation.features],
+            "Here": [number(value) for value in explanation.values],
+            "Not AF (middle 90%)": without,
+            "AF (middle 90%)": within,
+            "Unit": [feature.unit for feature in explanation.features],
+        }
+    )
+
+
+def model_card(card: Card) -> None:
+    """Draw a model's card. Its text may come from a stranger's file, so all of it is escaped."""
+    evaluation = card.evaluation
+    for score in (evaluation.sensitivity, evaluation.specificity):
+        if score:
+            st.markdown(f"**{_plain(score.label)}:** {escape(str(score))}")
+    st.caption(f"In brackets: the counts, and a 95% interval by person. {_plain(evaluation.protocol)}")
+    st.markdown(f"**Trained on** {_plain(card.training_data)}")
+    if card.limits:
+        st.markdown(f"**Limits** {_plain(card.limits)}")
+    if evaluation.tables:
+        with st.expander("All measurements"):
+            for table in evaluation.tables:
+                st.markdown(f"**{_plain(table.title)}**")
+                st.caption(_plain(table.note))
+                rows = [[_plain(cell) for cell in row] for row in table.rows]
+                st.markdown(markdown.table([_plain(column) for column in table.columns], rows))
+
+
+def _plain(text: str) -> str:
+    return escape(text.replace("`", ""))

@@ -1,0 +1,107 @@
+"""One visitor's notebook: the recording, the method and the settings. It lives as long as their tab does."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import streamlit as st
+
+from afib.errors import AfibError, AmbiguousFileError
+from afib.samples import SAMPLES
+
+if TYPE_CHECKING:
+    from afib.analysis import Analysis
+    from afib.recording import Recording
+    from afib.settings import Settings
+
+
+@dataclass
+class Question:
+    """Files that cannot be read until the user says more about them."""
+
+    files: Mapping[str, bytes]
+    columns: tuple[str, ...]
+    reading: dict[str, Any]
+
+
+@dataclass
+class Notebook:
+    """`original` is the recording as read, and `recording` the part of it that is analysed."""
+
+    files: Mapping[str, bytes] = field(default_factory=dict)
+    reading: dict[str, Any] = field(default_factory=dict)
+    sample: str | None = None
+    original: Recording | None = None
+    recording: Recording | None = None
+    method: str = ""
+    values: dict[str, dict[str, Any]] = field(default_factory=dict)
+    view_s: float = 0.0
+    error: str = ""
+    question: Question | None = None
+    opened: int = 0  # counts recordings, so that widgets of an earlier one start afresh
+    _analyses: dict[str, Analysis] = field(default_factory=dict)
+
+    def open(self, files: Mapping[str, bytes], *, sample: str | None = None, **reading: Any) -> bool:
+        """Read files. If they cannot be read, say why and keep what was loaded."""
+        from afib import methods
+        from afib.io import read_files
+
+        try:
+            recording = read_files(files, **reading)
+        except AfibError as error:
+            self.error = str(error)
+            if self.question is None or self.question.files is not files:
+                self.question = None
+            if isinstance(error, AmbiguousFileError) and files is not self.files:
+                self.question = Question(files, error.columns, reading)
+            return False
+        if self.original is None or self.original.signal != recording.signal:
+            self.method = methods.DEFAULTS[recording.signal]
+        self.files, self.reading, self.sample = files, reading, sample
+        self.original = self.recording = recording
+        self.view_s, self.error, self.question = 0.0, "", None
+        self.opened += 1
+        self._analyses.clear()
+        return True
+
+    def open_sample(self, sample: str) -> bool:
+        path = SAMPLES[sample].path
+        return self.open({path.name: path.read_bytes()}, sample=sample)
+
+    def set_range(self, start_s: float, end_s: float) -> None:
+        assert self.original is not None
+        whole = start_s <= 0 and end_s >= self.original.duration_s
+        self.recording = self.original if whole else self.original.between(start_s, end_s)
+        self._analyses.clear()
+
+    def settings(self, method: str) -> Settings:
+        from afib import methods
+
+        return methods.get(method).settings_type.parse(self.values.get(method))
+
+    def change(self, method: str, name: str, value: Any) -> None:
+        """Change one setting. A value that clashes with another raises AfibError, and changes nothing."""
+        settings = self.settings(method)
+        self.values[method] = settings.parse({**settings.changed(), name: value}).changed()
+
+    def reset(self, method: str) -> None:
+        self.values.pop(method, None)
+
+    def analysis(self, method: str | None = None) -> Analysis:
+        """Return the current result of a method; by default, of the chosen one."""
+        from afib.methods import analyze
+
+        assert self.recording is not None
+        method = method or self.method
+        settings = self.settings(method)
+        if method not in self._analyses or self._analyses[method].settings != settings:
+            self._analyses[method] = analyze(self.recording, method, settings)
+        return self._analyses[method]
+
+
+def notebook() -> Notebook:
+    if "notebook" not in st.session_state:
+        st.session_state.notebook = Notebook()
+    return st.session_state.notebook

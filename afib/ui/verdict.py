@@ -1,0 +1,73 @@
+"""The verdict, in plain words."""
+
+import streamlit as st
+
+from afib import methods, spans
+from afib.analysis import DISCLAIMER, HEADLINES, VERDICT_NAMES, Analysis, Verdict, percent
+from afib.ui import navigation
+from afib.ui.state import Notebook
+from afib.ui.text import escape
+
+# Each verdict has its own icon as well as its own colour.
+STYLES: dict[Verdict, tuple[str, str]] = {
+    "af": ("orange", "warning"),
+    "not_af": ("blue", "check_circle"),
+    "unreadable": ("gray", "help"),
+}
+
+
+def badge(verdict: Verdict) -> str:
+    colour, icon = STYLES[verdict]
+    return f":{colour}-badge[:material/{icon}: {VERDICT_NAMES[verdict]}]"
+
+
+def headline(analysis: Analysis) -> None:
+    colour, icon = STYLES[analysis.verdict]
+    st.header(f":{colour}[:material/{icon}: {HEADLINES[analysis.verdict]}]", anchor=False)
+    st.markdown(escape(analysis.judgement.summary))
+
+
+def figures(analysis: Analysis) -> None:
+    """Draw the key numbers in a row that wraps on a phone."""
+    if analysis.verdict == "unreadable":
+        return
+    with st.container(horizontal=True, gap="large"):
+        if analysis.heart_rate_bpm is not None:
+            st.metric("Heart rate", f"{analysis.heart_rate_bpm:.0f} bpm", width="content")
+        readable = f"{spans.clock(spans.total(analysis.readable))} could be judged."
+        st.metric("Readable", f"{analysis.readable_share:.0%}", help=readable, width="content")
+        caveat = "The model's estimate from this signal alone. It does not know the person's risk."
+        st.metric("Probability of AF", escape(percent(analysis.probability)), help=caveat, width="content")
+
+
+def card(book: Notebook, analysis: Analysis) -> None:
+    """Draw the verdict with everything that qualifies it."""
+    with st.container(border=True):
+        headline(analysis)
+        figures(analysis)
+        if changed := analysis.unfitted_settings:
+            st.warning(
+                f"The settings differ from those the model was fitted with: {escape('; '.join(changed))}. "
+                "Its measured accuracy does not apply.",
+                icon=":material/tune:",
+            )
+            st.button("Reset the settings", on_click=book.reset, args=(analysis.method,))
+        for warning in (*analysis.recording.warnings, *analysis.measurement.warnings):
+            st.caption(f":material/info: {escape(warning)}")
+        st.caption(DISCLAIMER)
+
+
+def strip(book: Notebook, analysis: Analysis) -> None:
+    """Draw the verdict in one line, so that it can be watched while settings move."""
+    with st.container(horizontal=True, vertical_alignment="center"):
+        chance = "" if analysis.probability is None else f" probability of AF {percent(analysis.probability)}"
+        st.markdown(f"{badge(analysis.verdict)}{chance} · {methods.get(analysis.method).title}", width="content")
+        st.page_link(navigation.script("result"), label="Why?")
+        if book.values.get(analysis.method):
+            st.button(
+                "Reset the settings",
+                type="tertiary",
+                icon=":material/undo:",
+                on_click=book.reset,
+                args=(analysis.method,),
+            )

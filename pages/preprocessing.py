@@ -1,0 +1,15 @@
+"""From the raw signal to the parts that can be judged."""
+
+import streamlit as st
+
+from afib.ui import cells, page, verdict, widgets
+
+book = page.begin("Preprocessing", "Clean the signal, and keep only what can be judged.")
+analysis = page.analysis(book)
+verdict.strip(book, analysis)
+
+if steps := cells.steps_on("preprocessing", analysis):
+    cells.show(book, analysis, steps, widgets.view(book))
+else:
+    st.info("Intervals are used as they are. Irregular beats are the evidence, so none is corrected.")
+page.end("spectra")

@@ -1,0 +1,33 @@
+"""Open a recording, and see what was found in it."""
+
+import streamlit as st
+
+from afib.ui import opening, page
+
+book = page.begin(
+    "Is this atrial fibrillation?",
+    "A phone lying on the chest feels every heartbeat. **afib** reads that motion, an ECG or beat intervals, "
+    "gives a verdict, and shows every step on the way to it.",
+)
+opening.uploader(book)
+opening.samples(book)
+
+if book.recording is not None:
+    from afib.ui import detected
+
+    with st.container(border=True):
+        detected.show(book)
+    page.end("preprocessing")
+
+with st.expander("How to record with a phone", icon=":material/smartphone:", expanded=book.recording is None):
+    st.markdown(
+        """
+1. Install **phyphox** or **Sensor Logger**. Turn on the accelerometer, and the gyroscope if you can,
+   at 100 Hz or more.
+2. Lie on your back and rest for a minute. Take off a thick case.
+3. Start recording, and lay the phone flat on the breastbone, screen up, on skin or a thin shirt.
+4. Keep still and silent for **one to three minutes**. Breathe normally, and keep the screen on.
+5. Export as CSV or zip, and upload it here. The movement at the start and the end is left out for you.
+"""
+    )
+st.caption("Uploads stay in the memory of the computer that runs afib, and go soon after you close the tab.")

@@ -1,0 +1,118 @@
+import io
+import json
+import zipfile
+
+import numpy as np
+import pytest
+from sklearn.ensemble import HistGradientBoostingClassifier, RandomForestClassifier
+from sklearn.linear_model import RidgeClassifier
+from sklearn.multiclass import OneVsRestClassifier
+from sklearn.svm import SVC
+
+from afib.errors import AfibError
+from afib.features.table import Feature, FeatureTable
+from afib.models import file
+from afib.models.convert import to_predictor
+from afib.models.explain import explain
+from afib.models.fit import Rows, fit
+from afib.models.model import Card, Model
+
+RANDOM = np.random.default_rng(0)
+X = RANDOM.normal(size=(400, 4)).astype(np.float32).astype(float)
+Y = (X[:, 0] + X[:, 1] * X[:, 2] > 0).astype(int)
+THREE = Y + (X[:, 3] > 0.5)
+ROWS = Rows(tuple("abcd"), X, np.where(Y, "af", "not_af"), np.arange(400) // 20)
+TABLE = FeatureTable(tuple(Feature(n, n, g) for n, g in zip("abcd", "ABBD", strict=True)), X, np.zeros((400, 2)))
+
+
+@pytest.mark.parametrize(
+    ("estimator", "y"),
+    [
+        (RidgeClassifier(), Y),
+        (SVC(kernel="linear"), Y),
+        (SVC(gamma=0.3), Y),
+        (OneVsRestClassifier(SVC(gamma=0.3)), THREE),
+        (HistGradientBoostingClassifier(max_iter=20), Y),
+        (HistGradientBoostingClassifier(max_iter=20), THREE),
+    ],
+)
+def test_predictors_equal_their_source(estimator, y):
+    estimator.fit(X[:300], y[:300])
+    assert to_predictor(estimator)(X).squeeze() == pytest.approx(estimator.decision_function(X), abs=1e-5)
+
+
+def test_a_forest_gives_its_vote_shares():
+    forest = RandomForestClassifier(20, random_state=0).fit(X[:300], THREE[:300])
+    assert np.exp(to_predictor(forest)(X)) - 0.005 == pytest.approx(forest.predict_proba(X), abs=1e-5)
+
+
+def test_three_members_give_their_majority():
+    estimators = [RidgeClassifier(), SVC(gamma=0.3), RandomForestClassifier(5, random_state=0)]
+    votes = sum(fit(ROWS, [estimator]).score(X) > 0 for estimator in estimators)
+    assert set(votes) == {0, 1, 2, 3}
+    assert ((fit(ROWS, estimators).score(X) > 0) == (votes >= 2)).all()
+
+
+def test_shapley_values_of_a_linear_model_by_hand():
+    classifier = fit(ROWS, [RidgeClassifier()])
+    weights = classifier.members[0].weights[:, 0] * classifier.slopes[0] / classifier.scale
+    a, b, c, d = weights * (X[7] - classifier.cases[:12].mean(axis=0))
+    assert explain(classifier, TABLE, 7).contributions == pytest.approx({"A": a, "B": b + c, "D": d}, abs=1e-5)
+
+
+def test_contributions_add_up_to_the_score():
+    classifier = fit(ROWS, [HistGradientBoostingClassifier(max_iter=20)])
+    found = explain(classifier, TABLE, 3)
+    assert found.baseline + sum(found.contributions.values()) == pytest.approx(classifier.score(X[3:4])[0])
+
+
+@pytest.fixture(scope="module")
+def model():
+    estimators = [RidgeClassifier(), SVC(gamma=0.3), RandomForestClassifier(5, random_state=0)]
+    return Model("hurnanen2017", {"default": fit(ROWS, estimators)}, Card(training_data="Noise", settings={"a": 1}))
+
+
+def test_a_model_file_gives_the_same_scores_and_card(model):
+    loaded = file.from_bytes(file.to_bytes(model))
+    assert loaded.card == model.card
+    assert (loaded.classifiers["default"].score(X) == model.classifiers["default"].score(X)).all()
+
+
+def rewritten(model, name, change):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(file.to_bytes(model))) as old, zipfile.ZipFile(buffer, "w") as new:
+        for member in old.namelist():
+            new.writestr(member, change(old.read(member)) if member.endswith(name) else old.read(member))
+    return buffer.getvalue()
+
+
+def array_change(change):
+    def apply(content):
+        buffer = io.BytesIO()
+        np.save(buffer, change(np.load(io.BytesIO(content))))
+        return buffer.getvalue()
+
+    return apply
+
+
+@pytest.mark.parametrize(
+    ("name", "change"),
+    [
+        ("children.npy", array_change(lambda a: a * 0)),
+        ("children.npy", array_change(lambda a: a + 10**6)),
+        ("feature.npy", array_change(lambda a: np.where(a < 0, a, a + 50))),
+        ("centre.npy", array_change(lambda a: a.astype(object))),
+        ("weights.npy", array_change(lambda a: a * np.nan)),
+        ("vectors.npy", lambda content: content[:200]),
+        ("model.json", lambda content: b"[]"),
+    ],
+)
+def test_a_damaged_model_is_refused(model, name, change):
+    with pytest.raises(AfibError, match="damaged"):
+        file.from_bytes(rewritten(model, name, change))
+
+
+def test_a_newer_format_asks_for_an_upgrade(model):
+    newer = rewritten(model, "model.json", lambda text: json.dumps(json.loads(text) | {"format_version": 99}))
+    with pytest.raises(AfibError, match="Upgrade"):
+        file.from_bytes(newer)

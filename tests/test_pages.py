@@ -1,0 +1,65 @@
+import pytest
+
+from afib.samples import SAMPLES
+from afib.simulate import layouts, simulate
+from afib.ui.navigation import SECTIONS, TITLES
+from tests.driving import charts, go, visit, words
+
+
+@pytest.mark.parametrize("page", TITLES)
+def test_every_page_opens_without_a_recording(page):
+    assert visit(page).title
+
+
+@pytest.mark.parametrize(("sample", "method"), [("af", "hurnanen2017")])
+def test_every_notebook_page_has_pictures(sample, method):
+    app = visit("recording", sample, method)
+    for page in SECTIONS["Notebook"]:
+        assert charts(go(app, page)) or page == "rhythm", page
+        assert "simulated" in words(app)
+
+
+def test_a_sample_is_one_click_from_a_verdict():
+    app = visit("recording").button(key="sample.af").click().run()
+    assert "Signs of atrial fibrillation" in words(app)
+    assert "not a medical device" in words(app)
+
+
+def test_a_setting_moves_the_plots_survives_other_pages_and_can_be_reset():
+    app = visit("preprocessing", "af", "hurnanen2017")
+    before = charts(app)
+    app.slider(key="hurnanen2017.low_hz").set_value(4.0).run()
+    assert charts(app)[0] != before[0]
+    assert "Low cut is 4 Hz, not 1 Hz" in words(go(app, "result"))
+    assert go(app, "preprocessing").slider(key="hurnanen2017.low_hz").value == 4
+    next(button for button in app.button if "Reset" in button.label).click().run()
+    assert charts(app) == before
+
+
+def test_clashing_settings_are_refused_and_the_page_stays():
+    app = visit("spectra", "af", "hurnanen2017").slider(key="hurnanen2017.template_s").set_value(3.0).run()
+    assert "must be below" in app.toast[0].value
+    assert app.slider(key="hurnanen2017.template_s").value == 1.5
+
+
+def test_the_time_range_limits_the_analysis():
+    app = visit("recording", "af").slider(key="range").set_value((10, 60)).run()
+    readable = app.session_state.notebook.analysis().readable
+    assert 10 <= readable.min() < readable.max() <= 60
+
+
+def test_a_bad_upload_explains_itself_and_keeps_the_recording():
+    app = visit("recording", "af")
+    app.file_uploader[0].upload("photo.csv", bytes(range(256)) * 9).run()
+    assert "is not text" in words(app)
+    assert app.session_state.notebook.recording.name == SAMPLES["af"].path.name
+
+
+def test_a_file_without_a_rate_is_asked_about():
+    rows = layouts.own(simulate(rhythm="af")).decode().splitlines()[1:]
+    app = visit("recording")
+    app.file_uploader[0].upload("a.csv", "\n".join(row.partition(",")[2] for row in rows).encode()).run()
+    assert "Give the rate" in words(app)
+    app.number_input[0].set_value(100)
+    app.form_submit_button[0].click().run()
+    assert "Signs of atrial fibrillation" in words(app)

@@ -1,0 +1,127 @@
+"""Reading: our own layout, clocks, zips and WFDB."""
+
+import io
+import zipfile
+
+import numpy as np
+import pytest
+import wfdb
+
+import afib
+from afib.errors import AfibError, AmbiguousFileError
+from afib.io import read_files
+from afib.simulate import layouts, simulate
+
+MOTION = simulate(duration_s=20)
+TIMES = np.arange(2000) / 100
+
+
+def csv(header, *columns):
+    text = io.StringIO()
+    np.savetxt(text, np.column_stack(columns), "%.16g", ",", header=header, comments="")
+    return text.getvalue().encode()
+
+
+def read(content, name="a.csv", **options):
+    return read_files({name: content}, **options)
+
+
+def test_columns_are_picked_by_name():
+    found = read(csv("gyro_x,acc_z,time_s", MOTION.data[3], MOTION.data[2], TIMES))
+    assert found.channels == ("acc_z", "gyro_x")
+    assert found.data == pytest.approx(MOTION.data[[2, 3]])
+
+
+@pytest.mark.parametrize("rows", [[2], [0, 1, 2], [0, 1, 2, 3, 4, 5]])
+def test_bare_columns_need_a_rate(rows):
+    content = csv("", *MOTION.data[rows])
+    with pytest.raises(AmbiguousFileError, match="Give the rate"):
+        read(content, signal="mcg")
+    found = read(content, signal="mcg", fs=100)
+    assert found.channels == tuple(MOTION.channels[row] for row in rows)
+    assert found.data == pytest.approx(MOTION.data[rows])
+
+
+@pytest.mark.parametrize(
+    ("scale", "start"),
+    [(1, 0), (1e3, 0), (1e6, 0), (1e9, 0), (1, 1.7e9), (1e3, 1.7e9), (1e9, 1.7e9), (1e9, 1234)],
+)
+def test_the_unit_of_time_is_found(scale, start):
+    assert read(csv("time,acc_z", (TIMES + start) * scale, MOTION.data[2])).fs == pytest.approx(100, rel=1e-4)
+
+
+def test_uneven_times_are_resampled():
+    times = TIMES + np.r_[0, np.random.default_rng(0).normal(0, 0.001, 1999).cumsum()]
+    found = read(csv("time_s,acc_z", times, np.sin(20 * times)))
+    assert found.data[0] == pytest.approx(np.sin(20 * np.arange(found.data.shape[1]) / found.fs), abs=0.01)
+
+
+def test_gaps_stay_gaps_and_short_holes_are_bridged():
+    kept = ~((TIMES >= 5) & (TIMES < 8)) & ~((TIMES >= 12) & (TIMES < 12.03))
+    found = read(csv("time_s,acc_z", TIMES[kept], MOTION.data[2, kept]))
+    assert found.gaps == pytest.approx(np.array([[5, 8]]), abs=0.03)
+    assert "screen on" in found.warnings[0]
+
+
+def test_sensors_with_their_own_clocks_line_up():
+    def sensor(times):
+        return csv("timestamp,X,Y,Z", (1.7e9 + times) * 1000, *[np.sin(5 * times)] * 3)
+
+    found = read_files({"sensorlog_accel_1.csv": sensor(TIMES), "sensorlog_angvel_1.csv": sensor(0.4 + TIMES[::2])})
+    assert found.data[0] == pytest.approx(found.data[3], abs=0.01)
+    assert found.duration_s == pytest.approx(19.6, abs=0.02)
+
+
+def test_a_phyphox_pause_is_a_gap_and_gravity_is_not_the_accelerometer():
+    buffer = io.BytesIO(layouts.phyphox(MOTION))
+    with zipfile.ZipFile(buffer, "a") as archive:
+        archive.writestr("Gravity.csv", archive.read("Accelerometer.csv").replace(b"E+00", b"E+03"))
+        events = [
+            "START,0,1700000000",
+            "PAUSE,9.995,1700000010",
+            "START,9.995,1700000014",
+            "PAUSE,20,1700000024",
+        ]
+        archive.writestr("meta/time.csv", "\n".join(['"event","experiment time","system time"', *events]))
+    found = read(buffer.getvalue(), "a.zip")
+    assert found.source == "phyphox"
+    assert found.gaps == pytest.approx(np.array([[10, 14]]), abs=0.02)
+    assert found.data[:, :990] == pytest.approx(MOTION.data[:, :990], abs=1e-4)
+
+
+@pytest.fixture
+def record(tmp_path):
+    ecg = simulate(signal="ecg", duration_s=20)
+    names, samples = [*MOTION.channels, "ecg"], np.vstack((MOTION.data, ecg.data)).T
+    wfdb.wrsamp("r", 100, ["g"] * 6 + ["mV"], names, samples, fmt=["16"] * 7, write_dir=str(tmp_path))
+    notes = ["(N", "", "(AFIB", "", "", "(AFL", ""]
+    wfdb.wrann("r", "atr", np.arange(7) * 100 + 1, list("+N+V~+N"), aux_note=notes, write_dir=str(tmp_path))
+    return tmp_path
+
+
+@pytest.mark.parametrize("name", ["r.hea", "r.dat", "r", "."])
+def test_wfdb_motion_never_includes_the_ecg(record, name):
+    found = afib.read(record / name)
+    assert (found.signal, found.offered, found.channels) == ("mcg", ("mcg", "ecg", "rr"), MOTION.channels)
+    assert found.data == pytest.approx(MOTION.data, abs=1e-3)
+
+
+def test_wfdb_annotations_give_beats_and_af(record):
+    reference = afib.read(record / "r.hea", "ecg").reference
+    assert reference.beats_s.tolist() == [1.01, 3.01, 6.01]
+    assert reference.af.tolist() == [[2.01, 5.01]]
+
+
+def test_a_lone_wfdb_file_asks_for_the_other(record):
+    with pytest.raises(AfibError, match=r'together with "r\.dat"'):
+        read((record / "r.hea").read_bytes(), "r.hea")
+    with pytest.raises(AfibError, match=r"together with its \.hea"):
+        read((record / "r.dat").read_bytes(), "r.dat")
+
+
+def test_columns_can_be_named_by_the_user():
+    content = csv("a,b,c", MOTION.data[0], TIMES, MOTION.data[2])
+    with pytest.raises(AmbiguousFileError, match="which column") as asked:
+        read(content)
+    assert asked.value.columns == ("a", "b", "c")
+    assert read(content, columns={"time": "b", "acc_z": "c"}).data[0] == pytest.approx(MOTION.data[2])
