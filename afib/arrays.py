@@ -27,6 +27,6 @@ def ratio(top: Any, bottom: Any, otherwise: float = 0.0) -> Floats:
     return np.divide(top, bottom, out=np.full(top.shape, otherwise), where=bottom != 0)
 
 
-def nearest(sorted_values: Floats, targets: Floats) -> Ints:
+def nearest(sorted_values: Floats | Ints, targets: Floats | Ints) -> Ints:
     """Return, for each target, the index of the closest of the (non-empty) sorted values."""
     return np.searchsorted((sorted_values[1:] + sorted_values[:-1]) / 2, targets)

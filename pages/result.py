@@ -3,6 +3,7 @@
 import streamlit as st
 
 from afib import methods
+from afib.figures import signals
 from afib.figures import verdict as figures
 from afib.ui import detected, evidence, page, verdict, widgets
 
@@ -11,6 +12,9 @@ analysis = page.analysis(book)
 method = methods.get(analysis.method)
 st.markdown(f"{page.recording_name(book)} · {detected.facts(analysis.recording)}")
 verdict.card(book, analysis)
+
+if "filter" in analysis.measurement.steps:
+    widgets.chart(signals.strip(analysis, widgets.view(book)).figure(), "The signal with its beats")
 
 if analysis.verdict != "unreadable":
     st.subheader("Why", anchor=False)

@@ -1,5 +1,6 @@
 import pytest
 
+from afib import methods
 from afib.samples import SAMPLES
 from afib.simulate import layouts, simulate
 from afib.ui.navigation import SECTIONS, TITLES
@@ -11,12 +12,22 @@ def test_every_page_opens_without_a_recording(page):
     assert visit(page).title
 
 
-@pytest.mark.parametrize(("sample", "method"), [("af", "hurnanen2017")])
+@pytest.mark.parametrize(
+    ("sample", "method"), [("af", method) for method in methods.for_signal("mcg")] + [("rr-paroxysmal", "rr-episodes")]
+)
 def test_every_notebook_page_has_pictures(sample, method):
     app = visit("recording", sample, method)
     for page in SECTIONS["Notebook"]:
-        assert charts(go(app, page)) or page == "rhythm", page
+        assert charts(go(app, page)) or (page, sample[:2]) == ("preprocessing", "rr"), page
         assert "simulated" in words(app)
+
+
+@pytest.mark.parametrize("method", methods.for_signal("mcg"))
+def test_every_notebook_page_bears_an_unreadable_recording(method):
+    app = visit("result", "poor", method)
+    assert "Unreadable" in words(app)
+    for page in SECTIONS["Notebook"]:
+        go(app, page)
 
 
 def test_a_sample_is_one_click_from_a_verdict():

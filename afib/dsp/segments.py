@@ -1,6 +1,6 @@
 """Cut clean stretches into segments of equal length."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -11,12 +11,13 @@ from afib.spans import Spans
 
 @dataclass(frozen=True, eq=False)
 class Segments:
-    """Where the segments start, in samples, and the spans that none could be cut from."""
+    """Where the segments start, in samples, the spans that none could be cut from, and segments dropped as poor."""
 
     starts: Ints
     length: int
     fs: float
     spoilt: Spans
+    poor: Spans = field(default_factory=spans.of)
 
     def __len__(self) -> int:
         return len(self.starts)

@@ -4,8 +4,10 @@ import numpy as np
 import plotly.graph_objects as go
 from scipy import signal
 
+from afib import spans
+from afib.analysis import Analysis
 from afib.dsp.filters import Filtered
-from afib.figures.plot import BLUE, GREEN, Plot, titled
+from afib.figures.plot import BLUE, GREEN, ORANGE, Plot, titled
 from afib.recording import Recording
 from afib.spans import Span
 
@@ -54,3 +56,19 @@ def spectrogram(filtered: Filtered, whole: Span, view: Span, top_hz: float = 45.
         colorbar={"title": {"text": "dB"}, "thickness": 10},
     )
     return plot.figure()
+
+
+def strip(analysis: Analysis, view: Span, *, height: int = 230) -> Plot:
+    """Draw a stretch of the signal as the method saw it, with the beats and the episodes."""
+    recording, filtered = analysis.recording, analysis.measurement.steps["filter"]
+    row = main_row(filtered.channels)
+    plot = Plot.over_time(view, [channel_title(recording, filtered.channels[row])], height=height)
+    plot.wave(filtered.data[row], filtered.fs, view)
+    shown = filtered.data[row, int(view[0] * filtered.fs) : int(view[1] * filtered.fs)]
+    top = np.nanmax(np.abs(shown), initial=0)
+    beats_s = analysis.beats_s[(analysis.beats_s >= view[0]) & (analysis.beats_s <= view[1])]
+    if len(beats_s):
+        plot.dots(beats_s, np.full(len(beats_s), 1.15 * top), "Beat", GREEN, size=9, symbol="triangle-down")
+    plot.shade(analysis.judgement.episodes, "AF", ORANGE, heights=(0, 0.025))
+    plot.shade(spans.complement(analysis.readable, *recording.span_s), "Not judged")
+    return plot

@@ -8,11 +8,14 @@ import plotly.graph_objects as go
 from afib import spans
 from afib.arrays import nearest
 from afib.beats.autocorrelation import Cycles
+from afib.beats.motion import MotionBeats
+from afib.beats.quality import Quality
 from afib.dsp.artefacts import Artefacts
 from afib.dsp.filters import Filtered
+from afib.dsp.movement import sensor_rows
 from afib.dsp.segments import Segments
 from afib.features.spectral import SpectralEntropy
-from afib.figures.plot import BLUE, GREEN, GREY, ORANGE, PURPLE, Plot, faint, text
+from afib.figures.plot import BLUE, GREEN, GREY, ORANGE, PURPLE, Plot, extremes, faint, text
 from afib.figures.signals import channel_title, main_row
 from afib.recording import Recording
 from afib.spans import Span, Spans
@@ -57,7 +60,8 @@ def _segments(result: Segments, recording: Recording, view: Span) -> list[go.Fig
     plot.wave(recording.data[row], recording.fs, whole, colour=faint(GREY, 0.9))
     plot.shade(result.spans + np.array([0.1, -0.1]), f"Kept: {len(result)} segments", BLUE)
     plot.shade(result.spoilt, "Dropped: motion or gap", PURPLE)
-    plot.shade(spans.complement(np.vstack((result.spans, result.spoilt)), *whole), "Dropped: too short")
+    plot.shade(spans.merge(result.poor), "Dropped: no clear beats", GREEN)
+    plot.shade(spans.complement(np.vstack((result.spans, result.spoilt, result.poor)), *whole), "Dropped: too short")
     return [plot.figure()]
 
 
@@ -87,4 +91,39 @@ def _cycles(result: Cycles, recording: Recording, view: Span) -> list[go.Figure]
     peaks = correlation[np.arange(len(lengths_s)), np.round(lengths_s * result.fs).astype(int)]
     plot.dots(lengths_s, peaks, "Cycle length of each", ORANGE, size=9, symbol="diamond")
     plot.shade(spans.of([(0, result.shortest_s)]), "Too fast for a heart")
+    return [plot.figure()]
+
+
+@draw.register
+def _motion_beats(result: MotionBeats, recording: Recording, view: Span) -> list[go.Figure]:
+    filtered = result.filtered
+    row = main_row(filtered.channels)
+    plot = Plot.over_time(view, [channel_title(recording, filtered.channels[row]), "Match (SD)"], height=320)
+    plot.wave(filtered.data[row], filtered.fs, view)
+    plot.wave(result.match, filtered.fs, view, "Match with the template", GREY, row=1)
+    shown = (result.times_s >= view[0]) & (result.times_s <= view[1])
+    plot.dots(result.times_s[shown], result.contrast[shown], "Beat", GREEN, row=1, size=9, symbol="triangle-down")
+
+    sensors = sensor_rows(filtered.channels).values()
+    titles = [
+        channel_title(recording, filtered.channels[rows[0]]).replace(filtered.channels[rows[0]][-2:], "")
+        for rows in sensors
+    ]
+    template = Plot("Time from the beat (s), in the learned template", titles, height=130 + 90 * len(titles))
+    for panel, rows in enumerate(sensors):
+        for channel in rows:
+            axis = filtered.channels[channel][-1]
+            colour, dash = {"x": (PURPLE, "dot"), "y": (GREEN, "dash")}.get(axis, (BLUE, "solid"))
+            template.line(result.lags_s, result.template[channel], axis, colour, panel, dash=dash, width=1.8)
+    return [plot.figure(), template.figure()]
+
+
+@draw.register
+def _quality(result: Quality, recording: Recording, view: Span) -> list[go.Figure]:
+    plot = Plot.over_time(recording.span_s, [result.label])
+    kept = extremes(result.scores)
+    plot.line(result.beats.times_s[1:][kept], result.scores[kept], "Quality")
+    plot.level(result.threshold, "Least trusted", PURPLE)
+    plot.shade(spans.complement(result.beats.readable, *recording.span_s), "Not trusted")
+    plot.y_axis(rangemode="tozero")
     return [plot.figure()]

@@ -38,7 +38,8 @@ def assemble(name: str, stream: Stream, contents: Contents, unit: str | None) ->
     if stream.kind == "beats":
         times_s = np.unique(seconds[known])
         # Times from a clock, rather than from the start of the recording, start at the first beat.
-        beats = Beats.at(times_s - (0 if 0 <= times_s[0] < 3600 else times_s[0]))
+        from_start = contents.reference is not None or 0 <= times_s[0] < 3600
+        beats = Beats.at(times_s - (0 if from_start else times_s[0]))
     else:
         beats = _from_intervals(stream, seconds, contents, warnings)
     limits.check_duration(beats.times_s[-1])

@@ -5,9 +5,13 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
+from afib import spans
+from afib.arrays import Mask
 from afib.errors import AfibError
 from afib.io import read
-from afib.recording import Recording, Signal
+from afib.recording import Beats, Recording, Signal
 
 VHD_LABELS = "`vhd` is model-labelled from the simultaneous ECG"
 MSCARDIO_LABELS = "in `mscardio`, sinus rhythm is presumed"
@@ -41,3 +45,40 @@ def labelled(name: str) -> list[Case]:
     root = folder(name)
     with (root / "labels.csv").open(newline="", encoding="utf-8") as file:
         return [Case(root / r["file"], r["subject"], r["label"], r["group"]) for r in csv.DictReader(file)]
+
+
+def records(name: str) -> list[Case]:
+    """Return the records of a PhysioNet set, whose labels are in their annotations."""
+    # mitdb's records 201 and 202 are from one man.
+    return [
+        Case(path, f"{name}/{path.stem}".replace("mitdb/202", "mitdb/201"), "")
+        for path in sorted(folder(name).glob("*.hea"))
+    ]
+
+
+@dataclass(frozen=True, eq=False)
+class Annotated:
+    """A record's beats, and for each interval whether it is labelled and whether it is AF."""
+
+    case: Case
+    beats: Beats
+    labelled: Mask
+    af: Mask
+
+    def part(self, start: int, count: int) -> "Annotated":
+        """Return `count` intervals from the `start`-th on."""
+        kept = slice(start, start + count)
+        beats = Beats(self.beats.times_s[start : start + count + 1], self.beats.trusted[kept])
+        return Annotated(self.case, beats, self.labelled[kept], self.af[kept])
+
+
+def annotated(case: Case) -> Annotated:
+    """Label each interval by the rhythm at the beat that ends it. A record without rhythm marks has no AF."""
+    recording = case.read("rr")
+    assert recording.beats is not None and recording.reference is not None
+    reference, ends_s = recording.reference, recording.reference.beats_s[1:]
+    if reference.af is None or reference.labelled is None:
+        return Annotated(case, recording.beats, np.ones(len(ends_s), bool), np.zeros(len(ends_s), bool))
+    return Annotated(
+        case, recording.beats, spans.contain(reference.labelled, ends_s), spans.contain(reference.af, ends_s)
+    )

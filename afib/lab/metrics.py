@@ -1,13 +1,15 @@
 """Scores with 95% intervals that count people, not their many beats or clips, as the evidence."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import stats
 
+from afib.arrays import Floats, Mask
+from afib.beats.agreement import matched
 from afib.models.model import Score, ScoreTable
 
 
@@ -31,7 +33,51 @@ def share(label: str, hits: ArrayLike, people: ArrayLike, totals: ArrayLike = 1)
     return Score(label=label, count=count, total=total, low=round(float(low), 5), high=round(float(high), 5))
 
 
+class Counts(NamedTuple):
+    """One person's confusion matrix, AF being positive."""
+
+    person: str
+    tp: int
+    fn: int
+    fp: int
+    tn: int
+
+    @classmethod
+    def of(cls, person: str, is_af: Mask, called_af: Mask) -> "Counts":
+        cells = (is_af & called_af, is_af & ~called_af, ~is_af & called_af, ~is_af & ~called_af)
+        return cls(person, *(int(np.sum(cell)) for cell in cells))
+
+
+def rates(counts: Sequence[Counts]) -> dict[str, Score]:
+    """Return sensitivity, specificity, the predictive values and accuracy."""
+    people, tp, fn, fp, tn = (np.array(column) for column in zip(*counts, strict=True))
+    shares = {
+        "Sensitivity": (tp, tp + fn),
+        "Specificity": (tn, tn + fp),
+        "PPV": (tp, tp + fp),
+        "NPV": (tn, tn + fn),
+        "Accuracy": (tp + tn, tp + fn + fp + tn),
+    }
+    return {name: share(name, hits, people, totals) for name, (hits, totals) in shares.items()}
+
+
 def table(title: str, columns: Sequence[str], rows: Sequence[Sequence[Any]], note: str = "") -> ScoreTable:
     """Return a table whose cells are written out as text."""
     cells = [[f"{cell:.3f}" if isinstance(cell, float) else str(cell) for cell in row] for row in rows]
     return ScoreTable(title=title, note=note, columns=list(columns), rows=cells)
+
+
+def mean_by_person(values: ArrayLike) -> str:
+    """Write the mean of one value a person, with a bootstrap interval."""
+    found = np.asarray(values, float)
+    low, high = np.percentile(np.random.default_rng(0).choice(found, (2000, len(found))).mean(axis=1), (2.5, 97.5))
+    return f"{found.mean():.3f} ({len(found)} people; {low:.3f} to {high:.3f})"
+
+
+def delayed_f1(found_s: Floats, reference_s: Floats, tolerance_s: float) -> float:
+    """Return the F1 of beats after removing their median delay, as the chest moves after the R peak."""
+    if len(found_s) < 2:
+        return 0.0
+    after = found_s[np.minimum(np.searchsorted(found_s, reference_s - 0.1), len(found_s) - 1)]
+    delay_s = float(np.median(after - reference_s))
+    return 2 * matched(found_s - delay_s, reference_s, tolerance_s) / (len(found_s) + len(reference_s))

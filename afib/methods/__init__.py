@@ -15,9 +15,12 @@ from afib.settings import Settings
 
 # Named rather than imported, so that only the method in use is loaded.
 REGISTRY = {
+    "rr-episodes": "rr_episodes:RrEpisodes",
+    "mcg-beats": "mcg_beats:McgBeats",
     "hurnanen2017": "hurnanen2017:Hurnanen",
 }
-DEFAULTS: dict[Signal, str] = {"mcg": "hurnanen2017"}
+DEFAULTS: dict[Signal, str] = {"mcg": "mcg-beats", "rr": "rr-episodes"}
+SPECTRAL: dict[Signal, str] = {"mcg": "hurnanen2017"}  # whose spectra to show beside a method that has none
 
 
 @cache

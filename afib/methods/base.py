@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import wraps
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, TypeVar
+from typing import TYPE_CHECKING, ClassVar, Generic, Literal, TypeVar
 
 from afib.analysis import Analysis, Judgement, Measurement
 from afib.errors import AfibError, quoted
@@ -32,8 +32,8 @@ class Step:
     sentence: str
 
 
-def cached(step: str) -> Callable[[Callable[[Recording, S], T]], Callable[[Recording, S], T]]:
-    """Keep a step's last result on the recording, until a setting up to that step changes.
+def cached(step: str | None) -> Callable[[Callable[[Recording, S], T]], Callable[[Recording, S], T]]:
+    """Keep a step's last result on the recording, until a setting up to that step changes (None: it reads none).
 
     One result a step bounds the memory, and it goes when the recording does.
     """
@@ -41,7 +41,7 @@ def cached(step: str) -> Callable[[Callable[[Recording, S], T]], Callable[[Recor
     def decorate(compute: Callable[[Recording, S], T]) -> Callable[[Recording, S], T]:
         @wraps(compute)
         def lookup(recording: Recording, settings: S) -> T:
-            slot, key = (compute.__module__, compute.__name__), settings.through(step)
+            slot, key = (compute.__module__, compute.__name__), settings.through(step) if step else ()
             entry = recording.cache.get(slot)
             if entry is None or entry[0] != key:
                 entry = recording.cache[slot] = key, compute(recording, settings)
@@ -108,8 +108,3 @@ class Method(ABC, Generic[S]):
                 f"{quoted(', '.join(model.classifiers), 200)}. Use the settings and sensors it was trained with."
             )
         return classifier
-
-
-def unreadable(steps: dict[str, Any], problem: str) -> Measurement:
-    """Return a measurement that stops short of features."""
-    return Measurement(steps, problem=problem)

@@ -15,8 +15,8 @@ from afib.errors import AfibError
 from afib.features.intervals import median_change
 from afib.features.spectral import SpectralEntropy, spectral_entropy
 from afib.features.table import Feature, FeatureTable
-from afib.methods import voting
-from afib.methods.base import Method, Step, cached, unreadable
+from afib.methods import guard, voting
+from afib.methods.base import Method, Step, cached
 from afib.models.classifier import Classifier
 from afib.recording import Recording
 from afib.settings import Settings, setting
@@ -47,6 +47,7 @@ class HurnanenSettings(Settings):
         step="artefacts", unit="× median", limits=(1.1, 10, 0.1), paper=2)
     segment_s: float = setting(12.5, "Segment length", "Longer segments are surer, but fewer fit.",
         step="segments", unit="s", limits=(6, 60, 0.5), paper=12.5)
+    quality_guard: bool = guard.guard_setting()
     median_window_s: float = setting(0.125, "Median window", "The running median that estimates breathing.",
         step="respiration", unit="s", limits=(0.05, 1, 0.005), paper=0.125)
     band_low_hz: float = setting(2.0, "Band from", "The lowest frequency that counts.",
@@ -99,7 +100,8 @@ def _artefacts(recording: Recording, settings: HurnanenSettings) -> artefacts.Ar
 @cached("segments")
 def _segments(recording: Recording, settings: HurnanenSettings) -> Segments:
     spoilt = _artefacts(recording, settings).spans
-    return segment(recording.data.shape[1], recording.fs, spoilt, settings.segment_s)
+    segments = segment(recording.data.shape[1], recording.fs, spoilt, settings.segment_s)
+    return guard.trusted_segments(recording, segments) if settings.quality_guard else segments
 
 
 @cached("respiration")
@@ -161,7 +163,7 @@ class Hurnanen(Method[HurnanenSettings]):
             "respiration": _cardiac(recording, settings),
         }
         if not len(segments):
-            return unreadable(steps, voting.no_segment(recording, settings.segment_s))
+            return Measurement(steps, problem=guard.no_segment(recording, segments))
         entropy, cycles = _entropy(recording, settings), _cycles(recording, settings)
         values = np.column_stack((entropy.entropy, np.log1p(median_change(1000 * cycles.lengths_s))))
         return Measurement(

@@ -7,7 +7,6 @@ from afib import spans
 from afib.analysis import Judgement
 from afib.features.table import FeatureTable
 from afib.models.classifier import Classifier
-from afib.recording import Recording
 
 
 def vote(features: FeatureTable, classifier: Classifier, voters: int | None = None) -> Judgement:
@@ -32,15 +31,4 @@ def vote(features: FeatureTable, classifier: Classifier, voters: int | None = No
         row=row,
         episodes=spans.of([(features.spans.min(), features.spans.max())] if is_af else []),
         af_burden=float(is_af),
-    )
-
-
-def no_segment(recording: Recording, length_s: float) -> str:
-    """Say why not one segment could be cut."""
-    start_s, end_s = recording.span_s
-    if end_s - start_s < length_s:
-        return f"Too short: {end_s - start_s:.1f} s, and one segment needs {length_s:g} s. Record for a minute or more."
-    return (
-        f"No stretch of {length_s:g} s is free of motion, gaps and flat signal. "
-        "Lie still with the phone flat on the breastbone, and record again."
     )

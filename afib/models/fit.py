@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from scipy.optimize import minimize_scalar
 from scipy.special import log_softmax
 from sklearn.base import clone
+from sklearn.ensemble import HistGradientBoostingClassifier
 from sklearn.model_selection import StratifiedGroupKFold
 
 from afib.arrays import Floats, Ints, Mask
@@ -33,6 +34,11 @@ class Rows:
 
     def where(self, rows: Mask | Ints) -> Rows:
         return Rows(self.features, self.values[rows], self.labels[rows], self.people[rows])
+
+    @classmethod
+    def join(cls, parts: Sequence[Rows]) -> Rows:
+        columns = zip(*((part.values, part.labels, part.people) for part in parts), strict=True)
+        return cls(parts[0].features, *map(np.concatenate, columns))
 
     def only(self, features: Sequence[str]) -> Rows:
         columns = [self.features.index(name) for name in features]
@@ -83,6 +89,21 @@ def fit(
         ranges=np.array(ranges),
         cases=np.where(np.isfinite(cases), cases, centre).astype(np.float32),
         case_is_af=is_af[picks.ravel()],
+    )
+
+
+def boosted_trees(rows: int, *, rounds: int, leaves: int, rate: float) -> HistGradientBoostingClassifier:
+    """Return seeded gradient boosting whose leaves stay large enough for the amount of data."""
+    return HistGradientBoostingClassifier(
+        max_iter=rounds,
+        learning_rate=rate,
+        max_leaf_nodes=leaves,
+        min_samples_leaf=int(np.clip(rows // 400, 3, 200)),
+        l2_regularization=10,
+        max_features=0.3,
+        max_bins=127,
+        early_stopping=False,
+        random_state=0,
     )
 
 

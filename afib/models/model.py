@@ -26,6 +26,9 @@ class Score(_Frozen):
     def value(self) -> float:
         return self.count / self.total if self.total else float("nan")
 
+    def called(self, label: str) -> "Score":
+        return self.model_copy(update={"label": label})
+
     def __str__(self) -> str:
         if not self.total:
             return "no cases"

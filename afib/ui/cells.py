@@ -15,11 +15,8 @@ from afib.ui.text import escape
 def steps_on(page: str, analysis: Analysis) -> list[Step]:
     """Return the steps that a page shows: those that ran, and for an unreadable recording those that did not."""
     ran = analysis.measurement.steps
-    return [
-        s
-        for s in methods.get(analysis.method).steps
-        if s.page == page and (s.id in ran or analysis.measurement.problem)
-    ]
+    stopped = ran and analysis.measurement.problem
+    return [step for step in methods.get(analysis.method).steps if step.page == page and (step.id in ran or stopped)]
 
 
 def show(book: Notebook, analysis: Analysis, steps: list[Step], view: Span) -> None:

@@ -46,3 +46,14 @@ def show(analysis: Analysis) -> None:
             for m in hrv.measures(beats)
         ]
         st.markdown(markdown.table(["Domain", "Measure", "Value", "Meaning"], rows))
+
+
+def spectrum(analysis: Analysis) -> None:
+    beats = analysis.measurement.beats
+    with st.container(border=True):
+        st.subheader("Spectrum of the intervals", anchor=False)
+        st.markdown("Sinus rhythm has a peak at the rate of breathing. AF spreads its power over all frequencies.")
+        if figure := rhythm.interval_spectrum(beats) if beats else None:
+            widgets.chart(figure, "Spectrum of the intervals")
+        else:
+            st.info("Too short: a spectrum needs a minute of unbroken intervals.")

@@ -5,6 +5,7 @@ from importlib import import_module
 from types import ModuleType
 
 from afib import methods
+from afib.models.file import packaged
 from afib.models.model import Evaluation, Model
 
 
@@ -14,11 +15,11 @@ def _protocol(method: str) -> ModuleType:
 
 def evaluate(method: str, repeats: int | None = None) -> Evaluation:
     """Measure a method on the public data. `repeats` applies to the protocols that draw at random."""
-    protocol = _protocol(method)
-    return protocol.evaluate(repeats or protocol.REPEATS) if hasattr(protocol, "REPEATS") else protocol.evaluate()
+    return _protocol(method).evaluate(packaged(method), repeats)
 
 
 def build(method: str, repeats: int | None = None) -> Model:
     """Train a method's model on the public data, with its evaluation on its card."""
     model: Model = _protocol(method).train()
-    return replace(model, card=model.card.model_copy(update={"evaluation": evaluate(method, repeats)}))
+    evaluation = _protocol(method).evaluate(model, repeats)
+    return replace(model, card=model.card.model_copy(update={"evaluation": evaluation}))

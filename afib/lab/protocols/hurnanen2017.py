@@ -8,8 +8,9 @@ from scipy import stats
 from afib import methods
 from afib.lab import datasets, folds, metrics
 from afib.lab.folds import Measured
+from afib.lab.protocols import chest
 from afib.methods.hurnanen2017 import HurnanenSettings
-from afib.models.model import Card, Evaluation, Model, Score, ScoreTable
+from afib.models.model import Card, Evaluation, Model, ScoreTable
 
 METHOD = methods.get("hurnanen2017")
 _VOTES = (1, 3, 5)
@@ -19,23 +20,17 @@ _PAPER = {
     "hrv": (0.977, 0.890, 0.992, 0.937, 0.997, 0.957),
     "both": (0.980, 0.876, 0.996, 0.939, 0.999, 0.964),
 }
-_GROUPS = {
-    "af": "`vhd` AF patients",
-    "regular": "`vhd` regular rhythm",
-    "irregular_not_af": "`vhd` irregular, not AF",
-    "presumed_sinus": "`mscardio` phone recordings",
-}
 
 
 @cache
-def _measured(name: str) -> list[Measured]:
-    cases = [case for case in datasets.labelled(name) if case.label]
-    return folds.parallel(lambda case: folds.measure(METHOD, case, case.read("mcg"), HurnanenSettings()), cases, name)
+def _measured(guard: bool) -> list[Measured]:
+    settings = HurnanenSettings(quality_guard=guard)
+    return folds.parallel(lambda case: folds.measure(METHOD, case, case.read("mcg"), settings), chest.cases(), "chests")
 
 
 def _training() -> list[Measured]:
-    # As in the paper, the classifier learns from AF and regular rhythm only.
-    return [measured for measured in _measured("vhd") if measured.case.group != "irregular_not_af"]
+    # As in the paper, the classifier learns from AF and regular rhythm only, with no guard.
+    return [measured for measured in _measured(False) if measured.case.group in ("af", "regular")]
 
 
 def train() -> Model:
@@ -45,48 +40,21 @@ def train() -> Model:
         training_data=f"{len(rows.values):,} segments of {len(set(rows.people))} valve-disease patients in AF or "
         f"regular rhythm; {datasets.VHD_LABELS}.",
         settings=HurnanenSettings().model_dump(),
-        limits="It measures aperiodicity, so a weak signal, breathing arrhythmia and premature beats all look "
+        limits="It measures aperiodicity, so breathing arrhythmia and premature beats look "
         "like AF to it. It gives one verdict for the whole recording.",
     )
     return Model(METHOD.id, classifiers, card)
 
 
-def evaluate() -> Evaluation:
-    verdicts = _verdicts()
-    rows = [
-        [name, _share(verdicts, group, "af"), _share(verdicts, group, "unreadable")] for group, name in _GROUPS.items()
-    ]
-    return Evaluation(
-        protocol=f"Each person is judged by a classifier fitted without them; {datasets.VHD_LABELS}; "
-        f"{datasets.MSCARDIO_LABELS}.",
-        sensitivity=_share(verdicts, "af", "af", "`vhd` AF patients called AF"),
-        specificity=_share(verdicts, "presumed_sinus", "not_af", "`mscardio` phone recordings called not AF"),
-        tables=[
-            metrics.table(
-                "Whole recordings",
-                ["Recordings", "Called AF", "Unreadable"],
-                rows,
-                "Both features; all segments vote.",
-            ),
-            _table_one(),
-        ],
-    )
-
-
-def _verdicts() -> list[tuple[Measured, str]]:
+def evaluate(model: Model, repeats: int | None) -> Evaluation:
     training, settings = folds.rows(_training()), HurnanenSettings()
-    return [
-        (
-            m,
-            folds.judge(METHOD, m, folds.leave_out(METHOD, training, [m.case.person], settings), settings).verdict,
-        )
-        for m in _measured("vhd") + _measured("mscardio")
-    ]
 
+    def verdict(measured: Measured) -> str:
+        classifier = folds.leave_out(METHOD, training, [measured.case.person], settings)
+        return folds.judge(METHOD, measured, classifier, settings).verdict
 
-def _share(verdicts: list[tuple[Measured, str]], group: str, wanted: str, label: str = "") -> Score:
-    chosen = [(m.case.person, verdict == wanted) for m, verdict in verdicts if m.case.group == group]
-    return metrics.share(label, [hit for _, hit in chosen], [person for person, _ in chosen])
+    by_guard: dict[bool, chest.Verdicts] = {on: [(m.case, verdict(m)) for m in _measured(on)] for on in (True, False)}
+    return chest.evaluation(by_guard, "Both features; all segments vote.", [_table_one()])
 
 
 def _table_one() -> ScoreTable:
@@ -106,7 +74,7 @@ def _table_one() -> ScoreTable:
             ours = [f"{rates.mean():.3f} ± {rates.std(ddof=1):.3f}" for rates in (tpr, tnr)]
             rows.append([features, size, *ours, *paper[2 * index : 2 * index + 2]])
     note = (
-        f"Mean ± SD over the {len(right['af'])} AF and {len(right['not_af'])} regular patients with a clean segment. "
+        f"Mean ± SD over the {len(right['af'])} AF and {len(right['not_af'])} regular patients, guard off. "
         "The paper averages 1,000 random draws of segments; this is the exact value that such draws approach. "
         "Its figures are from other data."
     )

@@ -1,0 +1,193 @@
+"""Find heartbeats in chest motion, with a template learned from the recording itself.
+
+Chests, phones and positions differ too much for a fixed template. So: whiten the axes, find the half second
+that recurs best, then alternate between choosing beats with the template and averaging them into a new one.
+"""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from scipy import fft, ndimage, signal
+
+from afib.arrays import Floats, Ints, Mask, nearest
+from afib.beats.sequence import best_path
+from afib.dsp import filters, movement
+from afib.dsp.whitening import whiten
+
+RATE_HZ = 100.0
+_PIECE_S = 600.0  # a longer recording gets a template for each piece, as the phone may shift
+_SEEDS = 16
+_ROUNDS = 4
+_FEWEST_BEATS = 6
+_LOUDEST = 1.5  # times the usual strength; louder stretches are turned down so that they do not set the filter
+_CENTRE = 0.38  # the share of a typical beat's match at which a candidate is as likely as not
+_SLOPE = 1.5
+_SPREAD = 0.3
+_STEADY = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class MotionBeats:
+    """Beats, and how clearly each stands out.
+
+    Attributes
+    ----------
+    match
+        The template's correlation with the signal, in standard deviations of its background.
+    contrast
+        The same at each beat, with that beat left out of the template. Noise reaches about 2.
+    rivals
+        For each interval, the best match inside it that was not taken as a beat.
+    template
+        The mean beat of the filtered channels, at `lags_s` from the beat times.
+    """
+
+    filtered: filters.Filtered
+    times_s: Floats
+    match: Floats
+    contrast: Floats
+    rivals: Floats
+    template: Floats
+    lags_s: Floats
+
+
+class _Matcher:
+    """Correlates templates with a whitened signal, relative to the signal's local strength."""
+
+    def __init__(self, white: Floats, fs: float, template_s: float) -> None:
+        self.fs, self.samples = fs, white.shape[1]
+        self.length = filters.odd_samples(template_s, fs)
+        self.taper = signal.windows.tukey(self.length, 0.3).astype(np.float32)
+        self.energy = (white**2).sum(axis=0)
+        # A little of the surroundings' strength keeps a faint echo in a quiet pause from matching well.
+        local = 0.8 * filters.moving_mean(self.energy, fs, template_s) + 0.2 * filters.moving_mean(self.energy, fs, 2.5)
+        self.scale = np.sqrt(np.maximum(local, 1e-2) * self.length)
+        self._size = fft.next_fast_len(self.samples + self.length, real=True)
+        self._spectrum = fft.rfft(white, self._size)
+        self._padded = np.pad(white, ((0, 0), (self.length, self.length)))
+
+    def windows(self, centres: Ints, half: int | None = None) -> Floats:
+        """Return the signal around each centre: channel, window, time."""
+        half = half or self.length // 2
+        return self._padded[:, centres[:, None] + self.length + np.arange(-half, half + 1)]
+
+    def levelled(self, centres: Ints, half: int | None = None) -> Floats:
+        return self.windows(centres, half) / self.scale[centres, None]
+
+    def correlate(self, template: Floats) -> Floats:
+        product = (self._spectrum * fft.rfft(template[:, ::-1], self._size)).sum(axis=0)
+        return fft.irfft(product, self._size)[self.length // 2 :][: self.samples] / self.scale
+
+
+def find_beats(filtered: filters.Filtered, template_s: float = 0.5) -> MotionBeats:
+    """Find the beats in band-passed chest motion at about `RATE_HZ`, on any number of axes."""
+    fs, samples = filtered.fs, filtered.data.shape[1]
+    x = np.nan_to_num(movement.balanced(filtered))
+    edges = np.linspace(0, samples, int(np.ceil(samples / fs / _PIECE_S)) + 1).astype(int)
+    match, found = np.zeros(samples, np.float32), [np.empty((3, 0))]
+    for start, end in pairwise(edges):
+        if piece := _find_in_piece(x[:, start:end], fs, template_s):
+            match[start:end], beats = piece
+            found.append(beats + np.array([[start / fs], [0], [0]]))
+    times_s, contrast, rivals = np.hstack(found)
+    inside = (times_s >= 0) & (times_s < samples / fs) & (times_s > np.r_[-1, np.maximum.accumulate(times_s)[:-1]])
+    times_s, contrast, rivals = times_s[inside], contrast[inside], rivals[inside]
+
+    lags = np.arange(round(-0.15 * fs), round(0.55 * fs))
+    clearest = np.round(times_s[np.argsort(-contrast)[: min(len(times_s) // 2, 200)]] * fs).astype(int)
+    windows = np.nan_to_num(filtered.data[:, np.clip(clearest[:, None] + lags, 0, samples - 1)])
+    return MotionBeats(
+        filtered, times_s, match, contrast, rivals[:-1], windows.sum(axis=1) / max(len(clearest), 1), lags / fs
+    )
+
+
+def _find_in_piece(x: Floats, fs: float, template_s: float) -> tuple[Floats, Floats] | None:
+    """Return the match, and rows of beat times, contrasts and rivals; None if nothing recurs."""
+    level = movement.strength(x, fs, 1.0)
+    live = x.any(axis=0) & (level > 0)
+    if live.sum() < 4 * fs:
+        return None
+    loudness = level / np.median(level[live])
+    white = whiten(x / np.maximum(1, loudness / _LOUDEST), fs) * np.sqrt(live.mean())
+    matcher = _Matcher(white.astype(np.float32), fs, template_s)
+    beats = _seed(matcher, live & (loudness < _LOUDEST), live.sum() / fs)
+    usual_s = 0.0
+    for turn in range(_ROUNDS):
+        if len(beats) < _FEWEST_BEATS:
+            return None
+        if turn < _ROUNDS - 1:
+            beats = _centred(matcher, beats)
+        template, match, candidates, contrast = _candidates(matcher, beats, live)
+        if len(candidates) < _FEWEST_BEATS:
+            return None
+        times_s = _refined(match, candidates) / fs
+        # The first beats are only the best matches, so the first round takes its level from a fixed count.
+        typical = np.median(
+            contrast[nearest(candidates, beats)] if turn else np.sort(contrast)[-int(0.8 * live.sum() / fs) :]
+        )
+        evidence = _SLOPE * (np.minimum(contrast, 1.3 * typical) - _CENTRE * typical)
+        if not usual_s:
+            usual_s = _median_interval(
+                times_s[best_path(times_s, evidence - 0.15 * typical, 0.8, 2 * _SPREAD, _STEADY)]
+            )
+        path = best_path(times_s, evidence, usual_s, _SPREAD, _STEADY)
+        beats, usual_s = candidates[path], _median_interval(times_s[path])
+    if len(beats) < _FEWEST_BEATS:
+        return None
+    # Beats are timed at the template's first strong ripple, the first heart sound.
+    shift = int(ndimage.gaussian_filter1d((template**2).sum(axis=0), 0.02 * fs)[: matcher.length // 2].argmax())
+    shift -= matcher.length // 2
+    beside = np.abs(times_s - times_s[path][nearest(times_s[path], times_s)]) < 0.12
+    rivals = np.maximum.reduceat(np.where(beside, 0, contrast), path)
+    shown = ndimage.shift(match, shift, order=0)
+    return shown, np.array([times_s[path] + shift / fs, contrast[path], rivals])
+
+
+def _median_interval(times_s: Floats) -> float:
+    return float(np.median(np.diff(times_s))) if len(times_s) > 1 else 0.8
+
+
+def _seed(matcher: _Matcher, calm: Mask, length_s: float) -> Ints:
+    """Try bursts of energy as templates, and return the best matches of the one that recurs best."""
+    fs = matcher.fs
+    peaks = signal.find_peaks(ndimage.gaussian_filter1d(matcher.energy, 0.04 * fs), distance=int(0.5 * fs))[0]
+    peaks = peaks[calm[peaks]]
+    best, best_matches = -np.inf, np.empty(0, int)
+    for peak in np.unique(peaks[np.linspace(0, len(peaks) - 1, _SEEDS).astype(int)]) if len(peaks) else ():
+        template = matcher.windows(np.array([min(peak + int(0.1 * fs), matcher.samples - 1)]))[:, 0] * matcher.taper
+        match = matcher.correlate(template / np.linalg.norm(template))
+        found = signal.find_peaks(match, height=0, distance=int(0.45 * fs))[0]
+        # The very best match is the seed itself. Even a slow heart gives one beat in two seconds.
+        found = found[np.argsort(-match[found])[1 : max(int(length_s / 2), _FEWEST_BEATS) + 1]]
+        if match[found].sum() > best:
+            best, best_matches = match[found].sum(), np.sort(found)
+    return best_matches
+
+
+def _centred(matcher: _Matcher, beats: Ints) -> Ints:
+    """Move the window to where the beats agree most, so that it holds both heart sounds of one beat."""
+    mean = matcher.levelled(beats, matcher.length).mean(axis=1)
+    shift = np.convolve((mean**2).sum(axis=0), matcher.taper, "valid").argmax() - (matcher.length + 1) // 2
+    return np.clip(beats + shift, 0, matcher.samples - 1)
+
+
+def _candidates(matcher: _Matcher, beats: Ints, live: Mask) -> tuple[Floats, Floats, Ints, Floats]:
+    """Average the beats. Return that template, its match, the match's peaks, and their contrast."""
+    members = matcher.levelled(beats) * matcher.taper
+    template = members.sum(axis=1)
+    match = matcher.correlate(template)
+    background = 1.4826 * np.median(np.abs(match[live])) + 1e-9
+    peaks = signal.find_peaks(match, height=0.5 * background, distance=int(0.06 * matcher.fs))[0]
+    # Any piece of noise matches a template that it is part of, so its own share is taken out.
+    closest = nearest(beats, peaks)
+    overlaps = np.abs(beats[closest] - peaks) < matcher.length
+    own = np.zeros(len(peaks))
+    own[overlaps] = np.einsum("cwt,cwt->w", matcher.levelled(peaks[overlaps]), members[:, closest[overlaps]])
+    return template, match / background, peaks, (match[peaks] - own) / background
+
+
+def _refined(match: Floats, peaks: Ints) -> Floats:
+    """Place peaks between samples, at the top of a parabola."""
+    before, at, after = match[peaks - 1], match[peaks], match[peaks + 1]
+    return peaks + 0.5 * (before - after) / np.minimum(before - 2 * at + after, -1e-9)

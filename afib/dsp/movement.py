@@ -1,0 +1,55 @@
+"""Tell the body's movement from the heart's, in any unit and orientation."""
+
+import numpy as np
+
+from afib import spans
+from afib.arrays import Floats
+from afib.dsp import filters
+from afib.dsp.artefacts import Artefacts, over_median
+from afib.spans import Spans
+
+_GRAVITY = {"g": 1.0, "m/s²": 9.81, "mg": 1000.0}
+_STRONGEST_HEART_G = 0.1
+# Slow over fast motion. A resting chest stays under about half of these; steps are far above.
+_SWAY = {"acc": 3.0, "gyro": 6.0}
+
+
+def sensor_rows(channels: tuple[str, ...]) -> dict[str, list[int]]:
+    """Return the rows of each sensor that the channels include."""
+    found = {sensor: [i for i, name in enumerate(channels) if name.startswith(sensor)] for sensor in _SWAY}
+    return {sensor: rows for sensor, rows in found.items() if rows}
+
+
+def strength(x: Floats, fs: float, window_s: float) -> Floats:
+    """Return the moving RMS of the length of a vector, which does not depend on how the sensor lies."""
+    return filters.moving_rms(np.sqrt((x**2).sum(axis=0)), fs, window_s)
+
+
+def balanced(filtered: filters.Filtered) -> Floats:
+    """Scale each sensor, as a whole, to a usual strength of one."""
+    x = filtered.data.copy()
+    for rows in sensor_rows(filtered.channels).values():
+        level = strength(x[rows], filtered.fs, 1.5)
+        x[rows] /= np.median(level[level > 0]) if (level > 0).any() else 1.0
+    return x
+
+
+def bursts(filtered: filters.Filtered, threshold: float) -> Artefacts:
+    """Mark where all sensors together are far stronger than usual."""
+    return over_median(strength(balanced(filtered), filtered.fs, 1.0), filtered.fs, threshold)
+
+
+def swaying(raw: Floats, fs: float, channels: tuple[str, ...], unit: str) -> Spans:
+    """Mark steady movement such as walking, which repeats as a heartbeat does and so is no burst.
+
+    It is much slower than heart sounds, and, where the unit or gravity gives a scale, much stronger.
+    """
+    sensor, rows = next(iter(sensor_rows(channels).items()))
+    slow, fast = (strength(filters.band_pass(raw[rows], fs, *band), fs, 4.0) for band in ((0.8, 3.5), (7, 20)))
+    moving = slow > _SWAY[sensor] * fast
+    known = np.isfinite(slow)
+    if sensor == "acc" and known.any():
+        pull = np.linalg.norm(raw[rows][:, known].mean(axis=1))
+        if g := _GRAVITY.get(unit) or next((g for g in _GRAVITY.values() if abs(pull / g - 1) < 0.15), None):
+            moving |= np.hypot(slow, fast) > _STRONGEST_HEART_G * g
+    return spans.from_mask(moving, fs)

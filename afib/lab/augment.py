@@ -1,0 +1,81 @@
+"""Vary real interval series as other people and worse sensors would. For training only."""
+
+import numpy as np
+from scipy import ndimage
+
+from afib.arrays import Floats
+from afib.lab.datasets import Annotated
+from afib.recording import Beats
+
+
+def _with_times(part: Annotated, times_s: Floats) -> Annotated:
+    return Annotated(part.case, Beats(times_s, part.beats.trusted), part.labelled, part.af)
+
+
+def rescale(part: Annotated, random: np.random.Generator) -> Annotated:
+    """Play the series faster or slower."""
+    return _with_times(part, part.beats.times_s * np.exp(random.uniform(-0.2, 0.3)))
+
+
+def deepen_breathing(part: Annotated, random: np.random.Generator) -> Annotated:
+    """Magnify sinus arrhythmia, as in the young, whom the training sets have few of."""
+    log_rr = np.log(np.diff(part.beats.times_s))
+    trend = ndimage.uniform_filter1d(log_rr, 15)
+    wave = np.clip(log_rr - trend, -0.25, 0.25)
+    gain = np.clip(random.uniform(0.03, 0.12) / (wave.std() + 1e-3), 1, 3)
+    return _with_times(part, np.r_[0, np.cumsum(np.exp(trend + gain * wave))])
+
+
+def add_breathing(part: Annotated, random: np.random.Generator) -> Annotated:
+    """Add strong, lopsided sinus arrhythmia whose breaths differ in length and depth."""
+    rr_s = np.diff(part.beats.times_s)
+    rr_s = rr_s * random.uniform(0.65, 1.15) / np.median(rr_s)
+    breaths = len(rr_s)
+    beats_a_breath = np.exp(
+        random.uniform(np.log(3.3), np.log(12)) + random.normal(0, random.uniform(0.03, 0.25), breaths)
+    )
+    phase = (
+        np.interp(np.arange(len(rr_s)), np.r_[0, np.cumsum(beats_a_breath)], np.arange(breaths + 1)) + random.random()
+    )
+    depth = random.uniform(0.04, 0.24) * np.exp(random.normal(0, random.uniform(0.05, 0.35), breaths + 2))
+    # The heart speeds up gradually on breathing in, and slows at once on breathing out.
+    angle = 2 * np.pi * phase
+    wave = np.sin(angle + random.uniform(0, 0.9) * np.sin(angle))
+    wave += random.uniform(-0.1, 0.4) * wave**2
+    swing = np.interp(phase, np.arange(breaths + 2), depth) * wave + random.normal(
+        0, random.uniform(0, 0.025), len(rr_s)
+    )
+    return _with_times(part, np.r_[0, np.cumsum(rr_s * np.exp(swing))])
+
+
+def add_premature(part: Annotated, random: np.random.Generator) -> Annotated:
+    """Make some beats of a rhythm that is not AF come early, from one to three foci, with or without a full pause."""
+    rr_s = np.diff(part.beats.times_s)
+    couplings = random.uniform(0.5, 0.85, random.integers(1, 4))
+    share, scatter, repaid = random.uniform(0.05, 0.5), random.uniform(0.01, 0.07), random.choice([1, 1, 0.6, 0.25])
+    index = 0
+    while index < len(rr_s) - 1:
+        if random.random() < share:
+            lost_s = rr_s[index] * (1 - random.choice(couplings) * np.exp(random.normal(0, scatter)))
+            rr_s[index : index + 2] += -lost_s, repaid * lost_s
+            index += 1
+        index += 1
+    return _with_times(part, np.r_[0, np.cumsum(rr_s)])
+
+
+def misdetect(part: Annotated, random: np.random.Generator) -> Annotated:
+    """Jitter the beats, misplace, miss and add a few, and distrust some stretches."""
+    times_s = part.beats.times_s
+    count = len(times_s)
+
+    def some(most: float) -> np.ndarray:
+        return random.random(count) < random.uniform(0, most) * random.integers(2)
+
+    found = times_s + random.normal(0, random.uniform(0, 0.01), count) + some(0.12) * random.normal(0, 0.07, count)
+    extra = (times_s[:-1] + np.diff(times_s) * random.uniform(0.25, 0.75, count - 1))[some(0.05)[1:]]
+    found = np.sort(np.r_[found[~some(0.06)], extra])
+    source = np.clip(np.searchsorted(times_s, (found[1:] + found[:-1]) / 2) - 1, 0, count - 2)
+    lost = ndimage.maximum_filter1d(some(0.06), random.integers(2, 7))[source]
+    return Annotated(
+        part.case, Beats(found, part.beats.trusted[source] & ~lost), part.labelled[source], part.af[source]
+    )

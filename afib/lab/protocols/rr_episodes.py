@@ -1,0 +1,121 @@
+"""Train on `ltafdb` and `nsrdb`; test, beat by beat, on `afdb` and `mitdb`."""
+
+from functools import cache
+
+import numpy as np
+
+from afib import methods, spans
+from afib.arrays import Ints
+from afib.features.rhythm import FEATURES, rhythm_features
+from afib.lab import augment, datasets, folds, metrics
+from afib.lab.datasets import Annotated, Case
+from afib.methods.rr_episodes import EpisodeSettings
+from afib.models.fit import Rows
+from afib.models.model import Card, Evaluation, Model
+from afib.recording import Recording
+
+METHOD = methods.get("rr-episodes")
+_FOLDS = 3
+_SAMPLE_PARTS, _SAMPLE_INTERVALS = 5, 4000
+_PIECES_A_RECORD = 500
+_PIECE_INTERVALS = (24, 36, 50, 70, 100, 200, 260, 260, 260, 260)
+
+
+def _starts(record: Annotated, random: np.random.Generator) -> Ints:
+    """Draw where pieces start, favouring what is hard: irregular stretches that are not AF, and changes of rhythm."""
+    blocks = len(record.af) // 100
+    af = record.af[: blocks * 100].reshape(blocks, -1).mean(axis=1)
+    changes = np.abs(np.diff(np.log(np.diff(record.beats.times_s)[: blocks * 100].reshape(blocks, -1))))
+    weight = 1 + 4 * (af < 0.5) * np.minimum((changes > 0.08).mean(axis=1) / 0.5, 1) + 2 * ((af > 0) & (af < 1))
+    return 100 * random.choice(blocks, _PIECES_A_RECORD, p=weight / weight.sum()) + random.integers(
+        100, size=_PIECES_A_RECORD
+    )
+
+
+def training_rows(record: Annotated) -> Rows:
+    """Cut a record into pieces of many lengths, vary some, and describe a few places in each."""
+    random = np.random.default_rng(list(record.case.person.encode()))
+    values, labels = [], []
+    for start in _starts(record, random):
+        length = random.choice(_PIECE_INTERVALS)
+        part = record.part(max(start - length // 2, 0), length)
+        if not part.labelled.all() or np.diff(part.beats.times_s).max() > 10:
+            continue
+        if record.case.person.startswith("nsrdb") and random.random() < 0.75:
+            part = (augment.deepen_breathing if random.random() < 0.35 else augment.add_breathing)(part, random)
+        if not part.af.any() and random.random() < 0.15:
+            part = augment.add_premature(part, random)
+        if random.random() < 0.5:
+            part = augment.rescale(part, random)
+        if random.random() < 0.4:
+            part = augment.misdetect(part, random)
+        table = rhythm_features(part.beats, stride=5)
+        values.append(table.values)
+        labels.append(spans.contain(part.beats.intervals[part.af], table.spans.mean(axis=1)))
+    is_af = np.concatenate(labels)
+    names = tuple(feature.name for feature in FEATURES)
+    return Rows(names, np.vstack(values), np.where(is_af, "af", "not_af"), np.full(len(is_af), record.case.person))
+
+
+def _prepare(case: Case) -> tuple[Rows, list[Annotated]]:
+    """Return a record's training rows, and evenly spaced parts of it, unaltered, for cross-validation."""
+    record = datasets.annotated(case)
+    starts = np.linspace(2000, len(record.af) - 7000, _SAMPLE_PARTS).astype(int)
+    return training_rows(record), [record.part(start, _SAMPLE_INTERVALS) for start in starts]
+
+
+@cache
+def _prepared() -> list[tuple[Rows, list[Annotated]]]:
+    return folds.parallel(_prepare, datasets.records("ltafdb") + datasets.records("nsrdb"), "training records")
+
+
+def _model(rows: Rows) -> Model:
+    card = Card(
+        training_data=f"{len(rows.values):,} windows of intervals from {len(set(rows.people))} day-long records "
+        "(`ltafdb`, `nsrdb`), labelled by their publishers. Some were rescaled, or given simulated breathing "
+        "arrhythmia, premature beats or detector errors.",
+        settings=EpisodeSettings().model_dump(),
+        limits="It sees timing only: atrial flutter with a steady pulse and paced AF are missed, and chaotic "
+        "premature beats can pass for AF. It was not measured on intervals from optical pulse sensors.",
+    )
+    return Model(METHOD.id, {"default": METHOD.fit(rows, EpisodeSettings())}, card)
+
+
+def train() -> Model:
+    return _model(Rows.join([rows for rows, _ in _prepared()]))
+
+
+def score(records: list[Annotated], model: Model) -> list[metrics.Counts]:
+    """Count each record's beats by label and by whether they lie in an episode. Unreadable beats count as not AF."""
+    counts = []
+    for record in records:
+        episodes = methods.analyze(Recording("", "rr", beats=record.beats), model=model).judgement.episodes
+        called = spans.contain(episodes, record.beats.intervals.mean(axis=1))
+        counts.append(metrics.Counts.of(record.case.person, record.af[record.labelled], called[record.labelled]))
+    return counts
+
+
+def load(name: str) -> list[Annotated]:
+    return folds.parallel(datasets.annotated, datasets.records(name), name)
+
+
+def evaluate(model: Model, repeats: int | None) -> Evaluation:
+    prepared, validated = _prepared(), []
+    for fold in range(_FOLDS):
+        fitted = _model(Rows.join([rows for index, (rows, _) in enumerate(prepared) if index % _FOLDS != fold]))
+        validated += score([part for _, parts in prepared[fold::_FOLDS] for part in parts], fitted)
+    found = {f"`{name}`": metrics.rates(score(load(name), model)) for name in ("afdb", "mitdb")}
+    found["Cross-validation"] = metrics.rates(validated)
+    names = ["Sensitivity", "Specificity", "PPV"]
+    note = (
+        f"Cross-validation is {_FOLDS}-fold by record, on {_SAMPLE_PARTS * _SAMPLE_INTERVALS:,} beats of each training "
+        "record; the design was chosen by it. Zhou 2015, trained on `ltafdb` too, reports 97.37% and 98.44% on `afdb`, "
+        "and a PPV of 47.7% on `mitdb`."
+    )
+    rows = [[data, *(rates[name] for name in names)] for data, rates in found.items()]
+    return Evaluation(
+        protocol="Tested on `afdb` and `mitdb`, which had no part in fitting or tuning. Labels by their publishers.",
+        sensitivity=found["`afdb`"]["Sensitivity"].called("AF beats found (`afdb`)"),
+        specificity=found["`afdb`"]["Specificity"].called("Other beats left alone (`afdb`)"),
+        tables=[metrics.table("Beat by beat", ["Data", *names], rows, note)],
+    )

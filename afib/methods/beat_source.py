@@ -1,0 +1,39 @@
+"""Trusted beats from any signal, for the methods that need only intervals."""
+
+import numpy as np
+
+from afib.analysis import Measurement
+from afib.methods import motion_steps
+from afib.methods.base import Step
+from afib.recording import Beats, Recording
+
+_POSSIBLE_S = (0.15, 3.0)
+# The detectors' own steps, shown without settings: those belong to the default method of each signal.
+STEPS = (
+    Step("beats", "preprocessing", "Beats", "The beats are found as the default method for this signal finds them."),
+    Step("quality", "preprocessing", "Signal quality", "Only the intervals between clear beats are passed on."),
+)
+
+
+def measure(recording: Recording) -> Measurement:
+    """Return the recording's beats, or why there are none to trust."""
+    if recording.signal == "mcg":
+        return motion_steps.measure(recording, motion_steps.MotionSettings())
+    assert recording.beats is not None
+    rr_s = np.diff(recording.beats.times_s)
+    impossible = recording.beats.trusted & ((rr_s < _POSSIBLE_S[0]) | (rr_s > _POSSIBLE_S[1]))
+    beats = Beats(recording.beats.times_s, recording.beats.trusted & ~impossible)
+    warning = (
+        f"{impossible.sum():,} of the intervals are under {_POSSIBLE_S[0]:g} s or over {_POSSIBLE_S[1]:g} s. "
+        "They are left out as lost signal, though a long one could be a real pause."
+    )
+    return Measurement(
+        {}, beats=beats, heart_rate_bpm=beats.heart_rate_bpm, warnings=(warning,) * impossible.any().item()
+    )
+
+
+def too_few(beats: Beats, needed: int) -> str:
+    """Say why these beats are not enough."""
+    count = int(beats.trusted.sum())
+    have = f"{count} usable interval{'s' * (count != 1)}" if count < needed else "the usable intervals are scattered"
+    return f"Too short: {have}, and at least {needed} in a row are needed. Record for 30 s or more."

@@ -1,0 +1,37 @@
+"""Keep a poor signal away from the papers' chest-motion methods, which would take it for AF."""
+
+from dataclasses import replace
+
+from afib import spans
+from afib.dsp.segments import Segments
+from afib.methods import beat_source
+from afib.recording import Recording
+from afib.settings import setting
+
+_LEAST_TRUSTED = 0.7  # of a segment
+
+
+def guard_setting() -> bool:
+    help = "Drop segments in which no heartbeat stands clear of the noise. Turn it off for the method as published."
+    return setting(True, "Quality guard", help, step="segments", paper=False, fitted=False)
+
+
+def trusted_segments(recording: Recording, segments: Segments) -> Segments:
+    """Keep the segments that are mostly covered by trusted beats."""
+    beats = beat_source.measure(recording).beats
+    trusted_s = spans.covered(beats.readable if beats else spans.of(), segments.spans)
+    kept = trusted_s >= _LEAST_TRUSTED * segments.length / segments.fs
+    return replace(segments, starts=segments.starts[kept], poor=segments.spans[~kept])
+
+
+def no_segment(recording: Recording, segments: Segments) -> str:
+    """Say why not one segment is left."""
+    length_s, wanted_s = recording.span_s[1] - recording.span_s[0], segments.length / segments.fs
+    if length_s < wanted_s:
+        return f"Too short: {length_s:.1f} s, and one segment needs {wanted_s:.3g} s. Record for a minute or more."
+    if len(segments.poor) and (problem := beat_source.measure(recording).problem):
+        return problem
+    return (
+        f"No stretch of {wanted_s:.3g} s is free of movement, gaps and poor signal. "
+        "Lie still with the phone flat on the breastbone, and record again."
+    )
