@@ -33,7 +33,8 @@ DISCLAIMER = "afib is not a medical device. Only an ECG read by a clinician deci
 class Measurement:
     """All that a method finds before any model is asked.
 
-    `problem` says why nothing can be judged, and what to do; `features` is None when it is set.
+    `problem` says why nothing can be judged, and what to do; `features` is None when it is set. `used` is
+    the time behind the features, where that is less than their spans.
     """
 
     steps: Mapping[str, Any]
@@ -42,19 +43,22 @@ class Measurement:
     beats: Beats | None = None
     heart_rate_bpm: float | None = None
     warnings: tuple[str, ...] = ()
+    used: Spans | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Judgement:
     """What a model makes of a measurement.
 
-    `timeline` is the probability of AF for each row of the features; `row` is the row to explain.
+    `timeline` is the probability of AF in each of the `judged` stretches. `row` is the row of the features
+    to explain.
     """
 
     verdict: Verdict
     summary: str
     probability: float | None = None
     timeline: Floats = field(default_factory=lambda: np.empty(0))
+    judged: Spans = field(default_factory=spans.of)
     row: int = 0
     episodes: Spans = field(default_factory=spans.of)
     af_burden: float | None = None
@@ -82,6 +86,13 @@ class Analysis:
         return self.judgement.probability
 
     @property
+    def rhythm(self) -> str | None:
+        """For an ECG: normal, af, other or noisy. None where the method cannot tell normal from other."""
+        if self.recording.signal != "ecg":
+            return None
+        return self.judgement.rhythm or {"af": "af", "unreadable": "noisy"}.get(self.verdict)
+
+    @property
     def heart_rate_bpm(self) -> float | None:
         return None if self.verdict == "unreadable" else self.measurement.heart_rate_bpm
 
@@ -93,8 +104,8 @@ class Analysis:
     @cached_property
     def readable(self) -> Spans:
         """The time that was judged."""
-        features = self.measurement.features
-        return spans.of() if features is None or self.verdict == "unreadable" else spans.merge(features.spans)
+        used = self.judgement.judged if self.measurement.used is None else self.measurement.used
+        return spans.intersect(used, spans.complement(self.recording.gaps, *self.recording.span_s))
 
     @property
     def readable_share(self) -> float:
@@ -146,7 +157,7 @@ class Analysis:
             "duration_s": _rounded(recording.duration_s, 3),
             "verdict": self.verdict,
             "probability": _rounded(self.probability, 4),
-            "rhythm": judgement.rhythm,
+            "rhythm": self.rhythm,
             "heart_rate_bpm": _rounded(self.heart_rate_bpm, 1),
             "beats_s": self.beats_s.round(4).tolist(),
             "episodes": [{"start_s": a, "end_s": b} for a, b in judgement.episodes.round(3).tolist()],

@@ -6,6 +6,8 @@ from typing import Any
 
 from afib.paths import SAMPLE_DATA
 
+REAL_ECG, REAL_ECG_TITLE = "real-ecg", "A real ECG with premature beats"
+
 
 @dataclass(frozen=True)
 class Sample:
@@ -73,3 +75,18 @@ SAMPLES = {
         {"signal": "rr", "rhythm": "bigeminy", "duration_s": 300, "seed": 12},
     ),
 }
+TITLES = {name: sample.title for name, sample in SAMPLES.items()} | {REAL_ECG: REAL_ECG_TITLE}
+
+
+def files(name: str) -> dict[str, bytes]:
+    """Return a sample as the files that a user would upload.
+
+    The real one comes with sleepecg: five minutes of record 208 of the MIT-BIH Arrhythmia Database.
+    """
+    if name != REAL_ECG:
+        return {SAMPLES[name].path.name: SAMPLES[name].path.read_bytes()}
+    from sleepecg import get_toy_ecg
+
+    millivolts, fs = get_toy_ecg()
+    lines = [f"# Sampling rate: {fs} Hz", "ECG MLII (mV)", *(f"{value:.3f}" for value in millivolts)]
+    return {"mit-bih-208.csv": "\n".join(lines).encode()}

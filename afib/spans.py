@@ -45,6 +45,12 @@ def complement(spans: Spans, start_s: float, end_s: float) -> Spans:
     return edges[edges[:, 1] > edges[:, 0]]
 
 
+def intersect(a: Spans, b: Spans) -> Spans:
+    """Return the time that lies in both."""
+    outside = np.vstack([complement(each, -np.inf, np.inf) for each in (a, b)])
+    return complement(outside, -np.inf, np.inf)
+
+
 def total(spans: Spans) -> float:
     """Return the seconds covered, counting overlaps once."""
     return float(np.diff(merge(spans)).sum())
@@ -73,3 +79,9 @@ def clock(seconds: float) -> str:
     if minutes:
         return f"{minutes} min {rest} s" if rest else f"{minutes} min"
     return f"{rest} s"
+
+
+def timestamp(seconds: float) -> str:
+    """Write a time from the start of a recording as 1:05:09."""
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}"

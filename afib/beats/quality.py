@@ -6,7 +6,8 @@ import numpy as np
 from scipy import ndimage
 
 from afib import spans
-from afib.arrays import Floats
+from afib.arrays import Floats, Mask
+from afib.beats.ecg import EcgBeats
 from afib.beats.motion import MotionBeats
 from afib.beats.sequence import LONGEST_S
 from afib.recording import Beats
@@ -15,6 +16,7 @@ from afib.spans import Spans
 _WINDOW_BEATS = 9
 _WEAKEST_BEAT = 0.6  # of the threshold: one faint beat among clear ones is usual after a short interval
 _LEAD = 0.4  # of the threshold: how far beats must typically be ahead of the best match between them
+_LONGEST_PAUSE_S = 4.0
 _CLICK_S = 0.05
 _WIDEST_RATIO = 3.6  # of the 90th to the 10th percentile interval; AF stays under 3
 
@@ -44,6 +46,25 @@ def judge_motion(found: MotionBeats, spoilt: Spans, threshold: float) -> Quality
     return Quality(everything, scores, threshold, label)
 
 
+def judge_ecg(found: EcgBeats, gaps: Spans, threshold: float) -> Quality:
+    """Trust an interval if the complexes around it are steep or alike, and neither of its own is in doubt."""
+    label = "Contrast of QRS complexes"
+    if len(found.times_s) < 2:
+        return Quality(Beats.at(found.times_s), np.empty(0), threshold, label)
+    contrast, likeness = (
+        ndimage.median_filter((x[:-1] + x[1:]) / 2, _WINDOW_BEATS, mode="mirror")
+        for x in (found.contrast, found.likeness)
+    )
+    # Fast, wide complexes leave no quiet background, but then they are all alike, which noise never is.
+    scores = contrast * (1 + 3 * np.maximum(likeness - 0.7, 0))
+    # An odd beat in a quiet trace is ectopic. In a disturbed one it may be an artefact.
+    doubtful = (found.likeness < 0.85) & (found.disturbance > 0.3)
+    trusted = (scores >= threshold) & ~doubtful[:-1] & ~doubtful[1:] & (np.diff(found.times_s) <= _LONGEST_PAUSE_S)
+    everything = Beats(found.times_s, trusted)
+    trusted &= spans.covered(gaps, everything.intervals) == 0
+    return Quality(everything, scores, threshold, label)
+
+
 def is_heart(found: MotionBeats, beats: Beats) -> bool:
     """Tell a heart from taps and from a coarse sensor's last digit flipping, which match a template as well.
 
@@ -55,9 +76,9 @@ def is_heart(found: MotionBeats, beats: Beats) -> bool:
     return not brief and long < _WIDEST_RATIO * short
 
 
-def only_trusted(beats: Beats) -> Beats:
-    """Drop the beats that border on no trusted interval."""
-    if not beats.trusted.any():
+def bordering(beats: Beats, intervals: Mask) -> Beats:
+    """Keep only the beats that border on one of the marked intervals."""
+    if not intervals.any():
         return Beats.at(np.empty(0))
-    kept = np.flatnonzero(np.r_[beats.trusted, False] | np.r_[False, beats.trusted])
-    return Beats(beats.times_s[kept], beats.trusted[kept[:-1]])
+    kept = np.flatnonzero(np.r_[intervals, False] | np.r_[False, intervals])
+    return Beats(beats.times_s[kept], (beats.trusted & intervals)[kept[:-1]])

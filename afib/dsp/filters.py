@@ -20,6 +20,7 @@ class Filtered:
     data: Floats
     fs: float
     channels: tuple[str, ...]
+    inverted: bool = False
 
 
 def by_stretch(x: Floats, fs: float, apply: Callable[[Floats], Floats]) -> Floats:
@@ -114,3 +115,20 @@ def upright(x: Floats, clean: Floats) -> Floats:
     """
     cubes = (clean**2 * clean).reshape(len(x), -1).sum(axis=1)
     return np.where(cubes < 0, -1.0, 1.0)[:, None] * x
+
+
+def triangle_mean(x: Floats, samples: int) -> Floats:
+    """Average over a centred, triangular window."""
+    window = signal.windows.triang(samples)
+    padded = np.pad(x, [(0, 0)] * (x.ndim - 1) + [(samples // 2, (samples - 1) // 2)], "symmetric")
+    return signal.oaconvolve(padded, (window / window.sum()).reshape((1,) * (x.ndim - 1) + (-1,)), "valid", axes=-1)
+
+
+def envelope(x: Floats, fs: float, window_s: float) -> Floats:
+    """Rectify, then smooth by a box of 20 ms and triangles of 40 ms and `window_s` (Jafari Tadi 2019)."""
+
+    def apply(piece: Floats) -> Floats:
+        boxed = ndimage.uniform_filter1d(np.abs(piece), round(0.02 * fs))
+        return triangle_mean(triangle_mean(boxed, round(0.04 * fs)), odd_samples(window_s, fs))
+
+    return by_stretch(x, fs, apply)

@@ -23,3 +23,21 @@ def pnn50(changes_ms: Floats) -> Floats:
 def poincare(before: Floats, after: Floats) -> tuple[Floats, Floats]:
     """Return SD1 and SD2: the spread of pairs of neighbours across and along the line of identity."""
     return (after - before).std(axis=-1, ddof=1) / 2**0.5, (after + before).std(axis=-1, ddof=1) / 2**0.5
+
+
+def turning_point_ratio(x: Floats) -> Floats:
+    """Return the share of inner points that lie above both neighbours or below both; 2/3 for noise."""
+    steps = np.diff(x)
+    return (steps[..., :-1] * steps[..., 1:] < 0).mean(axis=-1)
+
+
+def fetal_indices(rr_ms: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """Return the short-term variability indices of Yeh, Zugaib, Huey and de Haan (Czabanski 2020, 7 to 13)."""
+    before, after = rr_ms[..., :-1], rr_ms[..., 1:]
+    relative = (before - after) / (before + after)
+    zugaib = np.abs(np.abs(relative) - np.median(np.abs(relative), axis=-1, keepdims=True)).mean(axis=-1)
+    steps_bpm = np.diff(60000 / rr_ms)
+    # The paper's text counts the steps that change sign; its equation 12, as printed, counts the others.
+    huey = (np.abs(steps_bpm[..., 1:]) * (steps_bpm[..., :-1] * steps_bpm[..., 1:] < 0)).sum(axis=-1)
+    low, high = np.percentile(np.degrees(np.arctan2(after, before)), (25, 75), axis=-1)
+    return relative.std(axis=-1, ddof=1), zugaib, huey, high - low

@@ -53,6 +53,7 @@ _MEASURES = (
     ("triple_ratio", "That distance against the spread", _PATTERN, "", ""),
     ("foresight", "Gain from knowing the last interval", _PATTERN, "", ""),
 )  # fmt: skip
+WINDOW_FEATURES = tuple(Feature(*measure) for measure in _MEASURES)
 FEATURES = (
     *(
         Feature(f"{name}_{scale}", f"{label} ({scale} beats)", group, unit, sentence if scale == SCALES[1] else "")
@@ -80,6 +81,16 @@ def rhythm_features(beats: Beats, stride: int = 1) -> FeatureTable:
         tables.append(np.column_stack((values, np.full(len(first), min(len(index), SCALES[-1]), np.float32))))
         row_spans.append(np.column_stack((beats.times_s[index[first]], beats.times_s[index[last] + 1])))
     return FeatureTable(FEATURES, np.vstack(tables), np.vstack(row_spans))
+
+
+def whole_rhythm(beats: Beats) -> Floats:
+    """Describe all trusted intervals as one window, in the order of `WINDOW_FEATURES`; NaN if they are too few."""
+    from afib.features.rhythm_windows import describe
+
+    values, index = np.full(len(_MEASURES), np.nan, np.float32), np.flatnonzero(beats.trusted)
+    if len(index) > 5:
+        describe(log_intervals(beats.rr_ms[index]), index, values)
+    return values
 
 
 def log_intervals(rr_ms: Floats) -> Floats:

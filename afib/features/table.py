@@ -1,5 +1,6 @@
 """Feature values of one recording, with the words that explain them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -38,3 +39,21 @@ class FeatureTable:
         if names == self.names:
             return self.values
         return self.values[:, [self.names.index(name) for name in names]]
+
+
+@dataclass(frozen=True, eq=False)
+class ByStrip:
+    """One intermediate result for each strip, kept for its figure."""
+
+    results: Sequence[object]
+    spans: Spans
+
+
+@dataclass(frozen=True, eq=False)
+class ByAxis:
+    """The same features on each axis: `values` goes by segment, axis and feature."""
+
+    features: tuple[Feature, ...]
+    channels: tuple[str, ...]
+    values: Floats
+    spans: Spans

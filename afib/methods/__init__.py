@@ -17,10 +17,15 @@ from afib.settings import Settings
 REGISTRY = {
     "rr-episodes": "rr_episodes:RrEpisodes",
     "mcg-beats": "mcg_beats:McgBeats",
+    "ecg-rhythm": "ecg_rhythm:EcgRhythm",
     "hurnanen2017": "hurnanen2017:Hurnanen",
+    "lahdenoja2018": "lahdenoja2018:Lahdenoja",
+    "tadi2019": "tadi2019:Tadi",
+    "mei2018": "mei2018:Mei",
+    "czabanski2020": "czabanski2020:Czabanski",
 }
-DEFAULTS: dict[Signal, str] = {"mcg": "mcg-beats", "rr": "rr-episodes"}
-SPECTRAL: dict[Signal, str] = {"mcg": "hurnanen2017"}  # whose spectra to show beside a method that has none
+DEFAULTS: dict[Signal, str] = {"mcg": "mcg-beats", "ecg": "ecg-rhythm", "rr": "rr-episodes"}
+SPECTRAL: dict[Signal, str] = {"mcg": "hurnanen2017", "ecg": "mei2018"}  # shown for a method without spectra
 
 
 @cache

@@ -3,7 +3,7 @@
 import numpy as np
 
 from afib.analysis import Measurement
-from afib.methods import motion_steps
+from afib.methods import ecg_steps, motion_steps
 from afib.methods.base import Step
 from afib.recording import Beats, Recording
 
@@ -19,6 +19,8 @@ def measure(recording: Recording) -> Measurement:
     """Return the recording's beats, or why there are none to trust."""
     if recording.signal == "mcg":
         return motion_steps.measure(recording, motion_steps.MotionSettings())
+    if recording.signal == "ecg":
+        return ecg_steps.measure(recording, ecg_steps.EcgSettings())
     assert recording.beats is not None
     rr_s = np.diff(recording.beats.times_s)
     impossible = recording.beats.trusted & ((rr_s < _POSSIBLE_S[0]) | (rr_s > _POSSIBLE_S[1]))

@@ -1,5 +1,7 @@
 """From scores along a recording to episodes, burden and a verdict."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.special import expit
 
@@ -24,11 +26,26 @@ def judge_episodes(scores: Floats, rows: Spans, *, weight: float, switch: float,
     """
     from afib.models.smoothing import smooth
 
-    apart = rows[1:, 0] - rows[:-1, 1] > _BRIDGE_S
     # A short recording's few rows carry one opinion between them, and it should count in full.
     weight = max(weight, 1 / len(scores))
-    odds = smooth(weight * np.clip(scores, -6, 6).astype(float), np.where(apart, 0.5, switch))
-    is_af = expit(odds) > threshold
+    odds = smooth(weight * np.clip(scores, -6, 6).astype(float), np.where(_apart(rows), 0.5, switch))
+    found = from_odds(odds, scores, rows, threshold)
+    # Smoothing piles evidence up without limit; the verdict claims no more than the model says of a typical row.
+    assert found.probability is not None
+    own = float(expit(scores[found.row]))
+    capped = (
+        min(found.probability, max(own, 0.52)) if found.probability > 0.5 else max(found.probability, min(own, 0.48))
+    )
+    return replace(found, probability=capped)
+
+
+def _apart(rows: Spans) -> Mask:
+    return rows[1:, 0] - rows[:-1, 1] > _BRIDGE_S
+
+
+def from_odds(odds: Floats, scores: Floats, rows: Spans, threshold: float = 0.5) -> Judgement:
+    """Find the episodes in steady log-odds. `scores` are the model's own, and choose the row to explain."""
+    apart, is_af = _apart(rows), expit(odds) > threshold
     joined = is_af[:-1] & is_af[1:] & ~apart
     first, last = np.flatnonzero(is_af & ~np.r_[False, joined]), np.flatnonzero(is_af & ~np.r_[joined, False])
     episodes = np.column_stack((rows[first, 0], rows[last, 1]))
@@ -42,14 +59,12 @@ def judge_episodes(scores: Floats, rows: Spans, *, weight: float, switch: float,
     # The explanation is of a typical row: in the most AF-like stretch, or else among all that are not AF.
     among = np.arange(len(rows))[stretch] if found or is_af.all() else np.flatnonzero(~is_af)
     row = int(among[np.argsort(scores[among])[len(among) // 2]])
-    # Smoothing piles evidence up without limit; the verdict claims no more than the model says of the stretch.
-    own = float(np.median(scores[stretch]))
-    final = min(lasting_odds, max(own, 0.1)) if lasting_odds > 0 else max(lasting_odds, min(own, -0.1))
     return Judgement(
         "af" if found else "not_af",
         _summary(found, episodes, burden),
-        probability=float(expit(final)),
+        probability=float(expit(lasting_odds)),
         timeline=expit(odds),
+        judged=rows,
         row=row,
         episodes=episodes,
         af_burden=burden,

@@ -81,7 +81,7 @@ def measure(recording: Recording, settings: MotionSettings) -> Measurement:
     found, spoilt = _beats(recording, settings), _artefacts(recording, settings)
     judged = quality.judge_motion(found, spoilt.spans, settings.least_contrast)
     steps = {"filter": found.filtered, "artefacts": spoilt, "beats": found, "quality": judged}
-    beats = quality.only_trusted(judged.beats)
+    beats = quality.bordering(judged.beats, judged.beats.trusted)
     if problem := _problem(recording, found, beats, spoilt.spans):
         return Measurement(steps, problem=problem)
     return Measurement(steps, beats=beats, heart_rate_bpm=beats.heart_rate_bpm)

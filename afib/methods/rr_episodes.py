@@ -57,7 +57,7 @@ class RhythmModel(Method[S]):
         from afib.models.fit import boosted_trees, fit
 
         # Trees fitted by log loss already give log-odds.
-        return fit(rows, [boosted_trees(len(rows.values), rounds=300, leaves=31, rate=0.08)], calibrate=False)
+        return fit(rows, [boosted_trees(len(rows.values), rounds=300, leaves=31, rate=0.08, draw=0.3)], calibrate=False)
 
     def judge(self, measurement: Measurement, classifier: Classifier, settings: S) -> Judgement:
         features = measurement.features

@@ -28,6 +28,7 @@ def vote(features: FeatureTable, classifier: Classifier, voters: int | None = No
         summary,
         probability=float(expit(scores[row])),
         timeline=expit(scores),
+        judged=features.spans,
         row=row,
         episodes=spans.of([(features.spans.min(), features.spans.max())] if is_af else []),
         af_burden=float(is_af),

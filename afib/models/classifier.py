@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import expit, logsumexp, softmax
@@ -52,10 +52,21 @@ class Classifier:
         require(self.case_is_af.dtype == bool and self.case_is_af.ndim == 1, "training labels")
         require(len(self.cases) and self.cases.shape == (len(self.case_is_af), count), "training cases")
 
-    def _outputs(self, x: Floats) -> Floats:
+    def _scores(self, x: Floats) -> list[Floats]:
         z = standardise(x, self.centre, self.scale)
-        scores = [member(z) * slope for member, slope in zip(self.members, self.slopes, strict=True)]
+        return [member(z) * slope for member, slope in zip(self.members, self.slopes, strict=True)]
+
+    def _outputs(self, x: Floats) -> Floats:
+        scores = self._scores(x)
         return scores[0] if len(scores) == 1 else np.median(scores, axis=0)
+
+    def votes(self, x: Floats) -> Mask:
+        """Tell, for each two-class member and each row, whether it says AF."""
+        return np.array(self._scores(x))[..., -1] > 0
+
+    def member(self, index: int) -> Classifier:
+        """Return one member of a vote as a classifier of its own."""
+        return replace(self, members=(self.members[index],), slopes=self.slopes[[index]])
 
     def score(self, x: Floats) -> Floats:
         """Return the log-odds of AF for each row."""

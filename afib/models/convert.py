@@ -8,6 +8,7 @@ from sklearn.multiclass import OneVsRestClassifier
 from sklearn.svm import SVC
 
 from afib.arrays import Floats, Ints
+from afib.models.binary import BinaryClassifier
 from afib.models.predictors import Kernel, Linear, Predictor, Trees
 
 _Tree = tuple[Ints, Floats, Ints, Ints, Floats]  # feature, threshold, left, right, value
@@ -15,8 +16,8 @@ _Tree = tuple[Ints, Floats, Ints, Ints, Floats]  # feature, threshold, left, rig
 
 def to_predictor(estimator: Any) -> Predictor:
     """Return a predictor that gives the estimator's decision function (for a forest, its log shares)."""
-    if hasattr(estimator, "to_predictor"):
-        return estimator.to_predictor()
+    if isinstance(estimator, BinaryClassifier):
+        return estimator.predictor_
     if isinstance(estimator, HistGradientBoostingClassifier):
         return _boosted(estimator)
     if isinstance(estimator, RandomForestClassifier):
@@ -74,7 +75,7 @@ def _boosted(estimator: HistGradientBoostingClassifier) -> Trees:
 def _kernel(machines: list[SVC]) -> Kernel:
     """Join machines that share a kernel width and training rows, one output each."""
     rows = np.unique(np.concatenate([machine.support_ for machine in machines]))
-    vectors = np.empty((len(rows), machines[0].n_features_in_))
+    vectors = np.empty((len(rows), machines[0].n_features_in_), np.float32)
     weights = np.zeros((len(rows), len(machines)))
     for output, machine in enumerate(machines):
         places = np.searchsorted(rows, machine.support_)

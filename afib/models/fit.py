@@ -12,14 +12,16 @@ from numpy.typing import NDArray
 from scipy.optimize import minimize_scalar
 from scipy.special import log_softmax
 from sklearn.base import clone
-from sklearn.ensemble import HistGradientBoostingClassifier
+from sklearn.ensemble import HistGradientBoostingClassifier, RandomForestClassifier
 from sklearn.model_selection import StratifiedGroupKFold
+from sklearn.svm import SVC, LinearSVC
 
 from afib.arrays import Floats, Ints, Mask
 from afib.models.classifier import PERCENTILES, Classifier, standardise
 from afib.models.convert import to_predictor
+from afib.models.robustboost import RobustBoost
 
-_CASES_A_CLASS = 100
+_CASE_VALUES = 12_000  # bounds the size of the training cases that a classifier keeps
 _CALIBRATION_FOLDS = 3
 
 
@@ -75,10 +77,8 @@ def fit(
     is_af = rows.labels == "af"
     quantiles = np.divide(PERCENTILES, 100)
     ranges = [frame[side].quantile(quantiles).fillna(0).to_numpy(float) for side in (~is_af, is_af)]
-    random = np.random.default_rng(0)
-    count = min(_CASES_A_CLASS, int(is_af.sum()), int((~is_af).sum()))
-    picks = np.column_stack([random.choice(np.flatnonzero(side), count, False) for side in (~is_af, is_af)])
-    cases = rows.values[picks.ravel()]
+    picks = balanced_draw(is_af, int(np.clip(_CASE_VALUES // len(centre), 24, 200)), np.random.default_rng(0))
+    cases = rows.values[picks]
     return Classifier(
         features=rows.features,
         classes=classes,
@@ -86,21 +86,41 @@ def fit(
         scale=scale,
         members=members,
         slopes=np.array(slopes),
-        ranges=np.array(ranges),
+        ranges=np.array(ranges, np.float32),
         cases=np.where(np.isfinite(cases), cases, centre).astype(np.float32),
-        case_is_af=is_af[picks.ravel()],
+        case_is_af=is_af[picks],
     )
 
 
-def boosted_trees(rows: int, *, rounds: int, leaves: int, rate: float) -> HistGradientBoostingClassifier:
-    """Return seeded gradient boosting whose leaves stay large enough for the amount of data."""
+def balanced_draw(is_af: Mask, most: int, random: np.random.Generator) -> Ints:
+    """Draw as many AF rows as others, without replacement, and at most `most` in all."""
+    sides = np.flatnonzero(~is_af), np.flatnonzero(is_af)
+    count = min(most // 2, *map(len, sides))
+    return np.column_stack([random.choice(side, count, replace=False) for side in sides]).ravel()
+
+
+def standard_estimator(name: str, features: int) -> Any:
+    """Return a classifier that the six-axis papers name. They give no parameters, so these are the usual ones."""
+    return {
+        "svm": LinearSVC(C=0.01, class_weight="balanced", random_state=0),
+        "ksvm": SVC(gamma=1 / features, class_weight="balanced"),
+        "forest": RandomForestClassifier(60, min_samples_leaf=3, class_weight="balanced", random_state=0),
+        "robustboost": RobustBoost(),
+    }[name]
+
+
+def boosted_trees(rows: int, *, rounds: int, leaves: int, rate: float, draw: float) -> HistGradientBoostingClassifier:
+    """Return seeded gradient boosting whose leaves stay large enough for the amount of data.
+
+    `draw` is the share of the features that each split may choose from.
+    """
     return HistGradientBoostingClassifier(
         max_iter=rounds,
         learning_rate=rate,
         max_leaf_nodes=leaves,
-        min_samples_leaf=int(np.clip(rows // 400, 3, 200)),
+        min_samples_leaf=int(np.clip(rows // 600, 3, 200)),
         l2_regularization=10,
-        max_features=0.3,
+        max_features=draw,
         max_bins=127,
         early_stopping=False,
         random_state=0,

@@ -44,6 +44,14 @@ class ScoreTable(_Frozen):
     rows: list[list[str]]
 
 
+class Curve(_Frozen):
+    """A ROC curve: sensitivity (`hits`) against one minus specificity."""
+
+    label: str
+    false_alarms: list[float]
+    hits: list[float]
+
+
 class Evaluation(_Frozen):
     """How a method was measured, its headline scores, and the full tables."""
 
@@ -51,6 +59,7 @@ class Evaluation(_Frozen):
     sensitivity: Score | None = None
     specificity: Score | None = None
     tables: list[ScoreTable] = []
+    roc: list[Curve] = []
 
 
 class Card(_Frozen):

@@ -13,7 +13,7 @@ import numpy as np
 from afib.arrays import Floats, Ints
 
 _DOUBT = 0.005  # added to each share of a forest's vote: a unanimous forest is not certain
-_KERNEL_ROWS = 2048  # bounds the memory of one kernel matrix
+_KERNEL_ROWS = 128  # keeps one kernel matrix in the processor's cache
 
 
 def require(condition: object, what: str) -> None:
@@ -57,10 +57,11 @@ class Kernel:
         return self.vectors.shape[1] == features
 
     def __call__(self, x: Floats) -> Floats:
+        x, weights = x.astype(self.vectors.dtype), self.weights.astype(self.vectors.dtype)
         scores = np.empty((len(x), len(self.bias)))
         for start in range(0, len(x), _KERNEL_ROWS):
             rows = slice(start, start + _KERNEL_ROWS)
-            scores[rows] = gaussian_kernel(x[rows], self.vectors, float(self.gamma)) @ self.weights
+            scores[rows] = gaussian_kernel(x[rows], self.vectors, float(self.gamma)) @ weights
         return scores + self.bias
 
 
@@ -69,7 +70,8 @@ def gaussian_kernel(a: Floats, b: Floats, gamma: float) -> Floats:
     kernel = a @ (2 * gamma * b.T)
     kernel -= gamma * (a**2).sum(axis=1)[:, None]
     kernel -= gamma * (b**2).sum(axis=1)
-    return np.exp(np.minimum(kernel, 0, out=kernel), out=kernel)
+    # The lower bound changes nothing that matters, and avoids subnormal numbers, which are very slow.
+    return np.exp(np.clip(kernel, -30, 0, out=kernel), out=kernel)
 
 
 @dataclass(frozen=True, eq=False)

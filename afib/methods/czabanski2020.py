@@ -1,0 +1,180 @@
+"""Czabanski et al., Sensors 2020: a Lagrangian SVM on 16 features of each beat, aggregated into episodes."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Literal, Self
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from pydantic import model_validator
+from scipy import ndimage
+from scipy.special import logit
+
+from afib import progress
+from afib.analysis import Judgement, Measurement
+from afib.arrays import Floats, Mask
+from afib.features import intervals
+from afib.features.table import Feature, FeatureTable
+from afib.methods import beat_source
+from afib.methods.base import Method, Step, cached
+from afib.methods.episodes import from_odds
+from afib.models.classifier import Classifier
+from afib.recording import Beats, Recording
+from afib.settings import Settings, setting
+
+if TYPE_CHECKING:
+    from afib.models.fit import Rows
+
+TRAINING_BEATS = 17_000
+_BLOCK = 20_000  # windows measured at once, which bounds the memory
+_RATE, _SPREAD, _CHANGE = "Heart rate", "Spread of the rate", "Beat-to-beat irregularity"
+_FETAL = "Fetal variability indices"
+FEATURES = (
+    Feature("hr", "This beat's rate", _RATE, "bpm"),
+    Feature("median", "Median rate", _RATE, "bpm", "The median rate is {}"),
+    Feature("mad", "Median deviation of the rate", _SPREAD, "bpm", "The rate strays from its median by typically {}"),
+    Feature("quantile", "Upper quantile of the rate", _RATE, "bpm"),
+    Feature("fast", "Share of fast beats", _RATE),
+    Feature("mean", "Mean rate", _RATE, "bpm"),
+    Feature("sd", "SD of the rate", _SPREAD, "bpm"),
+    Feature("rmssd", "RMSSD", _CHANGE, "ms"),
+    Feature("pnn50", "pNN50", _CHANGE, "%", "{} of neighbouring intervals differ by over 50 ms"),
+    Feature("sd1", "SD1", _CHANGE, "ms"),
+    Feature("sd2", "SD2", _SPREAD, "ms"),
+    Feature("tpr", "Turning point ratio", "Turning points"),
+    Feature("yeh", "Yeh's index", _FETAL),
+    Feature("zugaib", "Zugaib's index", _FETAL),
+    Feature("huey", "Huey's index", _FETAL, "bpm"),
+    Feature("de_haan", "De Haan's index", _FETAL, "degrees"),
+)
+
+
+class CzabanskiSettings(Settings):
+    # fmt: off
+    half_window: int = setting(10, "Beats on each side", "The window holds twice this and one: 21 in the paper.",
+        step="features", unit="beats", limits=(4, 40, 1), paper=10)
+    quantile: float = setting(0.7, "Quantile", "The order of the quantile of the heart rate.",
+        step="features", limits=(0.5, 0.95, 0.05), paper=0.7)
+    fast_from_bpm: float = setting(120.0, "Fast from", "The lower edge of the band of fast beats.",
+        step="features", unit="bpm", limits=(80, 180, 5), paper=120)
+    fast_to_bpm: float = setting(160.0, "Fast to", "Its upper edge.",
+        step="features", unit="bpm", limits=(100, 250, 5), paper=160)
+    kernel: Literal["gaussian", "linear"] = setting("gaussian", "Kernel", "The Lagrangian SVM's kernel.",
+        step="verdict", paper="gaussian", fitted=False)
+    fetal_indices: bool = setting(True, "Fetal indices", "Use the four indices from fetal monitoring.",
+        step="verdict", paper=True, fitted=False)
+    vote_beats: int = setting(70, "Aggregation window", "Beats that vote on each beat. 1 turns aggregation off.",
+        step="verdict", unit="beats", limits=(1, 190, 1), paper=70, fitted=False)
+    vote_percent: float = setting(55.0, "Aggregation threshold", "More of them than this must be AF.",
+        step="verdict", unit="%", limits=(5, 95, 5), paper=55, fitted=False)
+    aggregation: Literal["vote", "remove"] = setting("vote", "Aggregation",
+        "A vote can also add AF beats, as the paper's figures imply; its words only remove them.",
+        step="verdict", fitted=False)
+    # fmt: on
+
+    @model_validator(mode="after")
+    def _band_is_open(self) -> Self:
+        self.require_below("fast_from_bpm", "fast_to_bpm")
+        return self
+
+
+def describe(rr_ms: Floats, settings: CzabanskiSettings) -> Floats:
+    """Return `FEATURES` for windows of intervals, one a row."""
+    rate, changes = 60000 / rr_ms, np.diff(rr_ms)
+    median, quantile = np.quantile(rate, (0.5, settings.quantile), axis=1)
+    return np.column_stack(
+        (
+            rate[:, rate.shape[1] // 2],
+            median,
+            np.median(np.abs(rate - median[:, None]), axis=1),
+            quantile,
+            ((rate >= settings.fast_from_bpm) & (rate <= settings.fast_to_bpm)).mean(axis=1),
+            rate.mean(axis=1),
+            rate.std(axis=1, ddof=1),
+            intervals.rmssd(changes),
+            intervals.pnn50(changes),
+            *intervals.poincare(rr_ms[:, :-1], rr_ms[:, 1:]),
+            intervals.turning_point_ratio(rr_ms),
+            *intervals.fetal_indices(rr_ms),
+        )
+    ).astype(np.float32)
+
+
+def beat_features(beats: Beats, settings: CzabanskiSettings) -> FeatureTable:
+    """Describe every interval that has a whole window of trusted intervals around it."""
+    half = settings.half_window
+    whole = np.flatnonzero(ndimage.minimum_filter1d(beats.trusted, 2 * half + 1, mode="constant"))
+    blocks = [np.empty((0, len(FEATURES)), np.float32)]
+    if len(whole):
+        windows = sliding_window_view(beats.rr_ms.round(6), 2 * half + 1)  # rounded, so that equal intervals tie
+        starts = range(0, len(whole), _BLOCK)
+        blocks += [
+            describe(windows[whole[start : start + _BLOCK] - half], settings)
+            for start in progress.track(starts, "Measuring beats", len(starts))
+        ]
+    return FeatureTable(FEATURES, np.vstack(blocks), beats.intervals[whole])
+
+
+def af_share(is_af: Mask, window: int) -> Floats:
+    """Return the percentage of AF among the beats of the window around each beat."""
+    counts, place = np.r_[0, np.cumsum(is_af)], np.arange(len(is_af))
+    first, last = np.maximum(place - window // 2, 0), np.minimum(place + (window + 1) // 2, len(is_af))
+    return 100 * (counts[last] - counts[first]) / (last - first)
+
+
+@cached("features")
+def _measure(recording: Recording, settings: CzabanskiSettings) -> Measurement:
+    found = beat_source.measure(recording)
+    if found.beats is None:
+        return found
+    features = beat_features(found.beats, settings)
+    if not len(features.values):
+        return replace(found, problem=beat_source.too_few(found.beats, 2 * settings.half_window + 1))
+    return replace(found, steps={**found.steps, "features": features}, features=features)
+
+
+class Czabanski(Method[CzabanskiSettings]):
+    id = "czabanski2020"
+    title = "Czabanski 2020"
+    summary = "Classes each beat by 16 measures of the 21 intervals around it, then joins beats into episodes."
+    signals = ("rr", "ecg", "mcg")
+    settings_type = CzabanskiSettings
+    # fmt: off
+    steps = (
+        *beat_source.STEPS,
+        Step("features", "rhythm", "Features of each beat",
+             "A window slides along the intervals. Four of its 16 measures come from fetal monitoring."),
+        Step("verdict", "result", "Lagrangian SVM and aggregation",
+             "The SVM classes each beat. The beats around it then vote, which removes stray answers."),
+    )
+    # fmt: on
+
+    def measure(self, recording: Recording, settings: CzabanskiSettings) -> Measurement:
+        return _measure(recording, settings)
+
+    def variant(self, features: tuple[str, ...], settings: CzabanskiSettings) -> str:
+        return f"{settings.kernel}/{'16' if settings.fetal_indices else '12'} features"
+
+    def fit(self, rows: Rows, settings: CzabanskiSettings, *, calibrate: bool = True) -> Classifier:
+        from afib.models.fit import balanced_draw, fit
+        from afib.models.lsvm import LagrangianSVM
+
+        rows = rows.where(balanced_draw(rows.labels == "af", TRAINING_BEATS, np.random.default_rng(0)))
+        rows = rows.only([f.name for f in FEATURES if settings.fetal_indices or f.group != _FETAL])
+        low, high = rows.values.min(axis=0).astype(float), rows.values.max(axis=0).astype(float)
+        # The features span -1 to 1. The probability is the vote's share, so the score needs no calibration.
+        return fit(
+            rows, [LagrangianSVM(settings.kernel)], calibrate=False, scaling=((low + high) / 2, (high - low) / 2)
+        )
+
+    def judge(self, measurement: Measurement, classifier: Classifier, settings: CzabanskiSettings) -> Judgement:
+        features = measurement.features
+        assert features is not None
+        scores = classifier.score(features.columns(classifier.features))
+        share = af_share(scores > 0, settings.vote_beats)
+        if settings.aggregation == "remove":
+            share = np.where(scores > 0, share, 0)
+        # As log-odds that pass zero just above the threshold.
+        odds = logit(np.clip(share, 1, 99) / 100) - logit(settings.vote_percent / 100) - 1e-9
+        return from_odds(odds, scores, features.spans)

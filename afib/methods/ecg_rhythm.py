@@ -1,0 +1,83 @@
+"""Our method for ECG: normal, AF, other or noisy, from rhythm, atrial activity, beat shape and quality."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from afib import progress, spans
+from afib.analysis import Judgement, Measurement
+from afib.features import ecg_strip
+from afib.features.rhythm import rhythm_features
+from afib.features.table import ByStrip, FeatureTable
+from afib.methods import ecg_steps, strip_verdict
+from afib.methods.base import Method, Step, cached
+from afib.methods.ecg_steps import EcgSettings
+from afib.models.classifier import Classifier
+from afib.models.file import packaged
+from afib.recording import Recording
+
+if TYPE_CHECKING:
+    from afib.models.fit import Rows
+
+
+@cached("quality")
+def _measure(recording: Recording, settings: EcgSettings) -> Measurement:
+    found = ecg_steps.measure(recording, settings)
+    if found.beats is None:
+        return found
+    every, rows, templates, kept = found.steps["quality"].beats, [], [], []
+    strips = ecg_steps.strips(recording)
+    strips = strips[spans.covered(found.beats.readable, strips) > 0.15 * np.diff(strips)[:, 0]]
+    for strip in progress.track(strips, "Measuring strips", len(strips)):
+        if described := ecg_strip.describe(found.steps["beats"], every, strip):
+            rows.append(described[0])
+            templates.append(described[1])
+            kept.append(strip)
+    if not rows:
+        problem = (
+            f"Too short: no strip has the {ecg_strip.FEWEST_BEATS} clear beats that are needed. {ecg_steps.ADVICE}"
+        )
+        return replace(found, problem=problem)
+    features = FeatureTable(ecg_strip.FEATURES, np.array(rows), spans.of(kept))
+    judged_s = spans.total(features.spans)
+    brief = (f"Only {judged_s:.0f} s could be judged. 30 s or more is more reliable.",) * (judged_s < 20)
+    steps = {**found.steps, "median_beat": ByStrip(templates, features.spans)}
+    return replace(found, steps=steps, features=features, warnings=brief)
+
+
+class EcgRhythm(Method[EcgSettings]):
+    id = "ecg-rhythm"
+    title = "ECG rhythm (afib)"
+    summary = "Reads the rhythm, the P waves and the shape of the beats, and says normal, AF, other or noisy."
+    signals = ("ecg",)
+    settings_type = EcgSettings
+    # fmt: off
+    steps = (
+        *ecg_steps.STEPS,
+        Step("median_beat", "result", "The median beat",
+             "Laid on top of each other, sinus beats show a P wave in the marked window. In AF that stretch is flat."),
+        Step("verdict", "result", "Rhythm classifier",
+             "Boosted trees class each 30 s strip. In a longer recording the interval model helps to place episodes."),
+    )
+    # fmt: on
+
+    def measure(self, recording: Recording, settings: EcgSettings) -> Measurement:
+        return _measure(recording, settings)
+
+    def fit(self, rows: Rows, settings: EcgSettings, *, calibrate: bool = True) -> Classifier:
+        from afib.models.fit import boosted_trees, fit
+
+        return fit(
+            rows, [boosted_trees(len(rows.values), rounds=300, leaves=14, rate=0.05, draw=0.1)], calibrate=calibrate
+        )
+
+    def judge(self, measurement: Measurement, classifier: Classifier, settings: EcgSettings) -> Judgement:
+        assert measurement.features is not None and measurement.beats is not None
+        if len(measurement.features.values) == 1:
+            return strip_verdict.judge_strips(measurement.features, classifier)
+        rhythm = rhythm_features(measurement.beats)
+        scores = packaged("rr-episodes").classifiers["default"].score(rhythm.values)
+        return strip_verdict.judge_strips(measurement.features, classifier, (rhythm.spans, scores))

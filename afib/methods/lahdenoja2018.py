@@ -1,0 +1,193 @@
+"""Lahdenoja et al., IEEE JBHI 2018: 18 features on each of a phone's six axes, and a vote of 10 s segments."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+from scipy import fft
+
+from afib.analysis import Judgement, Measurement
+from afib.arrays import Floats
+from afib.beats.autocorrelation import Cycles, cycle_lengths
+from afib.dsp import artefacts, filters
+from afib.dsp.segments import Segments, segment
+from afib.features.entropy import entropies
+from afib.features.intervals import median_change
+from afib.features.spectral import SpectralEntropy, spectral_entropy
+from afib.features.table import ByAxis, Feature, FeatureTable
+from afib.features.waveform import run_ratio
+from afib.methods import guard, six_axes, voting
+from afib.methods.base import Method, Step, cached
+from afib.models.classifier import Classifier
+from afib.recording import Recording
+from afib.settings import Settings, setting
+
+if TYPE_CHECKING:
+    from afib.models.fit import Rows
+
+_HRV, _TPR = "Cycle variability (HRV)", "Turning points of the signal (TPR)"
+# In the order of the paper's Table II.
+FEATURES = (
+    Feature("sp_ent", "Spectral entropy", "Spectral entropy", "nats", "The spectrum's entropy is {}"),
+    Feature("hrv", "HRV", _HRV, "ms", "Cycle lengths change by a median of {}"),
+    Feature("hr", "Median cycle", "Cycle length (HR)", "samples"),
+    *(Feature(f"tpr{n}", f"TPR {n}", _TPR) for n in (1, 2, 3)),
+    Feature("rri_tpr", "RRI-TPR", "Turning points of the cycles (RRI-TPR)"),
+    Feature("ap_en", "Approximate entropy", "Approximate entropy"),
+    Feature("hrv2", "HRV 2", _HRV, "ms"),
+    Feature("hrv3", "HRV 3", _HRV, "ms"),
+    *(Feature(f"tpr{n}", f"TPR {n}", _TPR) for n in range(4, 12)),
+)
+
+
+class LahdenojaSettings(Settings):
+    # fmt: off
+    sensors: six_axes.Sensors = six_axes.sensors_setting()
+    low_hz: float = setting(1.0, "Low cut", "Slower changes, such as breathing, are removed.",
+        step="filter", unit="Hz", limits=(0.1, 10, 0.1), paper=1)
+    high_hz: float = setting(45.0, "High cut", "Faster changes, mostly sensor noise, are removed.",
+        step="filter", unit="Hz", limits=(12, 95, 1), paper=45)
+    rms_window_s: float = setting(0.5, "Envelope window", "Not given; this is Hurnanen's.",
+        step="artefacts", unit="s", limits=(0.1, 3, 0.1))
+    artefact_threshold: float = setting(2.5, "Threshold", "Anything stronger counts as motion. Not given.",
+        step="artefacts", unit="× median", limits=(1.1, 10, 0.1))
+    segment_s: float = setting(10.0, "Segment length", "All axes are cut at the same places.",
+        step="segments", unit="s", limits=(6, 60, 1), paper=10)
+    quality_guard: bool = guard.guard_setting()
+    median_window_s: float = setting(0.3, "Median window", "The running median that estimates breathing.",
+        step="entropy", unit="s", limits=(0.05, 1, 0.05), paper=0.3)
+    band_high_hz: float = setting(11.0, "Band to", "The entropy is taken from 1 Hz to here.",
+        step="entropy", unit="Hz", limits=(4, 20, 0.5), paper=11)
+    fastest_bpm: float = setting(180.0, "Fastest rate", "Shorter lags are not taken as a cycle.",
+        step="cycles", unit="bpm", limits=(100, 240, 5))
+    tpr_low_hz: float = setting(1.0, "TPR bands from", "Five bands of equal ratio start here. Not given.",
+        step="features", unit="Hz", limits=(0.5, 8, 0.5))
+    tpr_high_hz: float = setting(45.0, "TPR bands to", "And end here.", step="features", unit="Hz", limits=(12, 95, 1))
+    smoother_s: float = setting(0.5, "Triangular smoother", "Applied to the rectified bands. Not given.",
+        step="features", unit="s", limits=(0.1, 2, 0.05))
+    classifier: Literal["ksvm", "svm", "forest"] = setting("ksvm", "Classifier",
+        "A kernel SVM, a linear SVM or a random forest.", step="verdict", paper="each", fitted=False)
+    # fmt: on
+
+
+@cached("filter")
+def _filtered(recording: Recording, settings: LahdenojaSettings) -> filters.Filtered:
+    raw, fs, channels = six_axes.prepared(recording, settings.sensors)
+    return filters.Filtered(filters.brick_wall(raw, fs, settings.low_hz, settings.high_hz), fs, channels)
+
+
+@cached("artefacts")
+def _artefacts(recording: Recording, settings: LahdenojaSettings) -> artefacts.Artefacts:
+    filtered = _filtered(recording, settings)
+    return artefacts.rms_artefacts(filtered.data[2], filtered.fs, settings.rms_window_s, settings.artefact_threshold)
+
+
+@cached("segments")
+def _segments(recording: Recording, settings: LahdenojaSettings) -> Segments:
+    filtered = _filtered(recording, settings)
+    segments = segment(filtered.data.shape[1], filtered.fs, _artefacts(recording, settings).spans, settings.segment_s)
+    return guard.trusted_segments(recording, segments) if settings.quality_guard else segments
+
+
+@cached("entropy")
+def _entropy(recording: Recording, settings: LahdenojaSettings) -> SpectralEntropy:
+    filtered, segments = _filtered(recording, settings), _segments(recording, settings)
+    cardiac = filters.remove_median(filtered.data, filtered.fs, settings.median_window_s)
+    rectified = np.maximum(segments.cut(filters.upright(cardiac, segments.cut(cardiac))), 0)
+    return spectral_entropy(rectified, segments.fs, segments.spans, (1, settings.band_high_hz), 1 / 6)
+
+
+@cached("cycles")
+def _cycles(recording: Recording, settings: LahdenojaSettings) -> Cycles:
+    segments = _segments(recording, settings)
+    pieces = segments.cut(_filtered(recording, settings).data)
+    return cycle_lengths(pieces, segments.fs, segments.spans, shortest_s=60 / settings.fastest_bpm)
+
+
+def turning_points(x: Floats, fs: float, settings: LahdenojaSettings) -> tuple[list[Floats], list[Floats]]:
+    """Return the TPR of five bands of the segments: rectified and smoothed, and as they are."""
+    edges_hz = np.geomspace(settings.tpr_low_hz, settings.tpr_high_hz, 6)
+    hz, spectrum = fft.rfftfreq(x.shape[-1], 1 / fs), fft.rfft(x)
+    smoothed, plain = [], []
+    for low_hz, high_hz in pairwise(edges_hz):
+        band = fft.irfft(spectrum * ((hz >= low_hz) & (hz < high_hz)), x.shape[-1])
+        smoothed.append(run_ratio(filters.triangle_mean(np.abs(band), filters.odd_samples(settings.smoother_s, fs))))
+        plain.append(run_ratio(band))
+    return smoothed, plain
+
+
+@cached("features")
+def _features(recording: Recording, settings: LahdenojaSettings) -> ByAxis:
+    filtered, segments = _filtered(recording, settings), _segments(recording, settings)
+    x, cycles_ms = segments.cut(filtered.data), 1000 * _cycles(recording, settings).lengths_s
+    smoothed, plain = turning_points(x, filtered.fs, settings)
+    columns = (
+        _entropy(recording, settings).entropy,
+        median_change(cycles_ms),
+        np.median(cycles_ms, axis=-1) * six_axes.RATE_HZ / 1000,
+        run_ratio(x),
+        smoothed[0],
+        plain[0],
+        run_ratio(cycles_ms),
+        entropies(x[..., :: round(0.125 * filtered.fs)])[0],
+        median_change(cycles_ms, 2),
+        median_change(np.abs(np.diff(cycles_ms))),
+        *smoothed[1:],
+        *plain[1:],
+    )
+    return ByAxis(FEATURES, filtered.channels, np.stack(columns, axis=-1).swapaxes(0, 1), segments.spans)
+
+
+class Lahdenoja(Method[LahdenojaSettings]):
+    id = "lahdenoja2018"
+    title = "Lahdenoja 2018"
+    summary = "Measures 18 features on each axis of a phone, and lets 10 s segments vote."
+    signals = ("mcg",)
+    settings_type = LahdenojaSettings
+    # fmt: off
+    steps = (
+        Step("filter", "preprocessing", "Band-pass filter",
+             "Each axis is brought to 200 Hz, and every frequency outside the band is set to zero."),
+        Step("artefacts", "preprocessing", "Motion artefacts",
+             "The z axis leads: wherever it is too strong, all axes are discarded together."),
+        Step("segments", "preprocessing", "Segments", "The clean stretches are cut into equal segments."),
+        Step("entropy", "spectra", "Spectral entropy",
+             "Rectified and without breathing, a regular heart gives a few sharp peaks. The z axis is shown."),
+        Step("cycles", "spectra", "Autocorrelation",
+             "Each piece of 2.5 s matches itself best one cycle later, which gives eight cycle lengths a segment."),
+        Step("features", "rhythm", "The features of a segment",
+             "Eighteen an axis: entropies, the cycles and their variability, and turning points in five bands."),
+        Step("verdict", "result", "Classifier and vote", "Each segment is classed, and the majority decides."),
+    )
+    # fmt: on
+
+    def measure(self, recording: Recording, settings: LahdenojaSettings) -> Measurement:
+        segments = _segments(recording, settings)
+        steps = {
+            "filter": _filtered(recording, settings),
+            "artefacts": _artefacts(recording, settings),
+            "segments": segments,
+        }
+        if not len(segments):
+            return Measurement(steps, problem=guard.no_segment(recording, segments))
+        found, cycles = _features(recording, settings), _cycles(recording, settings)
+        values = found.values.reshape(len(segments), -1)
+        return Measurement(
+            steps | {"entropy": _entropy(recording, settings), "cycles": cycles, "features": found},
+            FeatureTable(six_axes.by_axis(FEATURES, found.channels), values, segments.spans),
+            heart_rate_bpm=60 / float(np.median(cycles.lengths_s)),
+        )
+
+    def variant(self, features: tuple[str, ...], settings: LahdenojaSettings) -> str:
+        return f"{six_axes.sensors_of(features)}/{settings.classifier}"
+
+    def fit(self, rows: Rows, settings: LahdenojaSettings, *, calibrate: bool = True) -> Classifier:
+        from afib.models.fit import fit, standard_estimator
+
+        return fit(rows, [standard_estimator(settings.classifier, len(rows.features))], calibrate=calibrate)
+
+    def judge(self, measurement: Measurement, classifier: Classifier, settings: LahdenojaSettings) -> Judgement:
+        assert measurement.features is not None
+        return voting.vote(measurement.features, classifier)

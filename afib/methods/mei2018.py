@@ -1,0 +1,175 @@
+"""Mei et al., IEEE Access 2018: interval descriptors and a Welch spectrum of a short single-lead ECG."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from afib import progress, spans
+from afib.analysis import Judgement, Measurement
+from afib.arrays import Floats, ratio
+from afib.dsp import filters
+from afib.features import intervals, poincare
+from afib.features.spectral import Welch, welch_shares
+from afib.features.table import ByStrip, Feature, FeatureTable
+from afib.methods import beat_source, ecg_steps, strip_verdict
+from afib.methods.base import Method, Step, cached
+from afib.models.classifier import Classifier
+from afib.recording import Beats, Recording
+from afib.settings import Settings, setting
+
+if TYPE_CHECKING:
+    from afib.models.fit import Rows
+
+RATE_HZ = 300.0
+FEWEST_BEATS = 6
+_SIZE, _ORDER = "Beat-to-beat irregularity", "Order of the intervals"
+_INTERVAL_FEATURES = (
+    Feature("heart_rate", "Heart rate", "Heart rate", "bpm", "The heart rate is {}"),
+    Feature("rr_mean", "Mean RR", "Heart rate", "ms"),
+    Feature("rr_sd", "SD of RR", _SIZE, "ms", "The intervals have a standard deviation of {}"),
+    Feature("sd1", "SD1", _SIZE, "ms"),
+    Feature("sd2", "SD2", _SIZE, "ms"),
+    Feature("sd_ratio", "SD1 / SD2", _ORDER),
+    Feature("ccm", "Complex correlation measure", _ORDER),
+    Feature("afev", "AFEv", "AF evidence (ΔRR plot)", "", "The ΔRR plot gives an AF evidence of {}"),
+    Feature("hank_rr", "HankDist of RR", _ORDER),
+    Feature("hank_drr", "HankDist of dRR", _ORDER),
+)
+
+
+class MeiSettings(Settings):
+    # fmt: off
+    quality_guard: bool = setting(True, "Quality guard",
+        "Refuse strips in which the beats do not stand clear of the noise. The paper leaves noisy strips out.",
+        step="quality", paper=False, fitted=False)
+    window: int = setting(128, "Welch window", "In samples at 300 Hz. 128 gives the paper's bands of 2.3 Hz.",
+        step="welch", unit="samples", limits=(32, 512, 32), paper=128)
+    top_hz: float = setting(80.0, "Highest frequency", "The spectrum is used up to here.",
+        step="welch", unit="Hz", limits=(20, 150, 5), paper=80)
+    ccm_areas: Literal["signed", "absolute"] = setting("signed", "CCM areas",
+        "The paper's equation sums signed areas; other users of the measure sum their sizes.", step="hankel",
+        paper="signed")
+    classifier: Literal["trees", "svm"] = setting("trees", "Classifier", "Bagged trees, or a Gaussian SVM.",
+        step="verdict", paper="both", fitted=False)
+    top: Literal["all", "10", "8", "5"] = setting("all", "Features", "All, or the best few by mRMR.",
+        step="verdict", paper="each", fitted=False)
+    # fmt: on
+
+
+def _spectral_features(hz: Floats) -> tuple[Feature, ...]:
+    bands = ((4, "Spectrum under 4 Hz"), (16, "Spectrum, 4 to 16 Hz"), (np.inf, "Spectrum over 16 Hz"))
+    groups = [next(name for limit, name in bands if f < limit) for f in hz]
+    return tuple(Feature(f"psd_{f:.1f}", f"Power at {f:.1f} Hz", g, "dB") for f, g in zip(hz, groups, strict=True))
+
+
+def _interval_values(rr_ms: Floats, length_s: float, settings: MeiSettings) -> list[float]:
+    sd1, sd2 = intervals.poincare(rr_ms[:-1], rr_ms[1:])
+    return [
+        60 * (len(rr_ms) + 1) / length_s,
+        rr_ms.mean(),
+        rr_ms.std(ddof=1),
+        float(sd1),
+        float(sd2),
+        float(ratio(sd1, sd2)),
+        poincare.complex_correlation(rr_ms, signed=settings.ccm_areas == "signed"),
+        poincare.af_evidence(rr_ms).value,
+        poincare.hankel_map(rr_ms).distance,
+        poincare.hankel_map(np.diff(rr_ms)).distance,
+    ]
+
+
+@cached("hankel")
+def _measure(recording: Recording, settings: MeiSettings) -> Measurement:
+    found = beat_source.measure(recording)
+    if settings.quality_guard and found.problem:
+        return found
+    detected = found.steps["beats"]
+    beats = Beats.at(detected.times_s)
+    lead = recording.data[recording.channels.index(detected.filtered.channels[0])]
+    strips = ecg_steps.strips(recording)
+    if settings.quality_guard and found.beats is not None:
+        strips = strips[spans.covered(found.beats.readable, strips) > 0.3 * np.diff(strips)[:, 0]]
+    unbroken = spans.covered(ecg_steps.missing(detected.filtered), beats.intervals) == 0
+    rows, series, kept = [], [], []
+    for start_s, end_s in progress.track(strips, "Measuring strips", len(strips)):
+        first, last = np.searchsorted(beats.times_s, (start_s, end_s))
+        within = slice(first, max(last - 1, first))
+        rr_ms = 1000 * np.diff(beats.times_s[first:last])[unbroken[within]]
+        if len(rr_ms) + 1 >= FEWEST_BEATS:
+            piece = lead[round(start_s * recording.fs) : round(end_s * recording.fs)].astype(float)
+            x = filters.resample(filters.fill_gaps(piece), recording.fs, RATE_HZ)[0]
+            hz, decibels = welch_shares(x, RATE_HZ, settings.window, settings.top_hz)
+            rows.append([*_interval_values(rr_ms, np.isfinite(piece).sum() / recording.fs, settings), *decibels])
+            series.append(rr_ms)
+            kept.append((start_s, end_s))
+    if not rows:
+        return replace(
+            found, problem=f"Too short: no strip has the {FEWEST_BEATS} clear beats that are needed. {ecg_steps.ADVICE}"
+        )
+    features = FeatureTable(_INTERVAL_FEATURES + _spectral_features(hz), np.array(rows), spans.of(kept))
+    steps = {
+        **found.steps,
+        "welch": Welch(hz, features.values[:, len(_INTERVAL_FEATURES) :], features.spans),
+        "afev": ByStrip([poincare.af_evidence(rr_ms) for rr_ms in series], features.spans),
+        "hankel": ByStrip([poincare.hankel_map(rr_ms) for rr_ms in series], features.spans),
+    }
+    slow = f"At {recording.fs:.0f} Hz the spectrum stops short of the {settings.top_hz:g} Hz that this method reads."
+    used = Beats(beats.times_s, unbroken)
+    return Measurement(steps, features, "", used, used.heart_rate_bpm, (slow,) * (recording.fs < 2 * settings.top_hz))
+
+
+def estimator(classifier: str, features: int, classes: int) -> Any:
+    """Return the paper's SVM or bagged trees. It gives no parameters; as in MATLAB, each split draws its features."""
+    from sklearn.ensemble import RandomForestClassifier
+    from sklearn.multiclass import OneVsRestClassifier
+    from sklearn.svm import SVC
+
+    if classifier == "trees":
+        return RandomForestClassifier(
+            40, min_samples_leaf=5, max_features=0.3 if features > 10 else "sqrt", random_state=0
+        )
+    machine = SVC(C=3, gamma=1 / features)
+    return OneVsRestClassifier(machine) if classes > 2 else machine
+
+
+class Mei(Method[MeiSettings]):
+    id = "mei2018"
+    title = "Mei 2018"
+    summary = "Classes a short ECG by descriptors of its intervals and by its spectrum."
+    signals = ("ecg",)
+    settings_type = MeiSettings
+    # fmt: off
+    steps = (
+        *beat_source.STEPS,
+        Step("welch", "spectra", "Welch spectrum",
+             "The power at each frequency sums up the shape of the beats, without having to find the P or T wave."),
+        Step("afev", "rhythm", "The ΔRR plot",
+             "Each change of interval against the one before. AF evidence counts the bins that are hit, less the "
+             "points at the origin and twice the repeats that premature beats make."),
+        Step("hankel", "rhythm", "The HankDist map",
+             "The intervals' frequencies in order of strength. A smooth series stays on the diagonals; AF scatters."),
+        Step("verdict", "result", "Classifier", "Bagged trees or an SVM class each strip as normal, AF or other."),
+    )
+    # fmt: on
+
+    def measure(self, recording: Recording, settings: MeiSettings) -> Measurement:
+        return _measure(recording, settings)
+
+    def variant(self, features: tuple[str, ...], settings: MeiSettings) -> str:
+        return f"{settings.classifier}/{settings.top}"
+
+    def fit(self, rows: Rows, settings: MeiSettings, *, calibrate: bool = True) -> Classifier:
+        from afib.models import mrmr
+        from afib.models.fit import fit
+
+        classes, target = np.unique(rows.labels, return_inverse=True)
+        if settings.top != "all":
+            rows = rows.only([rows.features[column] for column in mrmr.rank(rows.values, target, int(settings.top))])
+        return fit(rows, [estimator(settings.classifier, len(rows.features), len(classes))], calibrate=calibrate)
+
+    def judge(self, measurement: Measurement, classifier: Classifier, settings: MeiSettings) -> Judgement:
+        assert measurement.features is not None
+        return strip_verdict.judge_strips(measurement.features, classifier)

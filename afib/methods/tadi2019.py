@@ -1,0 +1,240 @@
+"""Jafari Tadi et al., IEEE Sensors Journal 2019: SSA and an envelope, 46 features of each, one median a person."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from itertools import pairwise
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+from scipy import signal
+
+from afib import progress, spans
+from afib.analysis import Judgement, Measurement
+from afib.arrays import Floats, complete
+from afib.beats.autocorrelation import cycle_lengths
+from afib.dsp import filters, ssa
+from afib.dsp.segments import Segments, segment
+from afib.features import intervals, spectral, waveform
+from afib.features.entropy import entropies
+from afib.features.table import ByAxis, Feature, FeatureTable
+from afib.methods import guard, six_axes, voting
+from afib.methods.base import Method, Step, cached
+from afib.models.classifier import Classifier
+from afib.recording import Recording
+from afib.settings import Settings, setting
+
+if TYPE_CHECKING:
+    from afib.models.fit import Rows
+
+MEMBERS = ("ksvm", "forest", "robustboost")
+_BANDS_HZ = (0.5, 1.5, 5, 10, 15, 20)
+_BLOCK_SAMPLES = 100_000  # of each signal measured at once, which bounds the memory
+_SHAPE, _PEAKS, _POWER = "Shape of the spectrum", "Spectral peaks", "Power by band"
+_CYCLE, _HRV, _ENTROPY = "Periodicity", "Cycle variability (HRV)", "Entropies"
+_ROUGH, _SIZE = "Roughness of the signal", "Distribution of amplitudes"
+_MEASURES = (
+    Feature("zcr", "Zero-crossing rate", _ROUGH),
+    Feature("energy_entropy", "Energy entropy", _ENTROPY, "nats"),
+    Feature("centroid", "Spectral centroid", _SHAPE, "Hz"),
+    Feature("spread", "Spectral spread", _SHAPE, "Hz"),
+    Feature("flux", "Spectral flux", _SHAPE),
+    Feature("roll_off", "Spectral roll-off", _SHAPE, "Hz"),
+    Feature("f0", "Fundamental frequency", "Heart rate", "Hz"),
+    Feature("hr", "Heart rate", "Heart rate", "bpm"),
+    Feature("hnr", "Harmonic-to-noise ratio", _CYCLE, "dB", "The pulse's harmonics stand at {} against the rest"),
+    *(Feature(f"peak{n}", f"Height of peak {n}", _PEAKS) for n in range(1, 7)),
+    *(Feature(f"peak{n}_hz", f"Frequency of peak {n}", _PEAKS, "Hz") for n in range(1, 7)),
+    *(Feature(f"band{a:g}", f"Power at {a:g} to {b:g} Hz", _POWER) for a, b in pairwise(_BANDS_HZ)),
+    Feature("mas", "Median amplitude spectrum", _POWER),
+    Feature("main_peak", "Autocovariance at zero", _SIZE),
+    Feature("side_lag", "Lag of its side peak", _CYCLE, "s"),
+    Feature("side_peak", "Height of its side peak", _CYCLE),
+    Feature("ap_en", "Approximate entropy", _ENTROPY),
+    Feature("samp_en", "Sample entropy", _ENTROPY),
+    Feature("sp_en", "Spectral entropy", _ENTROPY, "nats"),
+    Feature("shannon", "Shannon energy", _ENTROPY),
+    Feature("tpr", "Turning point ratio", _ROUGH),
+    Feature("rmssd", "RMSSD", _HRV, "ms"),
+    Feature("hrv_median", "Median change of cycle", _HRV, "ms", "Cycle lengths change by a median of {}"),
+    Feature("hrv_power", "Power of the cycle series", _HRV, "ms²"),
+    Feature("higuchi", "Higuchi dimension", _ROUGH),
+    Feature("activity", "Hjorth activity", _SIZE),
+    Feature("mobility", "Hjorth mobility", _ROUGH),
+    Feature("complexity", "Hjorth complexity", _ROUGH),
+    Feature("skewness", "Skewness", _SIZE),
+    Feature("kurtosis", "Kurtosis", _SIZE),
+    Feature("mean", "Mean", _SIZE),
+    Feature("rms", "RMS", _SIZE),
+)
+FEATURES = tuple(
+    replace(f, name=f"{kind.lower()}.{f.name}", label=f"{f.label} ({kind})")
+    for kind in ("SSA", "envelope")
+    for f in _MEASURES
+)
+
+
+class TadiSettings(Settings):
+    # fmt: off
+    sensors: six_axes.Sensors = six_axes.sensors_setting()
+    ssa_window_s: float = setting(0.2, "SSA window", "The length of the patterns. Not given.",
+        step="filter", unit="s", limits=(0.05, 0.5, 0.01))
+    ssa_keep: float = setting(90.0, "Variance kept", "Of what the trend leaves; the rest is noise. Not given.",
+        step="filter", unit="%", limits=(30, 99, 1))
+    envelope_s: float = setting(0.25, "Envelope window", "The length of the last, triangular smoother.",
+        step="envelope", unit="s", limits=(0.05, 0.6, 0.05), paper=0.25)
+    segment_s: float = setting(10.0, "Segment length", "The paper compares 10 to 60 s.",
+        step="segments", unit="s", limits=(10, 60, 10), paper="10 to 60")
+    overlap: float = setting(75.0, "Overlap", "Of each segment with the next.",
+        step="segments", unit="%", limits=(0, 90, 5), paper=75)
+    quality_guard: bool = guard.guard_setting()
+    roll_off: float = setting(85.0, "Roll-off share", "The share of the power below the roll-off. Not given.",
+        step="features", unit="%", limits=(50, 99, 1))
+    higuchi_k: int = setting(10, "Higuchi's k", "The longest step, in samples. Not given.",
+        step="features", limits=(3, 30, 1))
+    entropy_hz: float = setting(40.0, "Rate for entropies", "The signal is thinned for ApEn and SampEn. Not given.",
+        step="features", unit="Hz", limits=(8, 100, 2))
+    classifier: Literal["vote", "ksvm", "forest", "robustboost"] = setting("vote", "Classifier",
+        "A kernel SVM, a random forest, RobustBoost, or their majority.", step="verdict", paper="each", fitted=False)
+    # fmt: on
+
+
+def describe(x: Floats, fs: float, settings: TadiSettings) -> Floats:
+    """Return the 46 features of segments (the last two axes: segment, time), along a new last axis."""
+    centred = x - x.mean(axis=-1, keepdims=True)
+    hz, power = spectral.power_spectrum(centred, fs)
+    amplitude = np.sqrt(power)
+    density = 2 * power / (fs * (np.hamming(x.shape[-1]) ** 2).sum())
+    welch_hz, welch = signal.welch(centred, fs, "hamming", round(4 * fs), detrend=False)
+    main_peak, side_lag_s, side_peak = waveform.autocovariance_peaks(x, fs)
+    cycles_ms = 1000 * cycle_lengths(centred, fs, spans.of()).lengths_s
+    columns = (
+        waveform.zero_crossing_rate(x),
+        waveform.energy_entropy(x),
+        *spectral.centroid_and_spread(hz, amplitude),
+        spectral.flux(amplitude),
+        spectral.roll_off(welch_hz, welch, settings.roll_off / 100),
+        1 / side_lag_s,
+        60000 / np.median(cycles_ms, axis=-1),
+        spectral.harmonic_to_noise(hz, power, 1 / side_lag_s),
+        *np.moveaxis(np.concatenate(spectral.highest_peaks(welch_hz, welch, 6), axis=-1), -1, 0),
+        *np.moveaxis(spectral.band_powers(hz, density, _BANDS_HZ), -1, 0),
+        waveform.median_amplitude(x, fs),
+        main_peak,
+        side_lag_s,
+        side_peak,
+        *entropies(x[..., :: max(round(fs / settings.entropy_hz), 1)]),
+        spectral.floored_entropy(power[..., (hz >= 5) & (hz <= 80)], 1 / 6),
+        waveform.shannon_energy(x),
+        waveform.run_ratio(x),
+        intervals.rmssd(np.diff(cycles_ms)),
+        intervals.median_change(cycles_ms),
+        cycles_ms.var(axis=-1),
+        waveform.higuchi(x, settings.higuchi_k),
+        *waveform.hjorth(x),
+        *waveform.moments(x),
+        x.mean(axis=-1),
+        np.sqrt((x**2).mean(axis=-1)),
+    )
+    return np.stack(columns, axis=-1)
+
+
+@cached("filter")
+def _decomposed(recording: Recording, settings: TadiSettings) -> ssa.Decomposed:
+    raw, fs, channels = six_axes.prepared(recording, settings.sensors)
+    # Gravity is so large that the kept components would still leak some of it.
+    raw = filters.by_stretch(raw, fs, lambda piece: piece - filters.moving_mean(piece, fs, 4.0))
+    bases = [ssa.basis(row, round(settings.ssa_window_s * fs), settings.ssa_keep / 100) for row in raw]
+    data = np.array([ssa.reconstruct(row, fs, b.vectors[b.kept]) for row, b in zip(raw, bases, strict=True)])
+    return ssa.Decomposed(data, fs, channels, raw=raw, bases=bases)
+
+
+@cached("envelope")
+def _envelope(recording: Recording, settings: TadiSettings) -> filters.Filtered:
+    found = _decomposed(recording, settings)
+    return filters.Filtered(filters.envelope(found.data, found.fs, settings.envelope_s), found.fs, found.channels)
+
+
+@cached("segments")
+def _segments(recording: Recording, settings: TadiSettings) -> Segments:
+    found = _decomposed(recording, settings)
+    gaps = spans.from_mask(~complete(found.data), found.fs)
+    segments = segment(found.data.shape[1], found.fs, gaps, settings.segment_s, settings.overlap / 100)
+    return guard.trusted_segments(recording, segments) if settings.quality_guard else segments
+
+
+@cached("features")
+def _features(recording: Recording, settings: TadiSettings) -> ByAxis:
+    found, envelope = _decomposed(recording, settings), _envelope(recording, settings)
+    segments = _segments(recording, settings)
+    # The size and sign of an axis tell the sensor, not the rhythm, so each is scaled by its usual envelope.
+    size = np.nanmedian(envelope.data, axis=1, keepdims=True)
+    size[~(size > 0)] = 1
+    clipped = np.clip(np.nan_to_num(found.data / size), -8, 8)
+    both = np.stack((filters.upright(found.data / size, clipped), envelope.data / size), axis=1)
+    count = max(_BLOCK_SAMPLES // segments.length, 2)
+    blocks, starts = [], range(0, len(segments), count)
+    for start in progress.track(starts, "Measuring segments", len(starts)):
+        # Flux needs the segment before, so each block but the first takes it along.
+        part = replace(segments, starts=segments.starts[max(start - 1, 0) : start + count])
+        blocks.append(np.array([describe(part.cut(axis), found.fs, settings) for axis in both])[:, :, bool(start) :])
+    values = np.concatenate(blocks, axis=2).transpose(2, 0, 1, 3).reshape(len(segments), len(found.channels), -1)
+    return ByAxis(FEATURES, found.channels, values, segments.spans)
+
+
+class Tadi(Method[TadiSettings]):
+    id = "tadi2019"
+    title = "Jafari Tadi 2019"
+    summary = "Cleans each axis by SSA, measures 92 features on it, and lets three classifiers vote."
+    signals = ("mcg",)
+    settings_type = TadiSettings
+    # fmt: off
+    steps = (
+        Step("filter", "preprocessing", "Singular spectrum analysis",
+             "The signal is split along its own recurring patterns. The trend and the weakest patterns are dropped."),
+        Step("envelope", "preprocessing", "Envelope",
+             "Rectifying and smoothing turns each burst of vibration into one pulse."),
+        Step("segments", "preprocessing", "Segments", "Both signals are cut into overlapping segments."),
+        Step("features", "rhythm", "The features of a segment",
+             "46 of the SSA signal and 46 of its envelope, on each axis. The classifiers see each one's median."),
+        Step("verdict", "result", "Classifiers and vote",
+             "A kernel SVM, a random forest and RobustBoost each judge the whole recording, and the majority decides."),
+    )
+    # fmt: on
+
+    def measure(self, recording: Recording, settings: TadiSettings) -> Measurement:
+        segments = _segments(recording, settings)
+        steps = {
+            "filter": _decomposed(recording, settings),
+            "envelope": _envelope(recording, settings),
+            "segments": segments,
+        }
+        if not len(segments):
+            return Measurement(steps, problem=guard.no_segment(recording, segments))
+        found = _features(recording, settings)
+        medians = np.ma.median(np.ma.masked_invalid(found.values), axis=0).filled(np.nan)
+        whole = spans.of([(segments.spans.min(), segments.spans.max())])
+        return Measurement(
+            steps | {"features": found},
+            FeatureTable(six_axes.by_axis(FEATURES, found.channels), medians.reshape(1, -1), whole),
+            heart_rate_bpm=float(np.median(medians[:, [f.name.endswith(".hr") for f in FEATURES]])),
+            used=spans.merge(segments.spans),
+        )
+
+    def variant(self, features: tuple[str, ...], settings: TadiSettings) -> str:
+        return f"{six_axes.sensors_of(features)}/{settings.classifier}"
+
+    def fit(self, rows: Rows, settings: TadiSettings, *, calibrate: bool = True) -> Classifier:
+        from afib.models.fit import fit, standard_estimator
+
+        names = MEMBERS if settings.classifier == "vote" else (settings.classifier,)
+        return fit(rows, [standard_estimator(name, len(rows.features)) for name in names], calibrate=calibrate)
+
+    def judge(self, measurement: Measurement, classifier: Classifier, settings: TadiSettings) -> Judgement:
+        assert measurement.features is not None
+        found = voting.vote(measurement.features, classifier)
+        votes = classifier.votes(measurement.features.columns(classifier.features))[:, 0]
+        summary = f"{votes.sum()} of {len(votes)} classifiers call the recording's median features AF."
+        if len(votes) == 1:
+            summary = f"The recording's median features {'look' if votes[0] else 'do not look'} like AF."
+        return replace(found, summary=summary)

@@ -1,0 +1,73 @@
+"""The Lagrangian support vector machine (Mangasarian and Musicant 2001)."""
+
+from collections.abc import Callable
+from typing import Any, Literal, Self
+
+import numpy as np
+from scipy import linalg
+
+from afib.arrays import Floats
+from afib.models.binary import BinaryClassifier
+from afib.models.predictors import Kernel, Linear, gaussian_kernel
+
+_SINGLE_PRECISION_ROWS = 4000  # above this, the kernel matrix is worth halving
+_NEGLIGIBLE = 1e-3  # of the largest multiplier
+
+
+class LagrangianSVM(BinaryClassifier):
+    """A two-class SVM whose dual is solved by a fixed-point iteration, not by quadratic programming.
+
+    The names are those of Czabanski et al. (2020): `gamma` weighs the squared errors, and the Gaussian kernel
+    is ``exp(-chi * distance**2)``.
+    """
+
+    def __init__(
+        self,
+        kernel: Literal["linear", "gaussian"] = "gaussian",
+        gamma: float = 10.0,
+        chi: float = 4.0,
+        max_iter: int = 100,
+        tol: float = 1e-5,
+    ) -> None:
+        self.kernel = kernel
+        self.gamma = gamma
+        self.chi = chi
+        self.max_iter = max_iter
+        self.tol = tol
+
+    def fit(self, X: Any, y: Any) -> Self:
+        x, sign = self._checked(X, y)
+        solve = self._linear_inverse(x) if self.kernel == "linear" else self._kernel_inverse(x)
+        # Equation 20. Q is D M D, with D the labels; and Q times the multipliers is the last right-hand side.
+        right = np.ones(len(x))
+        multipliers = sign * solve(sign * right)
+        for step in range(self.max_iter):
+            self.n_iter_ = step + 1
+            right = 1 + np.maximum(right - 1 - 1.9 / self.gamma * multipliers, 0)
+            previous, multipliers = multipliers, sign * solve(sign * right)
+            if np.linalg.norm(multipliers - previous) <= self.tol:
+                break
+        self.multipliers_ = multipliers
+        weights = (sign * multipliers)[:, None]
+        if self.kernel == "linear":
+            self.predictor_ = Linear(x.T @ weights, weights.sum(axis=0))
+        else:
+            support = np.abs(multipliers) > _NEGLIGIBLE * multipliers.max()
+            self.predictor_ = Kernel(
+                x[support].astype(np.float32), weights[support], np.zeros(1), np.array(float(self.chi))
+            )
+        return self
+
+    def _linear_inverse(self, x: Floats) -> Callable[[Floats], Floats]:
+        """Invert by the Sherman-Morrison-Woodbury identity, which needs only a matrix as small as a row."""
+        h = np.column_stack((x, -np.ones(len(x))))
+        small = np.linalg.inv(np.eye(h.shape[1]) / self.gamma + h.T @ h)
+        return lambda v: self.gamma * (v - h @ (small @ (h.T @ v)))
+
+    def _kernel_inverse(self, x: Floats) -> Callable[[Floats], Floats]:
+        rows = x.astype(np.float32) if len(x) > _SINGLE_PRECISION_ROWS else x
+        matrix = gaussian_kernel(rows, rows, self.chi)
+        matrix[np.diag_indices(len(x))] += 1 / self.gamma
+        factor = linalg.cholesky(matrix.T, lower=True, overwrite_a=True, check_finite=False)
+        (trsv,) = linalg.get_blas_funcs(("trsv",), (factor,))
+        return lambda v: trsv(factor, trsv(factor, v, lower=True), lower=True, trans=1).astype(float)
