@@ -3,23 +3,20 @@
 import streamlit as st
 
 from afib import methods
-from afib.figures import signals
-from afib.figures import verdict as figures
-from afib.ui import detected, evidence, page, verdict, widgets
+from afib.ui import cells, detected, evidence, overview, page, verdict, widgets
 
 book = page.begin("Result")
 analysis = page.analysis(book)
 method = methods.get(analysis.method)
 st.markdown(f"{page.recording_name(book)} · {detected.facts(analysis.recording)}")
 verdict.card(book, analysis)
+overview.whole(book, analysis)
+overview.close_up(book, analysis)
 
-if "filter" in analysis.measurement.steps:
-    widgets.chart(signals.strip(analysis, widgets.view(book)).figure(), "The signal with its beats")
-
-if analysis.verdict != "unreadable":
+if analysis.explanation:
     st.subheader("Why", anchor=False)
     evidence.reasons(analysis)
-    widgets.chart(figures.timeline(analysis).figure(), "Probability of AF over time")
+    cells.show(book, analysis, cells.steps_on("result", analysis), analysis.explanation.span_s)
     evidence.details(analysis)
 
 with st.container(border=True):
@@ -29,3 +26,4 @@ with st.container(border=True):
     with st.container(horizontal=True, gap="large"):
         widgets.settings(book, method.id, widgets.step_specs(book, method.id, step.id))
     evidence.model_card(analysis.model.card)
+page.end("compare")

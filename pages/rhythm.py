@@ -3,13 +3,16 @@
 import streamlit as st
 
 from afib import methods
-from afib.ui import page, variability, verdict
+from afib.ui import cells, page, variability, verdict, widgets
 
 book = page.begin("Rhythm and HRV", "AF is irregularly irregular: no interval tells you the next one.")
 analysis = page.analysis(book)
 verdict.strip(book, analysis)
+steps, shown = cells.steps_on("rhythm", analysis), analysis
 if analysis.measurement.beats is None and analysis.method != methods.DEFAULTS[analysis.recording.signal]:
-    analysis = page.analysis(book, methods.DEFAULTS[analysis.recording.signal])
-    st.caption(f"The chosen method finds no beats. These are the beats of {methods.get(analysis.method).title}.")
-variability.show(analysis)
+    shown = page.analysis(book, methods.DEFAULTS[analysis.recording.signal])
+    st.caption(f"The chosen method finds no beats. These are the beats of {methods.get(shown.method).title}.")
+variability.show(shown)
+if steps:
+    cells.show(book, analysis, steps, widgets.view(book, "Show the strip at (s)"))
 page.end("result")

@@ -6,6 +6,9 @@ from afib.simulate import layouts, simulate
 from afib.ui.navigation import SECTIONS, TITLES
 from tests.driving import charts, go, visit, words
 
+OF_SIGNAL = {"mcg": "af", "ecg": "ecg-af", "rr": "rr-paroxysmal"}
+STEP_PAGES = [page for page in SECTIONS["Notebook"] if page != "compare"]
+
 
 @pytest.mark.parametrize("page", TITLES)
 def test_every_page_opens_without_a_recording(page):
@@ -13,11 +16,12 @@ def test_every_page_opens_without_a_recording(page):
 
 
 @pytest.mark.parametrize(
-    ("sample", "method"), [("af", method) for method in methods.for_signal("mcg")] + [("rr-paroxysmal", "rr-episodes")]
+    ("sample", "method"),
+    [(sample, method) for signal, sample in OF_SIGNAL.items() for method in methods.for_signal(signal)],
 )
 def test_every_notebook_page_has_pictures(sample, method):
     app = visit("recording", sample, method)
-    for page in SECTIONS["Notebook"]:
+    for page in STEP_PAGES:
         assert charts(go(app, page)) or (page, sample[:2]) == ("preprocessing", "rr"), page
         assert "simulated" in words(app)
 
@@ -26,7 +30,7 @@ def test_every_notebook_page_has_pictures(sample, method):
 def test_every_notebook_page_bears_an_unreadable_recording(method):
     app = visit("result", "poor", method)
     assert "Unreadable" in words(app)
-    for page in SECTIONS["Notebook"]:
+    for page in STEP_PAGES:
         go(app, page)
 
 
@@ -74,3 +78,23 @@ def test_a_file_without_a_rate_is_asked_about():
     app.number_input[0].set_value(100)
     app.form_submit_button[0].click().run()
     assert "Signs of atrial fibrillation" in words(app)
+
+
+def test_a_long_recording_shows_its_episodes_and_zooms():
+    app = visit("result", "rr-paroxysmal")
+    assert app.dataframe[0].value["Start"].tolist()[0].startswith(("0:39", "0:40"))
+    assert {metric.label: metric.value for metric in app.metric}["AF burden"].startswith("33.")
+    before = charts(app)[1]
+    assert charts(app.slider(key="view").set_value(2400).run())[1] != before
+
+
+def test_compare_shows_disagreement_and_keeps_the_default_headline():
+    app = visit("compare", "deep-breathing", "hurnanen2017")
+    assert "No sign of atrial fibrillation" in app.header[0].value
+    assert "Hurnanen 2017 says AF" in app.warning[0].value
+    assert all(methods.get(method).title in words(app) for method in methods.for_signal("mcg"))
+
+
+def test_compare_says_why_a_method_cannot_run():
+    app = visit("compare", recording=layouts.own(simulate().select(("acc_z",))))
+    assert "needs all three axes" in words(app)

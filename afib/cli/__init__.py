@@ -3,7 +3,9 @@
 from typing import Any
 
 import click
+from tqdm import tqdm
 
+from afib import progress
 from afib.cli.analyze import analyze
 from afib.cli.app import app
 from afib.cli.lab import evaluate, train
@@ -11,10 +13,25 @@ from afib.errors import AfibError
 from afib.version import __version__
 
 
+class _Bar:
+    """Show the running loop on a terminal, once it has taken a second."""
+
+    def __init__(self) -> None:
+        self._bars: dict[str, tqdm] = {}
+
+    def __call__(self, what: str, done: int, total: int) -> None:
+        if what not in self._bars:
+            self._bars[what] = tqdm(desc=what, total=total, delay=1, leave=False, disable=None)
+        self._bars[what].update()
+        if done == total:
+            self._bars.pop(what).close()
+
+
 class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            return super().invoke(ctx)
+            with progress.reporting(_Bar()):
+                return super().invoke(ctx)
         except AfibError as error:
             raise click.ClickException(str(error)) from None
 

@@ -15,13 +15,16 @@ from afib.cli import options
 @options.method
 @options.reading
 @options.values
+@options.model
 @click.option("--json", "as_json", is_flag=True, help="Print one line of JSON a PATH.")
-def analyze(paths: tuple[str, ...], method: str | None, values: dict[str, str], as_json: bool, **reading: Any) -> None:
+def analyze(
+    paths: tuple[str, ...], method: str | None, values: dict[str, str], model: str | None, as_json: bool, **reading: Any
+) -> None:
     """Give a verdict on each PATH: a file, a zip, or a folder of one recording's sensor files."""
-    failed = False
+    failed, loaded = False, afib.load_model(model) if model else None
     for path in paths:
         try:
-            result = afib.analyze(afib.read(path, **reading), method, values).to_dict()
+            result = afib.analyze(afib.read(path, **reading), method, values, model=loaded).to_dict()
         except afib.AfibError as error:
             result, failed = {"file": path, "error": str(error)}, True
         click.echo(json.dumps(result) if as_json else _describe(result), err=not as_json and "error" in result)

@@ -19,6 +19,7 @@ def _pairs(_context: click.Context, _option: click.Parameter, values: tuple[str,
 
 
 method = click.option("--method", metavar="ID", help="The method.  [default: ours for the signal]")
+model = click.option("--model", metavar="FILE", help="A model file, in place of the packaged model.")
 values = click.option(
     "--set",
     "values",

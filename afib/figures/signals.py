@@ -6,8 +6,10 @@ from scipy import signal
 
 from afib import spans
 from afib.analysis import Analysis
+from afib.arrays import Floats
 from afib.dsp.filters import Filtered
-from afib.figures.plot import BLUE, GREEN, ORANGE, Plot, titled
+from afib.figures import ecg
+from afib.figures.plot import BLUE, GREEN, ORANGE, PURPLE, Plot, titled
 from afib.recording import Recording
 from afib.spans import Span
 
@@ -58,17 +60,30 @@ def spectrogram(filtered: Filtered, whole: Span, view: Span, top_hz: float = 45.
     return plot.figure()
 
 
-def strip(analysis: Analysis, view: Span, *, height: int = 230) -> Plot:
-    """Draw a stretch of the signal as the method saw it, with the beats and the episodes."""
+def strip(analysis: Analysis, view: Span) -> Plot:
+    """Draw a stretch of the filtered signal with its beats and episodes, and any annotated beats beneath."""
     recording, filtered = analysis.recording, analysis.measurement.steps["filter"]
-    row = main_row(filtered.channels)
-    plot = Plot.over_time(view, [channel_title(recording, filtered.channels[row])], height=height)
-    plot.wave(filtered.data[row], filtered.fs, view)
-    shown = filtered.data[row, int(view[0] * filtered.fs) : int(view[1] * filtered.fs)]
-    top = np.nanmax(np.abs(shown), initial=0)
-    beats_s = analysis.beats_s[(analysis.beats_s >= view[0]) & (analysis.beats_s <= view[1])]
-    if len(beats_s):
-        plot.dots(beats_s, np.full(len(beats_s), 1.15 * top), "Beat", GREEN, size=9, symbol="triangle-down")
+    if recording.signal == "ecg":
+        plot, bottom = ecg.paper(filtered, recording, view, analysis.beats_s)
+    else:
+        plot, bottom = _motion_strip(filtered, recording, view, analysis.beats_s)
+    if recording.reference is not None and len(marks_s := _within(recording.reference.beats_s, view)):
+        plot.dots(marks_s, np.full(len(marks_s), bottom), "Annotated beat", PURPLE, size=8, symbol="triangle-up")
     plot.shade(analysis.judgement.episodes, "AF", ORANGE, heights=(0, 0.025))
     plot.shade(spans.complement(analysis.readable, *recording.span_s), "Not judged")
     return plot
+
+
+def _within(times_s: Floats, view: Span) -> Floats:
+    return times_s[(times_s >= view[0]) & (times_s <= view[1])]
+
+
+def _motion_strip(filtered: Filtered, recording: Recording, view: Span, beats_s: Floats) -> tuple[Plot, float]:
+    row = main_row(filtered.channels)
+    plot = Plot.over_time(view, [channel_title(recording, filtered.channels[row])], height=230)
+    plot.wave(filtered.data[row], filtered.fs, view)
+    shown = filtered.data[row, int(view[0] * filtered.fs) : int(view[1] * filtered.fs)]
+    top = 1.15 * np.nanmax(np.abs(shown), initial=0)
+    if len(beats_s := _within(beats_s, view)):
+        plot.dots(beats_s, np.full(len(beats_s), top), "Beat", GREEN, size=9, symbol="triangle-down")
+    return plot, -top

@@ -1,28 +1,37 @@
 """A picture for each kind of intermediate result. A method gets its figures by returning these kinds."""
 
+from collections.abc import Callable, Sequence
 from functools import singledispatch
+from typing import Any
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 
 from afib import spans
 from afib.arrays import nearest
 from afib.beats.autocorrelation import Cycles
+from afib.beats.ecg import EcgBeats
 from afib.beats.motion import MotionBeats
 from afib.beats.quality import Quality
 from afib.dsp.artefacts import Artefacts
 from afib.dsp.filters import Filtered
 from afib.dsp.movement import sensor_rows
 from afib.dsp.segments import Segments
-from afib.features.spectral import SpectralEntropy
-from afib.figures.plot import BLUE, GREEN, GREY, ORANGE, PURPLE, Plot, extremes, faint, text
+from afib.dsp.ssa import Decomposed, reconstruct
+from afib.features.atrial import MedianBeat
+from afib.features.poincare import AfEvidence, HankelMap
+from afib.features.spectral import SpectralEntropy, Welch
+from afib.features.table import ByAxis, ByStrip, FeatureTable
+from afib.figures import ecg
+from afib.figures.plot import BLUE, GREEN, GREY, ORANGE, PURPLE, Plot, extremes, faint, text, titled
 from afib.figures.signals import channel_title, main_row
 from afib.recording import Recording
 from afib.spans import Span, Spans
 
 
 @singledispatch
-def draw(result: object, recording: Recording, view: Span) -> list[go.Figure]:
+def draw(result: object, recording: Recording, view: Span) -> Sequence[go.Figure | pd.DataFrame]:
     """Return the figures of one step's result. Close-ups show `view`, or the segment nearest to it."""
     raise TypeError(f"No figure is registered for {type(result).__name__}.")
 
@@ -68,14 +77,15 @@ def _segments(result: Segments, recording: Recording, view: Span) -> list[go.Fig
 @draw.register
 def _entropy(result: SpectralEntropy, recording: Recording, view: Span) -> list[go.Figure]:
     index, when = segment_at(result.spans, view)
+    power, entropy = (result.power[2], result.entropy[2]) if result.entropy.ndim > 1 else (result.power, result.entropy)
     spectrum = Plot("Frequency (Hz)", ["Power (share of peak)"], x_range=(0, result.hz[-1]))
-    spectrum.line(result.hz, result.power[index], f"{when}: entropy {result.entropy[index]:.2f} nats")
+    spectrum.line(result.hz, power[index], f"{when}: entropy {entropy[index]:.2f} nats")
     spectrum.shade(spans.of([result.band_hz]), "Band", GREEN)
     spectrum.level(result.floor, "Noise floor", PURPLE)
     spectrum.y_axis(range=[0, 1.25])
     trend = Plot.over_time(recording.span_s, ["Entropy (nats)"], height=190)
-    trend.dots(result.spans.mean(axis=1), result.entropy, "Each segment")
-    trend.dots([result.spans[index].mean()], [result.entropy[index]], "Shown above", size=13, symbol="circle-open")
+    trend.dots(result.spans.mean(axis=1), entropy, "Each segment")
+    trend.dots([result.spans[index].mean()], [entropy[index]], "Shown above", size=13, symbol="circle-open")
     trend.y_axis(rangemode="tozero")
     return [spectrum.figure(), trend.figure()]
 
@@ -83,7 +93,8 @@ def _entropy(result: SpectralEntropy, recording: Recording, view: Span) -> list[
 @draw.register
 def _cycles(result: Cycles, recording: Recording, view: Span) -> list[go.Figure]:
     index, when = segment_at(result.spans, view)
-    correlation, lengths_s = result.correlation[index], result.lengths_s[index]
+    at = (2, index) if result.lengths_s.ndim > 2 else index  # of several axes, the first sensor's z
+    correlation, lengths_s = result.correlation[at], result.lengths_s[at]
     lags_s = np.arange(correlation.shape[1]) / result.fs
     plot = Plot("Lag (s)", ["Correlation"], height=300, x_range=(0, min(lags_s[-1], 2.0)))
     for piece in correlation:
@@ -127,3 +138,67 @@ def _quality(result: Quality, recording: Recording, view: Span) -> list[go.Figur
     plot.shade(spans.complement(result.beats.readable, *recording.span_s), "Not trusted")
     plot.y_axis(rangemode="tozero")
     return [plot.figure()]
+
+
+@draw.register
+def _ecg_beats(result: EcgBeats, recording: Recording, view: Span) -> list[go.Figure]:
+    return [ecg.paper(result.filtered, recording, view, result.times_s)[0].figure()]
+
+
+@draw.register
+def _by_strip(result: ByStrip, recording: Recording, view: Span) -> list[go.Figure]:
+    index, when = segment_at(result.spans, view)
+    drawers: dict[type, Callable[[Any, str], go.Figure]] = {
+        MedianBeat: ecg.median_beat,
+        AfEvidence: ecg.af_evidence,
+        HankelMap: ecg.hankel_map,
+    }
+    return [drawers[type(result.results[index])](result.results[index], when)]
+
+
+@draw.register
+def _welch(result: Welch, recording: Recording, view: Span) -> list[go.Figure]:
+    index, when = segment_at(result.spans, view)
+    plot = Plot("Frequency (Hz)", ["Share of the power (dB)"])
+    plot.line(result.hz, result.decibels[index], when, line_shape="hvh")
+    return [plot.figure()]
+
+
+@draw.register
+def _features(result: FeatureTable, recording: Recording, view: Span) -> list[go.Figure]:
+    """Draw one feature of each group along the recording."""
+    leading = {feature.group: column for column, feature in enumerate(result.features)}
+    columns = list(leading.values())[:5]
+    titles = [titled(result.features[c].label, result.features[c].unit) for c in columns]
+    plot = Plot.over_time(recording.span_s, [""] * len(columns), height=90 + 80 * len(columns))
+    for row, (column, colour) in enumerate(zip(columns, (BLUE, ORANGE, GREEN, PURPLE, GREY), strict=False)):
+        kept = extremes(result.values[:, column], 1200)
+        plot.line(result.spans[kept].mean(axis=1), result.values[kept, column], titles[row], colour, row)
+    return [plot.figure()]
+
+
+@draw.register
+def _decomposed(result: Decomposed, recording: Recording, view: Span) -> list[go.Figure]:
+    row = main_row(result.channels)
+    basis, shown = result.bases[row], 6
+    first, margin = max(int((view[0] - 1) * result.fs), 0), 2 * round(result.fs)
+    piece = result.raw[row, first : int(view[1] * result.fs) + margin]
+    kept = np.arange(len(piece))[::2]
+    plot = Plot.over_time(view, [f"{n}: {share:.0%}" for n, share in enumerate(basis.shares[:shown], 1)], height=420)
+    for index, vector in enumerate(basis.vectors[:shown]):
+        name, colour = ("Component kept", BLUE) if basis.kept[index] else ("Dropped", GREY)
+        plot.line(
+            (first + kept) / result.fs, reconstruct(piece, result.fs, vector[None])[kept], name, colour, index, width=1
+        )
+        plot.y_axis(index, showticklabels=False)
+    return [*_filtered(result, recording, view), plot.figure()]
+
+
+@draw.register
+def _by_axis(result: ByAxis, recording: Recording, view: Span) -> list[pd.DataFrame]:
+    index, when = segment_at(result.spans, view)
+    labels = [f"{f.label} ({f.unit})" if f.unit else f.label for f in result.features]
+    columns = {
+        axis: [f"{value:.3g}" for value in row] for axis, row in zip(result.channels, result.values[index], strict=True)
+    }
+    return [pd.DataFrame({when: labels, **columns})]

@@ -5,7 +5,10 @@ import plotly.graph_objects as go
 
 from afib import spans
 from afib.analysis import Analysis
-from afib.figures.plot import BLUE, GREEN, GREY, ORANGE, Plot, extremes, faint, titled
+from afib.arrays import Floats, Mask
+from afib.features.table import ByAxis
+from afib.figures.plot import BLUE, GREEN, GREY, ORANGE, PURPLE, Plot, extremes, faint, titled
+from afib.models.classifier import standardise
 from afib.models.explain import Explanation
 
 _MOST_DOTS = 300
@@ -13,9 +16,8 @@ _MOST_DOTS = 300
 
 def timeline(analysis: Analysis) -> Plot:
     """Draw the probability of AF along the recording, with the episodes and what could not be read."""
-    assert analysis.measurement.features is not None
     whole, judgement = analysis.recording.span_s, analysis.judgement
-    times_s, probability = analysis.measurement.features.spans.mean(axis=1), judgement.timeline
+    times_s, probability = judgement.judged.mean(axis=1), judgement.timeline
     plot = Plot.over_time(whole, ["Probability of AF"], height=240)
     if len(times_s) <= _MOST_DOTS:
         for name, colour, symbol, side in (
@@ -32,7 +34,10 @@ def timeline(analysis: Analysis) -> Plot:
     plot.level(0.5)
     plot.shade(judgement.episodes, "AF", ORANGE)
     plot.shade(spans.complement(analysis.readable, *whole), "Not judged")
-    plot.y_axis(range=[-0.07, 1.07], tickvals=[0, 0.5, 1])
+    reference = analysis.recording.reference
+    if reference is not None and reference.af is not None:
+        plot.shade(reference.af, "Annotated AF", PURPLE, heights=(0.95, 1))
+    plot.y_axis(range=[-0.07, 1.15], tickvals=[0, 0.5, 1])
     return plot
 
 
@@ -71,14 +76,10 @@ def among_cases(analysis: Analysis) -> go.Figure:
     labels = [titled(feature.label, feature.unit) for feature in explanation.features]
     plot = Plot(labels[1] if plane else "Score (log-odds of AF)", [labels[up]], height=340)
 
-    def place(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return rows[:, 1] if plane else classifier.score(rows), rows[:, up]
-
-    plot.dots(*place(classifier.cases[~classifier.case_is_af]), "Not AF", faint(BLUE, 0.45))
-    plot.dots(*place(classifier.cases[classifier.case_is_af]), "AF", faint(ORANGE, 0.45), symbol="diamond")
-    plot.dots(*place(ours), "This recording", GREEN, size=11, symbol="star")
+    everything = np.vstack((classifier.cases, ours))
+    across = everything[:, 1] if plane else classifier.score(everything)
+    _three_kinds(plot, across, everything[:, up], classifier.case_is_af)
     if plane:
-        everything = np.vstack((classifier.cases, ours))
         y, x = np.linspace(everything.min(axis=0), everything.max(axis=0), 30).T
         scores = classifier.score(np.column_stack((np.repeat(y, len(x)), np.tile(x, len(y)))))
         plot.add(
@@ -94,3 +95,32 @@ def among_cases(analysis: Analysis) -> go.Figure:
     else:
         plot.mark(0, "Boundary")
     return plot.figure()
+
+
+def principal_components(analysis: Analysis) -> go.Figure | None:
+    """Draw each axis of each training case as a point, on two principal components (Lahdenoja 2018, Fig. 4).
+
+    None for a method whose features are not the same on each axis.
+    """
+    classifier, table = analysis.classifier, analysis.measurement.features
+    by_axis = analysis.measurement.steps.get("features")
+    if classifier is None or table is None or not isinstance(by_axis, ByAxis) or classifier.features != table.names:
+        return None
+    axes = len(by_axis.channels)
+    cases = classifier.cases.reshape(-1, len(by_axis.features)).astype(float)
+    centre, scale = cases.mean(axis=0), np.where(cases.std(axis=0) > 0, cases.std(axis=0), 1)
+    _, sizes, directions = np.linalg.svd((cases - centre) / scale, full_matrices=False)
+    shares = sizes**2 / (sizes**2).sum()
+    plot = Plot(f"First component ({shares[0]:.0%})", [f"Second component ({shares[1]:.0%})"], height=360)
+    ours = table.values[:: len(table.values) // 8 + 1].reshape(-1, cases.shape[1])
+    x, y = directions[:2] @ standardise(np.vstack((cases, ours)), centre, scale).T
+    _three_kinds(plot, x, y, np.repeat(classifier.case_is_af, axes))
+    return plot.figure()
+
+
+def _three_kinds(plot: Plot, x: Floats, y: Floats, is_af: Mask) -> None:
+    """Draw training cases by class; the points after them are this recording's."""
+    count = len(is_af)
+    plot.dots(x[:count][~is_af], y[:count][~is_af], "Not AF", faint(BLUE, 0.45))
+    plot.dots(x[:count][is_af], y[:count][is_af], "AF", faint(ORANGE, 0.45), symbol="diamond")
+    plot.dots(x[count:], y[count:], "This recording", GREEN, size=11, symbol="star")

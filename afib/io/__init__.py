@@ -6,8 +6,8 @@ from os import PathLike, fspath
 from pathlib import Path
 
 from afib.errors import AfibError, AmbiguousFileError, quoted
+from afib.io import collection, formats, intervals, limits, series, streams, vocabulary, waveform
 from afib.io import files as file_tools
-from afib.io import formats, intervals, limits, series, streams, vocabulary, waveform
 from afib.io.contents import Contents
 from afib.io.streams import Stream
 from afib.recording import SIGNAL_NAMES, Recording, Signal
@@ -40,7 +40,7 @@ def read(
     AfibError
         If the file cannot be read. The message gives the cause and what to do.
     """
-    files = file_tools.from_path(Path(path))
+    files = collection.from_path(Path(path))
     return read_files(files, signal, fs, columns=columns, unit=unit, name=fspath(path))
 
 

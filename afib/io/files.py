@@ -1,4 +1,4 @@
-"""Gather one recording's files into memory: from a path, a folder or zips."""
+"""Files in memory, and the zips that hold them."""
 
 import hashlib
 import io
@@ -28,31 +28,13 @@ def is_clutter(name: str) -> bool:
     return not parts or "__MACOSX" in parts or parts[-1].startswith(".") or parts[-1].lower() == "thumbs.db"
 
 
-def from_path(path: Path) -> Files:
-    """Read a file, a WFDB record with its companions, or every file of a folder."""
+def read_bytes(path: Path) -> bytes:
+    """Read a file from disk, if it is within the limit."""
     try:
-        root = path if path.is_dir() else path.parent
-        paths = _members(path)
-        limits.check_files(len(paths))
-        limits.check_bytes(sum(member.stat().st_size for member in paths))
-        return {member.relative_to(root).as_posix(): member.read_bytes() for member in paths}
+        limits.check_bytes(path.stat().st_size)
+        return path.read_bytes()
     except OSError as error:
         raise AfibError(f"Cannot open {quoted(path, 200)}: {error.strerror}. Check the path.") from None
-
-
-def _members(path: Path) -> list[Path]:
-    if path.is_dir():
-        found = (member for member in path.rglob("*") if member.is_file())
-        return sorted(member for member in found if not is_clutter(member.relative_to(path).as_posix()))
-    record = path.with_suffix("") if path.suffix.lower() in WFDB_SUFFIXES else path
-    header = path if path.suffix.lower() == ".hea" else Path(f"{record}.hea")
-    if not header.is_file() or (record == path and path.exists()):
-        return [path]
-    from afib.io.wfdb_record import signal_files
-
-    limits.check_bytes(header.stat().st_size)
-    names = [*signal_files(header.read_bytes()), *(record.name + end for end in (".atr", ".qrs"))]
-    return [header, *(p for name in dict.fromkeys(names) if (p := path.parent / name).is_file())]
 
 
 def is_archive(name: str, content: bytes) -> bool:

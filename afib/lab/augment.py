@@ -63,6 +63,36 @@ def add_premature(part: Annotated, random: np.random.Generator) -> Annotated:
     return _with_times(part, np.r_[0, np.cumsum(rr_s)])
 
 
+def add_premature_in_af(part: Annotated, random: np.random.Generator) -> Annotated:
+    """Let a ventricular focus fire at a fixed delay, so that premature beats are no proof against AF."""
+    rr_s = np.diff(part.beats.times_s)
+    coupling_s = np.median(rr_s) * random.uniform(0.5, 0.85)
+    share, scatter, pause = random.uniform(0.05, 0.6), random.uniform(0.01, 0.06), random.uniform(1, 1.3)
+    index = 0
+    while index < len(rr_s) - 1:
+        if rr_s[index] > coupling_s > 0.3 and random.random() < share:
+            rr_s[index] = coupling_s * np.exp(random.normal(0, scatter))
+            index += 1
+            rr_s[index] *= pause
+        index += 1
+    return _with_times(part, np.r_[0, np.cumsum(rr_s)])
+
+
+def splice(part: Annotated, record: Annotated, random: np.random.Generator) -> Annotated:
+    """Replace a short stretch by one of the other rhythm from the same record: short episodes are rare but matter."""
+    others = np.flatnonzero(record.labelled & (record.af != part.af[0]))
+    if not len(others):
+        return part
+    donor = record.part(random.choice(others), int(random.integers(20, 120)))
+    at = random.integers(len(part.af))
+
+    def joined(own: np.ndarray, given: np.ndarray) -> np.ndarray:
+        return np.r_[own[:at], given, own[at + len(given) :]]
+
+    times_s = np.r_[0, np.cumsum(joined(np.diff(part.beats.times_s), np.diff(donor.beats.times_s)))]
+    return Annotated(part.case, Beats.at(times_s), joined(part.labelled, donor.labelled), joined(part.af, donor.af))
+
+
 def misdetect(part: Annotated, random: np.random.Generator) -> Annotated:
     """Jitter the beats, misplace, miss and add a few, and distrust some stretches."""
     times_s = part.beats.times_s

@@ -82,3 +82,16 @@ def annotated(case: Case) -> Annotated:
     return Annotated(
         case, recording.beats, spans.contain(reference.labelled, ends_s), spans.contain(reference.af, ends_s)
     )
+
+
+def challenge() -> list[Case]:
+    """Return the `cinc2017` strips. Each counts as a person, but for two pairs that are the same recording."""
+    root = folder("cinc2017")
+    twins = {"A01176": "A00227", "A03123": "A02656"}
+    labels = {"N": "normal", "A": "af", "O": "other", "~": "noisy"}
+    with (root / "REFERENCE-v3.csv").open(newline="", encoding="utf-8") as file:
+        cases = [
+            Case(root / "training2017" / f"{name}.hea", twins.get(name, name), labels[code])
+            for name, code in csv.reader(file)
+        ]
+    return [case for case in cases if case.path.exists()]

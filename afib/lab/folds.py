@@ -6,8 +6,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 from joblib import Parallel, delayed
-from tqdm import tqdm
 
+from afib import progress
 from afib.analysis import Judgement, Measurement
 from afib.lab.datasets import Case
 from afib.methods.base import Method
@@ -29,9 +29,9 @@ class Measured:
 
 
 def parallel(work: Callable[[T], R], items: Sequence[T], what: str, jobs: int = -1) -> list[R]:
-    """Do the work on all cores, with a progress bar on a terminal."""
+    """Do the work on all cores, reporting progress."""
     results = Parallel(jobs, return_as="generator")(delayed(work)(item) for item in items)
-    return list(tqdm(results, what, total=len(items), disable=None, leave=False))
+    return list(progress.track(results, what, len(items)))
 
 
 def measure(method: Method[Any], case: Case, recording: Recording, settings: Settings) -> Measured:
@@ -60,3 +60,12 @@ def judge(method: Method[Any], measured: Measured, classifier: Classifier, setti
 def leave_out(method: Method[Any], training: Rows, people: Iterable[str], settings: Settings) -> Classifier:
     """Fit without these people. Calibration is skipped: it does not move the boundary."""
     return method.fit(training.where(~np.isin(training.people, list(people))), settings, calibrate=False)
+
+
+def without_each(
+    method: Method[Any], training: Rows, tested: Iterable[Measured], settings: Settings
+) -> dict[str, Classifier]:
+    """Fit once for each person who is tested, leaving that person out."""
+    people = sorted({measured.case.person for measured in tested})
+    fitted = parallel(lambda person: leave_out(method, training, [person], settings), people, "Leaving one out")
+    return dict(zip(people, fitted, strict=True))

@@ -1,6 +1,6 @@
 """Scores with 95% intervals that count people, not their many beats or clips, as the evidence."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from afib.arrays import Floats, Mask
+from afib.arrays import Floats, Mask, ratio
 from afib.beats.agreement import matched
 from afib.models.model import Score, ScoreTable
 
@@ -61,6 +61,26 @@ def rates(counts: Sequence[Counts]) -> dict[str, Score]:
     return {name: share(name, hits, people, totals) for name, (hits, totals) in shares.items()}
 
 
+def f1(cells: ArrayLike) -> float:
+    """Return the harmonic mean of sensitivity and PPV, from the four cells in the order of `Counts`."""
+    tp, fn, fp, _ = np.asarray(cells, float)
+    return float(ratio(2 * tp, 2 * tp + fn + fp, np.nan))
+
+
+def kappa(cells: ArrayLike) -> float:
+    """Return Cohen's kappa, from the four cells in the order of `Counts`."""
+    tp, fn, fp, tn = np.asarray(cells, float)
+    return float(ratio(2 * (tp * tn - fn * fp), (tp + fp) * (fp + tn) + (tp + fn) * (fn + tn), np.nan))
+
+
+def bootstrap(per_person: ArrayLike, statistic: Callable[[Floats], float], digits: int = 3) -> str:
+    """Write a statistic of counts summed over people, with a 95% interval from resampling the people."""
+    found, random = np.asarray(per_person, float), np.random.default_rng(0)
+    draws = [statistic(found[random.integers(len(found), size=len(found))].sum(axis=0)) for _ in range(1000)]
+    low, high = np.nanpercentile(draws, (2.5, 97.5))
+    return f"{statistic(found.sum(axis=0)):.{digits}f} ({low:.{digits}f} to {high:.{digits}f})"
+
+
 def table(title: str, columns: Sequence[str], rows: Sequence[Sequence[Any]], note: str = "") -> ScoreTable:
     """Return a table whose cells are written out as text."""
     cells = [[f"{cell:.3f}" if isinstance(cell, float) else str(cell) for cell in row] for row in rows]
@@ -70,8 +90,8 @@ def table(title: str, columns: Sequence[str], rows: Sequence[Sequence[Any]], not
 def mean_by_person(values: ArrayLike) -> str:
     """Write the mean of one value a person, with a bootstrap interval."""
     found = np.asarray(values, float)
-    low, high = np.percentile(np.random.default_rng(0).choice(found, (2000, len(found))).mean(axis=1), (2.5, 97.5))
-    return f"{found.mean():.3f} ({len(found)} people; {low:.3f} to {high:.3f})"
+    mean = bootstrap(np.column_stack((found, np.ones(len(found)))), lambda sums: sums[0] / sums[1])
+    return f"{mean}, {len(found)} people"
 
 
 def delayed_f1(found_s: Floats, reference_s: Floats, tolerance_s: float) -> float:

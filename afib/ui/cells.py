@@ -1,5 +1,6 @@
 """Notebook cells: a step's sentence, its settings and its picture."""
 
+import pandas as pd
 import streamlit as st
 
 from afib import methods
@@ -16,7 +17,8 @@ def steps_on(page: str, analysis: Analysis) -> list[Step]:
     """Return the steps that a page shows: those that ran, and for an unreadable recording those that did not."""
     ran = analysis.measurement.steps
     stopped = ran and analysis.measurement.problem
-    return [step for step in methods.get(analysis.method).steps if step.page == page and (step.id in ran or stopped)]
+    steps = methods.get(analysis.method).steps[:-1]  # the last is the model, which has a place of its own
+    return [step for step in steps if step.page == page and (step.id in ran or stopped)]
 
 
 def show(book: Notebook, analysis: Analysis, steps: list[Step], view: Span) -> None:
@@ -36,4 +38,7 @@ def show(book: Notebook, analysis: Analysis, steps: list[Step], view: Span) -> N
                     st.info(f"Nothing to show. {escape(analysis.measurement.problem)}")
                     continue
                 for index, figure in enumerate(draw(analysis.measurement.steps[step.id], analysis.recording, view)):
-                    widgets.chart(figure, step.title, f"{step.id}.{index}")
+                    if isinstance(figure, pd.DataFrame):
+                        st.dataframe(figure, hide_index=True, alt=step.title)
+                    else:
+                        widgets.chart(figure, step.title, f"{step.id}.{index}")

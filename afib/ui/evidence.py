@@ -5,11 +5,12 @@ import streamlit as st
 
 from afib.analysis import Analysis
 from afib.export import markdown
+from afib.figures import scores
 from afib.figures import verdict as figures
 from afib.models.explain import Explanation, number
-from afib.models.model import Card
+from afib.models.model import Card, ScoreTable
 from afib.ui import widgets
-from afib.ui.text import escape
+from afib.ui.text import escape, plain
 
 
 def reasons(analysis: Analysis) -> None:
@@ -33,6 +34,9 @@ def details(analysis: Analysis) -> None:
         f"With the training cases' mean of {explanation.baseline:+.2f} they add up to its score, "
         f"{explanation.score:+.2f}; above zero is AF."
     )
+    if components := figures.principal_components(analysis):
+        with st.expander("Principal components of the features, a point for each axis"):
+            widgets.chart(components, "Principal components of the features")
     with st.expander("Each feature against the training data"):
         st.dataframe(_feature_table(explanation), hide_index=True, alt="Feature values and their usual ranges")
 
@@ -58,19 +62,22 @@ def model_card(card: Card) -> None:
     evaluation = card.evaluation
     for score in (evaluation.sensitivity, evaluation.specificity):
         if score:
-            st.markdown(f"**{_plain(score.label)}:** {escape(str(score))}")
-    st.caption(f"In brackets: the counts, and a 95% interval by person. {_plain(evaluation.protocol)}")
-    st.markdown(f"**Trained on** {_plain(card.training_data)}")
+            st.markdown(f"**{plain(score.label)}:** {escape(str(score))}")
+    st.caption(f"In brackets: the counts, and a 95% interval by person. {plain(evaluation.protocol)}")
+    st.markdown(f"**Trained on** {plain(card.training_data)}")
     if card.limits:
-        st.markdown(f"**Limits** {_plain(card.limits)}")
+        st.markdown(f"**Limits** {plain(card.limits)}")
     if evaluation.tables:
         with st.expander("All measurements"):
             for table in evaluation.tables:
-                st.markdown(f"**{_plain(table.title)}**")
-                st.caption(_plain(table.note))
-                rows = [[_plain(cell) for cell in row] for row in table.rows]
-                st.markdown(markdown.table([_plain(column) for column in table.columns], rows))
+                score_table(table)
+            if evaluation.roc:
+                widgets.chart(scores.roc(evaluation.roc), "ROC curves")
 
 
-def _plain(text: str) -> str:
-    return escape(text.replace("`", ""))
+def score_table(table: ScoreTable) -> None:
+    st.markdown(f"**{plain(table.title)}**")
+    if table.note:
+        st.caption(plain(table.note))
+    rows = [[plain(cell) for cell in row] for row in table.rows]
+    st.markdown(markdown.table([plain(column) for column in table.columns], rows))

@@ -11,6 +11,10 @@ SECTIONS = {
         "spectra": ("Spectra", "equalizer"),
         "rhythm": ("Rhythm and HRV", "monitor_heart"),
         "result": ("Result", "fact_check"),
+        "compare": ("Compare", "compare_arrows"),
+    },
+    "Research": {
+        "lab": ("Lab", "science"),
     },
 }
 TITLES = {name: title for pages in SECTIONS.values() for name, (title, _) in pages.items()}

@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from afib.samples import SAMPLES
+from afib.samples import TITLES
 from afib.ui import navigation
 from afib.ui.state import Notebook
 from afib.ui.text import escape
@@ -20,7 +20,7 @@ def uploader(book: Notebook) -> None:
     def uploaded() -> None:
         book.error, book.question = "", None
         if files := {file.name: file.getvalue() for file in st.session_state[key]}:
-            st.session_state.show_result = book.open(files)
+            st.session_state.unread = files
 
     st.file_uploader(
         "Upload a recording",
@@ -29,8 +29,11 @@ def uploader(book: Notebook) -> None:
         on_change=uploaded,
         help="A phone's sensor export, an ECG or beat intervals. Select the files of one recording together.",
     )
-    if st.session_state.pop("show_result", False):
-        st.switch_page(navigation.script("result"))
+    if files := st.session_state.pop("unread", None):
+        with st.spinner("Reading…", show_time=True):
+            opened = book.open(files)
+        if opened:
+            st.switch_page(navigation.script("result"))
     if book.question:
         st.warning(escape(book.error), icon=":material/help:")
         if corrections(book, book.question.files, book.question.columns, book.question.reading, "question"):
@@ -40,11 +43,24 @@ def uploader(book: Notebook) -> None:
 
 
 def samples(book: Notebook) -> None:
-    st.markdown("Or try a simulated sample:")
+    st.markdown("Or try a sample. All but the last are simulated.")
     with st.container(horizontal=True, gap="xsmall"):
-        for name, sample in SAMPLES.items():
-            if st.button(sample.title, key=f"sample.{name}") and book.open_sample(name):
+        for name, title in TITLES.items():
+            if st.button(title, key=f"sample.{name}") and book.open_sample(name):
                 st.switch_page(navigation.script("result"))
+
+
+def for_method(book: Notebook, files: Mapping[str, bytes], method: str) -> bool:
+    """Open files as the signal that a method reads, and choose that method."""
+    from afib import methods
+
+    signals = methods.get(method).signals
+    if not book.open(files) or book.recording is None:
+        return False
+    offered = [signal for signal in signals if signal in book.recording.offered]
+    if offered and (book.recording.signal in signals or book.open(files, signal=offered[0])):
+        book.method = method
+    return True
 
 
 def corrections(

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import streamlit as st
 
+from afib import samples
 from afib.errors import AfibError
-from afib.samples import SAMPLES
-from afib.ui import navigation
+from afib.ui import navigation, waiting
 from afib.ui.state import Notebook, notebook
 from afib.ui.text import escape
 
@@ -43,12 +43,15 @@ def _sidebar(book: Notebook) -> None:
         on_change=lambda: setattr(book, "method", st.session_state.method),
     )
     st.caption(methods.get(book.method).summary)
+    if book.method in book.models:
+        st.badge("Your own model", icon=":material/science:", color="violet")
+        st.button("Use the packaged model", on_click=book.drop_model, args=(book.method,))
 
 
 def recording_name(book: Notebook) -> str:
     """Return the open recording's name as Markdown, marked if it is simulated."""
     assert book.recording is not None
-    name = escape(SAMPLES[book.sample].title if book.sample else book.recording.name)
+    name = escape(samples.TITLES[book.sample] if book.sample else book.recording.name)
     return f"**{name}**" + " :violet-badge[simulated]" * book.recording.simulated
 
 
@@ -62,7 +65,7 @@ def analysis(book: Notebook, method: str | None = None) -> Analysis:
             st.page_link(navigation.script("recording"), label="Upload your own", icon=":material/upload_file:")
         st.stop()
     try:
-        with st.spinner("Analysing…", show_time=True):
+        with waiting.shown("Analysing…"):
             return book.analysis(method)
     except AfibError as error:
         st.error(escape(str(error)), icon=":material/error:")

@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 
+from afib import samples
 from afib.errors import AfibError, AmbiguousFileError
-from afib.samples import SAMPLES
 
 if TYPE_CHECKING:
     from afib.analysis import Analysis
+    from afib.models.model import Model
     from afib.recording import Recording
     from afib.settings import Settings
 
@@ -37,6 +38,7 @@ class Notebook:
     recording: Recording | None = None
     method: str = ""
     values: dict[str, dict[str, Any]] = field(default_factory=dict)
+    models: dict[str, Model] = field(default_factory=dict)  # in place of the packaged ones
     view_s: float = 0.0
     error: str = ""
     question: Question | None = None
@@ -67,8 +69,7 @@ class Notebook:
         return True
 
     def open_sample(self, sample: str) -> bool:
-        path = SAMPLES[sample].path
-        return self.open({path.name: path.read_bytes()}, sample=sample)
+        return self.open(samples.files(sample), sample=sample)
 
     def set_range(self, start_s: float, end_s: float) -> None:
         assert self.original is not None
@@ -87,7 +88,27 @@ class Notebook:
         self.values[method] = settings.parse({**settings.changed(), name: value}).changed()
 
     def reset(self, method: str) -> None:
-        self.values.pop(method, None)
+        """Go back to the settings that the method's model was fitted with."""
+        self.values[method] = dict(self.models[method].card.settings) if method in self.models else {}
+
+    def use_model(self, model: Model) -> None:
+        """Put a model in place of the packaged one, with its settings."""
+        from afib import methods
+
+        method = methods.get(model.method)
+        method.settings_type.parse(model.card.settings)
+        self.models[method.id] = model
+        self._model_changed(method.id)
+        if self.recording is not None and self.recording.signal in method.signals:
+            self.method = method.id
+
+    def drop_model(self, method: str) -> None:
+        self.models.pop(method, None)
+        self._model_changed(method)
+
+    def _model_changed(self, method: str) -> None:
+        self.reset(method)
+        self._analyses.pop(method, None)
 
     def analysis(self, method: str | None = None) -> Analysis:
         """Return the current result of a method; by default, of the chosen one."""
@@ -97,7 +118,7 @@ class Notebook:
         method = method or self.method
         settings = self.settings(method)
         if method not in self._analyses or self._analyses[method].settings != settings:
-            self._analyses[method] = analyze(self.recording, method, settings)
+            self._analyses[method] = analyze(self.recording, method, settings, model=self.models.get(method))
         return self._analyses[method]
 
 

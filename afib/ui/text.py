@@ -8,3 +8,8 @@ def escape(text: str) -> str:
     escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(text.split()))
     # Bare addresses and :codes: are picked up even when escaped; a word joiner hides them.
     return re.sub(r"(\\[:@]|www)(?=\S)", "\\1\u2060", escaped, flags=re.IGNORECASE)
+
+
+def plain(text: str) -> str:
+    """Escape text from a model's card, dropping the backticks that mark data sets' names in the docs."""
+    return escape(text.replace("`", ""))

@@ -36,6 +36,11 @@ def figures(analysis: Analysis) -> None:
             st.metric("Heart rate", f"{analysis.heart_rate_bpm:.0f} bpm", width="content")
         readable = f"{spans.clock(spans.total(analysis.readable))} could be judged."
         st.metric("Readable", f"{analysis.readable_share:.0%}", help=readable, width="content")
+        if 0 < (analysis.judgement.af_burden or 0) < 0.995:
+            burden = "AF's share of the readable time."
+            st.metric("AF burden", f"{analysis.judgement.af_burden:.1%}", help=burden, width="content")
+        if analysis.rhythm in ("normal", "other"):
+            st.metric("Rhythm", str(analysis.rhythm).capitalize(), width="content")
         caveat = "The model's estimate from this signal alone. It does not know the person's risk."
         st.metric("Probability of AF", escape(percent(analysis.probability)), help=caveat, width="content")
 
@@ -63,7 +68,7 @@ def strip(book: Notebook, analysis: Analysis) -> None:
         chance = "" if analysis.probability is None else f" probability of AF {percent(analysis.probability)}"
         st.markdown(f"{badge(analysis.verdict)}{chance} · {methods.get(analysis.method).title}", width="content")
         st.page_link(navigation.script("result"), label="Why?")
-        if book.values.get(analysis.method):
+        if analysis.settings != analysis.settings.parse(analysis.model.card.settings):
             st.button(
                 "Reset the settings",
                 type="tertiary",

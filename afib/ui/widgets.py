@@ -16,8 +16,9 @@ VIEW_S = 10.0
 CHART_CONFIG = {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d"]}
 
 
-def chart(figure: go.Figure, alt: str, key: str | None = None) -> None:
-    st.plotly_chart(figure, config=CHART_CONFIG, alt=alt, key=key or alt)
+def chart(figure: go.Figure, alt: str, key: str | None = None, on_select: Callable[[], None] | None = None) -> None:
+    options: dict[str, Any] = {"on_select": on_select, "selection_mode": ("points", "box")} if on_select else {}
+    st.plotly_chart(figure, config=CHART_CONFIG, alt=alt, key=key or alt, **options)
 
 
 def control(spec: Spec, value: Any, key: str, change: Callable[[str, Any], None]) -> None:
@@ -68,5 +69,11 @@ def view(book: Notebook, label: str = "Close-up starts at (s)", length_s: float 
     if last <= first:
         return start_s, end_s
     st.session_state.view = at_s = min(max(int(book.view_s), first), last)
-    st.slider(label, first, last, key="view", on_change=lambda: setattr(book, "view_s", st.session_state.view))
+    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
+        st.slider(label, first, last, key="view", on_change=lambda: setattr(book, "view_s", st.session_state.view))
+        for name, icon, to_s in (
+            ("Earlier", "chevron_left", at_s - length_s),
+            ("Later", "chevron_right", at_s + length_s),
+        ):
+            st.button(f":material/{icon}:", help=name, key=name, on_click=setattr, args=(book, "view_s", to_s))
     return at_s, at_s + length_s

@@ -15,7 +15,7 @@ from afib import methods
 from afib.errors import AfibError
 from afib.io import read
 from afib.lab import datasets, folds, metrics, retime
-from afib.lab.datasets import Annotated, Case
+from afib.lab.datasets import Case
 from afib.methods.mcg_beats import McgBeatsSettings
 from afib.models.file import packaged
 from afib.models.model import Evaluation, Model, Score, ScoreTable
@@ -71,10 +71,12 @@ def results(model: Model, *, development: bool) -> pd.DataFrame:
     """Return one row for each recording, clip and re-timing of one half of the people."""
     patients, phones = datasets.labelled("vhd"), datasets.labelled("mscardio")
     chosen = development_people(patients + phones)
-    donors: list[Annotated] = folds.parallel(datasets.annotated, datasets.records("afdb"), "afdb")
+    afdb = folds.parallel(datasets.annotated, datasets.records("afdb"), "afdb")
+    regular = [datasets.annotated(case) for case in patients if case.group == "regular"]
+    donors = {"AF (`afdb`)": (afdb, True), "sinus (`vhd`)": (regular, False), "any other (`afdb`)": (afdb, False)}
     random = np.random.default_rng(int(development))
     jobs: list[tuple[Case, dict[str, np.ndarray]]] = [
-        (case, {name: retime.draw_intervals(donors, name == "AF", CLIP_S, random) for name in ("AF", "non-AF")})
+        (case, {name: retime.draw_intervals(*donor, CLIP_S, random) for name, donor in donors.items()})
         for case in patients + phones
         if (case.person in chosen) == development
     ]
@@ -136,7 +138,7 @@ def evaluate(model: Model, repeats: int | None) -> Evaluation:
                 "Test people",
                 test,
                 "Beat F1 counts the trusted beats within 75 ms of an R peak, after removing one constant delay a "
-                "record. Clips last 60 s. Re-timing uses the readable phone recordings and intervals from `afdb`; "
+                "record. Clips last 60 s. Re-timing uses the readable phone recordings and real intervals; "
                 "it is no evidence of clinical accuracy.",
             ),
             table("Development people", results(model, development=True), "These flatter the method."),

@@ -1,0 +1,127 @@
+"""The paper's Table IV and its analyses by feature and by axis, leaving one person out."""
+
+from collections.abc import Mapping
+from functools import cache
+from itertools import product
+
+import numpy as np
+from scipy import stats
+
+from afib import methods
+from afib.lab import folds, metrics
+from afib.lab.protocols import chest, widened
+from afib.methods.lahdenoja2018 import FEATURES, LahdenojaSettings
+from afib.models.classifier import Classifier
+from afib.models.model import Card, Evaluation, Model, ScoreTable
+from afib.recording import MOTION_CHANNELS
+
+METHOD = methods.get("lahdenoja2018")
+# The paper's Table IV, on six axes: AF and healthy segments right, then AF and healthy people right.
+_PAPER = {"ksvm": (116, 294, 15, 23), "svm": (113, 287, 14, 23), "forest": (108, 290, 13, 23)}
+
+
+def _settings(classifier: str) -> LahdenojaSettings:
+    return LahdenojaSettings.parse({"classifier": classifier})
+
+
+@cache
+def _data() -> widened.Data:
+    return widened.measure(METHOD, {"quality_guard": False})
+
+
+def train() -> Model:
+    classifiers = {
+        f"{sensors}/{name}": METHOD.fit(_data().training(sensors), _settings(name))
+        for sensors, name in product(widened.SENSOR_NAMES, _PAPER)
+    }
+    card = Card(training_data=widened.DESCRIPTION, settings=LahdenojaSettings().model_dump(), limits=widened.LIMITS)
+    return Model(METHOD.id, classifiers, card)
+
+
+def _table_four(fitted: Mapping[tuple[str, str], Mapping[str, Classifier]]) -> ScoreTable:
+    rows = []
+    for (sensors, name), classifiers in fitted.items():
+        real = _data().real[sensors]
+        segments = [
+            metrics.Counts.of(m.case.person, np.full(len(called), m.case.label == "af"), called)
+            for m in real
+            if m.case.group != "presumed_sinus"
+            for called in [folds.judge(METHOD, m, classifiers[m.case.person], _settings(name)).timeline > 0.5]
+        ]
+        rates = metrics.rates(segments)
+        by_segment = f"{rates['Sensitivity'].value:.1%}, {rates['Specificity'].value:.1%}"
+        rows.append(
+            [
+                widened.SENSOR_NAMES[sensors],
+                name,
+                by_segment,
+                *widened.counted(widened.verdicts(METHOD, real, classifiers)),
+            ]
+        )
+    rows += [
+        ["The paper (other data)", name, f"{a / 137:.1%}, {b / 298:.1%}", f"{c} of 16", f"{d} of 23", ""]
+        for name, (a, b, c, d) in _PAPER.items()
+    ]
+    columns = ["Sensors", "Classifier", "Patients' segments: sensitivity, specificity", *widened.COUNTED]
+    return metrics.table("Table IV", columns, rows, "Guard off. The gyroscope's segments are those chosen on six axes.")
+
+
+def _by_part(title: str, parts: Mapping[str, list[str]]) -> ScoreTable:
+    real = _data().real["both"]
+    training, rows = folds.rows(real), []
+    for label, features in parts.items():
+        cells = []
+        for name in _PAPER:
+            fitted = folds.without_each(METHOD, training.only(features), real, _settings(name))
+            cells.append(
+                f"{np.mean([verdict == case.label for case, verdict in widened.verdicts(METHOD, real, fitted)]):.1%}"
+            )
+        rows.append([label, *cells])
+    note = f"Share of the {len(real)} patients judged right by the vote. Training is on real segments only."
+    return metrics.table(title, ["Features", *_PAPER], rows, note)
+
+
+def _feature_means() -> ScoreTable:
+    training, rows = folds.rows(_data().real["both"]), []
+    for feature in FEATURES:
+        values = training.only([f"{axis}.{feature.name}" for axis in MOTION_CHANNELS]).values
+        sides = [training.labels == label for label in ("not_af", "af")]
+        medians = [
+            [np.median(values[training.people == p]) for p in np.unique(training.people[side])] for side in sides
+        ]
+        rows.append(
+            [
+                feature.label,
+                *(f"{values[side].mean():.3g} ± {values[side].std():.2g}" for side in sides),
+                f"{stats.ranksums(*(values[side].ravel() for side in sides)).pvalue:.2g}",
+                f"{stats.ranksums(*medians).pvalue:.2g}",
+            ]
+        )
+    note = (
+        "Mean ± SD over all segments and axes, and Wilcoxon's rank-sum test. The paper tests segments, which are "
+        "not independent; the last column tests each person's median."
+    )
+    return metrics.table("Feature means (Fig. 3)", ["Feature", "Not AF", "AF", "p, segments", "p, people"], rows, note)
+
+
+def evaluate(model: Model, repeats: int | None) -> Evaluation:
+    data = _data()
+    fitted = {
+        (sensors, name): folds.without_each(METHOD, data.training(sensors), data.real[sensors], _settings(name))
+        for sensors, name in product(widened.SENSOR_NAMES, _PAPER)
+    }
+    families: dict[str, list[str]] = {}
+    for axis, feature in product(MOTION_CHANNELS, FEATURES):
+        families.setdefault(feature.group, []).append(f"{axis}.{feature.name}")
+    axes = {axis: [f"{axis}.{feature.name}" for feature in FEATURES] for axis in MOTION_CHANNELS}
+    tables = [
+        _table_four(fitted),
+        _by_part(
+            "Accuracy by feature family (Fig. 2)",
+            families | {"All": [name for names in axes.values() for name in names]},
+        ),
+        _by_part("Accuracy by axis (Fig. 5)", axes),
+        _feature_means(),
+    ]
+    by_guard = widened.by_guard(METHOD, data, {sensors: fitted[sensors, "ksvm"] for sensors in widened.SENSOR_NAMES})
+    return chest.evaluation(by_guard, "Kernel SVM; patients on six axes, phones on three.", tables, widened.PROTOCOL)

@@ -1,0 +1,121 @@
+"""The paper's comparison of segment lengths, sensors and classifiers, and its test on another data set."""
+
+from collections.abc import Iterator, Mapping
+from functools import cache
+
+import numpy as np
+from sklearn.metrics import cohen_kappa_score, f1_score, roc_auc_score, roc_curve
+
+from afib import methods
+from afib.arrays import Floats, Mask
+from afib.lab import folds, metrics
+from afib.lab.folds import Measured
+from afib.lab.protocols import chest, widened
+from afib.methods.tadi2019 import MEMBERS, TadiSettings
+from afib.models.classifier import Classifier
+from afib.models.model import Card, Curve, Evaluation, Model, ScoreTable
+
+METHOD = methods.get("tadi2019")
+_NAMES = ("vote", *MEMBERS)
+
+
+@cache
+def _data() -> widened.Data:
+    return widened.measure(METHOD, {"quality_guard": False})
+
+
+def _variants(vote: Classifier) -> dict[str, Classifier]:
+    return {"vote": vote} | {name: vote.member(index) for index, name in enumerate(MEMBERS)}
+
+
+def train() -> Model:
+    classifiers = {
+        f"{sensors}/{name}": classifier
+        for sensors in widened.SENSOR_NAMES
+        for name, classifier in _variants(METHOD.fit(_data().training(sensors), TadiSettings())).items()
+    }
+    card = Card(training_data=widened.DESCRIPTION, settings=TadiSettings().model_dump(), limits=widened.LIMITS)
+    return Model(METHOD.id, classifiers, card)
+
+
+def _left_out(data: widened.Data) -> dict[str, dict[str, Classifier]]:
+    return {s: folds.without_each(METHOD, data.training(s), data.real[s], TadiSettings()) for s in widened.SENSOR_NAMES}
+
+
+def _each(fitted: Mapping[str, Classifier]) -> Iterator[tuple[str, dict[str, Classifier]]]:
+    for name in _NAMES:
+        yield name, {person: _variants(vote)[name] for person, vote in fitted.items()}
+
+
+def _scores(real: list[Measured], fitted: Mapping[str, Classifier]) -> tuple[Mask, Floats]:
+    patients = [measured for measured in real if measured.case.group != "presumed_sinus"]
+    judged = [folds.judge(METHOD, m, fitted[m.case.person], TadiSettings()) for m in patients]
+    return np.array([m.case.label == "af" for m in patients]), np.array([j.probability or 0.0 for j in judged])
+
+
+def _length_rows(
+    length_s: int, data: widened.Data, fitted: Mapping[str, Mapping[str, Classifier]]
+) -> Iterator[list[str]]:
+    for sensors, classifiers in fitted.items():
+        cells = []
+        for _, chosen in _each(classifiers):
+            is_af, scores = _scores(data.real[sensors], chosen)
+            found = f1_score(is_af, scores > 0.5), cohen_kappa_score(is_af, scores > 0.5), roc_auc_score(is_af, scores)
+            cells.append(", ".join(f"{value:.2f}" for value in found))
+        yield [f"{length_s} s", {"both": "SCG and GCG", "acc": "SCG", "gyro": "GCG"}[sensors], *cells]
+
+
+def _by_length() -> ScoreTable:
+    rows: list[list[str]] = []
+    for length_s in range(10, 70, 10):
+        data = widened.measure(METHOD, {"quality_guard": False, "segment_s": length_s}, phones=False)
+        rows += _length_rows(length_s, data, _left_out(data))
+    rows.append(["10 s", "The paper (other data)", "", "AUC 0.97 to 0.98", "0.97, 0.94, 0.99", "AUC 0.97 to 0.98"])
+    note = "F1, kappa and the area under the ROC curve, on `vhd` as recorded. No phone beats are trained on here."
+    return metrics.table("By segment length (Table II, Fig. 4)", ["Segments", "Sensors", *_NAMES], rows, note)
+
+
+def _other_data_set() -> ScoreTable:
+    data, rows = _data(), []
+    training = data.training("acc")
+    phones = np.isin(training.people, [m.case.person for m in data.real["acc"] if m.case.group == "presumed_sinus"])
+    for title, part in (("`vhd`, tested on `mscardio`", ~phones), ("Re-timed `mscardio`, tested on `vhd`", phones)):
+        vote = METHOD.fit(training.where(part), TadiSettings(), calibrate=False)
+        tested = [m for m in data.real["acc"] if m.case.person not in set(training.people[part])]
+        for name, fitted in _each({m.case.person: vote for m in tested}):
+            rows.append([title, name, *widened.counted(widened.verdicts(METHOD, tested, fitted))])
+    rows.append(["The paper (other data)", "best", "93%", "97%", ""])
+    return metrics.table(
+        "Across data sets (Table III)",
+        ["Trained on", "Classifier", *widened.COUNTED],
+        rows,
+        "Accelerometer at 100 Hz; guard off.",
+    )
+
+
+def evaluate(model: Model, repeats: int | None) -> Evaluation:
+    data = _data()
+    fitted = _left_out(data)
+    rows = [
+        [widened.SENSOR_NAMES[sensors], name, *widened.counted(widened.verdicts(METHOD, data.real[sensors], chosen))]
+        for sensors, classifiers in fitted.items()
+        for name, chosen in _each(classifiers)
+    ]
+    rows.append(["The paper (other data)", "forest", "98.6%", "95%", ""])
+    tables = [
+        metrics.table(
+            "By sensor and classifier",
+            ["Sensors", "Classifier", *widened.COUNTED],
+            rows,
+            "Segments of 10 s; guard off.",
+        ),
+        _by_length(),
+        _other_data_set(),
+    ]
+    curves = []
+    for name, chosen in _each(fitted["both"]):
+        false_alarms, hits, _ = roc_curve(*_scores(data.real["both"], chosen))
+        curves.append(Curve(label=name, false_alarms=false_alarms.round(4).tolist(), hits=hits.round(4).tolist()))
+    note = "The three classifiers' vote; patients on six axes, phones on three."
+    found = chest.evaluation(widened.by_guard(METHOD, data, fitted), note, tables, widened.PROTOCOL)
+    return found.model_copy(update={"roc": curves})

@@ -1,0 +1,178 @@
+"""Cross-validate a method on a cohort, grouped by person, and fit a model to all of it."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.metrics import roc_auc_score, roc_curve
+
+from afib import methods, progress
+from afib.errors import AfibError
+from afib.io import read_files
+from afib.lab import folds, metrics
+from afib.lab.cohort import Member
+from afib.lab.datasets import Case
+from afib.lab.folds import Measured
+from afib.methods.base import Method
+from afib.models.fit import Rows
+from afib.models.model import Card, Curve, Evaluation, Model
+from afib.settings import Settings
+
+FEWEST_PEOPLE = 3  # of each class
+_MOST_ROWS = 400  # of one recording in training, so that a long one does not outvote the rest
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """`results` has a row a recording: file, subject, label, verdict (or "failed"), probability, and any problem."""
+
+    results: pd.DataFrame
+    model: Model
+    settings: Settings
+
+    @property
+    def judged(self) -> pd.DataFrame:
+        return self.results[self.results["verdict"].isin(["af", "not_af"])]
+
+
+def run(
+    members: list[Member],
+    method_id: str,
+    values: Mapping[str, Any] | None = None,
+    fold_count: int = 5,
+    reading: Mapping[str, Any] | None = None,
+) -> Study:
+    """Measure every recording once, judge each by a classifier fitted without its person, then fit to all."""
+    method = methods.get(method_id)
+    settings = method.settings_type.parse(values)
+    _require_classes([(member.subject, member.label) for member in members], "labels.csv has")
+    outcomes = folds.parallel(lambda member: _measure(method, member, settings, reading or {}), members, "Measuring")
+    results = pd.DataFrame([(m.file, m.subject, m.label) for m in members], columns=["file", "subject", "label"])
+    results = results.assign(verdict="failed", probability=np.nan, problem=[outcome.error for outcome in outcomes])
+    usable = _usable(outcomes, results)
+    problems = results["problem"][results["problem"] != ""]
+    hint = f" {len(problems)} recordings could not be used; the first: {problems.iloc[0]}" if len(problems) else ""
+    _require_classes([(m.case.person, m.case.label) for m in usable.values()], "The usable recordings have", hint)
+
+    training = Rows.join([_thinned(folds.rows([measured])) for measured in usable.values()])
+    groups = _folds(results.loc[list(usable)], fold_count)
+    for people in progress.track(groups, "Cross-validating", len(groups)):
+        classifier = method.fit(training.where(~np.isin(training.people, people)), settings)
+        for index, measured in usable.items():
+            if measured.case.person in people:
+                found = folds.judge(method, measured, classifier, settings)
+                problem = found.summary if found.verdict == "unreadable" else ""
+                results.loc[index, ["verdict", "probability", "problem"]] = [
+                    found.verdict,
+                    np.nan if found.probability is None else found.probability,
+                    problem,
+                ]
+
+    simulated = any(outcome.simulated for outcome in outcomes)
+    card = Card(
+        training_data=f"{len(usable)} {'simulated ' * simulated}recordings of {len(set(training.people))} people, "
+        "with the labels that came with them. Every part of a recording counts under its label.",
+        settings=settings.model_dump(),
+        limits="Simulated recordings are no evidence of clinical accuracy." if simulated else "",
+        evaluation=_evaluation(results, len(groups)),
+    )
+    classifiers = {method.variant(training.features, settings): method.fit(training, settings)}
+    return Study(results, Model(method.id, classifiers, card), settings)
+
+
+@dataclass(frozen=True, eq=False)
+class _Outcome:
+    measured: Measured | None = None
+    simulated: bool = False
+    error: str = ""
+
+
+def _measure(method: Method[Any], member: Member, settings: Settings, reading: Mapping[str, Any]) -> _Outcome:
+    try:
+        files = member.files()
+        recording = read_files(files, **reading)
+        if recording.signal not in method.signals and not reading.get("signal"):
+            offered = [signal for signal in method.signals if signal in recording.offered]
+            recording = read_files(files, **{**reading, "signal": offered[0]}) if offered else recording
+        method.check(recording)
+        case = Case(Path(member.file), member.subject, member.label)
+        return _Outcome(folds.measure(method, case, recording, settings), recording.simulated)
+    except AfibError as error:
+        return _Outcome(error=str(error))
+
+
+def _usable(outcomes: list[_Outcome], results: pd.DataFrame) -> dict[int, Measured]:
+    """Return the recordings that have the commonest set of features, and note in `results` why others do not."""
+    measured = {index: outcome.measured for index, outcome in enumerate(outcomes) if outcome.measured}
+    names = {i: table.names for i, m in measured.items() if (table := m.measurement.features) is not None}
+    commonest = Counter(names.values()).most_common(1)
+    for index, item in measured.items():
+        if index not in names:
+            results.loc[index, ["verdict", "problem"]] = ["unreadable", item.measurement.problem]
+        elif names[index] != commonest[0][0]:
+            results.loc[index, "problem"] = (
+                "It has other sensors than most. Set sensors to one that all recordings have."
+            )
+    return {index: measured[index] for index in names if names[index] == commonest[0][0]}
+
+
+def _require_classes(labelled: list[tuple[str, str]], what: str, hint: str = "") -> None:
+    people = Counter(label for _, label in set(labelled))
+    if len(people) == 1:
+        raise AfibError(f"{what} only one class, {next(iter(people))}. Add recordings of both af and not_af.{hint}")
+    if min(people["af"], people["not_af"]) < FEWEST_PEOPLE:
+        raise AfibError(
+            f"{what} too few people: {people['af']} with AF and {people['not_af']} without. Testing on people who "
+            f"were not trained on needs at least {FEWEST_PEOPLE} of each.{hint}"
+        )
+
+
+def _thinned(rows: Rows) -> Rows:
+    return rows.where(np.arange(0, len(rows.labels), len(rows.labels) // _MOST_ROWS + 1))
+
+
+def _folds(results: pd.DataFrame, count: int) -> list[list[str]]:
+    """Deal the people out in turn, sorted by their share of AF, so that no fold takes a whole class."""
+    shares = (results["label"] == "af").groupby(results["subject"]).mean()
+    people = shares.sample(frac=1, random_state=0).sort_values(kind="stable").index.tolist()
+    return [people[fold::count] for fold in range(min(count, len(people)))]
+
+
+def _evaluation(results: pd.DataFrame, fold_count: int) -> Evaluation:
+    judged = results[results["verdict"].isin(["af", "not_af"])]
+    is_af = (judged["label"] == "af").to_numpy()
+    if is_af.all() or not is_af.any():
+        raise AfibError("All recordings of one class were unreadable to the fitted classifier. Add clearer ones.")
+    counts = [
+        metrics.Counts.of(str(subject), part["label"].to_numpy() == "af", part["verdict"].to_numpy() == "af")
+        for subject, part in judged.groupby("subject")
+    ]
+    rates, cells = metrics.rates(counts), [person[1:] for person in counts]
+    scores = [
+        *rates.items(),
+        ("F1", metrics.bootstrap(cells, metrics.f1)),
+        ("Kappa", metrics.bootstrap(cells, metrics.kappa)),
+        ("Area under the ROC curve", roc_auc_score(is_af, judged["probability"])),
+    ]
+    verdicts = ["af", "not_af", "unreadable", "failed"]
+    matrix = pd.crosstab(results["label"], results["verdict"]).reindex(columns=verdicts, fill_value=0)
+    false_alarms, hits, _ = roc_curve(is_af, judged["probability"])
+    return Evaluation(
+        protocol=f"{fold_count}-fold cross-validation, grouped by person. Scaling, feature selection and calibration "
+        "are fitted inside each fold. Scores are of the recordings that got a verdict.",
+        sensitivity=rates["Sensitivity"].called("Sensitivity"),
+        specificity=rates["Specificity"].called("Specificity"),
+        tables=[
+            metrics.table("Scores", ["Measure", "Value (95% interval by person)"], scores),
+            metrics.table(
+                "Confusion matrix",
+                ["Label", "Called AF", "Called not AF", "Unreadable", "Failed"],
+                matrix.reset_index().to_numpy().tolist(),
+            ),
+        ],
+        roc=[Curve(label="Held-out people", false_alarms=false_alarms.round(4).tolist(), hits=hits.round(4).tolist())],
+    )

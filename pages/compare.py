@@ -1,0 +1,18 @@
+"""Every method that applies to the recording, side by side."""
+
+import streamlit as st
+
+from afib import methods
+from afib.analysis import DISCLAIMER
+from afib.ui import comparison, page, verdict
+
+book = page.begin(
+    "Compare", "Every method that can read this recording, with how well each did on people it had not seen."
+)
+default = page.analysis(book, methods.DEFAULTS[book.recording.signal] if book.recording else None)
+verdict.headline(default)
+comparison.show(book, default)
+st.caption(
+    "The figures come from different data, so compare only those of the same data set. In brackets: 95% intervals. "
+    f"vhd is model-labelled from the simultaneous ECG. {DISCLAIMER}"
+)
