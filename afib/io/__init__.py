@@ -60,6 +60,7 @@ def read_files(
         raise AfibError(f"The sampling rate cannot be {fs:g}: give it in Hz, up to {limits.MAX_RATE_HZ:,.0f}.")
     if unit not in (None, "s", "ms"):
         raise AfibError(f"The unit of intervals cannot be {quoted(unit)}: use s or ms.")
+    signal = signal or ("rr" if unit else None)
     contents = formats.read_contents(file_tools.unpack(files))
     labels = tuple(streams.labels(contents.tables))
     name = name or min(files, key=lambda file: (file_tools.suffix(file) != ".hea", file))
@@ -80,7 +81,7 @@ def read_files(
         offered=offered,
         columns=labels,
         reference=contents.reference,
-        checksum=file_tools.checksum(files),
+        checksum=file_tools.checksum(files, annotations=recording.signal == "rr"),
     )
 
 
@@ -93,10 +94,12 @@ def _streams(
     found = streams.chosen(tables, columns)
     if not found:
         for table in tables:
-            named = streams.named(table, alone=len(tables) == 1)
-            if not named and (len(tables) == 1 or table.hint or not table.named):
-                named = streams.unnamed(table, signal, fs, time if table is timed else None)
-            found += named
+            found += streams.named(table)
+    if not found or (len(tables) > 1 and not columns and any(table.hint for table in tables)):
+        # A guess from shape alone is made only for tables in which no name is known.
+        for table in tables:
+            if (len(tables) == 1 or table.hint or not table.named) and all(s.table is not table for s in found):
+                found += streams.unnamed(table, signal, fs, time if table is timed else None)
     for stream in found:
         stream.time = time if stream.table is timed else stream.time
     offered = tuple(kind for kind in SIGNAL_NAMES if any(stream.signal == kind for stream in found))
@@ -112,4 +115,6 @@ def _streams(
             f"The file holds {' and '.join(SIGNAL_NAMES[kind] for kind in offered)}, not {SIGNAL_NAMES[signal]}. "
             "Choose a signal that it holds, or say which column is which."
         )
-    return [stream for stream in found if stream.signal == (signal or offered[0])], offered
+    found = [stream for stream in found if stream.signal == (signal or offered[0])]
+    streams.require_one_recording(found)
+    return found, offered

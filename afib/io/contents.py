@@ -2,8 +2,21 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
 from afib.arrays import Floats
 from afib.recording import Reference, Signal
+
+_LARGEST = 1e20  # beyond any reading or timestamp, and its square still fits the arithmetic
+
+
+def as_samples(values: ArrayLike, dtype: DTypeLike = float) -> Floats:
+    """Return numbers as floats, with NaN for what is infinite or absurdly large."""
+    with np.errstate(all="ignore"):
+        samples = np.array(values, dtype)
+        samples[~(np.abs(samples) < _LARGEST)] = np.nan
+    return samples
 
 
 @dataclass(eq=False)

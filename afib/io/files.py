@@ -40,9 +40,7 @@ def read_bytes(path: Path) -> bytes:
 def is_archive(name: str, content: bytes) -> bool:
     """Tell a zip of files from a workbook, which is a zip too."""
     zipped = content.startswith(b"PK") and content[2:4] in (b"\x03\x04", b"\x05\x06")
-    return (zipped and suffix(name) != ".xlsx" and b"xl/workbook" not in content[-65536:]) or (
-        suffix(name) == ".zip" and not content[:200].isascii() and not zipped
-    )
+    return zipped and b"xl/workbook" not in content[-65536:] and b"opendocument" not in content[:200]
 
 
 def open_archive(name: str, content: bytes, max_files: int = limits.MAX_FILES) -> zipfile.ZipFile:
@@ -96,11 +94,15 @@ def unpack(files: Mapping[str, bytes]) -> Files:
     return found
 
 
-def checksum(files: Mapping[str, bytes]) -> str:
-    """Return the SHA-256 of the file; of several, that of their contents joined in order of name."""
+def checksum(files: Mapping[str, bytes], *, annotations: bool) -> str:
+    """Return the SHA-256 of the file; of several, that of their contents joined in order of name.
+
+    WFDB annotations count only where they are the signal, so that it does not matter whether they came along.
+    """
     digest = hashlib.sha256()
     for name in sorted(files):
-        digest.update(files[name])
+        if annotations or suffix(name) not in (".atr", ".qrs"):
+            digest.update(files[name])
     return digest.hexdigest()
 
 

@@ -1,6 +1,6 @@
 """From rows of cells to a table: find the header, and make the columns numeric.
 
-Text files and spreadsheets share this.
+Delimited text and JSON share this.
 """
 
 import re
@@ -11,10 +11,10 @@ import pandas as pd
 
 from afib.errors import AfibError, quoted
 from afib.io import cells, limits, vocabulary
-from afib.io.contents import Contents, Table
+from afib.io.contents import Contents, Table, as_samples
 
 _RATE = re.compile(
-    r"(?<![\d.,])(\d{1,5}(?:[.,]\d{1,9})?)[\s\"]{0,3}(?:hz|hertz)\b"
+    r"(?<![\d.])(?<!\d,)(\d{1,5}(?:[.,]\d{1,9})?)[\s\"]{0,3}(?:hz|hertz)\b"
     r"|(?:\bfs|sampl\w{1,3}[ _]?(?:rate|freq\w{0,5}))(?: ?[(\[]hz[)\]])?[\s\":=,;]{1,5}(\d{1,5}(?:[.,]\d{1,9})?)"
 )
 _VOLTS = re.compile(r"[\s,;:\"]([µμum]V)[\s,;\"]*$", re.MULTILINE)
@@ -63,6 +63,7 @@ def find_head(rows: list[list[str]]) -> Head | None:
         names = [_cell(header, i).lstrip("#% ") for i in range(max(width, _width(header)))]
         names = [f"{n} ({u.strip('()[]')})" if (u := _cell(units, i)) else n for i, n in enumerate(names)]
         limits.check_shape(len(names))
+        names = _without_device(names)
     return Head(start, names, len(names) if names else width, "\n".join(",".join(row) for row in above))
 
 
@@ -106,15 +107,21 @@ def _add_column(table: Table, label: str, column: pd.Series, contents: Contents)
         if bad:
             contents.notes.append(f"{bad:,} cells of {quoted(label)} are not numbers, and count as missing.")
         table.clocks += () if seconds is None else (label,)
-    usable = np.abs(values) < 1e30
-    if usable.any():
-        table.columns[label] = np.where(usable, values, np.nan)
+    if np.isfinite(values := as_samples(values)).any():
+        table.columns[label] = values
 
 
 def _stated_rate(preamble: str) -> float | None:
     lines = [line for line in preamble.lower().splitlines() if not re.search("filter|notch|pass|mains", line)]
     rates = {float((a or b).replace(",", ".")) for a, b in _RATE.findall("\n".join(lines))}
     return rates.pop() if len(rates) == 1 else None
+
+
+def _without_device(names: list[str]) -> list[str]:
+    """Drop the device's name, which Shimmer puts in front of every column."""
+    stamp = next((found for name in names if (found := re.match(r"(.+_)timestamp", name, re.IGNORECASE))), None)
+    shared = stamp and all(name.startswith(stamp[1]) for name in names if name)
+    return [name.removeprefix(stamp[1]) for name in names] if stamp and shared and "_cal" in names[0].lower() else names
 
 
 def _cell(row: list[str], index: int) -> str:
@@ -135,7 +142,7 @@ def _is_unit_row(row: list[str]) -> bool:
 
 
 def _is_header(row: list[str], width: int) -> bool:
-    if is_data(row) or _width(row) < width:
+    if is_data(row) or _width(row) < width or (vocabulary.is_private(row[0]) and not names_columns(row)):
         return False
     if width == 1 or row[0].startswith("#"):
         # A lone line of text may be a title or a person's name: only a known word makes it a header.

@@ -5,6 +5,8 @@ from afib.errors import AfibError
 MAX_BYTES = 1024 * 2**20  # all files of a recording, and again after unpacking
 MAX_FILES = 1000
 MAX_COMPRESSION = 500  # unpacked over packed size; sensor data reaches about 20
+MAX_JSON_DEPTH = 32
+MAX_ANNOTATION_BYTES = 32 * 2**20  # a week of beats takes about 2 MB
 MAX_CHANNELS = 256
 MAX_SAMPLES = 300_000_000  # over all channels: 48 h of three leads at 500 Hz is 259 million
 MAX_RATE_HZ = 20_000.0

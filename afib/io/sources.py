@@ -12,7 +12,7 @@ _APPS = {
     "SensorLog": (r"timestamp_sincereboot", "set the logging rate to 100 Hz"),
     "AndroSensor": (r"time since start in ms", "set the update and recording intervals to their shortest"),
     "Science Journal": (r"^relative_time\|", "the rate cannot be raised, so record with phyphox or Sensor Logger"),
-    "Shimmer": (r"_timestamp\w*_cal", "set the sampling rate to 256 Hz"),
+    "Shimmer": (r"timestamp\w*_cal", "set the sampling rate to 256 Hz"),
     "MetaWear": (r"^epoch? \(ms\)\|", "set the sensor's frequency to 100 Hz"),
     "Polar Sensor Logger": (r"^phone timestamp", "choose the highest sampling rate"),
 }  # fmt: skip

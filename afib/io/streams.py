@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from afib.arrays import Floats
-from afib.errors import AfibError, quoted
+from afib.errors import AfibError, AmbiguousFileError, quoted
 from afib.io import series, timing, vocabulary
 from afib.io.contents import Table
 from afib.io.files import stem
@@ -38,16 +38,17 @@ class Stream:
         return np.array([self.table.columns[name] for name in self.columns.values()])
 
 
-def named(table: Table, *, alone: bool) -> list[Stream]:
-    """Return the streams that a table's own names reveal. `alone` says that it is the only table."""
-    file_sensor = vocabulary.sensor_in(stem(table.name))
-    if file_sensor == "other" and (not alone or stem(table.name).isalpha()):
+def named(table: Table) -> list[Stream]:
+    """Return the streams that a table's own names reveal."""
+    file_sensor = vocabulary.file_sensor(stem(table.name))
+    # A lone file may be called anything; only a bare "Gravity.csv" and its like are surely another sensor's.
+    if vocabulary.sensor_in(stem(table.name)) == "other" and not file_sensor and stem(table.name).isalpha():
         return []
     found: dict[tuple[str, str], Stream] = {}
     for name in table.columns:
         meaning = vocabulary.parse(name)
         if meaning.role == "motion":
-            kind = meaning.sensor or (file_sensor if file_sensor in ("acc", "gyro") else "acc")
+            kind = meaning.sensor or file_sensor or "acc"
             stream = found.setdefault((kind, meaning.family), Stream(kind, table))
             stream.columns.setdefault(f"{kind}_{meaning.axis}", name)
             if not meaning.sensor and kind != file_sensor:
@@ -59,6 +60,17 @@ def named(table: Table, *, alone: bool) -> list[Stream]:
     for stream in found.values():
         stream.time = timing.best_column(table, stream.kind)
     return list(found.values())
+
+
+def require_one_recording(found: list[Stream]) -> None:
+    """Refuse files that hold the same sensor twice, unless they are one app's versions of it."""
+    for kind in {stream.kind for stream in found}:
+        files = sorted({stream.table.name for stream in found if stream.kind == kind})
+        if len({vocabulary.recording_name(name) for name in files}) > 1:
+            raise AmbiguousFileError(
+                f"{quoted(files[0])} and {quoted(files[-1])} look like separate recordings. Give one at a time, say "
+                "which column to read, or use the Batch page or afib batch."
+            )
 
 
 def chosen(tables: list[Table], columns: Mapping[str, str]) -> list[Stream]:
@@ -127,7 +139,7 @@ def unnamed(table: Table, signal: Signal | None, fs: float | None, time: str | N
 
 
 def _motion_kind(table: Table) -> str:
-    return "gyro" if vocabulary.sensor_in(stem(table.name)) == "gyro" else "acc"
+    return vocabulary.file_sensor(stem(table.name)) or "acc"
 
 
 def _single(table: Table, name: str, signal: Signal | None, fs: float | None, time: str | None) -> list[Stream]:
@@ -138,7 +150,7 @@ def _single(table: Table, name: str, signal: Signal | None, fs: float | None, ti
         else:
             if not fs and not time and series.is_heart_rate(values):
                 raise series.heart_rate_error()
-            motion = vocabulary.sensor_in(stem(table.name)) in ("acc", "gyro") or series.is_gravity(values)
+            motion = vocabulary.file_sensor(stem(table.name)) or series.is_gravity(values)
             signal = "mcg" if motion else "ecg"
             guess = f"The file does not say what it holds; it was taken as {SIGNAL_NAMES[signal]}."
     if signal == "rr":

@@ -58,7 +58,12 @@ def typical_step(times: Floats) -> float:
     steps = np.abs(np.diff(times))
     if not steps.any():
         return 0.0
-    return float(steps[steps <= 4 * np.percentile(steps[steps > 0], 90, method="lower")].mean())
+    longest = 4 * np.percentile(steps[steps > 0], 90, method="lower")
+    waits = steps[steps > longest]
+    # Long waits that come all the time, and fill most of it, are the pauses between packets.
+    if len(waits) >= 20 and len(waits) * np.median(waits) > 3 * steps[steps <= longest].sum():
+        longest = 4 * np.median(waits)
+    return float(steps[steps <= longest].mean())
 
 
 def clean(times_s: Floats, values: Floats, notes: list[str]) -> tuple[Floats, Floats]:
@@ -106,3 +111,13 @@ def drop_held(times_s: Floats, values: Floats) -> tuple[Floats, Floats]:
     moving = int((np.ptp(values, axis=1) > 0).sum())
     held = (waits > 1).mean() > (0.05 if moving > 1 else 0.75)
     return (times_s[changed], values[:, changed]) if held else (times_s, values)
+
+
+def smooth_bursts(times_s: Floats) -> Floats:
+    """Space samples evenly between gaps if they were stamped on arrival, a packet at a time."""
+    steps = np.diff(times_s)
+    if len(steps) < 10 or np.median(steps) > 0.3 * typical_step(times_s):
+        return times_s
+    packet_s = float(np.median(steps[steps > typical_step(times_s)]))
+    parts = np.split(times_s, np.flatnonzero(steps > max(4 * packet_s, BRIDGE_S)) + 1)
+    return np.concatenate([np.linspace(part[0], part[-1], len(part)) for part in parts])

@@ -34,7 +34,7 @@ _SENSORS = {
 }
 _SHORT_NAMES = {"a": "acc", "gf": "acc", "w": "gyro", "g": "gyro", "": "", "axis": "", "value": "", "raw": ""}
 _ROLES: dict[Role, str] = {
-    "rate": r"log ?freq|sampl\w* ?(rate|freq)|^fs$",
+    "rate": r"log ?freq|sampl\w* ?(rate|freq)|^(fs|sfreq)$",
     "rr": r"^(rr|r r|nn|pp|ibi)(i|s| ?data| ?interval\w*| ?ms)?\b|\bintervals?\b|\brr\b",
     "beats": r"^(beats?|r ?peaks?|qrs)( ?times?)?$",
     "time": r"time|zeit|temps\b|tiempo|tempo\b|elapsed|\bepoch?\b|^(t|ts|date|clock|datum|aika|tid|czas)$",
@@ -81,6 +81,23 @@ def sensor_in(name: str) -> str:
     """Return "acc", "gyro" or "other" if a name mentions a sensor; else an empty string."""
     words = _words(name)
     return next((sensor for sensor, pattern in _SENSORS.items() if re.search(pattern, words)), "")
+
+
+def file_sensor(name: str) -> str:
+    """Return "acc" or "gyro" if a file's name mentions one, whatever else it says."""
+    return next((sensor for sensor in ("gyro", "acc") if re.search(_SENSORS[sensor], _words(name))), "")
+
+
+def is_other_sensor(name: str) -> bool:
+    """Tell whether a file's name is that of another sensor, or of a watch worn beside the phone."""
+    words = _words(name)
+    foreign = sensor_in(name) == "other" and not file_sensor(name) and not re.search(_ROLES["ecg"], words)
+    return foreign or re.fullmatch(r"(wrist|watch|headphone)(motion|accel\w*|gyro\w*)?|position", words) is not None
+
+
+def recording_name(name: str) -> str:
+    """Return what is left of a file's name without the words that tell versions of one sensor apart."""
+    return re.sub(r"total|linear|user|raw|data|(un)?calibrated|acce?l?\w*|gyro\w*|ang\w*| ", "", _words(name))
 
 
 @lru_cache(maxsize=1024)

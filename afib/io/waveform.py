@@ -67,7 +67,7 @@ def _best(streams: list[Stream], contents: Contents, fs: float | None) -> _Timed
 
     def merit(item: _Timed) -> tuple[int, ...]:
         words = " ".join([stem(item.stream.table.name), *item.stream.columns.values()]).lower()
-        derived = "linear" in words or "user" in words
+        derived = any(word in words for word in ("linear", "user", "motion"))
         return item.fs > 0.9 * top, len(item.values), "uncal" not in words, "total" in words, not derived
 
     return max(timed, key=merit)
@@ -99,6 +99,7 @@ def _timed(stream: Stream, contents: Contents, fs: float | None) -> _Timed:
     rows = len(times_s)
     if stream.kind != "ecg":
         times_s, values = timing.drop_held(times_s, values)
+    times_s = timing.smooth_bursts(times_s)
     step_s = timing.typical_step(times_s)
     if not step_s > 0:
         raise AfibError("The time column never advances. Choose another one, or give the sampling rate.")

@@ -144,6 +144,11 @@ def _reference(record: Path, annotations: Files, fs: float) -> Reference | None:
 def _annotations(record: Path, extension: str, content: bytes, fs: float) -> tuple[Floats, list[Any], list[str]]:
     import wfdb
 
-    record.with_suffix(f".{extension}").write_bytes(content)
+    if len(content) > limits.MAX_ANNOTATION_BYTES:
+        raise AfibError(f"The annotations take over {limits.MAX_ANNOTATION_BYTES // 2**20} MB. Export a shorter part.")
+    # wfdb loops for ever on a "## " note that it does not know, so all but the first rate are disarmed.
+    rate = re.search(rb"(?<=[\x14-\x28]\xfc)## time resolution: [1-9]", content[:32])
+    keep = rate.end() if rate else 0
+    record.with_suffix(f".{extension}").write_bytes(content[:keep] + content[keep:].replace(b"##", b"  "))
     found = wfdb.rdann(str(record), extension)
     return found.sample / (found.fs or fs), found.symbol, found.aux_note

@@ -2,7 +2,6 @@
 
 import io
 import json
-import math
 import zipfile
 from dataclasses import fields
 from functools import cache
@@ -13,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from afib import npy
 from afib.errors import AfibError, quoted
 from afib.models.classifier import Classifier
 from afib.models.model import Card, Model
@@ -116,11 +116,7 @@ def _unpack(archive: zipfile.ZipFile) -> Model:
 
 
 def _array(archive: zipfile.ZipFile, name: str) -> NDArray[Any]:
-    """Read an array from the bytes that are there, whatever size its header claims."""
-    stream = io.BytesIO(archive.read(f"{name}.npy"))
-    np.lib.format.read_magic(stream)
-    shape, _, dtype = np.lib.format.read_array_header_1_0(stream)
-    require(dtype.str in ("<f8", "<f4", "<i8", "<i4", "|b1"), "array type")
-    array = np.frombuffer(stream.read(), dtype, math.prod(shape)).reshape(shape).copy()
+    array = npy.parse(archive.read(f"{name}.npy")).copy()
+    require(array.dtype.str in ("<f8", "<f4", "<i8", "<i4", "|b1"), "array type")
     require(np.isfinite(array).all(), "array values")
     return array
