@@ -17,6 +17,7 @@ from scipy import ndimage, signal
 from afib import progress
 from afib.arrays import Floats, Ints, runs
 from afib.dsp import artefacts, filters
+from afib.edits import Edits, carried
 
 RATE_HZ = 200.0
 _PIECE_S, _MARGIN_S = 300.0, 5.0
@@ -45,6 +46,12 @@ class EcgBeats:
     contrast: Floats
     likeness: Floats
     disturbance: Floats
+
+    def edited(self, edits: Edits) -> "EcgBeats":
+        """Apply beats added or removed by hand. An added one is taken to be a usual, clear beat."""
+        times_s, source = edits.apply(self.times_s)
+        measures = ((self.contrast, self.contrast.max(initial=0)), (self.likeness, 1.0), (self.disturbance, 0.0))
+        return EcgBeats(self.filtered, times_s, *(carried(values, source, added) for values, added in measures))
 
 
 @lru_cache(maxsize=16)
@@ -112,15 +119,21 @@ def _find_in_piece(x: Floats, fs: float) -> Floats:
     if len(peaks) < 2:
         return np.empty((4, 0))
     peaks, shift, likeness = _aligned(x, steep, peaks, fs)
+    peaks, first = np.unique(peaks, return_index=True)
+    shift, likeness = shift[first], likeness[first]
     height = windows(size, peaks, -_HALF_QRS_S, _HALF_QRS_S, fs).max(axis=1)
     kept = _plausible(peaks / fs, height, likeness)
-    peaks, height = peaks[kept], height[kept]
+    wide = _wide_beats(x, peaks[kept], fs)
+    places = np.searchsorted(peaks[kept], wide)
+    peaks = np.insert(peaks[kept], places, wide)
+    shift, likeness = np.insert(shift[kept], places, 0), np.insert(likeness[kept], places, 0)
+    height = windows(size, peaks, -_HALF_QRS_S, _HALF_QRS_S, fs).max(axis=1)
     background = 1.4826 * np.median(windows(size, peaks, -0.6, 0.6, fs)[:, ::3], axis=1)
     contrast = height / np.maximum(background, 1e-3 * height + 1e-30)
     size[windows(np.arange(len(x)), peaks, -0.11, 0.15, fs)] = 0
     usual = np.maximum(ndimage.median_filter(height, 15, mode="mirror"), 1e-30)
     disturbance = windows(size, peaks, -0.4, 0.4, fs).max(axis=1) / usual
-    return np.array([peaks + shift[kept], contrast, likeness[kept], disturbance])
+    return np.array([peaks + shift, contrast, likeness, disturbance])
 
 
 def _pan_tompkins(x: Floats, size: Floats, fs: float) -> Ints:
@@ -139,8 +152,12 @@ def _pan_tompkins(x: Floats, size: Floats, fs: float) -> Ints:
     levelled = filters.band_pass(x, fs, 3, 45) / np.maximum(usual, loud / 1.2)
     lead_in = _blocks(levelled, fs)[np.abs(heights - typical).argmin()]
     lead_in = np.r_[lead_in * signal.windows.tukey(len(lead_in), 0.1), np.zeros(round(0.4 * fs))]
-    peaks = detect_heartbeats(np.r_[lead_in, levelled], fs) - len(lead_in)
-    return peaks[peaks >= 0]
+    # A ventricular beat often points the other way, so both ways are searched.
+    peaks = np.concatenate([detect_heartbeats(sign * np.r_[lead_in, levelled], fs) for sign in (1, -1)]) - len(lead_in)
+    peaks = peaks[peaks >= 0]
+    # The detector takes the first wave that is large enough, which can be a tall P wave: look ahead for the steepest.
+    ahead = windows(size, peaks, -_HALF_QRS_S, _REFRACTORY_S, fs).argmax(axis=1) - round(_HALF_QRS_S * fs)
+    return np.unique(np.clip(peaks + ahead, 0, len(x) - 1))
 
 
 def windows(x: NDArray[Any], peaks: Ints, start_s: float, end_s: float, fs: float) -> NDArray[Any]:
@@ -191,3 +208,22 @@ def _plausible(times_s: Floats, height: Floats, likeness: Floats) -> Ints:
             return np.setdiff1d(kept, kept[1:-1][between])
         kept = np.setdiff1d(kept, dropped)
     return kept
+
+
+def _wide_beats(x: Floats, peaks: Ints, fs: float) -> Ints:
+    """Look in each long interval for a ventricular beat: as large as the others, but too slow for the detector."""
+    gaps = np.diff(peaks)
+    if len(gaps) < 4:
+        return np.empty(0, int)
+    size = np.abs(filters.band_pass(x, fs, 2.5, 12))
+    complex_size = np.median(windows(size, peaks, -_HALF_QRS_S, _HALF_QRS_S, fs).max(axis=1))
+    t_size = np.median(windows(size, peaks, 0.2, 0.4, fs).max(axis=1))
+    found, margin = [], round(0.28 * fs)
+    for index in np.flatnonzero(
+        (gaps > 1.4 * ndimage.median_filter(gaps, 11, mode="mirror")) & (gaps > 2 * margin + 2)
+    ):
+        inside = size[peaks[index] + margin : peaks[index + 1] - margin]
+        top = int(inside.argmax())
+        if 0 < top < len(inside) - 1 and inside[top] > max(0.5 * complex_size, 2 * t_size, 3 * np.median(inside)):
+            found.append(peaks[index] + margin + top)
+    return np.array(found, int)

@@ -121,7 +121,11 @@ def _holter(model: Model) -> ScoreTable:
     rows = [[name, f"{2 * c[0] / (2 * c[0] + c[1] + c[2]):.4f}", *(f"{n:,}" for n in c)] for name, c in named]
     columns = ["Record", "R peak F1", "Found", "Missed", "Extra", "AF beats found", "AF beats missed", "False AF beats"]
     return metrics.table(
-        "Holter signals: `mitdb`", columns, rows, "R peaks within 150 ms; ventricular flutter is left out."
+        "Holter signals: `mitdb`",
+        columns,
+        rows,
+        "R peaks within 150 ms; ventricular flutter is left out. The detector's handling of tall P waves and of "
+        "downward beats answers misses seen on these records, so its figures may be a little optimistic.",
     )
 
 
