@@ -11,12 +11,14 @@ from afib.version import __version__
 
 if TYPE_CHECKING:
     from afib.analysis import Analysis
+    from afib.export.tables import table
+    from afib.figures.gallery import plot
     from afib.io import read
     from afib.methods import analyze
     from afib.models.file import load_model
     from afib.recording import Recording
 
-__all__ = ["AfibError", "Analysis", "Recording", "__version__", "analyze", "load_model", "read"]
+__all__ = ["AfibError", "Analysis", "Recording", "__version__", "analyze", "load_model", "plot", "read", "table"]
 
 # Loaded on first use, so that the command and the app's first screen do not wait for SciPy and pandas.
 _HOMES = {
@@ -24,7 +26,9 @@ _HOMES = {
     "Recording": "recording",
     "analyze": "methods",
     "load_model": "models.file",
+    "plot": "figures.gallery",
     "read": "io",
+    "table": "export.tables",
 }
 
 

@@ -26,6 +26,11 @@ HEADLINES: dict[Verdict, str] = {
     "not_af": "No sign of atrial fibrillation",
     "unreadable": "Unreadable: no verdict",
 }
+NEXT_STEPS: dict[Verdict, str] = {
+    "af": "Have it confirmed with an ECG.",
+    "not_af": "AF can come and go, so one recording does not rule it out.",
+    "unreadable": "",
+}
 DISCLAIMER = "afib is not a medical device. Only an ECG read by a clinician decides whether this is AF."
 
 
@@ -137,6 +142,8 @@ class Analysis:
     @property
     def warnings(self) -> list[str]:
         found = [*self.recording.warnings, *self.measurement.warnings]
+        if edits := self.recording.edits.describe():
+            found.insert(0, edits)
         if self.recording.simulated:
             found.insert(0, "This recording is simulated.")
         if changed := self.unfitted_settings:
@@ -148,6 +155,10 @@ class Analysis:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the result as plain values, ready for JSON."""
+        return self.numbers() | {"reasons": self.reasons, "warnings": self.warnings}
+
+    def numbers(self) -> dict[str, Any]:
+        """Return the result without its sentences, which spares working out the explanation."""
         recording, judgement = self.recording, self.judgement
         return {
             "file": recording.name,
@@ -162,8 +173,6 @@ class Analysis:
             "beats_s": self.beats_s.round(4).tolist(),
             "episodes": [{"start_s": a, "end_s": b} for a, b in judgement.episodes.round(3).tolist()],
             "af_burden": _rounded(judgement.af_burden, 4),
-            "reasons": self.reasons,
-            "warnings": self.warnings,
         }
 
 

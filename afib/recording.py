@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
+from pydantic import ValidationError
 
 from afib import spans
 from afib.arrays import Floats, Mask, complete
+from afib.edits import Edits
 from afib.errors import AfibError
 from afib.spans import Span, Spans
 
@@ -50,13 +53,6 @@ class Beats:
         """The mean rate over the trusted intervals."""
         return float(60000 / np.nanmean(self.rr_ms)) if self.trusted.any() else None
 
-    def without(self, stretches: Spans) -> Beats:
-        """Drop the beats inside the stretches, and distrust each interval that touches one."""
-        kept = np.flatnonzero(~spans.contain(stretches, self.times_s))
-        beats = Beats.at(self.times_s[kept])
-        untouched = spans.covered(stretches, beats.intervals) < 1e-9
-        return Beats(beats.times_s, self.trusted[kept[:-1]] & untouched)
-
 
 @dataclass(frozen=True, eq=False)
 class Reference:
@@ -81,8 +77,10 @@ class Recording:
         What was detected or assumed on reading.
     offered, columns
         The signals and the numeric columns that the file holds, for reading it another way.
-    range_s
-        The part to analyse; all of it by default.
+    reading
+        The options that it was read with.
+    edits, original
+        Corrections made by hand, and the recording without them.
     """
 
     name: str
@@ -100,7 +98,9 @@ class Recording:
     columns: tuple[str, ...] = ()
     reference: Reference | None = field(default=None, repr=False)
     checksum: str = ""
-    range_s: Span | None = None
+    reading: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    edits: Edits = field(default_factory=Edits, repr=False)
+    original: Recording | None = field(default=None, repr=False)
     cache: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -121,7 +121,8 @@ class Recording:
     @property
     def span_s(self) -> Span:
         """The start and end of the part to analyse."""
-        return self.range_s or (0.0, self.duration_s)
+        start_s, end_s = self.edits.range_s or (0.0, self.duration_s)
+        return start_s, min(end_s, self.duration_s)
 
     @cached_property
     def present(self) -> Mask:
@@ -146,25 +147,44 @@ class Recording:
         units = tuple(self.unit(channel) for channel in channels)
         return replace(self, data=self.data[rows], channels=channels, units=units)
 
-    def without(self, stretches: Spans) -> Recording:
-        """Turn the stretches into gaps. Times stay those of the file."""
-        if self.beats is not None:
-            inside = spans.covered(stretches, self.beats.intervals) > 1e-9
-            return replace(self, beats=Beats(self.beats.times_s, self.beats.trusted & ~inside))
-        dropped = spans.to_mask(stretches, self.data.shape[1], self.fs)
-        return replace(self, data=np.where(dropped, np.nan, self.data))
+    def edited(self, **edits: Any) -> Recording:
+        """Return the recording with corrections made by hand, in place of any earlier ones. Times stay the file's.
 
-    def between(self, start_s: float, end_s: float) -> Recording:
-        """Limit the analysis to a time range. Times stay those of the file."""
-        end_s = min(end_s, self.duration_s)
-        if not 0 <= start_s < end_s:
+        Parameters
+        ----------
+        range_s
+            Start and end of the only part to analyse.
+        excluded_s
+            Pairs of start and end to leave out.
+        added_beats_s, removed_beats_s
+            Times of beats that were missed, and of beats that are none.
+        """
+        try:
+            wanted = Edits(**edits)
+        except ValidationError as error:
+            raise AfibError(f"{error.errors()[0]['loc'][0]} is not a valid edit. Give times in seconds.") from None
+        same_gaps = (wanted.range_s, wanted.excluded_s) == (self.edits.range_s, self.edits.excluded_s)
+        original = self.original or self
+        changed = replace(self if same_gaps else original._masked(wanted), edits=wanted, original=original)
+        if same_gaps:  # only beats changed, so the slow steps before them still hold
+            changed.cache.update(self.cache)
+        return changed
+
+    def _masked(self, edits: Edits) -> Recording:
+        start_s, end_s = edits.range_s or (0, self.duration_s)
+        if not 0 <= start_s < min(end_s, self.duration_s):
             raise AfibError(
                 f"The time range {start_s:g} to {end_s:g} s is empty: choose one between 0 and {self.duration_s:.0f} s."
             )
         outside = spans.complement(spans.of([(start_s, end_s)]), 0, self.duration_s)
-        return replace(self.without(outside), range_s=(start_s, end_s))
+        dropped = np.vstack((outside, np.sort(spans.of(edits.excluded_s))))
+        if self.beats is not None:
+            inside = spans.covered(dropped, self.beats.intervals) > 1e-9
+            return replace(self, beats=Beats(self.beats.times_s, self.beats.trusted & ~inside))
+        mask = spans.to_mask(dropped, self.data.shape[1], self.fs)
+        return replace(self, data=np.where(mask, np.nan, self.data) if mask.any() else self.data)
 
     def clip(self, start_s: float, end_s: float) -> Recording:
         """Cut a piece of a waveform out as a recording of its own, with time starting at zero."""
         piece = self.data[:, round(start_s * self.fs) : round(end_s * self.fs)]
-        return replace(self, data=piece, reference=None, range_s=None)
+        return replace(self, data=piece, reference=None, edits=Edits(), original=None)

@@ -1,7 +1,4 @@
-import numpy as np
-
 from afib import spans
-from afib.recording import Beats
 
 
 def test_merge_joins_overlapping_and_touching_spans():
@@ -20,8 +17,5 @@ def test_covered_counts_seconds_inside():
     ]
 
 
-def test_no_interval_is_formed_across_a_removed_stretch():
-    beats = Beats.at(np.arange(6.0)).without(spans.of([(1.5, 2.5)]))
-    assert beats.times_s.tolist() == [0, 1, 3, 4, 5]
-    assert beats.trusted.tolist() == [True, False, True, True]
-    assert beats.heart_rate_bpm == 60
+def test_intersect():
+    assert spans.intersect(spans.of([(0, 3), (5, 9)]), spans.of([(2, 6)])).tolist() == [[2, 3], [5, 6]]

@@ -4,7 +4,7 @@ Chests, phones and positions differ too much for a fixed template. So: whiten th
 that recurs best, then alternate between choosing beats with the template and averaging them into a new one.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -14,6 +14,7 @@ from afib.arrays import Floats, Ints, Mask, nearest
 from afib.beats.sequence import best_path
 from afib.dsp import filters, movement
 from afib.dsp.whitening import whiten
+from afib.edits import Edits, carried
 
 RATE_HZ = 100.0
 _PIECE_S = 600.0  # a longer recording gets a template for each piece, as the phone may shift
@@ -50,6 +51,13 @@ class MotionBeats:
     rivals: Floats
     template: Floats
     lags_s: Floats
+
+    def edited(self, edits: Edits) -> "MotionBeats":
+        """Apply beats added or removed by hand. An added one is taken to be clear."""
+        times_s, source = edits.apply(self.times_s)
+        contrast = carried(self.contrast, source, self.contrast.max(initial=0))
+        rivals = carried(np.r_[self.rivals, 0], source, 0)[:-1] * (np.diff(source) == 1)
+        return replace(self, times_s=times_s, contrast=contrast, rivals=rivals)
 
 
 class _Matcher:

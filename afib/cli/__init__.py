@@ -8,6 +8,7 @@ from tqdm import tqdm
 from afib import progress
 from afib.cli.analyze import analyze
 from afib.cli.app import app
+from afib.cli.batch import batch
 from afib.cli.lab import evaluate, train
 from afib.errors import AfibError
 from afib.version import __version__
@@ -36,7 +37,7 @@ class _Commands(click.Group):
             raise click.ClickException(str(error)) from None
 
 
-@click.group(cls=_Commands, commands=[app, analyze, train, evaluate])
+@click.group(cls=_Commands, commands=[app, analyze, batch, train, evaluate])
 @click.version_option(__version__, prog_name="afib")
 def main() -> None:
     """Detect atrial fibrillation in chest motion, ECG and beat intervals. Not a medical device."""

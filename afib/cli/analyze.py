@@ -2,30 +2,28 @@
 
 import json
 import sys
+from pathlib import Path
 from typing import Any
 
 import click
 
-import afib
 from afib.cli import options
+from afib.errors import AfibError
 
 
 @click.command()
 @click.argument("paths", metavar="PATH...", nargs=-1, required=True)
-@options.method
-@options.reading
-@options.values
-@options.model
+@options.job
 @click.option("--json", "as_json", is_flag=True, help="Print one line of JSON a PATH.")
-def analyze(
-    paths: tuple[str, ...], method: str | None, values: dict[str, str], model: str | None, as_json: bool, **reading: Any
-) -> None:
+def analyze(paths: tuple[str, ...], as_json: bool, **job_options: Any) -> None:
     """Give a verdict on each PATH: a file, a zip, or a folder of one recording's sensor files."""
-    failed, loaded = False, afib.load_model(model) if model else None
+    from afib.io.collection import from_path
+
+    failed, job = False, options.make_job(**job_options)
     for path in paths:
         try:
-            result = afib.analyze(afib.read(path, **reading), method, values, model=loaded).to_dict()
-        except afib.AfibError as error:
+            result = job.run(from_path(Path(path)), path).to_dict()
+        except AfibError as error:
             result, failed = {"file": path, "error": str(error)}, True
         click.echo(json.dumps(result) if as_json else _describe(result), err=not as_json and "error" in result)
     sys.exit(int(failed))

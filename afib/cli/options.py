@@ -2,11 +2,14 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
 from afib.errors import AfibError, quoted
+
+if TYPE_CHECKING:
+    from afib.job import Job
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -18,8 +21,6 @@ def _pairs(_context: click.Context, _option: click.Parameter, values: tuple[str,
     return {name.strip(): value.strip() for name, _, value in (pair.partition("=") for pair in values)}
 
 
-method = click.option("--method", metavar="ID", help="The method.  [default: ours for the signal]")
-model = click.option("--model", metavar="FILE", help="A model file, in place of the packaged model.")
 values = click.option(
     "--set",
     "values",
@@ -47,6 +48,31 @@ def reading(command: F) -> F:
     ):
         command = option(command)
     return command
+
+
+def job(command: F) -> F:
+    """Add the options that `make_job` takes."""
+    for option in (
+        click.option("--settings", type=click.Path(path_type=Path), help="A settings file. Other options override it."),
+        click.option("--model", metavar="FILE", help="A model file, in place of the packaged model."),
+        values,
+        reading,
+        click.option("--method", metavar="ID", help="The method.  [default: ours for the signal]"),
+    ):
+        command = option(command)
+    return command
+
+
+def make_job(
+    method: str | None, values: dict[str, str], model: str | None, settings: Path | None, **reading: Any
+) -> "Job":
+    from afib.export.setup import Setup
+    from afib.io.files import read_bytes
+    from afib.job import Job
+    from afib.models.file import load_model
+
+    setup = Setup.from_bytes(read_bytes(settings)) if settings else None
+    return Job(method, values, reading, load_model(model) if model else None, setup)
 
 
 def write(path: Path, content: bytes) -> None:

@@ -6,6 +6,8 @@ import pandas as pd
 from afib import spans
 from afib.analysis import Analysis
 from afib.arrays import ratio
+from afib.errors import AfibError, quoted
+from afib.features import hrv
 
 
 def episodes(analysis: Analysis) -> pd.DataFrame:
@@ -32,3 +34,48 @@ def episodes_shown(analysis: Analysis) -> pd.DataFrame:
             "Heart rate": [f"{rate:.0f} bpm" if np.isfinite(rate) else "" for rate in table["heart_rate_bpm"]],
         }
     )
+
+
+def beats(analysis: Analysis) -> pd.DataFrame:
+    """Return each beat's time, the trusted interval that ends at it, and whether it lies in an episode."""
+    times_s, found = analysis.beats_s, analysis.measurement.beats
+    rr_ms = np.r_[np.nan, found.rr_ms] if found is not None and len(times_s) else np.empty(0)
+    in_af = spans.contain(analysis.judgement.episodes + np.array([-1e-6, 1e-6]), times_s)
+    return pd.DataFrame({"time_s": times_s.round(4), "rr_ms": rr_ms.round(1), "in_af": in_af})
+
+
+def features(analysis: Analysis) -> pd.DataFrame:
+    """Return what the classifier saw: a row for each segment, strip or few beats."""
+    table = analysis.measurement.features
+    if table is None:
+        return pd.DataFrame(columns=["start_s", "end_s"])
+    return pd.DataFrame(np.column_stack((table.spans, table.values)), columns=["start_s", "end_s", *table.names])
+
+
+def variability(analysis: Analysis) -> pd.DataFrame:
+    """Return the standard HRV measures, with the reason for any that is left out."""
+    found = analysis.measurement.beats
+    rows = [(m.domain, m.name, m.value, m.unit, m.missing) for m in hrv.measures(found)] if found else []
+    return pd.DataFrame(rows, columns=["domain", "measure", "value", "unit", "missing"])
+
+
+TABLES = {"beats": beats, "features": features, "episodes": episodes, "hrv": variability}
+
+
+def table(analysis: Analysis, name: str) -> pd.DataFrame:
+    """Return the ``"beats"``, ``"features"``, ``"episodes"`` or ``"hrv"`` of an analysis."""
+    if name not in TABLES:
+        raise AfibError(f"There is no table {quoted(name)}. Use one of {', '.join(TABLES)}.")
+    return TABLES[name](analysis)
+
+
+def to_csv(analysis: Analysis, name: str) -> bytes:
+    """Return a table as CSV, with a column that says so if the recording is simulated or was edited."""
+    marks = {"simulated": analysis.recording.simulated, "edited": bool(analysis.recording.edits.describe())}
+    frame = table(analysis, name).assign(**{mark: True for mark, applies in marks.items() if applies})
+    return frame.to_csv(index=False, float_format="%.9g", lineterminator="\n").encode()
+
+
+def as_text(cell: str) -> str:
+    """Keep a spreadsheet from running a name as a formula."""
+    return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell

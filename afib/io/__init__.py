@@ -60,6 +60,7 @@ def read_files(
         raise AfibError(f"The sampling rate cannot be {fs:g}: give it in Hz, up to {limits.MAX_RATE_HZ:,.0f}.")
     if unit not in (None, "s", "ms"):
         raise AfibError(f"The unit of intervals cannot be {quoted(unit)}: use s or ms.")
+    given = {"signal": signal, "fs": fs, "columns": dict(columns or {}), "unit": unit}
     signal = signal or ("rr" if unit else None)
     contents = formats.read_contents(file_tools.unpack(files))
     labels = tuple(streams.labels(contents.tables))
@@ -79,6 +80,7 @@ def read_files(
         notes=tuple(dict.fromkeys((*recording.notes, *contents.notes))),
         warnings=tuple(dict.fromkeys((*recording.warnings, *contents.warnings))),
         offered=offered,
+        reading={key: value for key, value in given.items() if value},
         columns=labels,
         reference=contents.reference,
         checksum=file_tools.checksum(files, annotations=recording.signal == "rr"),

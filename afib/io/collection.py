@@ -107,9 +107,10 @@ class Uploaded(Collection):
         self._files = file_tools.unzip(name, content, MAX_FILES) if lone else dict(files)
         self.names = {name: len(self._files[name]) for name in sorted(self._files) if not file_tools.is_clutter(name)}
 
-    @classmethod
-    def from_path(cls, path: Path) -> "Uploaded":
-        return cls({path.name: file_tools.read_bytes(path)})
-
     def _content(self, name: str) -> bytes:
         return self._files[name]
+
+
+def open_collection(path: Path) -> Collection:
+    """Open a folder, or a zip of one."""
+    return Folder(path) if path.is_dir() else Uploaded({path.name: file_tools.read_bytes(path)})

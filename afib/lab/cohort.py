@@ -30,7 +30,7 @@ class Member:
 
 def from_path(path: Path) -> list[Member]:
     """Open a cohort from a folder or a zip."""
-    return _members(collection.Folder(path) if path.is_dir() else collection.Uploaded.from_path(path))
+    return _members(collection.open_collection(path))
 
 
 def from_files(files: Mapping[str, bytes]) -> list[Member]:

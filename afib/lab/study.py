@@ -12,7 +12,7 @@ from sklearn.metrics import roc_auc_score, roc_curve
 
 from afib import methods, progress
 from afib.errors import AfibError
-from afib.io import read_files
+from afib.job import Job
 from afib.lab import folds, metrics
 from afib.lab.cohort import Member
 from afib.lab.datasets import Case
@@ -93,11 +93,7 @@ class _Outcome:
 
 def _measure(method: Method[Any], member: Member, settings: Settings, reading: Mapping[str, Any]) -> _Outcome:
     try:
-        files = member.files()
-        recording = read_files(files, **reading)
-        if recording.signal not in method.signals and not reading.get("signal"):
-            offered = [signal for signal in method.signals if signal in recording.offered]
-            recording = read_files(files, **{**reading, "signal": offered[0]}) if offered else recording
+        recording = Job(method.id, reading=reading).read(member.files())
         method.check(recording)
         case = Case(Path(member.file), member.subject, member.label)
         return _Outcome(folds.measure(method, case, recording, settings), recording.simulated)

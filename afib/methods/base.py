@@ -32,16 +32,20 @@ class Step:
     sentence: str
 
 
-def cached(step: str | None) -> Callable[[Callable[[Recording, S], T]], Callable[[Recording, S], T]]:
+def cached(
+    step: str | None, *, edited: bool = True
+) -> Callable[[Callable[[Recording, S], T]], Callable[[Recording, S], T]]:
     """Keep a step's last result on the recording, until a setting up to that step changes (None: it reads none).
 
-    One result a step bounds the memory, and it goes when the recording does.
+    One result a step bounds the memory, and it goes when the recording does. `edited` is False for a slow
+    step that beats added or removed by hand cannot change.
     """
 
     def decorate(compute: Callable[[Recording, S], T]) -> Callable[[Recording, S], T]:
         @wraps(compute)
         def lookup(recording: Recording, settings: S) -> T:
-            slot, key = (compute.__module__, compute.__name__), settings.through(step) if step else ()
+            slot = compute.__module__, compute.__name__
+            key = settings.through(step) if step else (), edited and recording.edits
             entry = recording.cache.get(slot)
             if entry is None or entry[0] != key:
                 entry = recording.cache[slot] = key, compute(recording, settings)

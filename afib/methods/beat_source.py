@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from afib import spans
 from afib.analysis import Measurement
 from afib.methods import ecg_steps, motion_steps
 from afib.methods.base import Step
@@ -22,9 +23,11 @@ def measure(recording: Recording) -> Measurement:
     if recording.signal == "ecg":
         return ecg_steps.measure(recording, ecg_steps.EcgSettings())
     assert recording.beats is not None
-    rr_s = np.diff(recording.beats.times_s)
-    impossible = recording.beats.trusted & ((rr_s < _POSSIBLE_S[0]) | (rr_s > _POSSIBLE_S[1]))
-    beats = Beats(recording.beats.times_s, recording.beats.trusted & ~impossible)
+    given = Beats.at(recording.edits.apply(recording.beats.times_s)[0])
+    unbroken, rr_s = spans.covered(recording.gaps, given.intervals) < 1e-9, np.diff(given.times_s)
+    unbroken &= spans.contain(spans.of([recording.span_s]), given.intervals.mean(axis=1))
+    impossible = unbroken & ((rr_s < _POSSIBLE_S[0]) | (rr_s > _POSSIBLE_S[1]))
+    beats = Beats(given.times_s, unbroken & ~impossible)
     warning = (
         f"{impossible.sum():,} of the intervals are under {_POSSIBLE_S[0]:g} s or over {_POSSIBLE_S[1]:g} s. "
         "They are left out as lost signal, though a long one could be a real pause."

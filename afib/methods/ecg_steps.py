@@ -41,7 +41,7 @@ STEPS = (
 # fmt: on
 
 
-@cached(None)
+@cached(None, edited=False)
 def _best_lead(recording: Recording, settings: EcgSettings) -> int:
     """Try each lead on a few strips spread over the recording, and return the one with the most clear beats."""
     if len(recording.channels) == 1:
@@ -60,7 +60,7 @@ def _best_lead(recording: Recording, settings: EcgSettings) -> int:
     return max(range(len(recording.channels)), key=merit)
 
 
-@cached("filter")
+@cached("filter", edited=False)
 def _beats(recording: Recording, settings: EcgSettings) -> ecg.EcgBeats:
     lead = _best_lead(recording, settings)
     raw, name = recording.data[lead], recording.channels[lead]
@@ -75,7 +75,7 @@ def missing(filtered: Filtered) -> Spans:
 @cached("quality")
 def measure(recording: Recording, settings: EcgSettings) -> Measurement:
     """Find and judge the beats. The measurement has no features yet."""
-    found = _beats(recording, settings)
+    found = _beats(recording, settings).edited(recording.edits)
     gaps = missing(found.filtered)
     judged = quality.judge_ecg(found, gaps, settings.least_contrast)
     steps = {"filter": found.filtered, "beats": found, "quality": judged}

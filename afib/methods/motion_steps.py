@@ -70,7 +70,7 @@ def _artefacts(recording: Recording, settings: MotionSettings) -> artefacts.Arte
     return artefacts.Artefacts(found.envelope, found.fs, found.threshold, both)
 
 
-@cached("beats")
+@cached("beats", edited=False)
 def _beats(recording: Recording, settings: MotionSettings) -> motion.MotionBeats:
     return motion.find_beats(_filtered(recording, settings), settings.template_s)
 
@@ -78,7 +78,7 @@ def _beats(recording: Recording, settings: MotionSettings) -> motion.MotionBeats
 @cached("quality")
 def measure(recording: Recording, settings: MotionSettings) -> Measurement:
     """Find and judge the beats. The measurement has no features yet."""
-    found, spoilt = _beats(recording, settings), _artefacts(recording, settings)
+    found, spoilt = _beats(recording, settings).edited(recording.edits), _artefacts(recording, settings)
     judged = quality.judge_motion(found, spoilt.spans, settings.least_contrast)
     steps = {"filter": found.filtered, "artefacts": spoilt, "beats": found, "quality": judged}
     beats = quality.bordering(judged.beats, judged.beats.trusted)

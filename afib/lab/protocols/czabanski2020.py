@@ -11,7 +11,7 @@ from afib.lab.datasets import Case
 from afib.methods.czabanski2020 import TRAINING_BEATS, CzabanskiSettings, af_share, beat_features
 from afib.models.classifier import Classifier
 from afib.models.fit import Rows, balanced_draw
-from afib.models.model import Card, Evaluation, Model, ScoreTable
+from afib.models.model import NEW_PATIENTS, SAME_PATIENTS, Card, Evaluation, Model, ScoreTable
 
 METHOD = methods.get("czabanski2020")
 _FOLDS = 5
@@ -20,7 +20,6 @@ _SOURCES = {"TD1": ("08405",), "TD2": ("08405", "05091"), "TD3": ("08405", "0509
 _PAPER_F1 = {True: (93.39, 92.89, 87.31, 97.26), False: (91.18, 91.04, 87.03, 96.99)}
 _MEASURES = ("Sensitivity", "Specificity", "PPV", "NPV", "F1", "Accuracy")
 _GRID = [(window, percent) for window in range(10, 200, 10) for percent in range(5, 100, 5)]
-SAME_PATIENTS, NEW_PATIENTS = "Beats of the training patients", "Whole records held out"
 
 
 def _record_rows(case: Case) -> Rows:

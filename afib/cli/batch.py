@@ -1,0 +1,45 @@
+"""`afib batch`."""
+
+import sys
+from collections import Counter
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Any
+
+import click
+
+from afib.cli import options
+from afib.errors import AfibError, quoted
+
+
+@click.command()
+@click.argument("folder", type=click.Path(exists=True, path_type=Path))
+@click.option(
+    "--out", required=True, type=click.Path(dir_okay=False, path_type=Path), help="The CSV file to write or resume."
+)
+@options.job
+@click.option("--jobs", type=click.IntRange(1), help="Recordings at once.  [default: all cores]")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
+def batch(folder: Path, out: Path, jobs: int | None, scheduler: str | None, **job_options: Any) -> None:
+    """Analyse every recording in FOLDER (or a zip), one row each. Run it again to resume."""
+    from afib.batch import finding, results, running
+    from afib.io import collection
+
+    job, source = options.make_job(**job_options), collection.open_collection(folder)
+    job.check()
+    inside = out.resolve().is_relative_to(folder.resolve())
+    recordings = finding.recordings(source, out.resolve().relative_to(folder.resolve()).as_posix() if inside else "")
+    if not recordings:
+        raise AfibError(f"There are no recordings in {quoted(folder, 200)}. Check the path.")
+    try:
+        done = results.finished(out, job.fingerprint)
+        with running.on_cluster(scheduler) if scheduler else nullcontext():
+            rows = results.write(out, done, running.rows(source, results.pending(recordings, done), job, jobs or -1))
+    except OSError as error:
+        raise AfibError(f"Cannot write {quoted(out, 200)}: {error.strerror}. Choose another path.") from None
+    except KeyboardInterrupt:
+        raise AfibError(f"Interrupted. The finished rows are in {out}; run the same command to resume.") from None
+    counts = Counter(row["verdict"] or "failed" for row in rows)
+    summary = ", ".join(f"{count} {verdict}" for verdict, count in sorted(counts.items()))
+    click.echo(f"Wrote {len(rows)} rows to {out} ({len(done)} kept from before): {summary}.")
+    sys.exit(int("failed" in counts))

@@ -1,0 +1,74 @@
+"""The report: one HTML file with no script and no outside reference, for one or two A4 pages."""
+
+from pathlib import Path
+
+import numpy as np
+from jinja2 import Environment, StrictUndefined
+
+from afib import methods, spans
+from afib.analysis import DISCLAIMER, HEADLINES, NEXT_STEPS, Analysis, percent
+from afib.export import report_figures, tables
+from afib.figures.ecg import MILLIVOLTS
+from afib.recording import SIGNAL_NAMES
+from afib.version import __version__
+
+_MOST_EPISODES = 8
+_TEMPLATE = Environment(autoescape=True, undefined=StrictUndefined).from_string(
+    Path(__file__).with_name("report.html").read_text(encoding="utf-8")
+)
+
+
+def _strip_starts(analysis: Analysis) -> list[float]:
+    """Choose three strips: the stretch that was explained, and others spread over what was readable."""
+    start_s, end_s = analysis.recording.span_s
+    wanted = list(np.linspace(start_s, end_s, 4)[:-1])
+    if analysis.explanation is not None:
+        edges = analysis.readable
+        so_far = np.r_[0, np.cumsum(np.diff(edges))]
+        spread = np.interp(so_far[-1] * np.array([0.05, 0.75, 0.4]), np.repeat(so_far, 2)[1:-1], edges.ravel())
+        wanted = [np.mean(analysis.explanation.span_s) - report_figures.STRIP_S / 2, *spread]
+    chosen: list[float] = []
+    for at_s in np.floor(np.clip(wanted, start_s, max(end_s - report_figures.STRIP_S, start_s))):
+        if len(chosen) < 3 and all(abs(at_s - other) >= report_figures.STRIP_S for other in chosen):
+            chosen.append(float(at_s))
+    return sorted(chosen)
+
+
+def _figures(analysis: Analysis) -> list[tuple[str, str]]:
+    found = [("Readable", f"{analysis.readable_share:.0%} of {spans.clock(np.diff(analysis.recording.span_s)[0])}")]
+    if analysis.heart_rate_bpm is not None:
+        found.insert(0, ("Heart rate", f"{analysis.heart_rate_bpm:.0f} bpm"))
+    if analysis.probability is not None:
+        found += [
+            ("Probability of AF", percent(analysis.probability)),
+            ("AF burden", f"{analysis.judgement.af_burden:.1%}"),
+        ]
+    return found
+
+
+def to_html(analysis: Analysis) -> bytes:
+    recording, beats = analysis.recording, analysis.measurement.beats
+    filtered = analysis.measurement.steps.get("filter")
+    calibrated = recording.signal == "ecg" and filtered and recording.unit(filtered.channels[0]) in MILLIVOLTS
+    longest = np.sort(np.argsort(-np.diff(analysis.judgement.episodes)[:, 0])[:_MOST_EPISODES])
+    rhythm = beats is not None and beats.trusted.any() and analysis.verdict != "unreadable"
+    return _TEMPLATE.render(
+        analysis=analysis,
+        recording=recording,
+        signal=SIGNAL_NAMES[recording.signal],
+        headline=HEADLINES[analysis.verdict],
+        next_step=NEXT_STEPS[analysis.verdict],
+        figures=_figures(analysis),
+        strips=[report_figures.strip(analysis, at_s) for at_s in _strip_starts(analysis)] if filtered else [],
+        scale="25 mm/s, 10 mm/mV" if calibrated else "25 mm/s",
+        rhythm=[report_figures.tachogram(analysis, beats), report_figures.poincare(beats)] if beats and rhythm else [],
+        episodes=tables.episodes_shown(analysis).iloc[longest],
+        method=methods.get(analysis.method),
+        card=analysis.model.card,
+        settings=[
+            f"{spec.label} {spec.shown(getattr(analysis.settings, name))}"
+            for name, spec in analysis.settings.specs().items()
+        ],
+        disclaimer=DISCLAIMER,
+        version=__version__,
+    ).encode()
