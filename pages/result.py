@@ -3,7 +3,7 @@
 import streamlit as st
 
 from afib import methods
-from afib.ui import cells, detected, evidence, overview, page, verdict, widgets
+from afib.ui import cells, detected, evidence, handover, overview, page, verdict, widgets
 
 book = page.begin("Result")
 analysis = page.analysis(book)
@@ -26,4 +26,5 @@ with st.container(border=True):
     with st.container(horizontal=True, gap="large"):
         widgets.settings(book, method.id, widgets.step_specs(book, method.id, step.id))
     evidence.model_card(analysis.model.card)
+handover.downloads(book, analysis)
 page.end("compare")

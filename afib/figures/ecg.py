@@ -14,32 +14,35 @@ from afib.figures.plot import BLUE, GREEN, GREY, Plot, faint, titled
 from afib.recording import Recording
 from afib.spans import Span
 
-_MILLIVOLTS = {"V": 1000.0, "mV": 1.0, "µV": 0.001}
+MILLIVOLTS = {"V": 1000.0, "mV": 1.0, "µV": 0.001}
 _GRID = "#D9534F"
 
 
-def paper(filtered: Filtered, recording: Recording, view: Span, beats_s: Floats) -> tuple[Plot, float]:
-    """Draw a strip, as it was recorded, at 25 mm/s and 10 mm/mV. Returns the plot, and a height for marks.
+def trace(filtered: Filtered, recording: Recording, view: Span) -> tuple[Floats, Floats, float, float]:
+    """Return a strip's times, its millivolts in the recorded polarity, and its paper's middle and half height.
 
-    A lead without a known unit is scaled so that its complexes are about 10 mm tall.
+    A lead without a known unit is scaled so that its complexes are about 1 mV tall.
     """
-    lead, fs = filtered.channels[0], filtered.fs
-    first = max(int(view[0] * fs), 0)
-    x = filtered.data[0, first : int(view[1] * fs) + 2] * (-1 if filtered.inverted else 1)
+    first = max(int(view[0] * filtered.fs), 0)
+    x = filtered.data[0, first : int(view[1] * filtered.fs) + 2] * (-1 if filtered.inverted else 1)
     known = x[np.isfinite(x)]
     low, high = np.percentile(known, (0.2, 99.8)) if len(known) else (0.0, 0.0)
-    to_mv = _MILLIVOLTS.get(recording.unit(lead))
-    scale = to_mv or 1.2 / (high - low or 1.0)
-    middle = round(scale * (low + high)) / 2
+    scale = MILLIVOLTS.get(recording.unit(filtered.channels[0])) or 1.2 / (high - low or 1.0)
     half = float(np.clip(np.ceil(2 * (0.6 * scale * (high - low) + 0.3)) / 2, 1, 3))
+    return (first + np.arange(len(x))) / filtered.fs, scale * x, round(scale * (low + high)) / 2, half
 
+
+def paper(filtered: Filtered, recording: Recording, view: Span, beats_s: Floats) -> tuple[Plot, float]:
+    """Draw a strip on the grid of 25 mm/s and 10 mm/mV. Returns the plot, and a height for marks."""
+    lead, (times_s, millivolts, middle, half) = filtered.channels[0], trace(filtered, recording, view)
+    to_mv = recording.unit(lead) in MILLIVOLTS
     plot = Plot(
-        "Time (s) · 25 mm/s" + " · 10 mm/mV" * bool(to_mv),
+        "Time (s) · 25 mm/s" + " · 10 mm/mV" * to_mv,
         [titled(lead, "mV" if to_mv else "a.u.")],
         height=int(130 + 75 * half),
         x_range=view,
     )
-    plot.line((first + np.arange(len(x))) / fs, scale * x, width=1.3)
+    plot.line(times_s, millivolts, width=1.3)
     top = middle + half - 0.12
     beats_s = beats_s[(beats_s >= view[0]) & (beats_s <= view[1])]
     if len(beats_s):

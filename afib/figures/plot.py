@@ -45,6 +45,12 @@ def extremes(y: Floats, points: int = POINTS) -> Ints:
     return NaNMinMaxDownsampler().downsample(np.ascontiguousarray(y), n_out=points // 2 * 2).astype(int)
 
 
+def time_unit(view: Span) -> tuple[str, float]:
+    """Return the unit in which a stretch of time reads best, and its length in seconds."""
+    length_s = view[1] - view[0]
+    return ("h", 3600.0) if length_s > 3 * 3600 else ("min", 60.0) if length_s > 900 else ("s", 1.0)
+
+
 class Plot:
     """Panels above each other, one for each y title."""
 
@@ -73,8 +79,7 @@ class Plot:
     @classmethod
     def over_time(cls, view: Span, y_titles: Sequence[str], *, height: int = 260) -> "Plot":
         """Start a plot against time. Give it seconds; it shows minutes or hours where those read better."""
-        length_s = view[1] - view[0]
-        unit, scale = ("h", 3600.0) if length_s > 3 * 3600 else ("min", 60.0) if length_s > 900 else ("s", 1.0)
+        unit, scale = time_unit(view)
         plot = cls(f"Time ({unit})", y_titles, height=height, x_range=(view[0] / scale, view[1] / scale))
         plot.x_scale = scale
         return plot

@@ -4,6 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from afib import spans
+from afib.arrays import Floats
 from afib.features import hrv
 from afib.figures.plot import BLUE, GREEN, GREY, ORANGE, POINTS, PURPLE, Plot, extremes, faint
 from afib.recording import Beats
@@ -17,18 +18,31 @@ def tachogram(beats: Beats, view: Span, episodes: Spans | None = None, *, height
     plot = Plot.over_time(view, ["Interval (ms)"], height=height)
     if len(rr_ms) <= 600:
         plot.line(times_s, rr_ms, colour=faint(BLUE, 0.35), hoverinfo="skip")
-    known = np.flatnonzero(np.isfinite(rr_ms))
-    # Extremes alone would draw two bands, so an even draw fills in what lies between them.
-    kept = np.union1d(known[extremes(rr_ms[known])], known[:: len(known) // POINTS + 1])
-    plot.dots(times_s[kept], rr_ms[kept], "Interval", size=5 if len(kept) <= 600 else 2.5)
+    times_s, rr_ms = thinned(times_s, rr_ms)
+    plot.dots(times_s, rr_ms, "Interval", size=5 if len(rr_ms) <= 600 else 2.5)
     plot.shade(spans.complement(beats.readable, beats.times_s[0], beats.times_s[-1]), "Not trusted")
     if episodes is not None:
         plot.shade(episodes, "AF", ORANGE)
-    plot.y_axis(range=_limits(rr_ms[known]))
+    plot.y_axis(range=limits(rr_ms))
     return plot
 
 
-def _limits(rr_ms: np.ndarray) -> list[float]:
+def thinned(times_s: Floats, rr_ms: Floats) -> tuple[Floats, Floats]:
+    """Return as many of the trusted intervals as a picture can show."""
+    known = np.flatnonzero(np.isfinite(rr_ms))
+    # Extremes alone would draw two bands, so an even draw fills in what lies between them.
+    kept = np.union1d(known[extremes(rr_ms[known])], known[:: len(known) // POINTS + 1])
+    return times_s[kept], rr_ms[kept]
+
+
+def pairs(beats: Beats) -> tuple[Floats, Floats]:
+    """Return as many pairs of neighbouring intervals as a picture can show."""
+    first, rr_ms = np.flatnonzero(beats.trusted[:-1] & beats.trusted[1:]), beats.rr_ms
+    first = np.random.default_rng(0).choice(first, min(len(first), POINTS), replace=False)
+    return rr_ms[first], rr_ms[first + 1]
+
+
+def limits(rr_ms: Floats) -> list[float]:
     """Keep one scale for most recordings, so that a regular rhythm looks regular."""
     low, high = np.percentile(rr_ms, (0.1, 99.9)) if len(rr_ms) else (400, 1200)
     return [min(300.0, low - 50), max(1300.0, high + 50)]
@@ -36,13 +50,11 @@ def _limits(rr_ms: np.ndarray) -> list[float]:
 
 def poincare(beats: Beats) -> go.Figure:
     """Draw each interval against the one before."""
-    rr_ms = beats.rr_ms
-    pairs = np.flatnonzero(beats.trusted[:-1] & beats.trusted[1:])
-    pairs = np.random.default_rng(0).choice(pairs, min(len(pairs), POINTS), replace=False)
-    low, high = _limits(rr_ms[beats.trusted])
+    before, after = pairs(beats)
+    low, high = limits(beats.rr_ms[beats.trusted])
     plot = Plot("Interval (ms)", ["Next interval (ms)"], height=340, x_range=(low, high))
     plot.line([low, high], [low, high], "No change", GREY, dash="dash", width=1)
-    plot.dots(rr_ms[pairs], rr_ms[pairs + 1], colour=faint(BLUE, 0.6), size=6 if len(pairs) < 500 else 3)
+    plot.dots(before, after, colour=faint(BLUE, 0.6), size=6 if len(before) < 500 else 3)
     plot.y_axis(range=[low, high], scaleanchor="x", constrain="domain")
     plot.x_axis(constrain="domain")
     return plot.figure()
@@ -51,7 +63,7 @@ def poincare(beats: Beats) -> go.Figure:
 def histogram(beats: Beats) -> go.Figure:
     """Count the intervals in bins of 20 ms."""
     rr_ms = beats.rr_ms[beats.trusted]
-    low, high = _limits(rr_ms)
+    low, high = limits(rr_ms)
     counts, edges = np.histogram(rr_ms, np.arange(low // 20 * 20, min(high, 5000) + 20, 20))
     plot = Plot("Interval (ms)", ["Intervals (count)"], height=340)
     plot.add("bar", x=edges[:-1] + 10, y=counts, marker={"color": BLUE})

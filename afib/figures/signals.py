@@ -60,13 +60,15 @@ def spectrogram(filtered: Filtered, whole: Span, view: Span, top_hz: float = 45.
     return plot.figure()
 
 
-def strip(analysis: Analysis, view: Span) -> Plot:
-    """Draw a stretch of the filtered signal with its beats and episodes, and any annotated beats beneath."""
+def strip(analysis: Analysis, view: Span, *, bare: bool = False) -> Plot:
+    """Draw a stretch of the filtered signal with its beats; unless `bare`, with episodes and annotations too."""
     recording, filtered = analysis.recording, analysis.measurement.steps["filter"]
     if recording.signal == "ecg":
         plot, bottom = ecg.paper(filtered, recording, view, analysis.beats_s)
     else:
         plot, bottom = _motion_strip(filtered, recording, view, analysis.beats_s)
+    if bare:
+        return plot
     if recording.reference is not None and len(marks_s := _within(recording.reference.beats_s, view)):
         plot.dots(marks_s, np.full(len(marks_s), bottom), "Annotated beat", PURPLE, size=8, symbol="triangle-up")
     plot.shade(analysis.judgement.episodes, "AF", ORANGE, heights=(0, 0.025))

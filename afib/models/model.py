@@ -8,6 +8,9 @@ from pydantic import BaseModel, ConfigDict
 from afib.models.classifier import Classifier
 from afib.version import __version__
 
+# Names of rows in the card of czabanski2020, which a lesson reads.
+SAME_PATIENTS, NEW_PATIENTS = "Beats of the training patients", "Whole records held out"
+
 
 class _Frozen(BaseModel):
     model_config = ConfigDict(frozen=True)

@@ -7,7 +7,7 @@ import streamlit as st
 from afib import spans
 from afib.figures import rhythm, signals
 from afib.recording import SIGNAL_NAMES, Recording
-from afib.ui import opening, page, widgets
+from afib.ui import handover, opening, page, widgets
 from afib.ui.state import Notebook
 from afib.ui.text import escape
 
@@ -16,14 +16,21 @@ def facts(recording: Recording) -> str:
     """Describe a recording in one line of Markdown."""
     found = [SIGNAL_NAMES[recording.signal], spans.clock(recording.duration_s)]
     if recording.beats is None:
-        found += [f"{recording.fs:.4g} Hz", ", ".join(recording.channels)]
+        found += [f"{recording.fs:.4g} Hz", _channels(recording)]
     else:
         found.append(f"{len(recording.beats.times_s):,} beats")
     return " · ".join(map(escape, [*found, recording.source]))
 
 
+def _channels(recording: Recording) -> str:
+    if recording.signal == "ecg":
+        return ", ".join(recording.channels)
+    kinds = {"acc": "accelerometer", "gyro": "gyroscope"}
+    return " and ".join(name for kind, name in kinds.items() if any(c.startswith(kind) for c in recording.channels))
+
+
 def show(book: Notebook) -> None:
-    recording = book.original
+    recording = book.recording
     assert recording is not None
     st.subheader("What was detected", anchor=False)
     st.markdown(f"{page.recording_name(book)} · {facts(recording)}")
@@ -32,25 +39,24 @@ def show(book: Notebook) -> None:
         st.info(escape(warning), icon=":material/info:")
     others = [SIGNAL_NAMES[signal] for signal in recording.offered if signal != recording.signal]
     with st.expander("Read it another way" + (f" (it also holds {' and '.join(others)})" if others else "")):
-        if opening.corrections(book, book.files, recording.columns, book.reading, "correct"):
+        if opening.corrections(book, book.files, recording.columns, dict(recording.reading), "correct"):
             st.rerun()
     _time_range(book, recording)
-    assert book.recording is not None
-    shown = book.recording
-    if shown.beats is None:
-        widgets.chart(signals.channels(shown, shown.span_s), "The raw channels")
+    if recording.beats is None:
+        widgets.chart(signals.channels(recording, recording.span_s), "The raw channels")
     else:
-        widgets.chart(rhythm.tachogram(shown.beats, shown.span_s).figure(), "The intervals")
+        widgets.chart(rhythm.tachogram(recording.beats, recording.span_s).figure(), "The intervals")
+    handover.settings_uploader(book)
 
 
 def _time_range(book: Notebook, recording: Recording) -> None:
     def changed() -> None:
         start_s, end_s = st.session_state.range
         if start_s < min(end_s, recording.duration_s):
-            book.set_range(start_s, end_s)
+            whole = start_s == 0 and end_s >= recording.duration_s
+            book.edit(recording.edits.model_copy(update={"range_s": None if whole else (start_s, end_s)}))
 
-    assert book.recording is not None
     if recording.duration_s > 2:
-        start_s, end_s = book.recording.span_s
+        start_s, end_s = recording.span_s
         st.session_state.range = int(start_s), math.ceil(end_s)
         st.slider("Time range to analyse (s)", 0, math.ceil(recording.duration_s), key="range", on_change=changed)

@@ -14,7 +14,8 @@ from afib.ui.text import escape, plain
 
 
 def reasons(analysis: Analysis) -> None:
-    st.markdown("\n".join(f"- {escape(reason)}" for reason in analysis.reasons[1:]))
+    if found := analysis.reasons[1:]:
+        st.markdown("\n".join(f"- {escape(reason)}" for reason in found))
 
 
 def details(analysis: Analysis) -> None:

@@ -13,7 +13,13 @@ SECTIONS = {
         "result": ("Result", "fact_check"),
         "compare": ("Compare", "compare_arrows"),
     },
+    "Teach": {
+        "learn": ("Learn", "school"),
+        "simulator": ("Simulator", "tune"),
+        "quiz": ("Quiz", "quiz"),
+    },
     "Research": {
+        "batch": ("Batch", "folder_open"),
         "lab": ("Lab", "science"),
     },
 }

@@ -1,15 +1,17 @@
 """Open a recording, and correct how it was read."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import streamlit as st
 
+from afib.errors import AfibError
 from afib.samples import TITLES
 from afib.ui import navigation
 from afib.ui.state import Notebook
 from afib.ui.text import escape
 
+FileSource = Callable[[], Mapping[str, bytes]]
 _ROLE_LABELS = {"time": "Time", "ecg": "ECG", "rr": "Intervals", "beats": "Beat times"}
 
 
@@ -50,17 +52,33 @@ def samples(book: Notebook) -> None:
                 st.switch_page(navigation.script("result"))
 
 
-def for_method(book: Notebook, files: Mapping[str, bytes], method: str) -> bool:
+def many_files(key: str, label: str, example: str, about: str, example_files: FileSource) -> FileSource | None:
+    """Ask for a set of recordings, offering an example. Returns a way to get their files, once there are any."""
+    sources = [example, "My zip or files", "My folder"]
+    source = st.segmented_control("Recordings", sources, default=example, required=True, key=f"{key}.source")
+    if source == example:
+        st.caption(about)
+        return example_files
+    uploads = st.file_uploader(
+        label, accept_multiple_files="directory" if source == sources[2] else True, key=f"{key}.{source}"
+    )
+    return (lambda: {upload.name: upload.getvalue() for upload in uploads}) if uploads else None
+
+
+def for_method(book: Notebook, files: Mapping[str, bytes], method: str | None) -> bool:
     """Open files as the signal that a method reads, and choose that method."""
     from afib import methods
+    from afib.job import Job
 
-    signals = methods.get(method).signals
-    if not book.open(files) or book.recording is None:
+    try:
+        signal = Job(method).read(files).signal
+    except AfibError as error:
+        st.error(escape(str(error)), icon=":material/error:")
         return False
-    offered = [signal for signal in signals if signal in book.recording.offered]
-    if offered and (book.recording.signal in signals or book.open(files, signal=offered[0])):
-        book.method = method
-    return True
+    opened = book.open(files, signal=signal)
+    if opened and signal in methods.get(method or methods.DEFAULTS[signal]).signals:
+        book.method = method or methods.DEFAULTS[signal]
+    return opened
 
 
 def corrections(

@@ -7,7 +7,7 @@ from afib.export import tables
 from afib.figures import rhythm, signals
 from afib.figures import verdict as figures
 from afib.reference import agreement
-from afib.ui import widgets
+from afib.ui import review, widgets
 from afib.ui.state import Notebook
 
 _INTERVALS_VIEW_S = 120.0
@@ -19,13 +19,13 @@ def whole(book: Notebook, analysis: Analysis) -> None:
     if len(analysis.judgement.timeline) > 1:
         plot = figures.timeline(analysis)
 
-        def picked() -> None:
-            selection = st.session_state.overview.selection
-            if found := [min(box["x"]) for box in selection.box] or [point["x"] for point in selection.points]:
-                book.view_s = found[0] * plot.x_scale
+        def picked(chosen: widgets.Selection) -> None:
+            if chosen.stretch and review.tool() == review.EXCLUDE:
+                review.apply(book, analysis, chosen)
+            elif chosen.start_s is not None:
+                book.view_s = chosen.start_s
 
-        plot.layout |= {"dragmode": "select", "selectdirection": "h"}
-        widgets.chart(plot.figure(), "Probability of AF over time", "overview", on_select=picked)
+        widgets.selectable(plot, "Probability of AF over time", f"overview.{book.revision}", picked)
     episodes = analysis.judgement.episodes
     if len(episodes) > 1 or (len(episodes) and (analysis.judgement.af_burden or 0) < 0.95):
 
@@ -61,10 +61,11 @@ def _agreement(analysis: Analysis) -> None:
 
 def close_up(book: Notebook, analysis: Analysis) -> None:
     """Draw a stretch of the waveform with its beats, or of the intervals."""
-    beats = analysis.recording.beats
-    if beats is None:
-        plot = signals.strip(analysis, widgets.view(book))
+    beats = analysis.measurement.beats
+    if beats is None or analysis.recording.signal != "rr":
+        view = widgets.view(book)
+        plot = signals.strip(analysis, view)
     else:
         view = widgets.view(book, length_s=_INTERVALS_VIEW_S)
         plot = rhythm.tachogram(beats, view, analysis.judgement.episodes)
-    widgets.chart(plot.figure(), "Close-up with the beats")
+    review.show(book, analysis, plot, view)

@@ -8,7 +8,7 @@ import streamlit as st
 
 from afib import samples
 from afib.errors import AfibError
-from afib.ui import navigation, waiting
+from afib.ui import links, navigation, waiting
 from afib.ui.state import Notebook, notebook
 from afib.ui.text import escape
 
@@ -20,6 +20,7 @@ def begin(title: str, lead: str = "") -> Notebook:
     """Draw the title and the sidebar, and return the visitor's notebook."""
     navigation.ensure()
     book = notebook()
+    links.follow(book)
     st.title(title, anchor=False)
     if lead:
         st.markdown(lead)
@@ -46,6 +47,7 @@ def _sidebar(book: Notebook) -> None:
     if book.method in book.models:
         st.badge("Your own model", icon=":material/science:", color="violet")
         st.button("Use the packaged model", on_click=book.drop_model, args=(book.method,))
+    links.share(book)
 
 
 def recording_name(book: Notebook) -> str:

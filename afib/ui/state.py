@@ -13,9 +13,12 @@ from afib.errors import AfibError, AmbiguousFileError
 
 if TYPE_CHECKING:
     from afib.analysis import Analysis
+    from afib.edits import Edits
+    from afib.export.setup import Setup
     from afib.models.model import Model
     from afib.recording import Recording
     from afib.settings import Settings
+    from afib.simulate.scenario import Scenario
 
 
 @dataclass
@@ -29,13 +32,13 @@ class Question:
 
 @dataclass
 class Notebook:
-    """`original` is the recording as read, and `recording` the part of it that is analysed."""
+    """`sample` or `scenario` is set where the recording is one of ours, and so can go in a link."""
 
     files: Mapping[str, bytes] = field(default_factory=dict)
-    reading: dict[str, Any] = field(default_factory=dict)
     sample: str | None = None
-    original: Recording | None = None
+    scenario: Scenario | None = None
     recording: Recording | None = None
+    history: list[Edits] = field(default_factory=list)
     method: str = ""
     values: dict[str, dict[str, Any]] = field(default_factory=dict)
     models: dict[str, Model] = field(default_factory=dict)  # in place of the packaged ones
@@ -43,6 +46,7 @@ class Notebook:
     error: str = ""
     question: Question | None = None
     opened: int = 0  # counts recordings, so that widgets of an earlier one start afresh
+    revision: int = 0  # likewise, but counts edits too
     _analyses: dict[str, Analysis] = field(default_factory=dict)
 
     def open(self, files: Mapping[str, bytes], *, sample: str | None = None, **reading: Any) -> bool:
@@ -59,23 +63,62 @@ class Notebook:
             if isinstance(error, AmbiguousFileError) and files is not self.files:
                 self.question = Question(files, error.columns, reading)
             return False
-        if self.original is None or self.original.signal != recording.signal:
+        if self.recording is None or self.recording.signal != recording.signal:
             self.method = methods.DEFAULTS[recording.signal]
-        self.files, self.reading, self.sample = files, reading, sample
-        self.original = self.recording = recording
+        self.scenario = self.scenario if files is self.files else None
+        self.files, self.sample = files, sample
+        self._show(recording)
+        return True
+
+    def _show(self, recording: Recording) -> None:
+        self.recording, self.history = recording, []
         self.view_s, self.error, self.question = 0.0, "", None
         self.opened += 1
+        self.revision += 1
         self._analyses.clear()
-        return True
 
     def open_sample(self, sample: str) -> bool:
         return self.open(samples.files(sample), sample=sample)
 
-    def set_range(self, start_s: float, end_s: float) -> None:
-        assert self.original is not None
-        whole = start_s <= 0 and end_s >= self.original.duration_s
-        self.recording = self.original if whole else self.original.between(start_s, end_s)
+    def open_scenario(self, scenario: Scenario) -> bool:
+        from afib.simulate import layouts, simulate
+
+        opened = self.open({f"simulated_{scenario.rhythm}.csv": layouts.own(simulate(scenario))})
+        self.scenario = scenario if opened else self.scenario
+        return opened
+
+    def edit(self, edits: Edits) -> None:
+        """Apply corrections, keeping the earlier ones for `undo`."""
+        assert self.recording is not None
+        before = self.recording.edits
+        if edits != before:
+            self._apply(edits)
+            self.history.append(before)
+
+    def undo(self) -> None:
+        if self.history:
+            self._apply(self.history.pop())
+
+    def _apply(self, edits: Edits) -> None:
+        assert self.recording is not None
+        self.recording = self.recording.edited(**edits.model_dump())
+        self.revision += 1
         self._analyses.clear()
+
+    def restore(self, setup: Setup) -> None:
+        """Apply a settings file to the open recording. If that raises AfibError, nothing has changed."""
+        from afib import methods
+        from afib.job import Job
+
+        model = self.models.get(setup.method) if setup.model_checksum else None
+        job = Job(model=model, setup=setup)
+        job.check()
+        recording = job.read(self.files)
+        methods.get(setup.method).check(recording)
+        if model is None:
+            self.models.pop(setup.method, None)
+        self._show(recording)
+        self.method, self.values[setup.method] = setup.method, dict(setup.settings)
 
     def settings(self, method: str) -> Settings:
         from afib import methods

@@ -1,6 +1,5 @@
 """The Lab: set a study up, run it, and show what came of it."""
 
-from collections.abc import Callable, Mapping
 from typing import Any
 
 import streamlit as st
@@ -42,22 +41,17 @@ def choose_method() -> tuple[str, dict[str, Any]]:
     return method, values
 
 
-def choose_cohort(method: str) -> Callable[[], Mapping[str, bytes]] | None:
-    """Ask for the recordings. Returns a way to get their files, once there are any."""
-    sources = ["Simulated cohort", "My zip or files", "My folder"]
-    source = st.segmented_control("Recordings", sources, default=sources[0], required=True, key="lab.source")
-    if source == sources[0]:
-        st.caption(f"{simulated.PEOPLE} simulated people, two recordings each. No evidence of clinical accuracy.")
-        return lambda: simulated.files(methods.get(method).signals[0])
-    uploads = st.file_uploader(
+def choose_cohort(method: str) -> opening.FileSource | None:
+    return opening.many_files(
+        "lab",
         "Recordings in any format that afib reads, with a `labels.csv` of `file,subject,label` (af or not_af)",
-        accept_multiple_files="directory" if source == sources[2] else True,
-        key=f"lab.{source}",
+        "Simulated cohort",
+        f"{simulated.PEOPLE} simulated people, two recordings each. No evidence of clinical accuracy.",
+        lambda: simulated.files(methods.get(method).signals[0]),
     )
-    return (lambda: {upload.name: upload.getvalue() for upload in uploads}) if uploads else None
 
 
-def run(files: Callable[[], Mapping[str, bytes]], method: str, values: dict[str, Any], folds: int) -> None:
+def run(files: opening.FileSource, method: str, values: dict[str, Any], folds: int) -> None:
     """Run a study. If it cannot be run, the last one stays."""
     try:
         # Threads, so that no upload is ever written to disk for another process.

@@ -3,8 +3,8 @@
 import streamlit as st
 
 from afib import methods, spans
-from afib.analysis import DISCLAIMER, HEADLINES, VERDICT_NAMES, Analysis, Verdict, percent
-from afib.ui import navigation
+from afib.analysis import DISCLAIMER, HEADLINES, NEXT_STEPS, VERDICT_NAMES, Analysis, Verdict, percent
+from afib.ui import handover, navigation
 from afib.ui.state import Notebook
 from afib.ui.text import escape
 
@@ -21,10 +21,10 @@ def badge(verdict: Verdict) -> str:
     return f":{colour}-badge[:material/{icon}: {VERDICT_NAMES[verdict]}]"
 
 
-def headline(analysis: Analysis) -> None:
+def headline(analysis: Analysis, *, advice: bool = True) -> None:
     colour, icon = STYLES[analysis.verdict]
     st.header(f":{colour}[:material/{icon}: {HEADLINES[analysis.verdict]}]", anchor=False)
-    st.markdown(escape(analysis.judgement.summary))
+    st.markdown(escape(f"{analysis.judgement.summary} {NEXT_STEPS[analysis.verdict] * advice}"))
 
 
 def figures(analysis: Analysis) -> None:
@@ -57,9 +57,13 @@ def card(book: Notebook, analysis: Analysis) -> None:
                 icon=":material/tune:",
             )
             st.button("Reset the settings", on_click=book.reset, args=(analysis.method,))
+        if edits := analysis.recording.edits.describe():
+            st.markdown(f":material/edit: {edits}")
         for warning in (*analysis.recording.warnings, *analysis.measurement.warnings):
             st.caption(f":material/info: {escape(warning)}")
-        st.caption(DISCLAIMER)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.caption(DISCLAIMER)
+            handover.report_button(analysis)
 
 
 def strip(book: Notebook, analysis: Analysis) -> None:

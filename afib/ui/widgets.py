@@ -1,28 +1,64 @@
 """Widgets made from settings, and charts."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import plotly.graph_objects as go
 import streamlit as st
 
 from afib.errors import AfibError
+from afib.figures.gallery import VIEW_S
+from afib.figures.plot import Plot
 from afib.settings import Spec
 from afib.spans import Span
 from afib.ui.state import Notebook
 from afib.ui.text import escape
 
-VIEW_S = 10.0
 CHART_CONFIG = {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d"]}
 
 
-def chart(figure: go.Figure, alt: str, key: str | None = None, on_select: Callable[[], None] | None = None) -> None:
-    options: dict[str, Any] = {"on_select": on_select, "selection_mode": ("points", "box")} if on_select else {}
-    st.plotly_chart(figure, config=CHART_CONFIG, alt=alt, key=key or alt, **options)
+def chart(figure: go.Figure, alt: str, key: str | None = None) -> None:
+    st.plotly_chart(figure, config=CHART_CONFIG, alt=alt, key=key or alt)
 
 
-def control(spec: Spec, value: Any, key: str, change: Callable[[str, Any], None]) -> None:
-    """Draw the widget of one setting. The value lives outside the widget, so it outlasts the page."""
+@dataclass(frozen=True)
+class Selection:
+    """What was picked on a plot against time, in seconds: a dragged stretch, or a clicked point."""
+
+    stretch: Span | None = None
+    point_s: float | None = None
+
+    @property
+    def start_s(self) -> float | None:
+        return self.stretch[0] if self.stretch else self.point_s
+
+
+def selectable(plot: Plot, alt: str, key: str, picked: Callable[[Selection], None], *, drag: bool = True) -> None:
+    """Draw a plot on which a point can be clicked and, with `drag`, a stretch of time selected."""
+
+    def selected() -> None:
+        found = st.session_state[key].selection
+        if found.box:
+            start_s, end_s = sorted(plot.x_scale * float(x) for x in found.box[0]["x"])
+            picked(Selection(stretch=(start_s, end_s)))
+        elif found.points:
+            picked(Selection(point_s=plot.x_scale * float(found.points[0]["x"])))
+
+    plot.layout |= (
+        {"dragmode": "select", "selectdirection": "h"} if drag else {"hovermode": "closest", "hoverdistance": -1}
+    )
+    mode: Any = ("points", "box") if drag else "points"
+    st.plotly_chart(plot.figure(), config=CHART_CONFIG, alt=alt, key=key, on_select=selected, selection_mode=mode)
+
+
+def control(
+    spec: Spec, value: Any, key: str, change: Callable[[str, Any], None], names: Mapping[Any, str] | None = None
+) -> None:
+    """Draw the widget of one setting, with `names` for its choices.
+
+    The value lives outside the widget, so it outlasts the page.
+    """
 
     def changed() -> None:
         try:
@@ -39,6 +75,10 @@ def control(spec: Spec, value: Any, key: str, change: Callable[[str, Any], None]
     elif spec.limits:
         low, high, step = map(type(spec.default), spec.limits)
         st.slider(label, low, high, step=step, format="%g" if isinstance(low, float) else None, **common)
+    elif names:
+        st.selectbox(
+            label, spec.choices, format_func=lambda choice: names[choice][0].upper() + names[choice][1:], **common
+        )
     elif len("".join(spec.choices)) <= 16:
         st.segmented_control(label, spec.choices, required=True, **common)
     else:

@@ -1,0 +1,30 @@
+"""Many recordings at once."""
+
+import streamlit as st
+
+from afib import methods, samples
+from afib.job import Job
+from afib.ui import batch, opening, page
+
+book = page.begin("Batch", "One row for each recording. For a large archive, `afib batch` does the same in a terminal.")
+with st.container(border=True):
+    files = opening.many_files(
+        "batch",
+        "Recordings in any format that afib reads",
+        "Simulated samples",
+        f"The {len(samples.SAMPLES)} simulated samples of the Recording page.",
+        lambda: {name: content for sample in samples.SAMPLES for name, content in samples.files(sample).items()},
+    )
+    method = st.selectbox(
+        "Method",
+        [None, *methods.REGISTRY],
+        format_func=lambda name: methods.get(name).title if name else "The default for each signal",
+        help="A named method runs with its settings and model from the notebook.",
+        width=320,
+    )
+    if st.button("Analyse all", type="primary", disabled=files is None) and files:
+        job = Job(method, book.settings(method).model_dump(), model=book.models.get(method)) if method else Job()
+        batch.start(files, job)
+
+if "batch" in st.session_state:
+    batch.show(book, st.session_state.batch)

@@ -1,0 +1,37 @@
+"""Short interactive lessons."""
+
+import streamlit as st
+
+from afib.ui import page
+from afib.ui.lessons import LESSONS
+
+page.begin(
+    "Learn", "Seven short lessons. The signals are simulated, and everything that happens to them is the real pipeline."
+)
+keys, asked = list(LESSONS), st.query_params.get("lesson")
+st.session_state.setdefault("lesson", asked if asked in LESSONS else keys[0])
+lesson = st.pills(
+    "Lesson",
+    keys,
+    format_func=lambda key: f"{keys.index(key) + 1} · {LESSONS[key][0]}",
+    required=True,
+    key="lesson",
+    label_visibility="collapsed",
+)
+st.query_params["lesson"] = lesson = lesson or keys[0]
+
+title, show = LESSONS[lesson]
+with st.container(border=True):
+    st.header(title, anchor=False)
+    show()
+if following := keys[keys.index(lesson) + 1 :]:
+    label = f"Next: {LESSONS[following[0]][0]}"
+    st.button(
+        label,
+        type="tertiary",
+        icon=":material/arrow_forward:",
+        on_click=st.session_state.update,
+        args=({"lesson": following[0]},),
+    )
+else:
+    page.end("quiz")
