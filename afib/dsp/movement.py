@@ -49,7 +49,14 @@ def swaying(raw: Floats, fs: float, channels: tuple[str, ...], unit: str) -> Spa
     moving = slow > _SWAY[sensor] * fast
     known = np.isfinite(slow)
     if sensor == "acc" and known.any():
-        pull = np.linalg.norm(raw[rows][:, known].mean(axis=1))
-        if g := _GRAVITY.get(unit) or next((g for g in _GRAVITY.values() if abs(pull / g - 1) < 0.15), None):
-            moving |= np.hypot(slow, fast) > _STRONGEST_HEART_G * g
+        size = np.hypot(slow, fast)
+        if g := _gravity(float(np.linalg.norm(raw[rows][:, known].mean(axis=1))), float(np.median(size[known])), unit):
+            moving |= size > _STRONGEST_HEART_G * g
     return spans.from_mask(moving, fs)
+
+
+def _gravity(pull: float, shaking: float, unit: str) -> float | None:
+    """Return 1 g in the signal's numbers: by its unit, unless its steady pull belies that, or else by the pull."""
+    if unit in _GRAVITY and pull < 1.5 * _GRAVITY[unit]:
+        return _GRAVITY[unit]
+    return next((g for g in _GRAVITY.values() if abs(pull / g - 1) < 0.05 and pull > 2 * shaking), None)

@@ -11,7 +11,6 @@ from afib.models.binary import BinaryClassifier
 from afib.models.predictors import Kernel, Linear, gaussian_kernel
 
 _SINGLE_PRECISION_ROWS = 4000  # above this, the kernel matrix is worth halving
-_NEGLIGIBLE = 1e-3  # of the largest multiplier
 
 
 class LagrangianSVM(BinaryClassifier):
@@ -48,14 +47,15 @@ class LagrangianSVM(BinaryClassifier):
             if np.linalg.norm(multipliers - previous) <= self.tol:
                 break
         self.multipliers_ = multipliers
-        weights = (sign * multipliers)[:, None]
         if self.kernel == "linear":
+            weights = (sign * multipliers)[:, None]
             self.predictor_ = Linear(x.T @ weights, weights.sum(axis=0))
         else:
-            support = np.abs(multipliers) > _NEGLIGIBLE * multipliers.max()
-            self.predictor_ = Kernel(
-                x[support].astype(np.float32), weights[support], np.zeros(1), np.array(float(self.chi))
-            )
+            # Rows outside the margin only tend to zero, and thousands of small multipliers add up. So they are set
+            # to zero, and the support vectors, where the clipped term has vanished, are solved for exactly.
+            support = right == 1
+            weights = self._kernel_inverse(x[support])(sign[support])[:, None]
+            self.predictor_ = Kernel(x[support].astype(np.float32), weights, np.zeros(1), np.array(float(self.chi)))
         return self
 
     def _linear_inverse(self, x: Floats) -> Callable[[Floats], Floats]:
