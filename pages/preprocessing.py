@@ -9,7 +9,7 @@ analysis = page.analysis(book)
 verdict.strip(book, analysis)
 
 if steps := cells.steps_on("preprocessing", analysis):
-    cells.show(book, analysis, steps, widgets.view(book))
+    cells.show(book, analysis, steps, widgets.view(book, analysis))
 else:
     st.info("Intervals are used as they are. Irregular beats are the evidence, so none is corrected.")
 page.end("spectra")

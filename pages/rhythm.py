@@ -14,5 +14,5 @@ if analysis.measurement.beats is None and analysis.method != methods.DEFAULTS[an
     st.caption(f"The chosen method finds no beats. These are the beats of {methods.get(shown.method).title}.")
 variability.show(shown)
 if steps:
-    cells.show(book, analysis, steps, widgets.view(book, "Show the strip at (s)"))
+    cells.show(book, analysis, steps, widgets.view(book, analysis, "Show the strip at (s)"))
 page.end("result")

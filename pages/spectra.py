@@ -18,7 +18,7 @@ else:
         st.caption(
             f"The chosen method needs no spectrum. These steps are those of {methods.get(analysis.method).title}."
         )
-    view = widgets.view(book, "Show the segment at (s)")
+    view = widgets.view(book, analysis, "Show the segment at (s)")
     cells.show(book, analysis, cells.steps_on("spectra", analysis), view)
     with st.container(border=True):
         st.subheader("Spectrogram", anchor=False)

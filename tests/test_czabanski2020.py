@@ -68,7 +68,9 @@ def test_the_gaussian_machine_meets_the_optimality_conditions():
 def test_keeping_only_the_support_vectors_changes_no_score():
     machine = LagrangianSVM(max_iter=5000, tol=1e-9).fit(X, Y)
     assert len(machine.predictor_.vectors) < 150
-    assert machine.decision_function(X) == pytest.approx(gaussian_kernel(X, X, 4) @ (machine.multipliers_ * (2 * Y - 1)), abs=1e-4)
+    assert machine.decision_function(X) == pytest.approx(
+        gaussian_kernel(X, X, 4) @ (machine.multipliers_ * (2 * Y - 1)), abs=1e-4
+    )
 
 
 @parametrize_with_checks([LagrangianSVM("linear"), LagrangianSVM()])

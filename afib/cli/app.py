@@ -1,5 +1,7 @@
 """`afib app`."""
 
+import os
+
 import click
 
 from afib.paths import APP_ROOT
@@ -11,6 +13,8 @@ from afib.paths import APP_ROOT
 @click.option("--no-browser", is_flag=True, help="Do not open a browser.")
 def app(port: int | None, address: str | None, no_browser: bool) -> None:
     """Open the notebook in a browser."""
+    # Visitors already run side by side; threads inside each small matrix product would only get in their way.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from streamlit.web import cli
 
     # Streamlit reads .streamlit/config.toml beside the script, wherever the command is run from.

@@ -58,7 +58,7 @@ def strip(analysis: Analysis, start_s: float) -> str:
     axes.plot(
         beats_s, np.full(len(beats_s), 0.95), "v", color=GREEN, markersize=3, transform=axes.get_xaxis_transform()
     )
-    axes.set(xlim=view, ylim=limits, yticks=[])
+    axes.set(xlim=view, ylim=limits, xticks=start_s + np.arange(1, STRIP_S), yticks=[])
     axes.xaxis.set_major_formatter(lambda value, _: spans.timestamp(value))
     return _svg(axes)
 

@@ -23,7 +23,7 @@ FEATURES = (
     Feature("p_time", "P peak before R", _P, "ms"),
     Feature("p_onset", "P onset before R", _P, "ms"),
     Feature("p_width", "P wave width", _P, "ms"),
-    Feature("p_likeness", "P wave likeness", _P, "%", "The stretch before each beat is {} alike from beat to beat"),
+    Feature("p_likeness", "P wave likeness", _P, "%", "Where the P wave belongs, beats correlate at {}"),
     Feature("p_likeness_low", "P wave likeness, lower quartile", _P, "%"),
     Feature("p_likeness_mean", "P wave likeness, mean", _P, "%"),
     Feature("p_clarity", "P wave over scatter", _P),

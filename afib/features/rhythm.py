@@ -20,7 +20,7 @@ _PATTERN, _SHAPE, _WAVE = "Repeating patterns", "Spread of intervals", "Smooth w
 _EARLY, _RATE = "Early beats and pauses", "Heart rate"
 # In the order that `rhythm_windows.describe` fills them.
 _MEASURES = (
-    ("rate", "Heart rate", _RATE, "bpm", "The heart rate is {}"),
+    ("rate", "Heart rate", _RATE, "bpm", ""),
     ("change", "Median change", _SIZE, "ms", "Neighbouring intervals differ by a median of {}"),
     ("change_p10", "Change, 10th percentile", _STEADY, "%", ""),
     ("change_p25", "Change, 25th percentile", _STEADY, "%", ""),
@@ -45,11 +45,10 @@ _MEASURES = (
     ("after_short", "Length after a short interval", _EARLY, "", ""),
     ("after_short_spread", "Spread after a short interval", _EARLY, "", ""),
     ("after_long_spread", "Spread after a long interval", _EARLY, "", ""),
-    ("compensated", "Early beats with a compensating pause", _EARLY, "%",
-     "{} of the early beats are followed by a pause that makes up for them"),
+    ("compensated", "Early beats with a compensating pause", _EARLY, "%", ""),
     ("pair_match", "Distance to the most similar pair", _PATTERN, "%", ""),
     ("triple_match", "Distance to the most similar triple", _PATTERN, "%",
-     "The closest repeat of a three-interval pattern is typically {} off"),
+     "Any three intervals in a row recur elsewhere to within about {}"),
     ("triple_ratio", "That distance against the spread", _PATTERN, "", ""),
     ("foresight", "Gain from knowing the last interval", _PATTERN, "", ""),
 )  # fmt: skip

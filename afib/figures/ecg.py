@@ -28,7 +28,7 @@ def trace(filtered: Filtered, recording: Recording, view: Span) -> tuple[Floats,
     known = x[np.isfinite(x)]
     low, high = np.percentile(known, (0.2, 99.8)) if len(known) else (0.0, 0.0)
     scale = MILLIVOLTS.get(recording.unit(filtered.channels[0])) or 1.2 / (high - low or 1.0)
-    half = float(np.clip(np.ceil(2 * (0.6 * scale * (high - low) + 0.3)) / 2, 1, 3))
+    half = float(np.clip(np.ceil(2 * (0.6 * scale * (high - low) + 0.3)) / 2, 1.5, 3))
     return (first + np.arange(len(x))) / filtered.fs, scale * x, round(scale * (low + high)) / 2, half
 
 
@@ -39,7 +39,7 @@ def paper(filtered: Filtered, recording: Recording, view: Span, beats_s: Floats)
     plot = Plot(
         "Time (s) · 25 mm/s" + " · 10 mm/mV" * to_mv,
         [titled(lead, "mV" if to_mv else "a.u.")],
-        height=int(130 + 75 * half),
+        height=int(115 + 75 * half),
         x_range=view,
     )
     plot.line(times_s, millivolts, width=1.3)

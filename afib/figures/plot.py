@@ -61,7 +61,7 @@ class Plot:
         self.x_scale = 1.0
         self.layout: dict[str, Any] = {
             "height": height,
-            "margin": {"l": 8, "r": 8, "t": 30, "b": 8},
+            "margin": {"l": 8, "r": 8, "t": 34, "b": 8},
             "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
             "hovermode": "closest",
             "showlegend": True,
@@ -141,7 +141,15 @@ class Plot:
             low, high = heights
             path = "".join(f"M{a:.8g},{low}L{b:.8g},{low}L{b:.8g},{high}L{a:.8g},{high}Z" for a, b in scaled)
             fill = faint(colour, 0.2 if heights == (0, 1) else 0.85)
-            self._shape(name, "path", None, path=path, yref="paper", fillcolor=fill, layer="below")
+            self._shape(
+                name,
+                "path",
+                None,
+                path=path,
+                yref="paper" if self.rows > 1 else "y domain",
+                fillcolor=fill,
+                layer="below",
+            )
 
     def _shape(self, name: str, kind: str, colour: str | None, **shape: Any) -> None:
         line = {"color": colour, "width": 1.5, "dash": "dash"} if colour else {"width": 0}

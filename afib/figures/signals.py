@@ -85,7 +85,10 @@ def _motion_strip(filtered: Filtered, recording: Recording, view: Span, beats_s:
     plot = Plot.over_time(view, [channel_title(recording, filtered.channels[row])], height=230)
     plot.wave(filtered.data[row], filtered.fs, view)
     shown = filtered.data[row, int(view[0] * filtered.fs) : int(view[1] * filtered.fs)]
-    top = 1.15 * np.nanmax(np.abs(shown), initial=0)
+    shown = np.abs(shown[np.isfinite(shown)])
+    # A movement may run off the plot, so that it does not flatten the beats beside it.
+    top = 1.15 * float(min(shown.max(), 20 * np.median(shown))) if shown.any() else 1.0
+    plot.y_axis(range=[-1.12 * top, 1.12 * top])
     if len(beats_s := _within(beats_s, view)):
         plot.dots(beats_s, np.full(len(beats_s), top), "Beat", GREEN, size=9, symbol="triangle-down")
     return plot, -top

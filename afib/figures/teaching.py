@@ -90,9 +90,9 @@ def ppv_by_prevalence(sensitivity: Score, specificity: Score, chosen: float) -> 
 def mistakes(percentages: dict[str, dict[str, float]]) -> go.Figure:
     """Draw shares of wrong beats as bars, a colour for each way of testing."""
     plot = Plot("", ["Beats (%)"], height=300)
-    for (name, values), colour, pattern in zip(percentages.items(), (GREY, ORANGE), ("", "/"), strict=True):
+    for (name, values), colour in zip(percentages.items(), (GREY, ORANGE), strict=True):
         labels = [f"{value:.1f}%" for value in values.values()]
-        marker = {"color": colour, "pattern": {"shape": pattern, "solidity": 0.1}}
+        marker = {"color": colour}
         plot.add(
             "bar",
             name,

@@ -67,8 +67,8 @@ class LahdenojaSettings(Settings):
     tpr_high_hz: float = setting(45.0, "TPR bands to", "And end here.", step="features", unit="Hz", limits=(12, 95, 1))
     smoother_s: float = setting(0.5, "Triangular smoother", "Applied to the rectified bands. Not given.",
         step="features", unit="s", limits=(0.1, 2, 0.05))
-    classifier: Literal["ksvm", "svm", "forest"] = setting("ksvm", "Classifier",
-        "A kernel SVM, a linear SVM or a random forest.", step="verdict", paper="each", fitted=False)
+    classifier: Literal["forest", "ksvm", "svm"] = setting("forest", "Classifier",
+        "A random forest, a kernel SVM or a linear SVM.", step="verdict", paper="each", fitted=False)
     # fmt: on
 
 

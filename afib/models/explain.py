@@ -33,19 +33,27 @@ class Explanation:
     def leading(self, group: str) -> int:
         """Return the index of the feature that speaks for a group.
 
-        That is the one, among those with a sentence if any has, that leans furthest the group's way.
+        That is the first with a sentence whose value is telling; failing that, the one that leans furthest.
         """
-        members = [i for i, feature in enumerate(self.features) if feature.group == group]
-        members = [i for i in members if self.features[i].sentence] or members
-        return max(members, key=lambda index: np.sign(self.contributions[group]) * self._lean(index))
+        side = 1 if self.contributions[group] > 0 else -1
+        members = [index for index, feature in enumerate(self.features) if feature.group == group]
+        spoken = (index for index in members if self.features[index].sentence and self._tells(index, side))
+        return next(spoken, max(members, key=lambda index: side * self._lean(index)))
 
     def sentences(self, *, af: bool) -> list[str]:
         """State the strongest evidence for the verdict, each value against the usual ranges."""
         side = 1 if af else -1
         ranked = sorted(self.contributions, key=lambda group: -side * self.contributions[group])
         leaders = [self.leading(group) for group in ranked if side * self.contributions[group] > 0]
-        telling = [index for index in leaders if side * self._lean(index) > 0]
-        return [self._sentence(index) for index in telling[:_REASONS]]
+        telling = [index for index in leaders if self._tells(index, side)]
+        # Features that only a specialist would know are quoted when nothing plainer has anything to say.
+        plain = [index for index in telling if self.features[index].sentence]
+        return [self._sentence(index) for index in (plain or telling or leaders[:1])[:_REASONS]]
+
+    def _tells(self, index: int, side: int) -> bool:
+        """Tell whether a value is nearer one class (1 for AF, -1 for the other), and unusual for the opposite one."""
+        _, low, _, high, _ = self.ranges[int(side < 0), :, index]
+        return side * self._lean(index) > 0 and not low <= self.values[index] <= high
 
     def _lean(self, index: int) -> float:
         """Tell how much nearer a value is to the AF median than to the other, in interquartile ranges."""
@@ -59,7 +67,7 @@ class Explanation:
         template = feature.sentence or feature.label + " is {}"
         without, within = (f"{number(r[1])} to {number(r[3])}{unit}" for r in self.ranges[:, :, index])
         statement = template.format(number(self.values[index]) + unit)
-        return f"{statement}; typical is {without} without AF, and {within} in AF."
+        return f"{statement}; this is usually {without} without AF, and {within} in AF."
 
 
 def number(value: float) -> str:

@@ -15,6 +15,7 @@ from sklearn.base import clone
 from sklearn.ensemble import HistGradientBoostingClassifier, RandomForestClassifier
 from sklearn.model_selection import StratifiedGroupKFold
 from sklearn.svm import SVC, LinearSVC
+from threadpoolctl import threadpool_limits
 
 from afib.arrays import Floats, Ints, Mask
 from afib.models.classifier import PERCENTILES, Classifier, standardise
@@ -23,6 +24,7 @@ from afib.models.robustboost import RobustBoost
 
 _CASE_VALUES = 12_000  # bounds the size of the training cases that a classifier keeps
 _CALIBRATION_FOLDS = 3
+_THREADED_ROWS = 50_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,8 +73,10 @@ def fit(
     centre, scale = scaling or (frame.median().fillna(0).to_numpy(float), frame.std().to_numpy(float))
     scale = np.where(scale > 0, scale, 1.0)
     z = standardise(rows.values, centre, scale).astype(np.float32).astype(float)
-    members = tuple(to_predictor(clone(estimator).fit(z, target)) for estimator in estimators)
-    slopes = [_slope(estimator, z, target, rows.people) if calibrate else 1.0 for estimator in estimators]
+    # On little data, boosting's threads spend their time waiting for each other, above all on a busy machine.
+    with threadpool_limits(1 if len(z) < _THREADED_ROWS else None, "openmp"):
+        members = tuple(to_predictor(clone(estimator).fit(z, target)) for estimator in estimators)
+        slopes = [_slope(estimator, z, target, rows.people) if calibrate else 1.0 for estimator in estimators]
 
     is_af = rows.labels == "af"
     quantiles = np.divide(PERCENTILES, 100)

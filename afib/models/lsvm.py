@@ -48,7 +48,7 @@ class LagrangianSVM(BinaryClassifier):
                 break
         self.multipliers_ = multipliers
         if self.kernel == "linear":
-            weights = (sign * multipliers)[:, None]
+            weights: Floats = (sign * multipliers)[:, None]
             self.predictor_ = Linear(x.T @ weights, weights.sum(axis=0))
         else:
             # Rows outside the margin only tend to zero, and thousands of small multipliers add up. So they are set

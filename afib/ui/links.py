@@ -7,6 +7,7 @@ import streamlit as st
 
 from afib import samples
 from afib.errors import AfibError, quoted
+from afib.ui import warmup
 from afib.ui.state import Notebook
 from afib.ui.text import escape
 
@@ -24,7 +25,7 @@ def parameters(book: Notebook) -> dict[str, str] | None:
         found |= {f"{group}.{name}": str(value) for name, value in values.items()}
     if range_s := book.recording.edits.range_s:
         found["range"] = f"{range_s[0]:g}-{range_s[1]:g}"
-    return found | ({"view": f"{book.view_s:.0f}"} if book.view_s else {})
+    return found | ({"view": f"{max(book.view_s, 0):.0f}"} if book.view_s is not None else {})
 
 
 def share(book: Notebook) -> None:
@@ -41,6 +42,7 @@ def follow(book: Notebook) -> None:
     st.session_state.followed = True
     query = st.query_params.to_dict()
     if "sample" in query:
+        warmup.wait()
         try:
             _open(book, query)
         except AfibError as error:
@@ -74,4 +76,4 @@ def _open(book: Notebook, query: Mapping[str, str]) -> None:
     if "range" in query:
         book.edit(book.recording.edited(range_s=query["range"].split("-")).edits)
     view = query.get("view", "")
-    book.view_s = float(view) if view.isdecimal() and len(view) < 9 else 0.0
+    book.view_s = float(view) if view.isdecimal() and len(view) < 9 else None

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from afib.paths import APP_ROOT
+from afib.ui import warmup
 
 SECTIONS = {
     "Notebook": {
@@ -48,8 +49,11 @@ def _navigation() -> st.Page:
 def run() -> None:
     """Show the page that the address asks for."""
     page = _navigation()
+    if page.url_path:
+        warmup.wait()
     with st.container(horizontal_alignment="center"), st.container(width=1200):
         page.run()
+    warmup.start()
 
 
 def ensure() -> None:

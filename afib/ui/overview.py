@@ -63,9 +63,9 @@ def close_up(book: Notebook, analysis: Analysis) -> None:
     """Draw a stretch of the waveform with its beats, or of the intervals."""
     beats = analysis.measurement.beats
     if beats is None or analysis.recording.signal != "rr":
-        view = widgets.view(book)
+        view = widgets.view(book, analysis)
         plot = signals.strip(analysis, view)
     else:
-        view = widgets.view(book, length_s=_INTERVALS_VIEW_S)
+        view = widgets.view(book, analysis, length_s=_INTERVALS_VIEW_S)
         plot = rhythm.tachogram(beats, view, analysis.judgement.episodes)
     review.show(book, analysis, plot, view)

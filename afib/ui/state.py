@@ -10,6 +10,7 @@ import streamlit as st
 
 from afib import samples
 from afib.errors import AfibError, AmbiguousFileError
+from afib.ui import warmup
 
 if TYPE_CHECKING:
     from afib.analysis import Analysis
@@ -42,7 +43,7 @@ class Notebook:
     method: str = ""
     values: dict[str, dict[str, Any]] = field(default_factory=dict)
     models: dict[str, Model] = field(default_factory=dict)  # in place of the packaged ones
-    view_s: float = 0.0
+    view_s: float | None = None  # where close-ups start, once the user has chosen
     error: str = ""
     question: Question | None = None
     opened: int = 0  # counts recordings, so that widgets of an earlier one start afresh
@@ -51,6 +52,7 @@ class Notebook:
 
     def open(self, files: Mapping[str, bytes], *, sample: str | None = None, **reading: Any) -> bool:
         """Read files. If they cannot be read, say why and keep what was loaded."""
+        warmup.wait()
         from afib import methods
         from afib.io import read_files
 
@@ -72,7 +74,7 @@ class Notebook:
 
     def _show(self, recording: Recording) -> None:
         self.recording, self.history = recording, []
-        self.view_s, self.error, self.question = 0.0, "", None
+        self.view_s, self.error, self.question = None, "", None
         self.opened += 1
         self.revision += 1
         self._analyses.clear()

@@ -1,5 +1,6 @@
 """Widgets made from settings, and charts."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -7,6 +8,8 @@ from typing import Any
 import plotly.graph_objects as go
 import streamlit as st
 
+from afib import spans
+from afib.analysis import Analysis
 from afib.errors import AfibError
 from afib.figures.gallery import VIEW_S
 from afib.figures.plot import Plot
@@ -15,6 +18,7 @@ from afib.spans import Span
 from afib.ui.state import Notebook
 from afib.ui.text import escape
 
+_WIDEST = 340
 CHART_CONFIG = {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d"]}
 
 
@@ -74,7 +78,7 @@ def control(
         st.toggle(label, **common)
     elif spec.limits:
         low, high, step = map(type(spec.default), spec.limits)
-        st.slider(label, low, high, step=step, format="%g" if isinstance(low, float) else None, **common)
+        st.slider(label, low, high, step=step, width=_WIDEST, format="%g" if isinstance(low, float) else None, **common)
     elif names:
         st.selectbox(
             label, spec.choices, format_func=lambda choice: names[choice][0].upper() + names[choice][1:], **common
@@ -82,7 +86,7 @@ def control(
     elif len("".join(spec.choices)) <= 16:
         st.segmented_control(label, spec.choices, required=True, **common)
     else:
-        st.selectbox(label, spec.choices, **common)
+        st.selectbox(label, spec.choices, width=_WIDEST, **common)
 
 
 def step_specs(book: Notebook, method: str, step: str) -> list[Spec]:
@@ -101,10 +105,11 @@ def settings(book: Notebook, method: str, specs: Iterable[Spec]) -> None:
         )
 
 
-def view(book: Notebook, label: str = "Close-up starts at (s)", length_s: float = VIEW_S) -> Span:
+def view(book: Notebook, analysis: Analysis, label: str = "Close-up starts at (s)", length_s: float = VIEW_S) -> Span:
     """Let the user choose the stretch that close-ups show. It is the same on every page."""
-    assert book.recording is not None
-    start_s, end_s = book.recording.span_s
+    start_s, end_s = analysis.recording.span_s
+    if book.view_s is None:
+        book.view_s = _first_telling(analysis, length_s)
     first, last = int(start_s), int(end_s - length_s + 0.999)
     if last <= first:
         return start_s, end_s
@@ -117,3 +122,13 @@ def view(book: Notebook, label: str = "Close-up starts at (s)", length_s: float 
         ):
             st.button(f":material/{icon}:", help=name, key=name, on_click=setattr, args=(book, "view_s", to_s))
     return at_s, at_s + length_s
+
+
+def _first_telling(analysis: Analysis, length_s: float) -> float:
+    """Start at the first AF if there is any, and in any case past the phone being put down."""
+    found = (
+        spans.intersect(analysis.judgement.episodes, analysis.readable)
+        if analysis.verdict == "af"
+        else analysis.readable
+    )
+    return next((math.ceil(start_s) for start_s, end_s in found if end_s - start_s > length_s), 0)

@@ -32,8 +32,9 @@ def train() -> Model:
     card = Card(
         training_data=f"{len(rows.labels):,} single-lead strips of `cinc2017`, labelled by the challenge's experts.",
         settings=EcgSettings().model_dump(),
-        limits="It learned from one hand-held device, like a watch. Atrial flutter has no class of its own, "
-        "and neither have paced rhythms. It looks for nothing but the rhythm.",
+        limits="It learned from one hand-held device, like a watch. Atrial flutter has no class of its own, and with a "
+        "steady pulse it can be called normal; "
+        "so can a paced rhythm. It looks for nothing but the rhythm.",
     )
     return Model(METHOD.id, {"default": METHOD.fit(rows, EcgSettings())}, card)
 

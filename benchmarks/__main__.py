@@ -1,0 +1,25 @@
+"""Measure everything, or the named parts: ``python -m benchmarks [library] [browser] [classroom]``."""
+
+import tempfile
+from importlib import import_module
+from pathlib import Path
+
+import click
+
+PARTS = ("library", "browser", "classroom")
+
+
+@click.command()
+@click.argument("parts", nargs=-1, type=click.Choice(PARTS))
+def main(parts: tuple[str, ...]) -> None:
+    """Print a Markdown table of each measurement beside its target."""
+    click.echo("| Work | Measured | Target | Met |\n| --- | --- | --- | --- |")
+    with tempfile.TemporaryDirectory() as folder:
+        for part in parts or PARTS:
+            for row in import_module(f"benchmarks.{part}").run(Path(folder)):
+                met = "" if row.met is None else "yes" if row.met else "**no**"
+                click.echo(f"| {row.work} | {row.measured} | {row.target} | {met} |")
+
+
+if __name__ == "__main__":
+    main()

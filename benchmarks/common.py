@@ -1,0 +1,49 @@
+"""What the benchmarks share."""
+
+import statistics
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from sleepecg import get_toy_ecg
+
+from afib.dsp.filters import resample
+from afib.recording import Recording
+
+
+class Row(NamedTuple):
+    """One measurement. `met` is None where there is no target."""
+
+    work: str
+    measured: str
+    target: str = ""
+    met: bool | None = None
+
+
+def median_s(work: Callable[[], object], repeats: int) -> float:
+    """Return the median time of some runs, after one that warms up."""
+    times = []
+    for _ in range(repeats + 1):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return statistics.median(times[1:])
+
+
+def real_ecg(duration_s: float, fs: float = 360) -> Recording:
+    """Return the five real minutes that sleepecg bundles, repeated to any length."""
+    samples, rate = resample(*get_toy_ecg(), fs)
+    return Recording(
+        "ECG", "ecg", np.resize(samples.astype(np.float32), round(duration_s * rate))[None], ("II",), ("mV",), rate
+    )
+
+
+def write_holter(folder: Path) -> list[Path]:
+    """Write 24 h of ECG at 250 Hz as a WFDB record."""
+    samples = np.round(200 * real_ecg(86400, 250).data[0]).astype("<i2")
+    header, signal = folder / "day.hea", folder / "day.dat"
+    header.write_text(f"day 1 250 {len(samples)}\nday.dat 16 200/mV 16 0 0 0 0 II\n")
+    signal.write_bytes(samples.tobytes())
+    return [header, signal]

@@ -1,0 +1,80 @@
+"""The project's own rules."""
+
+import ast
+import re
+import subprocess
+import sys
+
+import pytest
+
+import afib
+from afib import methods, samples
+from afib.export import docs
+from afib.models import file
+from afib.paths import APP_ROOT
+from afib.ui.lessons import LESSONS
+from afib.ui.navigation import TITLES
+
+# Each may import only itself and what comes before it.
+LAYERS = (
+    "version paths errors progress arrays npy spans edits recording settings samples io simulate dsp beats "
+    "features models analysis reference methods figures export job batch lab ui cli __main__"
+)
+
+
+def imported(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+        elif isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+
+
+def test_imports_run_one_way():
+    order, wrong = LAYERS.split(), []
+    for path in set((APP_ROOT / "afib").rglob("*.py")) - {APP_ROOT / "afib/__init__.py"}:
+        layer = path.relative_to(APP_ROOT / "afib").parts[0].removesuffix(".py")
+        for name in imported(path):
+            package, _, rest = name.partition(".")
+            if package == "afib" and order.index(rest.partition(".")[0]) > order.index(layer):
+                wrong.append((path.name, name))
+            if package == "streamlit" and layer not in ("ui", "cli"):
+                wrong.append((path.name, name))
+    assert wrong == []
+
+
+@pytest.mark.parametrize(
+    ("code", "absent"),
+    [
+        ("import afib.cli, afib.ui.page, afib.ui.opening", {"scipy", "numba", "sklearn"}),
+        (
+            "import afib; afib.analyze(afib.read('sample_data/simulated_af.csv')).to_dict()",
+            {"sklearn", "streamlit", "plotly"},
+        ),
+    ],
+)
+def test_heavy_libraries_load_only_when_needed(code, absent):
+    script = f"{code}; import sys; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", script], cwd=APP_ROOT, capture_output=True, text=True, check=True)
+    assert not absent & set(loaded.stdout.split())
+
+
+@pytest.mark.parametrize("method", methods.REGISTRY)
+def test_each_packaged_model_is_small_measured_and_documented(method):
+    card = file.packaged(method).card
+    assert file.packaged_path(method).stat().st_size < 3e6
+    assert card.settings == methods.get(method).settings_type().model_dump()
+    assert min(card.evaluation.sensitivity.total, card.evaluation.specificity.total) > 0
+    assert docs.page(method).read_text(encoding="utf-8") == docs.rewritten(method), "run python -m afib.export.docs"
+
+
+def test_the_public_names_are_listed():
+    page = (APP_ROOT / "docs/interface.md").read_text(encoding="utf-8")
+    names = [f"`afib.{name}" for name in afib.__all__] + [f"`{key}`" for key in (*samples.TITLES, *LESSONS)]
+    names += [f"`/{name}`" for name in TITLES if name != "recording"]
+    assert [name for name in names if name not in page] == []
+
+
+def test_ci_runs_the_readmes_test_command():
+    command = re.search(r"^python3 .*pytest$", (APP_ROOT / "README.md").read_text(encoding="utf-8"), re.MULTILINE)
+    assert command[0] in (APP_ROOT / ".ci/run").read_text(encoding="utf-8")
