@@ -128,3 +128,35 @@ def test_real_exports(data, name, signal, fs, duration_s):
         pytest.approx(duration_s, rel=0.01),
     )
     assert afib.analyze(found).verdict != "af"
+
+
+BEATS = "time (s);RR (ms)\n0.8;800\n1.8;1024\n2.7;900\n3.6;950\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        BEATS.replace("1024", "1.024"),
+        BEATS.replace("1024", "1,024"),
+        BEATS.replace("1024", "1 024"),
+        BEATS.replace("800", "\uff18\uff10\uff10"),
+        BEATS.replace("(ms)\n", "\n-;ms\n"),
+        BEATS + "Total;3674\n",
+    ],
+    ids=["thousands point", "thousands comma", "thousands space", "full-width digits", "unit row", "total row"],
+)
+def test_spreadsheet_habits_change_nothing(text):
+    assert read(text).beats.rr_ms == pytest.approx([800, 1024, 900, 950])
+
+
+def test_a_spoilt_first_row_costs_only_itself():
+    found = read(BEATS.replace("800", "#DIV/0!"))
+    assert found.beats.rr_ms == pytest.approx([1024, 900, 950])
+    assert "not numbers" in found.warnings[-1]
+
+
+def test_numbers_in_an_unknown_spelling_are_refused_by_name():
+    with pytest.raises(AfibError, match=r'cells of "ecg" are not plain numbers, such as "\(0'):
+        read(
+            table("time_s,ecg", dialects.ECG_T, [f"({-value:.3f})" if value < 0 else f"{value:.3f}" for value in LEAD])
+        )

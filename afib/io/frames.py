@@ -17,6 +17,7 @@ _RATE = re.compile(
     r"(?<![\d.])(?<!\d,)(\d{1,5}(?:[.,]\d{1,9})?)[\s\"]{0,3}(?:hz|hertz)\b"
     r"|(?:\bfs|sampl\w{1,3}[ _]?(?:rate|freq\w{0,5}))(?: ?[(\[]hz[)\]])?[\s\":=,;]{1,5}(\d{1,5}(?:[.,]\d{1,9})?)"
 )
+_SPOILT_ROWS = 4
 _VOLTS = re.compile(r"[\s,;:\"]([µμum]V)[\s,;\"]*$", re.MULTILINE)
 
 
@@ -55,8 +56,14 @@ def find_head(rows: list[list[str]]) -> Head | None:
         return fits(rows[data[place]]) and not any(map(names_columns, between)) and _width(rows[data[place]]) <= width
 
     start = data[next((place for place in range(len(data)) if starts_table(place)), 0)]
+    # A spoilt first row is no reason to lose the header above it.
+    recent = [index for index in range(start) if any(rows[index])][-_SPOILT_ROWS:]
+    named = [index for index in recent if names_columns(rows[index]) and _is_header(rows[index], width)]
+    if named and all(any(map(cells.is_value, rows[index])) for index in recent if index > named[-1]):
+        start = named[-1] + 1
     above = [row for row in rows[:start] if any(row)]
     units = above.pop() if len(above) > 1 and _is_unit_row(above[-1]) and names_columns(above[-2]) else []
+    units = [unit if vocabulary.is_unit(unit.strip("()[]")) else "" for unit in units]
     names = None
     if above and _is_header(above[-1], width):
         header = above.pop()
@@ -88,12 +95,13 @@ def to_contents(name: str, frame: pd.DataFrame, head: Head) -> Contents:
 
 def no_numbers(name: str) -> AfibError:
     return AfibError(
-        f"{quoted(name)} has no rows of numbers. Export the raw samples or intervals, "
-        "as CSV for example, and check that the recording was started."
+        f"{quoted(name)} has no rows of numbers. Export the raw samples or intervals as plain numbers, "
+        "without units in the cells, and check that the recording was started."
     )
 
 
 def _add_column(table: Table, label: str, column: pd.Series, contents: Contents) -> None:
+    wanted = vocabulary.parse(label).role in ("motion", "ecg", "rr", "beats")
     if pd.api.types.is_numeric_dtype(column):
         values = column.to_numpy(float, na_value=np.nan)
     else:
@@ -101,14 +109,22 @@ def _add_column(table: Table, label: str, column: pd.Series, contents: Contents)
         text = text.mask(text.str.lower().isin(cells.MISSING))
         seconds = cells.to_seconds(text)
         values = cells.to_numbers(text) if seconds is None else seconds
-        bad = int((text.notna().to_numpy() & np.isnan(values)).sum())
-        if bad > np.isfinite(values).sum():
+        bad = text[text.notna().to_numpy() & np.isnan(values)]
+        if wanted and len(bad) > max(0.02 * len(text), 3):
+            raise AfibError(
+                f"{len(bad):,} cells of {quoted(label)} are not plain numbers, such as {quoted(bad.iloc[0], 16)}. "
+                "Save them without units or brackets, and with any minus sign in front."
+            )
+        if len(bad) > np.isfinite(values).sum():
             return
-        if bad:
-            contents.notes.append(f"{bad:,} cells of {quoted(label)} are not numbers, and count as missing.")
+        if len(bad):
+            message = f"Cells of {quoted(label)} that are not numbers count as missing: {len(bad):,}."
+            (contents.warnings if wanted else contents.notes).append(message)
         table.clocks += () if seconds is None else (label,)
     if np.isfinite(values := as_samples(values)).any():
         table.columns[label] = values
+    elif wanted:
+        contents.warnings.append(f"The column {quoted(label)} is empty.")
 
 
 def _stated_rate(preamble: str) -> float | None:
@@ -137,8 +153,8 @@ def names_columns(row: list[str]) -> bool:
 
 
 def _is_unit_row(row: list[str]) -> bool:
-    filled = [cell for cell in row if cell]
-    return 2 * sum(vocabulary.is_unit(cell.strip("()[]")) for cell in filled) >= len(filled)
+    filled = [cell.strip("()[]") for cell in row if cell.strip("()[]").lower() not in cells.MISSING]
+    return 2 * sum(map(vocabulary.is_unit, filled)) >= len(filled)
 
 
 def _is_header(row: list[str], width: int) -> bool:

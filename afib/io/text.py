@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import re
+import unicodedata
 from itertools import islice
 
 import numpy as np
@@ -17,6 +18,8 @@ _HEAD_LINES = 300
 _LONGEST_LINE = 50_000
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _ONE_COLUMN = "\x1f"
+_TOTALS = re.compile(r"(\n[\t\" ,;]*(totals?|summe?|mean|average)\b[^\n]*)+\s*\Z", re.IGNORECASE)
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|[A-Z/0]{3,6}!)")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -48,11 +51,12 @@ def decode(name: str, content: bytes) -> str:
         )
     for old, new in _RESPELT.items():
         text = text.replace(old, new)
-    return text
+    return text if text.isascii() else unicodedata.normalize("NFKC", text)  # full-width digits and brackets
 
 
 def read(name: str, text: str) -> Contents:
     """Read a table of delimited text."""
+    text = _SPREADSHEET_ERROR.sub("error", text)  # or the rest of its row would be taken for a comment
     lines, offsets = _first_lines(name, text)
     separator = _separator(lines)
     rows = [_split(line, separator) for line in lines]
@@ -62,12 +66,13 @@ def read(name: str, text: str) -> Contents:
     decimal_comma = separator != "," and _has_decimal_comma(rows[head.start :])
     try:
         frame = pd.read_csv(
-            io.BytesIO(text[offsets[head.start] :].encode(errors="replace")),
+            io.BytesIO(text[offsets[head.start] : _end_of_data(text)].encode(errors="replace")),
             sep=r"\s+" if separator == " " else separator,
             decimal="," if decimal_comma else ".",
             header=None,
             names=range(max(head.width, len(rows[head.start]))),
             usecols=range(head.width),
+            dtype=dict.fromkeys(_grouped_columns(rows[head.start :], head.width), str),
             index_col=False,
             comment="#",
             skipinitialspace=True,
@@ -83,6 +88,21 @@ def read(name: str, text: str) -> Contents:
     if decimal_comma:
         contents.notes.append("Commas in numbers were read as decimal marks.")
     return contents
+
+
+def _end_of_data(text: str) -> int:
+    """Return where a spreadsheet's closing rows of totals begin."""
+    totals = _TOTALS.search(text, max(len(text) - 2000, 0))
+    return totals.start() if totals else len(text)
+
+
+def _grouped_columns(rows: list[list[str]], width: int) -> list[int]:
+    """Return the columns in which a point groups thousands, which pandas would take for a decimal point."""
+    columns = {index: [row[index] for row in rows if index < len(row)] for index in range(width)}
+    whole = {
+        index: column for index, column in columns.items() if any(len(cell) == 3 and cell.isdigit() for cell in column)
+    }
+    return [index for index, column in whole.items() if cells.groups_thousands(pd.Series(column), ".", ",")]
 
 
 def _first_lines(name: str, text: str) -> tuple[list[str], list[int]]:
