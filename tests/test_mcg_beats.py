@@ -113,6 +113,10 @@ def no_hearts():
     yield "flat", np.ones((3, 6000))
     yield "hum", np.sin(2 * np.pi * 24 * t)[None] + 0.01 * RANDOM.normal(size=(3, 6000))
     yield "coarse sensor on a table", 9.8 + 0.04 * np.round(RANDOM.normal(0, 0.19, (1, 6000)))
+    yield "coarse three axes", np.round(RANDOM.normal(0, 0.25, (3, 6000)))
+    yield "last digit flipping up", np.round(RANDOM.normal(0.25, 0.14, (1, 6000)))
+    yield "coarse drift", np.round(3 * waveforms.coloured_noise((1, 6000), 2, RANDOM))
+    yield "crackle", RANDOM.standard_cauchy((3, 6000))
     taps = np.convolve(RANDOM.random(6000) < 0.015, np.sin(2 * np.pi * 18 * t[:25]) * np.exp(-15 * t[:25]), "same")
     yield "taps", taps + 0.01 * RANDOM.normal(size=(3, 6000))
     phase = 2 * np.pi * np.cumsum(1.8 + 0.1 * np.sin(t)) / 100
@@ -123,7 +127,8 @@ def no_hearts():
 @pytest.mark.parametrize("data", [pytest.param(data, id=name) for name, data in no_hearts()])
 @pytest.mark.parametrize("method", methods.for_signal("mcg"))
 def test_no_heart_is_unreadable_for_every_method(data, method):
-    result = afib.analyze(motion(data), method).to_dict()
+    axes = data if len(data) > 1 or method not in ("lahdenoja2018", "tadi2019") else np.tile(data, (3, 1))
+    result = afib.analyze(motion(axes), method).to_dict()
     assert (result["verdict"], result["probability"], result["beats_s"]) == ("unreadable", None, [])
     assert result["reasons"][0]
 

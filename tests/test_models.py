@@ -16,6 +16,7 @@ from afib.models.convert import to_predictor
 from afib.models.explain import explain
 from afib.models.fit import Rows, fit
 from afib.models.model import Card, Model
+from afib.models.predictors import mixtures
 
 RANDOM = np.random.default_rng(0)
 X = RANDOM.normal(size=(400, 4)).astype(np.float32).astype(float)
@@ -58,6 +59,12 @@ def test_shapley_values_of_a_linear_model_by_hand():
     weights = classifier.members[0].weights[:, 0] * classifier.slopes[0] / classifier.scale
     a, b, c, d = weights * (X[7] - classifier.cases[:12].mean(axis=0))
     assert explain(classifier, TABLE, 7).contributions == pytest.approx({"A": a, "B": b + c, "D": d}, abs=1e-5)
+
+
+@pytest.mark.parametrize("estimator", [HistGradientBoostingClassifier(max_iter=20), RandomForestClassifier(9)])
+def test_trees_score_all_mixtures_at_once_as_they_would_one_by_one(estimator):
+    trees, bits = to_predictor(estimator.fit(X, THREE)), np.array([1, 2, 2, 4])
+    assert trees.on_mixtures(X[0], X[1], bits) == pytest.approx(trees(mixtures(X[0], X[1], bits)), abs=1e-6)
 
 
 def test_contributions_add_up_to_the_score():

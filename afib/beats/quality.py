@@ -7,7 +7,7 @@ from scipy import ndimage
 
 from afib import spans
 from afib.arrays import Floats, Mask
-from afib.beats.ecg import EcgBeats
+from afib.beats.ecg import EcgBeats, windows
 from afib.beats.motion import MotionBeats
 from afib.beats.sequence import LONGEST_S
 from afib.recording import Beats
@@ -17,6 +17,8 @@ _WINDOW_BEATS = 9
 _WEAKEST_BEAT = 0.6  # of the threshold: one faint beat among clear ones is usual after a short interval
 _LEAD = 0.4  # of the threshold: how far beats must typically be ahead of the best match between them
 _LONGEST_PAUSE_S = 4.0
+_MOST_MIRRORED = 0.2  # of the intervals may hold a match as good as a beat's, but of the opposite sign
+_WIDEST_SIZES = 5.0  # the 90th over the 10th percentile; real beats stay under 3
 _CLICK_S = 0.05
 _WIDEST_RATIO = 3.6  # of the 90th to the 10th percentile interval; AF stays under 3
 
@@ -66,14 +68,31 @@ def judge_ecg(found: EcgBeats, gaps: Spans, threshold: float) -> Quality:
 
 
 def is_heart(found: MotionBeats, beats: Beats) -> bool:
-    """Tell a heart from taps and from a coarse sensor's last digit flipping, which match a template as well.
+    """Tell a heart from taps, clicks and a coarse sensor's last digit flipping, which match a template as well.
 
-    Those last only an instant, or come at times more scattered than any heart's.
+    Those last only an instant, or come upside down too, or in sizes or at times more scattered than a heart's.
     """
-    energy = (found.template**2).sum(axis=0)
-    brief = np.convolve(energy, np.ones(round(_CLICK_S * found.filtered.fs))).max() > 0.9 * energy.sum()
+    fs, energy = found.filtered.fs, (found.template**2).sum(axis=0)
+    brief = np.convolve(energy, np.ones(round(_CLICK_S * fs))).max() > 0.9 * energy.sum()
+    between = np.round((beats.intervals[beats.trusted] + np.array([0.115, -0.115])) * fs).astype(int)
+    upside_down = -np.minimum.reduceat(found.match, np.clip(between, 0, len(found.match) - 1).ravel())[::2]
+    mirrored = np.mean(upside_down > 0.85 * np.median(found.contrast)) > _MOST_MIRRORED
+    steepness = np.sqrt((np.diff(np.nan_to_num(found.filtered.data[:3])) ** 2).sum(axis=0))
+    sizes = windows(steepness, np.round(beats.times_s * fs).astype(int), -_CLICK_S, _CLICK_S, fs).max(axis=1)
+    uneven = np.percentile(sizes, 90) > _WIDEST_SIZES * np.percentile(sizes, 10)
+    return not (brief or mirrored or uneven or is_scattered(beats, _WIDEST_RATIO))
+
+
+def is_scattered(beats: Beats, ratio: float) -> bool:
+    """Tell whether the 90th percentile of the intervals is over `ratio` times the 10th."""
     short, long = np.percentile(beats.rr_ms[beats.trusted], (10, 90))
-    return not brief and long < _WIDEST_RATIO * short
+    return bool(long > ratio * short)
+
+
+def is_coarse(raw: Floats) -> bool:
+    """Tell whether no channel ever moves by more than a step or two of its last digit."""
+    moves = (row[row > 0] for row in np.abs(np.diff(raw)))
+    return all(not len(row) or np.percentile(row, 99) < 2.5 * row.min() for row in moves)
 
 
 def bordering(beats: Beats, intervals: Mask) -> Beats:

@@ -16,6 +16,7 @@ SHORTEST_S = 8.0
 STRIP_S, LONGEST_STRIP_S = 30.0, 65.0
 ADVICE = "Rest the arms, keep still, make sure the electrodes touch the skin, and record for 30 s."
 _LEAD_SAMPLES = 8
+_WIDEST_RATIO = 5.0  # wider than for chest motion: an ECG shows the earliest beats, and may last a day
 
 
 class EcgSettings(Settings):
@@ -88,6 +89,8 @@ def measure(recording: Recording, settings: EcgSettings) -> Measurement:
         problem = f"The trace is flat or missing for all but {live_s:.0f} s. {ADVICE}"
     elif spans.total(beats.readable) < min(0.3 * live_s, 15):
         problem = f"The trace is too noisy: too few heartbeats stand clear of the noise. {ADVICE}"
+    elif quality.is_scattered(beats, _WIDEST_RATIO):
+        problem = f"The spikes in this trace come at times more scattered than any heart's. {ADVICE}"
     else:
         return Measurement(steps, beats=beats, heart_rate_bpm=beats.heart_rate_bpm)
     return Measurement(steps, problem=problem)

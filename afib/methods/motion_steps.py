@@ -99,6 +99,6 @@ def _problem(recording: Recording, found: motion.MotionBeats, beats: Beats, spoi
         moving = spans.total(spans.complement(spoilt, *recording.span_s)) < live_s / 2
         cause = "The phone was moving" if moving else "No heartbeat stands clear of the noise"
         return f"{cause}: {trusted_s:.0f} s of beats can be trusted, and {needed_s:.0f} s are needed. {_ADVICE}"
-    if not quality.is_heart(found, beats):
-        return f"The pulses in this signal look like taps or sensor clicks, not heartbeats. {_ADVICE}"
+    if quality.is_coarse(recording.data) or not quality.is_heart(found, beats):
+        return f"The pulses in this signal behave like taps, clicks or noise, not heartbeats. {_ADVICE}"
     return ""

@@ -46,7 +46,7 @@ def with_rhythm(found: Measurement) -> Measurement:
     if not len(features.values):
         return replace(found, problem=beat_source.too_few(found.beats, FEWEST_INTERVALS))
     judged_s = spans.total(features.spans)
-    brief = (f"Only {judged_s:.0f} s could be judged. A minute or more is more reliable.",) * (judged_s < 25)
+    brief = (f"Only {judged_s:.0f} s could be judged. A minute or more is more reliable.",) * (judged_s < 40)
     return replace(found, features=features, warnings=(*found.warnings, *brief))
 
 

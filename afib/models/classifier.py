@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import expit, logsumexp, softmax
 
-from afib.arrays import Floats, Mask
-from afib.models.predictors import Predictor, require
+from afib.arrays import Floats, Ints, Mask
+from afib.models.predictors import Predictor, Trees, mixtures, require
 
 PERCENTILES = (5, 25, 50, 75, 95)
 
@@ -52,17 +52,17 @@ class Classifier:
         require(self.case_is_af.dtype == bool and self.case_is_af.ndim == 1, "training labels")
         require(len(self.cases) and self.cases.shape == (len(self.case_is_af), count), "training cases")
 
-    def _scores(self, x: Floats) -> list[Floats]:
+    def _each(self, x: Floats) -> list[Floats]:
         z = standardise(x, self.centre, self.scale)
-        return [member(z) * slope for member, slope in zip(self.members, self.slopes, strict=True)]
+        return [member(z) for member in self.members]
 
-    def _outputs(self, x: Floats) -> Floats:
-        scores = self._scores(x)
-        return scores[0] if len(scores) == 1 else np.median(scores, axis=0)
+    def _joined(self, each: list[Floats]) -> Floats:
+        scaled = [scores * slope for scores, slope in zip(each, self.slopes, strict=True)]
+        return scaled[0] if len(scaled) == 1 else np.median(scaled, axis=0)
 
     def votes(self, x: Floats) -> Mask:
         """Tell, for each two-class member and each row, whether it says AF."""
-        return np.array(self._scores(x))[..., -1] > 0
+        return np.array(self._each(x))[..., -1] > 0
 
     def member(self, index: int) -> Classifier:
         """Return one member of a vote as a classifier of its own."""
@@ -70,7 +70,15 @@ class Classifier:
 
     def score(self, x: Floats) -> Floats:
         """Return the log-odds of AF for each row."""
-        outputs = self._outputs(x)
+        return self._log_odds(self._joined(self._each(x)))
+
+    def score_mixtures(self, row: Floats, other: Floats, bits: Ints) -> Floats:
+        """Return the log-odds of AF for all `mixtures` of two rows."""
+        a, b = standardise(np.array([row, other]), self.centre, self.scale)
+        each = [m.on_mixtures(a, b, bits) if isinstance(m, Trees) else m(mixtures(a, b, bits)) for m in self.members]
+        return self._log_odds(self._joined(each))
+
+    def _log_odds(self, outputs: Floats) -> Floats:
         if outputs.shape[1] == 1:
             return outputs[:, 0]
         af = self.classes.index("af")
@@ -78,7 +86,7 @@ class Classifier:
 
     def probabilities(self, x: Floats) -> Floats:
         """Return the probability of each of `classes` for each row."""
-        outputs = self._outputs(x)
+        outputs = self._joined(self._each(x))
         return expit(outputs * [-1, 1]) if outputs.shape[1] == 1 else softmax(outputs, axis=1)
 
 

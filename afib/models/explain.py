@@ -83,9 +83,10 @@ def explain(classifier: Classifier, table: FeatureTable, row: int) -> Explanatio
     count = len(groups)
     coalitions = np.arange(2**count)
     member = (coalitions[:, None] >> np.arange(count)) & 1 == 1
-    known = member[:, [groups.index(feature.group) for feature in features]]
-    mixed = np.where(known[:, None, :], values, classifier.cases[:_BACKGROUND_ROWS])
-    worth = classifier.score(mixed.reshape(-1, len(features))).reshape(len(coalitions), -1).mean(axis=1)
+    bits = 1 << np.array([groups.index(feature.group) for feature in features], np.int64)
+    worth = np.mean(
+        [classifier.score_mixtures(values, case, bits) for case in classifier.cases[:_BACKGROUND_ROWS]], axis=0
+    )
 
     weights = np.array([1 / (count * comb(count - 1, size)) for size in range(count)])
     contributions = {}

@@ -108,12 +108,30 @@ class Trees:
     def __call__(self, x: Floats) -> Floats:
         from afib.models.tree_walk import walk
 
-        rows = np.ascontiguousarray(x, np.float32)
-        sums = walk(rows, self.roots, self.feature, self.threshold, self.children, self.value) + self.bias
+        return self._scores(walk(np.ascontiguousarray(x, np.float32), *self._nodes))
+
+    def on_mixtures(self, row: Floats, other: Floats, bits: Ints) -> Floats:
+        """Return what `mixtures` of the two rows would score, without walking the trees for each."""
+        from afib.models.tree_walk import walk_mixtures
+
+        count = int(bits.max()).bit_length()
+        return self._scores(walk_mixtures(row.astype(np.float32), other.astype(np.float32), bits, count, *self._nodes))
+
+    @property
+    def _nodes(self) -> tuple[Ints, Ints, Floats, Ints, Floats]:
+        return self.roots, self.feature, self.threshold, self.children, self.value
+
+    def _scores(self, leaves: Floats) -> Floats:
+        sums = leaves + self.bias
         if not self.shares:
             return sums
         logs = np.log(np.maximum(sums, 0) + _DOUBT)
         return logs - np.log(np.maximum(1 - sums, 0) + _DOUBT) if sums.shape[1] == 1 else logs
+
+
+def mixtures(row: Floats, other: Floats, bits: Ints) -> Floats:
+    """Return every mixture of two rows. The m-th takes a feature from `row` if m has that feature's bit."""
+    return np.where(np.arange(2 * bits.max())[:, None] & bits, row, other)
 
 
 Predictor: TypeAlias = Linear | Kernel | Trees

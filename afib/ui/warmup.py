@@ -1,5 +1,6 @@
 """Load the heavy libraries while the first visitor is still reading the first screen."""
 
+import gc
 import threading
 from importlib import import_module
 
@@ -39,3 +40,5 @@ def _load() -> None:
 
     # One small analysis loads Numba's compiled loops and Plotly's validators.
     plot(analyze(simulate(duration_s=25)), "explanation")
+    # Streamlit collects garbage after every rerun; without this it would walk all the libraries' objects each time.
+    gc.freeze()
