@@ -27,7 +27,7 @@ HEADLINES: dict[Verdict, str] = {
     "unreadable": "Unreadable: no verdict",
 }
 NEXT_STEPS: dict[Verdict, str] = {
-    "af": "Have it confirmed with an ECG.",
+    "af": "Ask a clinician to confirm it.",
     "not_af": "AF can come and go, so one recording does not rule it out.",
     "unreadable": "",
 }

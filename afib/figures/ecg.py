@@ -60,7 +60,7 @@ def paper(filtered: Filtered, recording: Recording, view: Span, beats_s: Floats)
     plot.layout["shapes"].append(
         {"type": "path", "path": path, "line": {"color": faint(_GRID, 0.1), "width": 1}, "layer": "below"}
     )
-    plot.y_axis(range=[middle - half, middle + half], scaleanchor="x", scaleratio=0.4)
+    plot.y_axis(range=[middle - half, middle + half], scaleanchor="x", scaleratio=0.4, ticklabelstep=2, tick0=0)
     return plot, middle - half + 0.12
 
 

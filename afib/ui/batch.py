@@ -58,7 +58,7 @@ def show(book: Notebook, run: Run) -> None:
     rows = [run.rows[name] for name in run.recordings if name in run.rows]
     frame = pd.DataFrame(rows, columns=list(running.COLUMNS))
     verdicts = frame["verdict"].map(VERDICT_NAMES).fillna("Failed")
-    with st.container(horizontal=True, gap="large"):
+    with st.container(horizontal=True, gap="medium"):
         for name in (*VERDICT_NAMES.values(), "Failed"):
             st.metric(name, int((verdicts == name).sum()), width="content")
     shown = pd.DataFrame(
@@ -73,6 +73,7 @@ def show(book: Notebook, run: Run) -> None:
     chosen = st.dataframe(
         shown,
         hide_index=True,
+        placeholder="",
         height=min(35 * len(shown) + 38, 600),
         key=f"batch.rows.{book.opened}",
         on_select="rerun",

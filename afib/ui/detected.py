@@ -24,7 +24,7 @@ def facts(recording: Recording) -> str:
 
 def _channels(recording: Recording) -> str:
     if recording.signal == "ecg":
-        return ", ".join(recording.channels)
+        return "one lead" if recording.channels == ("ecg",) else ", ".join(recording.channels)
     kinds = {"acc": "accelerometer", "gyro": "gyroscope"}
     return " and ".join(name for kind, name in kinds.items() if any(c.startswith(kind) for c in recording.channels))
 

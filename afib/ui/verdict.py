@@ -31,7 +31,7 @@ def figures(analysis: Analysis) -> None:
     """Draw the key numbers in a row that wraps on a phone."""
     if analysis.verdict == "unreadable":
         return
-    with st.container(horizontal=True, gap="large"):
+    with st.container(horizontal=True, gap="medium"):
         if analysis.heart_rate_bpm is not None:
             st.metric("Heart rate", f"{analysis.heart_rate_bpm:.0f} bpm", width="content")
         readable = f"{spans.clock(spans.total(analysis.readable))} could be judged."
