@@ -4,8 +4,7 @@ import numpy as np
 import streamlit as st
 
 from afib.analysis import VERDICT_NAMES, Verdict
-from afib.simulate import quiz
-from afib.ui import evidence, navigation, page, simulated, verdict
+from afib.ui import evidence, navigation, page, quiz, simulated, verdict
 
 book = page.begin("Quiz", "A simulated recording, and the intervals between its beats. Is it AF?")
 state = st.session_state

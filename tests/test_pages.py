@@ -85,7 +85,7 @@ def test_a_long_recording_shows_its_episodes_and_zooms():
     assert app.dataframe[0].value["Start"].tolist()[0].startswith(("0:39", "0:40"))
     assert {metric.label: metric.value for metric in app.metric}["AF burden"].startswith("33.")
     before = charts(app)[1]
-    assert charts(app.slider(key="view").set_value(2400).run())[1] != before
+    assert charts(app.slider(key="view").set_value(600).run())[1] != before
 
 
 def test_compare_shows_disagreement_and_keeps_the_default_headline():

@@ -7,8 +7,8 @@ from streamlit.testing.v1 import AppTest
 import afib
 from afib.figures import teaching
 from afib.paths import APP_ROOT
-from afib.simulate import layouts, quiz, simulate
-from afib.ui import links
+from afib.simulate import layouts, simulate
+from afib.ui import links, quiz
 from afib.ui.lessons import LESSONS
 from tests.driving import charts, go, visit, words
 
