@@ -28,7 +28,7 @@ HEADLINES: dict[Verdict, str] = {
 }
 NEXT_STEPS: dict[Verdict, str] = {
     "af": "Ask a clinician to confirm it.",
-    "not_af": "AF can come and go, so one recording does not rule it out.",
+    "not_af": "AF can come and go, so one recording does not rule it out. Atrial flutter can be missed.",
     "unreadable": "",
 }
 DISCLAIMER = "afib is not a medical device. Only an ECG read by a clinician decides whether this is AF."

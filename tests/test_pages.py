@@ -1,6 +1,9 @@
+import numpy as np
 import pytest
 
+import afib
 from afib import methods
+from afib.figures import signals
 from afib.samples import SAMPLES
 from afib.simulate import layouts, simulate
 from afib.ui.navigation import SECTIONS, TITLES
@@ -98,3 +101,11 @@ def test_compare_shows_disagreement_and_keeps_the_default_headline():
 def test_compare_says_why_a_method_cannot_run():
     app = visit("compare", recording=layouts.own(simulate().select(("acc_z",))))
     assert "needs all three axes" in words(app)
+
+
+def test_an_ecgs_spectrum_has_its_lines_at_multiples_of_the_heart_rate():
+    analysis = afib.analyze(simulate(signal="ecg", rate_bpm=90, breathing=0, fs=250, duration_s=30))
+    line = signals.spectrum(analysis.measurement.steps["filter"], (5, 15)).data[0]
+    strong_hz = np.asarray(line.x)[np.asarray(line.y) > 0.3]
+    assert len(strong_hz) >= 2
+    assert strong_hz / 1.5 == pytest.approx(np.round(strong_hz / 1.5), abs=0.25)

@@ -131,7 +131,7 @@ class Plot:
 
     def shade(self, stretches: Spans, name: str = "", colour: str = GREY, heights: Span = (0, 1)) -> None:
         """Tint stretches of x behind all panels, or a band of their height."""
-        scaled = stretches / self.x_scale
+        scaled = spans.merge(stretches) / self.x_scale  # overlaps in one path would cancel
         if self.x_range:
             scaled = scaled[(scaled[:, 1] > self.x_range[0]) & (scaled[:, 0] < self.x_range[1])]
         if len(scaled) > _MOST_SHADES:  # join only the closest, so that the picture stays true

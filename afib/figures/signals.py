@@ -8,6 +8,7 @@ from afib import spans
 from afib.analysis import Analysis
 from afib.arrays import Floats
 from afib.dsp.filters import Filtered
+from afib.features.spectral import power_spectrum
 from afib.figures import ecg
 from afib.figures.plot import BLUE, GREEN, ORANGE, PURPLE, Plot, titled
 from afib.recording import Recording
@@ -33,6 +34,17 @@ def channels(recording: Recording, view: Span) -> go.Figure:
     for row, name in enumerate(shown):
         plot.wave(recording.data[row], recording.fs, view, colour=GREEN if "gyro" in name else BLUE, row=row)
     plot.shade(recording.gaps, "Gap")
+    return plot.figure()
+
+
+def spectrum(filtered: Filtered, view: Span, top_hz: float = 20.0) -> go.Figure:
+    """Draw the power spectrum of one stretch."""
+    samples, fs = filtered.data[main_row(filtered.channels)], filtered.fs
+    piece = np.nan_to_num(samples[round(view[0] * fs) : round(view[1] * fs)]).astype(float)
+    plot = Plot("Frequency (Hz)", ["Power (share of peak)"], x_range=(0, top_hz))
+    if piece.any():
+        hz, power = power_spectrum(piece, fs)
+        plot.line(hz[hz <= top_hz], power[hz <= top_hz] / (power.max() or 1.0))
     return plot.figure()
 
 

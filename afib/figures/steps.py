@@ -69,7 +69,7 @@ def _segments(result: Segments, recording: Recording, view: Span) -> list[go.Fig
     plot.wave(recording.data[row], recording.fs, whole, colour=faint(GREY, 0.9))
     plot.shade(result.spans + np.array([0.1, -0.1]), f"Kept: {len(result)} segments", BLUE)
     plot.shade(result.spoilt, "Dropped: motion or gap", PURPLE)
-    plot.shade(spans.merge(result.poor), "Dropped: no clear beats", GREEN)
+    plot.shade(result.poor, "Dropped: no clear beats", GREEN)
     plot.shade(spans.complement(np.vstack((result.spans, result.spoilt, result.poor)), *whole), "Dropped: too short")
     return [plot.figure()]
 
@@ -199,6 +199,7 @@ def _by_axis(result: ByAxis, recording: Recording, view: Span) -> list[pd.DataFr
     index, when = segment_at(result.spans, view)
     labels = [f"{f.label} ({f.unit})" if f.unit else f.label for f in result.features]
     columns = {
-        axis: [f"{value:.3g}" for value in row] for axis, row in zip(result.channels, result.values[index], strict=True)
+        axis: [f"{value:.3g}" if np.isfinite(value) else "–" for value in row]
+        for axis, row in zip(result.channels, result.values[index], strict=True)
     }
     return [pd.DataFrame({when: labels, **columns})]

@@ -25,7 +25,6 @@ REGISTRY = {
     "czabanski2020": "czabanski2020:Czabanski",
 }
 DEFAULTS: dict[Signal, str] = {"mcg": "mcg-beats", "ecg": "ecg-rhythm", "rr": "rr-episodes"}
-SPECTRAL: dict[Signal, str] = {"mcg": "hurnanen2017", "ecg": "mei2018"}  # shown for a method without spectra
 
 
 @cache

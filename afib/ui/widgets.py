@@ -18,6 +18,7 @@ from afib.spans import Span
 from afib.ui.state import Notebook
 from afib.ui.text import escape
 
+_PHONE_VIEW_S = 4.0
 _WIDEST = 340
 CHART_CONFIG = {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d"]}
 
@@ -83,7 +84,7 @@ def control(
         st.selectbox(
             label, spec.choices, format_func=lambda choice: names[choice][0].upper() + names[choice][1:], **common
         )
-    elif len("".join(spec.choices)) <= 16:
+    elif len("".join(spec.choices)) + 4 * len(spec.choices) <= 24:  # letters and padding that fit a column
         st.segmented_control(label, spec.choices, required=True, **common)
     else:
         st.selectbox(label, spec.choices, width=_WIDEST, **common)
@@ -105,8 +106,11 @@ def settings(book: Notebook, method: str, specs: Iterable[Spec]) -> None:
         )
 
 
-def view(book: Notebook, analysis: Analysis, label: str = "Close-up starts at (s)", length_s: float = VIEW_S) -> Span:
+def view(
+    book: Notebook, analysis: Analysis, label: str = "Close-up starts at (s)", length_s: float | None = None
+) -> Span:
     """Let the user choose the stretch that close-ups show. It is the same on every page."""
+    length_s = length_s or (_PHONE_VIEW_S if "Mobi" in st.context.headers.get("User-Agent", "") else VIEW_S)
     start_s, end_s = analysis.recording.span_s
     if book.view_s is None:
         book.view_s = _first_telling(analysis, length_s)
