@@ -78,10 +78,11 @@ def _by_length() -> ScoreTable:
 def _other_data_set() -> ScoreTable:
     data, rows = _data(), []
     training = data.training("acc")
-    phones = np.isin(training.people, [m.case.person for m in data.real["acc"] if m.case.group == "presumed_sinus"])
-    for title, part in (("`vhd`, tested on `mscardio`", ~phones), ("Re-timed `mscardio`, tested on `vhd`", phones)):
+    phone_people = [m.case.person for m in data.real["acc"] if m.case.group == "presumed_sinus"]
+    for title, on_phones in (("`vhd`, tested on `mscardio`", False), ("Re-timed `mscardio`, tested on `vhd`", True)):
+        part = np.isin(training.people, phone_people) == on_phones
         vote = METHOD.fit(training.where(part), TadiSettings(), calibrate=False)
-        tested = [m for m in data.real["acc"] if m.case.person not in set(training.people[part])]
+        tested = [m for m in data.real["acc"] if (m.case.person in phone_people) != on_phones]
         for name, fitted in _each({m.case.person: vote for m in tested}):
             rows.append([title, name, *widened.counted(widened.verdicts(METHOD, tested, fitted))])
     rows.append(["The paper (other data)", "best", "93%", "97%", ""])
