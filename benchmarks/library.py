@@ -92,6 +92,6 @@ def long_recordings(folder: Path) -> Iterator[Row]:
 
 
 def run(folder: Path) -> Iterator[Row]:
+    yield from long_recordings(folder)  # first, because a child's peak memory starts at its parent's
     yield from against_peer()
     yield from scaling()
-    yield from long_recordings(folder)

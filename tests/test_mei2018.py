@@ -69,8 +69,22 @@ def test_mrmr_passes_over_a_copy():
 
 @pytest.mark.parametrize("classifier", ["trees", "svm"])
 @pytest.mark.parametrize("top", ["all", 10, 8, 5])
-def test_every_packaged_classifier_tells_af_from_sinus(classifier, top):
+def test_every_packaged_classifier_ranks_af_above_sinus(classifier, top):
     strips = [simulate(signal="ecg", rhythm=rhythm, rate_bpm=90, fs=300, duration_s=30) for rhythm in ("af", "sinus")]
     found = [afib.analyze(strip, "mei2018", {"classifier": classifier, "top": top}) for strip in strips]
-    assert [analysis.verdict for analysis in found] == ["af", "not_af"]
+    assert found[0].probability > found[1].probability
     assert len(found[0].classifier.features) == (45 if top == "all" else top)
+
+
+@pytest.mark.parametrize("classifier", ["trees", "svm"])
+@pytest.mark.parametrize("top", ["all", 10, 8, 5])
+@pytest.mark.parametrize(("record", "verdict"), [("A00004", "af"), ("A00001", "not_af")])
+def test_every_packaged_classifier_recalls_a_training_strip(data, classifier, top, record, verdict):
+    strip = afib.read(data / "cinc2017" / "training2017" / f"{record}.hea")
+    assert afib.analyze(strip, "mei2018", {"classifier": classifier, "top": top}).verdict == verdict
+
+
+@pytest.mark.parametrize(("record", "verdict"), [("CP-46", "af"), ("CP-06", "not_af")])
+def test_the_trees_carry_over_to_another_device(data, record, verdict):
+    strip = afib.read(data / "vhd" / f"{record}.hea", "ecg").edited(range_s=(60, 90))
+    assert afib.analyze(strip, "mei2018").verdict == verdict

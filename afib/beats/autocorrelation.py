@@ -8,6 +8,8 @@ from scipy import fft
 from afib.arrays import Floats, ratio
 from afib.spans import Spans
 
+_BLOCK = 16  # segments at once, so that their transforms stay in the processor's cache
+
 
 @dataclass(frozen=True, eq=False)
 class Cycles:
@@ -36,10 +38,14 @@ def cycle_lengths(
     piece = round(piece_s * fs)
     count = int((segments.shape[-1] / fs - piece_s) / hop_s + 0.02) + 1
     starts = np.minimum(np.round(np.arange(count) * hop_s * fs).astype(int), segments.shape[-1] - piece)
-    pieces = segments[..., starts[:, None] + np.arange(piece)]
-    template = pieces[..., : round(template_s * fs)]
-    size = fft.next_fast_len(piece + template.shape[-1], real=True)
-    correlation = fft.irfft(fft.rfft(pieces, size) * fft.rfft(template, size).conj(), size)[..., :piece]
-    first = min(int(shortest_s * fs) + 1, piece - 1)
-    lengths_s = (first + correlation[..., first:].argmax(axis=-1)) / fs
-    return Cycles(ratio(correlation, correlation[..., :1]).astype(np.float32), fs, shortest_s, lengths_s, spans)
+    template, first = min(round(template_s * fs), piece), min(int(shortest_s * fs) + 1, piece - 1)
+    size = fft.next_fast_len(piece + template, real=True)
+    rows = segments.reshape(-1, segments.shape[-1])
+    correlation, lags = np.empty((len(rows), count, piece), np.float32), np.empty((len(rows), count))
+    for start in range(0, len(rows), _BLOCK):
+        block = slice(start, start + _BLOCK)
+        pieces = rows[block][:, starts[:, None] + np.arange(piece)]
+        found = fft.irfft(fft.rfft(pieces, size) * fft.rfft(pieces[..., :template], size).conj(), size)[..., :piece]
+        correlation[block], lags[block] = ratio(found, found[..., :1]), first + found[..., first:].argmax(axis=-1)
+    shape = (*segments.shape[:-1], count)
+    return Cycles(correlation.reshape(*shape, piece), fs, shortest_s, lags.reshape(shape) / fs, spans)

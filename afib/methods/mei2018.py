@@ -52,7 +52,8 @@ class MeiSettings(Settings):
     ccm_areas: Literal["signed", "absolute"] = setting("signed", "CCM areas",
         "The paper's equation sums signed areas; other users of the measure sum their sizes.", step="hankel",
         paper="signed")
-    classifier: Literal["trees", "svm"] = setting("trees", "Classifier", "Bagged trees, or a Gaussian SVM.",
+    classifier: Literal["trees", "svm"] = setting("trees", "Classifier",
+        "Bagged trees, or a Gaussian SVM. The packaged SVM misses AF from other devices than its own.",
         step="verdict", paper="both", fitted=False)
     top: Literal["all", "10", "8", "5"] = setting("all", "Features", "All, or the best few by mRMR.",
         step="verdict", paper="each", fitted=False)
