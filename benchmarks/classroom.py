@@ -1,4 +1,4 @@
-"""Three classes of thirty in a row on one server, on loopback. Each visitor has a recording of their own."""
+"""Four classes of thirty in a row on one server, on loopback. Each visitor has a recording of their own."""
 
 import time
 from collections.abc import Iterator
@@ -16,7 +16,7 @@ from benchmarks.common import Row
 from benchmarks.visitor import Visitor
 from tests.serving import server
 
-VISITORS, CLASSES, CHANGES, EVERY_S = 30, 3, 12, 10.0
+VISITORS, CLASSES, CHANGES, EVERY_S = 30, 4, 12, 10.0
 
 
 def _low_hz(visitor: int, change: int) -> float:

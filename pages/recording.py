@@ -30,4 +30,4 @@ with st.expander("How to record with a phone", icon=":material/smartphone:", exp
 5. Export as CSV or zip, and upload it here. The movement at the start and the end is left out for you.
 """
     )
-st.caption("Uploads stay in the memory of the computer that runs afib, and go soon after you close the tab.")
+st.caption("Uploads are held in the memory of the computer that runs afib. They are not saved or sent on.")

@@ -1,10 +1,14 @@
 """`afib app`."""
 
+import ctypes
 import os
+import platform
 
 import click
 
 from afib.paths import APP_ROOT
+
+_M_ARENA_MAX = -8
 
 
 @click.command()
@@ -15,6 +19,9 @@ def app(port: int | None, address: str | None, no_browser: bool) -> None:
     """Open the notebook in a browser."""
     # Visitors already run side by side; threads inside each small matrix product would only get in their way.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if platform.libc_ver()[0] == "glibc":
+        # Each rerun is a new thread. With a heap for each, what one visitor frees would be of no use to the next.
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
     from streamlit.web import cli
 
     # Streamlit reads .streamlit/config.toml beside the script, wherever the command is run from.
