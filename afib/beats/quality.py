@@ -43,9 +43,7 @@ def judge_motion(found: MotionBeats, spoilt: Spans, threshold: float) -> Quality
     scores = np.minimum(contrast, lead / _LEAD)
     clear = found.contrast >= _WEAKEST_BEAT * threshold
     trusted = (scores >= threshold) & clear[:-1] & clear[1:] & (np.diff(found.times_s) <= LONGEST_S)
-    everything = Beats(found.times_s, trusted)
-    trusted &= spans.covered(spoilt, everything.intervals) == 0
-    return Quality(everything, scores, threshold, label)
+    return Quality(_clear_of(spoilt, found.times_s, trusted), scores, threshold, label)
 
 
 def judge_ecg(found: EcgBeats, gaps: Spans, threshold: float) -> Quality:
@@ -62,9 +60,12 @@ def judge_ecg(found: EcgBeats, gaps: Spans, threshold: float) -> Quality:
     # An odd beat in a quiet trace is ectopic. In a disturbed one it may be an artefact.
     doubtful = (found.likeness < 0.85) & (found.disturbance > 0.3)
     trusted = (scores >= threshold) & ~doubtful[:-1] & ~doubtful[1:] & (np.diff(found.times_s) <= _LONGEST_PAUSE_S)
-    everything = Beats(found.times_s, trusted)
-    trusted &= spans.covered(gaps, everything.intervals) == 0
-    return Quality(everything, scores, threshold, label)
+    return Quality(_clear_of(gaps, found.times_s, trusted), scores, threshold, label)
+
+
+def _clear_of(spoilt: Spans, times_s: Floats, trusted: Mask) -> Beats:
+    """Return the beats, without trust in any interval that touches a spoilt stretch."""
+    return Beats(times_s, trusted & (spans.covered(spoilt, Beats(times_s, trusted).intervals) == 0))
 
 
 def is_heart(found: MotionBeats, beats: Beats) -> bool:

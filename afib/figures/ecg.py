@@ -10,7 +10,7 @@ from afib.arrays import Floats
 from afib.dsp.filters import Filtered
 from afib.features.atrial import P_WINDOW_S, MedianBeat
 from afib.features.poincare import BIN_MS, ORIGIN_MS, REACH_MS, AfEvidence, HankelMap
-from afib.figures.plot import BLUE, GREEN, GREY, Plot, faint, titled
+from afib.figures.plot import BLUE, GREEN, GREY, Plot, faint, in_view, titled
 from afib.recording import Recording
 from afib.spans import Span
 
@@ -44,7 +44,7 @@ def paper(filtered: Filtered, recording: Recording, view: Span, beats_s: Floats)
     )
     plot.line(times_s, millivolts, width=1.3)
     top = middle + half - 0.12
-    beats_s = beats_s[(beats_s >= view[0]) & (beats_s <= view[1])]
+    beats_s = beats_s[in_view(beats_s, view)]
     if len(beats_s):
         plot.dots(beats_s, np.full(len(beats_s), top), "Beat", GREEN, size=8, symbol="triangle-down")
     for axis, box, ticks in ((plot.x_axis, 0.2, 1), (plot.y_axis, 0.5, 0.5)):

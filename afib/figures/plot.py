@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
 from afib import spans
-from afib.arrays import Floats, Ints
+from afib.arrays import Floats, Ints, Mask
 from afib.spans import Span, Spans
 
 # After Okabe and Ito's colour-blind safe set, at a lightness that shows on both white and near-black.
@@ -43,6 +43,10 @@ def extremes(y: Floats, points: int = POINTS) -> Ints:
     from tsdownsample import NaNMinMaxDownsampler
 
     return NaNMinMaxDownsampler().downsample(np.ascontiguousarray(y), n_out=points // 2 * 2).astype(int)
+
+
+def in_view(times_s: Floats, view: Span) -> Mask:
+    return (times_s >= view[0]) & (times_s <= view[1])
 
 
 def time_unit(view: Span) -> tuple[str, float]:

@@ -10,7 +10,7 @@ from afib.arrays import Floats
 from afib.dsp.filters import Filtered
 from afib.features.spectral import power_spectrum
 from afib.figures import ecg
-from afib.figures.plot import BLUE, GREEN, ORANGE, PURPLE, Plot, titled
+from afib.figures.plot import BLUE, GREEN, ORANGE, PURPLE, Plot, in_view, titled
 from afib.recording import Recording
 from afib.spans import Span
 
@@ -89,7 +89,7 @@ def strip(analysis: Analysis, view: Span, *, bare: bool = False) -> Plot:
 
 
 def _within(times_s: Floats, view: Span) -> Floats:
-    return times_s[(times_s >= view[0]) & (times_s <= view[1])]
+    return times_s[in_view(times_s, view)]
 
 
 def _motion_strip(filtered: Filtered, recording: Recording, view: Span, beats_s: Floats) -> tuple[Plot, float]:

@@ -24,7 +24,7 @@ from afib.features.poincare import AfEvidence, HankelMap
 from afib.features.spectral import SpectralEntropy, Welch
 from afib.features.table import ByAxis, ByStrip, FeatureTable
 from afib.figures import ecg
-from afib.figures.plot import BLUE, GREEN, GREY, ORANGE, PURPLE, Plot, extremes, faint, text, titled
+from afib.figures.plot import BLUE, GREEN, GREY, ORANGE, PURPLE, Plot, extremes, faint, in_view, text, titled
 from afib.figures.signals import channel_title, main_row
 from afib.recording import Recording
 from afib.spans import Span, Spans
@@ -112,7 +112,7 @@ def _motion_beats(result: MotionBeats, recording: Recording, view: Span) -> list
     plot = Plot.over_time(view, [channel_title(recording, filtered.channels[row]), "Match (SD)"], height=320)
     plot.wave(filtered.data[row], filtered.fs, view)
     plot.wave(result.match, filtered.fs, view, "Match with the template", GREY, row=1)
-    shown = (result.times_s >= view[0]) & (result.times_s <= view[1])
+    shown = in_view(result.times_s, view)
     plot.dots(result.times_s[shown], result.contrast[shown], "Beat", GREEN, row=1, size=9, symbol="triangle-down")
 
     sensors = sensor_rows(filtered.channels).values()

@@ -36,7 +36,11 @@ class Study:
 
     @property
     def judged(self) -> pd.DataFrame:
-        return self.results[self.results["verdict"].isin(["af", "not_af"])]
+        return _judged(self.results)
+
+
+def _judged(results: pd.DataFrame) -> pd.DataFrame:
+    return results[results["verdict"].isin(["af", "not_af"])]
 
 
 def run(
@@ -139,7 +143,7 @@ def _folds(results: pd.DataFrame, count: int) -> list[list[str]]:
 
 
 def _evaluation(results: pd.DataFrame, fold_count: int) -> Evaluation:
-    judged = results[results["verdict"].isin(["af", "not_af"])]
+    judged = _judged(results)
     is_af = (judged["label"] == "af").to_numpy()
     if is_af.all() or not is_af.any():
         raise AfibError("All recordings of one class were unreadable to the fitted classifier. Add clearer ones.")

@@ -29,18 +29,14 @@ def _measure(recording: Recording, settings: EcgSettings) -> Measurement:
     if found.beats is None:
         return found
     every, rows, templates, kept = found.steps["quality"].beats, [], [], []
-    strips = ecg_steps.strips(recording)
-    strips = strips[spans.covered(found.beats.readable, strips) > 0.15 * np.diff(strips)[:, 0]]
+    strips = ecg_steps.readable(ecg_steps.strips(recording), found.beats, 0.15)
     for strip in progress.track(strips, "Measuring strips", len(strips)):
         if described := ecg_strip.describe(found.steps["beats"], every, strip):
             rows.append(described[0])
             templates.append(described[1])
             kept.append(strip)
     if not rows:
-        problem = (
-            f"Too short: no strip has the {ecg_strip.FEWEST_BEATS} clear beats that are needed. {ecg_steps.ADVICE}"
-        )
-        return replace(found, problem=problem)
+        return replace(found, problem=ecg_steps.no_strip(ecg_strip.FEWEST_BEATS))
     features = FeatureTable(ecg_strip.FEATURES, np.array(rows), spans.of(kept))
     judged_s = spans.total(features.spans)
     brief = (f"Only {judged_s:.0f} s could be judged. 30 s or more is more reliable.",) * (judged_s < 20)

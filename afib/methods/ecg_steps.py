@@ -8,7 +8,7 @@ from afib.arrays import runs
 from afib.beats import ecg, quality
 from afib.dsp.filters import Filtered
 from afib.methods.base import Step, cached
-from afib.recording import Recording
+from afib.recording import Beats, Recording
 from afib.settings import Settings, setting
 from afib.spans import Spans
 
@@ -106,3 +106,13 @@ def strips(recording: Recording) -> Spans:
         if end_s - start_s >= SHORTEST_S:
             parts.append(np.column_stack((edges[:-1], edges[1:])))
     return np.vstack(parts)
+
+
+def readable(strips: Spans, beats: Beats, share: float) -> Spans:
+    """Keep the strips of which trusted beats cover more than a share."""
+    return strips[spans.covered(beats.readable, strips) > share * np.diff(strips)[:, 0]]
+
+
+def no_strip(fewest_beats: int) -> str:
+    """Say why not one strip could be measured."""
+    return f"Too short: no strip has the {fewest_beats} clear beats that are needed. {ADVICE}"

@@ -66,7 +66,7 @@ def _spectral_features(hz: Floats) -> tuple[Feature, ...]:
     return tuple(Feature(f"psd_{f:.1f}", f"Power at {f:.1f} Hz", g, "dB") for f, g in zip(hz, groups, strict=True))
 
 
-def _interval_values(rr_ms: Floats, length_s: float, settings: MeiSettings) -> list[float]:
+def _interval_values(rr_ms: Floats, length_s: float, afev: float, hank_rr: float, settings: MeiSettings) -> list[float]:
     sd1, sd2 = intervals.poincare(rr_ms[:-1], rr_ms[1:])
     return [
         60 * (len(rr_ms) + 1) / length_s,
@@ -76,8 +76,8 @@ def _interval_values(rr_ms: Floats, length_s: float, settings: MeiSettings) -> l
         float(sd2),
         float(ratio(sd1, sd2)),
         poincare.complex_correlation(rr_ms, signed=settings.ccm_areas == "signed"),
-        poincare.af_evidence(rr_ms).value,
-        poincare.hankel_map(rr_ms).distance,
+        afev,
+        hank_rr,
         poincare.hankel_map(np.diff(rr_ms)).distance,
     ]
 
@@ -92,9 +92,9 @@ def _measure(recording: Recording, settings: MeiSettings) -> Measurement:
     lead = recording.data[recording.channels.index(detected.filtered.channels[0])]
     strips = ecg_steps.strips(recording)
     if settings.quality_guard and found.beats is not None:
-        strips = strips[spans.covered(found.beats.readable, strips) > 0.3 * np.diff(strips)[:, 0]]
+        strips = ecg_steps.readable(strips, found.beats, 0.3)
     unbroken = spans.covered(ecg_steps.missing(detected.filtered), beats.intervals) == 0
-    rows, series, kept = [], [], []
+    rows, evidence, maps, kept = [], [], [], []
     for start_s, end_s in progress.track(strips, "Measuring strips", len(strips)):
         first, last = np.searchsorted(beats.times_s, (start_s, end_s))
         within = slice(first, max(last - 1, first))
@@ -103,19 +103,21 @@ def _measure(recording: Recording, settings: MeiSettings) -> Measurement:
             piece = lead[round(start_s * recording.fs) : round(end_s * recording.fs)].astype(float)
             x = filters.resample(filters.fill_gaps(piece), recording.fs, RATE_HZ)[0]
             hz, decibels = welch_shares(x, RATE_HZ, settings.window, settings.top_hz)
-            rows.append([*_interval_values(rr_ms, np.isfinite(piece).sum() / recording.fs, settings), *decibels])
-            series.append(rr_ms)
+            evidence.append(poincare.af_evidence(rr_ms))
+            maps.append(poincare.hankel_map(rr_ms))
+            length_s = np.isfinite(piece).sum() / recording.fs
+            rows.append(
+                [*_interval_values(rr_ms, length_s, evidence[-1].value, maps[-1].distance, settings), *decibels]
+            )
             kept.append((start_s, end_s))
     if not rows:
-        return replace(
-            found, problem=f"Too short: no strip has the {FEWEST_BEATS} clear beats that are needed. {ecg_steps.ADVICE}"
-        )
+        return replace(found, problem=ecg_steps.no_strip(FEWEST_BEATS))
     features = FeatureTable(_INTERVAL_FEATURES + _spectral_features(hz), np.array(rows), spans.of(kept))
     steps = {
         **found.steps,
         "welch": Welch(hz, features.values[:, len(_INTERVAL_FEATURES) :], features.spans),
-        "afev": ByStrip([poincare.af_evidence(rr_ms) for rr_ms in series], features.spans),
-        "hankel": ByStrip([poincare.hankel_map(rr_ms) for rr_ms in series], features.spans),
+        "afev": ByStrip(evidence, features.spans),
+        "hankel": ByStrip(maps, features.spans),
     }
     slow = f"At {recording.fs:.0f} Hz the spectrum stops short of the {settings.top_hz:g} Hz that this method reads."
     used = Beats(beats.times_s, unbroken)
