@@ -73,6 +73,12 @@ def test_keeping_only_the_support_vectors_changes_no_score():
     )
 
 
+def test_a_rows_score_does_not_depend_on_the_rows_beside_it():
+    machine = LagrangianSVM().fit(X, Y)
+    alone = np.concatenate([machine.decision_function(row[None]) for row in X])
+    assert machine.decision_function(X) == pytest.approx(alone, abs=1e-11)
+
+
 @parametrize_with_checks([LagrangianSVM("linear"), LagrangianSVM()])
 def test_it_is_a_scikit_learn_estimator(estimator, check):
     check(estimator)

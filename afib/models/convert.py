@@ -1,5 +1,6 @@
 """Turn fitted scikit-learn estimators into predictors that are plain arrays."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,9 @@ _Tree = tuple[Ints, Floats, Ints, Ints, Floats]  # feature, threshold, left, rig
 def to_predictor(estimator: Any) -> Predictor:
     """Return a predictor that gives the estimator's decision function (for a forest, its log shares)."""
     if isinstance(estimator, BinaryClassifier):
-        return estimator.predictor_
+        found = estimator.predictor_
+        # Single precision halves a model file and the time to score a day of beats; the estimator itself keeps double.
+        return replace(found, vectors=found.vectors.astype(np.float32)) if isinstance(found, Kernel) else found
     if isinstance(estimator, HistGradientBoostingClassifier):
         return _boosted(estimator)
     if isinstance(estimator, RandomForestClassifier):

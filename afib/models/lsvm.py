@@ -55,7 +55,7 @@ class LagrangianSVM(BinaryClassifier):
             # to zero, and the support vectors, where the clipped term has vanished, are solved for exactly.
             support = right == 1
             weights = self._kernel_inverse(x[support])(sign[support])[:, None]
-            self.predictor_ = Kernel(x[support].astype(np.float32), weights, np.zeros(1), np.array(float(self.chi)))
+            self.predictor_ = Kernel(x[support], weights, np.zeros(1), np.array(float(self.chi)))
         return self
 
     def _linear_inverse(self, x: Floats) -> Callable[[Floats], Floats]:
