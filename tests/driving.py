@@ -5,10 +5,13 @@ from streamlit.testing.v1 import AppTest
 from afib.paths import APP_ROOT
 from afib.ui.state import Notebook
 
+# Only a hang should run into this: a busy machine may be many times slower than an idle one.
+PATIENCE_S = 1800
+
 
 def visit(page, sample=None, method=None, recording=None):
     """Open a page, with a sample or a file's bytes already loaded."""
-    app = AppTest.from_file(APP_ROOT / "app.py", default_timeout=120)
+    app = AppTest.from_file(APP_ROOT / "app.py", default_timeout=PATIENCE_S)
     book = app.session_state.notebook = Notebook()
     if sample:
         assert book.open_sample(sample)

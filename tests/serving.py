@@ -6,6 +6,8 @@ import sys
 import time
 from contextlib import contextmanager
 
+from tests.driving import PATIENCE_S
+
 
 @contextmanager
 def server(folder):
@@ -16,7 +18,7 @@ def server(folder):
     command = [sys.executable, "-m", "afib", "app", "--port", str(port), "--no-browser"]
     with subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL) as process:
         try:
-            deadline = time.monotonic() + 60
+            deadline = time.monotonic() + PATIENCE_S
             while not _listening(port):
                 assert process.poll() is None, "the server stopped"
                 assert time.monotonic() < deadline, "the server did not start"

@@ -6,7 +6,7 @@ from playwright.sync_api import expect, sync_playwright
 from afib.samples import SAMPLES
 from tests.serving import server
 
-expect.set_options(timeout=30_000)
+expect.set_options(timeout=300_000)
 
 
 @pytest.fixture
@@ -14,7 +14,7 @@ def tab(chromium, tmp_path):
     with server(tmp_path) as (address, _), sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium)
         tab = browser.new_page(base_url=address, viewport={"width": 1400, "height": 1000})
-        tab.set_default_timeout(60_000)
+        tab.set_default_timeout(300_000)
         requests = []
         tab.on("request", lambda request: requests.append(request.url))
         yield tab

@@ -10,11 +10,11 @@ from afib.paths import APP_ROOT
 from afib.simulate import layouts, simulate
 from afib.ui import links, quiz
 from afib.ui.lessons import LESSONS
-from tests.driving import charts, go, visit, words
+from tests.driving import PATIENCE_S, charts, go, visit, words
 
 
 def follow(query):
-    app = AppTest.from_file(APP_ROOT / "app.py", default_timeout=120)
+    app = AppTest.from_file(APP_ROOT / "app.py", default_timeout=PATIENCE_S)
     app.query_params.update(query)
     assert not app.run().exception
     return app

@@ -11,6 +11,8 @@ _NUMBER = r"[-+]?(?:\d[\d ,.']*|[.,]\d+)(?:[eE][-+]?\d+)?"
 _CLOCK = r"(?<![\d:+-])(\d{1,2}):(\d\d)(?::(\d\d))?(?:[:.,](\d+))?"
 _VALUE = re.compile(rf"{_NUMBER}|[\dT/. -]*\d\d?:\d\d[\d:.,+ -]*(?:[APap][Mm]|Z|UTC|GMT)?[\d:+ -]*")
 MISSING = frozenset({"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "?", "inf", "-inf"})
+# Compiled, because pandas 2 hands a plain pattern to Arrow, which cannot look behind.
+_THOUSANDS_GAP = re.compile(r"(?<=\d)[ '](?=\d{3}(?!\d))")
 _DAY_S = 86400.0
 
 
@@ -21,7 +23,7 @@ def is_value(cell: str) -> bool:
 
 def to_numbers(cells: pd.Series) -> Floats:
     """Parse numbers with a decimal point or comma and any grouping of thousands; NaN for the rest."""
-    text = cells.str.replace(r"(?<=\d)[ '](?=\d{3}(?!\d))", "", regex=True)
+    text = cells.str.replace(_THOUSANDS_GAP, "", regex=True)
     head = text.dropna().head(5000)
     if groups_thousands(head, ",", "."):
         text = text.str.replace(",", "")
