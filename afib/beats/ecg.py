@@ -25,6 +25,11 @@ _SHORTEST_S = 3.0
 _BLOCK_S = 2.0  # long enough to hold a beat
 _REFRACTORY_S = 0.2
 _HALF_QRS_S = 0.08
+_CORNER_S = 0.01
+_LATEST_T_S = 0.38
+_ROUND = 0.3  # of the complex's sharpness
+_ROOMY_S = 1.4  # an interval this long may hide a beat, even where all are as long
+_FAINTEST = 0.13  # of the steepest thing in a usual two seconds
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,7 +120,7 @@ def _find_in_piece(x: Floats, fs: float) -> Floats:
     """Return rows of the beats' places in samples, their contrast, likeness and disturbance."""
     steep = _steep(x, fs)
     size = np.abs(steep)
-    peaks = _pan_tompkins(x, size, fs)
+    peaks = _without_t_waves(x, _pan_tompkins(x, size, fs), fs)
     if len(peaks) < 2:
         return np.empty((4, 0))
     peaks, shift, likeness = _aligned(x, steep, peaks, fs)
@@ -157,7 +162,20 @@ def _pan_tompkins(x: Floats, size: Floats, fs: float) -> Ints:
     peaks = peaks[peaks >= 0]
     # The detector takes the first wave that is large enough, which can be a tall P wave: look ahead for the steepest.
     ahead = windows(size, peaks, -_HALF_QRS_S, _REFRACTORY_S, fs).argmax(axis=1) - round(_HALF_QRS_S * fs)
-    return np.unique(np.clip(peaks + ahead, 0, len(x) - 1))
+    peaks = np.unique(np.clip(peaks + ahead, 0, len(x) - 1))
+    # When a beat is overdue the detector lowers its threshold, and at a slow rate it then takes every P and T wave.
+    # They can outnumber the complexes, so they are measured against the seconds around them, not against each other.
+    return peaks[size[peaks] > _FAINTEST * np.minimum(usual[peaks], typical)]
+
+
+def _without_t_waves(x: Floats, peaks: Ints, fs: float) -> Ints:
+    """Drop a round peak that closely follows a sharp one. A T wave can be as steep as a QRS, but not as sharp."""
+    step = round(_CORNER_S * fs)
+    around = windows(x, peaks, -_HALF_QRS_S, _HALF_QRS_S, fs)
+    sharpness = np.abs(around[:, 2 * step :] - 2 * around[:, step:-step] + around[:, : -2 * step]).max(axis=1)
+    since = np.searchsorted(peaks, peaks - _LATEST_T_S * fs)
+    sharpest = np.maximum.reduceat(np.r_[sharpness, 0], np.column_stack((since, np.arange(len(peaks)) + 1)).ravel())
+    return peaks[sharpness >= _ROUND * sharpest[::2]]
 
 
 def windows(x: NDArray[Any], peaks: Ints, start_s: float, end_s: float, fs: float) -> NDArray[Any]:
@@ -218,12 +236,14 @@ def _wide_beats(x: Floats, peaks: Ints, fs: float) -> Ints:
     size = np.abs(filters.band_pass(x, fs, 2.5, 12))
     complex_size = np.median(windows(size, peaks, -_HALF_QRS_S, _HALF_QRS_S, fs).max(axis=1))
     t_size = np.median(windows(size, peaks, 0.2, 0.4, fs).max(axis=1))
-    found, margin = [], round(0.28 * fs)
-    for index in np.flatnonzero(
-        (gaps > 1.4 * ndimage.median_filter(gaps, 11, mode="mirror")) & (gaps > 2 * margin + 2)
-    ):
+    delays, margin = np.full(len(gaps), np.nan), round(0.28 * fs)
+    overdue = gaps > 1.4 * ndimage.median_filter(gaps, 11, mode="mirror")
+    for index in np.flatnonzero((overdue | (gaps > _ROOMY_S * fs)) & (gaps > 2 * margin + 2)):
         inside = size[peaks[index] + margin : peaks[index + 1] - margin]
         top = int(inside.argmax())
         if 0 < top < len(inside) - 1 and inside[top] > max(0.5 * complex_size, 2 * t_size, 3 * np.median(inside)):
-            found.append(peaks[index] + margin + top)
-    return np.array(found, int)
+            delays[index] = margin + top
+    # In bigeminy no interval is longer than the rest, but the hidden beat comes after the same delay each time.
+    again = np.abs(np.diff(delays)) < _HALF_QRS_S * fs
+    found = np.isfinite(delays) & (overdue | np.r_[again, False] | np.r_[False, again])
+    return peaks[:-1][found] + delays[found].astype(int)

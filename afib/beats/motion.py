@@ -10,8 +10,9 @@ from itertools import pairwise
 import numpy as np
 from scipy import fft, ndimage, signal
 
-from afib.arrays import Floats, Ints, Mask, nearest
-from afib.beats.sequence import best_path
+from afib import spans
+from afib.arrays import Floats, Ints, Mask, nearest, runs
+from afib.beats.sequence import SHORTEST_S, best_path
 from afib.dsp import filters, movement
 from afib.dsp.whitening import whiten
 from afib.edits import Edits, carried
@@ -22,10 +23,16 @@ _SEEDS = 16
 _ROUNDS = 4
 _FEWEST_BEATS = 6
 _LOUDEST = 1.5  # times the usual strength; louder stretches are turned down so that they do not set the filter
-_CENTRE = 0.38  # the share of a typical beat's match at which a candidate is as likely as not
-_SLOPE = 1.5
-_SPREAD = 0.3
-_STEADY = 2.0
+_CENTRE = 0.37  # the share of a typical beat's match at which a candidate is as likely as not
+_FIRST_COST = 0.15  # taken off each candidate while the rate is unknown, so that only sure beats set it
+_SLOPE = 1.5  # log-odds for each standard deviation of match
+_SPREAD = 0.3  # of log intervals; AF's is about 0.2
+_SURE_BEATS_HZ = 0.8  # the median of this many best matches is a beat, even in a slow heart
+_SAME_BEAT_S = 0.12
+_LONGEST_SYSTOLE_S, _SYSTOLE_SCATTER_S = 0.41, 0.04
+_LEAST_PAIRED = 0.5  # of the beats
+_DIASTOLE = 1.25  # times the systole, at least; a fast pulse has no such alternation
+_ECHO = 0.9  # the most that a second sound matches, against its first
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,6 +117,19 @@ def find_beats(filtered: filters.Filtered, template_s: float = 0.5) -> MotionBea
     )
 
 
+@dataclass(frozen=True, eq=False)
+class _Search:
+    """Where a search ended: its template and match, every candidate, and the `path` of those taken as beats."""
+
+    template: Floats
+    match: Floats
+    candidates: Ints
+    times_s: Floats
+    contrast: Floats
+    path: Ints
+    shortest_s: float
+
+
 def _find_in_piece(x: Floats, fs: float, template_s: float) -> tuple[Floats, Floats] | None:
     """Return the match, and rows of beat times, contrasts and rivals; None if nothing recurs."""
     level = movement.strength(x, fs, 1.0)
@@ -119,8 +139,26 @@ def _find_in_piece(x: Floats, fs: float, template_s: float) -> tuple[Floats, Flo
     loudness = level / np.median(level[live])
     white = whiten(x / np.maximum(1, loudness / _LOUDEST), fs) * np.sqrt(live.mean())
     matcher = _Matcher(white.astype(np.float32), fs, template_s)
-    beats = _seed(matcher, live & (loudness < _LOUDEST), live.sum() / fs)
-    usual_s = 0.0
+    found = _search(matcher, _seed(matcher, live & (loudness < _LOUDEST), live.sum() / fs), live)
+    if found is None:
+        return None
+    found = _without_second_sounds(matcher, found, live)
+    # Beats are timed at the template's first strong ripple, the first heart sound.
+    shift = int(ndimage.gaussian_filter1d((found.template**2).sum(axis=0), 0.02 * fs)[: matcher.length // 2].argmax())
+    shift -= matcher.length // 2
+    beats_s = found.times_s[found.path]
+    beside = np.abs(found.times_s - beats_s[nearest(beats_s, found.times_s)]) < _SAME_BEAT_S
+    if found.shortest_s > SHORTEST_S:  # a second sound is no rival to its own beat
+        beside |= spans.contain(beats_s[:, None] + [0, found.shortest_s], found.times_s)
+    rivals = np.maximum.reduceat(np.where(beside, 0, found.contrast), found.path)
+    shown = ndimage.shift(found.match, shift, order=0)
+    return shown, np.array([beats_s + shift / fs, found.contrast[found.path], rivals])
+
+
+def _search(
+    matcher: _Matcher, beats: Ints, live: Mask, usual_s: float = 0.0, shortest_s: float = SHORTEST_S
+) -> _Search | None:
+    """Alternate between averaging the beats and choosing them anew. Without `usual_s`, they are only a sample."""
     for turn in range(_ROUNDS):
         if len(beats) < _FEWEST_BEATS:
             return None
@@ -129,27 +167,41 @@ def _find_in_piece(x: Floats, fs: float, template_s: float) -> tuple[Floats, Flo
         template, match, candidates, contrast = _candidates(matcher, beats, live)
         if len(candidates) < _FEWEST_BEATS:
             return None
-        times_s = _refined(match, candidates) / fs
-        # The first beats are only the best matches, so the first round takes its level from a fixed count.
-        typical = np.median(
-            contrast[nearest(candidates, beats)] if turn else np.sort(contrast)[-int(0.8 * live.sum() / fs) :]
-        )
+        times_s = _refined(match, candidates) / matcher.fs
+        # A sample holds only the best matches, so the level is then taken from a fixed count.
+        count = int(_SURE_BEATS_HZ * live.sum() / matcher.fs)
+        typical = np.median(contrast[nearest(candidates, beats)] if usual_s else np.sort(contrast)[-count:])
         evidence = _SLOPE * (np.minimum(contrast, 1.3 * typical) - _CENTRE * typical)
         if not usual_s:
-            usual_s = _median_interval(
-                times_s[best_path(times_s, evidence - 0.15 * typical, 0.8, 2 * _SPREAD, _STEADY)]
-            )
-        path = best_path(times_s, evidence, usual_s, _SPREAD, _STEADY)
+            usual_s = _median_interval(times_s[best_path(times_s, evidence - _FIRST_COST * typical, 0.8, 2 * _SPREAD)])
+        path = best_path(times_s, evidence, usual_s, _SPREAD, shortest_s)
         beats, usual_s = candidates[path], _median_interval(times_s[path])
-    if len(beats) < _FEWEST_BEATS:
-        return None
-    # Beats are timed at the template's first strong ripple, the first heart sound.
-    shift = int(ndimage.gaussian_filter1d((template**2).sum(axis=0), 0.02 * fs)[: matcher.length // 2].argmax())
-    shift -= matcher.length // 2
-    beside = np.abs(times_s - times_s[path][nearest(times_s[path], times_s)]) < 0.12
-    rivals = np.maximum.reduceat(np.where(beside, 0, contrast), path)
-    shown = ndimage.shift(match, shift, order=0)
-    return shown, np.array([times_s[path] + shift / fs, contrast[path], rivals])
+    found = _Search(template, match, candidates, times_s, contrast, path, shortest_s)
+    return found if len(beats) >= _FEWEST_BEATS else None
+
+
+def _without_second_sounds(matcher: _Matcher, found: _Search, live: Mask) -> _Search:
+    """Search again if the beats come in pairs a systole apart, as they do when the two heart sounds are alike.
+
+    The first of each pair gives a template with both sounds. A real beat would fit it as well as the first does; a
+    second sound fits only half of it.
+    """
+    beats_s = found.times_s[found.path]
+    rr_s = np.diff(beats_s)
+    short_s = rr_s[rr_s < _LONGEST_SYSTOLE_S]
+    if len(short_s) < _FEWEST_BEATS:
+        return found
+    systole_s = float(np.median(short_s))
+    systoles = runs(np.abs(rr_s[:-1] - systole_s) < _SYSTOLE_SCATTER_S)
+    firsts = np.array([first for start, end in systoles for first in range(start, end, 2)], int)
+    if 2 * len(firsts) < _LEAST_PAIRED * len(beats_s) or np.median(rr_s[firsts + 1]) < _DIASTOLE * systole_s:
+        return found
+    usual_s = float(np.median(rr_s[firsts] + rr_s[firsts + 1]))
+    again = _search(matcher, found.candidates[found.path[firsts]], live, usual_s, systole_s + _SYSTOLE_SCATTER_S)
+    if again is None:
+        return found
+    seconds = nearest(again.times_s, again.times_s[again.path] + systole_s)
+    return again if np.median(again.contrast[seconds]) < _ECHO * np.median(again.contrast[again.path]) else found
 
 
 def _median_interval(times_s: Floats) -> float:
