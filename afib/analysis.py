@@ -5,33 +5,26 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Literal, TypeAlias
+from typing import Any
 
 import numpy as np
 
 from afib import spans
 from afib.arrays import Floats
 from afib.features.table import FeatureTable
+from afib.findings import premature
+from afib.findings.finding import Finding, spans_of
+from afib.models import reasons
 from afib.models.classifier import Classifier
 from afib.models.explain import Explanation, explain
-from afib.models.model import Model
+from afib.models.model import Model, Score
 from afib.recording import Beats, Recording
+from afib.scale import SCORE, Scale
 from afib.settings import Settings
 from afib.spans import Spans
+from afib.statement import Statement, Verdict
 
-Verdict: TypeAlias = Literal["af", "not_af", "unreadable"]
-VERDICT_NAMES: dict[Verdict, str] = {"af": "AF", "not_af": "Not AF", "unreadable": "Unreadable"}
-HEADLINES: dict[Verdict, str] = {
-    "af": "Signs of atrial fibrillation",
-    "not_af": "No sign of atrial fibrillation",
-    "unreadable": "Unreadable: no verdict",
-}
-NEXT_STEPS: dict[Verdict, str] = {
-    "af": "Ask a clinician to confirm it.",
-    "not_af": "AF can come and go, so one recording does not rule it out. Atrial flutter can be missed.",
-    "unreadable": "",
-}
-DISCLAIMER = "afib is not a medical device. Only an ECG read by a clinician decides whether this is AF."
+_ALL_AF = 0.95  # the few beats outside such a burden are the episodes' own edges
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +32,8 @@ class Measurement:
     """All that a method finds before any model is asked.
 
     `problem` says why nothing can be judged, and what to do; `features` is None when it is set. `used` is
-    the time behind the features, where that is less than their spans.
+    the time behind the features, where that is less than their spans. `pulse` holds the found beats for a method that
+    works without them. `findings` are those that need no verdict.
     """
 
     steps: Mapping[str, Any]
@@ -49,14 +43,16 @@ class Measurement:
     heart_rate_bpm: float | None = None
     warnings: tuple[str, ...] = ()
     used: Spans | None = None
+    pulse: Beats | None = None
+    findings: tuple[Finding, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
 class Judgement:
     """What a model makes of a measurement.
 
-    `timeline` is the probability of AF in each of the `judged` stretches. `row` is the row of the features
-    to explain.
+    `timeline` is the `probability` of each of the `judged` stretches, and `scale` says what that number is; above
+    `boundary` it is AF. `row` is the row of the features to explain.
     """
 
     verdict: Verdict
@@ -68,6 +64,8 @@ class Judgement:
     episodes: Spans = field(default_factory=spans.of)
     af_burden: float | None = None
     rhythm: str | None = None
+    scale: Scale = SCORE
+    boundary: float = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +79,7 @@ class Analysis:
     judgement: Judgement = field(repr=False)
     model: Model = field(repr=False)
     classifier: Classifier | None = field(repr=False)
+    variant: str = ""
 
     @property
     def verdict(self) -> Verdict:
@@ -95,7 +94,7 @@ class Analysis:
         """For an ECG: normal, af, other or noisy. None where the method cannot tell normal from other."""
         if self.recording.signal != "ecg":
             return None
-        return self.judgement.rhythm or {"af": "af", "unreadable": "noisy"}.get(self.verdict)
+        return self.statement.rhythm or {"af": "af", "unreadable": "noisy"}.get(self.verdict)
 
     @property
     def heart_rate_bpm(self) -> float | None:
@@ -109,8 +108,37 @@ class Analysis:
     @cached_property
     def readable(self) -> Spans:
         """The time that was judged."""
-        used = self.judgement.judged if self.measurement.used is None else self.measurement.used
-        return spans.intersect(used, spans.complement(self.recording.gaps, *self.recording.span_s))
+        judged, used = self.judgement.judged, self.measurement.used
+        judged = judged if used is None else spans.intersect(judged, used)
+        if len(judged) and self.recording.signal != "rr":  # the waveform of a pause was read, though it has no beat
+            judged = np.vstack((judged, spans_of(self.measurement.findings, "pause")))
+        return spans.intersect(judged, spans.complement(self.recording.gaps, *self.recording.span_s))
+
+    @property
+    def findings(self) -> list[dict[str, str | float]]:
+        """What a reader must not miss besides AF, in order of time. Each has `kind`, `start_s`, `end_s` and `text`."""
+        return [finding.to_dict() for finding in self.statement.findings]
+
+    def _findings(self) -> tuple[Finding, ...]:
+        found, beats = list(self.measurement.findings), self.measurement.beats or self.measurement.pulse
+        if beats is not None and self.verdict != "unreadable" and (self.judgement.af_burden or 0) < _ALL_AF:
+            found += premature.find(beats, self.judgement.episodes)
+        return tuple(sorted(found, key=lambda finding: finding.start_s))
+
+    @cached_property
+    def statement(self) -> Statement:
+        """The result in words."""
+        judgement, (start_s, end_s) = self.judgement, self.recording.span_s
+        return Statement(
+            self.verdict,
+            judgement.rhythm,
+            judgement.summary,
+            self.recording.signal,
+            self._findings(),
+            judgement.episodes,
+            spans.total(self.readable),
+            end_s - start_s,
+        )
 
     @property
     def readable_share(self) -> float:
@@ -126,8 +154,13 @@ class Analysis:
 
     @property
     def reasons(self) -> list[str]:
-        evidence = self.explanation.sentences(af=self.verdict == "af") if self.explanation else []
-        return [self.judgement.summary, *evidence]
+        evidence = reasons.sentences(self.explanation, af=self.verdict == "af") if self.explanation else []
+        return [self.statement.summary, *evidence]
+
+    @property
+    def accuracy(self) -> list[Score]:
+        """The headline scores of the classifier that gave the verdict."""
+        return self.model.card.evaluation.headline(self.variant)
 
     @property
     def unfitted_settings(self) -> list[str]:
@@ -142,6 +175,8 @@ class Analysis:
     @property
     def warnings(self) -> list[str]:
         found = [*self.recording.warnings, *self.measurement.warnings]
+        if self.statement.unjudged:
+            found.append(self.statement.unjudged)
         if edits := self.recording.edits.describe():
             found.insert(0, edits)
         if self.recording.simulated:
@@ -173,14 +208,8 @@ class Analysis:
             "beats_s": self.beats_s.round(4).tolist(),
             "episodes": [{"start_s": a, "end_s": b} for a, b in judgement.episodes.round(3).tolist()],
             "af_burden": _rounded(judgement.af_burden, 4),
+            "findings": self.findings,
         }
-
-
-def percent(probability: float | None) -> str:
-    """Write a probability without ever claiming certainty."""
-    if probability is None:
-        return "–"
-    return "> 99%" if probability > 0.99 else "< 1%" if probability < 0.01 else f"{probability:.0%}"
 
 
 def _rounded(value: float | None, digits: int) -> float | None:

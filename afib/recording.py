@@ -11,7 +11,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from afib import spans
-from afib.arrays import Floats, Mask, complete
+from afib.arrays import Floats, Mask
 from afib.edits import Edits
 from afib.errors import AfibError
 from afib.spans import Span, Spans
@@ -126,8 +126,8 @@ class Recording:
 
     @cached_property
     def present(self) -> Mask:
-        """True at the samples that every channel has."""
-        return complete(self.data)
+        """True at the samples that any channel has."""
+        return np.logical_or.reduce(np.isfinite(self.data))
 
     @cached_property
     def gaps(self) -> Spans:

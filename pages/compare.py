@@ -3,16 +3,17 @@
 import streamlit as st
 
 from afib import methods
-from afib.analysis import DISCLAIMER
-from afib.ui import comparison, page, verdict
+from afib.statement import DISCLAIMER
+from afib.ui import comparison, findings, page, verdict
 
 book = page.begin(
     "Compare", "Every method that can read this recording, with how well each did on people it had not seen."
 )
 default = page.analysis(book, methods.DEFAULTS[book.recording.signal] if book.recording else None)
 verdict.headline(default)
+findings.buttons(book, default)
 comparison.show(book, default)
 st.caption(
-    "The figures come from different data, so compare only those of the same data set. In brackets: 95% intervals. "
-    f"vhd is model-labelled from the simultaneous ECG. {DISCLAIMER}"
+    "The figures come from different data, so compare only those of the same data set. In brackets: the counts, and "
+    f"a 95% interval by person. vhd is model-labelled from the simultaneous ECG. {DISCLAIMER}"
 )

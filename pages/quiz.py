@@ -3,7 +3,7 @@
 import numpy as np
 import streamlit as st
 
-from afib.analysis import VERDICT_NAMES, Verdict
+from afib.statement import VERDICT_NAMES, Verdict
 from afib.ui import evidence, navigation, page, quiz, simulated, verdict
 
 book = page.begin("Quiz", "A simulated recording, and the intervals between its beats. Is it AF?")
@@ -34,7 +34,7 @@ else:
         right = state.call == state.question.answer
         st.subheader("Right" if right else f"No: you said {VERDICT_NAMES[state.call]}", anchor=False)
         st.markdown(state.question.lesson)
-        st.markdown(f"afib says {verdict.badge(analysis.verdict)} {analysis.judgement.summary}")
+        st.markdown(f"afib says {verdict.badge(analysis)} {analysis.statement.summary}")
         evidence.reasons(analysis)
         with st.container(horizontal=True):
             st.button("Next recording", type="primary", on_click=ask)

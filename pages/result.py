@@ -25,6 +25,6 @@ with st.container(border=True):
     st.markdown(step.sentence)
     with st.container(horizontal=True, gap="large"):
         widgets.settings(book, method.id, widgets.step_specs(book, method.id, step.id))
-    evidence.model_card(analysis.model.card)
+    evidence.model_card(analysis)
 handover.downloads(book, analysis)
 page.end("compare")

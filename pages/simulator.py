@@ -8,7 +8,7 @@ import streamlit as st
 from afib.recording import SIGNAL_NAMES
 from afib.simulate import layouts
 from afib.simulate.scenario import RHYTHM_NAMES, Scenario
-from afib.ui import evidence, links, navigation, page, simulated, verdict, widgets
+from afib.ui import evidence, findings, links, navigation, page, simulated, verdict, widgets
 
 book = page.begin("Simulator", "Build a heart, a person and a sensor, and see what the detector makes of them.")
 scenario: Scenario = st.session_state.setdefault("scenario", book.scenario or Scenario())
@@ -40,6 +40,7 @@ with results:
     with st.container(border=True):
         st.badge(f"Simulated: {RHYTHM_NAMES[scenario.rhythm]}", color="violet")
         verdict.headline(analysis, advice=False)
+        findings.lines(analysis)
         verdict.figures(analysis)
     simulated.pictures(analysis, "simulator")
     evidence.reasons(analysis)

@@ -52,6 +52,13 @@ def test_one_row_a_recording_with_failures_as_rows(folder):
     )
 
 
+def test_findings_get_a_column_and_a_file_without_it_is_filled_in(folder):
+    rows = batch(folder)[1]
+    assert rows["findings"]["simulated_rr_bigeminy.csv"] == "premature"
+    rows.drop(columns="findings").to_csv(folder / "results.csv")
+    assert batch(folder)[1].equals(rows)
+
+
 def test_an_interrupted_run_keeps_its_rows_and_resumes(folder, monkeypatch):
     row, calls = running._row, []
 

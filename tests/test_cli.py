@@ -11,10 +11,11 @@ import afib
 from afib.cli import main
 from afib.paths import APP_ROOT
 from afib.samples import SAMPLES
+from tests.driving import PATIENCE_S
 
 AF, SINUS = str(SAMPLES["af"].path), str(SAMPLES["sinus"].path)
 KEYS = """file signal method sampling_rate_hz duration_s verdict probability rhythm heart_rate_bpm beats_s episodes
-af_burden reasons warnings"""
+af_burden findings reasons warnings"""
 
 
 def run(*arguments):
@@ -60,11 +61,11 @@ def test_a_wheel_works_outside_the_checkout(tmp_path):
     subprocess.run(build, check=True, capture_output=True)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(tmp_path / "site")
-    script = """
+    script = f"""
 from streamlit.testing.v1 import AppTest
 from afib.paths import APP_ROOT
 assert APP_ROOT.name == "_app" and (APP_ROOT / ".streamlit/config.toml").is_file()
-app = AppTest.from_file(APP_ROOT / "app.py", default_timeout=120).run()
+app = AppTest.from_file(APP_ROOT / "app.py", default_timeout={PATIENCE_S}).run()
 app.switch_page("pages/result.py").run().button[0].click().run()
 print(app.header[0].value)
 """

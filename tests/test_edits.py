@@ -111,3 +111,6 @@ def test_files_stored_in_each_released_format_still_open():
     model = file.load_model(STORED / "model-format-1.afibmodel")
     scores = [classifier.score(np.array([[3.0, 6.0]]))[0] for classifier in model.classifiers.values()]
     assert scores == pytest.approx([3.7414, 4.4106, 2.6969], abs=1e-3)
+
+    evaluation = file.load_model(STORED / "model-format-2.afibmodel").card.evaluation
+    assert (evaluation.headline("hrv")[0].people, len(evaluation.variants)) == (9, 3)

@@ -73,7 +73,7 @@ def test_every_packaged_classifier_ranks_af_above_sinus(classifier, top):
     strips = [simulate(signal="ecg", rhythm=rhythm, rate_bpm=90, fs=300, duration_s=30) for rhythm in ("af", "sinus")]
     found = [afib.analyze(strip, "mei2018", {"classifier": classifier, "top": top}) for strip in strips]
     assert found[0].probability > found[1].probability
-    assert len(found[0].classifier.features) == (45 if top == "all" else top)
+    assert len(found[0].classifier.features) == ({"trees": 45, "svm": 28}[classifier] if top == "all" else top)
 
 
 @pytest.mark.parametrize("classifier", ["trees", "svm"])
@@ -85,6 +85,7 @@ def test_every_packaged_classifier_recalls_a_training_strip(data, classifier, to
 
 
 @pytest.mark.parametrize(("record", "verdict"), [("CP-46", "af"), ("CP-06", "not_af")])
-def test_the_trees_carry_over_to_another_device(data, record, verdict):
+@pytest.mark.parametrize("classifier", ["trees", "svm"])
+def test_both_classifiers_carry_over_to_another_device(data, classifier, record, verdict):
     strip = afib.read(data / "vhd" / f"{record}.hea", "ecg").edited(range_s=(60, 90))
-    assert afib.analyze(strip, "mei2018").verdict == verdict
+    assert afib.analyze(strip, "mei2018", {"classifier": classifier}).verdict == verdict

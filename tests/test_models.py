@@ -57,7 +57,7 @@ def test_three_members_give_their_majority():
 def test_shapley_values_of_a_linear_model_by_hand():
     classifier = fit(ROWS, [RidgeClassifier()])
     weights = classifier.members[0].weights[:, 0] * classifier.slopes[0] / classifier.scale
-    a, b, c, d = weights * (X[7] - classifier.cases[:12].mean(axis=0))
+    a, b, c, d = weights * (X[7] - classifier.cases.mean(axis=0))
     assert explain(classifier, TABLE, 7).contributions == pytest.approx({"A": a, "B": b + c, "D": d}, abs=1e-5)
 
 

@@ -95,7 +95,19 @@ def test_compare_shows_disagreement_and_keeps_the_default_headline():
     app = visit("compare", "deep-breathing", "hurnanen2017")
     assert "No sign of atrial fibrillation" in app.header[0].value
     assert "Hurnanen 2017 says AF" in app.warning[0].value
-    assert all(methods.get(method).title in words(app) for method in methods.for_signal("mcg"))
+    listed = [method for method in methods.for_signal("mcg") if f"**{methods.get(method).title}**" in words(app)]
+    assert set(methods.for_signal("mcg")) - set(listed) == {"rr-episodes"}  # it is the default's own model
+    assert "(22 of 22, from 4 people;" in words(app)
+
+
+def test_a_finding_stands_beside_the_verdict_and_opens_its_strip():
+    app = visit("result", recording="\n".join(["rr_ms", *["800", "810"] * 90, "4200", *["800", "810"] * 90]).encode())
+    assert "A possible pause" in app.header[0].value
+    assert "check_circle" not in app.header[0].value
+    assert all(text in words(app) for text in ("No heartbeat for 4.2 s", "do not wait"))
+    before = len(charts(app))
+    app.button(key="finding.pause").click().run()
+    assert (app.session_state.notebook.view_s, len(charts(app))) == (pytest.approx(142.9), before + 1)
 
 
 def test_compare_says_why_a_method_cannot_run():

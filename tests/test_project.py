@@ -18,7 +18,7 @@ from afib.ui.navigation import TITLES
 # Each may import only itself and what comes before it.
 LAYERS = (
     "version paths errors progress arrays npy spans edits recording settings samples io simulate dsp beats "
-    "features models analysis reference methods figures export job batch lab ui cli __main__"
+    "features findings models scale statement analysis reference methods figures export job batch lab ui cli __main__"
 )
 
 

@@ -10,6 +10,7 @@ from afib.errors import AfibError, quoted
 from afib.export.tables import as_text
 
 _HEADER = ",".join(COLUMNS) + "\n"
+_FIRST_HEADER = ",".join(COLUMNS[: COLUMNS.index("options") + 1])  # later releases only add columns at the end
 
 
 def _line(row: Row) -> str:
@@ -24,15 +25,15 @@ def to_csv(rows: Iterable[Row]) -> bytes:
 
 
 def finished(path: Path, options: str) -> list[Row]:
-    """Return the rows of an earlier run that need no repeating. Failures are tried again."""
+    """Return the rows of an earlier run that need no repeating. Failures, and rows that lack a column, are redone."""
     text = path.read_text("utf-8-sig", "replace") if path.exists() else ""
-    if text and not text.startswith(_HEADER):
+    if text and not text.startswith(_FIRST_HEADER):
         raise AfibError(f"{quoted(path, 200)} exists, and afib batch did not write it. Choose another --out.")
     whole = text[: text.rfind("\n") + 1]  # an interruption can leave half a line
     rows = list(csv.DictReader(io.StringIO(whole)))
     if any(row["options"] != options for row in rows):
         raise AfibError(f"{quoted(path, 200)} was written with other options. Use the same ones, or another --out.")
-    return [row for row in rows if not row["error"]]
+    return [row for row in rows if not row["error"]] if text.startswith(_HEADER) else []
 
 
 def pending(recordings: Mapping[str, list[str]], done: list[Row]) -> dict[str, list[str]]:

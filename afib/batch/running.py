@@ -9,13 +9,14 @@ from joblib import Parallel, delayed, parallel_config
 
 from afib import progress
 from afib.errors import AfibError, quoted
+from afib.findings.finding import by_kind
 from afib.io.collection import Collection
 from afib.io.files import Files
 from afib.job import Job
 
 COLUMNS = (
     "file", "signal", "method", "sampling_rate_hz", "duration_s", "verdict", "probability", "rhythm", "heart_rate_bpm",
-    "episodes", "af_burden", "readable_share", "reason", "warnings", "error", "options",
+    "episodes", "af_burden", "readable_share", "reason", "warnings", "error", "options", "findings",
 )  # fmt: skip
 Row = dict[str, Any]
 
@@ -30,9 +31,10 @@ def _row(name: str, files: Files | AfibError, job: Job) -> Row:
         if isinstance(files, AfibError):
             raise files
         analysis = job.run(files, name)
-        result = analysis.numbers() | {"episodes": len(analysis.judgement.episodes)}
+        kinds = " ".join(finding.kind for finding, _ in by_kind(analysis.statement.findings))
+        result = analysis.numbers() | {"episodes": len(analysis.judgement.episodes), "findings": kinds}
         row |= {key: result[key] for key in COLUMNS if key in result}
-        extra = {"reason": analysis.judgement.summary, "warnings": " ".join(analysis.warnings)}
+        extra = {"reason": analysis.statement.summary, "warnings": " ".join(analysis.warnings)}
         return row | extra | {"readable_share": round(analysis.readable_share, 3)}
     except AfibError as error:
         return row | {"error": str(error)}

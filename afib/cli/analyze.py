@@ -3,12 +3,15 @@
 import json
 import sys
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from afib.cli import options
 from afib.errors import AfibError
+
+if TYPE_CHECKING:
+    from afib.analysis import Analysis
 
 
 @click.command()
@@ -22,22 +25,31 @@ def analyze(paths: tuple[str, ...], as_json: bool, **job_options: Any) -> None:
     failed, job = False, options.make_job(**job_options)
     for path in paths:
         try:
-            result = job.run(from_path(Path(path)), path).to_dict()
+            analysis = job.run(from_path(Path(path)), path)
+            click.echo(json.dumps(analysis.to_dict()) if as_json else _describe(analysis))
         except AfibError as error:
-            result, failed = {"file": path, "error": str(error)}, True
-        click.echo(json.dumps(result) if as_json else _describe(result), err=not as_json and "error" in result)
+            failed = True
+            click.echo(
+                json.dumps({"file": path, "error": str(error)}) if as_json else f"{path}: {error}", err=not as_json
+            )
     sys.exit(int(failed))
 
 
-def _describe(result: dict[str, Any]) -> str:
-    from afib.analysis import VERDICT_NAMES
+def _describe(analysis: "Analysis") -> str:
+    from afib.findings.finding import by_kind
+    from afib.statement import URGENT, VERDICT_NAMES
 
-    if "error" in result:
-        return f"{result['file']}: {result['error']}"
-    facts = [result["method"]]
-    if result["probability"] is not None:
-        facts.append(f"probability of AF {result['probability']:.2f}")
-    if result["heart_rate_bpm"] is not None:
-        facts.append(f"{result['heart_rate_bpm']:.0f} bpm")
-    lines = [f"{result['file']}: {VERDICT_NAMES[result['verdict']]} ({', '.join(facts)})"]
-    return "\n  ".join([*lines, *result["reasons"], *(f"Note: {warning}" for warning in result["warnings"])])
+    statement, facts = analysis.statement, [analysis.method]
+    if analysis.probability is not None:
+        facts.append(analysis.judgement.scale.phrase(analysis.probability))
+    if analysis.heart_rate_bpm is not None:
+        facts.append(f"{analysis.heart_rate_bpm:.0f} bpm")
+    lines = [
+        f"{analysis.recording.name}: {VERDICT_NAMES[analysis.verdict]} ({', '.join(facts)})",
+        f"{statement.headline}.",
+        *analysis.reasons,
+        *(f"Finding: {line}" for _, line in by_kind(statement.findings)),
+        *(f"Note: {warning}" for warning in analysis.warnings),
+        f"{statement.advice} {URGENT}".strip(),
+    ]
+    return "\n  ".join(lines)

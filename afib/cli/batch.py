@@ -42,4 +42,6 @@ def batch(folder: Path, out: Path, jobs: int | None, scheduler: str | None, **jo
     counts = Counter(row["verdict"] or "failed" for row in rows)
     summary = ", ".join(f"{count} {verdict}" for verdict, count in sorted(counts.items()))
     click.echo(f"Wrote {len(rows)} rows to {out} ({len(done)} kept from before): {summary}.")
+    if flagged := sum(bool(row["findings"]) for row in rows):
+        click.echo(f"{flagged} of them have findings besides AF: see that column.")
     sys.exit(int("failed" in counts))

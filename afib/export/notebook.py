@@ -6,9 +6,10 @@ import nbformat
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from afib import methods
-from afib.analysis import DISCLAIMER, Analysis
+from afib.analysis import Analysis
 from afib.export.setup import Setup
 from afib.figures.gallery import available
+from afib.statement import DISCLAIMER
 
 
 def _show(name: str) -> str:
@@ -44,12 +45,15 @@ def to_notebook(analysis: Analysis, path: str) -> bytes:
     headings = {
         "tachogram": "Intervals",
         "poincare": "Poincaré plot",
-        "timeline": "Probability of AF",
+        "timeline": analysis.judgement.scale.name,
         "explanation": "Why",
     }
     cells += [(f"### {heading}", _show(name)) for name, heading in headings.items() if name in figures]
     cells += [
-        ("### Features\n\nThere are also `beats`, `episodes` and `hrv`.", 'afib.table(analysis, "features")'),
+        (
+            "### Features\n\nThere are also `beats`, `episodes`, `findings` and `hrv`.",
+            'afib.table(analysis, "features")',
+        ),
         ("## Result", 'result = analysis.to_dict()\n{key: value for key, value in result.items() if key != "beats_s"}'),
     ]
     book = new_notebook(metadata={"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}})

@@ -6,10 +6,12 @@ import numpy as np
 from jinja2 import Environment, StrictUndefined
 
 from afib import methods, spans
-from afib.analysis import DISCLAIMER, HEADLINES, NEXT_STEPS, Analysis, percent
+from afib.analysis import Analysis
 from afib.export import report_figures, tables
 from afib.figures.ecg import MILLIVOLTS
+from afib.findings.finding import by_kind
 from afib.recording import SIGNAL_NAMES
+from afib.statement import DISCLAIMER, URGENT
 from afib.version import __version__
 
 _MOST_EPISODES = 8
@@ -19,7 +21,7 @@ _TEMPLATE = Environment(autoescape=True, undefined=StrictUndefined).from_string(
 
 
 def _strip_starts(analysis: Analysis) -> list[float]:
-    """Choose three strips: the stretch that was explained, and others spread over what was readable."""
+    """Choose three strips: findings, the stretch that was explained, and others spread over what was readable."""
     start_s, end_s = analysis.recording.span_s
     wanted = list(np.linspace(start_s, end_s, 4)[:-1])
     if analysis.explanation is not None:
@@ -27,6 +29,7 @@ def _strip_starts(analysis: Analysis) -> list[float]:
         so_far = np.r_[0, np.cumsum(np.diff(edges))]
         spread = np.interp(so_far[-1] * np.array([0.05, 0.75, 0.4]), np.repeat(so_far, 2)[1:-1], edges.ravel())
         wanted = [np.mean(analysis.explanation.span_s) - report_figures.STRIP_S / 2, *spread]
+    wanted = [*(finding.view_s for finding, _ in by_kind(analysis.statement.findings)[:2]), *wanted]
     chosen: list[float] = []
     for at_s in np.floor(np.clip(wanted, start_s, max(end_s - report_figures.STRIP_S, start_s))):
         if len(chosen) < 3 and all(abs(at_s - other) >= report_figures.STRIP_S for other in chosen):
@@ -40,7 +43,7 @@ def _figures(analysis: Analysis) -> list[tuple[str, str]]:
         found.insert(0, ("Heart rate", f"{analysis.heart_rate_bpm:.0f} bpm"))
     if analysis.probability is not None:
         found += [
-            ("Probability of AF", percent(analysis.probability)),
+            (analysis.judgement.scale.name, analysis.judgement.scale.shown(analysis.probability)),
             ("AF burden", f"{analysis.judgement.af_burden:.1%}"),
         ]
     return found
@@ -56,8 +59,9 @@ def to_html(analysis: Analysis) -> bytes:
         analysis=analysis,
         recording=recording,
         signal=SIGNAL_NAMES[recording.signal],
-        headline=HEADLINES[analysis.verdict],
-        next_step=NEXT_STEPS[analysis.verdict],
+        statement=analysis.statement,
+        urgent=URGENT,
+        findings=[line for _, line in by_kind(analysis.statement.findings)],
         figures=_figures(analysis),
         strips=[report_figures.strip(analysis, at_s) for at_s in _strip_starts(analysis)] if filtered else [],
         scale="25 mm/s, 10 mm/mV" if calibrated else "25 mm/s",

@@ -1,5 +1,7 @@
 """An analysis as tables."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
@@ -8,6 +10,7 @@ from afib.analysis import Analysis
 from afib.arrays import ratio
 from afib.errors import AfibError, quoted
 from afib.features import hrv
+from afib.findings.finding import Finding
 
 
 def episodes(analysis: Analysis) -> pd.DataFrame:
@@ -36,6 +39,17 @@ def episodes_shown(analysis: Analysis) -> pd.DataFrame:
     )
 
 
+def findings(analysis: Analysis) -> pd.DataFrame:
+    """Return each finding's kind, start, end and text."""
+    return pd.DataFrame(analysis.findings, columns=list(Finding._fields))
+
+
+def findings_shown(found: Iterable[Finding]) -> pd.DataFrame:
+    """Return findings as people read them."""
+    rows = [(spans.timestamp(finding.start_s), spans.timestamp(finding.end_s), finding.text) for finding in found]
+    return pd.DataFrame(rows, columns=["Start", "End", "Finding"])
+
+
 def beats(analysis: Analysis) -> pd.DataFrame:
     """Return each beat's time, the trusted interval that ends at it, and whether it lies in an episode."""
     times_s, found = analysis.beats_s, analysis.measurement.beats
@@ -59,11 +73,11 @@ def variability(analysis: Analysis) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["domain", "measure", "value", "unit", "missing"])
 
 
-TABLES = {"beats": beats, "features": features, "episodes": episodes, "hrv": variability}
+TABLES = {"beats": beats, "features": features, "episodes": episodes, "findings": findings, "hrv": variability}
 
 
 def table(analysis: Analysis, name: str) -> pd.DataFrame:
-    """Return the ``"beats"``, ``"features"``, ``"episodes"`` or ``"hrv"`` of an analysis."""
+    """Return the ``"beats"``, ``"features"``, ``"episodes"``, ``"findings"`` or ``"hrv"`` of an analysis."""
     if name not in TABLES:
         raise AfibError(f"There is no table {quoted(name)}. Use one of {', '.join(TABLES)}.")
     return TABLES[name](analysis)

@@ -8,6 +8,7 @@ from scipy import fft
 
 from afib.arrays import Floats, Ints
 from afib.beats.ecg import windows
+from afib.dsp.filters import moving_mean
 from afib.features.spectral import shannon_entropy
 from afib.features.table import Feature
 
@@ -15,27 +16,31 @@ BEFORE_S, AFTER_S = 0.4, 0.5
 P_WINDOW_S = (-0.28, -0.07)
 _P, _F, _SHAPE = "P wave", "Fibrillatory waves", "Beat shape"
 _PROFILE_MS = (-360, -320, -280, -250, *range(-220, 0, 20), *range(20, 100, 20), 110, *range(150, 450, 50))
+_SINUS_S = (0.5, 1.4)
 _RESIDUAL_HZ = (0.5, 3, 5, 7, 10, 15, 25, 40)
 
 FEATURES = (
-    Feature("p_height", "P wave height", _P, "%", "The wave in the P window is {} as tall as the QRS complex"),
+    Feature("p_height", "P wave height", _P, "%"),
     Feature("p_depth", "P wave depth", _P, "%"),
     Feature("p_time", "P peak before R", _P, "ms"),
     Feature("p_onset", "P onset before R", _P, "ms"),
     Feature("p_width", "P wave width", _P, "ms"),
-    Feature("p_likeness", "P wave likeness", _P, "%", "Where the P wave belongs, beats correlate at {}"),
+    Feature("p_likeness", "P wave likeness", _P, "%", "p_likeness"),
     Feature("p_likeness_low", "P wave likeness, lower quartile", _P, "%"),
     Feature("p_likeness_mean", "P wave likeness, mean", _P, "%"),
     Feature("p_clarity", "P wave over scatter", _P),
     Feature("p_slope_clarity", "P wave slope over scatter", _P),
     Feature("p_late_likeness", "P wave likeness after long intervals", _P, "%"),
-    Feature("f_size", "Waves between beats", _F, "%", "Waves between the beats are {} of the QRS complex's size"),
+    Feature("f_size", "Waves between beats", _F, "%"),
     Feature("f_hz", "Their main frequency", _F, "Hz"),
     Feature("f_peak", "Their peak's share", _F, "%"),
     Feature("f_entropy", "Their spectral entropy", _F, "nats"),
     Feature("f_against_p", "Their size against the P wave", _F),
     *(Feature(f"residual_{a:g}", f"Left over, {a:g}–{b:g} Hz", _F, "%") for a, b in pairwise(_RESIDUAL_HZ)),
-    Feature("qrs_width", "QRS width", _SHAPE, "ms", "The QRS complex is about {} wide"),
+    Feature("atrial_period", "Steadiness of waves between beats, at a sinus rate", _P, "%", "atrial_period"),
+    Feature("atrial_peakedness", "Height of those waves over the quiet between them", _P),
+    Feature("p_own_likeness", "P wave likeness, without the last T wave", _P, "%", "p_own_likeness"),
+    Feature("qrs_width", "QRS width", _SHAPE, "ms"),
     Feature("qrs_energy_width", "QRS width by energy", _SHAPE, "ms"),
     Feature("qrs_half_width", "R wave width", _SHAPE, "ms"),
     Feature("qrs_slope", "Steepest slope", _SHAPE),
@@ -108,10 +113,7 @@ def _p_wave(beats: Floats, before_s: Floats, template: MedianBeat) -> list[float
     ) / 3
     each = _detrended(smooth)
     wave = np.median(each, axis=0)
-    # Each beat is compared with the mean of the others, so that chance gives zero.
-    clipped = each / np.maximum(np.linalg.norm(each, axis=1, keepdims=True), 1e-30)
-    others = clipped.sum(axis=0) - clipped
-    likeness = 100 * (clipped * others).sum(axis=1) / np.maximum(np.linalg.norm(others, axis=1), 1e-30)
+    likeness = _likeness(each)
     scatter = np.median((each - wave).std(axis=1)) + 1e-3 * template.size
     slopes = each[:, 4:] - each[:, :-4]
     slope = np.median(slopes, axis=0)
@@ -159,7 +161,30 @@ def _residual(x: Floats, peaks: Ints, template: MedianBeat, p_size: float) -> li
         float(shannon_entropy(power[band])),
         f_size / (p_size + 0.1),
         *(100 * shares / shares.sum()),
+        *_stray_p_waves(slopes, peaks, fs),
     ]
+
+
+def _stray_p_waves(slopes: Floats, peaks: Ints, fs: float) -> list[float]:
+    """Look for P waves in what is left, where the median beat misleads.
+
+    In heart block they keep their own time, and average out of it. At a fast rate a tall T wave takes their place.
+    """
+    smooth = moving_mean(moving_mean(slopes, fs, 0.045), fs, 0.045)
+    smooth -= moving_mean(smooth, fs, 0.25)
+    quiet, tall = np.percentile(np.abs(smooth), (50, 95)) + 1e-12
+    clipped = np.clip(smooth, -2 * tall, 2 * tall)
+    size = fft.next_fast_len(len(clipped) + round(_SINUS_S[1] * fs), real=True)
+    echo = fft.irfft(np.abs(fft.rfft(clipped, size)) ** 2, size)
+    period = echo[round(_SINUS_S[0] * fs) : round(_SINUS_S[1] * fs)].max() / (echo[0] + 1e-30)
+    return [100 * period, tall / quiet, float(np.median(_likeness(windows(clipped, peaks, -0.25, -0.09, fs))))]
+
+
+def _likeness(waves: Floats) -> Floats:
+    """Correlate each wave, in percent, with the mean of the others, so that chance gives zero."""
+    unit = waves / np.maximum(np.linalg.norm(waves, axis=1, keepdims=True), 1e-30)
+    others = unit.sum(axis=0) - unit
+    return 100 * (unit * others).sum(axis=1) / np.maximum(np.linalg.norm(others, axis=1), 1e-30)
 
 
 def _ventricles(template: MedianBeat, rr_s: float) -> list[float]:

@@ -26,7 +26,7 @@ FEATURES = (
     Feature("slowest", "Slowest rate over five beats", _RATE, "bpm"),
     Feature("fastest", "Fastest rate over five beats", _RATE, "bpm"),
     Feature("pause", "Longest interval", _EARLY, "ms"),
-    Feature("odd_share", "Odd beats", _ODD, "%", "{} of the beats have another shape"),
+    Feature("odd_share", "Odd beats", _ODD, "%"),
     Feature("odd_quiet", "Odd beats in a quiet trace", _ODD),
     Feature("odd_early", "Odd beats that come early", _ODD),
     Feature("odd_twins", "Likeness of the two most alike odd beats", _ODD),

@@ -20,44 +20,42 @@ _PATTERN, _SHAPE, _WAVE = "Repeating patterns", "Spread of intervals", "Smooth w
 _EARLY, _RATE = "Early beats and pauses", "Heart rate"
 # In the order that `rhythm_windows.describe` fills them.
 _MEASURES = (
-    ("rate", "Heart rate", _RATE, "bpm", ""),
-    ("change", "Median change", _SIZE, "ms", "Neighbouring intervals differ by a median of {}"),
-    ("change_p10", "Change, 10th percentile", _STEADY, "%", ""),
-    ("change_p25", "Change, 25th percentile", _STEADY, "%", ""),
-    ("change_p50", "Change, median", _SIZE, "%", ""),
-    ("change_p75", "Change, 75th percentile", _SIZE, "%", ""),
-    ("change_p90", "Change, 90th percentile", _SIZE, "%", ""),
-    ("steady", "Steady triples", _STEADY, "%", "Three intervals in a row are nearly equal {} of the time"),
-    ("spread", "Interquartile range", _SHAPE, "%", "The middle half of the intervals spans {} of their length"),
-    ("skew", "Skew", _SHAPE, "", ""),
-    ("tails", "Weight of the tails", _SHAPE, "", ""),
-    ("hole", "Largest hole in the distribution", _SHAPE, "", ""),
-    ("peak", "Width of the densest third", _SHAPE, "", ""),
-    ("mode", "Intervals at the commonest length", _STEADY, "%", "{} of the intervals share one length"),
-    ("lag1", "Change to the next interval, against chance", _WAVE, "%",
-     "The step from one interval to the next is {} of what a random order would give"),
-    ("lag2", "Change two intervals on, against chance", _PATTERN, "%", ""),
-    ("lag3", "Change three intervals on, against chance", _PATTERN, "%", ""),
-    ("best_lag", "Change at the best lag, against chance", _PATTERN, "%", ""),
-    ("median_lag2", "Median change two intervals on", _PATTERN, "%", ""),
-    ("correlation", "Correlation of neighbours", _WAVE, "", ""),
-    ("turns", "Turning points", _WAVE, "%", ""),
-    ("after_short", "Length after a short interval", _EARLY, "", ""),
-    ("after_short_spread", "Spread after a short interval", _EARLY, "", ""),
-    ("after_long_spread", "Spread after a long interval", _EARLY, "", ""),
-    ("compensated", "Early beats with a compensating pause", _EARLY, "%", ""),
-    ("pair_match", "Distance to the most similar pair", _PATTERN, "%", ""),
-    ("triple_match", "Distance to the most similar triple", _PATTERN, "%",
-     "Any three intervals in a row recur elsewhere to within about {}"),
-    ("triple_ratio", "That distance against the spread", _PATTERN, "", ""),
-    ("foresight", "Gain from knowing the last interval", _PATTERN, "", ""),
+    ("rate", "Heart rate", _RATE, "bpm"),
+    ("change", "Median change", _SIZE, "ms"),
+    ("change_p10", "Change, 10th percentile", _STEADY, "%"),
+    ("change_p25", "Change, 25th percentile", _STEADY, "%"),
+    ("change_p50", "Change, median", _SIZE, "%"),
+    ("change_p75", "Change, 75th percentile", _SIZE, "%"),
+    ("change_p90", "Change, 90th percentile", _SIZE, "%"),
+    ("steady", "Steady triples", _STEADY, "%"),
+    ("spread", "Interquartile range", _SHAPE, "%"),
+    ("skew", "Skew", _SHAPE, ""),
+    ("tails", "Weight of the tails", _SHAPE, ""),
+    ("hole", "Largest hole in the distribution", _SHAPE, ""),
+    ("peak", "Width of the densest third", _SHAPE, ""),
+    ("mode", "Intervals at the commonest length", _STEADY, "%"),
+    ("lag1", "Change to the next interval, against chance", _WAVE, "%"),
+    ("lag2", "Change two intervals on, against chance", _PATTERN, "%"),
+    ("lag3", "Change three intervals on, against chance", _PATTERN, "%"),
+    ("best_lag", "Change at the best lag, against chance", _PATTERN, "%"),
+    ("median_lag2", "Median change two intervals on", _PATTERN, "%"),
+    ("correlation", "Correlation of neighbours", _WAVE, ""),
+    ("turns", "Turning points", _WAVE, "%"),
+    ("after_short", "Length after a short interval", _EARLY, ""),
+    ("after_short_spread", "Spread after a short interval", _EARLY, ""),
+    ("after_long_spread", "Spread after a long interval", _EARLY, ""),
+    ("compensated", "Early beats with a compensating pause", _EARLY, "%"),
+    ("pair_match", "Distance to the most similar pair", _PATTERN, "%"),
+    ("triple_match", "Distance to the most similar triple", _PATTERN, "%"),
+    ("triple_ratio", "That distance against the spread", _PATTERN, ""),
+    ("foresight", "Gain from knowing the last interval", _PATTERN, ""),
 )  # fmt: skip
-WINDOW_FEATURES = tuple(Feature(*measure) for measure in _MEASURES)
+WINDOW_FEATURES = tuple(Feature(*measure, cue=measure[0]) for measure in _MEASURES)
 FEATURES = (
     *(
-        Feature(f"{name}_{scale}", f"{label} ({scale} beats)", group, unit, sentence if scale == SCALES[1] else "")
+        Feature(f"{name}_{scale}", f"{label} ({scale} beats)", group, unit, name if scale == SCALES[1] else "")
         for scale in SCALES
-        for name, label, group, unit, sentence in _MEASURES
+        for name, label, group, unit in _MEASURES
     ),
     Feature("intervals", "Intervals at hand", _RATE),
 )

@@ -12,14 +12,14 @@ from afib.spans import Spans
 class Feature:
     """A feature's name in files, its label for people, and the group that explanations count it in.
 
-    `sentence` states a value in a clinician's words, with ``{}`` where the value and unit go.
+    `cue` is what the plain facts of `afib.features.signs` call it, if any rests on it.
     """
 
     name: str
     label: str
     group: str
     unit: str = ""
-    sentence: str = ""
+    cue: str = ""
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,6 +17,7 @@ BLUE = "#2B87C8"
 ORANGE = "#E06C0A"
 GREEN = "#0FA07C"
 PURPLE = "#B86BA0"
+YELLOW = "#D9B300"
 GREY = "#8A929B"
 POINTS = 2400  # of one trace: about two for each pixel of a wide screen
 _MOST_SHADES = 150

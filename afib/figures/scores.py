@@ -29,7 +29,7 @@ def roc(curves: list[Curve]) -> go.Figure:
 
 def calibration(is_af: Mask, probability: Floats, bands: int = 5) -> go.Figure:
     """Draw how often recordings are AF against the probability that they were given."""
-    plot = _unit_square("Probability of AF", "Share that is AF", "Perfect")
+    plot = _unit_square("AF score", "Share that is AF", "Perfect")
     band = np.minimum((probability * bands).astype(int), bands - 1)
     members = [band == index for index in np.unique(band)]
     x, y = ([values[chosen].mean() for chosen in members] for values in (probability, is_af))

@@ -10,7 +10,8 @@ from afib.arrays import Floats
 from afib.dsp.filters import Filtered
 from afib.features.spectral import power_spectrum
 from afib.figures import ecg
-from afib.figures.plot import BLUE, GREEN, ORANGE, PURPLE, Plot, in_view, titled
+from afib.figures.plot import BLUE, GREEN, ORANGE, PURPLE, YELLOW, Plot, in_view, text, titled
+from afib.findings.finding import spans_of
 from afib.recording import Recording
 from afib.spans import Span
 
@@ -85,7 +86,26 @@ def strip(analysis: Analysis, view: Span, *, bare: bool = False) -> Plot:
         plot.dots(marks_s, np.full(len(marks_s), bottom), "Annotated beat", PURPLE, size=8, symbol="triangle-up")
     plot.shade(analysis.judgement.episodes, "AF", ORANGE, heights=(0, 0.025))
     plot.shade(spans.complement(analysis.readable, *recording.span_s), "Not judged")
+    mark_findings(plot, analysis)
     return plot
+
+
+def overview_strip(analysis: Analysis, view: Span) -> Plot:
+    """Draw a stretch that is too long for ECG paper at the screen's width."""
+    if analysis.recording.signal != "ecg":
+        return strip(analysis, view)
+    filtered = analysis.measurement.steps["filter"]
+    plot = Plot.over_time(view, [text(filtered.channels[0])], height=230)
+    plot.line(*ecg.trace(filtered, analysis.recording, view)[:2], width=1.1)
+    plot.y_axis(showticklabels=False)
+    mark_findings(plot, analysis)
+    return plot
+
+
+def mark_findings(plot: Plot, analysis: Analysis) -> None:
+    """Tint the findings that are a stretch of time. Early beats are scattered, and their span says little."""
+    plot.shade(spans_of(analysis.statement.findings, "wide_fast", "pause"), "Finding", YELLOW)
+    plot.shade(spans_of(analysis.statement.findings, "fast", "slow"), "Fast or slow", YELLOW, heights=(0.025, 0.05))
 
 
 def _within(times_s: Floats, view: Span) -> Floats:

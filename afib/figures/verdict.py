@@ -8,6 +8,7 @@ from afib.analysis import Analysis
 from afib.arrays import Floats, Mask
 from afib.features.table import ByAxis
 from afib.figures.plot import BLUE, GREEN, GREY, ORANGE, PURPLE, Plot, extremes, faint, titled
+from afib.figures.signals import mark_findings
 from afib.models.classifier import standardise
 from afib.models.explain import Explanation
 
@@ -15,25 +16,26 @@ _MOST_DOTS = 300
 
 
 def timeline(analysis: Analysis) -> Plot:
-    """Draw the probability of AF along the recording, with the episodes and what could not be read."""
+    """Draw the method's score along the recording, with the episodes and what could not be read."""
     whole, judgement = analysis.recording.span_s, analysis.judgement
     times_s, probability = judgement.judged.mean(axis=1), judgement.timeline
-    plot = Plot.over_time(whole, ["Probability of AF"], height=240)
+    plot = Plot.over_time(whole, [judgement.scale.name], height=240)
     if len(times_s) <= _MOST_DOTS:
         for name, colour, symbol, side in (
             ("Like AF", ORANGE, "diamond", True),
             ("Not like AF", BLUE, "circle", False),
         ):
-            chosen = (probability > 0.5) == side
+            chosen = (probability > judgement.boundary) == side
             if chosen.any():
                 size = 11 if len(times_s) < 40 else 6
                 plot.dots(times_s[chosen], probability[chosen], name, colour, size=size, symbol=symbol)
     else:
         kept = extremes(probability)
         plot.line(times_s[kept], probability[kept])
-    plot.level(0.5)
+    plot.level(judgement.boundary)
     plot.shade(judgement.episodes, "AF", ORANGE)
     plot.shade(spans.complement(analysis.readable, *whole), "Not judged")
+    mark_findings(plot, analysis)
     reference = analysis.recording.reference
     if reference is not None and reference.af is not None:
         plot.shade(reference.af, "Annotated AF", PURPLE, heights=(0.95, 1))

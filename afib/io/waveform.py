@@ -126,9 +126,9 @@ def _readings(times_s: Floats, values: Floats, name: str) -> tuple[Floats, Float
         filled = [np.interp(times_s[rows], times_s[k], v[k]) for v, k in zip(values, known, strict=True)]
         if known.sum(axis=1).min() > 0.8 * rows.sum():
             return times_s[rows], np.array(filled)
-    rows = known.all(axis=0)
-    if rows.sum() < 2:
+    if known.all(axis=0).sum() < 2:
         raise AfibError(f"The channels of {quoted(name)} never have values in the same rows. Choose fewer.")
+    rows = 2 * known.sum(axis=0) > len(values)  # one channel's holes must not cost the others their samples
     return times_s[rows], values[:, rows]
 
 

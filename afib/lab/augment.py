@@ -48,6 +48,37 @@ def add_breathing(part: Annotated, random: np.random.Generator) -> Annotated:
     return _with_times(part, np.r_[0, np.cumsum(rr_s * np.exp(swing))])
 
 
+def exercise(part: Annotated, random: np.random.Generator) -> Annotated:
+    """Drive a sinus rhythm to 105–190 bpm. Its variability then fades, and what is left is the recorder's rounding."""
+    rr_s = np.diff(part.beats.times_s)
+    swing = np.clip(np.log(rr_s / np.median(rr_s)), -0.15, 0.15) * random.uniform(0, 0.5)
+    times_s = np.r_[0, np.cumsum(60 / random.uniform(105, 190) * np.exp(swing))]
+    times_s += random.normal(0, random.uniform(0, 0.006), len(times_s))
+    clock_hz = random.choice([100, 128, 250, 1000])
+    return _with_times(part, np.round(times_s * clock_hz) / clock_hz)
+
+
+def blocked(sinus_s: Floats, random: np.random.Generator) -> Floats:
+    """Return the times of the beats that second-degree block leaves of a sinus rhythm.
+
+    One P wave in three to seven gets no answer. Before it the delay grows (Wenckebach) or stays (Mobitz II).
+    """
+    shortest = random.integers(3, 6)
+    cycles = random.integers(shortest, shortest + random.integers(1, 4), len(sinus_s))
+    place = np.concatenate([np.arange(cycle) for cycle in cycles])[: len(sinus_s) + 1]
+    answered = place[1:] > 0
+    growth_s = random.choice([0, 1, 1, 1]) * random.uniform(0.08, 0.26)
+    delays_s = growth_s * (1 - random.uniform(0.4, 0.8) ** place[:-1]) * random.normal(1, 0.08, len(sinus_s))
+    return (sinus_s + delays_s)[answered]
+
+
+def add_block(part: Annotated, random: np.random.Generator) -> Annotated:
+    """Turn a sinus rhythm into second-degree block: irregular, but in groups."""
+    times_s = np.sort(blocked(part.beats.times_s, random))
+    count = len(times_s) - 1
+    return Annotated(part.case, Beats.at(times_s), part.labelled[:count], part.af[:count])
+
+
 def add_premature(part: Annotated, random: np.random.Generator) -> Annotated:
     """Make some beats of a rhythm that is not AF come early, from one to three foci, with or without a full pause."""
     rr_s = np.diff(part.beats.times_s)
@@ -109,3 +140,12 @@ def misdetect(part: Annotated, random: np.random.Generator) -> Annotated:
     return Annotated(
         part.case, Beats(found, part.beats.trusted[source] & ~lost), part.labelled[source], part.af[source]
     )
+
+
+def lose_stretches(part: Annotated, random: np.random.Generator) -> Annotated:
+    """Distrust beats as a chest sensor does: a few at each cough, and the faint ones that follow a short interval."""
+    rr_s = np.diff(part.beats.times_s)
+    coughs = ndimage.maximum_filter1d(random.random(len(rr_s)) < random.uniform(0, 0.12), random.integers(2, 5))
+    faint = (rr_s < np.quantile(rr_s, 0.2)) & (random.random(len(rr_s)) < random.uniform(-0.2, 0.4))
+    trusted = part.beats.trusted & ~(coughs | faint | np.r_[False, faint[:-1]])
+    return Annotated(part.case, Beats(part.beats.times_s, trusted), part.labelled, part.af)

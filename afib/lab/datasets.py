@@ -52,7 +52,7 @@ def records(name: str) -> list[Case]:
     # mitdb's records 201 and 202 are from one man.
     return [
         Case(path, f"{name}/{path.stem}".replace("mitdb/202", "mitdb/201"), "")
-        for path in sorted(folder(name).glob("*.hea"))
+        for path in sorted(folder(name).glob("*.txt" if name == "nsr2db" else "*.hea"))
     ]
 
 
@@ -75,10 +75,11 @@ class Annotated:
 def annotated(case: Case) -> Annotated:
     """Label each interval by the rhythm at the beat that ends it. A record without rhythm marks has no AF."""
     recording = case.read("rr")
-    assert recording.beats is not None and recording.reference is not None
-    reference, ends_s = recording.reference, recording.reference.beats_s[1:]
-    if reference.af is None or reference.labelled is None:
-        return Annotated(case, recording.beats, np.ones(len(ends_s), bool), np.zeros(len(ends_s), bool))
+    assert recording.beats is not None
+    reference, count = recording.reference, len(recording.beats.trusted)
+    if reference is None or reference.af is None or reference.labelled is None:
+        return Annotated(case, recording.beats, np.ones(count, bool), np.zeros(count, bool))
+    ends_s = reference.beats_s[1:]
     return Annotated(
         case, recording.beats, spans.contain(reference.labelled, ends_s), spans.contain(reference.af, ends_s)
     )

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 from joblib import Parallel, delayed
+from sklearn.model_selection import StratifiedGroupKFold
 
 from afib import progress
 from afib.analysis import Judgement, Measurement
@@ -32,6 +33,13 @@ def parallel(work: Callable[[T], R], items: Sequence[T], what: str, jobs: int = 
     """Do the work on all cores, reporting progress."""
     results = Parallel(jobs, return_as="generator")(delayed(work)(item) for item in items)
     return list(progress.track(results, what, len(items)))
+
+
+def stratified(cases: list[Case], count: int) -> list[list[Case]]:
+    """Split cases into folds with the same mix of labels, keeping each person in one."""
+    labels, people = [case.label for case in cases], [case.person for case in cases]
+    splits = StratifiedGroupKFold(count, shuffle=True, random_state=0).split(labels, labels, people)
+    return [[cases[index] for index in test] for _, test in splits]
 
 
 def measure(method: Method[Any], case: Case, recording: Recording, settings: Settings) -> Measured:

@@ -1,6 +1,6 @@
 """Scores with 95% intervals that count people, not their many beats or clips, as the evidence."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -30,7 +30,14 @@ def share(label: str, hits: ArrayLike, people: ArrayLike, totals: ArrayLike = 1)
     size = min(value * (1 - value) / variance, total) if variance > 1e-15 else persons
     low = stats.beta.ppf(0.025, value * size, (1 - value) * size + 1) if count else 0.0
     high = stats.beta.ppf(0.975, value * size + 1, (1 - value) * size) if count < total else 1.0
-    return Score(label=label, count=count, total=total, low=round(float(low), 5), high=round(float(high), 5))
+    return Score(
+        label=label, count=count, total=total, low=round(float(low), 5), high=round(float(high), 5), people=persons
+    )
+
+
+def share_of_strips(label: str, hits: ArrayLike, strips: ArrayLike) -> Score:
+    """Return a share in a data set that does not say whose each strip is."""
+    return share(label, hits, strips).model_copy(update={"people": 0})
 
 
 class Counts(NamedTuple):
@@ -85,6 +92,12 @@ def table(title: str, columns: Sequence[str], rows: Sequence[Sequence[Any]], not
     """Return a table whose cells are written out as text."""
     cells = [[f"{cell:.3f}" if isinstance(cell, float) else str(cell) for cell in row] for row in rows]
     return ScoreTable(title=title, note=note, columns=list(columns), rows=cells)
+
+
+def by_variant(variants: Mapping[str, tuple[Score, Score]], note: str) -> ScoreTable:
+    """Return the headline scores of each classifier of a model."""
+    rows = [[name, *scores] for name, scores in variants.items()]
+    return table("Each classifier as shipped", ["Classifier", "AF found", "Without AF, called not AF"], rows, note)
 
 
 def mean_by_person(values: ArrayLike) -> str:

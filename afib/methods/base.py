@@ -97,14 +97,14 @@ class Method(ABC, Generic[S]):
         if model.method != self.id:
             raise AfibError(f"This model is for {quoted(model.method)}, not {self.id}. Choose that method.")
         measurement = self.measure(recording, settings)
-        classifier, judgement = None, Judgement("unreadable", measurement.problem)
+        classifier, variant, judgement = None, "", Judgement("unreadable", measurement.problem)
         if measurement.features is not None:
-            classifier = self._classifier(model, measurement.features.names, settings)
+            variant = self.variant(measurement.features.names, settings)
+            classifier = self._classifier(model, variant, measurement.features.names)
             judgement = self.judge(measurement, classifier, settings)
-        return Analysis(recording, self.id, settings, measurement, judgement, model, classifier)
+        return Analysis(recording, self.id, settings, measurement, judgement, model, classifier, variant)
 
-    def _classifier(self, model: Model, features: tuple[str, ...], settings: S) -> Classifier:
-        variant = self.variant(features, settings)
+    def _classifier(self, model: Model, variant: str, features: tuple[str, ...]) -> Classifier:
         classifier = model.classifiers.get(variant)
         if classifier is None or not set(classifier.features) <= set(features):
             raise AfibError(

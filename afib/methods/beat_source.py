@@ -1,9 +1,12 @@
 """Trusted beats from any signal, for the methods that need only intervals."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from afib import spans
 from afib.analysis import Measurement
+from afib.findings import pauses, rate
 from afib.methods import ecg_steps, motion_steps
 from afib.methods.base import Step
 from afib.recording import Beats, Recording
@@ -33,7 +36,26 @@ def measure(recording: Recording) -> Measurement:
         "They are left out as lost signal, though a long one could be a real pause."
     )
     return Measurement(
-        {}, beats=beats, heart_rate_bpm=beats.heart_rate_bpm, warnings=(warning,) * impossible.any().item()
+        {},
+        beats=beats,
+        heart_rate_bpm=beats.heart_rate_bpm,
+        warnings=(warning,) if impossible.any() else (),
+        findings=(*pauses.in_intervals(given, unbroken), *rate.find(beats)),
+    )
+
+
+def with_pulse(recording: Recording, measured: Measurement) -> Measurement:
+    """Give a method that works without beats the rate and the findings of the found ones.
+
+    Its own lags are no heart rate: at a fast pulse they span two or three beats.
+    """
+    found = measure(recording)
+    return replace(
+        measured,
+        pulse=found.beats,
+        heart_rate_bpm=found.heart_rate_bpm,
+        warnings=found.warnings,
+        findings=found.findings,
     )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from pydantic import model_validator
 from scipy import ndimage
-from scipy.special import logit
+from scipy.special import expit, logit
 
 from afib import progress
 from afib.analysis import Judgement, Measurement
@@ -21,6 +21,7 @@ from afib.methods.base import Method, Step, cached
 from afib.methods.episodes import from_odds
 from afib.models.classifier import Classifier
 from afib.recording import Beats, Recording
+from afib.scale import VOTES
 from afib.settings import Settings, setting
 
 if TYPE_CHECKING:
@@ -32,14 +33,14 @@ _RATE, _SPREAD, _CHANGE = "Heart rate", "Spread of the rate", "Beat-to-beat irre
 _FETAL = "Fetal variability indices"
 FEATURES = (
     Feature("hr", "This beat's rate", _RATE, "bpm"),
-    Feature("median", "Median rate", _RATE, "bpm", "The median rate is {}"),
-    Feature("mad", "Median deviation of the rate", _SPREAD, "bpm", "The rate strays from its median by typically {}"),
+    Feature("median", "Median rate", _RATE, "bpm"),
+    Feature("mad", "Median deviation of the rate", _SPREAD, "bpm", "rate_deviation"),
     Feature("quantile", "Upper quantile of the rate", _RATE, "bpm"),
     Feature("fast", "Share of fast beats", _RATE),
     Feature("mean", "Mean rate", _RATE, "bpm"),
     Feature("sd", "SD of the rate", _SPREAD, "bpm"),
     Feature("rmssd", "RMSSD", _CHANGE, "ms"),
-    Feature("pnn50", "pNN50", _CHANGE, "%", "{} of neighbouring intervals differ by over 50 ms"),
+    Feature("pnn50", "pNN50", _CHANGE, "%", "pnn50"),
     Feature("sd1", "SD1", _CHANGE, "ms"),
     Feature("sd2", "SD2", _SPREAD, "ms"),
     Feature("tpr", "Turning point ratio", "Turning points"),
@@ -163,7 +164,7 @@ class Czabanski(Method[CzabanskiSettings]):
         rows = rows.where(balanced_draw(rows.labels == "af", TRAINING_BEATS, np.random.default_rng(0)))
         rows = rows.only([f.name for f in FEATURES if settings.fetal_indices or f.group != _FETAL])
         low, high = rows.values.min(axis=0).astype(float), rows.values.max(axis=0).astype(float)
-        # The features span -1 to 1. The probability is the vote's share, so the score needs no calibration.
+        # The features span -1 to 1. What is reported is the vote's share, so the score needs no calibration.
         return fit(
             rows, [LagrangianSVM(settings.kernel)], calibrate=False, scaling=((low + high) / 2, (high - low) / 2)
         )
@@ -177,4 +178,9 @@ class Czabanski(Method[CzabanskiSettings]):
             share = np.where(scores > 0, share, 0)
         # As log-odds that pass zero just above the threshold.
         odds = logit(np.clip(share, 1, 99) / 100) - logit(settings.vote_percent / 100) - 1e-9
-        return from_odds(odds, scores, features.spans)
+        found = from_odds(odds, scores, features.spans)
+        assert found.probability is not None
+        lasting = expit(logit(found.probability) + logit(settings.vote_percent / 100))
+        return replace(
+            found, probability=float(lasting), timeline=share / 100, scale=VOTES, boundary=settings.vote_percent / 100
+        )

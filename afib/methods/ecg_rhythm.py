@@ -18,9 +18,12 @@ from afib.methods.ecg_steps import EcgSettings
 from afib.models.classifier import Classifier
 from afib.models.file import packaged
 from afib.recording import Recording
+from afib.scale import PROBABILITY
 
 if TYPE_CHECKING:
     from afib.models.fit import Rows
+
+_HOLE_S = 4.0  # a strip's classifier sees past a doubtful beat or two, but learns nothing from a longer hole
 
 
 @cached("quality")
@@ -41,7 +44,9 @@ def _measure(recording: Recording, settings: EcgSettings) -> Measurement:
     judged_s = spans.total(features.spans)
     brief = (f"Only {judged_s:.0f} s could be judged. 30 s or more is more reliable.",) * (judged_s < 20)
     steps = {**found.steps, "median_beat": ByStrip(templates, features.spans)}
-    return replace(found, steps=steps, features=features, warnings=brief)
+    holes = spans.complement(found.beats.readable, *recording.span_s)
+    used = spans.complement(holes[np.diff(holes)[:, 0] >= _HOLE_S], *recording.span_s)
+    return replace(found, steps=steps, features=features, warnings=brief, used=used)
 
 
 class EcgRhythm(Method[EcgSettings]):
@@ -73,7 +78,7 @@ class EcgRhythm(Method[EcgSettings]):
     def judge(self, measurement: Measurement, classifier: Classifier, settings: EcgSettings) -> Judgement:
         assert measurement.features is not None and measurement.beats is not None
         if len(measurement.features.values) == 1:
-            return strip_verdict.judge_strips(measurement.features, classifier)
+            return replace(strip_verdict.judge_strips(measurement.features, classifier), scale=PROBABILITY)
         rhythm = rhythm_features(measurement.beats)
         scores = packaged("rr-episodes").classifiers["default"].score(rhythm.values)
         return strip_verdict.judge_strips(measurement.features, classifier, (rhythm.spans, scores))

@@ -4,9 +4,9 @@ import numpy as np
 
 from afib import spans
 from afib.analysis import Measurement
-from afib.arrays import runs
 from afib.beats import ecg, quality
 from afib.dsp.filters import Filtered
+from afib.findings import pauses, rate, wide_fast
 from afib.methods.base import Step, cached
 from afib.recording import Beats, Recording
 from afib.settings import Settings, setting
@@ -16,6 +16,7 @@ SHORTEST_S = 8.0
 STRIP_S, LONGEST_STRIP_S = 30.0, 65.0
 ADVICE = "Rest the arms, keep still, make sure the electrodes touch the skin, and record for 30 s."
 _LEAD_SAMPLES = 8
+_NEARLY_BEST = 0.95
 _WIDEST_RATIO = 5.0  # wider than for chest motion: an ECG shows the earliest beats, and may last a day
 
 
@@ -58,7 +59,9 @@ def _best_lead(recording: Recording, settings: EcgSettings) -> int:
             total += (np.diff(found.times_s) * np.log(judged.scores + 1))[judged.beats.trusted].sum()
         return total
 
-    return max(range(len(recording.channels)), key=merit)
+    # A few strips cannot rank leads that are nearly as good, and devices put their main lead first.
+    merits = np.array([merit(lead) for lead in range(len(recording.channels))])
+    return int(np.argmax(merits >= _NEARLY_BEST * merits.max()))
 
 
 @cached("filter", edited=False)
@@ -81,6 +84,7 @@ def measure(recording: Recording, settings: EcgSettings) -> Measurement:
     judged = quality.judge_ecg(found, gaps, settings.least_contrast)
     steps = {"filter": found.filtered, "beats": found, "quality": judged}
     beats = quality.bordering(judged.beats, judged.scores >= judged.threshold)
+    findings = (*wide_fast.find(found), *pauses.in_ecg(found, judged.beats, recording))
     length_s = recording.span_s[1] - recording.span_s[0]
     live_s = spans.total(spans.complement(gaps, *recording.span_s))
     if length_s < SHORTEST_S:
@@ -91,14 +95,18 @@ def measure(recording: Recording, settings: EcgSettings) -> Measurement:
         problem = f"The trace is too noisy: too few heartbeats stand clear of the noise. {ADVICE}"
     elif quality.is_scattered(beats, _WIDEST_RATIO):
         problem = f"The spikes in this trace come at times more scattered than any heart's. {ADVICE}"
+    elif quality.is_synthetic(found, beats):
+        problem = f"The trace holds spikes or waves without the shape of a heartbeat. {ADVICE}"
     else:
-        return Measurement(steps, beats=beats, heart_rate_bpm=beats.heart_rate_bpm)
-    return Measurement(steps, problem=problem)
+        return Measurement(
+            steps, beats=beats, heart_rate_bpm=beats.heart_rate_bpm, findings=(*findings, *rate.find(beats))
+        )
+    return Measurement(steps, problem=problem, findings=findings)
 
 
 def strips(recording: Recording) -> Spans:
     """Return the recording as one strip if it is about as long as a watch's; otherwise as strips of 30 s or so."""
-    found = runs(np.logical_or.reduce(np.isfinite(recording.data))) / recording.fs
+    found = spans.from_mask(recording.present, recording.fs)
     parts = [spans.of()]
     for start_s, end_s in spans.merge(found, bridge_s=10):
         count = 1 if end_s - start_s <= LONGEST_STRIP_S else int((end_s - start_s) / STRIP_S)

@@ -68,6 +68,7 @@ def from_odds(odds: Floats, scores: Floats, rows: Spans, threshold: float = 0.5)
         row=row,
         episodes=episodes,
         af_burden=burden,
+        boundary=threshold,
     )
 
 
@@ -87,7 +88,7 @@ def _summary(found: bool, episodes: Spans, burden: float) -> str:
     count = len(episodes)
     longest = spans.clock(np.diff(episodes).max()) if count else ""
     if found and burden > 0.95:
-        return "The heartbeat is irregular, with no repeating pattern, throughout the readable signal."
+        return "The rhythm looks like AF throughout the readable signal."
     if found:
         share = f"{burden:.0%}" if burden >= 0.01 else "under 1%"
         what = f"One episode of {longest} looks" if count == 1 else f"{count} episodes, the longest {longest}, look"

@@ -1,10 +1,13 @@
 """Keep a poor signal away from the papers' chest-motion methods, which would take it for AF."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 from afib import spans
+from afib.analysis import Measurement
 from afib.dsp.segments import Segments
-from afib.methods import beat_source
+from afib.methods import beat_source, motion_steps
 from afib.recording import Recording
 from afib.settings import setting
 
@@ -24,11 +27,17 @@ def trusted_segments(recording: Recording, segments: Segments) -> Segments:
     return replace(segments, starts=segments.starts[kept], poor=segments.spans[~kept])
 
 
-def no_segment(recording: Recording, segments: Segments) -> str:
-    """Say why not one segment is left."""
+def no_segment(recording: Recording, steps: Mapping[str, Any], segments: Segments) -> Measurement:
+    """Return the measurement of a recording of which not one segment is left."""
+    return beat_source.with_pulse(recording, Measurement(steps, problem=_why_none(recording, segments)))
+
+
+def _why_none(recording: Recording, segments: Segments) -> str:
     length_s, wanted_s = recording.span_s[1] - recording.span_s[0], segments.length / segments.fs
     if length_s < wanted_s:
         return f"Too short: {length_s:.1f} s, and one segment needs {wanted_s:.3g} s. Record for a minute or more."
+    if motion_steps.axis_warnings(recording) and spans.total(segments.spoilt) >= length_s - 1:
+        return "This method needs an axis that has failed. Use Chest beats (mcg-beats), which can do without it."
     if len(segments.poor) and (problem := beat_source.measure(recording).problem):
         return problem
     return (

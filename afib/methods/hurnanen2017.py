@@ -15,7 +15,7 @@ from afib.errors import AfibError
 from afib.features.intervals import median_change
 from afib.features.spectral import SpectralEntropy, spectral_entropy
 from afib.features.table import Feature, FeatureTable
-from afib.methods import guard, voting
+from afib.methods import beat_source, guard, motion_steps, voting
 from afib.methods.base import Method, Step, cached
 from afib.models.classifier import Classifier
 from afib.recording import Recording
@@ -25,8 +25,8 @@ if TYPE_CHECKING:
     from afib.models.fit import Rows
 
 FEATURES = (
-    Feature("entropy", "Spectral entropy", "Spread of the spectrum", "nats", "The spectrum's entropy is {}"),
-    Feature("log_hrv", "Log HRV", "Beat-to-beat irregularity", "", "Cycle lengths vary by a log HRV of {}"),
+    Feature("entropy", "Spectral entropy", "Spread of the spectrum", "nats", "entropy"),
+    Feature("log_hrv", "Log HRV", "Beat-to-beat irregularity", "", "log_cycle_change"),
 )
 _CHOICES = {"both": ("entropy", "log_hrv"), "entropy": ("entropy",), "hrv": ("log_hrv",)}
 
@@ -83,7 +83,8 @@ class HurnanenSettings(Settings):
 def _filtered(recording: Recording, settings: HurnanenSettings) -> filters.Filtered:
     axis: str = settings.axis
     if axis == "auto":
-        axis = "acc_z" if "acc_z" in recording.channels else recording.channels[-1]
+        working = motion_steps.working_axes(recording)
+        axis = "acc_z" if "acc_z" in working else working[-1]
     if axis not in recording.channels:
         raise AfibError(f"The recording has no {axis}. Set axis to one of {', '.join(recording.channels)}.")
     raw = artefacts.without_flat(recording.select((axis,)).data, recording.fs)
@@ -163,14 +164,14 @@ class Hurnanen(Method[HurnanenSettings]):
             "respiration": _cardiac(recording, settings),
         }
         if not len(segments):
-            return Measurement(steps, problem=guard.no_segment(recording, segments))
+            return guard.no_segment(recording, steps, segments)
         entropy, cycles = _entropy(recording, settings), _cycles(recording, settings)
         values = np.column_stack((entropy.entropy, np.log1p(median_change(1000 * cycles.lengths_s))))
-        return Measurement(
+        measured = Measurement(
             steps | {"entropy": entropy, "cycles": cycles},
             FeatureTable(FEATURES, values, segments.spans),
-            heart_rate_bpm=60 / float(np.median(cycles.lengths_s)),
         )
+        return beat_source.with_pulse(recording, measured)
 
     def variant(self, features: tuple[str, ...], settings: HurnanenSettings) -> str:
         return settings.features

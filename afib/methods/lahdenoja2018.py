@@ -18,7 +18,7 @@ from afib.features.intervals import median_change
 from afib.features.spectral import SpectralEntropy, spectral_entropy
 from afib.features.table import ByAxis, Feature, FeatureTable
 from afib.features.waveform import run_ratio
-from afib.methods import guard, six_axes, voting
+from afib.methods import beat_source, guard, six_axes, voting
 from afib.methods.base import Method, Step, cached
 from afib.models.classifier import Classifier
 from afib.recording import Recording
@@ -30,8 +30,8 @@ if TYPE_CHECKING:
 _HRV, _TPR = "Cycle variability (HRV)", "Turning points of the signal (TPR)"
 # In the order of the paper's Table II.
 FEATURES = (
-    Feature("sp_ent", "Spectral entropy", "Spectral entropy", "nats", "The spectrum's entropy is {}"),
-    Feature("hrv", "HRV", _HRV, "ms", "Cycle lengths change by a median of {}"),
+    Feature("sp_ent", "Spectral entropy", "Spectral entropy", "nats", "entropy"),
+    Feature("hrv", "HRV", _HRV, "ms", "cycle_change"),
     Feature("hr", "Median cycle", "Cycle length (HR)", "samples"),
     *(Feature(f"tpr{n}", f"TPR {n}", _TPR) for n in (1, 2, 3)),
     Feature("rri_tpr", "RRI-TPR", "Turning points of the cycles (RRI-TPR)"),
@@ -171,14 +171,14 @@ class Lahdenoja(Method[LahdenojaSettings]):
             "segments": segments,
         }
         if not len(segments):
-            return Measurement(steps, problem=guard.no_segment(recording, segments))
+            return guard.no_segment(recording, steps, segments)
         found, cycles = _features(recording, settings), _cycles(recording, settings)
         values = found.values.reshape(len(segments), -1)
-        return Measurement(
+        measured = Measurement(
             steps | {"entropy": _entropy(recording, settings), "cycles": cycles, "features": found},
             FeatureTable(six_axes.by_axis(FEATURES, found.channels), values, segments.spans),
-            heart_rate_bpm=60 / float(np.median(cycles.lengths_s)),
         )
+        return beat_source.with_pulse(recording, measured)
 
     def variant(self, features: tuple[str, ...], settings: LahdenojaSettings) -> str:
         return f"{six_axes.sensors_of(features)}/{settings.classifier}"

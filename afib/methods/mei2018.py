@@ -27,14 +27,14 @@ RATE_HZ = 300.0
 FEWEST_BEATS = 6
 _SIZE, _ORDER = "Beat-to-beat irregularity", "Order of the intervals"
 _INTERVAL_FEATURES = (
-    Feature("heart_rate", "Heart rate", "Heart rate", "bpm", "The heart rate is {}"),
+    Feature("heart_rate", "Heart rate", "Heart rate", "bpm"),
     Feature("rr_mean", "Mean RR", "Heart rate", "ms"),
-    Feature("rr_sd", "SD of RR", _SIZE, "ms", "The intervals have a standard deviation of {}"),
+    Feature("rr_sd", "SD of RR", _SIZE, "ms", "interval_sd"),
     Feature("sd1", "SD1", _SIZE, "ms"),
     Feature("sd2", "SD2", _SIZE, "ms"),
     Feature("sd_ratio", "SD1 / SD2", _ORDER),
     Feature("ccm", "Complex correlation measure", _ORDER),
-    Feature("afev", "AFEv", "AF evidence (ΔRR plot)", "", "The ΔRR plot gives an AF evidence of {}"),
+    Feature("afev", "AFEv", "AF evidence (ΔRR plot)", "", "afev"),
     Feature("hank_rr", "HankDist of RR", _ORDER),
     Feature("hank_drr", "HankDist of dRR", _ORDER),
 )
@@ -53,7 +53,7 @@ class MeiSettings(Settings):
         "The paper's equation sums signed areas; other users of the measure sum their sizes.", step="hankel",
         paper="signed")
     classifier: Literal["trees", "svm"] = setting("trees", "Classifier",
-        "Bagged trees, or a Gaussian SVM. The packaged SVM misses AF from other devices than its own.",
+        "Bagged trees, or a Gaussian SVM. The packaged SVM reads the spectrum below 40 Hz.",
         step="verdict", paper="both", fitted=False)
     top: Literal["all", "10", "8", "5"] = setting("all", "Features", "All, or the best few by mRMR.",
         step="verdict", paper="each", fitted=False)
@@ -121,7 +121,8 @@ def _measure(recording: Recording, settings: MeiSettings) -> Measurement:
     }
     slow = f"At {recording.fs:.0f} Hz the spectrum stops short of the {settings.top_hz:g} Hz that this method reads."
     used = Beats(beats.times_s, unbroken)
-    return Measurement(steps, features, "", used, used.heart_rate_bpm, (slow,) * (recording.fs < 2 * settings.top_hz))
+    warnings = (slow,) if recording.fs < 2 * settings.top_hz else ()
+    return Measurement(steps, features, "", used, used.heart_rate_bpm, warnings, findings=found.findings)
 
 
 def estimator(classifier: str, features: int, classes: int) -> Any:

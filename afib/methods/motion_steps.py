@@ -1,12 +1,15 @@
 """From chest motion to trusted beats. `mcg-beats`, the interval methods and the papers' guard all use this."""
 
+from dataclasses import dataclass, replace
+
 import numpy as np
 
 from afib import spans
 from afib.analysis import Measurement
 from afib.arrays import Floats
 from afib.beats import motion, quality
-from afib.dsp import artefacts, filters, movement
+from afib.dsp import artefacts, axes, filters, movement
+from afib.findings import pauses, rate
 from afib.methods.base import Step, cached
 from afib.recording import Beats, Recording
 from afib.settings import Settings, setting
@@ -76,15 +79,62 @@ def _beats(recording: Recording, settings: MotionSettings) -> motion.MotionBeats
 
 
 @cached("quality")
-def measure(recording: Recording, settings: MotionSettings) -> Measurement:
-    """Find and judge the beats. The measurement has no features yet."""
+def _on_all_axes(recording: Recording, settings: MotionSettings) -> Measurement:
     found, spoilt = _beats(recording, settings).edited(recording.edits), _artefacts(recording, settings)
     judged = quality.judge_motion(found, spoilt.spans, settings.least_contrast)
     steps = {"filter": found.filtered, "artefacts": spoilt, "beats": found, "quality": judged}
     beats = quality.bordering(judged.beats, judged.beats.trusted)
     if problem := _problem(recording, found, beats, spoilt.spans):
         return Measurement(steps, problem=problem)
-    return Measurement(steps, beats=beats, heart_rate_bpm=beats.heart_rate_bpm)
+    findings = (*pauses.in_motion(found, judged.beats), *rate.find(beats))
+    return Measurement(steps, beats=beats, heart_rate_bpm=beats.heart_rate_bpm, findings=findings)
+
+
+@dataclass(frozen=True, eq=False)
+class _Failing:
+    """What each failing axis does wrong and, if there is one, the recording without them."""
+
+    faults: dict[str, str]
+    rest: Recording | None
+
+
+@cached(None, edited=False)
+def _failing(recording: Recording, settings: Settings) -> _Failing:
+    """Leave out what surely fails; and a suspect too, if the recording is unreadable with it and readable without."""
+    sure, suspect = (
+        axes.failing(recording.data, recording.fs, recording.channels, loudest)
+        for loudest in (axes.SURELY_FAULTY, axes.SUSPECT)
+    )
+
+    def without(faults: dict[str, str]) -> Recording:
+        return recording.select(tuple(channel for channel in recording.channels if channel not in faults))
+
+    rest = without(sure)
+    if suspect.keys() > sure.keys() and _on_all_axes(rest, MotionSettings()).problem:
+        for axis in sorted(suspect.keys() - sure.keys()):
+            if not _on_all_axes(fewer := without(faults := sure | {axis: suspect[axis]}), MotionSettings()).problem:
+                return _Failing(faults, fewer)
+    return _Failing(sure, rest if sure else None)
+
+
+def working_axes(recording: Recording) -> tuple[str, ...]:
+    """Return the channels, less any that fails."""
+    return (_failing(recording, Settings()).rest or recording).channels
+
+
+def axis_warnings(recording: Recording) -> tuple[str, ...]:
+    return tuple(
+        f"The axis {axis} {fault}, so it was left out. Check the sensor before the next recording."
+        for axis, fault in _failing(recording, Settings()).faults.items()
+    )
+
+
+def measure(recording: Recording, settings: MotionSettings) -> Measurement:
+    """Find and judge the beats, on the axes that work. The measurement has no features yet."""
+    rest = _failing(recording, Settings()).rest or recording
+    if rest.edits != recording.edits:
+        rest = rest.edited(**recording.edits.model_dump())
+    return replace(_on_all_axes(rest, settings), warnings=axis_warnings(recording))
 
 
 def _problem(recording: Recording, found: motion.MotionBeats, beats: Beats, spoilt: Spans) -> str:
@@ -100,5 +150,5 @@ def _problem(recording: Recording, found: motion.MotionBeats, beats: Beats, spoi
         cause = "The phone was moving" if moving else "No heartbeat stands clear of the noise"
         return f"{cause}: {trusted_s:.0f} s of beats can be trusted, and {needed_s:.0f} s are needed. {_ADVICE}"
     if quality.is_coarse(recording.data) or not quality.is_heart(found, beats):
-        return f"The pulses in this signal behave like taps, clicks or noise, not heartbeats. {_ADVICE}"
+        return f"The pulses in this signal behave like taps, a motor or noise, not heartbeats. {_ADVICE}"
     return ""

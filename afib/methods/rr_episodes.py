@@ -5,8 +5,12 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+import numpy as np
+from scipy.special import expit
+
 from afib import spans
 from afib.analysis import Judgement, Measurement
+from afib.arrays import Floats
 from afib.features.rhythm import FEWEST_INTERVALS, rhythm_features
 from afib.methods import beat_source
 from afib.methods.base import Method, S, Step, cached
@@ -14,12 +18,16 @@ from afib.methods.episodes import judge_episodes
 from afib.models.classifier import Classifier
 from afib.recording import Recording
 from afib.settings import Settings, setting
+from afib.spans import Spans
 
 if TYPE_CHECKING:
     from afib.models.fit import Rows
 
 # Chosen by record-wise cross-validation on ltafdb and nsrdb, as were the trees' sizes.
 _WEIGHT, _SWITCH = 0.3, 1e-3
+_LOST = (0.0, 0.15)  # the shares of lost time over which the bar for "not AF" comes down
+_SURE = 0.2  # of the threshold
+_PLENTY_S = 180.0  # so much signal decides by itself
 VERDICT = Step(
     "verdict",
     "result",
@@ -64,7 +72,26 @@ class RhythmModel(Method[S]):
         assert features is not None
         scores = classifier.score(features.columns(classifier.features))
         threshold = settings.model_dump()["threshold"]
-        return judge_episodes(scores, features.spans, weight=_WEIGHT, switch=_SWITCH, threshold=threshold)
+        found = judge_episodes(scores, features.spans, weight=_WEIGHT, switch=_SWITCH, threshold=threshold)
+        if found.verdict == "not_af" and (doubt := _doubt(scores, features.spans, threshold)):
+            return Judgement("unreadable", doubt)
+        return found
+
+
+def _doubt(scores: Floats, rows: Spans, threshold: float) -> str:
+    """Say why AF cannot be ruled out, if beats were lost and the rest are not clearly something else.
+
+    The lost beats are no fair sample, since a beat after a short interval is the faintest. And with fewer beats the
+    trees grow unsure, which must not count as "not AF". So the more is lost, the surer they must be.
+    """
+    judged_s = spans.total(rows)
+    lost = 1 - judged_s / (rows[-1, 1] - rows[0, 0])
+    if judged_s > _PLENTY_S or expit(scores).mean() < np.interp(lost, _LOST, (1, _SURE * threshold)):
+        return ""
+    return (
+        f"AF cannot be ruled out: {lost:.0%} of the time was lost to movement or poor signal, and the beats that are "
+        "left are too uneven. Record again, keeping still and silent for two minutes."
+    )
 
 
 @cached(None)

@@ -3,10 +3,13 @@
 from dataclasses import replace
 from typing import Any, Literal, TypeAlias
 
+import numpy as np
+
 from afib.arrays import Floats
 from afib.dsp import artefacts, filters
 from afib.errors import AfibError
 from afib.features.table import Feature
+from afib.methods import motion_steps
 from afib.recording import MOTION_CHANNELS, Recording
 from afib.settings import setting
 
@@ -28,20 +31,20 @@ def prepared(recording: Recording, sensors: str) -> tuple[Floats, float, tuple[s
             f"This method needs all three axes of each sensor that it uses, and the recording has "
             f"{', '.join(recording.channels)}. Set sensors to auto, or use mcg-beats, which takes any axes."
         )
-    channels = SENSORS[complete[0] if sensors == "auto" else sensors]
+    working = set(motion_steps.working_axes(recording))
+    if sensors == "auto":
+        sensors = next((name for name in complete if set(SENSORS[name]) <= working), complete[0])
+    channels = SENSORS[sensors]
     raw = artefacts.without_flat(recording.select(channels).data.astype(float), recording.fs)
+    # Each axis has features of its own, so these methods cannot do without one: all its time counts as missing.
+    if not set(channels) <= working:
+        raw = np.full(raw.shape, np.nan)
     return *filters.resample(raw, recording.fs, RATE_HZ), channels
 
 
 def by_axis(features: tuple[Feature, ...], channels: tuple[str, ...]) -> tuple[Feature, ...]:
     """Repeat features for each axis, as `acc_x.name`."""
-    return tuple(
-        replace(
-            f, name=f"{axis}.{f.name}", label=f"{f.label}, {axis}", sentence=f.sentence and f"{f.sentence} on {axis}"
-        )
-        for axis in channels
-        for f in features
-    )
+    return tuple(replace(f, name=f"{axis}.{f.name}", label=f"{f.label}, {axis}") for axis in channels for f in features)
 
 
 def sensors_of(features: tuple[str, ...]) -> str:

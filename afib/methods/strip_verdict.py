@@ -15,7 +15,7 @@ from afib.models.classifier import Classifier
 from afib.spans import Spans
 
 _SUMMARIES = {
-    "af": "The rhythm is irregular, and the trace looks like AF.",
+    "af": "The trace looks like AF.",
     "normal": "The rhythm looks normal.",
     "other": "This does not look like AF, but not like a normal rhythm either. "
     "Premature beats, a fast or slow pulse, or an unusual beat shape can cause that; a clinician can tell which.",

@@ -18,7 +18,7 @@ from afib.dsp.segments import Segments, segment
 from afib.features import intervals, spectral, waveform
 from afib.features.entropy import entropies
 from afib.features.table import ByAxis, Feature, FeatureTable
-from afib.methods import guard, six_axes, voting
+from afib.methods import beat_source, guard, six_axes, voting
 from afib.methods.base import Method, Step, cached
 from afib.models.classifier import Classifier
 from afib.recording import Recording
@@ -42,7 +42,7 @@ _MEASURES = (
     Feature("roll_off", "Spectral roll-off", _SHAPE, "Hz"),
     Feature("f0", "Fundamental frequency", "Heart rate", "Hz"),
     Feature("hr", "Heart rate", "Heart rate", "bpm"),
-    Feature("hnr", "Harmonic-to-noise ratio", _CYCLE, "dB", "The pulse's harmonics stand at {} against the rest"),
+    Feature("hnr", "Harmonic-to-noise ratio", _CYCLE, "dB", "harmonics"),
     *(Feature(f"peak{n}", f"Height of peak {n}", _PEAKS) for n in range(1, 7)),
     *(Feature(f"peak{n}_hz", f"Frequency of peak {n}", _PEAKS, "Hz") for n in range(1, 7)),
     *(Feature(f"band{a:g}", f"Power at {a:g} to {b:g} Hz", _POWER) for a, b in pairwise(_BANDS_HZ)),
@@ -56,7 +56,7 @@ _MEASURES = (
     Feature("shannon", "Shannon energy", _ENTROPY),
     Feature("tpr", "Turning point ratio", _ROUGH),
     Feature("rmssd", "RMSSD", _HRV, "ms"),
-    Feature("hrv_median", "Median change of cycle", _HRV, "ms", "Cycle lengths change by a median of {}"),
+    Feature("hrv_median", "Median change of cycle", _HRV, "ms", "cycle_change"),
     Feature("hrv_power", "Power of the cycle series", _HRV, "ms²"),
     Feature("higuchi", "Higuchi dimension", _ROUGH),
     Feature("activity", "Hjorth activity", _SIZE),
@@ -210,16 +210,16 @@ class Tadi(Method[TadiSettings]):
             "segments": segments,
         }
         if not len(segments):
-            return Measurement(steps, problem=guard.no_segment(recording, segments))
+            return guard.no_segment(recording, steps, segments)
         found = _features(recording, settings)
         medians = np.ma.median(np.ma.masked_invalid(found.values), axis=0).filled(np.nan)
         whole = spans.of([(segments.spans.min(), segments.spans.max())])
-        return Measurement(
+        measured = Measurement(
             steps | {"features": found},
             FeatureTable(six_axes.by_axis(FEATURES, found.channels), medians.reshape(1, -1), whole),
-            heart_rate_bpm=float(np.median(medians[:, [f.name.endswith(".hr") for f in FEATURES]])),
             used=spans.merge(segments.spans),
         )
+        return beat_source.with_pulse(recording, measured)
 
     def variant(self, features: tuple[str, ...], settings: TadiSettings) -> str:
         return f"{six_axes.sensors_of(features)}/{settings.classifier}"

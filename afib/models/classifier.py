@@ -68,6 +68,14 @@ class Classifier:
         """Return one member of a vote as a classifier of its own."""
         return replace(self, members=(self.members[index],), slopes=self.slopes[[index]])
 
+    def favouring_af(self, odds: float) -> Classifier:
+        """Return a forest or a kernel machine of several classes with its odds of AF multiplied."""
+        (member,), (slope,) = self.members, self.slopes
+        shift = np.where(np.array(self.classes) == "af", np.log(odds) / slope, 0)
+        if isinstance(member, Trees):  # a forest's score is the logarithm of its summed shares
+            return replace(self, members=(replace(member, value=(member.value * np.exp(shift)).astype(np.float32)),))
+        return replace(self, members=(replace(member, bias=member.bias + shift),))
+
     def score(self, x: Floats) -> Floats:
         """Return the log-odds of AF for each row."""
         return self._log_odds(self._joined(self._each(x)))

@@ -19,7 +19,7 @@ from afib.models.model import Card, Model
 from afib.models.predictors import PREDICTORS, Predictor, require
 from afib.paths import PACKAGED_MODELS
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # 1 lacks each score's count of people and each classifier's own scores, which default to none
 SUFFIX = ".afibmodel"
 MAX_UNPACKED_BYTES = 256 * 2**20
 _ARRAYS = ("centre", "scale", "slopes", "ranges", "cases", "case_is_af")

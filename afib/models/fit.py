@@ -23,6 +23,7 @@ from afib.models.convert import to_predictor
 from afib.models.robustboost import RobustBoost
 
 _CASE_VALUES = 12_000  # bounds the size of the training cases that a classifier keeps
+_CASE_POOL = 4000
 _CALIBRATION_FOLDS = 3
 _THREADED_ROWS = 50_000
 
@@ -81,9 +82,9 @@ def fit(
     is_af = rows.labels == "af"
     quantiles = np.divide(PERCENTILES, 100)
     ranges = [frame[side].quantile(quantiles).fillna(0).to_numpy(float) for side in (~is_af, is_af)]
-    picks = balanced_draw(is_af, int(np.clip(_CASE_VALUES // len(centre), 24, 200)), np.random.default_rng(0))
-    cases = rows.values[picks]
-    return Classifier(
+    pool = balanced_draw(is_af, _CASE_POOL, np.random.default_rng(0))
+    cases = rows.values[pool]
+    classifier = Classifier(
         features=rows.features,
         classes=classes,
         centre=centre,
@@ -92,8 +93,17 @@ def fit(
         slopes=np.array(slopes),
         ranges=np.array(ranges, np.float32),
         cases=np.where(np.isfinite(cases), cases, centre).astype(np.float32),
-        case_is_af=is_af[picks],
+        case_is_af=is_af[pool],
     )
+    return _with_typical_cases(classifier, int(np.clip(_CASE_VALUES // len(centre), 48, 200)))
+
+
+def _with_typical_cases(classifier: Classifier, most: int) -> Classifier:
+    """Keep of each class the cases at even quantiles of the score, whose mean is then the class's own."""
+    order = np.argsort(classifier.score(classifier.cases).reshape(-1, 2), axis=0, kind="stable")
+    count = min(most // 2, len(order))
+    picks = (2 * order[((np.arange(count) + 0.5) * len(order) / count).astype(int)] + [0, 1]).ravel()
+    return replace(classifier, cases=classifier.cases[picks], case_is_af=classifier.case_is_af[picks])
 
 
 def balanced_draw(is_af: Mask, most: int, random: np.random.Generator) -> Ints:

@@ -17,13 +17,17 @@ class _Frozen(BaseModel):
 
 
 class Score(_Frozen):
-    """A share measured on held-out people: `count` of `total`, with a 95% interval by person."""
+    """A share measured on held-out people: `count` of `total`, with a 95% interval by person.
+
+    `people` is zero where it is not known how many they were.
+    """
 
     label: str
     count: int
     total: int
     low: float
     high: float
+    people: int = 0
 
     @property
     def value(self) -> float:
@@ -31,6 +35,16 @@ class Score(_Frozen):
 
     def called(self, label: str) -> "Score":
         return self.model_copy(update={"label": label})
+
+    @property
+    def counted(self) -> str:
+        """The counts behind the share: "22 of 22, from 4 people"."""
+        whose = " people" if self.people == self.total else f", from {self.people:,} people" if self.people else ""
+        return f"{self.count:,} of {self.total:,}{whose}"
+
+    @property
+    def in_full(self) -> str:
+        return f"{self.value:.1%} ({self.counted}; {self.low:.1%} to {self.high:.1%})" if self.total else "no cases"
 
     def __str__(self) -> str:
         if not self.total:
@@ -56,13 +70,21 @@ class Curve(_Frozen):
 
 
 class Evaluation(_Frozen):
-    """How a method was measured, its headline scores, and the full tables."""
+    """How a method was measured, its headline scores, and the full tables.
+
+    Where a model has several classifiers, `variants` holds the sensitivity and the specificity of each.
+    """
 
     protocol: str = ""
     sensitivity: Score | None = None
     specificity: Score | None = None
     tables: list[ScoreTable] = []
     roc: list[Curve] = []
+    variants: dict[str, tuple[Score, Score]] = {}
+
+    def headline(self, variant: str = "") -> list[Score]:
+        """Return the sensitivity and specificity of one classifier; by default, of the default one."""
+        return [score for score in self.variants.get(variant, (self.sensitivity, self.specificity)) if score]
 
 
 class Card(_Frozen):

@@ -6,12 +6,13 @@ import pandas as pd
 import streamlit as st
 from joblib import parallel_config
 
-from afib.analysis import VERDICT_NAMES
 from afib.batch import finding, results, running
 from afib.errors import AfibError
 from afib.export.tables import as_text
+from afib.findings.finding import KIND_NAMES
 from afib.io.collection import Collection, Uploaded
 from afib.job import Job
+from afib.statement import VERDICT_NAMES
 from afib.ui import navigation, opening, waiting
 from afib.ui.state import Notebook
 from afib.ui.text import escape
@@ -65,7 +66,8 @@ def show(book: Notebook, run: Run) -> None:
         {
             "File": frame["file"].map(as_text),  # the table has a download button of its own
             "Verdict": verdicts,
-            "Probability of AF": frame["probability"].astype(float),
+            "Findings": frame["findings"].map(_named),
+            "AF score": frame["probability"].astype(float),
             "Rate (bpm)": frame["heart_rate_bpm"].astype(float).round(),
             "Reason": frame["error"].fillna(frame["reason"]),
         }
@@ -78,7 +80,7 @@ def show(book: Notebook, run: Run) -> None:
         key=f"batch.rows.{book.opened}",
         on_select="rerun",
         selection_mode="single-row",
-        column_config={"Probability of AF": st.column_config.ProgressColumn(min_value=0, max_value=1, format="%.2f")},
+        column_config={"AF score": st.column_config.ProgressColumn(min_value=0, max_value=1, format="%.2f")},
         alt="One row for each recording",
     )
     st.caption("Tick a row to open that recording in the notebook.")
@@ -87,6 +89,10 @@ def show(book: Notebook, run: Run) -> None:
     )
     if chosen.selection.rows:
         _open(book, run, rows[chosen.selection.rows[0]])
+
+
+def _named(kinds: object) -> str:
+    return ", ".join(name for kind, name in KIND_NAMES.items() if kind in str(kinds).split())
 
 
 def _open(book: Notebook, run: Run, row: running.Row) -> None:

@@ -3,8 +3,9 @@
 import streamlit as st
 
 from afib import methods
-from afib.analysis import VERDICT_NAMES, Analysis, percent
+from afib.analysis import Analysis
 from afib.errors import AfibError
+from afib.statement import VERDICT_NAMES
 from afib.ui import navigation, verdict, waiting
 from afib.ui.state import Notebook
 from afib.ui.text import escape, plain
@@ -13,8 +14,7 @@ from afib.ui.text import escape, plain
 def show(book: Notebook, default: Analysis) -> None:
     """Draw a row for each method as its result comes in, under a line on whether they agree."""
     summary, dissent = st.empty(), []
-    ids = methods.for_signal(default.recording.signal)
-    for method in ids:
+    for method in _distinct(book, default):
         with st.container(border=True):
             analysis = _row(book, method)
         if analysis and analysis.verdict != default.verdict:
@@ -29,6 +29,14 @@ def show(book: Notebook, default: Analysis) -> None:
         summary.info("All methods that could run agree.", icon=":material/done_all:")
 
 
+def _distinct(book: Notebook, default: Analysis) -> list[str]:
+    """Leave out the interval method for chest motion, where it is the default's model on the default's beats."""
+    ids, twins = methods.for_signal(default.recording.signal), (methods.DEFAULTS["mcg"], methods.DEFAULTS["rr"])
+    if default.method == twins[0] and not any(twin in book.models or book.values.get(twin) for twin in twins):
+        ids.remove(twins[1])
+    return ids
+
+
 def _row(book: Notebook, method: str) -> Analysis | None:
     name, reason, accuracy = st.columns([2, 4, 3], gap="medium")
     name.markdown(f"**{methods.get(method).title}**" + " :violet-badge[your model]" * (method in book.models))
@@ -39,14 +47,13 @@ def _row(book: Notebook, method: str) -> Analysis | None:
     except AfibError as error:
         reason.markdown(escape(str(error)))
         return None
-    chance = "" if analysis.probability is None else f" {escape(percent(analysis.probability))} AF"
-    name.markdown(verdict.badge(analysis.verdict) + chance)
+    name.markdown(f"{verdict.badge(analysis)}  \n{verdict.score(analysis)}")
     if name.button("See its steps", key=f"open.{method}", type="tertiary", icon=":material/arrow_forward:"):
         book.method = method
         st.switch_page(navigation.script("result"))
-    evaluation = analysis.model.card.evaluation
-    for score in filter(None, (evaluation.sensitivity, evaluation.specificity)):
-        accuracy.caption(f"**{score.value:.0%}** ({score.low:.0%} to {score.high:.0%}) {plain(score.label)}")
+    for score in analysis.accuracy:
+        interval = f"{score.low:.0%} to {score.high:.0%}"
+        accuracy.caption(f"{plain(score.label)}: **{score.value:.0%}** ({score.counted}; {interval})")
     if analysis.unfitted_settings:
         accuracy.caption(":orange[Its settings were changed, so these figures do not apply.]")
     return analysis

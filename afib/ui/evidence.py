@@ -3,12 +3,14 @@
 import pandas as pd
 import streamlit as st
 
+from afib import spans
 from afib.analysis import Analysis
 from afib.export import markdown
 from afib.figures import scores
 from afib.figures import verdict as figures
-from afib.models.explain import Explanation, number
-from afib.models.model import Card, ScoreTable
+from afib.models.explain import Explanation
+from afib.models.model import ScoreTable
+from afib.models.reasons import number
 from afib.ui import widgets
 from afib.ui.text import escape, plain
 
@@ -31,9 +33,9 @@ def details(analysis: Analysis) -> None:
         widgets.chart(figures.contributions(explanation), "Each group of features' contribution")
     start_s, end_s = explanation.span_s
     st.caption(
-        f"Shapley values for the stretch around {(start_s + end_s) / 2:,.0f} s, which is typical of the verdict. "
-        f"With the training cases' mean of {explanation.baseline:+.2f} they add up to its score, "
-        f"{explanation.score:+.2f}; above zero is AF."
+        f"Shapley values for the stretch around {spans.timestamp((start_s + end_s) / 2)}, which is typical of the "
+        f"verdict. They lead from the training cases' mean, {explanation.baseline:+.2f} (half of them AF), to its "
+        f"score, {explanation.score:+.2f}; above zero is AF."
     )
     if components := figures.principal_components(analysis):
         with st.expander("Principal components of the features, a point for each axis"):
@@ -58,12 +60,11 @@ def _feature_table(explanation: Explanation) -> pd.DataFrame:
     )
 
 
-def model_card(card: Card) -> None:
-    """Draw a model's card. Its text may come from a stranger's file, so all of it is escaped."""
-    evaluation = card.evaluation
-    for score in (evaluation.sensitivity, evaluation.specificity):
-        if score:
-            st.markdown(f"**{plain(score.label)}:** {escape(str(score))}")
+def model_card(analysis: Analysis) -> None:
+    """Draw the model's card. Its text may come from a stranger's file, so all of it is escaped."""
+    card, evaluation = analysis.model.card, analysis.model.card.evaluation
+    for score in analysis.accuracy:
+        st.markdown(f"**{plain(score.label)}:** {escape(score.in_full)}")
     st.caption(f"In brackets: the counts, and a 95% interval by person. {plain(evaluation.protocol)}")
     st.markdown(f"**Trained on** {plain(card.training_data)}")
     if card.limits:

@@ -47,7 +47,8 @@ def downloads(book: Notebook, analysis: Analysis) -> None:
 
     st.subheader("Take it with you", anchor=False)
     with st.container(horizontal=True, gap="xsmall"):
-        for table, label in (("beats", "Beats"), ("features", "Features"), ("episodes", "Episodes"), ("hrv", "HRV")):
+        for table in tables.TABLES:
+            label = "HRV" if table == "hrv" else table.capitalize()
             _button(analysis, label, f"_{table}.csv", partial(tables.to_csv, analysis, table))
         _button(analysis, "Result (JSON)", "_result.json", lambda: json.dumps(analysis.to_dict(), indent=1).encode())
         _button(analysis, "Settings", "_settings.json", lambda: Setup.of(analysis).to_bytes())

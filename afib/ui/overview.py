@@ -7,7 +7,7 @@ from afib.export import tables
 from afib.figures import rhythm, signals
 from afib.figures import verdict as figures
 from afib.reference import agreement
-from afib.ui import review, widgets
+from afib.ui import findings, review, widgets
 from afib.ui.state import Notebook
 
 _INTERVALS_VIEW_S = 120.0
@@ -15,7 +15,7 @@ _LEAD_IN_S = 4.0  # shown before an episode, so that its onset is in the picture
 
 
 def whole(book: Notebook, analysis: Analysis) -> None:
-    """Draw the probability over time and the episodes. Picking either moves the close-up."""
+    """Draw the score over time and the episodes. Picking either moves the close-up."""
     if len(analysis.judgement.timeline) > 1:
         plot = figures.timeline(analysis)
 
@@ -25,7 +25,7 @@ def whole(book: Notebook, analysis: Analysis) -> None:
             elif chosen.start_s is not None:
                 book.view_s = chosen.start_s
 
-        widgets.selectable(plot, "Probability of AF over time", f"overview.{book.revision}", picked)
+        widgets.selectable(plot, f"{analysis.judgement.scale.name} over time", f"overview.{book.revision}", picked)
     episodes = analysis.judgement.episodes
     if len(episodes) > 1 or (len(episodes) and (analysis.judgement.af_burden or 0) < 0.95):
 
@@ -43,6 +43,7 @@ def whole(book: Notebook, analysis: Analysis) -> None:
             alt="Episodes of AF",
         )
         st.caption("Tick an episode, or drag across the plot, to see it close up.")
+    findings.table(book, analysis)
     _agreement(analysis)
 
 
@@ -68,4 +69,5 @@ def close_up(book: Notebook, analysis: Analysis) -> None:
     else:
         view = widgets.view(book, analysis, length_s=_INTERVALS_VIEW_S)
         plot = rhythm.tachogram(beats, view, analysis.judgement.episodes)
+        signals.mark_findings(plot, analysis)
     review.show(book, analysis, plot, view)

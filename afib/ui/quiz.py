@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from afib.analysis import Verdict
 from afib.simulate.scenario import Scenario
+from afib.statement import Verdict
 
 _KINDS: tuple[tuple[dict[str, Any], tuple[int, int], Verdict, str], ...] = (
     ({"rhythm": "af"}, (60, 95), "af",

@@ -6,12 +6,13 @@ import streamlit as st
 from joblib import parallel_config
 
 from afib import methods
-from afib.analysis import VERDICT_NAMES, percent
 from afib.errors import AfibError
 from afib.figures import scores
 from afib.lab import cohort, study
 from afib.models import file
+from afib.scale import SCORE
 from afib.simulate import cohort as simulated
+from afib.statement import VERDICT_NAMES
 from afib.ui import evidence, navigation, opening, waiting, widgets
 from afib.ui.state import Notebook
 from afib.ui.text import escape
@@ -101,7 +102,7 @@ def _mistakes(book: Notebook, members: list[cohort.Member], found: study.Study) 
                 book.values[found.model.method] = found.settings.changed()
                 if opening.for_method(book, members[index].files(), found.model.method):
                     st.switch_page(navigation.script("result"))
-            outcome = row["problem"] or f"called {VERDICT_NAMES[row['verdict']]} ({percent(row['probability'])} AF)"
+            outcome = row["problem"] or f"called {VERDICT_NAMES[row['verdict']]} ({SCORE.phrase(row['probability'])})"
             st.markdown(f"**{escape(row['file'])}**, labelled {VERDICT_NAMES[row['label']]}: {escape(outcome)}")
     if len(wrong) > _MISTAKES_SHOWN:
         st.caption(f"The first {_MISTAKES_SHOWN} are shown; `afib evaluate --data` lists them all.")

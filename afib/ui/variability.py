@@ -6,7 +6,7 @@ from afib.analysis import Analysis
 from afib.export import markdown
 from afib.features import hrv
 from afib.figures import rhythm
-from afib.models.explain import number
+from afib.models.reasons import number
 from afib.ui import widgets
 from afib.ui.text import escape
 

@@ -3,34 +3,47 @@
 import streamlit as st
 
 from afib import methods, spans
-from afib.analysis import DISCLAIMER, HEADLINES, NEXT_STEPS, VERDICT_NAMES, Analysis, Verdict, percent
-from afib.ui import handover, navigation
+from afib.analysis import Analysis
+from afib.statement import DISCLAIMER, URGENT, VERDICT_NAMES, Tone
+from afib.ui import findings, handover, navigation
 from afib.ui.state import Notebook
 from afib.ui.text import escape
 
-# Each verdict has its own icon as well as its own colour.
-STYLES: dict[Verdict, tuple[str, str]] = {
-    "af": ("orange", "warning"),
-    "not_af": ("blue", "check_circle"),
-    "unreadable": ("gray", "help"),
+# Each has its own icon as well as its own colour.
+_STYLES: dict[Tone, tuple[str, str]] = {
+    "warning": ("orange", "warning"),
+    "clear": ("blue", "check_circle"),
+    "qualified": ("blue", "info"),
+    "unknown": ("gray", "help"),
 }
 
 
-def badge(verdict: Verdict) -> str:
-    colour, icon = STYLES[verdict]
-    return f":{colour}-badge[:material/{icon}: {VERDICT_NAMES[verdict]}]"
+def badge(analysis: Analysis) -> str:
+    statement = analysis.statement
+    colour, icon = _STYLES[statement.tone]
+    besides = f", {statement.besides}" if statement.besides else ""
+    return f":{colour}-badge[:material/{icon}: {VERDICT_NAMES[analysis.verdict]}{besides}]"
+
+
+def score(analysis: Analysis) -> str:
+    """Write the method's number under its own name, as Markdown; empty without a verdict."""
+    return "" if analysis.probability is None else escape(analysis.judgement.scale.phrase(analysis.probability))
 
 
 def headline(analysis: Analysis, *, advice: bool = True) -> None:
-    colour, icon = STYLES[analysis.verdict]
-    st.header(f":{colour}[:material/{icon}: {HEADLINES[analysis.verdict]}]", anchor=False)
-    st.markdown(escape(f"{analysis.judgement.summary} {NEXT_STEPS[analysis.verdict] * advice}"))
+    statement = analysis.statement
+    colour, icon = _STYLES[statement.tone]
+    st.header(f":{colour}[:material/{icon}: {statement.headline}]", anchor=False)
+    st.markdown(escape(f"{statement.summary} {statement.advice}" if advice else statement.summary))
+    if advice:
+        st.markdown(f"**{URGENT}**" if statement.tone == "warning" else URGENT)
 
 
 def figures(analysis: Analysis) -> None:
     """Draw the key numbers in a row that wraps on a phone."""
     if analysis.verdict == "unreadable":
         return
+    scale = analysis.judgement.scale
     with st.container(horizontal=True, gap="medium"):
         if analysis.heart_rate_bpm is not None:
             st.metric("Heart rate", f"{analysis.heart_rate_bpm:.0f} bpm", width="content")
@@ -39,16 +52,16 @@ def figures(analysis: Analysis) -> None:
         if 0 < (analysis.judgement.af_burden or 0) < 0.995:
             burden = "AF's share of the readable time."
             st.metric("AF burden", f"{analysis.judgement.af_burden:.1%}", help=burden, width="content")
-        if analysis.rhythm in ("normal", "other"):
-            st.metric("Rhythm", str(analysis.rhythm).capitalize(), width="content")
-        caveat = "The model's estimate from this signal alone. It does not know the person's risk."
-        st.metric("Probability of AF", escape(percent(analysis.probability)), help=caveat, width="content")
+        if analysis.statement.rhythm_name:
+            st.metric("Rhythm", analysis.statement.rhythm_name, width="content")
+        st.metric(scale.name, escape(scale.shown(analysis.probability)), help=scale.meaning, width="content")
 
 
 def card(book: Notebook, analysis: Analysis) -> None:
     """Draw the verdict with everything that qualifies it."""
     with st.container(border=True):
         headline(analysis)
+        findings.buttons(book, analysis)
         figures(analysis)
         if changed := analysis.unfitted_settings:
             st.warning(
@@ -69,8 +82,7 @@ def card(book: Notebook, analysis: Analysis) -> None:
 def strip(book: Notebook, analysis: Analysis) -> None:
     """Draw the verdict in one line, so that it can be watched while settings move."""
     with st.container(horizontal=True, vertical_alignment="center"):
-        chance = "" if analysis.probability is None else f" probability of AF {percent(analysis.probability)}"
-        st.markdown(f"{badge(analysis.verdict)}{chance} · {methods.get(analysis.method).title}", width="content")
+        st.markdown(f"{badge(analysis)} {score(analysis)} · {methods.get(analysis.method).title}", width="content")
         st.page_link(navigation.script("result"), label="Why?")
         if analysis.settings != analysis.settings.parse(analysis.model.card.settings):
             st.button(

@@ -106,11 +106,15 @@ def settings(book: Notebook, method: str, specs: Iterable[Spec]) -> None:
         )
 
 
+def view_length_s() -> float:
+    return _PHONE_VIEW_S if "Mobi" in st.context.headers.get("User-Agent", "") else VIEW_S
+
+
 def view(
     book: Notebook, analysis: Analysis, label: str = "Close-up starts at (s)", length_s: float | None = None
 ) -> Span:
     """Let the user choose the stretch that close-ups show. It is the same on every page."""
-    length_s = length_s or (_PHONE_VIEW_S if "Mobi" in st.context.headers.get("User-Agent", "") else VIEW_S)
+    length_s = length_s or view_length_s()
     start_s, end_s = analysis.recording.span_s
     if book.view_s is None:
         book.view_s = _first_telling(analysis, length_s)
@@ -129,7 +133,9 @@ def view(
 
 
 def _first_telling(analysis: Analysis, length_s: float) -> float:
-    """Start at the first AF if there is any, and in any case past the phone being put down."""
+    """Start at a serious finding or the first AF if there is any, and in any case past the phone being put down."""
+    if serious := [finding for finding in analysis.statement.serious if finding.kind in ("wide_fast", "pause")]:
+        return serious[0].view_s
     found = (
         spans.intersect(analysis.judgement.episodes, analysis.readable)
         if analysis.verdict == "af"

@@ -11,7 +11,7 @@ from afib.lab.datasets import Case
 from afib.methods.czabanski2020 import TRAINING_BEATS, CzabanskiSettings, af_share, beat_features
 from afib.models.classifier import Classifier
 from afib.models.fit import Rows, balanced_draw
-from afib.models.model import NEW_PATIENTS, SAME_PATIENTS, Card, Evaluation, Model, ScoreTable
+from afib.models.model import NEW_PATIENTS, SAME_PATIENTS, Card, Evaluation, Model, Score, ScoreTable
 
 METHOD = methods.get("czabanski2020")
 _FOLDS = 5
@@ -19,6 +19,11 @@ _SOURCES = {"TD1": ("08405",), "TD2": ("08405", "05091"), "TD3": ("08405", "0509
 # The paper's F1 on its testing data: Table 3, then Table 4.
 _PAPER_F1 = {True: (93.39, 92.89, 87.31, 97.26), False: (91.18, 91.04, 87.03, 96.99)}
 _MEASURES = ("Sensitivity", "Specificity", "PPV", "NPV", "F1", "Accuracy")
+_CHOICES = [
+    CzabanskiSettings.parse({"kernel": kernel, "fetal_indices": fetal})
+    for kernel in ("gaussian", "linear")
+    for fetal in (True, False)
+]
 _GRID = [(window, percent) for window in range(10, 200, 10) for percent in range(5, 100, 5)]
 
 
@@ -58,18 +63,13 @@ def _called_all(source: str, repeat: int, settings: CzabanskiSettings) -> Mask:
 
 
 def train() -> Model:
-    choices = [
-        CzabanskiSettings.parse({"kernel": k, "fetal_indices": f})
-        for k in ("gaussian", "linear")
-        for f in (True, False)
-    ]
     card = Card(
         training_data=f"{TRAINING_BEATS:,} beats, half of them AF, from all 25 records of `afdb` (TD4).",
         settings=CzabanskiSettings().model_dump(),
         limits="It sees 21 intervals at a time, so frequent premature beats and breathing arrhythmia can pass for AF. "
-        "Its probability is the share of AF beats in the vote, not a calibrated one.",
+        "Its number is the share of beats that vote AF, and no probability.",
     )
-    return Model(METHOD.id, {METHOD.variant((), s): _fitted("TD4", 0, s) for s in choices}, card)
+    return Model(METHOD.id, {METHOD.variant((), s): _fitted("TD4", 0, s) for s in _CHOICES}, card)
 
 
 def _percentages(is_af: Mask, called: Mask) -> Floats:
@@ -107,18 +107,26 @@ def _aggregated(called: Mask, window: int) -> Floats:
     return np.concatenate([af_share(record, window) for record in np.split(called, edges)])
 
 
-def _held_out() -> Mask:
+@cache
+def _held_out(settings: CzabanskiSettings) -> Mask:
     rows = _rows()
     called, records = np.zeros(len(rows.labels), bool), np.unique(rows.people)
     for fold in progress.track(range(_FOLDS), "Held-out records", _FOLDS):
         test = np.isin(rows.people, records[fold::_FOLDS])
-        called[test] = _called(METHOD.fit(rows.where(~test), CzabanskiSettings()), rows.where(test))
+        called[test] = _called(METHOD.fit(rows.where(~test), settings), rows.where(test))
     return called
+
+
+def _headline(called: Mask) -> tuple[Score, Score]:
+    is_af, people = _rows().labels == "af", _rows().people
+    rates = metrics.rates([metrics.Counts.of(r, is_af[people == r], called[people == r]) for r in np.unique(people)])
+    found, left = rates["Sensitivity"], rates["Specificity"]
+    return found.called("AF beats found (`afdb`)"), left.called("Other beats left alone (`afdb`)")
 
 
 def evaluate(model: Model, repeats: int | None) -> Evaluation:
     rows, paper = _rows(), CzabanskiSettings()
-    is_af, same, new = rows.labels == "af", _called_all("TD4", 0, paper), _held_out()
+    is_af, same, new = rows.labels == "af", _called_all("TD4", 0, paper), _held_out(paper)
 
     def voted(called: Mask) -> Mask:
         return _aggregated(called, paper.vote_beats) > paper.vote_percent
@@ -140,17 +148,17 @@ def evaluate(model: Model, repeats: int | None) -> Evaluation:
         f"Percent of all {len(is_af):,} beats, TD4. The grid's best is chosen on the beats that it is scored on, as in "
         f"the paper. Records are held out in {_FOLDS} folds.",
     )
-    final = voted(new)
-    rates = metrics.rates(
-        [metrics.Counts.of(r, is_af[own], final[own]) for r in np.unique(rows.people) for own in [rows.people == r]]
-    )
+    variants = {METHOD.variant((), settings): _headline(voted(_held_out(settings))) for settings in _CHOICES}
+    sensitivity, specificity = variants[METHOD.variant((), paper)]
     return Evaluation(
         protocol="The headline scores hold whole records of `afdb` out, though the paper chose its parameters on them. "
         "Labels by the publishers.",
-        sensitivity=rates["Sensitivity"].called("AF beats found (`afdb`)"),
-        specificity=rates["Specificity"].called("Other beats left alone (`afdb`)"),
+        sensitivity=sensitivity,
+        specificity=specificity,
+        variants=variants,
         tables=[
             aggregation,
+            metrics.by_variant(variants, "Beats, after the vote, with whole records held out."),
             _draws_table("Table 3", True, repeats or 1),
             _draws_table("Table 4, without the fetal indices", False, repeats or 1),
         ],

@@ -1,59 +1,96 @@
 """Cross-validate on `cinc2017`; then try other devices: the ECG of `vhd`, and the signals of `mitdb`."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
+from itertools import chain
 
 import numpy as np
 import pandas as pd
-from sklearn.model_selection import StratifiedGroupKFold
 
-from afib import methods, spans
-from afib.arrays import Floats
-from afib.beats.agreement import matched
-from afib.lab import datasets, folds, metrics
+from afib import methods
+from afib.lab import datasets, ecg_variants, folds, metrics
 from afib.lab.datasets import Case
 from afib.lab.folds import Measured
+from afib.lab.protocols import holter
+from afib.methods import ecg_steps
 from afib.methods.ecg_steps import STRIP_S, EcgSettings
+from afib.models.fit import Rows
 from afib.models.model import Card, Evaluation, Model, ScoreTable
-from afib.spans import Spans
+from afib.recording import Recording
 
 METHOD = methods.get("ecg-rhythm")
 CLASSES = ("normal", "af", "other", "noisy")
+# The share of each class's clear strips that gets each variant.
+_VARIED = {
+    "normal": {"same": 0.04, "tall T": 0.03, "block": 0.08, "slow": 0.015, "fast": 0.04},
+    "af": {"same": 0.15, "tall T": 0.15, "fast": 0.3},
+}
+
+
+def _variants(case: Case, recording: Recording) -> Iterator[tuple[str, Recording]]:
+    """Vary a clear strip of normal rhythm or AF, and give each result's label.
+
+    Both classes are also rebuilt on their own timing, so that the traces of rebuilding say nothing of the label.
+    """
+    measured = ecg_steps.measure(recording, EcgSettings())
+    if case.label not in _VARIED or measured.beats is None or measured.beats.trusted.mean() < 0.95:
+        return
+    found, random = measured.steps["beats"], np.random.default_rng(list(case.path.stem.encode()))
+    unusual = "af" if case.label == "af" else "other"
+    for kind, share in _VARIED[case.label].items():
+        if random.random() >= share:
+            continue
+        if kind == "same":
+            yield case.label, ecg_variants.rebuilt(found, found.times_s, found.times_s)
+        elif kind == "tall T":
+            yield case.label, ecg_variants.with_tall_t(found, random)
+        elif kind == "block":
+            yield unusual, ecg_variants.in_block(found, random)
+        elif kind == "slow":
+            yield unusual, ecg_variants.at_rate(found, random.uniform(30, 44))
+        else:
+            fast = ecg_steps.measure(ecg_variants.at_rate(found, random.uniform(120, 175)), EcgSettings())
+            if fast.beats is not None:
+                yield unusual, ecg_variants.with_tall_t(fast.steps["beats"], random)
+
+
+def _measure(case: Case) -> list[Measured]:
+    recording = case.read("ecg")
+    versions = [(case.label, recording), *_variants(case, recording)]
+    return [folds.measure(METHOD, replace(case, label=label), strip, EcgSettings()) for label, strip in versions]
 
 
 @cache
-def _measured() -> list[Measured]:
-    return folds.parallel(
-        lambda c: folds.measure(METHOD, c, c.read("ecg"), EcgSettings()), datasets.challenge(), "cinc2017"
-    )
+def _rows() -> Rows:
+    return folds.rows(chain(*folds.parallel(_measure, datasets.challenge(), "cinc2017")))
 
 
-def train() -> Model:
-    rows = folds.rows(_measured())
+def _model(rows: Rows) -> Model:
     card = Card(
-        training_data=f"{len(rows.labels):,} single-lead strips of `cinc2017`, labelled by the challenge's experts.",
+        training_data=f"{len(set(rows.people)):,} single-lead strips of `cinc2017`, labelled by the challenge's "
+        "experts, and simulated variants of some: second-degree block, tall T waves, and fast and slow rates.",
         settings=EcgSettings().model_dump(),
         limits="It learned from one hand-held device, like a watch. Atrial flutter has no class of its own, and with a "
-        "steady pulse it can be called normal; "
-        "so can a paced rhythm. It looks for nothing but the rhythm.",
+        "steady pulse it can be called normal; so can a paced rhythm. It looks for nothing but the rhythm.",
     )
     return Model(METHOD.id, {"default": METHOD.fit(rows, EcgSettings())}, card)
 
 
+def train() -> Model:
+    return _model(_rows())
+
+
 def _cross_validated() -> pd.DataFrame:
-    measured = _measured()
-    frame = pd.DataFrame([(m.case.person, m.case.label) for m in measured], columns=["person", "label"])
-    training, splitter = folds.rows(measured), StratifiedGroupKFold(10, shuffle=True, random_state=0)
-    tests = [test for _, test in splitter.split(frame, frame["label"], frame["person"])]
-    fitted = folds.parallel(
-        lambda test: METHOD.fit(training.where(~np.isin(training.people, frame["person"][test])), EcgSettings()),
-        tests,
-        "Folds",
-    )
-    for test, classifier in zip(tests, fitted, strict=True):
-        judged = [folds.judge(METHOD, measured[index], classifier, EcgSettings()) for index in test]
-        frame.loc[test, "called"] = [judgement.rhythm or "noisy" for judgement in judged]
-        frame.loc[test, "probability"] = np.array([judgement.probability for judgement in judged], float)
-    return frame
+    training = _rows()
+
+    def tested(cases: list[Case]) -> list[tuple[object, ...]]:
+        model = _model(training.where(~np.isin(training.people, [case.person for case in cases])))
+        found = ((case, methods.analyze(case.read("ecg"), model=model)) for case in cases)
+        return [(case.person, case.label, a.verdict, a.rhythm or "no class", a.probability) for case, a in found]
+
+    rows = chain(*folds.parallel(tested, folds.stratified(datasets.challenge(), 10), "Folds"))
+    return pd.DataFrame(rows, columns=["person", "label", "verdict", "called", "probability"])
 
 
 def _f1_row(name: str, frame: pd.DataFrame) -> list[str]:
@@ -98,38 +135,6 @@ def _other_device(model: Model) -> ScoreTable:
     return metrics.table("Another device: the ECG of `vhd`", ["Patients", "Verdict agrees with the label"], rows, note)
 
 
-def _flutter(case: Case) -> Spans:
-    """Return the ventricular flutter, which has no beats to find."""
-    import wfdb
-
-    marks = wfdb.rdann(str(case.path.with_suffix("")), "atr")
-    return (marks.sample[np.isin(marks.symbol, ["[", "]"])] / marks.fs).reshape(-1, 2)
-
-
-def _holter(model: Model) -> ScoreTable:
-    def counted(case: Case) -> Floats:
-        recording, flutter = case.read("ecg"), _flutter(case)
-        analysis, reference = methods.analyze(recording, model=model), recording.reference
-        assert reference is not None and reference.af is not None
-        found, true = (times_s[~spans.contain(flutter, times_s)] for times_s in (analysis.beats_s, reference.beats_s))
-        hits = matched(found, true, 0.15)
-        af = metrics.Counts.of("", spans.contain(reference.af, true), spans.contain(analysis.judgement.episodes, true))
-        return np.array([hits, len(true) - hits, len(found) - hits, *af[1:4]])
-
-    cases = [case for case in datasets.records("mitdb") if case.path.with_suffix(".dat").exists()]
-    counts = folds.parallel(counted, cases, "mitdb")
-    named = [*zip((case.path.stem for case in cases), counts, strict=True), ("Pooled", np.sum(counts, axis=0))]
-    rows = [[name, f"{2 * c[0] / (2 * c[0] + c[1] + c[2]):.4f}", *(f"{n:,}" for n in c)] for name, c in named]
-    columns = ["Record", "R peak F1", "Found", "Missed", "Extra", "AF beats found", "AF beats missed", "False AF beats"]
-    return metrics.table(
-        "Holter signals: `mitdb`",
-        columns,
-        rows,
-        "R peaks within 150 ms; ventricular flutter is left out. The detector's handling of tall P waves and of "
-        "downward beats answers misses seen on these records, so its figures may be a little optimistic.",
-    )
-
-
 def evaluate(model: Model, repeats: int | None) -> Evaluation:
     frame = _cross_validated()
     odd = frame[frame["person"].str[1:].astype(int) % 2 == 1]
@@ -140,19 +145,23 @@ def evaluate(model: Model, repeats: int | None) -> Evaluation:
         "The score is the mean F1 of normal, AF and other. The features and the trees were designed on the "
         "even-numbered strips, so the odd ones are the fair test. The 2017 winners scored 0.83 on the hidden set.",
     )
-    matrix = pd.crosstab(frame["label"], frame["called"]).reindex(index=CLASSES, columns=CLASSES, fill_value=0)
+    calls = [*CLASSES, "no class"]
+    matrix = pd.crosstab(frame["label"], frame["called"]).reindex(index=CLASSES, columns=calls, fill_value=0)
     confusion = metrics.table(
-        "Confusion matrix", ["Label", *(f"Called {c}" for c in CLASSES)], matrix.reset_index().to_numpy().tolist()
+        "Confusion matrix",
+        ["Label", *(f"Called {c}" for c in calls)],
+        matrix.reset_index().to_numpy().tolist(),
+        "A strip of which a fifth or more could not be judged is not called normal; it gets no class.",
     )
     af, rest = odd[odd["label"] == "af"], odd[odd["label"].isin(["normal", "other"])]
     return Evaluation(
         protocol="10-fold cross-validation on `cinc2017`, all four classes kept; the headlines are of the half that "
         "had no part in the design. The set does not say whose each strip is, so one person may be in two folds.",
-        sensitivity=metrics.share("AF strips called AF (`cinc2017`)", af["called"] == "af", af["person"]),
-        specificity=metrics.share(
+        sensitivity=metrics.share_of_strips("AF strips called AF (`cinc2017`)", af["called"] == "af", af["person"]),
+        specificity=metrics.share_of_strips(
             "Normal and other strips called not AF (`cinc2017`)",
-            rest["called"].isin(["normal", "other"]),
+            rest["verdict"] == "not_af",
             rest["person"],
         ),
-        tables=[scores, confusion, _calibration(frame), _other_device(model), _holter(model)],
+        tables=[scores, confusion, _calibration(frame), _other_device(model), *holter.tables(model)],
     )

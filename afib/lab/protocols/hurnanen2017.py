@@ -47,14 +47,22 @@ def train() -> Model:
 
 
 def evaluate(model: Model, repeats: int | None) -> Evaluation:
-    training, settings = folds.rows(_training()), HurnanenSettings()
+    training = folds.rows(_training())
 
-    def verdict(measured: Measured) -> str:
-        classifier = folds.leave_out(METHOD, training, [measured.case.person], settings)
-        return folds.judge(METHOD, measured, classifier, settings).verdict
+    def verdicts(features: str, *, guard: bool) -> chest.Verdicts:
+        settings = HurnanenSettings.parse({"features": features})
+        return [
+            (
+                m.case,
+                folds.judge(METHOD, m, folds.leave_out(METHOD, training, [m.case.person], settings), settings).verdict,
+            )
+            for m in _measured(guard)
+        ]
 
-    by_guard: dict[bool, chest.Verdicts] = {on: [(m.case, verdict(m)) for m in _measured(on)] for on in (True, False)}
-    return chest.evaluation(by_guard, "Both features; all segments vote.", [_table_one()])
+    guarded = {features: verdicts(features, guard=True) for features in reversed(_PAPER)}
+    variants = {features: chest.headline(found, "one axis") for features, found in guarded.items()}
+    by_guard = {True: guarded["both"], False: verdicts("both", guard=False)}
+    return chest.evaluation(by_guard, variants, "Both features; all segments vote.", [_table_one()])
 
 
 def _table_one() -> ScoreTable:

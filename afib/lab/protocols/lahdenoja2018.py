@@ -9,7 +9,7 @@ from scipy import stats
 
 from afib import methods
 from afib.lab import folds, metrics
-from afib.lab.protocols import chest, widened
+from afib.lab.protocols import widened
 from afib.methods.lahdenoja2018 import FEATURES, LahdenojaSettings
 from afib.models.classifier import Classifier
 from afib.models.model import Card, Evaluation, Model, ScoreTable
@@ -19,8 +19,8 @@ METHOD = methods.get("lahdenoja2018")
 # The paper's Table IV, on six axes: AF and healthy segments right, then AF and healthy people right.
 _PAPER = {"ksvm": (116, 294, 15, 23), "svm": (113, 287, 14, 23), "forest": (108, 290, 13, 23)}
 _DEFAULT_NOTE = (
-    "Random forest; patients on six axes, phones on three. The forest is the default as the best of the three on "
-    "these people, which flatters it a little; the paper's best was the kernel SVM."
+    "Random forests: one for the patients' six axes, another for the phones' three. The forest is the default as the "
+    "best of the three on these people, which flatters it a little; the paper's best was the kernel SVM."
 )
 
 
@@ -127,5 +127,4 @@ def evaluate(model: Model, repeats: int | None) -> Evaluation:
         _by_part("Accuracy by axis (Fig. 5)", axes),
         _feature_means(),
     ]
-    by_guard = widened.by_guard(METHOD, data, {sensors: fitted[sensors, "forest"] for sensors in widened.SENSOR_NAMES})
-    return chest.evaluation(by_guard, _DEFAULT_NOTE, tables, widened.PROTOCOL)
+    return widened.evaluation(METHOD, data, fitted, "forest", _DEFAULT_NOTE, tables)

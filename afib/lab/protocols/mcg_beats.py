@@ -14,7 +14,7 @@ import pandas as pd
 from afib import methods
 from afib.errors import AfibError
 from afib.io import read
-from afib.lab import datasets, folds, metrics, retime
+from afib.lab import datasets, disturb, folds, metrics, retime
 from afib.lab.datasets import Case
 from afib.methods.mcg_beats import McgBeatsSettings
 from afib.models.file import packaged
@@ -23,6 +23,7 @@ from afib.recording import MOTION_CHANNELS, Recording
 from afib.simulate.waveforms import coloured_noise
 
 CLIP_S = 60
+_DISTURBANCES_A_CLIP = 3
 _FORMS = ("six axes", "accelerometer at 100 Hz")
 _NO_CHEST = ("sensor_logger_walking.zip", "science_journal_elevator.csv", "physics_toolbox_clock.csv",
              "physics_toolbox_elapsed.csv")  # fmt: skip
@@ -53,14 +54,28 @@ def _patient(case: Case, model: Model) -> Iterator[dict[str, Any]]:
         found = methods.analyze(signal, model=model).beats_s
         yield {"test": "beats", "form": form, "f1": metrics.delayed_f1(found, recording.reference.beats_s, 0.075)}
         for start_s in range(0, int(signal.duration_s) - CLIP_S + 1, CLIP_S) if case.label else ():
-            verdict = methods.analyze(signal.clip(start_s, start_s + CLIP_S), model=model).verdict
-            yield {"test": "clips", "form": form, "verdict": verdict}
+            clip = signal.clip(start_s, start_s + CLIP_S)
+            yield {"test": "clips", "form": form, "verdict": methods.analyze(clip, model=model).verdict}
+            if form == _FORMS[1]:
+                yield from _disturbed(clip, model, np.random.default_rng([start_s, *case.person.encode()]))
+
+
+def _disturbed(clip: Recording, model: Model, random: np.random.Generator) -> Iterator[dict[str, Any]]:
+    for name, disturbance in [*disturb.DISTURBANCES.items()] * _DISTURBANCES_A_CLIP:
+        verdict = methods.analyze(disturbance(clip, random), model=model).verdict
+        yield {"test": "disturbed", "form": name, "verdict": verdict}
+    row = int(random.integers(len(clip.channels)))
+    with_it, without = (
+        methods.analyze(recording, model=model).verdict
+        for recording in (disturb.failing_axis(clip, row, random), clip.select(tuple(np.delete(clip.channels, row))))
+    )
+    yield {"test": "failing axis", "verdict": "same" if with_it == without else with_it}
 
 
 def _phone(case: Case, model: Model, intervals: dict[str, np.ndarray]) -> Iterator[dict[str, Any]]:
     recording = case.read("mcg")
     analysis = methods.analyze(recording, model=model)
-    yield {"test": "phone", "verdict": analysis.verdict}
+    yield {"test": "phone", "verdict": analysis.verdict, "findings": len(analysis.findings)}
     if analysis.measurement.beats is not None:
         for rhythm, rr_s in intervals.items():
             retimed = retime.retime(recording, analysis.measurement.beats, rr_s)
@@ -105,6 +120,17 @@ def table(title: str, found: pd.DataFrame, note: str = "") -> ScoreTable:
     rows += [["`mscardio` called AF", _called(phones, "af")], ["`mscardio` unreadable", _called(phones, "unreadable")]]
     for rhythm, part in retimed.groupby("form"):
         rows.append([f"Simulated: phone beats re-timed to {rhythm} intervals, called AF", _called(part, "af")])
+    disturbed = found[found["test"] == "disturbed"]
+    for name, part in disturbed[disturbed["group"] == "af"].groupby("form"):
+        rows.append([f"Simulated: AF clips with {name}, called AF", _called(part, "af")])
+        rows.append([f"Simulated: AF clips with {name}, called not AF", _called(part, "not_af")])
+    regular, failing = disturbed[disturbed["group"] == "regular"], found[found["test"] == "failing axis"]
+    rows += [
+        ["Simulated: regular clips with any of these, called AF", _called(regular, "af")],
+        ["Simulated: regular clips with any of these, unreadable", _called(regular, "unreadable")],
+        ["Simulated: clips with a failing axis, judged as without it", _called(failing, "same")],
+        ["`mscardio` with a finding", metrics.share("", phones["findings"] > 0, phones["person"])],
+    ]
     return metrics.table(title, ["Measure", "Result"], rows, note)
 
 
@@ -138,8 +164,9 @@ def evaluate(model: Model, repeats: int | None) -> Evaluation:
                 "Test people",
                 test,
                 "Beat F1 counts the trusted beats within 75 ms of an R peak, after removing one constant delay a "
-                "record. Clips last 60 s. Re-timing uses the readable phone recordings and real intervals; "
-                "it is no evidence of clinical accuracy.",
+                "record. Clips last 60 s. Re-timing uses the readable phone recordings and real intervals. "
+                "Disturbances are laid over the accelerometer clips, three times each. What is simulated is "
+                "no evidence of clinical accuracy.",
             ),
             table("Development people", results(model, development=True), "These flatter the method."),
             _no_chest(model),

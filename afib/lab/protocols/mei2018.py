@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import cache, partial
-from itertools import product
+from itertools import chain, product
 from typing import Any
 
 import numpy as np
@@ -17,10 +17,12 @@ from afib.arrays import Ints
 from afib.lab import datasets, folds, metrics
 from afib.lab.datasets import Case
 from afib.lab.protocols import mei2018_published as published
+from afib.lab.protocols import widened
 from afib.methods.mei2018 import MeiSettings, estimator
 from afib.models import mrmr
+from afib.models.classifier import Classifier
 from afib.models.fit import Rows
-from afib.models.model import Card, Evaluation, Model, ScoreTable
+from afib.models.model import Card, Evaluation, Model, Score, ScoreTable
 
 METHOD = methods.get("mei2018")
 # The last class of each task is its positive one.
@@ -32,6 +34,9 @@ TASKS = {
 }
 SNRS_DB = (np.inf, 30, 20, 10)
 TOPS, CLASSIFIERS = ("all", "10", "8", "5"), ("svm", "trees")
+_CHOICES = [MeiSettings.parse({"classifier": name, "top": top}) for name, top in product(CLASSIFIERS[::-1], TOPS)]
+_AF_ODDS = 4.0  # a tenth of the strips are AF, so the likeliest class misses a third of them
+_SVM_TOP_HZ = 40.0  # above it, the spectrum tells of the device's filter, and the SVM weighs every band
 
 
 def _measure(case: Case) -> list[folds.Measured]:
@@ -54,17 +59,86 @@ def _rows() -> dict[float, Rows]:
     return found
 
 
-def train() -> Model:
-    rows = _rows()[np.inf]
-    choices = [MeiSettings.parse({"classifier": name, "top": top}) for name, top in product(CLASSIFIERS, TOPS)]
-    fitted = folds.parallel(lambda settings: METHOD.fit(rows, settings), choices, "Fitting")
+def _shipped(rows: Rows, settings: MeiSettings) -> Classifier:
+    """Fit the paper's three-class model, with the two changes that users need."""
+    if settings.classifier == "svm":
+        rows = rows.only(
+            [name for name in rows.features if not name.startswith("psd_") or float(name[4:]) < _SVM_TOP_HZ]
+        )
+    return METHOD.fit(rows, settings).favouring_af(_AF_ODDS)
+
+
+def _model(rows: Rows) -> Model:
     card = Card(
         training_data=f"{len(rows.labels):,} strips of `cinc2017`, labelled by the challenge's experts.",
         settings=MeiSettings().model_dump(),
         limits="It does not look for P waves, so frequent premature beats can pass for AF. Its spectrum is that of one "
         "device, and may mislead on another.",
     )
-    return Model(METHOD.id, {METHOD.variant((), s): c for s, c in zip(choices, fitted, strict=True)}, card)
+    return Model(METHOD.id, {METHOD.variant((), settings): _shipped(rows, settings) for settings in _CHOICES}, card)
+
+
+def train() -> Model:
+    return _model(_rows()[np.inf])
+
+
+def _as_shipped() -> pd.DataFrame:
+    """Judge each strip as a user would, by each classifier of a model that was fitted without it."""
+    rows = _rows()[np.inf]
+
+    def tested(cases: list[Case]) -> list[tuple[str, ...]]:
+        model = _model(rows.where(~np.isin(rows.people, [case.person for case in cases])))
+        return [
+            (
+                METHOD.variant((), settings),
+                case.person,
+                case.label,
+                methods.analyze(strip, None, settings, model=model).verdict,
+            )
+            for case in cases
+            for strip in [case.read("ecg")]
+            for settings in _CHOICES
+        ]
+
+    parts = folds.stratified([case for case in datasets.challenge() if case.label != "noisy"], 10)
+    return pd.DataFrame(
+        chain(*folds.parallel(tested, parts, "Folds")), columns=["variant", "person", "label", "verdict"]
+    )
+
+
+def _right(label: str, strips: pd.DataFrame) -> Score:
+    wanted = np.where(strips["label"] == "af", "af", "not_af")
+    return metrics.share_of_strips(label, strips["verdict"] == wanted, strips["person"])
+
+
+def _headline(strips: pd.DataFrame) -> tuple[Score, Score]:
+    is_af = strips["label"] == "af"
+    found = _right("AF strips called AF (`cinc2017`)", strips[is_af])
+    return found, _right("Normal and other strips called not AF (`cinc2017`)", strips[~is_af])
+
+
+def _other_device(model: Model) -> dict[str, list[str]]:
+    """Count the `vhd` patients that each classifier gets right, by one strip of each."""
+    cases = [case for case in datasets.labelled("vhd") if case.label]
+    strips, found = [case.read("ecg").clip(60, 90) for case in cases], {}
+    for settings in _CHOICES:
+        verdicts = [methods.analyze(strip, None, settings, model=model).verdict for strip in strips]
+        found[METHOD.variant((), settings)] = widened.counted(list(zip(cases, verdicts, strict=True)))[:2]
+    return found
+
+
+def _shipped_table(strips: pd.DataFrame, model: Model) -> ScoreTable:
+    elsewhere = _other_device(model)
+    rows = [
+        [variant, _right("", part[part["label"] != "other"]), *_headline(part), *elsewhere[str(variant)]]
+        for variant, part in strips.groupby("variant", sort=False)
+    ]
+    columns = ["Classifier", "N/A accuracy", "AF found", "Normal and other called not AF", "`vhd` AF", "`vhd` others"]
+    note = (
+        "What users get: three classes, the guard on, and unreadable counted as wrong. The odds of AF were set on the "
+        f"even-numbered strips; these are the odd ones. `vhd` is another device, 60 to 90 s; {datasets.VHD_LABELS}."
+    )
+    return metrics.table("Each classifier as shipped", columns, rows, note)
 
 
 def _ranking(rows: Rows) -> list[int]:
@@ -133,7 +207,10 @@ def _table(title: str, protocol: str, by_snr: dict[float, pd.DataFrame]) -> Scor
                 for task, paper in zip(TASKS, next(papers), strict=True)
             ]
             rows.append([_level(snr), top, name, *cells])
-    note = f"{protocol} Each cell, in percent: accuracy (the paper's); sensitivity, specificity, AUC."
+    note = (
+        f"The paper's experiment, not the shipped rule: a model for each task, and the guard off. {protocol} "
+        "Each cell, in percent: accuracy (the paper's); sensitivity, specificity, AUC."
+    )
     return metrics.table(title, ["SNR", "Features", "Classifier", *TASKS], rows, note)
 
 
@@ -151,15 +228,19 @@ def evaluate(model: Model, repeats: int | None) -> Evaluation:
         [[rank, *names] for rank, names in enumerate(zip(*rankings, published.RANKING, strict=True), 1)],
         "The ten best features by mRMR.",
     )
-    best = results["Table 3"][np.inf].query("top == 'all' and classifier == 'trees' and task == 'N/O/A'")
-    af, rest = best[best["positive"]], best[~best["positive"]]
+    shipped = _as_shipped()
+    shipped = shipped[shipped["person"].str[1:].astype(int) % 2 == 1]
+    variants = {str(variant): _headline(part) for variant, part in shipped.groupby("variant", sort=False)}
+    sensitivity, specificity = variants[METHOD.variant((), MeiSettings())]
     runs = f"{repeats} run{'s' * (repeats > 1)} (the paper: 10)."
     return Evaluation(
-        protocol=f"10-fold cross-validation on {len(rows[np.inf].labels):,} strips of `cinc2017`. As in the paper, the "
-        "noisy class is left out and the quality guard is off. The set does not say whose each strip is.",
-        sensitivity=metrics.share("AF strips called AF (`cinc2017`)", af["called"], af["person"]),
-        specificity=metrics.share("Other strips called not AF (`cinc2017`)", ~rest["called"], rest["person"]),
+        protocol=f"10-fold cross-validation on {len(rows[np.inf].labels):,} strips of `cinc2017`, without the noisy "
+        "class, as in the paper. The set does not say whose each strip is.",
+        sensitivity=sensitivity,
+        specificity=specificity,
+        variants=variants,
         tables=[
+            _shipped_table(shipped, model),
             table_two,
             _table("Table 3", f"10-fold cross-validation, {runs}", results["Table 3"]),
             _table("Table 4", f"Trained on 85% and tested on 15%, {runs}", results["Table 4"]),

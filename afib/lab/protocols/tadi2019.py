@@ -10,7 +10,7 @@ from afib import methods
 from afib.arrays import Floats, Mask
 from afib.lab import folds, metrics
 from afib.lab.folds import Measured
-from afib.lab.protocols import chest, widened
+from afib.lab.protocols import widened
 from afib.methods.tadi2019 import MEMBERS, TadiSettings
 from afib.models.classifier import Classifier
 from afib.models.model import Card, Curve, Evaluation, Model, ScoreTable
@@ -117,6 +117,7 @@ def evaluate(model: Model, repeats: int | None) -> Evaluation:
     for name, chosen in _each(fitted["both"]):
         false_alarms, hits, _ = roc_curve(*_scores(data.real["both"], chosen))
         curves.append(Curve(label=name, false_alarms=false_alarms.round(4).tolist(), hits=hits.round(4).tolist()))
-    note = "The three classifiers' vote; patients on six axes, phones on three."
-    found = chest.evaluation(widened.by_guard(METHOD, data, fitted), note, tables, widened.PROTOCOL)
+    note = "Votes of three classifiers: one vote for the patients' six axes, another for the phones' three."
+    each = {(sensors, name): chosen for sensors, votes in fitted.items() for name, chosen in _each(votes)}
+    found = widened.evaluation(METHOD, data, each, "vote", note, tables)
     return found.model_copy(update={"roc": curves})

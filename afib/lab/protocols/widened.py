@@ -23,10 +23,12 @@ from afib.methods import beat_source
 from afib.methods.base import Method
 from afib.models.classifier import Classifier
 from afib.models.fit import Rows
+from afib.models.model import Evaluation, ScoreTable
 from afib.recording import Recording
 
 RETIMED_S = 65.0
 SENSOR_NAMES = {"both": "Six axes", "acc": "Accelerometer at 100 Hz", "gyro": "Gyroscope"}
+_SHORT = {"both": "six axes", "acc": "accelerometer", "gyro": "gyroscope"}
 DESCRIPTION = (
     f"33 valve-disease patients ({datasets.VHD_LABELS}), and simulated recordings: real beats of those patients "
     "and of `mscardio` phones, re-timed to real AF and non-AF intervals."
@@ -132,15 +134,27 @@ def verdicts(method: Method[Any], measured: list[Measured], fitted: Mapping[str,
     return [(m.case, folds.judge(method, m, fitted[m.case.person], settings).verdict) for m in measured]
 
 
-def by_guard(
-    method: Method[Any], unguarded: Data, fitted: Mapping[str, Mapping[str, Classifier]]
-) -> dict[bool, chest.Verdicts]:
-    """Judge the patients on six axes and the phones on three, with the guard on and off."""
-    found = {}
-    for guard, data in ((True, measure(method, {}, widen=False)), (False, unguarded)):
+def evaluation(
+    method: Method[Any],
+    unguarded: Data,
+    fitted: Mapping[tuple[str, str], Mapping[str, Classifier]],
+    default: str,
+    note: str,
+    tables: list[ScoreTable],
+) -> Evaluation:
+    """Report the classifiers, which go by sensors and name, with the guard on; and the default ones with it off too."""
+    guarded, by_guard = measure(method, {}, widen=False), {}
+    for guard, data in ((True, guarded), (False, unguarded)):
         phones = [measured for measured in data.real["acc"] if measured.case.group == "presumed_sinus"]
-        found[guard] = verdicts(method, data.real["both"], fitted["both"]) + verdicts(method, phones, fitted["acc"])
-    return found
+        by_guard[guard] = verdicts(method, data.real["both"], fitted["both", default])
+        by_guard[guard] += verdicts(method, phones, fitted["acc", default])
+    variants = {
+        f"{sensors}/{name}": chest.headline(
+            verdicts(method, guarded.real[sensors], fitted[sensors, name]), _SHORT[sensors]
+        )
+        for sensors, name in sorted(fitted, key=lambda key: key != ("both", default))
+    }
+    return chest.evaluation(by_guard, variants, note, tables, PROTOCOL)
 
 
 def counted(found: chest.Verdicts) -> list[str]:

@@ -22,8 +22,8 @@ def voting() -> None:
     found = simulated.analysis(
         "hurnanen2017", {"votes": votes}, rhythm="premature", irregularity=0.5, duration_s=200, seed=18
     )
-    st.markdown(f"{verdict.badge(found.verdict)} {found.judgement.summary}")
-    widgets.chart(figures.timeline(found).figure(), "Each segment's probability of AF")
+    st.markdown(f"{verdict.badge(found)} {found.statement.summary}")
+    widgets.chart(figures.timeline(found).figure(), "Each segment's AF score")
     st.markdown(
         "A majority cancels mistakes only if they are independent. If some people mislead in every segment, as "
         "those with strong breathing arrhythmia do, no number of votes will help them."

@@ -60,7 +60,7 @@ def rhythms() -> None:
     for column, name, title in zip(st.columns(2, border=True), ("sinus", "af"), ("Sinus rhythm", "AF"), strict=True):
         found = simulated.analysis(None, None, rhythm=name, rate_bpm=rate, seed=2, **sensor)
         with column:
-            st.markdown(f"**{title}** · afib says {verdict.badge(found.verdict)}")
+            st.markdown(f"**{title}** · afib says {verdict.badge(found)}")
             simulated.pictures(found, name, length_s=6, blind=True)
             if found.measurement.beats is not None:
                 widgets.chart(rhythm.poincare(found.measurement.beats), f"Poincaré plot of {title}")
@@ -84,7 +84,7 @@ def periodicity() -> None:
     with st.container(horizontal=True, gap="large", vertical_alignment="center"):
         st.metric("Spectral entropy", f"{entropy:.1f} nats", width="content")
         st.metric("Change of lag", f"{np.expm1(log_hrv):.0f} ms", width="content")
-        st.markdown(f"Hurnanen 2017 says {verdict.badge(found.verdict)}")
+        st.markdown(f"Hurnanen 2017 says {verdict.badge(found)}")
     for column, step, alt in zip(st.columns(2), ("entropy", "cycles"), ("Spectrum", "Autocorrelation"), strict=True):
         with column:
             widgets.chart(steps.draw(found.measurement.steps[step], found.recording, (0, 10))[0], alt)
@@ -102,4 +102,4 @@ def pitfalls() -> None:
     simulated.pictures(ours, "pitfall", blind=True)
     titles = ("Measuring periodicity (Hurnanen 2017, as published)", "Finding and checking beats first (afib)")
     for column, title, found in zip(st.columns(2, border=True), titles, (published, ours), strict=True):
-        column.markdown(f"**{title}**\n\n{verdict.badge(found.verdict)} {escape(found.judgement.summary)}")
+        column.markdown(f"**{title}**\n\n{verdict.badge(found)} {escape(found.statement.summary)}")

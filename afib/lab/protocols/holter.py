@@ -1,0 +1,119 @@
+"""R peaks, AF and findings on the signals of `mitdb`, against its publishers' annotations."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from afib import methods, spans
+from afib.arrays import Floats
+from afib.beats.agreement import matched
+from afib.findings import pauses, premature, rate, wide_fast
+from afib.findings.finding import KIND_NAMES, Kind, spans_of
+from afib.lab import datasets, folds, metrics
+from afib.lab.datasets import Case
+from afib.models.model import Model, ScoreTable
+from afib.recording import Beats, Reference
+from afib.spans import Spans
+
+_EARLY_SYMBOLS = list("AaJSV")
+
+
+@dataclass(frozen=True)
+class _Result:
+    """`beats` counts the R peaks found, missed and extra, then the AF beats found, missed and false.
+
+    `findings` counts, by kind, those annotated, those of them that were found, and the false ones.
+    """
+
+    beats: Floats
+    findings: dict[Kind, tuple[int, int, int]]
+    hours: float
+
+
+def _marked(case: Case, symbols: list[str]) -> Floats:
+    import wfdb
+
+    marks = wfdb.rdann(str(case.path.with_suffix("")), "atr")
+    return marks.sample[np.isin(marks.symbol, symbols)] / marks.fs
+
+
+def _flutter(case: Case) -> Spans:
+    """Return the ventricular flutter, which has no beats to find."""
+    return _marked(case, ["[", "]"]).reshape(-1, 2)
+
+
+def _annotated_findings(case: Case, reference: Reference) -> dict[Kind, Spans]:
+    """Apply each finding's definition to the annotated beats and rhythms."""
+    assert reference.af is not None
+    flutter, every = _flutter(case), Beats.at(reference.beats_s)
+    beats = Beats(every.times_s, spans.covered(flutter, every.intervals) == 0)
+    rates = rate.find(beats)
+    early, outside = (~spans.contain(reference.af, t) for t in (_marked(case, _EARLY_SYMBOLS), beats.times_s))
+    frequent = outside.any() and early.sum() >= premature.LEAST_SHARE * outside.sum()
+    return {
+        "wide_fast": flutter[np.diff(flutter)[:, 0] >= wide_fast.LASTING_S],
+        "pause": spans_of(pauses.in_intervals(beats, beats.trusted), "pause"),
+        "fast": spans_of(rates, "fast"),
+        "slow": spans_of(rates, "slow"),
+        "premature": spans.of([(beats.times_s[0], beats.times_s[-1])] if frequent else []),
+    }
+
+
+def _result(case: Case, model: Model) -> _Result:
+    recording, flutter = case.read("ecg"), _flutter(case)
+    analysis, reference = methods.analyze(recording, model=model), recording.reference
+    assert reference is not None and reference.af is not None
+    found, true = (times_s[~spans.contain(flutter, times_s)] for times_s in (analysis.beats_s, reference.beats_s))
+    hits = matched(found, true, 0.15)
+    af = metrics.Counts.of("", spans.contain(reference.af, true), spans.contain(analysis.judgement.episodes, true))
+    findings = {}
+    for kind, theirs in _annotated_findings(case, reference).items():
+        ours = spans_of(analysis.statement.findings, kind)
+        findings[kind] = (
+            len(theirs),
+            int((spans.covered(ours, theirs) > 1).sum()),
+            int((spans.covered(theirs, ours) <= 1).sum()),
+        )
+    return _Result(
+        np.array([hits, len(true) - hits, len(found) - hits, *af[1:4]]), findings, recording.duration_s / 3600
+    )
+
+
+def tables(model: Model) -> list[ScoreTable]:
+    cases = [case for case in datasets.records("mitdb") if case.path.with_suffix(".dat").exists()]
+    results = folds.parallel(lambda case: _result(case, model), cases, "mitdb")
+    named = {case.path.stem: result for case, result in zip(cases, results, strict=True)}
+    return [_beats(named), _findings(named)]
+
+
+def _beats(results: dict[str, _Result]) -> ScoreTable:
+    counts = {name: result.beats for name, result in results.items() if result.beats[[1, 2, 4, 5]].sum() > 10}
+    counts[f"All {len(results)}"] = np.sum([result.beats for result in results.values()], axis=0)
+    return metrics.table(
+        "Holter signals: `mitdb`",
+        ["Record", "R peak F1", "Found", "Missed", "Extra", "AF beats found", "AF beats missed", "False AF beats"],
+        [[name, f"{2 * c[0] / (2 * c[0] + c[1] + c[2]):.4f}", *(f"{n:,}" for n in c)] for name, c in counts.items()],
+        "Records with over ten errors are listed. R peaks within 150 ms; ventricular flutter is left out. The "
+        "detector's handling of P and T waves, of downward and of wide beats answers misses seen on these records, so "
+        "its figures may be a little optimistic.",
+    )
+
+
+def _findings(results: dict[str, _Result]) -> ScoreTable:
+    hours, rows = sum(result.hours for result in results.values()), []
+    for kind in KIND_NAMES:
+        annotated, found, false = np.sum([result.findings[kind] for result in results.values()], axis=0)
+        by_record = [
+            f"{name}: {r.findings[kind][1]} of {r.findings[kind][0]}"
+            for name, r in results.items()
+            if r.findings[kind][0]
+        ]
+        rows.append([f"`{kind}`", f"{found} of {annotated}", "; ".join(by_record), false, f"{false / hours:.2f}"])
+    return metrics.table(
+        "Findings: `mitdb`",
+        ["Kind", "Found", "By record", "False", "False an hour"],
+        rows,
+        f"{hours:.0f} hours. The reference is each kind's rule applied to the annotated beats; for `wide_fast` it "
+        "is the annotated ventricular flutter, and `premature` is counted once a record. The rules were set while "
+        "looking at these records, which hold the only examples at hand, so this is not an independent test.",
+    )
