@@ -1,5 +1,5 @@
 """The Streamlit entry point: navigation, nothing else. Start it with ``afib app``."""
 
-from afib.ui import navigation
+from afib.ui.shared import navigation
 
 navigation.run()

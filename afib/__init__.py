@@ -6,8 +6,8 @@ The names in `__all__` are the public interface (docs/interface.md); the submodu
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from afib.common.version import __version__
 from afib.errors import AfibError
-from afib.version import __version__
 
 if TYPE_CHECKING:
     from afib.analysis import Analysis

@@ -9,20 +9,20 @@ from typing import Any
 
 import numpy as np
 
-from afib import spans
-from afib.arrays import Floats
+from afib.common import spans
+from afib.common.arrays import Floats
+from afib.common.spans import Spans
 from afib.features.table import FeatureTable
 from afib.findings import premature
 from afib.findings.finding import Finding, spans_of
-from afib.models import reasons
 from afib.models.classifier import Classifier
 from afib.models.explain import Explanation, explain
 from afib.models.model import Model, Score
 from afib.recording import Beats, Recording
-from afib.scale import SCORE, Scale
 from afib.settings import Settings
-from afib.spans import Spans
-from afib.statement import Statement, Verdict
+from afib.wording import reasons
+from afib.wording.scale import SCORE, Scale
+from afib.wording.statement import Statement, Verdict
 
 _ALL_AF = 0.95  # the few beats outside such a burden are the episodes' own edges
 

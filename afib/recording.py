@@ -10,11 +10,11 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from pydantic import ValidationError
 
-from afib import spans
-from afib.arrays import Floats, Mask
-from afib.edits import Edits
+from afib.common import spans
+from afib.common.arrays import Floats, Mask
+from afib.common.edits import Edits
+from afib.common.spans import Span, Spans
 from afib.errors import AfibError
-from afib.spans import Span, Spans
 
 Signal: TypeAlias = Literal["mcg", "ecg", "rr"]
 SIGNAL_NAMES: dict[Signal, str] = {"mcg": "chest motion", "ecg": "ECG", "rr": "beat intervals"}

@@ -2,13 +2,15 @@
 
 import streamlit as st
 
-from afib import methods, samples
-from afib.job import Job
-from afib.ui import batch, opening, page
+from afib import methods
+from afib.batch.job import Job
+from afib.common import samples
+from afib.ui.research import batch
+from afib.ui.shared import page, uploads
 
 book = page.begin("Batch", "One row for each recording. For a large archive, `afib batch` does the same in a terminal.")
 with st.container(border=True):
-    files = opening.many_files(
+    files = uploads.many_files(
         "batch",
         "Recordings in any format that afib reads",
         "Simulated samples",

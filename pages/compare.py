@@ -3,8 +3,9 @@
 import streamlit as st
 
 from afib import methods
-from afib.statement import DISCLAIMER
-from afib.ui import comparison, findings, page, verdict
+from afib.ui.notebook import comparison
+from afib.ui.shared import findings, page, verdict
+from afib.wording.statement import DISCLAIMER
 
 book = page.begin(
     "Compare", "Every method that can read this recording, with how well each did on people it had not seen."

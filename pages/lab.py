@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from afib.ui import page, study
+from afib.ui.research import study
+from afib.ui.shared import page
 
 book = page.begin("Lab", "Train a method on labelled recordings, and test it on people that it has not seen.")
 with st.container(border=True):

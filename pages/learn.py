@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from afib.ui import page
-from afib.ui.lessons import LESSONS
+from afib.ui.shared import page
+from afib.ui.teaching.lessons import LESSONS
 
 page.begin(
     "Learn", "Seven short lessons. The signals are simulated, and everything that happens to them is the real pipeline."

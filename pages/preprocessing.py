@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from afib.ui import cells, page, verdict, widgets
+from afib.ui.notebook import cells
+from afib.ui.shared import page, verdict, widgets
 
 book = page.begin("Preprocessing", "Clean the signal, and keep only what can be judged.")
 analysis = page.analysis(book)

@@ -3,8 +3,9 @@
 import numpy as np
 import streamlit as st
 
-from afib.statement import VERDICT_NAMES, Verdict
-from afib.ui import evidence, navigation, page, quiz, simulated, verdict
+from afib.ui.shared import evidence, navigation, page, verdict
+from afib.ui.teaching import quiz, simulated
+from afib.wording.statement import VERDICT_NAMES, Verdict
 
 book = page.begin("Quiz", "A simulated recording, and the intervals between its beats. Is it AF?")
 state = st.session_state

@@ -2,21 +2,21 @@
 
 import streamlit as st
 
-from afib.ui import opening, page
+from afib.ui.shared import page, uploads
 
 book = page.begin(
     "Is this atrial fibrillation?",
     "A phone lying on the chest feels every heartbeat. **afib** reads that motion, an ECG or beat intervals, "
     "gives a verdict, and shows every step on the way to it.",
 )
-opening.uploader(book)
-opening.samples(book)
+uploads.uploader(book)
+uploads.samples(book)
 
 if book.recording is not None:
-    from afib.ui import detected
+    from afib.ui.notebook import as_read
 
     with st.container(border=True):
-        detected.show(book)
+        as_read.show(book)
     page.end("preprocessing")
 
 with st.expander("How to record with a phone", icon=":material/smartphone:", expanded=book.recording is None):

@@ -3,12 +3,13 @@
 import streamlit as st
 
 from afib import methods
-from afib.ui import cells, detected, evidence, handover, overview, page, verdict, widgets
+from afib.ui.notebook import as_read, cells, overview
+from afib.ui.shared import downloads, evidence, page, verdict, widgets
 
 book = page.begin("Result")
 analysis = page.analysis(book)
 method = methods.get(analysis.method)
-st.markdown(f"{page.recording_name(book)} · {detected.facts(analysis.recording)}")
+st.markdown(f"{page.recording_name(book)} · {as_read.facts(analysis.recording)}")
 verdict.card(book, analysis)
 overview.whole(book, analysis)
 overview.close_up(book, analysis)
@@ -26,5 +27,5 @@ with st.container(border=True):
     with st.container(horizontal=True, gap="large"):
         widgets.settings(book, method.id, widgets.step_specs(book, method.id, step.id))
     evidence.model_card(analysis)
-handover.downloads(book, analysis)
+downloads.downloads(book, analysis)
 page.end("compare")

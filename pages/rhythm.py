@@ -3,7 +3,8 @@
 import streamlit as st
 
 from afib import methods
-from afib.ui import cells, page, variability, verdict, widgets
+from afib.ui.notebook import cells, variability
+from afib.ui.shared import page, verdict, widgets
 
 book = page.begin("Rhythm and HRV", "AF is irregularly irregular: no interval tells you the next one.")
 analysis = page.analysis(book)

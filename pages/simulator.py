@@ -8,7 +8,8 @@ import streamlit as st
 from afib.recording import SIGNAL_NAMES
 from afib.simulate import layouts
 from afib.simulate.scenario import RHYTHM_NAMES, Scenario
-from afib.ui import evidence, findings, links, navigation, page, simulated, verdict, widgets
+from afib.ui.shared import evidence, findings, links, navigation, page, verdict, widgets
+from afib.ui.teaching import simulated
 
 book = page.begin("Simulator", "Build a heart, a person and a sensor, and see what the detector makes of them.")
 scenario: Scenario = st.session_state.setdefault("scenario", book.scenario or Scenario())

@@ -4,7 +4,8 @@ import streamlit as st
 
 from afib import methods
 from afib.figures import signals
-from afib.ui import cells, page, variability, verdict, widgets
+from afib.ui.notebook import cells, variability
+from afib.ui.shared import page, verdict, widgets
 
 book = page.begin("Spectra", "A steady rhythm repeats itself, and that shows as sharp lines. AF blurs them.")
 analysis = page.analysis(book)

@@ -2,8 +2,8 @@
 
 from streamlit.testing.v1 import AppTest
 
-from afib.paths import APP_ROOT
-from afib.ui.state import Notebook
+from afib.common.paths import APP_ROOT
+from afib.ui.shared.state import Notebook
 
 # Only a hang should run into this: a busy machine may be many times slower than an idle one.
 PATIENCE_S = 1800

@@ -8,17 +8,18 @@ import sys
 import pytest
 
 import afib
-from afib import methods, samples
+from afib import methods
+from afib.common import samples
+from afib.common.paths import APP_ROOT
 from afib.export import docs
 from afib.models import file
-from afib.paths import APP_ROOT
-from afib.ui.lessons import LESSONS
-from afib.ui.navigation import TITLES
+from afib.ui.shared.navigation import TITLES
+from afib.ui.teaching.lessons import LESSONS
 
 # Each may import only itself and what comes before it.
 LAYERS = (
-    "version paths errors progress arrays npy spans edits recording settings samples io simulate dsp beats "
-    "features findings models scale statement analysis reference methods figures export job batch lab ui cli __main__"
+    "errors common recording settings io simulate dsp beats features findings models wording analysis steps methods "
+    "figures export batch lab ui cli __main__"
 )
 
 
@@ -46,7 +47,7 @@ def test_imports_run_one_way():
 @pytest.mark.parametrize(
     ("code", "absent"),
     [
-        ("import afib.cli, afib.ui.page, afib.ui.opening", {"scipy", "numba", "sklearn"}),
+        ("import afib.cli, afib.ui.shared.page, afib.ui.shared.uploads", {"scipy", "numba", "sklearn"}),
         (
             "import afib; afib.analyze(afib.read('sample_data/simulated_af.csv')).to_dict()",
             {"sklearn", "streamlit", "plotly"},

@@ -7,12 +7,12 @@ from typing import Any
 
 from joblib import Parallel, delayed, parallel_config
 
-from afib import progress
+from afib.batch.job import Job
+from afib.common import progress
 from afib.errors import AfibError, quoted
 from afib.findings.finding import by_kind
-from afib.io.collection import Collection
 from afib.io.files import Files
-from afib.job import Job
+from afib.io.stages.collect_files import Collection
 
 COLUMNS = (
     "file", "signal", "method", "sampling_rate_hz", "duration_s", "verdict", "probability", "rhythm", "heart_rate_bpm",

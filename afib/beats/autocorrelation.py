@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from afib.arrays import Floats, ratio
-from afib.spans import Spans
+from afib.common.arrays import Floats, ratio
+from afib.common.spans import Spans
 
 _BLOCK = 16  # segments at once, so that their transforms stay in the processor's cache
 

@@ -14,10 +14,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage, signal
 
-from afib import progress
-from afib.arrays import Floats, Ints, runs
+from afib.common import progress
+from afib.common.arrays import Floats, Ints, runs
+from afib.common.edits import Edits, carried
 from afib.dsp import artefacts, filters
-from afib.edits import Edits, carried
 
 RATE_HZ = 200.0
 _PIECE_S, _MARGIN_S = 300.0, 5.0

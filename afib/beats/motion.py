@@ -10,12 +10,12 @@ from itertools import pairwise
 import numpy as np
 from scipy import fft, ndimage, signal
 
-from afib import spans
-from afib.arrays import Floats, Ints, Mask, nearest, runs
 from afib.beats.sequence import SHORTEST_S, best_path
+from afib.common import spans
+from afib.common.arrays import Floats, Ints, Mask, nearest, runs
+from afib.common.edits import Edits, carried
 from afib.dsp import filters, movement
 from afib.dsp.whitening import whiten
-from afib.edits import Edits, carried
 
 RATE_HZ = 100.0
 _PIECE_S = 600.0  # a longer recording gets a template for each piece, as the phone may shift

@@ -6,15 +6,15 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage, signal
 
-from afib import spans
-from afib.arrays import Floats, Mask
 from afib.beats.ecg import EcgBeats, windows
 from afib.beats.motion import MotionBeats
 from afib.beats.sequence import LONGEST_S
+from afib.common import spans
+from afib.common.arrays import Floats, Mask
+from afib.common.spans import Spans
 from afib.dsp.filters import moving_mean
 from afib.dsp.movement import sensor_rows
 from afib.recording import Beats
-from afib.spans import Spans
 
 _WINDOW_BEATS = 9
 _WEAKEST_BEAT = 0.6  # of the threshold: one faint beat among clear ones is usual after a short interval

@@ -6,7 +6,7 @@ pulse, and so make AF look more regular the poorer the signal is.
 
 import numpy as np
 
-from afib.arrays import Floats, Ints
+from afib.common.arrays import Floats, Ints
 
 SHORTEST_S, LONGEST_S = 0.24, 2.4
 _BREAK_COST = 6.0  # of giving up for a while, as during movement

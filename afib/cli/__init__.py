@@ -5,13 +5,13 @@ from typing import Any
 import click
 from tqdm import tqdm
 
-from afib import progress
 from afib.cli.analyze import analyze
 from afib.cli.app import app
 from afib.cli.batch import batch
 from afib.cli.lab import evaluate, train
+from afib.common import progress
+from afib.common.version import __version__
 from afib.errors import AfibError
-from afib.version import __version__
 
 
 class _Bar:

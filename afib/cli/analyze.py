@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 @click.option("--json", "as_json", is_flag=True, help="Print one line of JSON a PATH.")
 def analyze(paths: tuple[str, ...], as_json: bool, **job_options: Any) -> None:
     """Give a verdict on each PATH: a file, a zip, or a folder of one recording's sensor files."""
-    from afib.io.collection import from_path
+    from afib.io.stages.collect_files import from_path
 
     failed, job = False, options.make_job(**job_options)
     for path in paths:
@@ -37,7 +37,7 @@ def analyze(paths: tuple[str, ...], as_json: bool, **job_options: Any) -> None:
 
 def _describe(analysis: "Analysis") -> str:
     from afib.findings.finding import by_kind
-    from afib.statement import URGENT, VERDICT_NAMES
+    from afib.wording.statement import URGENT, VERDICT_NAMES
 
     statement, facts = analysis.statement, [analysis.method]
     if analysis.probability is not None:

@@ -6,7 +6,7 @@ import platform
 
 import click
 
-from afib.paths import APP_ROOT
+from afib.common.paths import APP_ROOT
 
 _M_ARENA_MAX = -8
 

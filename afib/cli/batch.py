@@ -22,13 +22,13 @@ from afib.errors import AfibError, quoted
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
 def batch(folder: Path, out: Path, jobs: int | None, scheduler: str | None, **job_options: Any) -> None:
     """Analyse every recording in FOLDER (or a zip), one row each. Run it again to resume."""
-    from afib.batch import finding, results, running
-    from afib.io import collection
+    from afib.batch import grouping, results, running
+    from afib.io.stages import collect_files
 
-    job, source = options.make_job(**job_options), collection.open_collection(folder)
+    job, source = options.make_job(**job_options), collect_files.open_collection(folder)
     job.check()
     inside = out.resolve().is_relative_to(folder.resolve())
-    recordings = finding.recordings(source, out.resolve().relative_to(folder.resolve()).as_posix() if inside else "")
+    recordings = grouping.recordings(source, out.resolve().relative_to(folder.resolve()).as_posix() if inside else "")
     if not recordings:
         raise AfibError(f"There are no recordings in {quoted(folder, 200)}. Check the path.")
     try:

@@ -9,7 +9,7 @@ import click
 from afib.errors import AfibError, quoted
 
 if TYPE_CHECKING:
-    from afib.job import Job
+    from afib.batch.job import Job
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -66,9 +66,9 @@ def job(command: F) -> F:
 def make_job(
     method: str | None, values: dict[str, str], model: str | None, settings: Path | None, **reading: Any
 ) -> "Job":
-    from afib.export.setup import Setup
+    from afib.batch.job import Job
+    from afib.export.settings_file import Setup
     from afib.io.files import read_bytes
-    from afib.job import Job
     from afib.models.file import load_model
 
     setup = Setup.from_bytes(read_bytes(settings)) if settings else None

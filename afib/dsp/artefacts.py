@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from afib import spans
-from afib.arrays import Floats, runs
+from afib.common import spans
+from afib.common.arrays import Floats, runs
+from afib.common.spans import Spans
 from afib.dsp.filters import moving_rms
-from afib.spans import Spans
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from afib.arrays import Floats
+from afib.common.arrays import Floats
 from afib.dsp.movement import sensor_rows
 
 JUMPS = "jumps about on its own"

@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import fft, ndimage, signal
 
-from afib.arrays import Floats, complete, runs
+from afib.common.arrays import Floats, complete, runs
 
 _SHORTEST_STRETCH_S = 1.0
 

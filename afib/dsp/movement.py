@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from afib import spans
-from afib.arrays import Floats
+from afib.common import spans
+from afib.common.arrays import Floats
+from afib.common.spans import Spans
 from afib.dsp import filters
 from afib.dsp.artefacts import Artefacts, over_median
-from afib.spans import Spans
 
 _GRAVITY = {"g": 1.0, "m/s²": 9.81, "mg": 1000.0}
 _STRONGEST_HEART_G = 0.1

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from afib import spans
-from afib.arrays import Floats, Ints, runs
-from afib.spans import Spans
+from afib.common import spans
+from afib.common.arrays import Floats, Ints, runs
+from afib.common.spans import Spans
 
 
 @dataclass(frozen=True, eq=False)

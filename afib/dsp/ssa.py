@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import signal
 
-from afib.arrays import Floats, Mask
+from afib.common.arrays import Floats, Mask
 from afib.dsp.filters import Filtered, by_stretch
 
 _MOST_WINDOWS = 20_000

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, signal
 
-from afib.arrays import Floats
+from afib.common.arrays import Floats
 
 
 def whiten(x: Floats, fs: float, window_s: float = 0.4, floor: float = 0.1) -> Floats:

@@ -7,9 +7,9 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from afib import methods
 from afib.analysis import Analysis
-from afib.export.setup import Setup
+from afib.export.settings_file import Setup
 from afib.figures.gallery import available
-from afib.statement import DISCLAIMER
+from afib.wording.statement import DISCLAIMER
 
 
 def _show(name: str) -> str:

@@ -5,14 +5,15 @@ from pathlib import Path
 import numpy as np
 from jinja2 import Environment, StrictUndefined
 
-from afib import methods, spans
+from afib import methods
 from afib.analysis import Analysis
+from afib.common import spans
+from afib.common.version import __version__
 from afib.export import report_figures, tables
 from afib.figures.ecg import MILLIVOLTS
 from afib.findings.finding import by_kind
 from afib.recording import SIGNAL_NAMES
-from afib.statement import DISCLAIMER, URGENT
-from afib.version import __version__
+from afib.wording.statement import DISCLAIMER, URGENT
 
 _MOST_EPISODES = 8
 _TEMPLATE = Environment(autoescape=True, undefined=StrictUndefined).from_string(

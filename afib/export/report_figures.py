@@ -7,13 +7,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MultipleLocator
 
-from afib import spans
 from afib.analysis import Analysis
+from afib.common import spans
+from afib.common.spans import Span
 from afib.figures import ecg, rhythm
 from afib.figures.plot import BLUE, GREEN, GREY, ORANGE, time_unit
 from afib.figures.signals import main_row
 from afib.recording import Beats
-from afib.spans import Span
 
 STRIP_S = 7.0  # 175 mm at 25 mm/s
 _MM = 1 / 25.4

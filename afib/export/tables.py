@@ -5,9 +5,9 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from afib import spans
 from afib.analysis import Analysis
-from afib.arrays import ratio
+from afib.common import spans
+from afib.common.arrays import ratio
 from afib.errors import AfibError, quoted
 from afib.features import hrv
 from afib.findings.finding import Finding

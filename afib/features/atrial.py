@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 from scipy import fft
 
-from afib.arrays import Floats, Ints
 from afib.beats.ecg import windows
+from afib.common.arrays import Floats, Ints
 from afib.dsp.filters import moving_mean
 from afib.features.spectral import shannon_entropy
 from afib.features.table import Feature

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from afib.arrays import Floats
 from afib.beats.ecg import EcgBeats
+from afib.common.arrays import Floats
+from afib.common.spans import Span
 from afib.features import atrial, ectopy, rhythm
 from afib.features.table import Feature
 from afib.recording import Beats
-from afib.spans import Span
 
 FEWEST_BEATS = 5
 _QUALITY, _IRREGULAR = "Signal quality", "Beat-to-beat irregularity"

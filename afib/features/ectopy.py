@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import ndimage
 
-from afib.arrays import Floats, Mask
 from afib.beats.ecg import correlation
+from afib.common.arrays import Floats, Mask
 from afib.features.atrial import MedianBeat
 from afib.features.table import Feature
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numba import njit
 
-from afib.arrays import Floats, Ints
+from afib.common.arrays import Floats, Ints
 
 
 @njit(cache=True, nogil=True)

@@ -7,8 +7,8 @@ from functools import cache
 import numpy as np
 from scipy import interpolate, signal
 
-from afib import spans
-from afib.arrays import Floats, ratio, runs
+from afib.common import spans
+from afib.common.arrays import Floats, ratio, runs
 from afib.features import intervals
 from afib.recording import Beats
 

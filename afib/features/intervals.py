@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from afib.arrays import Floats
+from afib.common.arrays import Floats
 
 
 def median_change(rr: Floats, order: int = 1) -> Floats:

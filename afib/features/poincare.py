@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from afib.arrays import Floats, Ints, ratio
+from afib.common.arrays import Floats, Ints, ratio
 from afib.features.intervals import poincare
 
 BIN_MS, REACH_MS, ORIGIN_MS = 40, 600, 20

@@ -6,7 +6,7 @@ breathing makes a smooth wave. Nearly all measures are on log intervals, and so 
 
 import numpy as np
 
-from afib.arrays import Floats, Ints
+from afib.common.arrays import Floats, Ints
 from afib.features.table import Feature, FeatureTable
 from afib.recording import Beats
 

@@ -6,7 +6,7 @@
 import numpy as np
 from numba import njit
 
-from afib.arrays import Floats, Ints
+from afib.common.arrays import Floats, Ints
 
 _SAME = 3.0  # intervals within this many percent count as equal
 _FLOOR = 0.7  # added to spreads before dividing: about the timing precision of a beat detector

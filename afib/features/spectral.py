@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 from scipy import fft, special
 
-from afib.arrays import Floats, ratio
-from afib.spans import Span, Spans
+from afib.common.arrays import Floats, ratio
+from afib.common.spans import Span, Spans
 
 _SHOWN_HZ = 15.0
 

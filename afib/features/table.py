@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from afib.arrays import Floats
-from afib.spans import Spans
+from afib.common.arrays import Floats
+from afib.common.spans import Spans
 
 
 @dataclass(frozen=True)
 class Feature:
     """A feature's name in files, its label for people, and the group that explanations count it in.
 
-    `cue` is what the plain facts of `afib.features.signs` call it, if any rests on it.
+    `cue` is what the plain facts of `afib.wording.signs` call it, if any rests on it.
     """
 
     name: str

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import fft, special
 
-from afib.arrays import Floats, ratio
+from afib.common.arrays import Floats, ratio
 from afib.features.spectral import shannon_entropy
 
 

@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from afib import spans
-from afib.arrays import Floats
+from afib.common import spans
+from afib.common.arrays import Floats
+from afib.common.spans import Span
 from afib.dsp.filters import Filtered
 from afib.features.atrial import P_WINDOW_S, MedianBeat
 from afib.features.poincare import BIN_MS, ORIGIN_MS, REACH_MS, AfEvidence, HankelMap
 from afib.figures.plot import BLUE, GREEN, GREY, Plot, faint, in_view, titled
 from afib.recording import Recording
-from afib.spans import Span
 
 MILLIVOLTS = {"V": 1000.0, "mV": 1.0, "µV": 0.001}
 _GRID = "#D9534F"

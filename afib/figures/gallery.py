@@ -6,10 +6,10 @@ from functools import partial
 import plotly.graph_objects as go
 
 from afib.analysis import Analysis
+from afib.common.spans import Span
 from afib.errors import AfibError, quoted
 from afib.features.table import ByAxis
 from afib.figures import rhythm, signals, steps, verdict
-from afib.spans import Span
 
 VIEW_S = 10.0
 

@@ -8,9 +8,9 @@ import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
-from afib import spans
-from afib.arrays import Floats, Ints, Mask
-from afib.spans import Span, Spans
+from afib.common import spans
+from afib.common.arrays import Floats, Ints, Mask
+from afib.common.spans import Span, Spans
 
 # After Okabe and Ito's colour-blind safe set, at a lightness that shows on both white and near-black.
 BLUE = "#2B87C8"

@@ -3,12 +3,12 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from afib import spans
-from afib.arrays import Floats
+from afib.common import spans
+from afib.common.arrays import Floats
+from afib.common.spans import Span, Spans
 from afib.features import hrv
 from afib.figures.plot import BLUE, GREEN, GREY, ORANGE, POINTS, PURPLE, Plot, extremes, faint
 from afib.recording import Beats
-from afib.spans import Span, Spans
 
 
 def tachogram(beats: Beats, view: Span, episodes: Spans | None = None, *, height: int = 280) -> Plot:

@@ -5,7 +5,7 @@ from itertools import cycle
 import numpy as np
 import plotly.graph_objects as go
 
-from afib.arrays import Floats, Mask
+from afib.common.arrays import Floats, Mask
 from afib.figures.plot import BLUE, GREEN, GREY, ORANGE, PURPLE, Plot, text
 from afib.models.model import Curve
 

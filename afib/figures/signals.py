@@ -4,16 +4,16 @@ import numpy as np
 import plotly.graph_objects as go
 from scipy import signal
 
-from afib import spans
 from afib.analysis import Analysis
-from afib.arrays import Floats
+from afib.common import spans
+from afib.common.arrays import Floats
+from afib.common.spans import Span
 from afib.dsp.filters import Filtered
 from afib.features.spectral import power_spectrum
 from afib.figures import ecg
 from afib.figures.plot import BLUE, GREEN, ORANGE, PURPLE, YELLOW, Plot, in_view, text, titled
 from afib.findings.finding import spans_of
 from afib.recording import Recording
-from afib.spans import Span
 
 _MOST_CHANNELS = 6
 _SPECTROGRAM_S = 600.0  # longer recordings show the part around the view

@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from afib import spans
-from afib.arrays import nearest
 from afib.beats.autocorrelation import Cycles
 from afib.beats.ecg import EcgBeats
 from afib.beats.motion import MotionBeats
 from afib.beats.quality import Quality
+from afib.common import spans
+from afib.common.arrays import nearest
+from afib.common.spans import Span, Spans
 from afib.dsp.artefacts import Artefacts
 from afib.dsp.filters import Filtered
 from afib.dsp.movement import sensor_rows
@@ -27,7 +28,6 @@ from afib.figures import ecg
 from afib.figures.plot import BLUE, GREEN, GREY, ORANGE, PURPLE, Plot, extremes, faint, in_view, text, titled
 from afib.figures.signals import channel_title, main_row
 from afib.recording import Recording
-from afib.spans import Span, Spans
 
 
 @singledispatch

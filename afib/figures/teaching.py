@@ -4,7 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 from scipy import stats
 
-from afib.arrays import Floats
+from afib.common.arrays import Floats
 from afib.dsp.filters import band_pass
 from afib.figures.plot import BLUE, GREEN, GREY, ORANGE, PURPLE, Plot, faint
 from afib.models.model import Score

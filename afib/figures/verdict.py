@@ -3,9 +3,9 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from afib import spans
 from afib.analysis import Analysis
-from afib.arrays import Floats, Mask
+from afib.common import spans
+from afib.common.arrays import Floats, Mask
 from afib.features.table import ByAxis
 from afib.figures.plot import BLUE, GREEN, GREY, ORANGE, PURPLE, Plot, extremes, faint, titled
 from afib.figures.signals import mark_findings

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from itertools import groupby
 from typing import Literal, NamedTuple, TypeAlias
 
-from afib import spans
-from afib.spans import Spans
+from afib.common import spans
+from afib.common.spans import Spans
 
 Kind: TypeAlias = Literal["wide_fast", "pause", "fast", "slow", "premature"]
 # The most pressing first.

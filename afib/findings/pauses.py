@@ -4,14 +4,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from afib import spans
-from afib.arrays import Floats, Mask
 from afib.beats.ecg import EcgBeats, windows
 from afib.beats.motion import MotionBeats
+from afib.common import spans
+from afib.common.arrays import Floats, Mask
+from afib.common.spans import Spans
 from afib.dsp import filters, movement
 from afib.findings.finding import Finding
 from afib.recording import Beats, Recording
-from afib.spans import Spans
 
 PAUSE_S = 3.0
 _LONGEST_S = 60.0  # in an interval file, anything longer is lost signal

@@ -3,10 +3,10 @@
 import numpy as np
 from scipy import ndimage
 
-from afib import spans
+from afib.common import spans
+from afib.common.spans import Spans
 from afib.findings.finding import Finding
 from afib.recording import Beats
-from afib.spans import Spans
 
 LEAST_SHARE = 0.1
 _EARLY = 0.85  # of the interval before

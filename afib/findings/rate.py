@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from afib import spans
-from afib.arrays import Floats, ratio
+from afib.common import spans
+from afib.common.arrays import Floats, ratio
+from afib.common.spans import Spans
 from afib.findings.finding import Finding, Kind
 from afib.recording import Beats
-from afib.spans import Spans
 
 FAST_BPM, SLOW_BPM = 120.0, 45.0
 LASTING_S = 30.0

@@ -4,13 +4,13 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
-from afib import spans
-from afib.arrays import Floats, runs
 from afib.beats.ecg import EcgBeats, correlation, windows
+from afib.common import spans
+from afib.common.arrays import Floats, runs
+from afib.common.spans import Spans
 from afib.dsp import filters
 from afib.findings.finding import Finding
 from afib.findings.rate import FAST_BPM
-from afib.spans import Spans
 
 LASTING_S = 5.0
 _BROAD_S = 0.068  # the steep part of a complex of 120 ms

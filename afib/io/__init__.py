@@ -6,10 +6,11 @@ from os import PathLike, fspath
 from pathlib import Path
 
 from afib.errors import AfibError, AmbiguousFileError, quoted
-from afib.io import collection, formats, intervals, limits, series, streams, vocabulary, waveform
 from afib.io import files as file_tools
+from afib.io import limits, vocabulary
 from afib.io.contents import Contents
-from afib.io.streams import Stream
+from afib.io.stages import collect_files, detect_format, guess_columns, identify_columns, put_on_grid, sum_intervals
+from afib.io.stages.identify_columns import Stream
 from afib.recording import SIGNAL_NAMES, Recording, Signal
 
 
@@ -40,7 +41,7 @@ def read(
     AfibError
         If the file cannot be read. The message gives the cause and what to do.
     """
-    files = collection.from_path(Path(path))
+    files = collect_files.from_path(Path(path))
     return read_files(files, signal, fs, columns=columns, unit=unit, name=fspath(path))
 
 
@@ -62,15 +63,15 @@ def read_files(
         raise AfibError(f"The unit of intervals cannot be {quoted(unit)}: use s or ms.")
     given = {"signal": signal, "fs": fs, "columns": dict(columns or {}), "unit": unit}
     signal = signal or ("rr" if unit else None)
-    contents = formats.read_contents(file_tools.unpack(files))
-    labels = tuple(streams.labels(contents.tables))
+    contents = detect_format.read_contents(file_tools.unpack(files))
+    labels = tuple(identify_columns.labels(contents.tables))
     name = name or min(files, key=lambda file: (file_tools.suffix(file) != ".hea", file))
     try:
         found, offered = _streams(contents, signal, fs, columns or {})
         if found[0].signal == "rr":
-            recording = intervals.assemble(name, found[0], contents, unit)
+            recording = sum_intervals.assemble(name, found[0], contents, unit)
         else:
-            recording = waveform.assemble(name, found, contents, fs)
+            recording = put_on_grid.assemble(name, found, contents, fs)
     except AmbiguousFileError as error:
         raise AmbiguousFileError(str(error), labels) from None
     return replace(
@@ -92,25 +93,26 @@ def _streams(
 ) -> tuple[list[Stream], tuple[Signal, ...]]:
     """Return the streams of the wanted signal, and every signal that the file offers."""
     tables = contents.tables
-    timed, time = streams.locate(tables, columns["time"]) if "time" in columns else (None, None)
-    found = streams.chosen(tables, columns)
+    timed, time = identify_columns.locate(tables, columns["time"]) if "time" in columns else (None, None)
+    found = identify_columns.chosen(tables, columns)
     if not found:
         for table in tables:
-            found += streams.named(table)
+            found += identify_columns.named(table)
     if not found or (len(tables) > 1 and not columns and any(table.hint for table in tables)):
         # A guess from shape alone is made only for tables in which no name is known.
         for table in tables:
             if (len(tables) == 1 or table.hint or not table.named) and all(s.table is not table for s in found):
-                found += streams.unnamed(table, signal, fs, time if table is timed else None)
+                found += identify_columns.unnamed(table, signal, fs, time if table is timed else None)
     for stream in found:
         stream.time = time if stream.table is timed else stream.time
     offered = tuple(kind for kind in SIGNAL_NAMES if any(stream.signal == kind for stream in found))
     if not offered:
         if any(vocabulary.parse(name).role == "bpm" for table in tables for name in table.columns):
-            raise series.heart_rate_error()
+            raise guess_columns.heart_rate_error()
         raise AmbiguousFileError(
-            f"No accelerometer, gyroscope, ECG or interval column was recognised among {streams.listed(tables)}. "
-            "Say which column is which (--column acc_z=NAME on the command line), or export one of these signals."
+            "No accelerometer, gyroscope, ECG or interval column was recognised among "
+            f"{identify_columns.listed(tables)}. Say which column is which (--column acc_z=NAME on the command line), "
+            "or export one of these signals."
         )
     if signal is not None and signal not in offered:
         raise AmbiguousFileError(
@@ -118,5 +120,5 @@ def _streams(
             "Choose a signal that it holds, or say which column is which."
         )
     found = [stream for stream in found if stream.signal == (signal or offered[0])]
-    streams.require_one_recording(found)
+    identify_columns.require_one_recording(found)
     return found, offered

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from afib.arrays import Floats
+from afib.common.arrays import Floats
 from afib.recording import Reference, Signal
 
 _LARGEST = 1e20  # beyond any reading or timestamp, and its square still fits the arithmetic

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
-from afib.arrays import Floats
+from afib.common.arrays import Floats
 from afib.lab.datasets import Annotated
 from afib.recording import Beats
 

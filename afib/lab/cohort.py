@@ -7,8 +7,9 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 
 from afib.errors import AfibError, quoted
-from afib.io import collection, text
 from afib.io.files import Files
+from afib.io.formats import delimited
+from afib.io.stages import collect_files
 
 LABELS_FILE = "labels.csv"
 _LABELS = {
@@ -30,15 +31,15 @@ class Member:
 
 def from_path(path: Path) -> list[Member]:
     """Open a cohort from a folder or a zip."""
-    return _members(collection.open_collection(path))
+    return _members(collect_files.open_collection(path))
 
 
 def from_files(files: Mapping[str, bytes]) -> list[Member]:
     """Open a cohort from uploaded files, or from one uploaded zip."""
-    return _members(collection.Uploaded(files))
+    return _members(collect_files.Uploaded(files))
 
 
-def _members(source: collection.Collection) -> list[Member]:
+def _members(source: collect_files.Collection) -> list[Member]:
     tables = sorted((name for name in source.names if PurePosixPath(name).name.lower() == LABELS_FILE), key=len)
     if not tables:
         raise AfibError(
@@ -65,7 +66,7 @@ def _members(source: collection.Collection) -> list[Member]:
 
 
 def _rows(files: Files) -> list[tuple[int, dict[str, str]]]:
-    lines = text.decode(LABELS_FILE, next(iter(files.values()))).split("\n")
+    lines = delimited.decode(LABELS_FILE, next(iter(files.values()))).split("\n")
     start = next((i for i, line in enumerate(lines) if all(name in line.lower() for name in _COLUMNS)), 0)
     try:
         header, *body = csv.reader(lines[start:], delimiter=max(",;\t", key=lines[start].count))

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from afib import spans
-from afib.arrays import Mask
+from afib.common import spans
+from afib.common.arrays import Mask
 from afib.errors import AfibError
 from afib.io import read
 from afib.recording import Beats, Recording, Signal

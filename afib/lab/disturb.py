@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import signal
 
-from afib.arrays import Floats
+from afib.common.arrays import Floats
 from afib.dsp import filters, movement
 from afib.recording import Recording
 

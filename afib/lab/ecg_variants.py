@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import signal
 
-from afib.arrays import Floats
 from afib.beats.ecg import EcgBeats
+from afib.common.arrays import Floats
 from afib.features import atrial
 from afib.lab.augment import blocked
 from afib.recording import Recording, Reference

@@ -8,8 +8,8 @@ import numpy as np
 from joblib import Parallel, delayed
 from sklearn.model_selection import StratifiedGroupKFold
 
-from afib import progress
 from afib.analysis import Judgement, Measurement
+from afib.common import progress
 from afib.lab.datasets import Case
 from afib.methods.base import Method
 from afib.models.classifier import Classifier

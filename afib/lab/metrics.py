@@ -8,8 +8,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from afib.arrays import Floats, Mask, ratio
-from afib.beats.agreement import matched
+from afib.beats.matching import matched
+from afib.common.arrays import Floats, Mask, ratio
 from afib.models.model import Score, ScoreTable
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import signal
 
-from afib.arrays import Floats, runs
+from afib.common.arrays import Floats, runs
 from afib.dsp.filters import fill_gaps, resample
 from afib.lab.datasets import Annotated
 from afib.recording import Beats, Recording, Reference

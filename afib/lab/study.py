@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 from sklearn.metrics import roc_auc_score, roc_curve
 
-from afib import methods, progress
+from afib import methods
+from afib.batch.job import Job
+from afib.common import progress
 from afib.errors import AfibError
-from afib.job import Job
 from afib.lab import folds, metrics
 from afib.lab.cohort import Member
 from afib.lab.datasets import Case

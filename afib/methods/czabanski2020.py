@@ -11,18 +11,18 @@ from pydantic import model_validator
 from scipy import ndimage
 from scipy.special import expit, logit
 
-from afib import progress
 from afib.analysis import Judgement, Measurement
-from afib.arrays import Floats, Mask
+from afib.common import progress
+from afib.common.arrays import Floats, Mask
 from afib.features import intervals
 from afib.features.table import Feature, FeatureTable
-from afib.methods import beat_source
 from afib.methods.base import Method, Step, cached
-from afib.methods.episodes import from_odds
 from afib.models.classifier import Classifier
 from afib.recording import Beats, Recording
-from afib.scale import VOTES
 from afib.settings import Settings, setting
+from afib.steps import any_beats
+from afib.steps.episodes import from_odds
+from afib.wording.scale import VOTES
 
 if TYPE_CHECKING:
     from afib.models.fit import Rows
@@ -126,12 +126,12 @@ def af_share(is_af: Mask, window: int) -> Floats:
 
 @cached("features")
 def _measure(recording: Recording, settings: CzabanskiSettings) -> Measurement:
-    found = beat_source.measure(recording)
+    found = any_beats.measure(recording)
     if found.beats is None:
         return found
     features = beat_features(found.beats, settings)
     if not len(features.values):
-        return replace(found, problem=beat_source.too_few(found.beats, 2 * settings.half_window + 1))
+        return replace(found, problem=any_beats.too_few(found.beats, 2 * settings.half_window + 1))
     return replace(found, steps={**found.steps, "features": features}, features=features)
 
 
@@ -143,7 +143,7 @@ class Czabanski(Method[CzabanskiSettings]):
     settings_type = CzabanskiSettings
     # fmt: off
     steps = (
-        *beat_source.STEPS,
+        *any_beats.STEPS,
         Step("features", "rhythm", "Features of each beat",
              "A window slides along the intervals. Four of its 16 measures come from fetal monitoring."),
         Step("verdict", "result", "Lagrangian SVM and aggregation",

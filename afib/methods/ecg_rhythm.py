@@ -7,18 +7,18 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from afib import progress, spans
 from afib.analysis import Judgement, Measurement
+from afib.common import progress, spans
 from afib.features import ecg_strip
 from afib.features.rhythm import rhythm_features
 from afib.features.table import ByStrip, FeatureTable
-from afib.methods import ecg_steps, strip_verdict
 from afib.methods.base import Method, Step, cached
-from afib.methods.ecg_steps import EcgSettings
 from afib.models.classifier import Classifier
 from afib.models.file import packaged
 from afib.recording import Recording
-from afib.scale import PROBABILITY
+from afib.steps import ecg_beats, strip_verdict
+from afib.steps.ecg_beats import EcgSettings
+from afib.wording.scale import PROBABILITY
 
 if TYPE_CHECKING:
     from afib.models.fit import Rows
@@ -28,18 +28,18 @@ _HOLE_S = 4.0  # a strip's classifier sees past a doubtful beat or two, but lear
 
 @cached("quality")
 def _measure(recording: Recording, settings: EcgSettings) -> Measurement:
-    found = ecg_steps.measure(recording, settings)
+    found = ecg_beats.measure(recording, settings)
     if found.beats is None:
         return found
     every, rows, templates, kept = found.steps["quality"].beats, [], [], []
-    strips = ecg_steps.readable(ecg_steps.strips(recording), found.beats, 0.15)
+    strips = ecg_beats.readable(ecg_beats.strips(recording), found.beats, 0.15)
     for strip in progress.track(strips, "Measuring strips", len(strips)):
         if described := ecg_strip.describe(found.steps["beats"], every, strip):
             rows.append(described[0])
             templates.append(described[1])
             kept.append(strip)
     if not rows:
-        return replace(found, problem=ecg_steps.no_strip(ecg_strip.FEWEST_BEATS))
+        return replace(found, problem=ecg_beats.no_strip(ecg_strip.FEWEST_BEATS))
     features = FeatureTable(ecg_strip.FEATURES, np.array(rows), spans.of(kept))
     judged_s = spans.total(features.spans)
     brief = (f"Only {judged_s:.0f} s could be judged. 30 s or more is more reliable.",) * (judged_s < 20)
@@ -57,7 +57,7 @@ class EcgRhythm(Method[EcgSettings]):
     settings_type = EcgSettings
     # fmt: off
     steps = (
-        *ecg_steps.STEPS,
+        *ecg_beats.STEPS,
         Step("median_beat", "result", "The median beat",
              "Laid on top of each other, sinus beats show a P wave in the marked window. In AF that stretch is flat."),
         Step("verdict", "result", "Rhythm classifier",

@@ -15,11 +15,11 @@ from afib.errors import AfibError
 from afib.features.intervals import median_change
 from afib.features.spectral import SpectralEntropy, spectral_entropy
 from afib.features.table import Feature, FeatureTable
-from afib.methods import beat_source, guard, motion_steps, voting
 from afib.methods.base import Method, Step, cached
 from afib.models.classifier import Classifier
 from afib.recording import Recording
 from afib.settings import Settings, setting
+from afib.steps import any_beats, guard, motion_beats, voting
 
 if TYPE_CHECKING:
     from afib.models.fit import Rows
@@ -83,7 +83,7 @@ class HurnanenSettings(Settings):
 def _filtered(recording: Recording, settings: HurnanenSettings) -> filters.Filtered:
     axis: str = settings.axis
     if axis == "auto":
-        working = motion_steps.working_axes(recording)
+        working = motion_beats.working_axes(recording)
         axis = "acc_z" if "acc_z" in working else working[-1]
     if axis not in recording.channels:
         raise AfibError(f"The recording has no {axis}. Set axis to one of {', '.join(recording.channels)}.")
@@ -171,7 +171,7 @@ class Hurnanen(Method[HurnanenSettings]):
             steps | {"entropy": entropy, "cycles": cycles},
             FeatureTable(FEATURES, values, segments.spans),
         )
-        return beat_source.with_pulse(recording, measured)
+        return any_beats.with_pulse(recording, measured)
 
     def variant(self, features: tuple[str, ...], settings: HurnanenSettings) -> str:
         return settings.features

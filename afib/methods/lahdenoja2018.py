@@ -9,8 +9,8 @@ import numpy as np
 from scipy import fft
 
 from afib.analysis import Judgement, Measurement
-from afib.arrays import Floats
 from afib.beats.autocorrelation import Cycles, cycle_lengths
+from afib.common.arrays import Floats
 from afib.dsp import artefacts, filters
 from afib.dsp.segments import Segments, segment
 from afib.features.entropy import entropies
@@ -18,11 +18,11 @@ from afib.features.intervals import median_change
 from afib.features.spectral import SpectralEntropy, spectral_entropy
 from afib.features.table import ByAxis, Feature, FeatureTable
 from afib.features.waveform import run_ratio
-from afib.methods import beat_source, guard, six_axes, voting
 from afib.methods.base import Method, Step, cached
 from afib.models.classifier import Classifier
 from afib.recording import Recording
 from afib.settings import Settings, setting
+from afib.steps import any_beats, guard, six_axes, voting
 
 if TYPE_CHECKING:
     from afib.models.fit import Rows
@@ -178,7 +178,7 @@ class Lahdenoja(Method[LahdenojaSettings]):
             steps | {"entropy": _entropy(recording, settings), "cycles": cycles, "features": found},
             FeatureTable(six_axes.by_axis(FEATURES, found.channels), values, segments.spans),
         )
-        return beat_source.with_pulse(recording, measured)
+        return any_beats.with_pulse(recording, measured)
 
     def variant(self, features: tuple[str, ...], settings: LahdenojaSettings) -> str:
         return f"{six_axes.sensors_of(features)}/{settings.classifier}"

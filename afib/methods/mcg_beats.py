@@ -1,19 +1,19 @@
 """Our method for chest motion: find the beats, decide which to trust, and only then judge the rhythm."""
 
 from afib.analysis import Measurement
-from afib.methods import motion_steps
 from afib.methods.base import cached
 from afib.methods.rr_episodes import VERDICT, RhythmModel, threshold_setting, with_rhythm
 from afib.recording import Recording
+from afib.steps import motion_beats
 
 
-class McgBeatsSettings(motion_steps.MotionSettings):
+class McgBeatsSettings(motion_beats.MotionSettings):
     threshold: float = threshold_setting()
 
 
 @cached("quality")
 def _measure(recording: Recording, settings: McgBeatsSettings) -> Measurement:
-    return with_rhythm(motion_steps.measure(recording, settings))
+    return with_rhythm(motion_beats.measure(recording, settings))
 
 
 class McgBeats(RhythmModel[McgBeatsSettings]):
@@ -22,7 +22,7 @@ class McgBeats(RhythmModel[McgBeatsSettings]):
     summary = "Finds each heartbeat, checks that it can be trusted, and then judges the rhythm."
     signals = ("mcg",)
     settings_type = McgBeatsSettings
-    steps = (*motion_steps.STEPS, VERDICT)
+    steps = (*motion_beats.STEPS, VERDICT)
 
     def measure(self, recording: Recording, settings: McgBeatsSettings) -> Measurement:
         return _measure(recording, settings)

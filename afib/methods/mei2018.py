@@ -7,18 +7,18 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from afib import progress, spans
 from afib.analysis import Judgement, Measurement
-from afib.arrays import Floats, ratio
+from afib.common import progress, spans
+from afib.common.arrays import Floats, ratio
 from afib.dsp import filters
 from afib.features import intervals, poincare
 from afib.features.spectral import Welch, welch_shares
 from afib.features.table import ByStrip, Feature, FeatureTable
-from afib.methods import beat_source, ecg_steps, strip_verdict
 from afib.methods.base import Method, Step, cached
 from afib.models.classifier import Classifier
 from afib.recording import Beats, Recording
 from afib.settings import Settings, setting
+from afib.steps import any_beats, ecg_beats, strip_verdict
 
 if TYPE_CHECKING:
     from afib.models.fit import Rows
@@ -84,16 +84,16 @@ def _interval_values(rr_ms: Floats, length_s: float, afev: float, hank_rr: float
 
 @cached("hankel")
 def _measure(recording: Recording, settings: MeiSettings) -> Measurement:
-    found = beat_source.measure(recording)
+    found = any_beats.measure(recording)
     if settings.quality_guard and found.problem:
         return found
     detected = found.steps["beats"]
     beats = Beats.at(detected.times_s)
     lead = recording.data[recording.channels.index(detected.filtered.channels[0])]
-    strips = ecg_steps.strips(recording)
+    strips = ecg_beats.strips(recording)
     if settings.quality_guard and found.beats is not None:
-        strips = ecg_steps.readable(strips, found.beats, 0.3)
-    unbroken = spans.covered(ecg_steps.missing(detected.filtered), beats.intervals) == 0
+        strips = ecg_beats.readable(strips, found.beats, 0.3)
+    unbroken = spans.covered(ecg_beats.missing(detected.filtered), beats.intervals) == 0
     rows, evidence, maps, kept = [], [], [], []
     for start_s, end_s in progress.track(strips, "Measuring strips", len(strips)):
         first, last = np.searchsorted(beats.times_s, (start_s, end_s))
@@ -111,7 +111,7 @@ def _measure(recording: Recording, settings: MeiSettings) -> Measurement:
             )
             kept.append((start_s, end_s))
     if not rows:
-        return replace(found, problem=ecg_steps.no_strip(FEWEST_BEATS))
+        return replace(found, problem=ecg_beats.no_strip(FEWEST_BEATS))
     features = FeatureTable(_INTERVAL_FEATURES + _spectral_features(hz), np.array(rows), spans.of(kept))
     steps = {
         **found.steps,
@@ -147,7 +147,7 @@ class Mei(Method[MeiSettings]):
     settings_type = MeiSettings
     # fmt: off
     steps = (
-        *beat_source.STEPS,
+        *any_beats.STEPS,
         Step("welch", "spectra", "Welch spectrum",
              "The power at each frequency sums up the shape of the beats, without having to find the P or T wave."),
         Step("afev", "rhythm", "The ΔRR plot",

@@ -8,17 +8,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.special import expit
 
-from afib import spans
 from afib.analysis import Judgement, Measurement
-from afib.arrays import Floats
+from afib.common import spans
+from afib.common.arrays import Floats
+from afib.common.spans import Spans
 from afib.features.rhythm import FEWEST_INTERVALS, rhythm_features
-from afib.methods import beat_source
 from afib.methods.base import Method, S, Step, cached
-from afib.methods.episodes import judge_episodes
 from afib.models.classifier import Classifier
 from afib.recording import Recording
 from afib.settings import Settings, setting
-from afib.spans import Spans
+from afib.steps import any_beats
+from afib.steps.episodes import judge_episodes
 
 if TYPE_CHECKING:
     from afib.models.fit import Rows
@@ -52,7 +52,7 @@ def with_rhythm(found: Measurement) -> Measurement:
         return found
     features = rhythm_features(found.beats)
     if not len(features.values):
-        return replace(found, problem=beat_source.too_few(found.beats, FEWEST_INTERVALS))
+        return replace(found, problem=any_beats.too_few(found.beats, FEWEST_INTERVALS))
     judged_s = spans.total(features.spans)
     brief = (f"Only {judged_s:.0f} s could be judged. A minute or more is more reliable.",) * (judged_s < 40)
     return replace(found, features=features, warnings=(*found.warnings, *brief))
@@ -96,7 +96,7 @@ def _doubt(scores: Floats, rows: Spans, threshold: float) -> str:
 
 @cached(None)
 def _measure(recording: Recording, settings: EpisodeSettings) -> Measurement:
-    return with_rhythm(beat_source.measure(recording))
+    return with_rhythm(any_beats.measure(recording))
 
 
 class RrEpisodes(RhythmModel[EpisodeSettings]):
@@ -105,7 +105,7 @@ class RrEpisodes(RhythmModel[EpisodeSettings]):
     summary = "Finds AF episodes from the intervals alone, and tells them from premature beats and breathing."
     signals = ("rr", "ecg", "mcg")
     settings_type = EpisodeSettings
-    steps = (*beat_source.STEPS, VERDICT)
+    steps = (*any_beats.STEPS, VERDICT)
 
     def measure(self, recording: Recording, settings: EpisodeSettings) -> Measurement:
         return _measure(recording, settings)

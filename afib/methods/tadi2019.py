@@ -9,20 +9,20 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 from scipy import signal
 
-from afib import progress, spans
 from afib.analysis import Judgement, Measurement
-from afib.arrays import Floats, complete
 from afib.beats.autocorrelation import cycle_lengths
+from afib.common import progress, spans
+from afib.common.arrays import Floats, complete
 from afib.dsp import filters, ssa
 from afib.dsp.segments import Segments, segment
 from afib.features import intervals, spectral, waveform
 from afib.features.entropy import entropies
 from afib.features.table import ByAxis, Feature, FeatureTable
-from afib.methods import beat_source, guard, six_axes, voting
 from afib.methods.base import Method, Step, cached
 from afib.models.classifier import Classifier
 from afib.recording import Recording
 from afib.settings import Settings, setting
+from afib.steps import any_beats, guard, six_axes, voting
 
 if TYPE_CHECKING:
     from afib.models.fit import Rows
@@ -219,7 +219,7 @@ class Tadi(Method[TadiSettings]):
             FeatureTable(six_axes.by_axis(FEATURES, found.channels), medians.reshape(1, -1), whole),
             used=spans.merge(segments.spans),
         )
-        return beat_source.with_pulse(recording, measured)
+        return any_beats.with_pulse(recording, measured)
 
     def variant(self, features: tuple[str, ...], settings: TadiSettings) -> str:
         return f"{six_axes.sensors_of(features)}/{settings.classifier}"

@@ -7,7 +7,7 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from afib.arrays import Floats
+from afib.common.arrays import Floats
 from afib.models.predictors import Predictor
 
 

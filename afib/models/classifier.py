@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import expit, logsumexp, softmax
 
-from afib.arrays import Floats, Ints, Mask
+from afib.common.arrays import Floats, Ints, Mask
 from afib.models.predictors import Predictor, Trees, mixtures, require
 
 PERCENTILES = (5, 25, 50, 75, 95)

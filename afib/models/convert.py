@@ -8,7 +8,7 @@ from sklearn.ensemble import HistGradientBoostingClassifier, RandomForestClassif
 from sklearn.multiclass import OneVsRestClassifier
 from sklearn.svm import SVC
 
-from afib.arrays import Floats, Ints
+from afib.common.arrays import Floats, Ints
 from afib.models.binary import BinaryClassifier
 from afib.models.predictors import Kernel, Linear, Predictor, Trees
 

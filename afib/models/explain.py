@@ -5,10 +5,10 @@ from math import comb
 
 import numpy as np
 
-from afib.arrays import Floats, ratio
+from afib.common.arrays import Floats, ratio
+from afib.common.spans import Span
 from afib.features.table import Feature, FeatureTable
 from afib.models.classifier import Classifier
-from afib.spans import Span
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from afib import npy
+from afib.common import safe_npy
+from afib.common.paths import PACKAGED_MODELS
 from afib.errors import AfibError, quoted
 from afib.models.classifier import Classifier
 from afib.models.model import Card, Model
 from afib.models.predictors import PREDICTORS, Predictor, require
-from afib.paths import PACKAGED_MODELS
 
 FORMAT_VERSION = 2  # 1 lacks each score's count of people and each classifier's own scores, which default to none
 SUFFIX = ".afibmodel"
@@ -116,7 +116,7 @@ def _unpack(archive: zipfile.ZipFile) -> Model:
 
 
 def _array(archive: zipfile.ZipFile, name: str) -> NDArray[Any]:
-    array = npy.parse(archive.read(f"{name}.npy")).copy()
+    array = safe_npy.parse(archive.read(f"{name}.npy")).copy()
     require(array.dtype.str in ("<f8", "<f4", "<i8", "<i4", "|b1"), "array type")
     require(np.isfinite(array).all(), "array values")
     return array

@@ -17,7 +17,7 @@ from sklearn.model_selection import StratifiedGroupKFold
 from sklearn.svm import SVC, LinearSVC
 from threadpoolctl import threadpool_limits
 
-from afib.arrays import Floats, Ints, Mask
+from afib.common.arrays import Floats, Ints, Mask
 from afib.models.classifier import PERCENTILES, Classifier, standardise
 from afib.models.convert import to_predictor
 from afib.models.robustboost import RobustBoost

@@ -6,7 +6,7 @@ from typing import Any, Literal, Self
 import numpy as np
 from scipy import linalg
 
-from afib.arrays import Floats
+from afib.common.arrays import Floats
 from afib.models.binary import BinaryClassifier
 from afib.models.predictors import Kernel, Linear, gaussian_kernel
 

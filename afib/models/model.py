@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from pydantic import BaseModel, ConfigDict
 
+from afib.common.version import __version__
 from afib.models.classifier import Classifier
-from afib.version import __version__
 
 # Names of rows in the card of czabanski2020, which a lesson reads.
 SAME_PATIENTS, NEW_PATIENTS = "Beats of the training patients", "Whole records held out"

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import stats
 
-from afib.arrays import Floats, Ints
+from afib.common.arrays import Floats, Ints
 
 _BINS = 10
 

@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from afib.arrays import Floats, Ints
+from afib.common.arrays import Floats, Ints
 
 _DOUBT = 0.005  # added to each share of a forest's vote: a unanimous forest is not certain
 _KERNEL_ROWS = 128  # keeps one kernel matrix in the processor's cache

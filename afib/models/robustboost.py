@@ -6,7 +6,7 @@ import numpy as np
 from scipy import optimize, special
 from sklearn.tree import DecisionTreeClassifier
 
-from afib.arrays import Floats
+from afib.common.arrays import Floats
 from afib.models.binary import BinaryClassifier
 from afib.models.convert import join_trees, tree_arrays
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numba import njit
 
-from afib.arrays import Floats
+from afib.common.arrays import Floats
 
 
 @njit(cache=True, nogil=True)

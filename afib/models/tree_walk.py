@@ -3,7 +3,7 @@
 import numpy as np
 from numba import njit
 
-from afib.arrays import Floats, Ints
+from afib.common.arrays import Floats, Ints
 
 _BLOCK = 256  # rows that share one pass over a tree, so that both stay in the processor's cache
 

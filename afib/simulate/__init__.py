@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from afib import spans
+from afib.common import spans
 from afib.recording import MOTION_CHANNELS, Beats, Recording, Reference
 from afib.simulate import rhythms, waveforms
 from afib.simulate.scenario import RHYTHM_NAMES, Scenario

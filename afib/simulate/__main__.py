@@ -1,6 +1,6 @@
 """Remake `sample_data/`: ``python -m afib.simulate``."""
 
-from afib.samples import SAMPLES, Sample
+from afib.common.samples import SAMPLES, Sample
 from afib.simulate import layouts, simulate
 
 

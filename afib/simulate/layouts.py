@@ -5,7 +5,7 @@ import zipfile
 
 import numpy as np
 
-from afib.arrays import Floats
+from afib.common.arrays import Floats
 from afib.recording import Recording
 
 _EPOCH_NS = 1_767_225_600 * 10**9  # an arbitrary start: the first second of 2026

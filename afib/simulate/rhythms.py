@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from afib import spans
-from afib.arrays import Floats
+from afib.common import spans
+from afib.common.arrays import Floats
+from afib.common.spans import Spans
 from afib.simulate.scenario import Scenario
-from afib.spans import Spans
 
 _AF_SCATTER = 0.22  # standard deviation over mean of the intervals in AF
 _REFRACTORY_S = 0.28

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import fft
 
-from afib import spans
-from afib.arrays import Floats
+from afib.common import spans
+from afib.common.arrays import Floats
 from afib.simulate.rhythms import Heart
 from afib.simulate.scenario import Scenario
 

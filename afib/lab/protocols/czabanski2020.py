@@ -4,8 +4,9 @@ from functools import cache
 
 import numpy as np
 
-from afib import methods, progress, spans
-from afib.arrays import Floats, Ints, Mask
+from afib import methods
+from afib.common import progress, spans
+from afib.common.arrays import Floats, Ints, Mask
 from afib.lab import datasets, folds, metrics
 from afib.lab.datasets import Case
 from afib.methods.czabanski2020 import TRAINING_BEATS, CzabanskiSettings, af_share, beat_features

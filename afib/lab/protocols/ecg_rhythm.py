@@ -13,11 +13,11 @@ from afib.lab import datasets, ecg_variants, folds, metrics
 from afib.lab.datasets import Case
 from afib.lab.folds import Measured
 from afib.lab.protocols import holter
-from afib.methods import ecg_steps
-from afib.methods.ecg_steps import STRIP_S, EcgSettings
 from afib.models.fit import Rows
 from afib.models.model import Card, Evaluation, Model, ScoreTable
 from afib.recording import Recording
+from afib.steps import ecg_beats
+from afib.steps.ecg_beats import STRIP_S, EcgSettings
 
 METHOD = methods.get("ecg-rhythm")
 CLASSES = ("normal", "af", "other", "noisy")
@@ -33,7 +33,7 @@ def _variants(case: Case, recording: Recording) -> Iterator[tuple[str, Recording
 
     Both classes are also rebuilt on their own timing, so that the traces of rebuilding say nothing of the label.
     """
-    measured = ecg_steps.measure(recording, EcgSettings())
+    measured = ecg_beats.measure(recording, EcgSettings())
     if case.label not in _VARIED or measured.beats is None or measured.beats.trusted.mean() < 0.95:
         return
     found, random = measured.steps["beats"], np.random.default_rng(list(case.path.stem.encode()))
@@ -50,7 +50,7 @@ def _variants(case: Case, recording: Recording) -> Iterator[tuple[str, Recording
         elif kind == "slow":
             yield unusual, ecg_variants.at_rate(found, random.uniform(30, 44))
         else:
-            fast = ecg_steps.measure(ecg_variants.at_rate(found, random.uniform(120, 175)), EcgSettings())
+            fast = ecg_beats.measure(ecg_variants.at_rate(found, random.uniform(120, 175)), EcgSettings())
             if fast.beats is not None:
                 yield unusual, ecg_variants.with_tall_t(fast.steps["beats"], random)
 

@@ -4,16 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from afib import methods, spans
-from afib.arrays import Floats
-from afib.beats.agreement import matched
+from afib import methods
+from afib.beats.matching import matched
+from afib.common import spans
+from afib.common.arrays import Floats
+from afib.common.spans import Spans
 from afib.findings import pauses, premature, rate, wide_fast
 from afib.findings.finding import KIND_NAMES, Kind, spans_of
 from afib.lab import datasets, folds, metrics
 from afib.lab.datasets import Case
 from afib.models.model import Model, ScoreTable
 from afib.recording import Beats, Reference
-from afib.spans import Spans
 
 _EARLY_SYMBOLS = list("AaJSV")
 

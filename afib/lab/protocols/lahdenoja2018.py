@@ -9,7 +9,7 @@ from scipy import stats
 
 from afib import methods
 from afib.lab import folds, metrics
-from afib.lab.protocols import widened
+from afib.lab.protocols import six_axis_data
 from afib.methods.lahdenoja2018 import FEATURES, LahdenojaSettings
 from afib.models.classifier import Classifier
 from afib.models.model import Card, Evaluation, Model, ScoreTable
@@ -29,16 +29,18 @@ def _settings(classifier: str) -> LahdenojaSettings:
 
 
 @cache
-def _data() -> widened.Data:
-    return widened.measure(METHOD, {"quality_guard": False})
+def _data() -> six_axis_data.Data:
+    return six_axis_data.measure(METHOD, {"quality_guard": False})
 
 
 def train() -> Model:
     classifiers = {
         f"{sensors}/{name}": METHOD.fit(_data().training(sensors), _settings(name))
-        for sensors, name in product(widened.SENSOR_NAMES, _PAPER)
+        for sensors, name in product(six_axis_data.SENSOR_NAMES, _PAPER)
     }
-    card = Card(training_data=widened.DESCRIPTION, settings=LahdenojaSettings().model_dump(), limits=widened.LIMITS)
+    card = Card(
+        training_data=six_axis_data.DESCRIPTION, settings=LahdenojaSettings().model_dump(), limits=six_axis_data.LIMITS
+    )
     return Model(METHOD.id, classifiers, card)
 
 
@@ -56,17 +58,17 @@ def _table_four(fitted: Mapping[tuple[str, str], Mapping[str, Classifier]]) -> S
         by_segment = f"{rates['Sensitivity'].value:.1%}, {rates['Specificity'].value:.1%}"
         rows.append(
             [
-                widened.SENSOR_NAMES[sensors],
+                six_axis_data.SENSOR_NAMES[sensors],
                 name,
                 by_segment,
-                *widened.counted(widened.verdicts(METHOD, real, classifiers)),
+                *six_axis_data.counted(six_axis_data.verdicts(METHOD, real, classifiers)),
             ]
         )
     rows += [
         ["The paper (other data)", name, f"{a / 137:.1%}, {b / 298:.1%}", f"{c} of 16", f"{d} of 23", ""]
         for name, (a, b, c, d) in _PAPER.items()
     ]
-    columns = ["Sensors", "Classifier", "Patients' segments: sensitivity, specificity", *widened.COUNTED]
+    columns = ["Sensors", "Classifier", "Patients' segments: sensitivity, specificity", *six_axis_data.COUNTED]
     return metrics.table("Table IV", columns, rows, "Guard off. The gyroscope's segments are those chosen on six axes.")
 
 
@@ -77,9 +79,8 @@ def _by_part(title: str, parts: Mapping[str, list[str]]) -> ScoreTable:
         cells = []
         for name in _PAPER:
             fitted = folds.without_each(METHOD, training.only(features), real, _settings(name))
-            cells.append(
-                f"{np.mean([verdict == case.label for case, verdict in widened.verdicts(METHOD, real, fitted)]):.1%}"
-            )
+            found = six_axis_data.verdicts(METHOD, real, fitted)
+            cells.append(f"{np.mean([verdict == case.label for case, verdict in found]):.1%}")
         rows.append([label, *cells])
     note = f"Share of the {len(real)} patients judged right by the vote. Training is on real segments only."
     return metrics.table(title, ["Features", *_PAPER], rows, note)
@@ -112,7 +113,7 @@ def evaluate(model: Model, repeats: int | None) -> Evaluation:
     data = _data()
     fitted = {
         (sensors, name): folds.without_each(METHOD, data.training(sensors), data.real[sensors], _settings(name))
-        for sensors, name in product(widened.SENSOR_NAMES, _PAPER)
+        for sensors, name in product(six_axis_data.SENSOR_NAMES, _PAPER)
     }
     families: dict[str, list[str]] = {}
     for axis, feature in product(MOTION_CHANNELS, FEATURES):
@@ -127,4 +128,4 @@ def evaluate(model: Model, repeats: int | None) -> Evaluation:
         _by_part("Accuracy by axis (Fig. 5)", axes),
         _feature_means(),
     ]
-    return widened.evaluation(METHOD, data, fitted, "forest", _DEFAULT_NOTE, tables)
+    return six_axis_data.evaluation(METHOD, data, fitted, "forest", _DEFAULT_NOTE, tables)

@@ -13,11 +13,11 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from afib import methods
-from afib.arrays import Ints
+from afib.common.arrays import Ints
 from afib.lab import datasets, folds, metrics
 from afib.lab.datasets import Case
 from afib.lab.protocols import mei2018_published as published
-from afib.lab.protocols import widened
+from afib.lab.protocols import six_axis_data
 from afib.methods.mei2018 import MeiSettings, estimator
 from afib.models import mrmr
 from afib.models.classifier import Classifier
@@ -123,7 +123,7 @@ def _other_device(model: Model) -> dict[str, list[str]]:
     strips, found = [case.read("ecg").clip(60, 90) for case in cases], {}
     for settings in _CHOICES:
         verdicts = [methods.analyze(strip, None, settings, model=model).verdict for strip in strips]
-        found[METHOD.variant((), settings)] = widened.counted(list(zip(cases, verdicts, strict=True)))[:2]
+        found[METHOD.variant((), settings)] = six_axis_data.counted(list(zip(cases, verdicts, strict=True)))[:2]
     return found
 
 

@@ -5,16 +5,17 @@ from itertools import pairwise
 
 import numpy as np
 
-from afib import methods, spans
-from afib.arrays import Ints
+from afib import methods
+from afib.common import spans
+from afib.common.arrays import Ints
 from afib.features.rhythm import FEATURES, rhythm_features
 from afib.lab import augment, datasets, folds, metrics
 from afib.lab.datasets import Annotated, Case
-from afib.methods.episodes import EPISODE_S
 from afib.methods.rr_episodes import EpisodeSettings
 from afib.models.fit import Rows
 from afib.models.model import Card, Evaluation, Model, ScoreTable
 from afib.recording import Recording
+from afib.steps.episodes import EPISODE_S
 
 METHOD = methods.get("rr-episodes")
 _FOLDS = 3

@@ -7,10 +7,10 @@ import numpy as np
 from sklearn.metrics import cohen_kappa_score, f1_score, roc_auc_score, roc_curve
 
 from afib import methods
-from afib.arrays import Floats, Mask
+from afib.common.arrays import Floats, Mask
 from afib.lab import folds, metrics
 from afib.lab.folds import Measured
-from afib.lab.protocols import widened
+from afib.lab.protocols import six_axis_data
 from afib.methods.tadi2019 import MEMBERS, TadiSettings
 from afib.models.classifier import Classifier
 from afib.models.model import Card, Curve, Evaluation, Model, ScoreTable
@@ -20,8 +20,8 @@ _NAMES = ("vote", *MEMBERS)
 
 
 @cache
-def _data() -> widened.Data:
-    return widened.measure(METHOD, {"quality_guard": False})
+def _data() -> six_axis_data.Data:
+    return six_axis_data.measure(METHOD, {"quality_guard": False})
 
 
 def _variants(vote: Classifier) -> dict[str, Classifier]:
@@ -31,15 +31,20 @@ def _variants(vote: Classifier) -> dict[str, Classifier]:
 def train() -> Model:
     classifiers = {
         f"{sensors}/{name}": classifier
-        for sensors in widened.SENSOR_NAMES
+        for sensors in six_axis_data.SENSOR_NAMES
         for name, classifier in _variants(METHOD.fit(_data().training(sensors), TadiSettings())).items()
     }
-    card = Card(training_data=widened.DESCRIPTION, settings=TadiSettings().model_dump(), limits=widened.LIMITS)
+    card = Card(
+        training_data=six_axis_data.DESCRIPTION, settings=TadiSettings().model_dump(), limits=six_axis_data.LIMITS
+    )
     return Model(METHOD.id, classifiers, card)
 
 
-def _left_out(data: widened.Data) -> dict[str, dict[str, Classifier]]:
-    return {s: folds.without_each(METHOD, data.training(s), data.real[s], TadiSettings()) for s in widened.SENSOR_NAMES}
+def _left_out(data: six_axis_data.Data) -> dict[str, dict[str, Classifier]]:
+    return {
+        s: folds.without_each(METHOD, data.training(s), data.real[s], TadiSettings())
+        for s in six_axis_data.SENSOR_NAMES
+    }
 
 
 def _each(fitted: Mapping[str, Classifier]) -> Iterator[tuple[str, dict[str, Classifier]]]:
@@ -54,7 +59,7 @@ def _scores(real: list[Measured], fitted: Mapping[str, Classifier]) -> tuple[Mas
 
 
 def _length_rows(
-    length_s: int, data: widened.Data, fitted: Mapping[str, Mapping[str, Classifier]]
+    length_s: int, data: six_axis_data.Data, fitted: Mapping[str, Mapping[str, Classifier]]
 ) -> Iterator[list[str]]:
     for sensors, classifiers in fitted.items():
         cells = []
@@ -68,7 +73,7 @@ def _length_rows(
 def _by_length() -> ScoreTable:
     rows: list[list[str]] = []
     for length_s in range(10, 70, 10):
-        data = widened.measure(METHOD, {"quality_guard": False, "segment_s": length_s}, phones=False)
+        data = six_axis_data.measure(METHOD, {"quality_guard": False, "segment_s": length_s}, phones=False)
         rows += _length_rows(length_s, data, _left_out(data))
     rows.append(["10 s", "The paper (other data)", "", "AUC 0.97 to 0.98", "0.97, 0.94, 0.99", "AUC 0.97 to 0.98"])
     note = "F1, kappa and the area under the ROC curve, on `vhd` as recorded. No phone beats are trained on here."
@@ -84,11 +89,11 @@ def _other_data_set() -> ScoreTable:
         vote = METHOD.fit(training.where(part), TadiSettings(), calibrate=False)
         tested = [m for m in data.real["acc"] if (m.case.person in phone_people) != on_phones]
         for name, fitted in _each({m.case.person: vote for m in tested}):
-            rows.append([title, name, *widened.counted(widened.verdicts(METHOD, tested, fitted))])
+            rows.append([title, name, *six_axis_data.counted(six_axis_data.verdicts(METHOD, tested, fitted))])
     rows.append(["The paper (other data)", "best", "93%", "97%", ""])
     return metrics.table(
         "Across data sets (Table III)",
-        ["Trained on", "Classifier", *widened.COUNTED],
+        ["Trained on", "Classifier", *six_axis_data.COUNTED],
         rows,
         "Accelerometer at 100 Hz; guard off.",
     )
@@ -98,7 +103,11 @@ def evaluate(model: Model, repeats: int | None) -> Evaluation:
     data = _data()
     fitted = _left_out(data)
     rows = [
-        [widened.SENSOR_NAMES[sensors], name, *widened.counted(widened.verdicts(METHOD, data.real[sensors], chosen))]
+        [
+            six_axis_data.SENSOR_NAMES[sensors],
+            name,
+            *six_axis_data.counted(six_axis_data.verdicts(METHOD, data.real[sensors], chosen)),
+        ]
         for sensors, classifiers in fitted.items()
         for name, chosen in _each(classifiers)
     ]
@@ -106,7 +115,7 @@ def evaluate(model: Model, repeats: int | None) -> Evaluation:
     tables = [
         metrics.table(
             "By sensor and classifier",
-            ["Sensors", "Classifier", *widened.COUNTED],
+            ["Sensors", "Classifier", *six_axis_data.COUNTED],
             rows,
             "Segments of 10 s; guard off.",
         ),
@@ -119,5 +128,5 @@ def evaluate(model: Model, repeats: int | None) -> Evaluation:
         curves.append(Curve(label=name, false_alarms=false_alarms.round(4).tolist(), hits=hits.round(4).tolist()))
     note = "Votes of three classifiers: one vote for the patients' six axes, another for the phones' three."
     each = {(sensors, name): chosen for sensors, votes in fitted.items() for name, chosen in _each(votes)}
-    found = widened.evaluation(METHOD, data, each, "vote", note, tables)
+    found = six_axis_data.evaluation(METHOD, data, each, "vote", note, tables)
     return found.model_copy(update={"roc": curves})

@@ -1,0 +1,1 @@
+"""A module for each format. Each turns bytes into `Contents`: tables of named columns."""

@@ -1,0 +1,1 @@
+"""What several formats need: cells into values, rows into a table, and a process for fragile libraries."""

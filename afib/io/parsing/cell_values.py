@@ -1,0 +1,71 @@
+"""Turn cells of text into numbers and times, however they are spelt."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from afib.common.arrays import Floats
+
+_NUMBER = r"[-+]?(?:\d[\d ,.']*|[.,]\d+)(?:[eE][-+]?\d+)?"
+_CLOCK = r"(?<![\d:+-])(\d{1,2}):(\d\d)(?::(\d\d))?(?:[:.,](\d+))?"
+_VALUE = re.compile(rf"{_NUMBER}|[\dT/. -]*\d\d?:\d\d[\d:.,+ -]*(?:[APap][Mm]|Z|UTC|GMT)?[\d:+ -]*")
+MISSING = frozenset({"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "?", "inf", "-inf"})
+# Compiled, because pandas 2 hands a plain pattern to Arrow, which cannot look behind.
+_THOUSANDS_GAP = re.compile(r"(?<=\d)[ '](?=\d{3}(?!\d))")
+_DAY_S = 86400.0
+
+
+def is_value(cell: str) -> bool:
+    """Tell whether a cell is a number or a time."""
+    return len(cell) < 64 and _VALUE.fullmatch(cell) is not None
+
+
+def to_numbers(cells: pd.Series) -> Floats:
+    """Parse numbers with a decimal point or comma and any grouping of thousands; NaN for the rest."""
+    text = cells.str.replace(_THOUSANDS_GAP, "", regex=True)
+    head = text.dropna().head(5000)
+    if groups_thousands(head, ",", "."):
+        text = text.str.replace(",", "")
+    else:
+        if groups_thousands(head, ".", ","):
+            text = text.str.replace(".", "")
+        text = text.str.replace(",", ".")
+    return pd.to_numeric(text, errors="coerce").to_numpy(float, na_value=np.nan)
+
+
+def groups_thousands(cells: pd.Series, mark: str, point: str) -> bool:
+    """Tell whether `mark` groups thousands in a column, as in 1,024.5, or in 1,024 beside 980."""
+    marked = cells[cells.str.contains(mark, regex=False)]
+    grouped = rf"[-+]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+(?:\{point}\d*)?"
+    if marked.empty or not marked.str.fullmatch(grouped).all():
+        return False
+    twice = marked.str.contains(rf"\{mark}.*[.,]").any()
+    return bool(twice or cells.str.fullmatch(rf"[-+]?\d{{3}}(?:\{point}\d*)?").any())
+
+
+def to_seconds(cells: pd.Series) -> Floats | None:
+    """Parse dates and times of day, running on past midnight. None if the cells are not times."""
+    head = cells.dropna().head(20)
+    if head.empty or head.str.contains(r"\d:\d\d").mean() < 0.5:
+        return None
+    if head.str.match(r"\d{4}-\d\d-\d\d[T ]\d\d:").all():
+        dates = pd.to_datetime(cells.str.replace(",", "."), format="ISO8601", utc=True, errors="coerce")
+        if dates.notna().sum() >= 0.9 * cells.notna().sum():
+            return (dates - pd.Timestamp(0, tz="UTC")).dt.total_seconds().to_numpy(float, na_value=np.nan)
+    # Day and month can come in either order, so only the time of day is used.
+    parts = cells.str.extract(_CLOCK)
+    first, second, third = (pd.to_numeric(parts[i]).to_numpy(float, na_value=np.nan) for i in range(3))
+    fraction = pd.to_numeric("0." + parts[3].fillna("0")).to_numpy(float)
+    if np.isnan(third).all() and fraction.any():  # a spreadsheet's mm:ss.0
+        return _unwrapped(first * 60 + second + fraction, 3600.0)
+    if head.str.contains(r"\d:\d\d:\d\d:\d").any():  # milliseconds after a colon may lack leading zeros
+        fraction = pd.to_numeric(parts[3]).to_numpy(float, na_value=0) / 1000
+    period_s = _DAY_S / 2 if head.str.contains("[APap][Mm]").any() else _DAY_S
+    return _unwrapped((first * 3600 + second * 60 + np.nan_to_num(third) + fraction) % period_s, period_s)
+
+
+def _unwrapped(seconds: Floats, period_s: float) -> Floats:
+    known = np.isfinite(seconds)
+    seconds[known] = np.unwrap(seconds[known], period=period_s)
+    return seconds

@@ -1,0 +1,126 @@
+"""From an ECG to trusted beats, and to the strips that ECG classifiers judge."""
+
+import numpy as np
+
+from afib.analysis import Measurement
+from afib.beats import ecg, quality
+from afib.common import spans
+from afib.common.spans import Spans
+from afib.dsp.filters import Filtered
+from afib.findings import pauses, rate, wide_fast
+from afib.methods.base import Step, cached
+from afib.recording import Beats, Recording
+from afib.settings import Settings, setting
+
+SHORTEST_S = 8.0
+STRIP_S, LONGEST_STRIP_S = 30.0, 65.0
+ADVICE = "Rest the arms, keep still, make sure the electrodes touch the skin, and record for 30 s."
+_LEAD_SAMPLES = 8
+_NEARLY_BEST = 0.95
+_WIDEST_RATIO = 5.0  # wider than for chest motion: an ECG shows the earliest beats, and may last a day
+
+
+class EcgSettings(Settings):
+    # fmt: off
+    low_hz: float = setting(0.5, "Low cut", "Slower changes, the drift of the baseline, are removed.",
+        step="filter", unit="Hz", limits=(0.1, 3, 0.1))
+    high_hz: float = setting(40.0, "High cut", "Faster changes, mostly from muscles, are removed.",
+        step="filter", unit="Hz", limits=(20, 80, 1))
+    least_contrast: float = setting(4.0, "Least contrast", "How far complexes must stand out. Noise reaches about 3.",
+        step="quality", limits=(3.5, 12, 0.1))
+    # fmt: on
+
+
+# fmt: off
+STEPS = (
+    Step("filter", "preprocessing", "Lead and filter",
+         "The clearest lead is chosen. Drift, mains hum and muscle noise are removed, and it is turned upright."),
+    Step("beats", "preprocessing", "R peaks",
+         "The Pan-Tompkins detector finds the steep QRS complexes; each is then lined up with the typical one."),
+    Step("quality", "preprocessing", "Signal quality",
+         "Noise makes false beats, and false beats look like AF. Only intervals between clear beats are trusted."),
+)
+# fmt: on
+
+
+@cached(None, edited=False)
+def _best_lead(recording: Recording, settings: EcgSettings) -> int:
+    """Try each lead on a few strips spread over the recording, and return the one with the most clear beats."""
+    if len(recording.channels) == 1:
+        return 0
+    sampled = strips(recording)
+    sampled = sampled[:: len(sampled) // _LEAD_SAMPLES + 1]
+
+    def merit(lead: int) -> float:
+        total = 0.0
+        for start, end in np.round(sampled * recording.fs).astype(int):
+            found = ecg.find_beats(ecg.clean(recording.data[lead, start:end], recording.fs, ""))
+            judged = quality.judge_ecg(found, spans.of(), EcgSettings().least_contrast)
+            total += (np.diff(found.times_s) * np.log(judged.scores + 1))[judged.beats.trusted].sum()
+        return total
+
+    # A few strips cannot rank leads that are nearly as good, and devices put their main lead first.
+    merits = np.array([merit(lead) for lead in range(len(recording.channels))])
+    return int(np.argmax(merits >= _NEARLY_BEST * merits.max()))
+
+
+@cached("filter", edited=False)
+def _beats(recording: Recording, settings: EcgSettings) -> ecg.EcgBeats:
+    lead = _best_lead(recording, settings)
+    raw, name = recording.data[lead], recording.channels[lead]
+    return ecg.find_beats(ecg.clean(raw, recording.fs, name, settings.low_hz, settings.high_hz))
+
+
+def missing(filtered: Filtered) -> Spans:
+    """Return the gaps and flat stretches of the chosen lead."""
+    return spans.from_mask(np.isnan(filtered.data[0]), filtered.fs)
+
+
+@cached("quality")
+def measure(recording: Recording, settings: EcgSettings) -> Measurement:
+    """Find and judge the beats. The measurement has no features yet."""
+    found = _beats(recording, settings).edited(recording.edits)
+    gaps = missing(found.filtered)
+    judged = quality.judge_ecg(found, gaps, settings.least_contrast)
+    steps = {"filter": found.filtered, "beats": found, "quality": judged}
+    beats = quality.bordering(judged.beats, judged.scores >= judged.threshold)
+    findings = (*wide_fast.find(found), *pauses.in_ecg(found, judged.beats, recording))
+    length_s = recording.span_s[1] - recording.span_s[0]
+    live_s = spans.total(spans.complement(gaps, *recording.span_s))
+    if length_s < SHORTEST_S:
+        problem = f"Too short: {length_s:.1f} s, and an ECG needs at least {SHORTEST_S:.0f} s. Record for 30 s."
+    elif live_s < SHORTEST_S:
+        problem = f"The trace is flat or missing for all but {live_s:.0f} s. {ADVICE}"
+    elif spans.total(beats.readable) < min(0.3 * live_s, 15):
+        problem = f"The trace is too noisy: too few heartbeats stand clear of the noise. {ADVICE}"
+    elif quality.is_scattered(beats, _WIDEST_RATIO):
+        problem = f"The spikes in this trace come at times more scattered than any heart's. {ADVICE}"
+    elif quality.is_synthetic(found, beats):
+        problem = f"The trace holds spikes or waves without the shape of a heartbeat. {ADVICE}"
+    else:
+        return Measurement(
+            steps, beats=beats, heart_rate_bpm=beats.heart_rate_bpm, findings=(*findings, *rate.find(beats))
+        )
+    return Measurement(steps, problem=problem, findings=findings)
+
+
+def strips(recording: Recording) -> Spans:
+    """Return the recording as one strip if it is about as long as a watch's; otherwise as strips of 30 s or so."""
+    found = spans.from_mask(recording.present, recording.fs)
+    parts = [spans.of()]
+    for start_s, end_s in spans.merge(found, bridge_s=10):
+        count = 1 if end_s - start_s <= LONGEST_STRIP_S else int((end_s - start_s) / STRIP_S)
+        edges = np.linspace(start_s, end_s, count + 1)
+        if end_s - start_s >= SHORTEST_S:
+            parts.append(np.column_stack((edges[:-1], edges[1:])))
+    return np.vstack(parts)
+
+
+def readable(strips: Spans, beats: Beats, share: float) -> Spans:
+    """Keep the strips of which trusted beats cover more than a share."""
+    return strips[spans.covered(beats.readable, strips) > share * np.diff(strips)[:, 0]]
+
+
+def no_strip(fewest_beats: int) -> str:
+    """Say why not one strip could be measured."""
+    return f"Too short: no strip has the {fewest_beats} clear beats that are needed. {ADVICE}"

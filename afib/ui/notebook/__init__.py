@@ -1,0 +1,1 @@
+"""The Notebook pages: one recording, step by step."""

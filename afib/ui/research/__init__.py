@@ -1,0 +1,1 @@
+"""The Research pages: Batch and Lab."""

@@ -1,0 +1,113 @@
+"""Open a recording, and correct how it was read."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import streamlit as st
+
+from afib.common.samples import TITLES
+from afib.errors import AfibError
+from afib.ui.shared import navigation
+from afib.ui.shared.escaping import escape
+from afib.ui.shared.state import Notebook
+
+FileSource = Callable[[], Mapping[str, bytes]]
+_ROLE_LABELS = {"time": "Time", "ecg": "ECG", "rr": "Intervals", "beats": "Beat times"}
+
+
+def uploader(book: Notebook) -> None:
+    """Take files, and go to the verdict as soon as they can be read."""
+    key = f"upload.{book.opened}"
+
+    def uploaded() -> None:
+        book.error, book.question = "", None
+        if files := {file.name: file.getvalue() for file in st.session_state[key]}:
+            st.session_state.unread = files
+
+    st.file_uploader(
+        "Upload a recording",
+        accept_multiple_files=True,
+        key=key,
+        on_change=uploaded,
+        help="A phone's sensor export, an ECG or beat intervals. Select the files of one recording together.",
+    )
+    if files := st.session_state.pop("unread", None):
+        with st.spinner("Reading…", show_time=True):
+            opened = book.open(files)
+        if opened:
+            st.switch_page(navigation.script("result"))
+    if book.question:
+        st.warning(escape(book.error), icon=":material/help:")
+        if corrections(book, book.question.files, book.question.columns, book.question.reading, "question"):
+            st.switch_page(navigation.script("result"))
+    elif book.error:
+        st.error(escape(book.error), icon=":material/error:")
+
+
+def samples(book: Notebook) -> None:
+    st.markdown("Or try a sample. All but the last are simulated.")
+    with st.container(horizontal=True, gap="xsmall"):
+        for name, title in TITLES.items():
+            if st.button(title, key=f"sample.{name}") and book.open_sample(name):
+                st.switch_page(navigation.script("result"))
+
+
+def many_files(key: str, label: str, example: str, about: str, example_files: FileSource) -> FileSource | None:
+    """Ask for a set of recordings, offering an example. Returns a way to get their files, once there are any."""
+    sources = [example, "My zip or files", "My folder"]
+    source = st.segmented_control("Recordings", sources, default=example, required=True, key=f"{key}.source")
+    if source == example:
+        st.caption(about)
+        return example_files
+    uploads = st.file_uploader(
+        label, accept_multiple_files="directory" if source == sources[2] else True, key=f"{key}.{source}"
+    )
+    return (lambda: {upload.name: upload.getvalue() for upload in uploads}) if uploads else None
+
+
+def for_method(book: Notebook, files: Mapping[str, bytes], method: str | None) -> bool:
+    """Open files as the signal that a method reads, and choose that method."""
+    from afib import methods
+    from afib.batch.job import Job
+
+    try:
+        signal = Job(method).read(files).signal
+    except AfibError as error:
+        st.error(escape(str(error)), icon=":material/error:")
+        return False
+    opened = book.open(files, signal=signal)
+    if opened and signal in methods.get(method or methods.DEFAULTS[signal]).signals:
+        book.method = method or methods.DEFAULTS[signal]
+    return opened
+
+
+def corrections(
+    book: Notebook, files: Mapping[str, bytes], columns: tuple[str, ...], reading: dict[str, Any], key: str
+) -> bool:
+    """Ask for the signal, the rate and the columns, and read the files again. True once that has worked."""
+    from afib.io.stages.identify_columns import COLUMN_ROLES
+    from afib.recording import SIGNAL_NAMES
+
+    def choice(label: str, options: list[Any], current: Any, **more: Any) -> Any:
+        index = options.index(current) if current in options else None
+        return st.selectbox(label, options, index, placeholder="As detected", width=190, **more)
+
+    with st.form(f"{key}.{book.opened}", border=False):
+        with st.container(horizontal=True):
+            signal = choice("Signal", list(SIGNAL_NAMES), reading.get("signal"), format_func=SIGNAL_NAMES.get)
+            fs = st.number_input(
+                "Sampling rate (Hz)", 1.0, None, reading.get("fs"), 1.0, placeholder="As detected", width=190
+            )
+            unit = choice("Unit of intervals", ["ms", "s"], reading.get("unit"))
+        with st.expander("Which column is which"), st.container(horizontal=True):
+            picked = reading.get("columns", {})
+            roles = {
+                role: choice(_ROLE_LABELS.get(role, role), list(columns), picked.get(role)) for role in COLUMN_ROLES
+            }
+        if not st.form_submit_button("Read with these", type="primary" if key == "question" else "secondary"):
+            return False
+    chosen = {"signal": signal, "fs": fs, "unit": unit, "columns": {r: c for r, c in roles.items() if c}}
+    sample = book.sample if files is book.files else None
+    if not book.open(files, sample=sample, **{name: value for name, value in chosen.items() if value}):
+        st.rerun()
+    return True

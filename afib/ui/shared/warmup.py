@@ -1,0 +1,44 @@
+"""Load the heavy libraries while the first visitor is still reading the first screen."""
+
+import gc
+import threading
+from importlib import import_module
+
+_MODULES = (
+    "afib.io",
+    "afib.methods.mcg_beats",
+    "afib.methods.ecg_rhythm",
+    "afib.simulate",
+    "afib.ui.notebook.overview",
+    "sleepecg",
+)
+_once = threading.Lock()
+_imported = threading.Event()
+
+
+def start() -> None:
+    """Begin in the background, once a process."""
+    if _once.acquire(blocking=False):
+        threading.Thread(target=_load, name="afib warm-up", daemon=True).start()
+
+
+def wait() -> None:
+    """Return once the imports are done. Two threads that import SciPy at once can each see half of it."""
+    start()
+    _imported.wait()
+
+
+def _load() -> None:
+    try:
+        for module in _MODULES:
+            import_module(module)
+    finally:
+        _imported.set()
+    from afib.figures.gallery import plot
+    from afib.methods import analyze
+    from afib.simulate import simulate
+
+    # One small analysis loads Numba's compiled loops and Plotly's validators.
+    plot(analyze(simulate(duration_s=25)), "explanation")
+    # Streamlit collects garbage after every rerun; without this it would walk all the libraries' objects each time.
+    gc.freeze()

@@ -1,0 +1,1 @@
+"""The Teach pages: lessons, simulator and quiz."""

@@ -1,0 +1,45 @@
+"""Random cases for the quiz, each with its answer and the lesson in it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from afib.simulate.scenario import Scenario
+from afib.wording.statement import Verdict
+
+_KINDS: tuple[tuple[dict[str, Any], tuple[int, int], Verdict, str], ...] = (
+    ({"rhythm": "af"}, (60, 95), "af",
+     "AF. The intervals scatter, and none tells you the next."),
+    ({"rhythm": "af"}, (110, 145), "af",
+     "Rapid AF. The scatter is smaller in milliseconds, but still has no pattern."),
+    ({}, (50, 100), "not_af",
+     "Sinus rhythm. The intervals drift a little, and stay close together."),
+    ({"breathing": 4}, (50, 70), "not_af",
+     "Sinus rhythm with deep breathing. The intervals swing widely, but in a smooth wave."),
+    ({"rhythm": "premature", "irregularity": 1.6}, (60, 90), "not_af",
+     "Premature beats. Each short interval is followed by a long one, and the rest are steady."),
+    ({"rhythm": "bigeminy"}, (60, 90), "not_af",
+     "Bigeminy. Every second beat is early: irregular, but regularly so."),
+    ({"noise": 30, "motion": 8}, (60, 90), "unreadable",
+     "A poor signal. The heart was regular, but nobody could tell from this."),
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Question:
+    scenario: Scenario
+    answer: Verdict
+    lesson: str
+
+
+def draw(random: np.random.Generator) -> Question:
+    values, rates, answer, lesson = _KINDS[random.integers(len(_KINDS))]
+    signal = "mcg" if answer == "unreadable" or random.random() < 0.7 else "ecg"
+    chosen = {
+        "signal": signal,
+        "fs": 100 if signal == "mcg" else 250,
+        "duration_s": 45,
+        "rate_bpm": int(random.integers(*rates)),
+    }
+    return Question(Scenario.parse({**values, **chosen, "seed": int(random.integers(10**6))}), answer, lesson)

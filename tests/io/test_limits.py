@@ -1,0 +1,168 @@
+"""Files past the limits, damaged files, and files that point outside themselves."""
+
+import io
+import json
+import struct
+import subprocess
+import sys
+import tempfile
+import zipfile
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import afib
+from afib.errors import AfibError
+from afib.figures import signals
+from afib.io import read_files
+from afib.simulate import simulate
+from afib.ui.shared.escaping import escape
+from tests import dialects
+from tests.dialects import ACC, T, table, zipped
+
+CAPPED = """
+import json, resource, sys, time
+import afib.io, wfdb, edfio
+used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (used + 400 * 2**20,) * 2)
+for path in sys.argv[1:]:
+    start = time.process_time()
+    try:
+        afib.read(path)
+        message = "read"
+    except afib.AfibError as error:
+        message = str(error)
+    print(json.dumps([message, time.process_time() - start]))
+"""
+
+
+def claiming(size):
+    """Return a zip whose directory claims another size for its member."""
+    content = bytearray(zipped({"a.csv": b"0\n" * 100}))
+    struct.pack_into("<I", content, content.rindex(b"PK\x01\x02") + 24, size)
+    return bytes(content)
+
+
+def far_cell():
+    with zipfile.ZipFile(io.BytesIO(dialects.xlsx()["a.xlsx"])) as book:
+        members = {name: book.read(name) for name in book.namelist()}
+    far = b'<row r="1048576"><c r="XFD1048576"><v>1</v></c></row></sheetData>'
+    return zipped({name: content.replace(b"</sheetData>", far) for name, content in members.items()})
+
+
+def npy_claiming(shape):
+    buffer = io.BytesIO()
+    np.lib.format.write_array_header_1_0(buffer, {"descr": "<f8", "fortran_order": False, "shape": shape})
+    return buffer.getvalue() + bytes(80)
+
+
+def excessive():
+    edf = dialects.edf()["a.edf"]
+    mat = bytearray(dialects.mat_vector()["a.mat"])
+    struct.pack_into("<Bxxxxxxxxxxxxxxxii", mat, 144, 1, 50_000, 50_000)  # now a cell array of 2.5 billion cells
+    struct.pack_into("<ii", mat, 152, 5, 8)
+    return {
+        "big.zip": (claiming(2**31), "the limit is 1,024 MB"),
+        "dense.zip": (zipped({"a.csv": bytes(60 * 2**20)}), "times its size"),
+        "many.zip": (zipped({f"{i}.csv": "1" for i in range(3000)}), "the limit is 1,000"),
+        "deep.json": (b"[" * 10**6, "nested over 32"),
+        "wide.csv": (("1," * 2000 + "\n").encode() * 20, "the limit is 256"),
+        "line.csv": (b"1," * 10**7, "has a line of over"),
+        "wild.csv": (table("time_s,x,y,z", np.r_[T[:-1], 1e9], *ACC).encode(), "jumps by"),
+        "long.txt": (b"RR (s)\n0.8\n1e15\n", "days"),
+        "r.hea": (b"r 1 250 99999999999\nr.dat 16\n", "the limit is 300,000,000"),
+        "many.hea": (b"many 99999999 250 10\n", "the limit is 256"),
+        "a.npy": (npy_claiming((10**6, 10**6)), "shorter than its header"),
+        "a.edf": (edf[:252] + b"9999" + edf[256:], "the limit is 256"),
+        "far.xlsx": (far_cell(), "more memory"),
+        "cells.mat": (bytes(mat), "more memory"),
+    }
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the memory cap needs Linux")
+def test_refusals_are_quick_and_take_no_memory(tmp_path):
+    cases = excessive()
+    (tmp_path / "r.dat").write_bytes(bytes(100))
+    with (tmp_path / "huge.csv").open("wb") as sparse:
+        sparse.truncate(2**31)
+    for name, (content, _) in cases.items():
+        (tmp_path / name).write_bytes(content)
+    expected = {name: message for name, (_, message) in cases.items()} | {"huge.csv": "the limit is 1,024 MB"}
+    done = subprocess.run([sys.executable, "-c", CAPPED, *expected], cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    for (name, wanted), line in zip(expected.items(), done.stdout.splitlines(), strict=True):
+        message, seconds = json.loads(line)
+        assert wanted in message, name
+        assert seconds < 2, name
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("a.csv", b"", "empty"),
+        ("a.csv", b"time,x,y,z\n", "no rows of numbers"),
+        ("a.csv", b"\x89PNG\r\n\x1a\n" + bytes(range(256)) * 4, "not text"),
+        ("a.pdf", b"%PDF-1.7\n1 0 obj\n", "PDF"),
+        ("a.zip", zipped({"a.csv": "1\n" * 999})[:60], "damaged or incomplete zip"),
+        ("a.zip", zipped({"b.zip": zipped({"a.csv": "1"})}), "zip inside a zip"),
+        ("a.json", b'{"samples": [[0, 1', "incomplete JSON"),
+        ("a.hrm", b"[Params]\nInterval=5\n[HRData]\n70\n", "R-R"),
+        ("a.mat", b"MATLAB 7.3".ljust(126) + b"IM" + bytes(384) + b"\x89HDF", "-v7"),
+        ("a.xls", b"\xd0\xcf\x11\xe0" + bytes(600), "damaged"),
+    ],
+)
+def test_bad_files_name_their_fault(name, content, message):
+    with pytest.raises(AfibError, match=message):
+        read_files({name: content})
+
+
+@pytest.mark.parametrize("name", ["a.xlsx", "a.zip", "a.edf", "a.npy", "a.mat", "a.json"])
+def test_a_mislabelled_file_is_read_by_its_content(name):
+    assert read_files({name: table("time,x,y,z", T, *ACC).encode()}).data == pytest.approx(ACC)
+
+
+def test_a_pickle_is_never_loaded(tmp_path):
+    class Touch:
+        def __reduce__(self):
+            return (tmp_path / "touched").touch, ()
+
+    buffer = io.BytesIO()
+    np.save(buffer, np.array([Touch()], object), allow_pickle=True)
+    with pytest.raises(AfibError, match="objects"):
+        read_files({"a.npy": buffer.getvalue()})
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("target", ["../outside.dat", "{folder}/outside.dat", "file://{folder}/outside.dat"])
+def test_a_header_cannot_point_outside_its_own_files(tmp_path, target):
+    (tmp_path / "outside.dat").write_bytes(bytes(6000))
+    (tmp_path / "record").mkdir()
+    (tmp_path / "record/r.hea").write_text(f"r 1 250 3000\n{target.format(folder=tmp_path)} 16\n")
+    with pytest.raises(AfibError, match="only a header"):
+        afib.read(tmp_path / "record/r.hea")
+
+
+def test_an_unknown_annotation_note_does_not_hang():
+    note = b"\x00\x58\x06\xfc## huh" + b"\xc8\x04" * 30 + b"\0\0"
+    assert len(read_files({"r.hea": b"r 0 250 0\n", "r.atr": note}).beats.times_s) == 30
+
+
+def test_reading_leaves_nothing_on_disk(tmp_path, monkeypatch):
+    workbook = dialects.xlsx()
+    (tmp_path / "work").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "work"))
+    monkeypatch.chdir(tmp_path / "work")
+    escaping = zipped({str(tmp_path / "a.csv"): table("time,x,y,z", T, *ACC), "../b.txt": "b"})
+    record = {"r.hea": b"r 1 250 3000\nr.dat 16\n", "r.dat": bytes(range(250)) * 24}
+    assert [read_files(files).signal for files in ({"a.zip": escaping}, record, workbook)] == ["mcg", "ecg", "mcg"]
+    assert [path.name for path in tmp_path.rglob("*")] == ["work"]
+
+
+def test_names_stay_text_in_markdown_and_plots():
+    name = "![x](a.png) <b>:red[$x$]</b> www.a.test"
+    assert escape(name).replace("\u2060", "") == r"\!\[x\]\(a\.png\) \<b\>\:red\[\$x\$\]\<\/b\> www\.a\.test"
+    recording = replace(simulate(signal="ecg"), channels=(name,))
+    title = signals.channels(recording, (0, 5)).layout.yaxis.title.text
+    assert "<b>" not in title
+    assert "$" not in title

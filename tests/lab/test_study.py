@@ -1,0 +1,147 @@
+import json
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+from joblib import parallel_config
+from scipy import stats
+from sklearn.metrics import cohen_kappa_score, f1_score
+
+import afib
+from afib import methods
+from afib.cli import main
+from afib.common.samples import SAMPLES
+from afib.errors import AfibError
+from afib.lab import cohort, metrics, study
+from afib.models import file
+from afib.simulate import cohort as simulated
+from tests.driving import go, visit, words
+
+
+@pytest.fixture(autouse=True)
+def _threads():
+    with parallel_config("threading"):
+        yield
+
+
+@pytest.fixture(scope="module")
+def files():
+    return simulated.files("rr")
+
+
+def relabelled(files, change):
+    lines = files["labels.csv"].decode().splitlines()
+    return files | {"labels.csv": "\n".join(change(lines)).encode()}
+
+
+def run(files, method="czabanski2020", **options):
+    return study.run(cohort.from_files(files), method, **options)
+
+
+def test_an_interval_of_independent_cases_is_clopper_and_pearsons():
+    found = metrics.share("", [1] * 8 + [0] * 2, np.arange(10))
+    assert (found.low, found.high) == pytest.approx(stats.binomtest(8, 10).proportion_ci(), abs=1e-4)
+
+
+def test_many_cases_of_few_people_count_as_few():
+    found = metrics.share("", [1000] * 8 + [0] * 2, np.arange(10), 1000)
+    assert (found.low, found.high) == pytest.approx(stats.binomtest(8, 10).proportion_ci(), abs=1e-4)
+
+
+def test_f1_and_kappa_match_scikit_learn():
+    truth, called = np.random.default_rng(0).random((2, 50)) > [[0.4], [0.5]]
+    cells = metrics.Counts.of("", truth, called)[1:]
+    assert (metrics.f1(cells), metrics.kappa(cells)) == pytest.approx(
+        (f1_score(truth, called), cohen_kappa_score(truth, called))
+    )
+
+
+@pytest.mark.parametrize("method", methods.REGISTRY)
+def test_every_method_can_be_trained_saved_and_used(method):
+    files = relabelled(simulated.files(methods.get(method).signals[0]), lambda lines: [lines[0], *lines[1:33:2]])
+    found = run(files, method, fold_count=2)
+    assert len(found.judged) >= 14
+    model = file.from_bytes(file.to_bytes(found.model))
+    in_af = [member for member in cohort.from_files(files) if member.label == "af"][:5]
+    analyses = [afib.analyze(afib.io.read_files(member.files()), model=model) for member in in_af]
+    assert (analyses[0].method, analyses[0].unfitted_settings) == (method, [])
+    assert sum(analysis.verdict == "af" for analysis in analyses) >= 3  # Hurnanen's line barely parts these classes
+    assert "simulated" in model.card.training_data
+
+
+def test_no_one_is_judged_by_a_classifier_that_saw_them(files, monkeypatch):
+    method, seen, judged = methods.get("czabanski2020"), {}, []
+    fit, judge = method.fit, study.folds.judge
+
+    def watched_fit(rows, settings):
+        classifier = fit(rows, settings)
+        seen[classifier] = set(rows.people)
+        return classifier
+
+    def watched_judge(method, measured, classifier, settings):
+        judged.append(measured.case.person in seen[classifier])
+        return judge(method, measured, classifier, settings)
+
+    monkeypatch.setattr(method, "fit", watched_fit)
+    monkeypatch.setattr(study.folds, "judge", watched_judge)
+    run(files, values={"kernel": "linear"})
+    assert judged == [False] * 48
+
+
+def test_bad_recordings_become_rows_and_the_run_goes_on(files):
+    extra = ["gone.csv,90,af", "../secret.csv,91,af", "junk.csv,92,not_af", "short.csv,93,af", "skipped.csv,94,"]
+    files = relabelled(files, lambda lines: lines + extra) | {"junk.csv": bytes(range(256)), "short.csv": b"800\n" * 5}
+    results = run(files, values={"kernel": "linear"}).results.set_index("file")
+    assert results["verdict"].tolist()[-4:] == ["failed", "failed", "failed", "unreadable"]
+    assert "is missing" in results["problem"]["gone.csv"]
+    assert results["verdict"].isin(["af", "not_af"]).sum() == 48
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda lines: [line for line in lines if not line.endswith(",af")], "only one class, not_af"),
+        (lambda lines: lines[:9], "too few people: 2 with AF and 2 without"),
+        (lambda lines: lines[1:], "must start with the line"),
+        (lambda lines: [*lines, "a.csv,7,maybe"], "Line 50"),
+        (lambda lines: [*lines, lines[1]], "twice"),
+    ],
+)
+def test_bad_labels_get_a_clear_message(files, change, message):
+    with pytest.raises(AfibError, match=message):
+        run(relabelled(files, change))
+
+
+def test_train_then_analyze_with_the_model(files, tmp_path):
+    for name, content in files.items():
+        (tmp_path / name).write_bytes(content)
+    model, sample = str(tmp_path / "mine.afibmodel"), str(SAMPLES["rr-paroxysmal"].path)
+    arguments = ["czabanski2020", "--data", str(tmp_path), "--set", "kernel=linear", "--set", "half_window=8"]
+    assert "Kappa" in CliRunner().invoke(main, ["evaluate", *arguments]).stdout
+    assert CliRunner().invoke(main, ["train", *arguments, "--out", model]).exit_code == 0
+    result = json.loads(CliRunner().invoke(main, ["analyze", sample, "--model", model, "--json"]).stdout)
+    assert (result["method"], result["verdict"], result["warnings"]) == (
+        "czabanski2020",
+        "af",
+        ["This recording is simulated."],
+    )
+    assert "damaged" in CliRunner().invoke(main, ["analyze", sample, "--model", sample]).stderr
+
+
+def test_the_lab_page_trains_and_opens_a_mistake():
+    app = visit("lab")
+    app.selectbox(key="lab.method").set_value("hurnanen2017").run()
+    next(button for button in app.button if button.label == "Train and test").click().run()
+    assert all(word in words(app) for word in ("Sensitivity", "Kappa", "Confusion matrix", "simulated"))
+    next(button for button in app.button if button.label == "Use it in the notebook").click().run()
+    next(button for button in app.button if button.label == "Open").click().run()
+    assert "The model: Hurnanen 2017" in words(app)
+    assert "simulated recordings of 24 people" in words(app)
+
+
+def test_the_lab_page_loads_a_model_and_refuses_a_damaged_one():
+    app, content = visit("lab", "af"), file.packaged_path("hurnanen2017").read_bytes()
+    app.file_uploader(key="lab.model").upload("a.afibmodel", content[:999]).run()
+    assert "damaged" in words(app)
+    app.file_uploader(key="lab.model").set_value(("a.afibmodel", content, "application/zip")).run()
+    assert "Your own model" in words(go(app, "result"))

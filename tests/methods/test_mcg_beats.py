@@ -1,0 +1,168 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.spatial.transform import Rotation
+
+import afib
+from afib import methods
+from afib.beats.sequence import best_path
+from afib.common import spans
+from afib.dsp.whitening import whiten
+from afib.lab import metrics, retime
+from afib.recording import MOTION_CHANNELS, Recording
+from afib.simulate import simulate, waveforms
+
+RANDOM = np.random.default_rng(0)
+
+
+def f1(analysis):
+    return metrics.delayed_f1(analysis.beats_s, analysis.recording.reference.beats_s, 0.075)
+
+
+def motion(data, fs=100):
+    return Recording("test", "mcg", data, MOTION_CHANNELS[: len(data)], fs=fs)
+
+
+def test_whitening_decorrelates_the_axes():
+    mixed = np.array([[1, 0.0], [0.8, 0.6]]) @ RANDOM.normal(size=(2, 6000))
+    assert abs(np.corrcoef(whiten(mixed, 100, floor=1e-6))[0, 1]) < 0.03
+
+
+def test_the_path_keeps_a_faint_beat_that_fills_a_hole_and_drops_an_echo():
+    times_s, evidence = np.array([0, 1, 1.3, 2, 3, 4, 5.0]), np.array([8, 8, 1, 8, -1, 8, 8.0])
+    assert best_path(times_s, evidence, 1.0, 0.3).tolist() == [0, 1, 3, 4, 5, 6]
+
+
+@pytest.mark.parametrize(
+    ("scenario", "verdict"),
+    [
+        ({}, "not_af"),
+        ({"rate_bpm": 45, "breathing": 2}, "not_af"),
+        ({"rate_bpm": 58, "breathing": 4}, "not_af"),
+        ({"rate_bpm": 140}, "not_af"),
+        ({"rhythm": "premature"}, "not_af"),
+        ({"rhythm": "bigeminy"}, "not_af"),
+        ({"rhythm": "af", "rate_bpm": 55}, "af"),
+        ({"rhythm": "af", "rate_bpm": 140}, "af"),
+        ({"rhythm": "af", "fs": 50}, "af"),
+        ({"rhythm": "af", "fs": 500}, "af"),
+        ({"rhythm": "af", "rate_bpm": 90, "duration_s": 20}, "af"),
+        ({"duration_s": 20}, "not_af"),
+    ],
+)
+@pytest.mark.parametrize("seed", [0, 1])
+def test_beats_and_verdict(scenario, verdict, seed):
+    analysis = afib.analyze(simulate(**scenario, seed=seed))
+    assert (analysis.method, analysis.verdict) == ("mcg-beats", verdict)
+    assert f1(analysis) > 0.93
+
+
+@pytest.mark.parametrize("channels", [("acc_z",), ("gyro_y",), MOTION_CHANNELS[:3], MOTION_CHANNELS[3:]])
+@pytest.mark.parametrize(("rhythm", "verdict"), [("af", "af"), ("sinus", "not_af")])
+def test_any_axes_will_do(channels, rhythm, verdict):
+    assert afib.analyze(simulate(rhythm=rhythm).select(channels)).verdict == verdict
+
+
+def test_beats_are_timed_at_the_first_heart_sound():
+    analysis = afib.analyze(simulate())
+    truth_s = analysis.recording.reference.beats_s + waveforms.OPENING_S
+    assert np.median(np.abs(analysis.beats_s[:, None] - truth_s).min(axis=1)) < 0.03
+
+
+def test_turning_the_phone_and_changing_units_change_nothing():
+    recording = simulate(rhythm="af")
+    turn = Rotation.random(random_state=1).as_matrix()
+    data = np.vstack((turn @ recording.data[:3] * -101.9, turn @ recording.data[3:] * 57.3))
+    assert afib.analyze(motion(data)).beats_s == pytest.approx(afib.analyze(recording).beats_s, abs=1e-3)
+
+
+@pytest.mark.parametrize("rate_bpm", [50, 75, 100])
+def test_a_second_sound_as_strong_as_the_first_is_not_a_beat(monkeypatch, rate_bpm):
+    twins = [(anchor, *ripple[1:]) for ripple in waveforms._RIPPLES[:2] for anchor in (0, 1)]
+    monkeypatch.setattr(waveforms, "_RIPPLES", twins)
+    analysis = afib.analyze(simulate(rate_bpm=rate_bpm).select(("acc_z",)))
+    assert (analysis.verdict, analysis.heart_rate_bpm) == ("not_af", pytest.approx(rate_bpm, abs=3))
+
+
+def test_af_does_not_lower_the_quality():
+    af, sinus = (afib.analyze(simulate(rhythm=rhythm, noise=3)) for rhythm in ("af", "sinus"))
+    assert af.readable_share > 0.95 * sinus.readable_share > 0.85
+
+
+@pytest.mark.parametrize("fault", ["burst", "flat", "missing"])
+def test_only_the_spoilt_stretch_is_left_out(fault):
+    recording = simulate(duration_s=90)
+    spoilt = {"burst": RANDOM.normal(size=(6, 1000)), "flat": 0, "missing": np.nan}[fault]
+    recording.data[:, 4000:5000] = spoilt
+    analysis = afib.analyze(recording)
+    assert analysis.verdict == "not_af"
+    assert spans.covered(analysis.readable, spans.of([(40, 50)])) == 0
+    assert spans.total(analysis.readable) > 70
+
+
+def test_an_episode_is_found_where_it_is():
+    analysis = afib.analyze(simulate(rhythm="paroxysmal", duration_s=240))
+    assert analysis.judgement.episodes == pytest.approx(np.array([[80, 160]]), abs=8)
+    assert analysis.to_dict()["af_burden"] == pytest.approx(1 / 3, abs=0.06)
+
+
+def no_hearts():
+    t = np.arange(6000) / 100
+    for slope in (0, 1, 2):
+        yield f"noise {slope}", waveforms.coloured_noise((6, 6000), slope, RANDOM)
+    yield "flat", np.ones((3, 6000))
+    yield "hum", np.sin(2 * np.pi * 24 * t)[None] + 0.01 * RANDOM.normal(size=(3, 6000))
+    yield "coarse sensor on a table", 9.8 + 0.04 * np.round(RANDOM.normal(0, 0.19, (1, 6000)))
+    yield "coarse three axes", np.round(RANDOM.normal(0, 0.25, (3, 6000)))
+    yield "last digit flipping up", np.round(RANDOM.normal(0.25, 0.14, (1, 6000)))
+    yield "coarse drift", np.round(3 * waveforms.coloured_noise((1, 6000), 2, RANDOM))
+    yield "crackle", RANDOM.standard_cauchy((3, 6000))
+    taps = np.convolve(RANDOM.random(6000) < 0.015, np.sin(2 * np.pi * 18 * t[:25]) * np.exp(-15 * t[:25]), "same")
+    yield "taps", taps + 0.01 * RANDOM.normal(size=(3, 6000))
+    phase = 2 * np.pi * np.cumsum(1.8 + 0.1 * np.sin(t)) / 100
+    steps = 2 * np.sin(phase) + 3 * np.exp(30 * (np.cos(phase) - 1))
+    yield "walking", np.array([0.3 * steps, 0.2 * steps, 9.81 + steps]) + 0.05 * RANDOM.normal(size=(3, 6000))
+
+
+@pytest.mark.parametrize("data", [pytest.param(data, id=name) for name, data in no_hearts()])
+@pytest.mark.parametrize("method", methods.for_signal("mcg"))
+def test_no_heart_is_unreadable_for_every_method(data, method):
+    axes = data if len(data) > 1 or method not in ("lahdenoja2018", "tadi2019") else np.tile(data, (3, 1))
+    result = afib.analyze(motion(axes), method).to_dict()
+    assert (result["verdict"], result["probability"], result["beats_s"]) == ("unreadable", None, [])
+    assert result["reasons"][0]
+
+
+def test_without_the_guard_the_published_method_takes_noise_for_af():
+    noise = motion(RANDOM.normal(size=(3, 6000)))
+    assert afib.analyze(noise, "hurnanen2017", {"quality_guard": False}).verdict == "af"
+
+
+@pytest.mark.parametrize("samples", [1, 3, 150, 1500])
+def test_too_short_gives_the_minimum(samples):
+    short = replace(simulate(), data=simulate().data[:, :samples])
+    assert "at least 20 s" in afib.analyze(short).reasons[0]
+
+
+def test_retimed_beats_follow_the_new_intervals():
+    recording = simulate()
+    rr_s = np.diff(simulate(signal="rr", rhythm="af").beats.times_s)
+    retimed = retime.retime(recording, afib.analyze(recording).measurement.beats, rr_s)
+    analysis = afib.analyze(retimed)
+    assert (retimed.simulated, analysis.verdict) == (True, "af")
+    assert f1(analysis) > 0.95
+
+
+@pytest.mark.parametrize(
+    ("file", "verdict"),
+    [
+        ("vhd/CP-46.hea", "af"),
+        ("vhd/CP-06.hea", "not_af"),
+        ("mscardio/Subject_0007_Recording_001.csv", "not_af"),
+        ("devices/sensor_logger_walking.zip", "unreadable"),
+        ("devices/science_journal_elevator.csv", "unreadable"),
+    ],
+)
+def test_real_recordings(data, file, verdict):
+    assert afib.analyze(afib.read(data / file)).verdict == verdict

@@ -1,0 +1,92 @@
+"""The app in Chromium, against a freshly started server."""
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from afib.common.samples import SAMPLES
+from tests.serving import server
+
+expect.set_options(timeout=300_000)
+
+
+@pytest.fixture
+def tab(chromium, tmp_path):
+    with server(tmp_path) as (address, _), sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium)
+        tab = browser.new_page(base_url=address, viewport={"width": 1400, "height": 1000})
+        tab.set_default_timeout(300_000)
+        requests = []
+        tab.on("request", lambda request: requests.append(request.url))
+        yield tab
+        expect(tab.get_by_test_id("stException")).to_have_count(0)
+        browser.close()
+    assert [url for url in requests if url.startswith("http") and not url.startswith(address)] == []
+
+
+def go(tab, title):
+    tab.get_by_test_id("stSidebarNav").get_by_text(title, exact=True).click()
+
+
+def test_direct_link_upload_slider_and_verdict(tab):
+    tab.goto("/spectra")
+    expect(tab.get_by_role("heading", name="Spectra")).to_be_visible()
+    expect(tab.get_by_test_id("stSidebarNav")).to_contain_text("Rhythm and HRV")
+
+    go(tab, "Recording")
+    tab.locator("input[type=file]").first.set_input_files(SAMPLES["rapid-af"].path)
+    expect(tab.get_by_role("heading", name="Signs of atrial fibrillation")).to_be_visible()
+
+    go(tab, "Preprocessing")
+    filtered = tab.locator("[class*=st-key-filter] .scatterlayer .js-line").last
+    before = filtered.get_attribute("d")
+    tab.get_by_role("slider", name="Low cut").press("ArrowRight")
+    expect(filtered).not_to_have_attribute("d", before)
+
+    go(tab, "Result")
+    expect(tab.get_by_text("The settings differ from those")).to_be_visible()
+
+
+def test_review_report_and_a_second_visitor(tab):
+    tab.goto("/result?sample=ecg-af")
+    expect(tab.get_by_role("heading", name="Signs of atrial fibrillation")).to_be_visible()
+
+    def plot_area(tool):
+        tab.get_by_text(tool, exact=True).click()
+        area = tab.locator(f"[class*=st-key-review-{tool.split()[0]}] .nsewdrag")
+        area.scroll_into_view_if_needed()
+        box = area.bounding_box()
+        return lambda share: (box["x"] + share * box["width"], box["y"] + 0.6 * box["height"])
+
+    def click(point):
+        tab.mouse.move(*point, steps=3)
+        expect(tab.locator(".hovertext")).to_be_visible()
+        tab.mouse.click(*point)
+
+    click(plot_area("Remove a beat")(0.5))
+    expect(tab.get_by_text("Edited by hand: 1 beat removed.")).to_be_visible()
+    click(plot_area("Add a beat")(0.5))
+    expect(tab.get_by_text("1 beat added, 1 beat removed.")).to_be_visible()
+    at = plot_area("Exclude a stretch")
+    tab.mouse.move(*at(0.1))
+    tab.mouse.down()
+    tab.mouse.move(*at(0.3), steps=5)
+    tab.mouse.up()
+    expect(tab.get_by_text("1 stretch excluded, 1 beat added")).to_be_visible()
+    tab.get_by_role("button", name="Undo").click()
+    expect(tab.get_by_text("Edited by hand: 1 beat added, 1 beat removed.")).to_be_visible()
+
+    with tab.expect_download() as download:
+        tab.get_by_role("button", name="Report").click()
+    assert "1 beat added, 1 beat removed" in download.value.path().read_text()
+
+    other = tab.context.browser.new_page()
+    other.goto(tab.url.partition("?")[0])
+    expect(other.get_by_text("No recording is open yet.")).to_be_visible()
+
+
+def test_a_batch_row_opens_in_the_notebook(tab):
+    tab.goto("/batch")
+    tab.get_by_role("button", name="Analyse all").click()
+    expect(tab.get_by_role("button", name="Results (CSV)")).to_be_visible()
+    tab.get_by_test_id("stDataFrame").click(position={"x": 16, "y": 52})
+    expect(tab.get_by_role("heading", name="Signs of atrial fibrillation")).to_be_visible()
