@@ -47,7 +47,7 @@ def test_imports_run_one_way():
 @pytest.mark.parametrize(
     ("code", "absent"),
     [
-        ("import afib.cli, afib.ui.shared.page, afib.ui.shared.uploads", {"scipy", "numba", "sklearn"}),
+        ("import afib.cli, afib.ui.shared.page, afib.ui.shared.uploads", {"scipy", "sklearn"}),
         (
             "import afib; afib.analyze(afib.read('sample_data/simulated_af.csv')).to_dict()",
             {"sklearn", "streamlit", "plotly"},

@@ -62,7 +62,7 @@ def describe(found: EcgBeats, beats: Beats, strip: Span) -> tuple[Floats, atrial
         x.std() / template.size,
     ]
     values = (
-        rhythm.whole_rhythm(own),
+        rhythm.whole_rhythms([own])[0],
         ectopy.describe(rr_s, own.trusted, every, template, disturbance),
         atrial.describe(x, peaks, every[usual], before_s[usual], template),
         quality,

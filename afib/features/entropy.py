@@ -1,44 +1,37 @@
 """Sample entropy and approximate entropy: how often a pattern that repeats goes on repeating."""
 
 import numpy as np
-from numba import njit
 
 from afib.common.arrays import Floats, Ints
 
-
-@njit(cache=True, nogil=True)
-def _matches(x: Floats, order: int, tolerance: float) -> tuple[Ints, Ints, Ints]:
-    """Count the other patterns near each pattern: of `order` values, of those that can be extended, extended."""
-    count = len(x) - order + 1
-    short, extendable, long = np.zeros(count, np.int32), np.zeros(count, np.int32), np.zeros(count, np.int32)
-    near = np.empty(len(x), np.int32)
-    both = np.empty(len(x), np.int32)
-    # One lag at a time, the comparisons are plain loops that the compiler can vectorise.
-    for lag in range(1, count):
-        later, pairs = x[lag:], count - lag
-        for i in range(len(later)):
-            near[i] = abs(x[i] - later[i]) <= tolerance
-        both[:pairs] = near[:pairs]
-        for offset in range(1, order):
-            shifted = near[offset:]
-            for i in range(pairs):
-                both[i] &= shifted[i]
-        _add(short, both, lag, pairs)
-        _add(extendable, both, lag, pairs - 1)
-        shifted = near[order:]
-        for i in range(pairs - 1):
-            both[i] &= shifted[i]
-        _add(long, both, lag, pairs - 1)
-    return short, extendable, long
+_WORD = 64
+_CELLS = 2**22  # pairs of patterns at once, which bounds the memory
 
 
-@njit(cache=True, nogil=True)
-def _add(counts: Ints, found: Ints, lag: int, pairs: int) -> None:
-    later = counts[lag:]
-    for i in range(pairs):
-        counts[i] += found[i]
-    for i in range(pairs):
-        later[i] += found[i]
+def _matches(x: Floats, order: int, tolerance: float) -> tuple[Ints, Ints]:
+    """Count, for each pattern of `order` values and of one more, the patterns near it, itself included.
+
+    The values near each value are a run of the sorted series, so as a set of bits they are the difference of two
+    running sets. Patterns are near where those sets, each shifted by its place in the pattern, all agree.
+    """
+    size, ranked = len(x), np.argsort(x)
+    first, last = np.searchsorted(x[ranked], x - tolerance), np.searchsorted(x[ranked], x + tolerance, side="right")
+    counts = np.zeros((2, size), int)
+    # A word holds `order` more bits than it counts, so that no shift needs the next word.
+    own = _WORD - order
+    step = own * max(_CELLS // (own * size), 1)
+    for start in range(0, size, step):
+        places = ranked[:, None] - np.arange(start, min(start + step, size), own)
+        bits = np.where((places >= 0) & (places < _WORD), np.uint64(1) << (places % _WORD).astype(np.uint64), 0)
+        running = np.bitwise_or.accumulate(np.vstack((0 * bits[:1], bits)))
+        near = running[last] ^ running[first]
+        alike = near & np.uint64(2**own - 1)
+        for offset in range(1, order + 1):
+            if offset == order:
+                counts[0, : len(alike)] += np.bitwise_count(alike).sum(axis=1, dtype=int)
+            alike = alike[:-1] & (near[offset:] >> np.uint64(offset))
+        counts[1, : len(alike)] += np.bitwise_count(alike).sum(axis=1, dtype=int)
+    return counts[0, : size - order + 1], counts[1, : size - order]
 
 
 def entropies(x: Floats, order: int = 2, tolerance: float = 0.2) -> tuple[Floats, Floats]:
@@ -50,8 +43,9 @@ def entropies(x: Floats, order: int = 2, tolerance: float = 0.2) -> tuple[Floats
     approximate, sample = np.empty(x.shape[:-1]), np.empty(x.shape[:-1])
     for index in np.ndindex(x.shape[:-1]):
         row = np.ascontiguousarray(x[index], float)
-        short, extendable, long = _matches(row, order, tolerance * float(row.std()))
-        count = len(short)
-        approximate[index] = np.log((short + 1) / count).mean() - np.log((long[:-1] + 1) / (count - 1)).mean()
-        sample[index] = np.log(extendable.sum() / long.sum()) if long.any() else np.nan
+        short, long = _matches(row, order, tolerance * float(row.std()))
+        approximate[index] = np.log(short / len(short)).mean() - np.log(long / len(long)).mean()
+        # Sample entropy counts no pattern with itself, and leaves out the last one, which cannot be extended.
+        extendable, extended = (short - 1).sum() - 2 * (short[-1] - 1), (long - 1).sum()
+        sample[index] = np.log(extendable / extended) if extended else np.nan
     return approximate, sample

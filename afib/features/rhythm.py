@@ -4,9 +4,15 @@ AF draws each interval afresh from one broad distribution. Premature beats make 
 breathing makes a smooth wave. Nearly all measures are on log intervals, and so do not depend on the rate.
 """
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 
 from afib.common.arrays import Floats, Ints
+from afib.features import formula
+from afib.features.formula import Formula
+from afib.features.rhythm_windows import FLOOR, Sorted, Windows, count, deviation, mean, percent, total
 from afib.features.table import Feature, FeatureTable
 from afib.recording import Beats
 
@@ -14,48 +20,98 @@ SCALES = (16, 48, 128)  # intervals in the windows around each row
 ROW_INTERVALS = 4
 FEWEST_INTERVALS = 12
 _LONGEST_BREAK_S = 20.0  # windows reach across shorter untrusted stretches, but never pair intervals across one
+_HOPS = 8  # a window moves by this part of its length, so neighbouring rows share the long ones
+_BLOCK = 65_536  # intervals in the windows that are measured at once, so that they stay in the processor's cache
+_SAME = 3.0  # intervals within this many percent count as equal
+_EARLY = 12.0  # percent shorter than the interval before
+
+
+def _steady(w: Windows) -> Floats:
+    return percent((np.abs(w.first) < _SAME) & (np.abs(w.second) < _SAME), w.triples)
+
+
+def _largest_hole(w: Windows) -> Floats:
+    """Return the widest gap between intervals, leaving out the outer tenths."""
+    place, size = np.arange(w.x.shape[1] - 1), w.ordered.count[:, None]
+    inner = (place >= size // 10) & (place < size - 1 - size // 10)
+    return np.where(inner, np.diff(w.ordered.values), 0).max(axis=1)
+
+
+def _densest_third(w: Windows) -> Floats:
+    widths = np.full(len(w.x), np.nan)
+    for third in np.unique(w.ordered.count[w.measurable] // 3):
+        rows = w.ordered.values[chosen := w.ordered.count // 3 == third]
+        widths[chosen] = np.fmin.reduce(rows[:, third:] - rows[:, :-third], axis=1)
+    return widths
+
+
+def _median_two_on(w: Windows) -> Floats:
+    return np.where(np.isnan(w.against_chance[2]), np.nan, Sorted(np.abs(w.lagged(2))).quantile(0.5))
+
+
+def _correlation(w: Windows) -> Floats:
+    a, b = (side - mean(side).astype(np.float32)[:, None] for side in w.pairs)
+    return total(a * b) / (np.sqrt(total(a * a) * total(b * b)) + np.maximum(count(a), 1) * FLOOR**2)
+
+
+def _turns(w: Windows) -> Floats:
+    return percent((w.first * w.second < 0) & (np.minimum(np.abs(w.first), np.abs(w.second)) > FLOOR), w.triples)
+
+
+def _compensated(w: Windows) -> Floats:
+    """Return the share of early beats whose interval and the next make two of the one before."""
+    early = w.triples & (w.first < -_EARLY)
+    both = (np.exp(w.first / 100) + np.exp((w.first + w.second) / 100)) / 2
+    return percent(early & (np.abs(both - 1) < 2 * _SAME / 100), early)
+
 
 _SIZE, _STEADY = "Beat-to-beat irregularity", "Steady stretches"
 _PATTERN, _SHAPE, _WAVE = "Repeating patterns", "Spread of intervals", "Smooth waves (breathing)"
-_EARLY, _RATE = "Early beats and pauses", "Heart rate"
-# In the order that `rhythm_windows.describe` fills them.
-_MEASURES = (
-    ("rate", "Heart rate", _RATE, "bpm"),
-    ("change", "Median change", _SIZE, "ms"),
-    ("change_p10", "Change, 10th percentile", _STEADY, "%"),
-    ("change_p25", "Change, 25th percentile", _STEADY, "%"),
-    ("change_p50", "Change, median", _SIZE, "%"),
-    ("change_p75", "Change, 75th percentile", _SIZE, "%"),
-    ("change_p90", "Change, 90th percentile", _SIZE, "%"),
-    ("steady", "Steady triples", _STEADY, "%"),
-    ("spread", "Interquartile range", _SHAPE, "%"),
-    ("skew", "Skew", _SHAPE, ""),
-    ("tails", "Weight of the tails", _SHAPE, ""),
-    ("hole", "Largest hole in the distribution", _SHAPE, ""),
-    ("peak", "Width of the densest third", _SHAPE, ""),
-    ("mode", "Intervals at the commonest length", _STEADY, "%"),
-    ("lag1", "Change to the next interval, against chance", _WAVE, "%"),
-    ("lag2", "Change two intervals on, against chance", _PATTERN, "%"),
-    ("lag3", "Change three intervals on, against chance", _PATTERN, "%"),
-    ("best_lag", "Change at the best lag, against chance", _PATTERN, "%"),
-    ("median_lag2", "Median change two intervals on", _PATTERN, "%"),
-    ("correlation", "Correlation of neighbours", _WAVE, ""),
-    ("turns", "Turning points", _WAVE, "%"),
-    ("after_short", "Length after a short interval", _EARLY, ""),
-    ("after_short_spread", "Spread after a short interval", _EARLY, ""),
-    ("after_long_spread", "Spread after a long interval", _EARLY, ""),
-    ("compensated", "Early beats with a compensating pause", _EARLY, "%"),
-    ("pair_match", "Distance to the most similar pair", _PATTERN, "%"),
-    ("triple_match", "Distance to the most similar triple", _PATTERN, "%"),
-    ("triple_ratio", "That distance against the spread", _PATTERN, ""),
-    ("foresight", "Gain from knowing the last interval", _PATTERN, ""),
+_ECTOPY, _RATE = "Early beats and pauses", "Heart rate"
+_FORMULAS: tuple[Formula[Windows], ...] = (
+    Formula("rate", "Heart rate", _RATE, "bpm", lambda w: 60 / np.exp(w.middle / 100)),
+    Formula("change", "Median change", _SIZE, "ms", lambda w: 10 * w.changes.quantile(0.5) * np.exp(w.middle / 100)),
+    Formula("change_p10", "Change, 10th percentile", _STEADY, "%", lambda w: w.changes.quantile(0.1)),
+    Formula("change_p25", "Change, 25th percentile", _STEADY, "%", lambda w: w.changes.quantile(0.25)),
+    Formula("change_p50", "Change, median", _SIZE, "%", lambda w: w.changes.quantile(0.5)),
+    Formula("change_p75", "Change, 75th percentile", _SIZE, "%", lambda w: w.changes.quantile(0.75)),
+    Formula("change_p90", "Change, 90th percentile", _SIZE, "%", lambda w: w.changes.quantile(0.9)),
+    Formula("steady", "Steady triples", _STEADY, "%", _steady),
+    Formula("spread", "Interquartile range", _SHAPE, "%", lambda w: w.upper - w.lower),
+    Formula("skew", "Skew", _SHAPE, "", lambda w: (w.high + w.low - 2 * w.middle) / w.reach),
+    Formula("tails", "Weight of the tails", _SHAPE, "", lambda w: w.reach / (w.upper - w.lower + FLOOR)),
+    Formula("hole", "Largest hole in the distribution", _SHAPE, "", lambda w: _largest_hole(w) / w.reach),
+    Formula("peak", "Width of the densest third", _SHAPE, "", lambda w: _densest_third(w) / w.reach),
+    Formula("mode", "Intervals at the commonest length", _STEADY, "%",
+            lambda w: 100 * w.most_within(2 * _SAME) / np.maximum(w.ordered.count, 1)),
+    Formula("lag1", "Change to the next interval, against chance", _WAVE, "%", lambda w: w.against_chance[1]),
+    Formula("lag2", "Change two intervals on, against chance", _PATTERN, "%", lambda w: w.against_chance[2]),
+    Formula("lag3", "Change three intervals on, against chance", _PATTERN, "%", lambda w: w.against_chance[3]),
+    Formula("best_lag", "Change at the best lag, against chance", _PATTERN, "%",
+            lambda w: np.fmin.reduce([steps for lag, steps in w.against_chance.items() if lag > 1])),
+    Formula("median_lag2", "Median change two intervals on", _PATTERN, "%", _median_two_on),
+    Formula("correlation", "Correlation of neighbours", _WAVE, "", _correlation),
+    Formula("turns", "Turning points", _WAVE, "%", _turns),
+    Formula("after_short", "Length after a short interval", _ECTOPY, "",
+            lambda w: (mean(w.after_short, 2) - mean(w.pairs[1])) / w.chance),
+    Formula("after_short_spread", "Spread after a short interval", _ECTOPY, "",
+            lambda w: deviation(w.after_short) / w.chance),
+    Formula("after_long_spread", "Spread after a long interval", _ECTOPY, "",
+            lambda w: deviation(w.after_long) / w.chance),
+    Formula("compensated", "Early beats with a compensating pause", _ECTOPY, "%", _compensated),
+    Formula("pair_match", "Distance to the most similar pair", _PATTERN, "%", lambda w: w.repeats.pair),
+    Formula("triple_match", "Distance to the most similar triple", _PATTERN, "%", lambda w: w.repeats.triple),
+    Formula("triple_ratio", "That distance against the spread", _PATTERN, "", lambda w: w.repeats.triple / w.chance),
+    Formula("foresight", "Gain from knowing the last interval", _PATTERN, "", lambda w: w.repeats.foresight),
 )  # fmt: skip
-WINDOW_FEATURES = tuple(Feature(*measure, cue=measure[0]) for measure in _MEASURES)
+WINDOW_FEATURES = tuple(replace(feature, cue=feature.name) for feature in formula.features(_FORMULAS))
 FEATURES = (
     *(
-        Feature(f"{name}_{scale}", f"{label} ({scale} beats)", group, unit, name if scale == SCALES[1] else "")
+        replace(
+            f, name=f"{f.name}_{scale}", label=f"{f.label} ({scale} beats)", cue=f.cue if scale == SCALES[1] else ""
+        )
         for scale in SCALES
-        for name, label, group, unit in _MEASURES
+        for f in WINDOW_FEATURES
     ),
     Feature("intervals", "Intervals at hand", _RATE),
 )
@@ -63,30 +119,54 @@ FEATURES = (
 
 def rhythm_features(beats: Beats, stride: int = 1) -> FeatureTable:
     """Describe the rhythm around every few trusted intervals. `stride` keeps only every n-th row."""
-    from afib.features.rhythm_windows import describe_rows
+    parts = stretches(beats)
+    if not parts:
+        return FeatureTable(FEATURES, np.empty((0, len(FEATURES)), np.float32), np.empty((0, 2)))
+    index, lengths = np.concatenate(parts), np.array([len(part) for part in parts])
+    first, last = np.hstack([_rows(part)[:, ::stride] + at for part, at in zip(parts, _starts(lengths), strict=True)])
+    stretch = np.searchsorted(np.cumsum(lengths), first, side="right")
+    offset, length = _starts(lengths)[stretch], lengths[stretch]
+    x, columns = log_intervals(beats.rr_ms[index]), []
+    for scale in SCALES:
+        # A window is centred on its row. At the ends of a stretch, it slides inwards.
+        size, hop = np.minimum(scale, length), scale // _HOPS
+        centred = ((first + last + 1) // 2 - offset - size // 2 + hop // 2) // hop * hop
+        starts, once, shared = np.unique(offset + np.clip(centred, 0, length - size), True, True)
+        columns.append(_describe(x, index, starts, size[once])[shared])
+    values = np.column_stack((*columns, np.minimum(length, SCALES[-1]).astype(np.float32)))
+    return FeatureTable(
+        FEATURES, values, np.column_stack((beats.times_s[index[first]], beats.times_s[index[last] + 1]))
+    )
 
-    tables, row_spans = [np.empty((0, len(FEATURES)), np.float32)], [np.empty((0, 2))]
-    rr_ms = beats.rr_ms
-    for index in stretches(beats):
-        # A row is a few intervals in a row; it never holds a break.
-        place = np.arange(len(index))
-        since_break = place - np.maximum.accumulate(np.where(np.diff(index, prepend=-2) > 1, place, 0))
-        first = np.flatnonzero(since_break % ROW_INTERVALS == 0)
-        last = np.r_[first[1:], len(index)] - 1
-        first, last = first[::stride], last[::stride]
-        values = describe_rows(log_intervals(rr_ms[index]), index, (first + last + 1) // 2, SCALES, len(_MEASURES))
-        tables.append(np.column_stack((values, np.full(len(first), min(len(index), SCALES[-1]), np.float32))))
-        row_spans.append(np.column_stack((beats.times_s[index[first]], beats.times_s[index[last] + 1])))
-    return FeatureTable(FEATURES, np.vstack(tables), np.vstack(row_spans))
+
+def whole_rhythms(strips: Sequence[Beats]) -> Floats:
+    """Describe each strip's trusted intervals as one window, by `WINDOW_FEATURES`; NaN where they are too few."""
+    index = np.concatenate([np.flatnonzero(strip.trusted) for strip in strips])
+    x = log_intervals(np.concatenate([strip.rr_ms[strip.trusted] for strip in strips]))
+    sizes = np.array([strip.trusted.sum() for strip in strips])
+    return _describe(np.r_[x, np.float32(0)], np.r_[index, 0], _starts(sizes), sizes)
 
 
-def whole_rhythm(beats: Beats) -> Floats:
-    """Describe all trusted intervals as one window, in the order of `WINDOW_FEATURES`; NaN if they are too few."""
-    from afib.features.rhythm_windows import describe
+def _starts(lengths: Ints) -> Ints:
+    return np.cumsum(lengths) - lengths
 
-    values, index = np.full(len(_MEASURES), np.nan, np.float32), np.flatnonzero(beats.trusted)
-    if len(index) > 5:
-        describe(log_intervals(beats.rr_ms[index]), index, values)
+
+def _rows(index: Ints) -> Ints:
+    """Return the first and the last place of each row of a stretch. A row never holds a break."""
+    place = np.arange(len(index))
+    since_break = place - np.maximum.accumulate(np.where(np.diff(index, prepend=-2) > 1, place, 0))
+    first = np.flatnonzero(since_break % ROW_INTERVALS == 0)
+    return np.array([first, np.r_[first[1:], len(index)] - 1])
+
+
+def _describe(x: Floats, index: Ints, starts: Ints, sizes: Ints) -> Floats:
+    """Return `WINDOW_FEATURES` of each window of the log intervals."""
+    within = np.arange(max(sizes.max(), FEWEST_INTERVALS))
+    values, step = np.empty((len(starts), len(_FORMULAS)), np.float32), max(_BLOCK // len(within), 1)
+    for block in (slice(at, at + step) for at in range(0, len(starts), step)):
+        places = np.minimum(starts[block, None] + within, len(x) - 1)
+        windows = Windows(np.where(within < sizes[block, None], x[places], np.nan), index[places])
+        values[block] = np.where(windows.measurable[:, None], formula.evaluate(_FORMULAS, windows), np.nan)
     return values
 
 

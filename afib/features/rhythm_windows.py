@@ -1,162 +1,155 @@
-"""The compiled loops behind `afib.features.rhythm`.
+"""Windows of intervals, and the statistics that the formulas of `afib.features.rhythm` share.
 
-`x` holds 100 log intervals, and `index` their places in the recording, which show where a run is broken.
+Every window is a row, so all are measured at once. Intervals are 100 times their logarithm, which makes a difference
+a percentage. NaN stands for what is missing: the end of a shorter window, or a pair that spans a break.
 """
 
+from dataclasses import dataclass
+from functools import cached_property
+
 import numpy as np
-from numba import njit
 
-from afib.common.arrays import Floats, Ints
+from afib.common.arrays import Floats, Ints, Mask
 
-_SAME = 3.0  # intervals within this many percent count as equal
-_FLOOR = 0.7  # added to spreads before dividing: about the timing precision of a beat detector
-_EARLY = 12.0  # percent shorter than the interval before
-_FAR = 1e4
-
-compiled = njit(cache=True, nogil=True, fastmath={"reassoc", "nsz", "arcp", "contract"}, error_model="numpy")
+FLOOR = 0.7  # added to spreads before dividing: about the timing precision of a beat detector
+_FEWEST_PAIRS, _FEWEST_LAGGED, _FEWEST_TRIPLES = 5, 4, 5
+_NEAR = 0.3  # of the difference that chance gives
+_ROW_APART = 1e4  # more than any log interval, so that sorted rows laid end to end stay sorted
 
 
-@compiled
-def describe_rows(x: Floats, index: Ints, centres: Ints, scales: tuple[int, ...], width: int) -> Floats:
-    """Describe a window of each scale around each centre. At the ends, windows slide inwards."""
-    values = np.full((len(centres), len(scales) * width), np.nan, np.float32)
-    for place in range(len(scales)):
-        size, previous = min(scales[place], len(x)), -1
-        hop = max(scales[place] // 8, 1)  # long windows change slowly, so neighbouring rows share one
-        columns = values[:, place * width : (place + 1) * width]
-        for row in range(len(centres)):
-            start = min(max((centres[row] - size // 2 + hop // 2) // hop * hop, 0), len(x) - size)
-            if start == previous:
-                columns[row] = columns[row - 1]
-            else:
-                describe(x[start : start + size], index[start : start + size], columns[row])
-            previous = start
-    return values
+def count(values: Floats) -> Ints:
+    return values.shape[1] - np.isnan(values).sum(axis=1)
 
 
-@compiled
-def describe(x: Floats, index: Ints, out: Floats) -> None:
-    """Fill `out` with the measures of one window."""
-    before, after = _pairs(x, index, 1)
-    if len(before) < 5:
-        return
-    ordered = np.sort(x)
-    count, middle = len(x), _quantile(ordered, 0.5)
-    chance = _FLOOR
-    for i in range(count):  # the mean difference between any two intervals
-        chance += 2 * ordered[i] * (2 * i - count + 1) / (count * (count - 1))
-    changes = np.sort(np.abs(after - before))
-    out[0] = 60 / np.exp(middle / 100)
-    out[1] = 10 * _quantile(changes, 0.5) * np.exp(middle / 100)
-    for place, share in enumerate((0.1, 0.25, 0.5, 0.75, 0.9)):
-        out[2 + place] = _quantile(changes, share)
-    _distribution(ordered, out[8:14])
-    _lags(x, index, chance, out[14:19])
-    _neighbours(before, after, ordered, chance, out[19:24])
-    out[7], out[20], out[24] = _triples(x, index)
-    _repeats(x, index, chance, out[25:29])
+def total(values: Floats) -> Floats:
+    return np.add.reduce(values, axis=1, where=values == values, dtype=float)
 
 
-@compiled
-def _quantile(ordered: Floats, share: float) -> float:
-    place = share * (len(ordered) - 1)
-    low = int(place)
-    return ordered[low] + (place - low) * (ordered[min(low + 1, len(ordered) - 1)] - ordered[low])
+def mean(values: Floats, fewest: int = 1) -> Floats:
+    """Return each row's mean; NaN where it has under `fewest` values."""
+    known = count(values)
+    return total(values) / np.where(known >= fewest, known, np.nan)
 
 
-@compiled
-def _pairs(x: Floats, index: Ints, lag: int) -> tuple[Floats, Floats]:
-    """Return the intervals that have an unbroken successor `lag` on, and those successors."""
-    if index[-1] - index[0] == len(x) - 1:
-        return x[:-lag], x[lag:]
-    unbroken = index[lag:] - index[:-lag] == lag
-    return x[:-lag][unbroken], x[lag:][unbroken]
+def percent(hits: Mask, among: Mask) -> Floats:
+    return 100 * hits.sum(axis=1) / np.maximum(among.sum(axis=1), 1)
 
 
-@compiled
-def _distribution(ordered: Floats, out: Floats) -> None:
-    count = len(ordered)
-    low, middle, high = _quantile(ordered, 0.1), _quantile(ordered, 0.5), _quantile(ordered, 0.9)
-    quartiles, reach = _quantile(ordered, 0.75) - _quantile(ordered, 0.25), high - low + _FLOOR
-    hole, peak, mode, first = 0.0, _FAR, 0, 0
-    for i in range(count // 10, count - 1 - count // 10):
-        hole = max(hole, ordered[i + 1] - ordered[i])
-    for i in range(count - count // 3):
-        peak = min(peak, ordered[i + count // 3] - ordered[i])
-    for i in range(count):
-        while ordered[i] - ordered[first] > 2 * _SAME:
-            first += 1
-        mode = max(mode, i - first + 1)
-    out[0], out[1], out[2] = quartiles, (high + low - 2 * middle) / reach, reach / (quartiles + _FLOOR)
-    out[3], out[4], out[5] = hole / reach, peak / reach, 100 * mode / count
+def deviation(values: Floats) -> Floats:
+    """Return the mean distance from the mean; NaN for under two values."""
+    return mean(np.abs(values - mean(values, 2).astype(np.float32)[:, None]))
 
 
-@compiled
-def _lags(x: Floats, index: Ints, chance: float, out: Floats) -> None:
-    best = _FAR
-    for lag in range(1, min(9, len(x) // 2)):
-        before, after = _pairs(x, index, lag)
-        if len(before) >= 4:
-            total = 0.0
-            for i in range(len(before)):
-                total += abs(after[i] - before[i])
-            relative = 100 * (total / len(before) + _FLOOR) / chance
-            if lag <= 3:
-                out[lag - 1] = relative
-            if lag > 1:
-                best = out[3] = min(best, relative)
-            if lag == 2:
-                out[4] = np.median(np.abs(after - before))
+class Sorted:
+    """Rows in rising order, for their quantiles."""
+
+    def __init__(self, values: Floats) -> None:
+        self.values, self.count = np.sort(values, axis=1), count(values)
+
+    def at(self, places: Ints) -> Floats:
+        return self.values[np.arange(len(places)), np.minimum(places, self.values.shape[1] - 1)]
+
+    def quantile(self, share: float) -> Floats:
+        last = np.maximum(self.count - 1, 0)
+        low = (share * last).astype(int)
+        below = self.at(low)
+        return below + (share * last - low) * (self.at(np.minimum(low + 1, last)) - below)
 
 
-@compiled
-def _neighbours(before: Floats, after: Floats, ordered: Floats, chance: float, out: Floats) -> None:
-    a, b = before - before.mean(), after - after.mean()
-    out[0] = (a * b).sum() / (np.sqrt((a * a).sum() * (b * b).sum()) + len(a) * _FLOOR**2)
-    short, long = after[before <= _quantile(ordered, 0.25)], after[before >= _quantile(ordered, 0.75)]
-    if len(short) > 1:
-        out[2] = (short.mean() - after.mean()) / chance
-        out[3] = np.abs(short - short.mean()).mean() / chance
-    if len(long) > 1:
-        out[4] = np.abs(long - long.mean()).mean() / chance
+@dataclass(frozen=True)
+class Repeats:
+    """How closely runs of intervals recur in their window, and how much one interval tells of the next."""
+
+    pair: Floats
+    triple: Floats
+    foresight: Floats
 
 
-@compiled
-def _triples(x: Floats, index: Ints) -> tuple[float, float, float]:
-    """Return the percentages of steady triples, of turning points, and of early beats that a pause makes up for."""
-    count = steady = turns = early = compensated = 0
-    for i in range(1, len(x) - 1):
-        if index[i + 1] - index[i - 1] == 2:
-            first, second = x[i] - x[i - 1], x[i + 1] - x[i]
-            count += 1
-            steady += abs(first) < _SAME and abs(second) < _SAME
-            turns += first * second < 0 and min(abs(first), abs(second)) > _FLOOR
-            if first < -_EARLY:
-                early += 1
-                both = (np.exp(first / 100) + np.exp((first + second) / 100)) / 2
-                compensated += abs(both - 1) < 2 * _SAME / 100
-    return 100 * steady / max(count, 1), 100 * turns / max(count, 1), 100 * compensated / max(early, 1)
+class Windows:
+    """`x` holds the log intervals, and `index` their places in the recording, which show where a run is broken."""
+
+    def __init__(self, x: Floats, index: Ints) -> None:
+        self.x, self._index = x, index
+        self.ordered = Sorted(x)
+        self.steps = self.lagged(1)
+        self.changes = Sorted(np.abs(self.steps))
+        self.measurable = self.changes.count >= _FEWEST_PAIRS
+        self.low, self.lower, self.middle, self.upper, self.high = map(
+            self.ordered.quantile, (0.1, 0.25, 0.5, 0.75, 0.9)
+        )
+        self.reach = self.high - self.low + FLOOR
+        # The two steps inside each three intervals in a row.
+        self.triples = ~np.isnan(self.steps[:, :-1] + self.steps[:, 1:])
+        self.first, self.second = self.steps[:, :-1], self.steps[:, 1:]
+
+    def lagged(self, lag: int) -> Floats:
+        """Return the step from each interval to the one `lag` later."""
+        steps = self.x[:, lag:] - self.x[:, :-lag]
+        steps[self._index[:, lag:] - self._index[:, :-lag] != lag] = np.nan
+        return steps
+
+    @cached_property
+    def chance(self) -> Floats:
+        """The mean difference between any two intervals: the step that a random order would give."""
+        size, values = self.ordered.count, np.nan_to_num(self.ordered.values).astype(float)
+        weighted = 2 * np.einsum("wi,i->w", values, np.arange(values.shape[1], dtype=float))
+        return FLOOR + 2 * (weighted - (size - 1) * values.sum(axis=1)) / np.maximum(size * (size - 1), 1)
+
+    @cached_property
+    def against_chance(self) -> dict[int, Floats]:
+        """The mean step at each lag up to eight, in percent of `chance`; NaN past half the window."""
+        return {
+            lag: np.where(
+                lag < self.ordered.count // 2,
+                100 * (mean(np.abs(self.lagged(lag)), _FEWEST_LAGGED) + FLOOR) / self.chance,
+                np.nan,
+            )
+            for lag in range(1, 9)
+        }
+
+    @cached_property
+    def pairs(self) -> tuple[Floats, Floats]:
+        """The intervals that have an unbroken successor, and those successors."""
+        missing = 0 * self.steps
+        return self.x[:, :-1] + missing, self.x[:, 1:] + missing
+
+    @cached_property
+    def after_short(self) -> Floats:
+        """The successors of the shortest quarter."""
+        return np.where(self.pairs[0] <= self.lower[:, None], self.pairs[1], np.nan)
+
+    @cached_property
+    def after_long(self) -> Floats:
+        return np.where(self.pairs[0] >= self.upper[:, None], self.pairs[1], np.nan)
+
+    def most_within(self, width: float) -> Ints:
+        """Return the most intervals that fit into a band of this width."""
+        rows, size = self.x.shape
+        line = np.nan_to_num(self.ordered.values, nan=_ROW_APART / 2) + _ROW_APART * np.arange(rows)[:, None]
+        inside = np.arange(1, rows * size + 1) - np.searchsorted(line.ravel(), line.ravel() - width)
+        return np.where(np.isnan(self.ordered.values), 0, inside.reshape(rows, size)).max(axis=1)
+
+    @cached_property
+    def repeats(self) -> Repeats:
+        """Compare every three intervals in a row with every other three, one distance between them at a time."""
+        x = np.ascontiguousarray(self.x.T)  # windows now run along the rows, which keeps each step one long loop
+        starts = np.where(self.triples.T, x[:-2], np.nan)
+        near = (_NEAR * self.chance).astype(np.float32)
+        pair, triple = np.full((2, *starts.shape), np.nan, np.float32)
+        singles, doubles = np.zeros((2, *starts.shape), np.uint16)
+        for lag in range(1, len(starts)):
+            apart = np.abs(x[lag + 1 :] - x[1:-lag])
+            distance = np.abs(starts[lag:] - starts[:-lag])
+            singles[lag:] += distance < near
+            np.maximum(distance, apart[:-1], out=distance)
+            doubles[lag:] += distance < near
+            _keep_closest(pair, distance, lag)
+            _keep_closest(triple, np.maximum(distance, apart[1:], out=distance), lag)
+        size = np.where((size := self.triples.sum(axis=1)) >= _FEWEST_TRIPLES, size, np.nan)
+        foresight = (doubles.sum(axis=0) + 0.5) * size * (size - 1) / 2 / (singles.sum(axis=0) + 1.0) ** 2
+        return Repeats(*(Sorted(closest.T).quantile(0.5) + 0 * size for closest in (pair, triple)), foresight)
 
 
-@compiled
-def _repeats(x: Floats, index: Ints, chance: float, out: Floats) -> None:
-    """Find how closely each pair and each triple of intervals is repeated elsewhere in the window."""
-    starts = np.flatnonzero(index[2:] - index[:-2] == 2)
-    count = len(starts)
-    if count < 5:
-        return
-    a, b, c = x[starts], x[starts + 1], x[starts + 2]
-    pair, triple = np.full(count, _FAR, np.float32), np.full(count, _FAR, np.float32)
-    near, singles, doubles = np.float32(0.3 * chance), 0, 0
-    for i in range(count - 1):
-        for j in range(i + 1, count):
-            one = abs(a[i] - a[j])
-            two = max(one, abs(b[i] - b[j]))
-            three = max(two, abs(c[i] - c[j]))
-            singles += one < near
-            doubles += two < near
-            pair[i], pair[j] = min(pair[i], two), min(pair[j], two)
-            triple[i], triple[j] = min(triple[i], three), min(triple[j], three)
-    out[0], out[1] = np.median(pair), np.median(triple)
-    out[2] = out[1] / chance
-    out[3] = (doubles + 0.5) * count * (count - 1) / 2 / (singles + 1) ** 2
+def _keep_closest(closest: Floats, distance: Floats, lag: int) -> None:
+    np.fmin(closest[lag:], distance, out=closest[lag:])
+    np.fmin(closest[:-lag], distance, out=closest[:-lag])

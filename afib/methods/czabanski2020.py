@@ -16,12 +16,13 @@ from afib.common import progress
 from afib.common.arrays import Floats, Mask
 from afib.features import intervals
 from afib.features.table import Feature, FeatureTable
-from afib.methods.base import Method, Step, cached
+from afib.methods.base import Method
 from afib.models.classifier import Classifier
 from afib.recording import Beats, Recording
 from afib.settings import Settings, setting
 from afib.steps import any_beats
 from afib.steps.episodes import from_odds
+from afib.steps.step import Step, cached
 from afib.wording.scale import VOTES
 
 if TYPE_CHECKING:

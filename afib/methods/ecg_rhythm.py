@@ -12,12 +12,13 @@ from afib.common import progress, spans
 from afib.features import ecg_strip
 from afib.features.rhythm import rhythm_features
 from afib.features.table import ByStrip, FeatureTable
-from afib.methods.base import Method, Step, cached
+from afib.methods.base import Method
 from afib.models.classifier import Classifier
 from afib.models.file import packaged
 from afib.recording import Recording
 from afib.steps import ecg_beats, strip_verdict
 from afib.steps.ecg_beats import EcgSettings
+from afib.steps.step import Step, cached
 from afib.wording.scale import PROBABILITY
 
 if TYPE_CHECKING:

@@ -18,11 +18,12 @@ from afib.features.intervals import median_change
 from afib.features.spectral import SpectralEntropy, spectral_entropy
 from afib.features.table import ByAxis, Feature, FeatureTable
 from afib.features.waveform import run_ratio
-from afib.methods.base import Method, Step, cached
+from afib.methods.base import Method
 from afib.models.classifier import Classifier
 from afib.recording import Recording
 from afib.settings import Settings, setting
 from afib.steps import any_beats, guard, six_axes, voting
+from afib.steps.step import Step, cached
 
 if TYPE_CHECKING:
     from afib.models.fit import Rows

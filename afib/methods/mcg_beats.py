@@ -1,10 +1,10 @@
 """Our method for chest motion: find the beats, decide which to trust, and only then judge the rhythm."""
 
 from afib.analysis import Measurement
-from afib.methods.base import cached
 from afib.methods.rr_episodes import VERDICT, RhythmModel, threshold_setting, with_rhythm
 from afib.recording import Recording
 from afib.steps import motion_beats
+from afib.steps.step import cached
 
 
 class McgBeatsSettings(motion_beats.MotionSettings):

@@ -14,11 +14,12 @@ from afib.dsp import filters
 from afib.features import intervals, poincare
 from afib.features.spectral import Welch, welch_shares
 from afib.features.table import ByStrip, Feature, FeatureTable
-from afib.methods.base import Method, Step, cached
+from afib.methods.base import Method
 from afib.models.classifier import Classifier
 from afib.recording import Beats, Recording
 from afib.settings import Settings, setting
 from afib.steps import any_beats, ecg_beats, strip_verdict
+from afib.steps.step import Step, cached
 
 if TYPE_CHECKING:
     from afib.models.fit import Rows

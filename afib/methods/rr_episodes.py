@@ -13,12 +13,13 @@ from afib.common import spans
 from afib.common.arrays import Floats
 from afib.common.spans import Spans
 from afib.features.rhythm import FEWEST_INTERVALS, rhythm_features
-from afib.methods.base import Method, S, Step, cached
+from afib.methods.base import Method
 from afib.models.classifier import Classifier
 from afib.recording import Recording
 from afib.settings import Settings, setting
 from afib.steps import any_beats
 from afib.steps.episodes import judge_episodes
+from afib.steps.step import S, Step, cached
 
 if TYPE_CHECKING:
     from afib.models.fit import Rows

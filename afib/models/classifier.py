@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import expit, logsumexp, softmax
+from scipy.special import expit, softmax
 
 from afib.common.arrays import Floats, Ints, Mask
 from afib.models.predictors import Predictor, Trees, mixtures, require
@@ -80,17 +80,22 @@ class Classifier:
         """Return the log-odds of AF for each row."""
         return self._log_odds(self._joined(self._each(x)))
 
-    def score_mixtures(self, row: Floats, other: Floats, bits: Ints) -> Floats:
-        """Return the log-odds of AF for all `mixtures` of two rows."""
-        a, b = standardise(np.array([row, other]), self.centre, self.scale)
-        each = [m.on_mixtures(a, b, bits) if isinstance(m, Trees) else m(mixtures(a, b, bits)) for m in self.members]
+    def score_mixtures(self, row: Floats, groups: Ints) -> Floats:
+        """Return the log-odds of AF for all `mixtures` of a row with each of the `cases`."""
+        z, cases = (standardise(x, self.centre, self.scale) for x in (row, self.cases))
+        each = [
+            member.on_mixtures(z, cases, groups)
+            if isinstance(member, Trees)
+            else np.array([member(mixtures(z, case, groups)) for case in cases])
+            for member in self.members
+        ]
         return self._log_odds(self._joined(each))
 
     def _log_odds(self, outputs: Floats) -> Floats:
-        if outputs.shape[1] == 1:
-            return outputs[:, 0]
+        if outputs.shape[-1] == 1:
+            return outputs[..., 0]
         af = self.classes.index("af")
-        return outputs[:, af] - logsumexp(np.delete(outputs, af, axis=1), axis=1)
+        return outputs[..., af] - np.logaddexp.reduce(np.delete(outputs, af, axis=-1), axis=-1)
 
     def probabilities(self, x: Floats) -> Floats:
         """Return the probability of each of `classes` for each row."""

@@ -46,8 +46,7 @@ def explain(classifier: Classifier, table: FeatureTable, row: int) -> Explanatio
     count = len(groups)
     coalitions = np.arange(2**count)
     member = (coalitions[:, None] >> np.arange(count)) & 1 == 1
-    bits = 1 << np.array([groups.index(feature.group) for feature in features], np.int64)
-    worth = np.mean([classifier.score_mixtures(values, case, bits) for case in classifier.cases], axis=0)
+    worth = classifier.score_mixtures(values, np.array([groups.index(f.group) for f in features])).mean(axis=0)
 
     weights = np.array([1 / (count * comb(count - 1, size)) for size in range(count)])
     contributions = {}

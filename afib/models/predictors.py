@@ -11,6 +11,7 @@ from typing import TypeAlias
 import numpy as np
 
 from afib.common.arrays import Floats, Ints
+from afib.models.tree_walk import Nodes, walk, walk_mixtures
 
 _DOUBT = 0.005  # added to each share of a forest's vote: a unanimous forest is not certain
 _KERNEL_ROWS = 128  # keeps one kernel matrix in the processor's cache
@@ -75,7 +76,7 @@ def gaussian_kernel(a: Floats, b: Floats, gamma: float) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class Trees:
+class Trees(Nodes):
     """A sum of decision trees, their nodes laid end to end.
 
     A node sends a row to its first child if ``x[feature] <= threshold``; a leaf has feature -1 and adds
@@ -83,11 +84,6 @@ class Trees:
     classes, only the second's share is kept, and the score is its log-odds.
     """
 
-    roots: Ints
-    feature: Ints
-    threshold: Floats
-    children: Ints
-    value: Floats
     bias: Floats
     shares: Ints
 
@@ -106,32 +102,23 @@ class Trees:
         return bool(self.feature.max(initial=-1) < features)
 
     def __call__(self, x: Floats) -> Floats:
-        from afib.models.tree_walk import walk
+        return self._scores(walk(np.ascontiguousarray(x, np.float32), self))
 
-        return self._scores(walk(np.ascontiguousarray(x, np.float32), *self._nodes))
-
-    def on_mixtures(self, row: Floats, other: Floats, bits: Ints) -> Floats:
-        """Return what `mixtures` of the two rows would score, without walking the trees for each."""
-        from afib.models.tree_walk import walk_mixtures
-
-        count = int(bits.max()).bit_length()
-        return self._scores(walk_mixtures(row.astype(np.float32), other.astype(np.float32), bits, count, *self._nodes))
-
-    @property
-    def _nodes(self) -> tuple[Ints, Ints, Floats, Ints, Floats]:
-        return self.roots, self.feature, self.threshold, self.children, self.value
+    def on_mixtures(self, row: Floats, others: Floats, groups: Ints) -> Floats:
+        """Return what the `mixtures` of a row with each other one would score, without walking the trees for each."""
+        return self._scores(walk_mixtures(row.astype(np.float32), others.astype(np.float32), groups, self))
 
     def _scores(self, leaves: Floats) -> Floats:
         sums = leaves + self.bias
         if not self.shares:
             return sums
         logs = np.log(np.maximum(sums, 0) + _DOUBT)
-        return logs - np.log(np.maximum(1 - sums, 0) + _DOUBT) if sums.shape[1] == 1 else logs
+        return logs - np.log(np.maximum(1 - sums, 0) + _DOUBT) if sums.shape[-1] == 1 else logs
 
 
-def mixtures(row: Floats, other: Floats, bits: Ints) -> Floats:
-    """Return every mixture of two rows. The m-th takes a feature from `row` if m has that feature's bit."""
-    return np.where(np.arange(2 * bits.max())[:, None] & bits, row, other)
+def mixtures(row: Floats, other: Floats, groups: Ints) -> Floats:
+    """Return every mixture of two rows. The m-th takes a feature from `row` if m has the bit of its group."""
+    return np.where(np.arange(2 << groups.max())[:, None] >> groups & 1, row, other)
 
 
 Predictor: TypeAlias = Linear | Kernel | Trees

@@ -1,75 +1,80 @@
-"""The compiled loop behind tree prediction, apart so that Numba loads only when trees are used."""
+"""Send rows down decision trees. Every row walks every tree at once, a level at a time."""
+
+from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
 from afib.common.arrays import Floats, Ints
 
-_BLOCK = 256  # rows that share one pass over a tree, so that both stay in the processor's cache
+_WALKERS = 65_536  # pairs of a row and a tree at once, so that they stay in the processor's cache
+_CELLS = 2**21  # of the table of leaves by their conditions, which bounds the memory
 
 
-@njit(cache=True, nogil=True)
-def walk(x: Floats, roots: Ints, feature: Ints, threshold: Floats, children: Ints, value: Floats) -> Floats:
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    """Trees laid end to end; see `afib.models.predictors.Trees`."""
+
+    roots: Ints
+    feature: Ints
+    threshold: Floats
+    children: Ints
+    value: Floats
+
+
+def walk(x: Floats, trees: Nodes) -> Floats:
     """Sum, for each row, the values of the leaves that it reaches."""
-    sums = np.zeros((len(x), value.shape[1]))
-    for start in range(0, len(x), _BLOCK):
-        for root in roots:
-            for row in range(start, min(start + _BLOCK, len(x))):
-                node = root
-                while feature[node] >= 0:
-                    node = children[node, 1 if x[row, feature[node]] > threshold[node] else 0]
-                for output in range(value.shape[1]):
-                    sums[row, output] += value[node, output]
+    feature, children = trees.feature.astype(np.intp), trees.children.ravel().astype(np.intp)
+    sums, step = np.empty((len(x), trees.value.shape[1])), max(_WALKERS // max(len(trees.roots), 1), 1)
+    for start in range(0, len(x), step):
+        rows = x[start : start + step]
+        leaves = np.tile(trees.roots.astype(np.intp), len(rows))
+        walker = np.flatnonzero(feature[leaves] >= 0)
+        node, row_start = leaves[walker], walker // len(trees.roots) * x.shape[1]
+        while len(node):
+            node = children.take(2 * node + (rows.take(row_start + feature.take(node)) > trees.threshold.take(node)))
+            leaves[walker] = node
+            going = np.flatnonzero(feature.take(node) >= 0)
+            walker, node, row_start = walker.take(going), node.take(going), row_start.take(going)
+        reached = trees.value.take(leaves, axis=0).reshape(len(rows), len(trees.roots), -1)
+        sums[start : start + step] = reached.sum(axis=1, dtype=float)
     return sums
 
 
-@njit(cache=True, nogil=True)
-def walk_mixtures(
-    row: Floats,
-    other: Floats,
-    bits: Ints,
-    count: int,
-    roots: Ints,
-    feature: Ints,
-    threshold: Floats,
-    children: Ints,
-    value: Floats,
-) -> Floats:
-    """Sum the leaves for every mixture of two rows at once.
+def walk_mixtures(row: Floats, others: Floats, groups: Ints, trees: Nodes) -> Floats:
+    """Sum the leaves for every mixture of a row with each of the others: by other row, mixture and output.
 
-    Mixture m takes a feature from `row` if it has that feature's bit, and else from `other`. A leaf is reached by
-    the mixtures that have some bits and lack others. Inclusion and exclusion turn that into terms for "has these
-    bits", and one sum over subsets then gives every mixture.
+    Mixture m takes a feature from `row` if it has the bit of that feature's group. A leaf is reached by the mixtures
+    that have some bits and lack others, so its condition is a number with a digit a group: 0 for either, 1 for
+    "lacks", 2 for "has". Leaves are summed by that number, and then each digit is turned into a bit.
     """
-    sums = np.zeros((2**count, value.shape[1]))
-    pending = [(np.int64(root), np.int64(0), np.int64(0)) for root in roots]
-    while pending:
-        node, has, lacks = pending.pop()
-        if feature[node] < 0:
-            subset = lacks
-            while True:
-                sign, rest = 1.0, subset
-                while rest:
-                    sign, rest = -sign, rest & (rest - 1)
-                for output in range(value.shape[1]):
-                    sums[has | subset, output] += sign * value[node, output]
-                if not subset:
-                    break
-                subset = (subset - 1) & lacks
-            continue
-        bit = bits[feature[node]]
-        ours = np.int64(children[node, 1 if row[feature[node]] > threshold[node] else 0])
-        theirs = np.int64(children[node, 1 if other[feature[node]] > threshold[node] else 0])
-        if ours == theirs:
-            pending.append((ours, has, lacks))
-            continue
-        if not lacks & bit:
-            pending.append((ours, has | bit, lacks))
-        if not has & bit:
-            pending.append((theirs, has, lacks | bit))
-    for place in range(count):
-        for mixture in range(2**count):
-            if mixture >> place & 1:
-                for output in range(value.shape[1]):
-                    sums[mixture, output] += sums[mixture ^ 1 << place, output]
-    return sums
+    count = int(groups.max()) + 1
+    step = max(_CELLS // (3**count * trees.value.shape[1]), 1)
+    parts = [_mixtures(row, others[at : at + step], groups, count, trees) for at in range(0, len(others), step)]
+    return np.concatenate(parts)
+
+
+def _mixtures(row: Floats, others: Floats, groups: Ints, count: int, trees: Nodes) -> Floats:
+    places, children = 3**groups, trees.children.ravel()
+    node = np.tile(trees.roots, len(others))
+    other, condition = np.repeat(np.arange(len(others)), len(trees.roots)), np.zeros(len(node), int)
+    cells, leaves = [np.empty(0, int)], [np.empty(0, int)]
+    while len(node):
+        ended = trees.feature[node] < 0
+        cells.append(condition[ended] * len(others) + other[ended])
+        leaves.append(node[ended])
+        node, other, condition = node[~ended], other[~ended], condition[~ended]
+        feature, threshold = trees.feature[node], trees.threshold[node]
+        ours, theirs = row[feature] > threshold, others[other, feature] > threshold
+        place = places[feature]
+        digit = condition // place % 3
+        # Where the rows part and the group is still open, the walker follows ours, and a new one follows theirs.
+        parting = np.flatnonzero((ours != theirs) & (digit == 0))
+        node = children[np.r_[2 * node + np.where(digit == 1, theirs, ours), 2 * node[parting] + theirs[parting]]]
+        other, condition = np.r_[other, other[parting]], np.r_[condition, condition[parting] + place[parting]]
+        condition[parting] += 2 * place[parting]
+    cell, values = np.concatenate(cells), trees.value[np.concatenate(leaves)]
+    sums = np.array([np.bincount(cell, output, 3**count * len(others)) for output in values.T])
+    for done in range(count):
+        digits = sums.reshape(len(sums) * 2**done, 3, -1)
+        sums = (digits[:, 1:] + digits[:, :1]).reshape(len(sums), -1)
+    return sums.reshape(len(sums), 2**count, len(others)).T

@@ -7,9 +7,9 @@ import numpy as np
 from afib.analysis import Measurement
 from afib.common import spans
 from afib.findings import pauses, rate
-from afib.methods.base import Step
 from afib.recording import Beats, Recording
 from afib.steps import ecg_beats, motion_beats
+from afib.steps.step import Step
 
 _POSSIBLE_S = (0.15, 3.0)
 # The detectors' own steps, shown without settings: those belong to the default method of each signal.

@@ -8,9 +8,9 @@ from afib.common import spans
 from afib.common.spans import Spans
 from afib.dsp.filters import Filtered
 from afib.findings import pauses, rate, wide_fast
-from afib.methods.base import Step, cached
 from afib.recording import Beats, Recording
 from afib.settings import Settings, setting
+from afib.steps.step import Step, cached
 
 SHORTEST_S = 8.0
 STRIP_S, LONGEST_STRIP_S = 30.0, 65.0

@@ -9,6 +9,7 @@ from afib.analysis import Judgement
 from afib.common import spans
 from afib.common.arrays import Floats, Mask
 from afib.common.spans import Spans
+from afib.models.smoothing import smooth
 
 EPISODE_S = 30.0  # the clinical definition of an episode
 _BRIDGE_S = 20.0  # an episode carries on across an unreadable stretch up to this long
@@ -24,8 +25,6 @@ def judge_episodes(scores: Floats, rows: Spans, *, weight: float, switch: float,
     switch
         The chance that the rhythm changes from one row to the next.
     """
-    from afib.models.smoothing import smooth
-
     # A short recording's few rows carry one opinion between them, and it should count in full.
     weight = max(weight, 1 / len(scores))
     odds = smooth(weight * np.clip(scores, -6, 6).astype(float), np.where(_apart(rows), 0.5, switch))

@@ -11,9 +11,9 @@ from afib.common.arrays import Floats
 from afib.common.spans import Spans
 from afib.dsp import artefacts, axes, filters, movement
 from afib.findings import pauses, rate
-from afib.methods.base import Step, cached
 from afib.recording import Beats, Recording
 from afib.settings import Settings, setting
+from afib.steps.step import Step, cached
 
 SHORTEST_S = 19.5  # a nominal 20 s, less what a sensor loses on starting
 _ADVICE = "Lie still on your back with the phone flat on the breastbone, do not talk, and record for a minute or more."

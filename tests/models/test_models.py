@@ -63,8 +63,9 @@ def test_shapley_values_of_a_linear_model_by_hand():
 
 @pytest.mark.parametrize("estimator", [HistGradientBoostingClassifier(max_iter=20), RandomForestClassifier(9)])
 def test_trees_score_all_mixtures_at_once_as_they_would_one_by_one(estimator):
-    trees, bits = to_predictor(estimator.fit(X, THREE)), np.array([1, 2, 2, 4])
-    assert trees.on_mixtures(X[0], X[1], bits) == pytest.approx(trees(mixtures(X[0], X[1], bits)), abs=1e-6)
+    trees, groups = to_predictor(estimator.fit(X, THREE)), np.array([0, 1, 1, 2])
+    one_by_one = np.array([trees(mixtures(X[0], other, groups)) for other in X[1:4]])
+    assert trees.on_mixtures(X[0], X[1:4], groups) == pytest.approx(one_by_one, abs=1e-6)
 
 
 def test_contributions_add_up_to_the_score():

@@ -7,7 +7,7 @@ from afib import methods
 from afib.analysis import Analysis
 from afib.common.spans import Span
 from afib.figures.steps import draw
-from afib.methods.base import Step
+from afib.steps.step import Step
 from afib.ui.shared import widgets
 from afib.ui.shared.escaping import escape
 from afib.ui.shared.state import Notebook

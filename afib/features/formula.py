@@ -1,0 +1,33 @@
+"""Declare a feature together with its formula, so that no name depends on a place in another list."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+from afib.common.arrays import Floats
+from afib.features.table import Feature
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Formula(Generic[T]):
+    """A feature, and how its value comes from a `T`: an object that holds what several formulas share."""
+
+    name: str
+    label: str
+    group: str
+    unit: str
+    compute: Callable[[T], Any]
+    cue: str = ""
+
+
+def features(formulas: Sequence[Formula[T]]) -> tuple[Feature, ...]:
+    return tuple(Feature(f.name, f.label, f.group, f.unit, f.cue) for f in formulas)
+
+
+def evaluate(formulas: Sequence[Formula[T]], source: T) -> Floats:
+    """Return the formulas' values, along a new last axis."""
+    return np.moveaxis(np.array([formula.compute(source) for formula in formulas], float), 0, -1)

@@ -1,0 +1,46 @@
+"""A step of a method, and the cache that lets a changed setting redo only the later steps."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import wraps
+from typing import Literal, TypeVar
+
+from afib.recording import Recording
+from afib.settings import Settings
+
+S = TypeVar("S", bound=Settings)
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Step:
+    """One cell of the notebook. Its settings and its result in `Measurement.steps` go by its `id`."""
+
+    id: str
+    page: Literal["preprocessing", "spectra", "rhythm", "result"]
+    title: str
+    sentence: str
+
+
+def cached(
+    step: str | None, *, edited: bool = True
+) -> Callable[[Callable[[Recording, S], T]], Callable[[Recording, S], T]]:
+    """Keep a step's last result on the recording, until a setting up to that step changes (None: it reads none).
+
+    One result a step bounds the memory, and it goes when the recording does. `edited` is False for a slow
+    step that beats added or removed by hand cannot change.
+    """
+
+    def decorate(compute: Callable[[Recording, S], T]) -> Callable[[Recording, S], T]:
+        @wraps(compute)
+        def lookup(recording: Recording, settings: S) -> T:
+            slot = compute.__module__, compute.__name__
+            key = settings.through(step) if step else (), edited and recording.edits
+            entry = recording.cache.get(slot)
+            if entry is None or entry[0] != key:
+                entry = recording.cache[slot] = key, compute(recording, settings)
+            return entry[1]
+
+        return lookup
+
+    return decorate
