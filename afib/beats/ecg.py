@@ -20,6 +20,7 @@ from afib.common.edits import Edits, carried
 from afib.dsp import artefacts, filters
 
 RATE_HZ = 200.0
+USUAL_LIKENESS, ODD_LIKENESS = 0.9, 0.85  # a beat's correlation with the median one
 _PIECE_S, _MARGIN_S = 300.0, 5.0
 _SHORTEST_S = 3.0
 _BLOCK_S = 2.0  # long enough to hold a beat

@@ -9,7 +9,7 @@ import numpy as np
 from afib.common.arrays import Floats
 from afib.features.table import Feature
 
-T = TypeVar("T")
+T = TypeVar("T", contravariant=True)
 
 
 @dataclass(frozen=True)

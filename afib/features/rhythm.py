@@ -4,7 +4,6 @@ AF draws each interval afresh from one broad distribution. Premature beats make 
 breathing makes a smooth wave. Nearly all measures are on log intervals, and so do not depend on the rate.
 """
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,11 +11,13 @@ import numpy as np
 from afib.common.arrays import Floats, Ints
 from afib.features import formula
 from afib.features.formula import Formula
-from afib.features.rhythm_windows import FLOOR, Sorted, Windows, count, deviation, mean, percent, total
+from afib.features.ragged import Sorted, count, mean, total
+from afib.features.rhythm_windows import FLOOR, Windows, deviation, percent
 from afib.features.table import Feature, FeatureTable
 from afib.recording import Beats
 
 SCALES = (16, 48, 128)  # intervals in the windows around each row
+_QUOTED = 48  # the scale that reasons speak of
 ROW_INTERVALS = 4
 FEWEST_INTERVALS = 12
 _LONGEST_BREAK_S = 20.0  # windows reach across shorter untrusted stretches, but never pair intervals across one
@@ -107,9 +108,7 @@ _FORMULAS: tuple[Formula[Windows], ...] = (
 WINDOW_FEATURES = tuple(replace(feature, cue=feature.name) for feature in formula.features(_FORMULAS))
 FEATURES = (
     *(
-        replace(
-            f, name=f"{f.name}_{scale}", label=f"{f.label} ({scale} beats)", cue=f.cue if scale == SCALES[1] else ""
-        )
+        Feature(f"{f.name}_{scale}", f"{f.label} ({scale} beats)", f.group, f.unit, f.cue if scale == _QUOTED else "")
         for scale in SCALES
         for f in WINDOW_FEATURES
     ),
@@ -134,16 +133,16 @@ def rhythm_features(beats: Beats, stride: int = 1) -> FeatureTable:
         starts, once, shared = np.unique(offset + np.clip(centred, 0, length - size), True, True)
         columns.append(_describe(x, index, starts, size[once])[shared])
     values = np.column_stack((*columns, np.minimum(length, SCALES[-1]).astype(np.float32)))
-    return FeatureTable(
-        FEATURES, values, np.column_stack((beats.times_s[index[first]], beats.times_s[index[last] + 1]))
-    )
+    return FeatureTable(FEATURES, values, beats.times_s[np.column_stack((index[first], index[last] + 1))])
 
 
-def whole_rhythms(strips: Sequence[Beats]) -> Floats:
-    """Describe each strip's trusted intervals as one window, by `WINDOW_FEATURES`; NaN where they are too few."""
-    index = np.concatenate([np.flatnonzero(strip.trusted) for strip in strips])
-    x = log_intervals(np.concatenate([strip.rr_ms[strip.trusted] for strip in strips]))
-    sizes = np.array([strip.trusted.sum() for strip in strips])
+def whole_rhythms(rr_s: Floats) -> Floats:
+    """Describe each row of intervals as one window, by `WINDOW_FEATURES`; NaN where they are too few.
+
+    An interval that is not trusted is NaN.
+    """
+    known = np.isfinite(rr_s)
+    x, index, sizes = log_intervals(1000 * rr_s[known]), np.nonzero(known)[1], known.sum(axis=1)
     return _describe(np.r_[x, np.float32(0)], np.r_[index, 0], _starts(sizes), sizes)
 
 

@@ -10,25 +10,12 @@ from functools import cached_property
 import numpy as np
 
 from afib.common.arrays import Floats, Ints, Mask
+from afib.features.ragged import Sorted, mean
 
 FLOOR = 0.7  # added to spreads before dividing: about the timing precision of a beat detector
 _FEWEST_PAIRS, _FEWEST_LAGGED, _FEWEST_TRIPLES = 5, 4, 5
 _NEAR = 0.3  # of the difference that chance gives
 _ROW_APART = 1e4  # more than any log interval, so that sorted rows laid end to end stay sorted
-
-
-def count(values: Floats) -> Ints:
-    return values.shape[1] - np.isnan(values).sum(axis=1)
-
-
-def total(values: Floats) -> Floats:
-    return np.add.reduce(values, axis=1, where=values == values, dtype=float)
-
-
-def mean(values: Floats, fewest: int = 1) -> Floats:
-    """Return each row's mean; NaN where it has under `fewest` values."""
-    known = count(values)
-    return total(values) / np.where(known >= fewest, known, np.nan)
 
 
 def percent(hits: Mask, among: Mask) -> Floats:
@@ -38,22 +25,6 @@ def percent(hits: Mask, among: Mask) -> Floats:
 def deviation(values: Floats) -> Floats:
     """Return the mean distance from the mean; NaN for under two values."""
     return mean(np.abs(values - mean(values, 2).astype(np.float32)[:, None]))
-
-
-class Sorted:
-    """Rows in rising order, for their quantiles."""
-
-    def __init__(self, values: Floats) -> None:
-        self.values, self.count = np.sort(values, axis=1), count(values)
-
-    def at(self, places: Ints) -> Floats:
-        return self.values[np.arange(len(places)), np.minimum(places, self.values.shape[1] - 1)]
-
-    def quantile(self, share: float) -> Floats:
-        last = np.maximum(self.count - 1, 0)
-        low = (share * last).astype(int)
-        below = self.at(low)
-        return below + (share * last - low) * (self.at(np.minimum(low + 1, last)) - below)
 
 
 @dataclass(frozen=True)
@@ -147,7 +118,8 @@ class Windows:
             _keep_closest(triple, np.maximum(distance, apart[1:], out=distance), lag)
         size = np.where((size := self.triples.sum(axis=1)) >= _FEWEST_TRIPLES, size, np.nan)
         foresight = (doubles.sum(axis=0) + 0.5) * size * (size - 1) / 2 / (singles.sum(axis=0) + 1.0) ** 2
-        return Repeats(*(Sorted(closest.T).quantile(0.5) + 0 * size for closest in (pair, triple)), foresight)
+        pair, triple = (np.where(np.isnan(size), np.nan, Sorted(closest.T).median) for closest in (pair, triple))
+        return Repeats(pair, triple, foresight)
 
 
 def _keep_closest(closest: Floats, distance: Floats, lag: int) -> None:

@@ -9,7 +9,8 @@ from afib.common import spans
 from afib.common.arrays import Floats
 from afib.common.spans import Span
 from afib.dsp.filters import Filtered
-from afib.features.atrial import P_WINDOW_S, MedianBeat
+from afib.features.ecg import p_wave
+from afib.features.ecg.strips import MedianBeat
 from afib.features.poincare import BIN_MS, ORIGIN_MS, REACH_MS, AfEvidence, HankelMap
 from afib.figures.plot import BLUE, GREEN, GREY, Plot, faint, in_view, titled
 from afib.recording import Recording
@@ -73,7 +74,7 @@ def median_beat(beat: MedianBeat, when: str) -> go.Figure:
         lags_ms, scale * beat.high, "Middle half of the beats", width=0, fill="tonexty", fillcolor=faint(BLUE, 0.25)
     )
     plot.line(lags_ms, scale * beat.median, f"Median beat, {when}", width=2.2)
-    plot.shade(1000 * spans.of([P_WINDOW_S]), "P-wave window", GREEN)
+    plot.shade(1000 * spans.of([p_wave.WINDOW_S]), "P-wave window", GREEN)
     return plot.figure()
 
 

@@ -20,7 +20,7 @@ from afib.dsp.filters import Filtered
 from afib.dsp.movement import sensor_rows
 from afib.dsp.segments import Segments
 from afib.dsp.ssa import Decomposed, reconstruct
-from afib.features.atrial import MedianBeat
+from afib.features.ecg.strips import MedianBeat
 from afib.features.poincare import AfEvidence, HankelMap
 from afib.features.spectral import SpectralEntropy, Welch
 from afib.features.table import ByAxis, ByStrip, FeatureTable

@@ -1,21 +1,25 @@
 """Vary real single-lead strips into kinds that the training set has few of. The results are marked as simulated."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import signal
 
 from afib.beats.ecg import EcgBeats
+from afib.common import spans
 from afib.common.arrays import Floats
-from afib.features import atrial
+from afib.features.ecg.strips import MedianBeat, Strips
 from afib.lab.augment import blocked
-from afib.recording import Recording, Reference
+from afib.recording import Beats, Recording, Reference
 
 _P_WAVE_S, _COMPLEX_S = (-0.3, -0.06), (-0.06, 0.48)
 
 
-def _template(found: EcgBeats) -> atrial.MedianBeat:
-    fs = found.filtered.fs
-    x = np.nan_to_num(found.filtered.data[0]).astype(float)
-    return atrial.median_beat(atrial.beat_windows(x, np.round(found.times_s * fs).astype(int), fs), fs)
+def _template(found: EcgBeats) -> MedianBeat:
+    """Return the median of all beats, usual or not."""
+    whole = spans.of([(0, found.filtered.data.shape[1] / found.filtered.fs)])
+    alike = replace(found, likeness=np.ones(len(found.times_s)))
+    return Strips(alike, Beats.at(found.times_s), whole).template.each()[0]
 
 
 def _laid(wave: Floats, start_s: float, times_s: Floats, fs: float, samples: int) -> Floats:

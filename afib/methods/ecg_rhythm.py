@@ -9,7 +9,8 @@ import numpy as np
 
 from afib.analysis import Judgement, Measurement
 from afib.common import progress, spans
-from afib.features import ecg_strip
+from afib.features import ecg
+from afib.features.ecg import strips
 from afib.features.rhythm import rhythm_features
 from afib.features.table import ByStrip, FeatureTable
 from afib.methods.base import Method
@@ -24,6 +25,8 @@ from afib.wording.scale import PROBABILITY
 if TYPE_CHECKING:
     from afib.models.fit import Rows
 
+_LEAST_TRUSTED = 0.15  # of a strip; the classifier calls those noisy that are little better
+_RELIABLE_S = 20.0
 _HOLE_S = 4.0  # a strip's classifier sees past a doubtful beat or two, but learns nothing from a longer hole
 
 
@@ -32,22 +35,23 @@ def _measure(recording: Recording, settings: EcgSettings) -> Measurement:
     found = ecg_beats.measure(recording, settings)
     if found.beats is None:
         return found
-    every, rows, templates, kept = found.steps["quality"].beats, [], [], []
-    strips = ecg_beats.readable(ecg_beats.strips(recording), found.beats, 0.15)
-    for strip in progress.track(strips, "Measuring strips", len(strips)):
-        if described := ecg_strip.describe(found.steps["beats"], every, strip):
-            rows.append(described[0])
-            templates.append(described[1])
-            kept.append(strip)
+    readable = ecg_beats.readable(ecg_beats.strips(recording), found.beats, _LEAST_TRUSTED)
+    rows, templates, kept = [], [], []
+    for batch in strips.in_batches(found.steps["beats"], found.steps["quality"].beats, readable):
+        rows.append(ecg.describe(batch))
+        templates += batch.template.each()
+        kept.append(batch.spans)
+        progress.report("Measuring strips", len(templates), len(readable))
     if not rows:
-        return replace(found, problem=ecg_beats.no_strip(ecg_strip.FEWEST_BEATS))
-    features = FeatureTable(ecg_strip.FEATURES, np.array(rows), spans.of(kept))
+        return replace(found, problem=ecg_beats.no_strip(strips.FEWEST_BEATS))
+    order = np.argsort(np.vstack(kept)[:, 0])
+    features = FeatureTable(ecg.FEATURES, np.vstack(rows)[order], np.vstack(kept)[order])
     judged_s = spans.total(features.spans)
-    brief = (f"Only {judged_s:.0f} s could be judged. 30 s or more is more reliable.",) * (judged_s < 20)
-    steps = {**found.steps, "median_beat": ByStrip(templates, features.spans)}
+    brief = (f"Only {judged_s:.0f} s could be judged. 30 s or more is more reliable.",)
+    steps = {**found.steps, "median_beat": ByStrip([templates[index] for index in order], features.spans)}
     holes = spans.complement(found.beats.readable, *recording.span_s)
     used = spans.complement(holes[np.diff(holes)[:, 0] >= _HOLE_S], *recording.span_s)
-    return replace(found, steps=steps, features=features, warnings=brief, used=used)
+    return replace(found, steps=steps, features=features, warnings=brief if judged_s < _RELIABLE_S else (), used=used)
 
 
 class EcgRhythm(Method[EcgSettings]):

@@ -73,7 +73,7 @@ def _mixtures(row: Floats, others: Floats, groups: Ints, count: int, trees: Node
         other, condition = np.r_[other, other[parting]], np.r_[condition, condition[parting] + place[parting]]
         condition[parting] += 2 * place[parting]
     cell, values = np.concatenate(cells), trees.value[np.concatenate(leaves)]
-    sums = np.array([np.bincount(cell, output, 3**count * len(others)) for output in values.T])
+    sums = np.array([np.bincount(cell, output, 3**count * len(others)) for output in values.T], float)
     for done in range(count):
         digits = sums.reshape(len(sums) * 2**done, 3, -1)
         sums = (digits[:, 1:] + digits[:, :1]).reshape(len(sums), -1)
