@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage, signal
 
-from afib.beats.ecg import EcgBeats, windows
+from afib.beats.ecg import EcgBeats
 from afib.beats.motion import MotionBeats
 from afib.beats.sequence import LONGEST_S
 from afib.common import spans
@@ -14,6 +14,7 @@ from afib.common.arrays import Floats, Mask
 from afib.common.spans import Spans
 from afib.dsp.filters import moving_mean
 from afib.dsp.movement import sensor_rows
+from afib.dsp.windows import windows
 from afib.recording import Beats
 
 _WINDOW_BEATS = 9

@@ -1,11 +1,15 @@
 """Let slow loops say how far they are, without knowing whether a page, a terminal or nobody is watching."""
 
-from collections.abc import Callable, Iterable, Iterator
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
 
 T = TypeVar("T")
+R = TypeVar("R")
+_MOST_THREADS = 4
 Listener = Callable[[str, int, int], None]
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
@@ -30,3 +34,15 @@ def track(items: Iterable[T], what: str, total: int) -> Iterator[T]:
     for done, item in enumerate(items, 1):
         yield item
         report(what, done, total)
+
+
+def in_threads(work: Callable[[T], R], items: Sequence[T], what: str) -> list[R]:
+    """Do work that lets go of the interpreter, as filters do, on a few cores. Returns the results in order."""
+    threads = min(len(items), os.cpu_count() or 1, _MOST_THREADS)
+    if threads < 2:
+        return list(track(map(work, items), what, len(items)))
+    pool = ThreadPoolExecutor(threads)
+    try:
+        return list(track(pool.map(work, items), what, len(items)))
+    finally:  # a listener raises when its visitor moves on, and the rest is then not wanted
+        pool.shutdown(cancel_futures=True)

@@ -11,6 +11,8 @@ from scipy import fft, ndimage, signal
 from afib.common.arrays import Floats, complete, runs
 
 _SHORTEST_STRETCH_S = 1.0
+_HIGHEST = 0.47  # of the sampling rate, for a band's upper edge
+_NARROWEST = 0.8  # a band's lower edge over its upper
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +27,11 @@ class Filtered:
 
 def by_stretch(x: Floats, fs: float, apply: Callable[[Floats], Floats]) -> Floats:
     """Apply a filter to each stretch without NaN. Scraps under a second become gaps."""
+    whole = complete(x)
+    if whole.all() and len(whole) >= _SHORTEST_STRETCH_S * fs:
+        return np.ascontiguousarray(apply(np.asarray(x, float)))
     result = np.full(x.shape, np.nan)
-    for start, end in runs(complete(x)):
+    for start, end in runs(whole):
         if end - start >= _SHORTEST_STRETCH_S * fs:
             result[..., start:end] = apply(x[..., start:end].astype(float))
     return result
@@ -46,16 +51,34 @@ def brick_wall(x: Floats, fs: float, low_hz: float, high_hz: float) -> Floats:
     return by_stretch(x, fs, apply)
 
 
+class ZeroPhase:
+    """A filter run both ways, as `scipy.signal.sosfiltfilt` does, but with its resting state worked out only once."""
+
+    def __init__(self, sections: Floats, padding: int | None = None) -> None:
+        self._sections, self._rest = sections, signal.sosfilt_zi(sections)
+        self._padding = 3 * (2 * len(sections) + 1) if padding is None else padding
+
+    def __call__(self, x: Floats) -> Floats:
+        """Filter along the last axis, counting from the first sample so that no offset rings."""
+        x, pad = x - x[..., :1], self._padding
+        x = np.concatenate((-x[..., pad:0:-1], x, 2 * x[..., -1:] - x[..., -2 : -pad - 2 : -1]), axis=-1)
+        rest = self._rest.reshape(len(self._rest), *[1] * (x.ndim - 1), 2)
+        for _ in range(2):
+            x = signal.sosfilt(self._sections, x, zi=rest * x[..., :1])[0][..., ::-1]
+        return x[..., pad:-pad]
+
+
 @lru_cache(maxsize=64)
-def _butterworth(fs: float, low_hz: float, high_hz: float, order: int) -> Floats:
-    high_hz = min(high_hz, 0.47 * fs)
-    return signal.butter(order, (min(low_hz, 0.8 * high_hz), high_hz), "bandpass", fs=fs, output="sos")
+def butterworth(fs: float, low_hz: float, high_hz: float, order: int = 2) -> ZeroPhase:
+    """Return a band-pass without delay. The band is kept below half the rate."""
+    high_hz = min(high_hz, _HIGHEST * fs)
+    band_hz = min(low_hz, _NARROWEST * high_hz), high_hz
+    return ZeroPhase(signal.butter(order, band_hz, "bandpass", fs=fs, output="sos"))
 
 
 def band_pass(x: Floats, fs: float, low_hz: float, high_hz: float, order: int = 2) -> Floats:
-    """Butterworth band-pass, run both ways for zero delay. The band is kept below half the rate."""
-    sections = _butterworth(fs, low_hz, high_hz, order)
-    return by_stretch(x, fs, lambda piece: signal.sosfiltfilt(sections, piece - piece[..., :1]))
+    """Apply a Butterworth band-pass to a signal that may have gaps."""
+    return by_stretch(x, fs, butterworth(fs, low_hz, high_hz, order))
 
 
 def resample(x: Floats, fs: float, target_hz: float) -> tuple[Floats, float]:

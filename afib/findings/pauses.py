@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from afib.beats.ecg import EcgBeats, windows
+from afib.beats import qrs
+from afib.beats.ecg import EcgBeats
 from afib.beats.motion import MotionBeats
 from afib.common import spans
 from afib.common.arrays import Floats, Mask
@@ -20,7 +21,9 @@ _NEIGHBOURS = 8  # beats on each side, which give the size of a beat and of the 
 # The largest swing in a pause, against a beat's. P waves may carry on, as in heart block.
 _ECG_STEEPNESS, _ECG_SWING, _CHEST_STRENGTH = 0.35, 0.6, 0.6
 _A_BEAT = 0.7  # in another lead
-_NOISY = 0.1
+_NOISY = 0.1  # of a beat's steepness
+_WHOLE_HZ = (1, 30)
+_SOUND_S = 0.1
 _DEAD = 0.1  # of the noise between beats: a lead that has come off is quieter than a body
 _CLEAR = 0.55  # of the usual contrast of chest beats; the search fills a pause with fainter ones
 
@@ -54,7 +57,7 @@ def _activity(raw: Floats, fs: float, stretch: slice, beats_s: Floats) -> Floats
 
     They are NaN for a lead that cannot say, being missing, dead or too noisy.
     """
-    steep, wide = (np.abs(filters.band_pass(raw, fs, *band_hz)) for band_hz in ((7, 30), (1, 30)))
+    steep, wide = (np.abs(filters.band_pass(raw, fs, *band_hz)) for band_hz in (qrs.STEEP_HZ, _WHOLE_HZ))
     beat = np.array([_at_beats(size, beats_s, fs) for size in (steep, wide)])
     usual_noise = np.median(np.nan_to_num(np.delete(steep, stretch)))
     if not _DEAD * usual_noise < np.median(steep[stretch]) < _NOISY * beat[0]:
@@ -71,7 +74,7 @@ def in_motion(found: MotionBeats, judged: Beats) -> list[Finding]:
 
     def still(stretch: slice, around: slice, beats_s: Floats) -> bool:
         piece = filters.Filtered(found.filtered.data[:, around], fs, found.filtered.channels)
-        strength = movement.strength(movement.balanced(piece), fs, 0.1)
+        strength = movement.strength(movement.balanced(piece), fs, _SOUND_S)
         return bool(strength[stretch].max() < _CHEST_STRENGTH * _at_beats(strength, beats_s, fs))
 
     # A phone that is lifted off the chest also goes quiet, so here the beats must come back.
@@ -80,7 +83,7 @@ def in_motion(found: MotionBeats, judged: Beats) -> list[Finding]:
 
 def _at_beats(size: Floats, beats_s: Floats, fs: float) -> float:
     peaks = np.minimum(np.round(beats_s * fs).astype(int), len(size) - 1)
-    return float(np.median(windows(np.nan_to_num(size), peaks, -0.08, 0.08, fs).max(axis=1)))
+    return float(np.median(qrs.heights(np.nan_to_num(size), peaks, fs)))
 
 
 def _still(
@@ -100,5 +103,7 @@ def _still(
         stretch = slice(round((start_s + _AFTER_S) * fs) - first, round((stop_s - _BEFORE_S) * fs) - first)
         if still(stretch, slice(first, round((max(near_s[-1], stop_s) + 1) * fs)), near_s - first / fs):
             ends = index == len(beats_s) - 1
-            found.append(_finding(start_s, stop_s, " The recording ends there: a lead may have come off." * int(ends)))
+            found.append(
+                _finding(start_s, stop_s, " The recording ends there: a lead may have come off." if ends else "")
+            )
     return found

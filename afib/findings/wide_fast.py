@@ -4,11 +4,12 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
-from afib.beats.ecg import EcgBeats, correlation, windows
+from afib.beats.ecg import EcgBeats
 from afib.common import spans
 from afib.common.arrays import Floats, runs
 from afib.common.spans import Spans
 from afib.dsp import filters
+from afib.dsp.windows import correlation, windows
 from afib.findings.finding import Finding
 from afib.findings.rate import FAST_BPM
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from afib.beats.ecg import USUAL_LIKENESS, EcgBeats
+from afib.beats.qrs import COMPARED_S
 from afib.common.arrays import Floats, Ints, Mask
 from afib.common.spans import Spans
 from afib.features import ragged
@@ -101,7 +102,7 @@ class Strips:
     @cached_property
     def qrs_likeness(self) -> Floats:
         """Each complex's correlation with the strip's own median one."""
-        qrs = self.template.between(-0.1, 0.14)
+        qrs = self.template.between(*COMPARED_S)
         beats, usual = (
             x - x.mean(axis=-1, keepdims=True) for x in (self.beats[..., qrs], self.template.median[:, qrs])
         )
