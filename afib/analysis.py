@@ -24,7 +24,7 @@ from afib.wording import reasons
 from afib.wording.scale import SCORE, Scale
 from afib.wording.statement import Statement, Verdict
 
-_ALL_AF = 0.95  # the few beats outside such a burden are the episodes' own edges
+THROUGHOUT = 0.95  # the few beats outside such a burden of AF are the episodes' own edges
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,7 +121,7 @@ class Analysis:
 
     def _findings(self) -> tuple[Finding, ...]:
         found, beats = list(self.measurement.findings), self.measurement.beats or self.measurement.pulse
-        if beats is not None and self.verdict != "unreadable" and (self.judgement.af_burden or 0) < _ALL_AF:
+        if beats is not None and self.verdict != "unreadable" and (self.judgement.af_burden or 0) < THROUGHOUT:
             found += premature.find(beats, self.judgement.episodes)
         return tuple(sorted(found, key=lambda finding: finding.start_s))
 

@@ -19,3 +19,8 @@ def quoted(text: object, limit: int = 60) -> str:
     """Return a value from a file, made short and printable, for use in a message."""
     clean = "".join(letter if letter.isprintable() else "?" for letter in str(text)[: limit + 1])
     return f'"{clean[:limit]}…"' if len(clean) > limit else f'"{clean}"'
+
+
+def counted(count: int, noun: str) -> str:
+    """Write "1 gap" or "3 gaps"."""
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"

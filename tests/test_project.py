@@ -50,7 +50,7 @@ def test_imports_run_one_way():
         ("import afib.cli, afib.ui.shared.page, afib.ui.shared.uploads", {"scipy", "sklearn"}),
         (
             "import afib; afib.analyze(afib.read('sample_data/simulated_af.csv')).to_dict()",
-            {"sklearn", "streamlit", "plotly"},
+            {"sklearn", "streamlit", "plotly", "numba"},
         ),
     ],
 )
@@ -67,6 +67,18 @@ def test_each_packaged_model_is_small_measured_and_documented(method):
     assert card.settings == methods.get(method).settings_type().model_dump()
     assert min(card.evaluation.sensitivity.total, card.evaluation.specificity.total) > 0
     assert docs.page(method).read_text(encoding="utf-8") == docs.rewritten(method), "run python -m afib.export.docs"
+
+
+def test_the_folders_say_where_things_belong():
+    def modules(folder):
+        return {path.stem for path in (APP_ROOT / folder).glob("*.py")} - {"__init__", "__main__"}
+
+    def packages(folder):
+        return {path.parent.name for path in (APP_ROOT / folder).glob("*/*.py")}
+
+    assert modules("afib") == {"analysis", "errors", "recording", "settings"}
+    assert modules("afib/methods") == {"base", *(entry.partition(":")[0] for entry in methods.REGISTRY.values())}
+    assert packages("tests") <= packages("afib")
 
 
 def test_the_public_names_are_listed():

@@ -15,14 +15,13 @@ from scipy import ndimage, signal
 from afib.beats import qrs
 from afib.beats.qrs import HALF_QRS_S, REFRACTORY_S
 from afib.common import progress
-from afib.common.arrays import Floats, Ints, runs
+from afib.common.arrays import SD_A_MEDIAN, Floats, Ints, runs
 from afib.common.edits import Edits, carried
 from afib.dsp import artefacts, filters
 from afib.dsp.windows import row_medians, windows
 
 RATE_HZ = 200.0
 USUAL_LIKENESS, ODD_LIKENESS = 0.9, 0.85  # a beat's correlation with the median one
-SD_A_MEDIAN = 1.4826  # the standard deviation of Gaussian noise over its median size
 _PIECE_S, _MARGIN_S = 300.0, 5.0
 _SHORTEST_S = 3.0
 _MAINS_HZ, _NOTCH_QUALITY = (50, 60), 15

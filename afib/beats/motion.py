@@ -12,7 +12,7 @@ from scipy import fft, ndimage, signal
 
 from afib.beats.sequence import SHORTEST_S, best_path
 from afib.common import spans
-from afib.common.arrays import Floats, Ints, Mask, nearest, runs
+from afib.common.arrays import SD_A_MEDIAN, Floats, Ints, Mask, nearest, runs
 from afib.common.edits import Edits, carried
 from afib.dsp import filters, movement
 from afib.dsp.whitening import whiten
@@ -28,7 +28,18 @@ _FIRST_COST = 0.15  # taken off each candidate while the rate is unknown, so tha
 _SLOPE = 1.5  # log-odds for each standard deviation of match
 _SPREAD = 0.3  # of log intervals; AF's is about 0.2
 _SURE_BEATS_HZ = 0.8  # the median of this many best matches is a beat, even in a slow heart
+_SUREST = 1.3  # times a typical match; a jolt that matches better is no surer a beat
+_USUAL_S = 0.8  # the interval that is assumed until one is found
 _SAME_BEAT_S = 0.12
+_SHORTEST_PIECE_S = 4.0
+_TAPER = 0.3  # of the template's length
+_SURROUNDINGS, _SURROUNDINGS_S = 0.2, 2.5  # their share in the local strength, and their length
+_QUIETEST = 0.01  # of the usual energy, so that a gap matches nothing
+_RIPPLE_S, _SOUND_S = 0.02, 0.04  # smoothing that keeps one ripple, and one heart sound
+_SEEDS_APART_S, _MATCHES_APART_S = 0.5, 0.45  # longer than a systole, so that a second sound is passed over
+_SEED_SHIFT_S = 0.1  # puts a seed's burst early in its window, leaving room for the second sound
+_FAINTEST, _PEAKS_APART_S = 0.5, 0.06  # of a candidate, in standard deviations; and about one ripple
+_SHOWN_S, _SHOWN_BEATS = (-0.15, 0.55), 200  # the mean beat's span, and the most beats in it
 _LONGEST_SYSTOLE_S, _SYSTOLE_SCATTER_S = 0.41, 0.04
 _LEAST_PAIRED = 0.5  # of the beats
 _DIASTOLE = 1.25  # times the systole, at least; a fast pulse has no such alternation
@@ -73,11 +84,12 @@ class _Matcher:
     def __init__(self, white: Floats, fs: float, template_s: float) -> None:
         self.fs, self.samples = fs, white.shape[1]
         self.length = filters.odd_samples(template_s, fs)
-        self.taper = signal.windows.tukey(self.length, 0.3).astype(np.float32)
+        self.taper = signal.windows.tukey(self.length, _TAPER).astype(np.float32)
         self.energy = (white**2).sum(axis=0)
         # A little of the surroundings' strength keeps a faint echo in a quiet pause from matching well.
-        local = 0.8 * filters.moving_mean(self.energy, fs, template_s) + 0.2 * filters.moving_mean(self.energy, fs, 2.5)
-        self.scale = np.sqrt(np.maximum(local, 1e-2) * self.length)
+        own, around = (filters.moving_mean(self.energy, fs, window_s) for window_s in (template_s, _SURROUNDINGS_S))
+        local = (1 - _SURROUNDINGS) * own + _SURROUNDINGS * around
+        self.scale = np.sqrt(np.maximum(local, _QUIETEST) * self.length)
         self._size = fft.next_fast_len(self.samples + self.length, real=True)
         self._spectrum = fft.rfft(white, self._size)
         self._padded = np.pad(white, ((0, 0), (self.length, self.length)))
@@ -109,8 +121,8 @@ def find_beats(filtered: filters.Filtered, template_s: float = 0.5) -> MotionBea
     inside = (times_s >= 0) & (times_s < samples / fs) & (times_s > np.r_[-1, np.maximum.accumulate(times_s)[:-1]])
     times_s, contrast, rivals = times_s[inside], contrast[inside], rivals[inside]
 
-    lags = np.arange(round(-0.15 * fs), round(0.55 * fs))
-    clearest = np.round(times_s[np.argsort(-contrast)[: min(len(times_s) // 2, 200)]] * fs).astype(int)
+    lags = np.arange(*(round(lag_s * fs) for lag_s in _SHOWN_S))
+    clearest = np.round(times_s[np.argsort(-contrast)[: min(len(times_s) // 2, _SHOWN_BEATS)]] * fs).astype(int)
     windows = np.nan_to_num(filtered.data[:, np.clip(clearest[:, None] + lags, 0, samples - 1)])
     return MotionBeats(
         filtered, times_s, match, contrast, rivals[:-1], windows.sum(axis=1) / max(len(clearest), 1), lags / fs
@@ -134,7 +146,7 @@ def _find_in_piece(x: Floats, fs: float, template_s: float) -> tuple[Floats, Flo
     """Return the match, and rows of beat times, contrasts and rivals; None if nothing recurs."""
     level = movement.strength(x, fs, 1.0)
     live = x.any(axis=0) & (level > 0)
-    if live.sum() < 4 * fs:
+    if live.sum() < _SHORTEST_PIECE_S * fs:
         return None
     loudness = level / np.median(level[live])
     white = whiten(x / np.maximum(1, loudness / _LOUDEST), fs) * np.sqrt(live.mean())
@@ -144,7 +156,9 @@ def _find_in_piece(x: Floats, fs: float, template_s: float) -> tuple[Floats, Flo
         return None
     found = _without_second_sounds(matcher, found, live)
     # Beats are timed at the template's first strong ripple, the first heart sound.
-    shift = int(ndimage.gaussian_filter1d((found.template**2).sum(axis=0), 0.02 * fs)[: matcher.length // 2].argmax())
+    shift = int(
+        ndimage.gaussian_filter1d((found.template**2).sum(axis=0), _RIPPLE_S * fs)[: matcher.length // 2].argmax()
+    )
     shift -= matcher.length // 2
     beats_s = found.times_s[found.path]
     beside = np.abs(found.times_s - beats_s[nearest(beats_s, found.times_s)]) < _SAME_BEAT_S
@@ -171,9 +185,11 @@ def _search(
         # A sample holds only the best matches, so the level is then taken from a fixed count.
         count = int(_SURE_BEATS_HZ * live.sum() / matcher.fs)
         typical = np.median(contrast[nearest(candidates, beats)] if usual_s else np.sort(contrast)[-count:])
-        evidence = _SLOPE * (np.minimum(contrast, 1.3 * typical) - _CENTRE * typical)
+        evidence = _SLOPE * (np.minimum(contrast, _SUREST * typical) - _CENTRE * typical)
         if not usual_s:
-            usual_s = _median_interval(times_s[best_path(times_s, evidence - _FIRST_COST * typical, 0.8, 2 * _SPREAD)])
+            usual_s = _median_interval(
+                times_s[best_path(times_s, evidence - _FIRST_COST * typical, _USUAL_S, 2 * _SPREAD)]
+            )
         path = best_path(times_s, evidence, usual_s, _SPREAD, shortest_s)
         beats, usual_s = candidates[path], _median_interval(times_s[path])
     found = _Search(template, match, candidates, times_s, contrast, path, shortest_s)
@@ -205,19 +221,23 @@ def _without_second_sounds(matcher: _Matcher, found: _Search, live: Mask) -> _Se
 
 
 def _median_interval(times_s: Floats) -> float:
-    return float(np.median(np.diff(times_s))) if len(times_s) > 1 else 0.8
+    return float(np.median(np.diff(times_s))) if len(times_s) > 1 else _USUAL_S
 
 
 def _seed(matcher: _Matcher, calm: Mask, length_s: float) -> Ints:
     """Try bursts of energy as templates, and return the best matches of the one that recurs best."""
     fs = matcher.fs
-    peaks = signal.find_peaks(ndimage.gaussian_filter1d(matcher.energy, 0.04 * fs), distance=int(0.5 * fs))[0]
+    peaks = signal.find_peaks(
+        ndimage.gaussian_filter1d(matcher.energy, _SOUND_S * fs), distance=int(_SEEDS_APART_S * fs)
+    )[0]
     peaks = peaks[calm[peaks]]
     best, best_matches = -np.inf, np.empty(0, int)
     for peak in np.unique(peaks[np.linspace(0, len(peaks) - 1, _SEEDS).astype(int)]) if len(peaks) else ():
-        template = matcher.windows(np.array([min(peak + int(0.1 * fs), matcher.samples - 1)]))[:, 0] * matcher.taper
+        template = (
+            matcher.windows(np.array([min(peak + int(_SEED_SHIFT_S * fs), matcher.samples - 1)]))[:, 0] * matcher.taper
+        )
         match = matcher.correlate(template / np.linalg.norm(template))
-        found = signal.find_peaks(match, height=0, distance=int(0.45 * fs))[0]
+        found = signal.find_peaks(match, height=0, distance=int(_MATCHES_APART_S * fs))[0]
         # The very best match is the seed itself. Even a slow heart gives one beat in two seconds.
         found = found[np.argsort(-match[found])[1 : max(int(length_s / 2), _FEWEST_BEATS) + 1]]
         if match[found].sum() > best:
@@ -237,8 +257,8 @@ def _candidates(matcher: _Matcher, beats: Ints, live: Mask) -> tuple[Floats, Flo
     members = matcher.levelled(beats) * matcher.taper
     template = members.sum(axis=1)
     match = matcher.correlate(template)
-    background = 1.4826 * np.median(np.abs(match[live])) + 1e-9
-    peaks = signal.find_peaks(match, height=0.5 * background, distance=int(0.06 * matcher.fs))[0]
+    background = SD_A_MEDIAN * np.median(np.abs(match[live])) + 1e-9
+    peaks = signal.find_peaks(match, height=_FAINTEST * background, distance=int(_PEAKS_APART_S * matcher.fs))[0]
     # Any piece of noise matches a template that it is part of, so its own share is taken out.
     closest = nearest(beats, peaks)
     overlaps = np.abs(beats[closest] - peaks) < matcher.length

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 Floats: TypeAlias = NDArray[np.floating[Any]]
 Ints: TypeAlias = NDArray[np.integer[Any]]
 Mask: TypeAlias = NDArray[np.bool_]
+SD_A_MEDIAN = 1.4826  # the standard deviation of Gaussian noise over its median size
 
 
 def runs(mask: Mask) -> Ints:

@@ -23,7 +23,7 @@ def to_notebook(analysis: Analysis, path: str) -> bytes:
     """
     method, recording, setup = methods.get(analysis.method), analysis.recording, Setup.of(analysis)
     options = "".join(f", {name}={value!r}" for name, value in recording.reading.items())
-    marks = " ".join(filter(None, ("This recording is simulated." * recording.simulated, recording.edits.describe())))
+    marks = f"{'This recording is simulated.' if recording.simulated else ''} {recording.edits.describe()}".strip()
     cells = [
         (f"# AF analysis with {method.title}\n\n{method.summary} {marks}\n\n{DISCLAIMER}\n\n## Read the recording\n\n"
          "Put it beside this notebook, or change the path. Several sensor files go in one folder.",
@@ -32,10 +32,10 @@ def to_notebook(analysis: Analysis, path: str) -> bytes:
     if edits := recording.edits.model_dump(exclude_defaults=True):
         arguments = "".join(f"    {name}={value!r},\n" for name, value in edits.items())
         cells.append(("## Repeat the edits", f"recording = recording.edited(\n{arguments})"))
-    model = ', model=afib.load_model("my.afibmodel")' * bool(setup.model_checksum)
+    model = ', model=afib.load_model("my.afibmodel")' if setup.model_checksum else ""
     cells.append(
         (
-            "## Analyse" + "\n\nThis used a model of your own: give the path of its file." * bool(model),
+            "## Analyse\n\nThis used a model of your own: give the path of its file." if model else "## Analyse",
             f"settings = {pformat(setup.settings, sort_dicts=False)}\n"
             f"analysis = afib.analyze(recording, {method.id!r}, settings{model})",
         )

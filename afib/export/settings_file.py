@@ -93,8 +93,9 @@ class Setup(BaseModel):
         """Apply the edits if this is their recording; otherwise say what came from another one."""
         if recording.checksum == self.checksum:
             return recording.edited(**self.edits.model_dump())
-        notes = ["its edits were not applied"] * (self.edits != Edits())
-        notes += [f"its sampling rate of {recording.fs:g} Hz was used"] * (self.reading.fs == recording.fs)
+        notes = ["its edits were not applied"] if self.edits != Edits() else []
+        if self.reading.fs == recording.fs:
+            notes.append(f"its sampling rate of {recording.fs:g} Hz was used")
         warning = f"The settings were saved for another recording: {' and '.join(notes)}."
         return replace(recording, warnings=(*recording.warnings, warning)) if notes else recording
 

@@ -1,8 +1,22 @@
 """Statistics of beat intervals. Intervals run along the last axis, so windows are done all at once."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from afib.common.arrays import Floats
+
+
+class Poincare(NamedTuple):
+    sd1: Floats
+    sd2: Floats
+
+
+class FetalIndices(NamedTuple):
+    yeh: Floats
+    zugaib: Floats
+    huey: Floats
+    de_haan: Floats
 
 
 def median_change(rr: Floats, order: int = 1) -> Floats:
@@ -20,9 +34,10 @@ def pnn50(changes_ms: Floats) -> Floats:
     return 100 * (np.abs(changes_ms) > 50 + 1e-6).mean(axis=-1)
 
 
-def poincare(before: Floats, after: Floats) -> tuple[Floats, Floats]:
+def poincare(before: Floats, after: Floats) -> Poincare:
     """Return SD1 and SD2: the spread of pairs of neighbours across and along the line of identity."""
-    return (after - before).std(axis=-1, ddof=1) / 2**0.5, (after + before).std(axis=-1, ddof=1) / 2**0.5
+    across, along = after - before, after + before
+    return Poincare(sd1=across.std(axis=-1, ddof=1) / 2**0.5, sd2=along.std(axis=-1, ddof=1) / 2**0.5)
 
 
 def turning_point_ratio(x: Floats) -> Floats:
@@ -31,7 +46,7 @@ def turning_point_ratio(x: Floats) -> Floats:
     return (steps[..., :-1] * steps[..., 1:] < 0).mean(axis=-1)
 
 
-def fetal_indices(rr_ms: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+def fetal_indices(rr_ms: Floats) -> FetalIndices:
     """Return the short-term variability indices of Yeh, Zugaib, Huey and de Haan (Czabanski 2020, 7 to 13)."""
     before, after = rr_ms[..., :-1], rr_ms[..., 1:]
     relative = (before - after) / (before + after)
@@ -40,4 +55,4 @@ def fetal_indices(rr_ms: Floats) -> tuple[Floats, Floats, Floats, Floats]:
     # The paper's text counts the steps that change sign; its equation 12, as printed, counts the others.
     huey = (np.abs(steps_bpm[..., 1:]) * (steps_bpm[..., :-1] * steps_bpm[..., 1:] < 0)).sum(axis=-1)
     low, high = np.percentile(np.degrees(np.arctan2(after, before)), (25, 75), axis=-1)
-    return relative.std(axis=-1, ddof=1), zugaib, huey, high - low
+    return FetalIndices(yeh=relative.std(axis=-1, ddof=1), zugaib=zugaib, huey=huey, de_haan=high - low)

@@ -38,7 +38,7 @@ def paper(filtered: Filtered, recording: Recording, view: Span, beats_s: Floats)
     lead, (times_s, millivolts, middle, half) = filtered.channels[0], trace(filtered, recording, view)
     to_mv = recording.unit(lead) in MILLIVOLTS
     plot = Plot(
-        "Time (s) · 25 mm/s" + " · 10 mm/mV" * to_mv,
+        "Time (s) · 25 mm/s · 10 mm/mV" if to_mv else "Time (s) · 25 mm/s",
         [titled(lead, "mV" if to_mv else "a.u.")],
         height=int(115 + 75 * half),
         x_range=view,

@@ -9,7 +9,15 @@ from afib.errors import AfibError, AmbiguousFileError, quoted
 from afib.io import files as file_tools
 from afib.io import limits, vocabulary
 from afib.io.contents import Contents
-from afib.io.stages import collect_files, detect_format, guess_columns, identify_columns, put_on_grid, sum_intervals
+from afib.io.stages import (
+    collect_files,
+    decompress,
+    detect_format,
+    guess_columns,
+    identify_columns,
+    put_on_grid,
+    sum_intervals,
+)
 from afib.io.stages.identify_columns import Stream
 from afib.recording import SIGNAL_NAMES, Recording, Signal
 
@@ -63,7 +71,7 @@ def read_files(
         raise AfibError(f"The unit of intervals cannot be {quoted(unit)}: use s or ms.")
     given = {"signal": signal, "fs": fs, "columns": dict(columns or {}), "unit": unit}
     signal = signal or ("rr" if unit else None)
-    contents = detect_format.read_contents(file_tools.unpack(files))
+    contents = detect_format.read_contents(decompress.unpack(files))
     labels = tuple(identify_columns.labels(contents.tables))
     name = name or min(files, key=lambda file: (file_tools.suffix(file) != ".hea", file))
     try:

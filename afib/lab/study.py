@@ -78,8 +78,9 @@ def run(
                 ]
 
     simulated = any(outcome.simulated for outcome in outcomes)
+    kind = "simulated recordings" if simulated else "recordings"
     card = Card(
-        training_data=f"{len(usable)} {'simulated ' * simulated}recordings of {len(set(training.people))} people, "
+        training_data=f"{len(usable)} {kind} of {len(set(training.people))} people, "
         "with the labels that came with them. Every part of a recording counts under its label.",
         settings=settings.model_dump(),
         limits="Simulated recordings are no evidence of clinical accuracy." if simulated else "",

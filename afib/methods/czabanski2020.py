@@ -14,8 +14,9 @@ from scipy.special import expit, logit
 from afib.analysis import Judgement, Measurement
 from afib.common import progress
 from afib.common.arrays import Floats, Mask
-from afib.features import intervals
-from afib.features.table import Feature, FeatureTable
+from afib.features import formula, intervals
+from afib.features.formula import Formula
+from afib.features.table import FeatureTable
 from afib.methods.base import Method
 from afib.models.classifier import Classifier
 from afib.recording import Beats, Recording
@@ -32,24 +33,6 @@ TRAINING_BEATS = 17_000
 _BLOCK = 20_000  # windows measured at once, which bounds the memory
 _RATE, _SPREAD, _CHANGE = "Heart rate", "Spread of the rate", "Beat-to-beat irregularity"
 _FETAL = "Fetal variability indices"
-FEATURES = (
-    Feature("hr", "This beat's rate", _RATE, "bpm"),
-    Feature("median", "Median rate", _RATE, "bpm"),
-    Feature("mad", "Median deviation of the rate", _SPREAD, "bpm", "rate_deviation"),
-    Feature("quantile", "Upper quantile of the rate", _RATE, "bpm"),
-    Feature("fast", "Share of fast beats", _RATE),
-    Feature("mean", "Mean rate", _RATE, "bpm"),
-    Feature("sd", "SD of the rate", _SPREAD, "bpm"),
-    Feature("rmssd", "RMSSD", _CHANGE, "ms"),
-    Feature("pnn50", "pNN50", _CHANGE, "%", "pnn50"),
-    Feature("sd1", "SD1", _CHANGE, "ms"),
-    Feature("sd2", "SD2", _SPREAD, "ms"),
-    Feature("tpr", "Turning point ratio", "Turning points"),
-    Feature("yeh", "Yeh's index", _FETAL),
-    Feature("zugaib", "Zugaib's index", _FETAL),
-    Feature("huey", "Huey's index", _FETAL, "bpm"),
-    Feature("de_haan", "De Haan's index", _FETAL, "degrees"),
-)
 
 
 class CzabanskiSettings(Settings):
@@ -81,26 +64,42 @@ class CzabanskiSettings(Settings):
         return self
 
 
+class _Windows:
+    """Windows of intervals, one a row."""
+
+    def __init__(self, rr_ms: Floats, settings: CzabanskiSettings) -> None:
+        self.rr_ms, self.rate, self.changes_ms = rr_ms, 60000 / rr_ms, np.diff(rr_ms)
+        self.median, self.quantile = np.quantile(self.rate, (0.5, settings.quantile), axis=1)
+        self.fast = (self.rate >= settings.fast_from_bpm) & (self.rate <= settings.fast_to_bpm)
+        self.poincare = intervals.poincare(rr_ms[:, :-1], rr_ms[:, 1:])
+        self.fetal = intervals.fetal_indices(rr_ms)
+
+
+_FORMULAS: tuple[Formula[_Windows], ...] = (
+    Formula("hr", "This beat's rate", _RATE, "bpm", lambda w: w.rate[:, w.rate.shape[1] // 2]),
+    Formula("median", "Median rate", _RATE, "bpm", lambda w: w.median),
+    Formula("mad", "Median deviation of the rate", _SPREAD, "bpm",
+            lambda w: np.median(np.abs(w.rate - w.median[:, None]), axis=1), "rate_deviation"),
+    Formula("quantile", "Upper quantile of the rate", _RATE, "bpm", lambda w: w.quantile),
+    Formula("fast", "Share of fast beats", _RATE, "", lambda w: w.fast.mean(axis=1)),
+    Formula("mean", "Mean rate", _RATE, "bpm", lambda w: w.rate.mean(axis=1)),
+    Formula("sd", "SD of the rate", _SPREAD, "bpm", lambda w: w.rate.std(axis=1, ddof=1)),
+    Formula("rmssd", "RMSSD", _CHANGE, "ms", lambda w: intervals.rmssd(w.changes_ms)),
+    Formula("pnn50", "pNN50", _CHANGE, "%", lambda w: intervals.pnn50(w.changes_ms), "pnn50"),
+    Formula("sd1", "SD1", _CHANGE, "ms", lambda w: w.poincare.sd1),
+    Formula("sd2", "SD2", _SPREAD, "ms", lambda w: w.poincare.sd2),
+    Formula("tpr", "Turning point ratio", "Turning points", "", lambda w: intervals.turning_point_ratio(w.rr_ms)),
+    Formula("yeh", "Yeh's index", _FETAL, "", lambda w: w.fetal.yeh),
+    Formula("zugaib", "Zugaib's index", _FETAL, "", lambda w: w.fetal.zugaib),
+    Formula("huey", "Huey's index", _FETAL, "bpm", lambda w: w.fetal.huey),
+    Formula("de_haan", "De Haan's index", _FETAL, "degrees", lambda w: w.fetal.de_haan),
+)  # fmt: skip
+FEATURES = formula.features(_FORMULAS)
+
+
 def describe(rr_ms: Floats, settings: CzabanskiSettings) -> Floats:
     """Return `FEATURES` for windows of intervals, one a row."""
-    rate, changes = 60000 / rr_ms, np.diff(rr_ms)
-    median, quantile = np.quantile(rate, (0.5, settings.quantile), axis=1)
-    return np.column_stack(
-        (
-            rate[:, rate.shape[1] // 2],
-            median,
-            np.median(np.abs(rate - median[:, None]), axis=1),
-            quantile,
-            ((rate >= settings.fast_from_bpm) & (rate <= settings.fast_to_bpm)).mean(axis=1),
-            rate.mean(axis=1),
-            rate.std(axis=1, ddof=1),
-            intervals.rmssd(changes),
-            intervals.pnn50(changes),
-            *intervals.poincare(rr_ms[:, :-1], rr_ms[:, 1:]),
-            intervals.turning_point_ratio(rr_ms),
-            *intervals.fetal_indices(rr_ms),
-        )
-    ).astype(np.float32)
+    return formula.evaluate(_FORMULAS, _Windows(rr_ms, settings)).astype(np.float32)
 
 
 def beat_features(beats: Beats, settings: CzabanskiSettings) -> FeatureTable:

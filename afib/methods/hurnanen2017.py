@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Literal, Self
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -12,9 +13,11 @@ from afib.beats.autocorrelation import Cycles, cycle_lengths
 from afib.dsp import artefacts, filters
 from afib.dsp.segments import Segments, segment
 from afib.errors import AfibError
+from afib.features import formula
+from afib.features.formula import Formula
 from afib.features.intervals import median_change
 from afib.features.spectral import SpectralEntropy, spectral_entropy
-from afib.features.table import Feature, FeatureTable
+from afib.features.table import FeatureTable
 from afib.methods.base import Method
 from afib.models.classifier import Classifier
 from afib.recording import Recording
@@ -25,10 +28,13 @@ from afib.steps.step import Step, cached
 if TYPE_CHECKING:
     from afib.models.fit import Rows
 
-FEATURES = (
-    Feature("entropy", "Spectral entropy", "Spread of the spectrum", "nats", "entropy"),
-    Feature("log_hrv", "Log HRV", "Beat-to-beat irregularity", "", "log_cycle_change"),
-)
+_FORMULAS: tuple[Formula[Mapping[str, Any]], ...] = (
+    Formula("entropy", "Spectral entropy", "Spread of the spectrum", "nats",
+            lambda steps: steps["entropy"].entropy, "entropy"),
+    Formula("log_hrv", "Log HRV", "Beat-to-beat irregularity", "",
+            lambda steps: np.log1p(median_change(1000 * steps["cycles"].lengths_s)), "log_cycle_change"),
+)  # fmt: skip
+FEATURES = formula.features(_FORMULAS)
 _CHOICES = {"both": ("entropy", "log_hrv"), "entropy": ("entropy",), "hrv": ("log_hrv",)}
 
 
@@ -158,7 +164,7 @@ class Hurnanen(Method[HurnanenSettings]):
 
     def measure(self, recording: Recording, settings: HurnanenSettings) -> Measurement:
         segments = _segments(recording, settings)
-        steps = {
+        steps: dict[str, Any] = {
             "filter": _filtered(recording, settings),
             "artefacts": _artefacts(recording, settings),
             "segments": segments,
@@ -166,12 +172,8 @@ class Hurnanen(Method[HurnanenSettings]):
         }
         if not len(segments):
             return guard.no_segment(recording, steps, segments)
-        entropy, cycles = _entropy(recording, settings), _cycles(recording, settings)
-        values = np.column_stack((entropy.entropy, np.log1p(median_change(1000 * cycles.lengths_s))))
-        measured = Measurement(
-            steps | {"entropy": entropy, "cycles": cycles},
-            FeatureTable(FEATURES, values, segments.spans),
-        )
+        steps |= {"entropy": _entropy(recording, settings), "cycles": _cycles(recording, settings)}
+        measured = Measurement(steps, FeatureTable(FEATURES, formula.evaluate(_FORMULAS, steps), segments.spans))
         return any_beats.with_pulse(recording, measured)
 
     def variant(self, features: tuple[str, ...], settings: HurnanenSettings) -> str:

@@ -13,10 +13,12 @@ from afib.beats.autocorrelation import Cycles, cycle_lengths
 from afib.common.arrays import Floats
 from afib.dsp import artefacts, filters
 from afib.dsp.segments import Segments, segment
+from afib.features import formula
 from afib.features.entropy import entropies
+from afib.features.formula import Formula
 from afib.features.intervals import median_change
 from afib.features.spectral import SpectralEntropy, spectral_entropy
-from afib.features.table import ByAxis, Feature, FeatureTable
+from afib.features.table import ByAxis, FeatureTable
 from afib.features.waveform import run_ratio
 from afib.methods.base import Method
 from afib.models.classifier import Classifier
@@ -29,18 +31,9 @@ if TYPE_CHECKING:
     from afib.models.fit import Rows
 
 _HRV, _TPR = "Cycle variability (HRV)", "Turning points of the signal (TPR)"
-# In the order of the paper's Table II.
-FEATURES = (
-    Feature("sp_ent", "Spectral entropy", "Spectral entropy", "nats", "entropy"),
-    Feature("hrv", "HRV", _HRV, "ms", "cycle_change"),
-    Feature("hr", "Median cycle", "Cycle length (HR)", "samples"),
-    *(Feature(f"tpr{n}", f"TPR {n}", _TPR) for n in (1, 2, 3)),
-    Feature("rri_tpr", "RRI-TPR", "Turning points of the cycles (RRI-TPR)"),
-    Feature("ap_en", "Approximate entropy", "Approximate entropy"),
-    Feature("hrv2", "HRV 2", _HRV, "ms"),
-    Feature("hrv3", "HRV 3", _HRV, "ms"),
-    *(Feature(f"tpr{n}", f"TPR {n}", _TPR) for n in range(4, 12)),
-)
+_BANDS = 5
+_ENTROPY_STEP_S = 0.125  # the signal is thinned to this for its approximate entropy
+_FLOOR = 1 / 6  # of the highest peak, under which power is noise
 
 
 class LahdenojaSettings(Settings):
@@ -97,7 +90,7 @@ def _entropy(recording: Recording, settings: LahdenojaSettings) -> SpectralEntro
     filtered, segments = _filtered(recording, settings), _segments(recording, settings)
     cardiac = filters.remove_median(filtered.data, filtered.fs, settings.median_window_s)
     rectified = np.maximum(segments.cut(filters.upright(cardiac, segments.cut(cardiac))), 0)
-    return spectral_entropy(rectified, segments.fs, segments.spans, (1, settings.band_high_hz), 1 / 6)
+    return spectral_entropy(rectified, segments.fs, segments.spans, (1, settings.band_high_hz), _FLOOR)
 
 
 @cached("cycles")
@@ -109,7 +102,7 @@ def _cycles(recording: Recording, settings: LahdenojaSettings) -> Cycles:
 
 def turning_points(x: Floats, fs: float, settings: LahdenojaSettings) -> tuple[list[Floats], list[Floats]]:
     """Return the TPR of five bands of the segments: rectified and smoothed, and as they are."""
-    edges_hz = np.geomspace(settings.tpr_low_hz, settings.tpr_high_hz, 6)
+    edges_hz = np.geomspace(settings.tpr_low_hz, settings.tpr_high_hz, _BANDS + 1)
     hz, spectrum = fft.rfftfreq(x.shape[-1], 1 / fs), fft.rfft(x)
     smoothed, plain = [], []
     for low_hz, high_hz in pairwise(edges_hz):
@@ -119,26 +112,45 @@ def turning_points(x: Floats, fs: float, settings: LahdenojaSettings) -> tuple[l
     return smoothed, plain
 
 
+class _Segments:
+    """The segments of every axis: arrays go by axis, segment and time."""
+
+    def __init__(self, recording: Recording, settings: LahdenojaSettings) -> None:
+        filtered = _filtered(recording, settings)
+        self.x, self.fs = _segments(recording, settings).cut(filtered.data), filtered.fs
+        self.entropy = _entropy(recording, settings).entropy
+        self.cycles_ms = 1000 * _cycles(recording, settings).lengths_s
+        self.smoothed, self.plain = turning_points(self.x, self.fs, settings)
+
+
+def _band_tpr(number: int, band: int, *, smoothed: bool) -> Formula[_Segments]:
+    return Formula(f"tpr{number}", f"TPR {number}", _TPR, "", lambda s: (s.smoothed if smoothed else s.plain)[band])
+
+
+# In the order of the paper's Table II.
+_FORMULAS: tuple[Formula[_Segments], ...] = (
+    Formula("sp_ent", "Spectral entropy", "Spectral entropy", "nats", lambda s: s.entropy, "entropy"),
+    Formula("hrv", "HRV", _HRV, "ms", lambda s: median_change(s.cycles_ms), "cycle_change"),
+    Formula("hr", "Median cycle", "Cycle length (HR)", "samples",
+            lambda s: np.median(s.cycles_ms, axis=-1) * six_axes.RATE_HZ / 1000),
+    Formula("tpr1", "TPR 1", _TPR, "", lambda s: run_ratio(s.x)),
+    _band_tpr(2, 0, smoothed=True),
+    _band_tpr(3, 0, smoothed=False),
+    Formula("rri_tpr", "RRI-TPR", "Turning points of the cycles (RRI-TPR)", "", lambda s: run_ratio(s.cycles_ms)),
+    Formula("ap_en", "Approximate entropy", "Approximate entropy", "",
+            lambda s: entropies(s.x[..., :: round(_ENTROPY_STEP_S * s.fs)])[0]),
+    Formula("hrv2", "HRV 2", _HRV, "ms", lambda s: median_change(s.cycles_ms, 2)),
+    Formula("hrv3", "HRV 3", _HRV, "ms", lambda s: median_change(np.abs(np.diff(s.cycles_ms)))),
+    *(_band_tpr(3 + band, band, smoothed=True) for band in range(1, _BANDS)),
+    *(_band_tpr(7 + band, band, smoothed=False) for band in range(1, _BANDS)),
+)  # fmt: skip
+FEATURES = formula.features(_FORMULAS)
+
+
 @cached("features")
 def _features(recording: Recording, settings: LahdenojaSettings) -> ByAxis:
-    filtered, segments = _filtered(recording, settings), _segments(recording, settings)
-    x, cycles_ms = segments.cut(filtered.data), 1000 * _cycles(recording, settings).lengths_s
-    smoothed, plain = turning_points(x, filtered.fs, settings)
-    columns = (
-        _entropy(recording, settings).entropy,
-        median_change(cycles_ms),
-        np.median(cycles_ms, axis=-1) * six_axes.RATE_HZ / 1000,
-        run_ratio(x),
-        smoothed[0],
-        plain[0],
-        run_ratio(cycles_ms),
-        entropies(x[..., :: round(0.125 * filtered.fs)])[0],
-        median_change(cycles_ms, 2),
-        median_change(np.abs(np.diff(cycles_ms))),
-        *smoothed[1:],
-        *plain[1:],
-    )
-    return ByAxis(FEATURES, filtered.channels, np.stack(columns, axis=-1).swapaxes(0, 1), segments.spans)
+    values = formula.evaluate(_FORMULAS, _Segments(recording, settings)).swapaxes(0, 1)
+    return ByAxis(FEATURES, _filtered(recording, settings).channels, values, _segments(recording, settings).spans)
 
 
 class Lahdenoja(Method[LahdenojaSettings]):

@@ -11,7 +11,8 @@ from afib.analysis import Judgement, Measurement
 from afib.common import progress, spans
 from afib.common.arrays import Floats, ratio
 from afib.dsp import filters
-from afib.features import intervals, poincare
+from afib.features import formula, intervals, poincare
+from afib.features.formula import Formula
 from afib.features.spectral import Welch, welch_shares
 from afib.features.table import ByStrip, Feature, FeatureTable
 from afib.methods.base import Method
@@ -27,18 +28,7 @@ if TYPE_CHECKING:
 RATE_HZ = 300.0
 FEWEST_BEATS = 6
 _SIZE, _ORDER = "Beat-to-beat irregularity", "Order of the intervals"
-_INTERVAL_FEATURES = (
-    Feature("heart_rate", "Heart rate", "Heart rate", "bpm"),
-    Feature("rr_mean", "Mean RR", "Heart rate", "ms"),
-    Feature("rr_sd", "SD of RR", _SIZE, "ms", "interval_sd"),
-    Feature("sd1", "SD1", _SIZE, "ms"),
-    Feature("sd2", "SD2", _SIZE, "ms"),
-    Feature("sd_ratio", "SD1 / SD2", _ORDER),
-    Feature("ccm", "Complex correlation measure", _ORDER),
-    Feature("afev", "AFEv", "AF evidence (ΔRR plot)", "", "afev"),
-    Feature("hank_rr", "HankDist of RR", _ORDER),
-    Feature("hank_drr", "HankDist of dRR", _ORDER),
-)
+_LEAST_TRUSTED = 0.3  # of a strip, for the guard
 
 
 class MeiSettings(Settings):
@@ -67,20 +57,27 @@ def _spectral_features(hz: Floats) -> tuple[Feature, ...]:
     return tuple(Feature(f"psd_{f:.1f}", f"Power at {f:.1f} Hz", g, "dB") for f, g in zip(hz, groups, strict=True))
 
 
-def _interval_values(rr_ms: Floats, length_s: float, afev: float, hank_rr: float, settings: MeiSettings) -> list[float]:
-    sd1, sd2 = intervals.poincare(rr_ms[:-1], rr_ms[1:])
-    return [
-        60 * (len(rr_ms) + 1) / length_s,
-        rr_ms.mean(),
-        rr_ms.std(ddof=1),
-        float(sd1),
-        float(sd2),
-        float(ratio(sd1, sd2)),
-        poincare.complex_correlation(rr_ms, signed=settings.ccm_areas == "signed"),
-        afev,
-        hank_rr,
-        poincare.hankel_map(np.diff(rr_ms)).distance,
-    ]
+class _Strip:
+    def __init__(self, rr_ms: Floats, length_s: float, settings: MeiSettings) -> None:
+        self.rr_ms, self.length_s, self.signed = rr_ms, length_s, settings.ccm_areas == "signed"
+        self.spread = intervals.poincare(rr_ms[:-1], rr_ms[1:])
+        self.evidence, self.hankel = poincare.af_evidence(rr_ms), poincare.hankel_map(rr_ms)
+
+
+_FORMULAS: tuple[Formula[_Strip], ...] = (
+    Formula("heart_rate", "Heart rate", "Heart rate", "bpm", lambda s: 60 * (len(s.rr_ms) + 1) / s.length_s),
+    Formula("rr_mean", "Mean RR", "Heart rate", "ms", lambda s: s.rr_ms.mean()),
+    Formula("rr_sd", "SD of RR", _SIZE, "ms", lambda s: s.rr_ms.std(ddof=1), "interval_sd"),
+    Formula("sd1", "SD1", _SIZE, "ms", lambda s: s.spread.sd1),
+    Formula("sd2", "SD2", _SIZE, "ms", lambda s: s.spread.sd2),
+    Formula("sd_ratio", "SD1 / SD2", _ORDER, "", lambda s: ratio(s.spread.sd1, s.spread.sd2)),
+    Formula("ccm", "Complex correlation measure", _ORDER, "",
+            lambda s: poincare.complex_correlation(s.rr_ms, signed=s.signed)),
+    Formula("afev", "AFEv", "AF evidence (ΔRR plot)", "", lambda s: s.evidence.value, "afev"),
+    Formula("hank_rr", "HankDist of RR", _ORDER, "", lambda s: s.hankel.distance),
+    Formula("hank_drr", "HankDist of dRR", _ORDER, "", lambda s: poincare.hankel_map(np.diff(s.rr_ms)).distance),
+)  # fmt: skip
+_INTERVAL_FEATURES = formula.features(_FORMULAS)
 
 
 @cached("hankel")
@@ -93,7 +90,7 @@ def _measure(recording: Recording, settings: MeiSettings) -> Measurement:
     lead = recording.data[recording.channels.index(detected.filtered.channels[0])]
     strips = ecg_beats.strips(recording)
     if settings.quality_guard and found.beats is not None:
-        strips = ecg_beats.readable(strips, found.beats, 0.3)
+        strips = ecg_beats.readable(strips, found.beats, _LEAST_TRUSTED)
     unbroken = spans.covered(ecg_beats.missing(detected.filtered), beats.intervals) == 0
     rows, evidence, maps, kept = [], [], [], []
     for start_s, end_s in progress.track(strips, "Measuring strips", len(strips)):
@@ -104,12 +101,10 @@ def _measure(recording: Recording, settings: MeiSettings) -> Measurement:
             piece = lead[round(start_s * recording.fs) : round(end_s * recording.fs)].astype(float)
             x = filters.resample(filters.fill_gaps(piece), recording.fs, RATE_HZ)[0]
             hz, decibels = welch_shares(x, RATE_HZ, settings.window, settings.top_hz)
-            evidence.append(poincare.af_evidence(rr_ms))
-            maps.append(poincare.hankel_map(rr_ms))
-            length_s = np.isfinite(piece).sum() / recording.fs
-            rows.append(
-                [*_interval_values(rr_ms, length_s, evidence[-1].value, maps[-1].distance, settings), *decibels]
-            )
+            strip = _Strip(rr_ms, np.isfinite(piece).sum() / recording.fs, settings)
+            evidence.append(strip.evidence)
+            maps.append(strip.hankel)
+            rows.append([*formula.evaluate(_FORMULAS, strip), *decibels])
             kept.append((start_s, end_s))
     if not rows:
         return replace(found, problem=ecg_beats.no_strip(FEWEST_BEATS))

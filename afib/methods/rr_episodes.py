@@ -24,10 +24,9 @@ from afib.steps.step import S, Step, cached
 if TYPE_CHECKING:
     from afib.models.fit import Rows
 
-# Chosen by record-wise cross-validation on ltafdb and nsrdb, as were the trees' sizes.
-_WEIGHT, _SWITCH = 0.3, 1e-3
 _LOST = (0.0, 0.15)  # the shares of lost time over which the bar for "not AF" comes down
 _SURE = 0.2  # of the threshold
+_RELIABLE_S = 40.0
 _PLENTY_S = 180.0  # so much signal decides by itself
 VERDICT = Step(
     "verdict",
@@ -55,8 +54,8 @@ def with_rhythm(found: Measurement) -> Measurement:
     if not len(features.values):
         return replace(found, problem=any_beats.too_few(found.beats, FEWEST_INTERVALS))
     judged_s = spans.total(features.spans)
-    brief = (f"Only {judged_s:.0f} s could be judged. A minute or more is more reliable.",) * (judged_s < 40)
-    return replace(found, features=features, warnings=(*found.warnings, *brief))
+    brief = (f"Only {judged_s:.0f} s could be judged. A minute or more is more reliable.",)
+    return replace(found, features=features, warnings=found.warnings + (brief if judged_s < _RELIABLE_S else ()))
 
 
 class RhythmModel(Method[S]):
@@ -73,7 +72,7 @@ class RhythmModel(Method[S]):
         assert features is not None
         scores = classifier.score(features.columns(classifier.features))
         threshold = settings.model_dump()["threshold"]
-        found = judge_episodes(scores, features.spans, weight=_WEIGHT, switch=_SWITCH, threshold=threshold)
+        found = judge_episodes(scores, features.spans, threshold=threshold)
         if found.verdict == "not_af" and (doubt := _doubt(scores, features.spans, threshold)):
             return Judgement("unreadable", doubt)
         return found

@@ -3,21 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from itertools import pairwise
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
-from scipy import signal
 
 from afib.analysis import Judgement, Measurement
-from afib.beats.autocorrelation import cycle_lengths
 from afib.common import progress, spans
 from afib.common.arrays import Floats, complete
 from afib.dsp import filters, ssa
 from afib.dsp.segments import Segments, segment
-from afib.features import intervals, spectral, waveform
-from afib.features.entropy import entropies
-from afib.features.table import ByAxis, Feature, FeatureTable
+from afib.features import formula
+from afib.features.motion_segments import FORMULAS, MotionSegments
+from afib.features.table import ByAxis, FeatureTable
 from afib.methods.base import Method
 from afib.models.classifier import Classifier
 from afib.recording import Recording
@@ -29,49 +26,13 @@ if TYPE_CHECKING:
     from afib.models.fit import Rows
 
 MEMBERS = ("ksvm", "forest", "robustboost")
-_BANDS_HZ = (0.5, 1.5, 5, 10, 15, 20)
 _BLOCK_SAMPLES = 100_000  # of each signal measured at once, which bounds the memory
-_SHAPE, _PEAKS, _POWER = "Shape of the spectrum", "Spectral peaks", "Power by band"
-_CYCLE, _HRV, _ENTROPY = "Periodicity", "Cycle variability (HRV)", "Entropies"
-_ROUGH, _SIZE = "Roughness of the signal", "Distribution of amplitudes"
-_MEASURES = (
-    Feature("zcr", "Zero-crossing rate", _ROUGH),
-    Feature("energy_entropy", "Energy entropy", _ENTROPY, "nats"),
-    Feature("centroid", "Spectral centroid", _SHAPE, "Hz"),
-    Feature("spread", "Spectral spread", _SHAPE, "Hz"),
-    Feature("flux", "Spectral flux", _SHAPE),
-    Feature("roll_off", "Spectral roll-off", _SHAPE, "Hz"),
-    Feature("f0", "Fundamental frequency", "Heart rate", "Hz"),
-    Feature("hr", "Heart rate", "Heart rate", "bpm"),
-    Feature("hnr", "Harmonic-to-noise ratio", _CYCLE, "dB", "harmonics"),
-    *(Feature(f"peak{n}", f"Height of peak {n}", _PEAKS) for n in range(1, 7)),
-    *(Feature(f"peak{n}_hz", f"Frequency of peak {n}", _PEAKS, "Hz") for n in range(1, 7)),
-    *(Feature(f"band{a:g}", f"Power at {a:g} to {b:g} Hz", _POWER) for a, b in pairwise(_BANDS_HZ)),
-    Feature("mas", "Median amplitude spectrum", _POWER),
-    Feature("main_peak", "Autocovariance at zero", _SIZE),
-    Feature("side_lag", "Lag of its side peak", _CYCLE, "s"),
-    Feature("side_peak", "Height of its side peak", _CYCLE),
-    Feature("ap_en", "Approximate entropy", _ENTROPY),
-    Feature("samp_en", "Sample entropy", _ENTROPY),
-    Feature("sp_en", "Spectral entropy", _ENTROPY, "nats"),
-    Feature("shannon", "Shannon energy", _ENTROPY),
-    Feature("tpr", "Turning point ratio", _ROUGH),
-    Feature("rmssd", "RMSSD", _HRV, "ms"),
-    Feature("hrv_median", "Median change of cycle", _HRV, "ms", "cycle_change"),
-    Feature("hrv_power", "Power of the cycle series", _HRV, "ms²"),
-    Feature("higuchi", "Higuchi dimension", _ROUGH),
-    Feature("activity", "Hjorth activity", _SIZE),
-    Feature("mobility", "Hjorth mobility", _ROUGH),
-    Feature("complexity", "Hjorth complexity", _ROUGH),
-    Feature("skewness", "Skewness", _SIZE),
-    Feature("kurtosis", "Kurtosis", _SIZE),
-    Feature("mean", "Mean", _SIZE),
-    Feature("rms", "RMS", _SIZE),
-)
+_GRAVITY_S = 4.0
+_LOUDEST = 8  # usual envelopes; a larger swing is movement, and must not decide which way is up
 FEATURES = tuple(
     replace(f, name=f"{kind.lower()}.{f.name}", label=f"{f.label} ({kind})")
     for kind in ("SSA", "envelope")
-    for f in _MEASURES
+    for f in formula.features(FORMULAS)
 )
 
 
@@ -102,49 +63,17 @@ class TadiSettings(Settings):
 
 def describe(x: Floats, fs: float, settings: TadiSettings) -> Floats:
     """Return the 46 features of segments (the last two axes: segment, time), along a new last axis."""
-    centred = x - x.mean(axis=-1, keepdims=True)
-    hz, power = spectral.power_spectrum(centred, fs)
-    amplitude = np.sqrt(power)
-    density = 2 * power / (fs * (np.hamming(x.shape[-1]) ** 2).sum())
-    welch_hz, welch = signal.welch(centred, fs, "hamming", round(4 * fs), detrend=False)
-    main_peak, side_lag_s, side_peak = waveform.autocovariance_peaks(x, fs)
-    cycles_ms = 1000 * cycle_lengths(centred, fs, spans.of()).lengths_s
-    columns = (
-        waveform.zero_crossing_rate(x),
-        waveform.energy_entropy(x),
-        *spectral.centroid_and_spread(hz, amplitude),
-        spectral.flux(amplitude),
-        spectral.roll_off(welch_hz, welch, settings.roll_off / 100),
-        1 / side_lag_s,
-        60000 / np.median(cycles_ms, axis=-1),
-        spectral.harmonic_to_noise(hz, power, 1 / side_lag_s),
-        *np.moveaxis(np.concatenate(spectral.highest_peaks(welch_hz, welch, 6), axis=-1), -1, 0),
-        *np.moveaxis(spectral.band_powers(hz, density, _BANDS_HZ), -1, 0),
-        waveform.median_amplitude(x, fs),
-        main_peak,
-        side_lag_s,
-        side_peak,
-        *entropies(x[..., :: max(round(fs / settings.entropy_hz), 1)]),
-        spectral.floored_entropy(power[..., (hz >= 5) & (hz <= 80)], 1 / 6),
-        waveform.shannon_energy(x),
-        waveform.run_ratio(x),
-        intervals.rmssd(np.diff(cycles_ms)),
-        intervals.median_change(cycles_ms),
-        cycles_ms.var(axis=-1),
-        waveform.higuchi(x, settings.higuchi_k),
-        *waveform.hjorth(x),
-        *waveform.moments(x),
-        x.mean(axis=-1),
-        np.sqrt((x**2).mean(axis=-1)),
+    segments = MotionSegments(
+        x, fs, roll_off=settings.roll_off / 100, entropy_hz=settings.entropy_hz, higuchi_k=settings.higuchi_k
     )
-    return np.stack(columns, axis=-1)
+    return formula.evaluate(FORMULAS, segments)
 
 
 @cached("filter")
 def _decomposed(recording: Recording, settings: TadiSettings) -> ssa.Decomposed:
     raw, fs, channels = six_axes.prepared(recording, settings.sensors)
     # Gravity is so large that the kept components would still leak some of it.
-    raw = filters.by_stretch(raw, fs, lambda piece: piece - filters.moving_mean(piece, fs, 4.0))
+    raw = filters.by_stretch(raw, fs, lambda piece: piece - filters.moving_mean(piece, fs, _GRAVITY_S))
     bases = [ssa.basis(row, round(settings.ssa_window_s * fs), settings.ssa_keep / 100) for row in raw]
     data = np.array([ssa.reconstruct(row, fs, b.vectors[b.kept]) for row, b in zip(raw, bases, strict=True)])
     return ssa.Decomposed(data, fs, channels, raw=raw, bases=bases)
@@ -171,7 +100,7 @@ def _features(recording: Recording, settings: TadiSettings) -> ByAxis:
     # The size and sign of an axis tell the sensor, not the rhythm, so each is scaled by its usual envelope.
     size = np.nanmedian(envelope.data, axis=1, keepdims=True)
     size[~(size > 0)] = 1
-    clipped = np.clip(np.nan_to_num(found.data / size), -8, 8)
+    clipped = np.clip(np.nan_to_num(found.data / size), -_LOUDEST, _LOUDEST)
     both = np.stack((filters.upright(found.data / size, clipped), envelope.data / size), axis=1)
     count = max(_BLOCK_SAMPLES // segments.length, 2)
     blocks, starts = [], range(0, len(segments), count)

@@ -6,6 +6,7 @@ import numpy as np
 
 from afib.analysis import Measurement
 from afib.common import spans
+from afib.errors import counted
 from afib.findings import pauses, rate
 from afib.recording import Beats, Recording
 from afib.steps import ecg_beats, motion_beats
@@ -62,5 +63,5 @@ def with_pulse(recording: Recording, measured: Measurement) -> Measurement:
 def too_few(beats: Beats, needed: int) -> str:
     """Say why these beats are not enough."""
     count = int(beats.trusted.sum())
-    have = f"{count} usable interval{'s' * (count != 1)}" if count < needed else "the usable intervals are scattered"
+    have = counted(count, "usable interval") if count < needed else "the usable intervals are scattered"
     return f"Too short: {have}, and at least {needed} in a row are needed. Record for 30 s or more."

@@ -3,7 +3,7 @@
 import numpy as np
 
 from afib.analysis import Measurement
-from afib.beats import ecg, quality
+from afib.beats import ecg, impostors, quality
 from afib.common import spans
 from afib.common.spans import Spans
 from afib.dsp.filters import Filtered
@@ -15,6 +15,8 @@ from afib.steps.step import Step, cached
 SHORTEST_S = 8.0
 STRIP_S, LONGEST_STRIP_S = 30.0, 65.0
 ADVICE = "Rest the arms, keep still, make sure the electrodes touch the skin, and record for 30 s."
+_LEAST_SHARE, _ENOUGH_S = 0.3, 15.0  # of trusted beats; the classifier has a noisy class for what is a little better
+_BRIDGE_S = 10.0  # a strip reaches across a gap this long
 _LEAD_SAMPLES = 8
 _NEARLY_BEST = 0.95
 _WIDEST_RATIO = 5.0  # wider than for chest motion: an ECG shows the earliest beats, and may last a day
@@ -91,11 +93,11 @@ def measure(recording: Recording, settings: EcgSettings) -> Measurement:
         problem = f"Too short: {length_s:.1f} s, and an ECG needs at least {SHORTEST_S:.0f} s. Record for 30 s."
     elif live_s < SHORTEST_S:
         problem = f"The trace is flat or missing for all but {live_s:.0f} s. {ADVICE}"
-    elif spans.total(beats.readable) < min(0.3 * live_s, 15):
+    elif spans.total(beats.readable) < min(_LEAST_SHARE * live_s, _ENOUGH_S):
         problem = f"The trace is too noisy: too few heartbeats stand clear of the noise. {ADVICE}"
-    elif quality.is_scattered(beats, _WIDEST_RATIO):
+    elif impostors.is_scattered(beats, _WIDEST_RATIO):
         problem = f"The spikes in this trace come at times more scattered than any heart's. {ADVICE}"
-    elif quality.is_synthetic(found, beats):
+    elif impostors.is_synthetic(found, beats):
         problem = f"The trace holds spikes or waves without the shape of a heartbeat. {ADVICE}"
     else:
         return Measurement(
@@ -108,7 +110,7 @@ def strips(recording: Recording) -> Spans:
     """Return the recording as one strip if it is about as long as a watch's; otherwise as strips of 30 s or so."""
     found = spans.from_mask(recording.present, recording.fs)
     parts = [spans.of()]
-    for start_s, end_s in spans.merge(found, bridge_s=10):
+    for start_s, end_s in spans.merge(found, bridge_s=_BRIDGE_S):
         count = 1 if end_s - start_s <= LONGEST_STRIP_S else int((end_s - start_s) / STRIP_S)
         edges = np.linspace(start_s, end_s, count + 1)
         if end_s - start_s >= SHORTEST_S:

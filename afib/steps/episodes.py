@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import expit
 
-from afib.analysis import Judgement
+from afib.analysis import THROUGHOUT, Judgement
 from afib.common import spans
 from afib.common.arrays import Floats, Mask
 from afib.common.spans import Spans
@@ -13,9 +13,15 @@ from afib.models.smoothing import smooth
 
 EPISODE_S = 30.0  # the clinical definition of an episode
 _BRIDGE_S = 20.0  # an episode carries on across an unreadable stretch up to this long
+# For rows of four intervals. Chosen by record-wise cross-validation on ltafdb and nsrdb, as were the trees' sizes.
+_WEIGHT, _SWITCH = 0.3, 1e-3
+SUREST = 6.0  # log-odds; no single row may decide an episode
+_MARGIN = 0.02  # keeps a capped score on its verdict's side of the boundary
 
 
-def judge_episodes(scores: Floats, rows: Spans, *, weight: float, switch: float, threshold: float = 0.5) -> Judgement:
+def judge_episodes(
+    scores: Floats, rows: Spans, *, weight: float = _WEIGHT, switch: float = _SWITCH, threshold: float = 0.5
+) -> Judgement:
     """Smooth the log-odds of consecutive rows, and find the episodes.
 
     Parameters
@@ -27,13 +33,15 @@ def judge_episodes(scores: Floats, rows: Spans, *, weight: float, switch: float,
     """
     # A short recording's few rows carry one opinion between them, and it should count in full.
     weight = max(weight, 1 / len(scores))
-    odds = smooth(weight * np.clip(scores, -6, 6).astype(float), np.where(_apart(rows), 0.5, switch))
+    odds = smooth(weight * np.clip(scores, -SUREST, SUREST).astype(float), np.where(_apart(rows), 0.5, switch))
     found = from_odds(odds, scores, rows, threshold)
     # Smoothing piles evidence up without limit; the verdict claims no more than the model says of a typical row.
     assert found.probability is not None
     own = float(expit(scores[found.row]))
     capped = (
-        min(found.probability, max(own, 0.52)) if found.probability > 0.5 else max(found.probability, min(own, 0.48))
+        min(found.probability, max(own, 0.5 + _MARGIN))
+        if found.probability > 0.5
+        else max(found.probability, min(own, 0.5 - _MARGIN))
     )
     return replace(found, probability=capped)
 
@@ -86,7 +94,7 @@ def _most_like_af(odds: Floats, rows: Spans, apart: Mask, needed_s: float) -> tu
 def _summary(found: bool, episodes: Spans, burden: float) -> str:
     count = len(episodes)
     longest = spans.clock(np.diff(episodes).max()) if count else ""
-    if found and burden > 0.95:
+    if found and burden > THROUGHOUT:
         return "The rhythm looks like AF throughout the readable signal."
     if found:
         share = f"{burden:.0%}" if burden >= 0.01 else "under 1%"

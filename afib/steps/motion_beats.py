@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from afib.analysis import Measurement
-from afib.beats import motion, quality
+from afib.beats import impostors, motion, quality
 from afib.common import spans
 from afib.common.arrays import Floats
 from afib.common.spans import Spans
@@ -16,6 +16,7 @@ from afib.settings import Settings, setting
 from afib.steps.step import Step, cached
 
 SHORTEST_S = 19.5  # a nominal 20 s, less what a sensor loses on starting
+_LEAST_SHARE, _ENOUGH_S = 0.65, 30.0  # of trusted beats: an episode's length, or most of a shorter recording
 _ADVICE = "Lie still on your back with the phone flat on the breastbone, do not talk, and record for a minute or more."
 
 
@@ -144,11 +145,11 @@ def _problem(recording: Recording, found: motion.MotionBeats, beats: Beats, spoi
     live_s = np.isfinite(found.filtered.data[0]).sum() / found.filtered.fs
     if live_s < SHORTEST_S - 1:
         return f"The signal is flat or missing for all but {live_s:.0f} s. Keep the sensor and the screen on."
-    trusted_s, needed_s = spans.total(beats.readable), min(0.65 * live_s, 30)
+    trusted_s, needed_s = spans.total(beats.readable), min(_LEAST_SHARE * live_s, _ENOUGH_S)
     if trusted_s < needed_s:
         moving = spans.total(spans.complement(spoilt, *recording.span_s)) < live_s / 2
         cause = "The phone was moving" if moving else "No heartbeat stands clear of the noise"
         return f"{cause}: {trusted_s:.0f} s of beats can be trusted, and {needed_s:.0f} s are needed. {_ADVICE}"
-    if quality.is_coarse(recording.data) or not quality.is_heart(found, beats):
+    if impostors.is_coarse(recording.data) or not impostors.is_heart(found, beats):
         return f"The pulses in this signal behave like taps, a motor or noise, not heartbeats. {_ADVICE}"
     return ""

@@ -12,8 +12,10 @@ from afib.common.spans import Spans
 from afib.features.table import FeatureTable
 from afib.models.classifier import Classifier
 from afib.steps.ecg_beats import ADVICE
-from afib.steps.episodes import judge_episodes
+from afib.steps.episodes import SUREST, judge_episodes
 
+_STRIP_ODDS = (-7, 5)  # a strip with clear P waves outweighs the intervals, and one without them does not
+_STRIP_SWITCH = 0.1  # the chance that the rhythm changes from one strip to the next
 _SUMMARIES = {
     "af": "The trace looks like AF.",
     "normal": "The rhythm looks normal.",
@@ -67,13 +69,13 @@ def judge_strips(
     if rhythm and inside.any():
         rows = rhythm[0][inside]
         owner = np.searchsorted(strips[:, 1], rows.mean(axis=1))
-        both = (np.clip(rhythm[1][inside], -6, 6) + np.clip(scores[owner], -7, 5)) / 2
-        found = judge_episodes(both, rows, weight=0.3, switch=1e-3)
+        both = (np.clip(rhythm[1][inside], -SUREST, SUREST) + np.clip(scores[owner], *_STRIP_ODDS)) / 2
+        found = judge_episodes(both, rows)
     else:
-        owner, found = np.arange(len(kept)), judge_episodes(scores, strips, weight=1, switch=0.1)
+        owner, found = np.arange(len(kept)), judge_episodes(scores, strips, weight=1, switch=_STRIP_SWITCH)
     shares = {label: float(np.mean(labels[kept] == label)) for label in ("normal", "not_af")}
     label = "af" if found.verdict == "af" else "normal" if shares["normal"] >= 0.5 else "other"
-    summary = found.summary + " The rhythm is often not a normal one, though." * (
-        label == "other" and not shares["not_af"]
-    )
+    summary = found.summary
+    if label == "other" and not shares["not_af"]:
+        summary += " The rhythm is often not a normal one, though."
     return replace(found, row=int(kept[owner[found.row]]), summary=summary, rhythm=None if shares["not_af"] else label)

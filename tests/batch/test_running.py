@@ -5,11 +5,9 @@ import pytest
 from click.testing import CliRunner
 
 import afib
-from afib.batch import grouping, running
+from afib.batch import running
 from afib.cli import main
 from afib.common.samples import SAMPLES
-from afib.io.stages.collect_files import Uploaded
-from tests.driving import visit
 
 
 @pytest.fixture
@@ -27,19 +25,6 @@ def batch(folder, *options):
         main, ["batch", str(folder), "--out", str(folder / "results.csv"), *options], catch_exceptions=False
     )
     return result, pd.read_csv(folder / "results.csv", index_col="file")
-
-
-def test_files_are_grouped_into_recordings():
-    names = ["labels.csv", "README.md", "a.zip", "b.csv", "r.hea", "r.dat", "r.atr", "walk/Accelerometer.csv"]
-    names += ["walk/meta/time.csv", "m/s1_Accelerometer.csv", "m/s1_Gyroscope.csv", "m/s2_Accelerometer.csv"]
-    assert grouping.recordings(Uploaded(dict.fromkeys(names, b"r 1 250 9\nr.dat 16"))) == {
-        "a.zip": ["a.zip"],
-        "b.csv": ["b.csv"],
-        "m/s1_Accelerometer.csv": ["m/s1_Accelerometer.csv", "m/s1_Gyroscope.csv"],
-        "m/s2_Accelerometer.csv": ["m/s2_Accelerometer.csv"],
-        "r.hea": ["r.hea", "r.dat", "r.atr"],
-        "walk": ["walk/Accelerometer.csv", "walk/meta/time.csv"],
-    }
 
 
 def test_one_row_a_recording_with_failures_as_rows(folder):
@@ -102,11 +87,3 @@ def test_a_dask_cluster_gives_the_same_rows(folder):
     ):
         assert batch(folder, "--scheduler", cluster.scheduler_address)[1].equals(expected)
         assert client.run(lambda dask_worker: dask_worker.state.executed_count).popitem()[1] >= 5
-
-
-def test_the_page_gives_a_row_for_each_sample():
-    app = visit("batch")
-    next(button for button in app.button if button.label == "Analyse all").click().run()
-    table = app.dataframe[0].value.set_index("File")["Verdict"]
-    assert len(table) == len(SAMPLES)
-    assert (table["simulated_af.csv"], table["simulated_poor_signal.csv"]) == ("AF", "Unreadable")

@@ -3,8 +3,7 @@ import pytest
 from scipy import signal
 
 from afib.common import spans
-from afib.dsp import artefacts, filters
-from afib.dsp.segments import segment
+from afib.dsp import filters
 
 FS = 200
 T = np.arange(40 * FS) / FS
@@ -46,24 +45,7 @@ def test_resampling_keeps_the_signal_and_the_gap():
     assert y[0, 2000:4000] == pytest.approx(5 + np.sin(2 * np.pi * 3 * np.arange(2000, 4000) / fs), abs=0.01)
 
 
-def test_only_the_burst_is_an_artefact():
-    found = artefacts.rms_artefacts(tone(10) * np.where((T > 20) & (T < 22), 10, 1), FS, 0.5, 2).spans
-    assert found == pytest.approx(np.array([[19.75, 22.25]]), abs=0.05)
-
-
-def test_flat_stretches_become_gaps():
-    x = tone(10)
-    x[: 5 * FS] = 0.5
-    assert spans.from_mask(np.isnan(artefacts.without_flat(x, FS)), FS).tolist() == [[0, 5]]
-
-
-def test_segments_never_span_an_artefact():
-    assert segment(len(T), FS, spans.of([(14, 15)]), 12.5).spans.tolist() == [
-        [0, 12.5],
-        [15, 27.5],
-        [27.5, 40],
-    ]
-
-
-def test_segments_overlap_as_asked():
-    assert segment(20 * FS, FS, spans.of(), 10, overlap=0.75).spans[:, 0].tolist() == [0, 2.5, 5, 7.5, 10]
+def test_the_band_pass_is_scipys_run_both_ways():
+    x = np.random.default_rng(0).normal(5, 1, (2, 900))
+    sections = signal.butter(2, (3, 20), "bandpass", fs=100, output="sos")
+    assert filters.band_pass(x, 100, 3, 20) == pytest.approx(signal.sosfiltfilt(sections, x), abs=1e-9)

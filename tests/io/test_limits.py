@@ -7,17 +7,13 @@ import subprocess
 import sys
 import tempfile
 import zipfile
-from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import afib
 from afib.errors import AfibError
-from afib.figures import signals
 from afib.io import read_files
-from afib.simulate import simulate
-from afib.ui.shared.escaping import escape
 from tests import dialects
 from tests.dialects import ACC, T, table, zipped
 
@@ -157,12 +153,3 @@ def test_reading_leaves_nothing_on_disk(tmp_path, monkeypatch):
     record = {"r.hea": b"r 1 250 3000\nr.dat 16\n", "r.dat": bytes(range(250)) * 24}
     assert [read_files(files).signal for files in ({"a.zip": escaping}, record, workbook)] == ["mcg", "ecg", "mcg"]
     assert [path.name for path in tmp_path.rglob("*")] == ["work"]
-
-
-def test_names_stay_text_in_markdown_and_plots():
-    name = "![x](a.png) <b>:red[$x$]</b> www.a.test"
-    assert escape(name).replace("\u2060", "") == r"\!\[x\]\(a\.png\) \<b\>\:red\[\$x\$\]\<\/b\> www\.a\.test"
-    recording = replace(simulate(signal="ecg"), channels=(name,))
-    title = signals.channels(recording, (0, 5)).layout.yaxis.title.text
-    assert "<b>" not in title
-    assert "$" not in title

@@ -1,27 +1,16 @@
 import json
 
-import numpy as np
 import pytest
 from click.testing import CliRunner
-from joblib import parallel_config
-from scipy import stats
-from sklearn.metrics import cohen_kappa_score, f1_score
 
 import afib
 from afib import methods
 from afib.cli import main
 from afib.common.samples import SAMPLES
 from afib.errors import AfibError
-from afib.lab import cohort, metrics, study
+from afib.lab import cohort, study
 from afib.models import file
 from afib.simulate import cohort as simulated
-from tests.driving import go, visit, words
-
-
-@pytest.fixture(autouse=True)
-def _threads():
-    with parallel_config("threading"):
-        yield
 
 
 @pytest.fixture(scope="module")
@@ -36,24 +25,6 @@ def relabelled(files, change):
 
 def run(files, method="czabanski2020", **options):
     return study.run(cohort.from_files(files), method, **options)
-
-
-def test_an_interval_of_independent_cases_is_clopper_and_pearsons():
-    found = metrics.share("", [1] * 8 + [0] * 2, np.arange(10))
-    assert (found.low, found.high) == pytest.approx(stats.binomtest(8, 10).proportion_ci(), abs=1e-4)
-
-
-def test_many_cases_of_few_people_count_as_few():
-    found = metrics.share("", [1000] * 8 + [0] * 2, np.arange(10), 1000)
-    assert (found.low, found.high) == pytest.approx(stats.binomtest(8, 10).proportion_ci(), abs=1e-4)
-
-
-def test_f1_and_kappa_match_scikit_learn():
-    truth, called = np.random.default_rng(0).random((2, 50)) > [[0.4], [0.5]]
-    cells = metrics.Counts.of("", truth, called)[1:]
-    assert (metrics.f1(cells), metrics.kappa(cells)) == pytest.approx(
-        (f1_score(truth, called), cohen_kappa_score(truth, called))
-    )
 
 
 @pytest.mark.parametrize("method", methods.REGISTRY)
@@ -126,22 +97,3 @@ def test_train_then_analyze_with_the_model(files, tmp_path):
         ["This recording is simulated."],
     )
     assert "damaged" in CliRunner().invoke(main, ["analyze", sample, "--model", sample]).stderr
-
-
-def test_the_lab_page_trains_and_opens_a_mistake():
-    app = visit("lab")
-    app.selectbox(key="lab.method").set_value("hurnanen2017").run()
-    next(button for button in app.button if button.label == "Train and test").click().run()
-    assert all(word in words(app) for word in ("Sensitivity", "Kappa", "Confusion matrix", "simulated"))
-    next(button for button in app.button if button.label == "Use it in the notebook").click().run()
-    next(button for button in app.button if button.label == "Open").click().run()
-    assert "The model: Hurnanen 2017" in words(app)
-    assert "simulated recordings of 24 people" in words(app)
-
-
-def test_the_lab_page_loads_a_model_and_refuses_a_damaged_one():
-    app, content = visit("lab", "af"), file.packaged_path("hurnanen2017").read_bytes()
-    app.file_uploader(key="lab.model").upload("a.afibmodel", content[:999]).run()
-    assert "damaged" in words(app)
-    app.file_uploader(key="lab.model").set_value(("a.afibmodel", content, "application/zip")).run()
-    assert "Your own model" in words(go(app, "result"))

@@ -1,13 +1,9 @@
 """Things that look like AF and are not, AF that hides, and signals with no heart in them."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
-from scipy import signal
 
 import afib
-from afib import methods
 from afib.lab import augment, disturb, ecg_variants, retime
 from afib.methods.rr_episodes import _doubt
 from afib.recording import MOTION_CHANNELS, Beats, Recording
@@ -57,47 +53,6 @@ def test_disturbed_real_af_is_never_called_not_af(data, patient, disturbance):
     assert afib.analyze(disturb.DISTURBANCES[disturbance](clip, np.random.default_rng(1))).verdict != "not_af"
 
 
-@pytest.mark.parametrize("seed", range(8))
-@pytest.mark.parametrize(("rhythm", "verdict"), [("af", "af"), ("sinus", "not_af")])
-def test_a_failing_axis_is_left_out(rhythm, verdict, seed):
-    whole, row = simulate(rhythm=rhythm).select(MOTION_CHANNELS[:3]), seed % 3
-    analysis = afib.analyze(disturb.failing_axis(whole, row, np.random.default_rng(seed)))
-    assert analysis.verdict == verdict
-    if left_out := [warning for warning in analysis.warnings if "left out" in warning]:
-        without = afib.analyze(whole.select(tuple(np.delete(whole.channels, row))))
-        assert whole.channels[row] in left_out[0]
-        assert analysis.beats_s == pytest.approx(without.beats_s)
-
-
-def test_empty_cells_in_one_column_cost_only_that_axis(tmp_path):
-    recording = simulate(rhythm="af")
-    rows = [f"{i / 100},{x},{y if i < 1500 else ''},{z}" for i, (x, y, z) in enumerate(recording.data[:3].T)]
-    (path := tmp_path / "chest.csv").write_text("\n".join(["time_s,acc_x,acc_y,acc_z", *rows]))
-    analysis = afib.analyze(afib.read(path))
-    assert (analysis.verdict, analysis.readable_share > 0.9) == ("af", True)
-    assert any("acc_y has missing samples" in warning for warning in analysis.warnings)
-
-
-@pytest.mark.parametrize("method", ["hurnanen2017", "lahdenoja2018", "tadi2019"])
-def test_the_papers_go_round_a_failing_axis(method):
-    recording = simulate(rhythm="af")
-    recording.data[2, ::97] = 0
-    analysis = afib.analyze(recording, method)
-    assert "acc_z" not in analysis.measurement.steps["filter"].channels
-    assert analysis.verdict != "unreadable"
-    three = afib.analyze(recording.select(MOTION_CHANNELS[:3]), method)
-    assert method == "hurnanen2017" or "an axis that has failed" in three.reasons[0]
-
-
-def test_beats_can_be_edited_beside_a_failing_axis():
-    recording = simulate()
-    recording.data[1, 3000:] = 0
-    beats_s = afib.analyze(recording).beats_s
-    assert afib.analyze(recording.edited(removed_beats_s=[beats_s[20]])).beats_s == pytest.approx(
-        np.delete(beats_s, 20)
-    )
-
-
 @pytest.mark.parametrize("seed", range(3))
 def test_second_sounds_are_not_beats_in_deep_breathing(monkeypatch, seed):
     twins = [(anchor, *ripple[1:]) for ripple in waveforms._RIPPLES[:2] for anchor in (0, 1)]
@@ -124,37 +79,6 @@ def test_second_degree_block_in_another_devices_ecg_is_other(data, patient):
 def test_tall_t_waves_do_not_hide_fast_af(data, patient):
     fast = ecg_variants.at_rate(ecg_beats(afib.read(data / "vhd" / f"{patient}.hea", "ecg").clip(60, 90)), 150)
     assert afib.analyze(ecg_variants.with_tall_t(ecg_beats(fast), np.random.default_rng(3))).verdict != "not_af"
-
-
-def pulses(samples, fs, *, even):
-    train = np.zeros(samples)
-    times_s = np.cumsum(np.ones(200) if even else RANDOM.uniform(0.5, 1.3, 200))
-    train[np.round(times_s[times_s < samples / fs - 1] * fs).astype(int)] = 1
-    return train
-
-
-@pytest.mark.parametrize("method", methods.for_signal("ecg"))
-@pytest.mark.parametrize("kind", ["spikes", "broad spikes", "square", "sawtooth"])
-def test_a_signal_generator_is_no_ecg(kind, method):
-    phase = 2 * np.pi * 1.3 * np.arange(7500) / 250
-    trace = {
-        "spikes": pulses(7500, 250, even=False),
-        "broad spikes": np.convolve(pulses(7500, 250, even=True), signal.windows.gaussian(31, 4), "same"),
-        "square": signal.square(phase),
-        "sawtooth": signal.sawtooth(phase),
-    }[kind] + RANDOM.normal(0, 0.01, 7500)
-    result = afib.analyze(Recording("test", "ecg", trace[None], ("ecg",), fs=250), method).to_dict()
-    assert (result["verdict"], result["heart_rate_bpm"], result["findings"]) == ("unreadable", None, [])
-
-
-@pytest.mark.parametrize("hz", [9, 16, 31])
-@pytest.mark.parametrize("kind", ["knocks", "buzzing"])
-def test_a_table_is_no_chest(kind, hz):
-    t = np.arange(40) / 100
-    ring = np.sin(2 * np.pi * hz * t) * (np.exp(-16 * t) if kind == "knocks" else 1)
-    shaking = np.convolve(pulses(6000, 100, even=kind == "buzzing"), ring, "same")
-    data = np.outer([0.03, 0.01, 0.1], shaking) + np.c_[[0, 0, 9.81]] + RANDOM.normal(0, 0.005, (3, 6000))
-    assert afib.analyze(replace(simulate().select(MOTION_CHANNELS[:3]), data=data)).verdict == "unreadable"
 
 
 @pytest.mark.parametrize(

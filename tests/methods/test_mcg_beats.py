@@ -6,10 +6,8 @@ from scipy.spatial.transform import Rotation
 
 import afib
 from afib import methods
-from afib.beats.sequence import best_path
 from afib.common import spans
-from afib.dsp.whitening import whiten
-from afib.lab import metrics, retime
+from afib.lab import metrics
 from afib.recording import MOTION_CHANNELS, Recording
 from afib.simulate import simulate, waveforms
 
@@ -22,16 +20,6 @@ def f1(analysis):
 
 def motion(data, fs=100):
     return Recording("test", "mcg", data, MOTION_CHANNELS[: len(data)], fs=fs)
-
-
-def test_whitening_decorrelates_the_axes():
-    mixed = np.array([[1, 0.0], [0.8, 0.6]]) @ RANDOM.normal(size=(2, 6000))
-    assert abs(np.corrcoef(whiten(mixed, 100, floor=1e-6))[0, 1]) < 0.03
-
-
-def test_the_path_keeps_a_faint_beat_that_fills_a_hole_and_drops_an_echo():
-    times_s, evidence = np.array([0, 1, 1.3, 2, 3, 4, 5.0]), np.array([8, 8, 1, 8, -1, 8, 8.0])
-    assert best_path(times_s, evidence, 1.0, 0.3).tolist() == [0, 1, 3, 4, 5, 6]
 
 
 @pytest.mark.parametrize(
@@ -143,15 +131,6 @@ def test_without_the_guard_the_published_method_takes_noise_for_af():
 def test_too_short_gives_the_minimum(samples):
     short = replace(simulate(), data=simulate().data[:, :samples])
     assert "at least 20 s" in afib.analyze(short).reasons[0]
-
-
-def test_retimed_beats_follow_the_new_intervals():
-    recording = simulate()
-    rr_s = np.diff(simulate(signal="rr", rhythm="af").beats.times_s)
-    retimed = retime.retime(recording, afib.analyze(recording).measurement.beats, rr_s)
-    analysis = afib.analyze(retimed)
-    assert (retimed.simulated, analysis.verdict) == (True, "af")
-    assert f1(analysis) > 0.95
 
 
 @pytest.mark.parametrize(

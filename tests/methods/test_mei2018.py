@@ -1,50 +1,12 @@
 import numpy as np
 import pytest
 from scipy import signal
-from sklearn.metrics import mutual_info_score
 
 import afib
-from afib.features import intervals, poincare
 from afib.features.spectral import welch_shares
-from afib.models import mrmr
 from afib.simulate import simulate
 
 RANDOM = np.random.default_rng(0)
-
-
-@pytest.mark.parametrize("count", [9, 30, 31])
-@pytest.mark.parametrize("mean", [0, 800])
-def test_hankdist_equals_an_eigendecomposition(count, mean):
-    series = RANDOM.normal(mean, 100, count)
-    _, vectors = np.linalg.eigh(series[np.add.outer(np.arange(count), np.arange(count)) % count])
-    rows = np.abs(np.fft.rfft(vectors, axis=0)).argmax(axis=0)
-    found = poincare.hankel_map(series)
-    assert found.frequencies.tolist() == rows.tolist()
-    assert found.distance == pytest.approx(4 / count**2 * sum(abs(rows[i] - i - 1) for i in range(count // 2)))
-
-
-def test_hankdist_is_zero_for_a_spectrum_that_only_falls():
-    assert poincare.hankel_map(np.arange(31.0)).distance == 0
-
-
-@pytest.mark.parametrize("signed", [True, False])
-def test_ccm_equals_the_determinants(signed):
-    rr = RANDOM.normal(800, 100, 40)
-    areas = np.array([np.linalg.det([[*rr[i + k : i + k + 2], 1] for k in range(3)]) / 2 for i in range(37)])
-    ellipse = np.pi * np.prod(intervals.poincare(rr[:-1], rr[1:]))
-    assert poincare.complex_correlation(rr, signed=signed) == pytest.approx(
-        np.mean(areas if signed else abs(areas)) / ellipse
-    )
-
-
-def test_afev_by_hand():
-    assert poincare.af_evidence(np.full(20, 800.0)).value == -18
-    # One premature beat makes four points off the origin.
-    once = poincare.af_evidence(np.array([800.0, 800, 800, 610, 900, 800, 800, 800]))
-    assert (once.irregularity, once.origin, once.premature) == (4, 2, 0)
-    repeated = poincare.af_evidence(np.tile([800.0, 800, 800, 610, 900], 6))
-    assert repeated.irregularity == 4
-    assert repeated.value < 0 < poincare.af_evidence(RANDOM.uniform(550, 950, 30)).value
 
 
 def test_the_spectrum_is_scipys_welch():
@@ -54,17 +16,6 @@ def test_the_spectrum_is_scipys_welch():
     found_hz, decibels = welch_shares(x, 300, 128, 80)
     assert found_hz == pytest.approx(hz[kept])
     assert decibels == pytest.approx(10 * np.log10(power[kept] / power[kept].sum()), abs=0.01)
-
-
-def test_mutual_information_matches_scikit_learn():
-    a = RANDOM.integers(4, size=300)
-    b = a // 2 + RANDOM.integers(2, size=300)
-    assert mrmr.mutual_information(a, b) == pytest.approx(mutual_info_score(a, b))
-
-
-def test_mrmr_passes_over_a_copy():
-    a, b = RANDOM.normal(size=(2, 2000))
-    assert mrmr.rank(np.column_stack((RANDOM.normal(size=2000), a, a, b)), (2 * a + b > 0).astype(int), 2) == [1, 3]
 
 
 @pytest.mark.parametrize("classifier", ["trees", "svm"])

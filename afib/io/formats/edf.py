@@ -9,7 +9,7 @@ from afib.io import limits, vocabulary
 from afib.io.contents import Contents, Table, as_samples
 
 
-def is_edf(content: bytes) -> bool:
+def fits(content: bytes) -> bool:
     return (
         content.startswith((b"0       ", b"\xffBIOSEMI"))
         and content[252:256].strip().isdigit()

@@ -15,7 +15,7 @@ from afib.io.parsing import header
 _ROWS_KEYS = ("samples", "data", "values")
 
 
-def is_json(text: str) -> bool:
+def fits(text: str) -> bool:
     return re.match(r'\s*(\{\s*["}]|\[\s*[-\d\[{"\]])', text[:1000]) is not None
 
 

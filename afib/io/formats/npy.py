@@ -9,6 +9,10 @@ from afib.io.contents import Contents, Table, as_samples
 from afib.io.files import stem
 
 
+def fits(content: bytes) -> bool:
+    return content.startswith(b"\x93NUMPY")
+
+
 def read(name: str, content: bytes) -> Contents:
     """Read a vector, or a matrix whose longer side is time."""
     try:

@@ -1,4 +1,4 @@
-"""Text formats whose header is more than column names: Polar's HRM, and OpenSignals."""
+"""OpenSignals text: a header in JSON, then rows of samples."""
 
 import json
 import re
@@ -8,27 +8,11 @@ from afib.io.contents import Contents
 from afib.io.formats import delimited
 
 
-def is_hrm(text: str) -> bool:
-    return text.lstrip()[:8].lower() == "[params]"
-
-
-def read_hrm(name: str, text: str) -> Contents:
-    if not re.search(r"^\s*interval\s*=\s*238\s*$", text[:4096], re.IGNORECASE | re.MULTILINE):
-        raise AfibError(
-            f"{quoted(name)} holds a heart rate every few seconds, which cannot show AF. "
-            "Set the watch's recording rate to R-R, and record again."
-        )
-    section = re.search(r"\[HRData\]([^\[]*)", text, re.IGNORECASE)
-    contents = delimited.read(name, "RR (ms)\n" + (section[1] if section else ""))
-    contents.source = "Polar HRM"
-    return contents
-
-
-def is_opensignals(text: str) -> bool:
+def fits(text: str) -> bool:
     return "opensignals text file" in text[:100].lower()
 
 
-def read_opensignals(name: str, text: str) -> Contents:
+def read(name: str, text: str) -> Contents:
     """Name the columns by their sensors. The header's device address and comments go no further."""
     header = re.search(r"\{.*\}", text[:50_000])
     try:

@@ -1,6 +1,6 @@
-"""Workbooks and MATLAB files.
+"""Run the libraries for workbooks and MATLAB files apart from afib.
 
-Their libraries are compiled code that takes as much memory as a file asks for, and can crash on a damaged one.
+They are compiled code that takes as much memory as a file asks for, and can crash on a damaged one.
 So they run in a process of their own, under a memory cap on Linux, and hand back CSV and NumPy files.
 """
 
@@ -14,6 +14,7 @@ from typing import Literal
 from afib.errors import AfibError, quoted
 from afib.io import files
 from afib.io.files import Files
+from afib.io.stages import decompress
 
 _TIMEOUT_S = 300
 
@@ -21,7 +22,7 @@ _TIMEOUT_S = 300
 def convert(kind: Literal["workbook", "matlab"], name: str, content: bytes) -> Files:
     """Return the sheets or variables of a file, as files of their own."""
     if kind == "workbook" and content.startswith(b"PK"):
-        files.open_archive(name, content).close()
+        decompress.open_archive(name, content).close()
     if kind == "matlab" and b"\x89HDF" in content[:1024]:
         # HDF5 files can link to other files on the computer.
         raise AfibError(f"{quoted(name)} is in MATLAB's format 7.3. Save it again with save(..., '-v7').")
@@ -45,4 +46,4 @@ def convert(kind: Literal["workbook", "matlab"], name: str, content: bytes) -> F
                 f"{quoted(name)} cannot be opened as {what}: it is damaged, protected, or claims more memory than a "
                 "recording needs. Export it again, or as CSV."
             ) from None
-        return files.unzip(name, files.read_bytes(target))
+        return decompress.unzip(name, files.read_bytes(target))

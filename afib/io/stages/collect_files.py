@@ -10,6 +10,7 @@ from afib.errors import AfibError, quoted
 from afib.io import files as file_tools
 from afib.io import limits
 from afib.io.files import WFDB_SUFFIXES, Files
+from afib.io.stages import decompress
 
 MAX_FILES = 20_000
 
@@ -103,8 +104,8 @@ class Uploaded(Collection):
 
     def __init__(self, files: Mapping[str, bytes]) -> None:
         name, content = next(iter(files.items()), ("", b""))
-        lone = len(files) == 1 and file_tools.is_archive(name, content)
-        self._files = file_tools.unzip(name, content, MAX_FILES) if lone else dict(files)
+        lone = len(files) == 1 and decompress.is_archive(name, content)
+        self._files = decompress.unzip(name, content, MAX_FILES) if lone else dict(files)
         self.names = {name: len(self._files[name]) for name in sorted(self._files) if not file_tools.is_clutter(name)}
 
     def _content(self, name: str) -> bytes:

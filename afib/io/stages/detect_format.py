@@ -1,19 +1,23 @@
 """Send each file to the reader of its format, going by its content rather than its name."""
 
-from dataclasses import replace
-
 from afib.errors import AfibError, quoted
 from afib.io import apps, vocabulary
-from afib.io.contents import Contents, Table
+from afib.io.contents import Contents
 from afib.io.files import Files, stem, suffix
-from afib.io.formats import delimited, edf, json_file, npy, opensignals, phyphox, wfdb_record
-from afib.io.parsing import isolation
-
-_TEXT_FORMATS = (
-    (json_file.is_json, json_file.read),
-    (opensignals.is_hrm, opensignals.read_hrm),
-    (opensignals.is_opensignals, opensignals.read_opensignals),
+from afib.io.formats import (
+    delimited,
+    edf,
+    json_file,
+    matlab,
+    npy,
+    opensignals,
+    phyphox,
+    polar_hrm,
+    wfdb_record,
+    workbook,
 )
+
+_TEXT_FORMATS = (json_file, polar_hrm, opensignals)
 
 
 def read_contents(files: Files) -> Contents:
@@ -51,34 +55,17 @@ def _read_each(files: Files) -> Contents:
 
 
 def _read_file(name: str, content: bytes) -> Contents:
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if workbook.fits(content):
         if suffix(name) == ".zip":
             raise AfibError(f"{quoted(name)} is a zip inside a zip. Give the inner one.")
-        sheets = isolation.convert("workbook", name, content)
-        return replace(_read_each({f"{name}/{sheet}": data for sheet, data in sheets.items()}), source="Workbook")
-    if (content.startswith(b"MATLAB") and content[126:128] in (b"IM", b"MI")) or (
-        suffix(name) == ".mat" and b"\0" in content[:20]
-    ):
-        return _read_matlab(name, content)
-    if content.startswith(b"\x93NUMPY"):
+        return workbook.read(name, content, _read_each)
+    if matlab.fits(name, content):
+        return matlab.read(name, content, _read_each)
+    if npy.fits(content):
         return npy.read(name, content)
-    if edf.is_edf(content):
+    if edf.fits(content):
         return edf.read(name, content)
     if suffix(name) in (".atr", ".qrs") or (suffix(name) == ".dat" and b"\0" in content[:4096]):
         raise AfibError(f"{quoted(name)} is part of a WFDB record. Select it together with its .hea file.")
     decoded = delimited.decode(name, content)
-    return next((read for fits, read in _TEXT_FORMATS if fits(decoded)), delimited.read)(name, decoded)
-
-
-def _read_matlab(name: str, content: bytes) -> Contents:
-    variables = isolation.convert("matlab", name, content)
-    rate = float(variables.pop("rate", b"0"))
-    contents = _read_each({f"{name}/{variable}": data for variable, data in variables.items()})
-    vectors = [table for table in contents.tables if table.name.endswith(".npy") and len(table.columns) == 1]
-    if len(vectors) > 1 and len({len(values) for table in vectors for values in table.columns.values()}) == 1:
-        # Vectors of one length, such as t, ax, ay and az, are the columns of one table.
-        columns = {stem(table.name): values for table in vectors for values in table.columns.values()}
-        contents.tables = [Table(name, columns), *(table for table in contents.tables if table not in vectors)]
-    for table in contents.tables:
-        table.fs = rate if rate > 0 else None
-    return replace(contents, source="MATLAB")
+    return next((module for module in _TEXT_FORMATS if module.fits(decoded)), delimited).read(name, decoded)

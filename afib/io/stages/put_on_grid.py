@@ -6,7 +6,7 @@ import numpy as np
 
 from afib.common import spans
 from afib.common.arrays import Floats, runs
-from afib.errors import AfibError, AmbiguousFileError, quoted
+from afib.errors import AfibError, AmbiguousFileError, counted, quoted
 from afib.io import apps, limits, vocabulary
 from afib.io.contents import Contents
 from afib.io.files import stem
@@ -193,6 +193,6 @@ def _gap_warning(recording: Recording, contents: Contents) -> list[str]:
     count, length = len(recording.gaps), spans.total(recording.gaps)
     advice = " Keep the screen on and the app in front while recording."
     return [
-        f"The recording has {count} gap{'s' * (count > 1)}, {length:.1f} s in all, left out of the analysis."
+        f"The recording has {counted(count, 'gap')}, {length:.1f} s in all, left out of the analysis."
         + (advice if recording.signal == "mcg" and not contents.pauses else "")
     ]

@@ -7,6 +7,7 @@ import numpy as np
 from afib import methods
 from afib.common import progress, spans
 from afib.common.arrays import Floats, Ints, Mask
+from afib.errors import counted
 from afib.lab import datasets, folds, metrics
 from afib.lab.datasets import Case
 from afib.methods.czabanski2020 import TRAINING_BEATS, CzabanskiSettings, af_share, beat_features
@@ -97,7 +98,7 @@ def _draws_table(title: str, fetal: bool, repeats: int) -> ScoreTable:
             ]
         )
     note = (
-        f"Percent, over {repeats} random draw{'s' * (repeats > 1)} (the paper: 50). The test beats were not drawn "
+        f"Percent, over {counted(repeats, 'random draw')} (the paper: 50). The test beats were not drawn "
         "for training, but come from the same patients, as in the paper."
     )
     return metrics.table(title, ["Training data", *_MEASURES, "F1, all beats", "Paper F1"], rows, note)

@@ -39,7 +39,8 @@ def _distinct(book: Notebook, default: Analysis) -> list[str]:
 
 def _row(book: Notebook, method: str) -> Analysis | None:
     name, reason, accuracy = st.columns([2, 4, 3], gap="medium")
-    name.markdown(f"**{methods.get(method).title}**" + " :violet-badge[your model]" * (method in book.models))
+    title = f"**{methods.get(method).title}**"
+    name.markdown(f"{title} :violet-badge[your model]" if method in book.models else title)
     try:
         with reason, waiting.shown("Analysing…"):
             analysis = book.analysis(method)

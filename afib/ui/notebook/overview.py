@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from afib.analysis import Analysis
+from afib.analysis import THROUGHOUT, Analysis
 from afib.export import tables
 from afib.figures import rhythm, signals
 from afib.figures import verdict as figures
@@ -28,7 +28,7 @@ def whole(book: Notebook, analysis: Analysis) -> None:
 
         widgets.selectable(plot, f"{analysis.judgement.scale.name} over time", f"overview.{book.revision}", picked)
     episodes = analysis.judgement.episodes
-    if len(episodes) > 1 or (len(episodes) and (analysis.judgement.af_burden or 0) < 0.95):
+    if len(episodes) > 1 or (len(episodes) and (analysis.judgement.af_burden or 0) < THROUGHOUT):
 
         def chosen() -> None:
             if rows := st.session_state.episodes.selection.rows:

@@ -54,7 +54,7 @@ def recording_name(book: Notebook) -> str:
     """Return the open recording's name as Markdown, marked if it is simulated."""
     assert book.recording is not None
     name = escape(samples.TITLES[book.sample] if book.sample else book.recording.name)
-    return f"**{name}**" + " :violet-badge[simulated]" * book.recording.simulated
+    return f"**{name}** :violet-badge[simulated]" if book.recording.simulated else f"**{name}**"
 
 
 def analysis(book: Notebook, method: str | None = None) -> Analysis:

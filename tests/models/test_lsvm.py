@@ -1,0 +1,42 @@
+import numpy as np
+import pytest
+from sklearn.svm import LinearSVC
+from sklearn.utils.estimator_checks import parametrize_with_checks
+
+from afib.models.lsvm import LagrangianSVM
+from afib.models.predictors import gaussian_kernel
+
+RANDOM = np.random.default_rng(0)
+X = RANDOM.uniform(-1, 1, (200, 3))
+Y = X[:, 0] + 0.3 * RANDOM.normal(size=200) > 0.2
+
+
+def test_the_linear_machine_solves_the_same_problem_as_liblinear():
+    ours = LagrangianSVM("linear", max_iter=5000, tol=1e-9).fit(X, Y)
+    theirs = LinearSVC(C=5, tol=1e-10).fit(X, Y)  # squared errors, and a penalised intercept
+    assert ours.decision_function(X) == pytest.approx(theirs.decision_function(X), abs=1e-5)
+
+
+def test_the_gaussian_machine_meets_the_optimality_conditions():
+    multipliers, sign = LagrangianSVM(max_iter=5000, tol=1e-9).fit(X, Y).multipliers_, 2 * Y - 1
+    gradient = (np.eye(200) / 10 + np.outer(sign, sign) * gaussian_kernel(X, X, 4)) @ multipliers - 1
+    assert np.minimum(multipliers, gradient) == pytest.approx(0, abs=1e-6)
+
+
+def test_keeping_only_the_support_vectors_changes_no_score():
+    machine = LagrangianSVM(max_iter=5000, tol=1e-9).fit(X, Y)
+    assert len(machine.predictor_.vectors) < 150
+    assert machine.decision_function(X) == pytest.approx(
+        gaussian_kernel(X, X, 4) @ (machine.multipliers_ * (2 * Y - 1)), abs=1e-4
+    )
+
+
+def test_a_rows_score_does_not_depend_on_the_rows_beside_it():
+    machine = LagrangianSVM().fit(X, Y)
+    alone = np.concatenate([machine.decision_function(row[None]) for row in X])
+    assert machine.decision_function(X) == pytest.approx(alone, abs=1e-11)
+
+
+@parametrize_with_checks([LagrangianSVM("linear"), LagrangianSVM()])
+def test_it_is_a_scikit_learn_estimator(estimator, check):
+    check(estimator)

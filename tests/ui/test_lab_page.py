@@ -1,0 +1,21 @@
+from afib.models import file
+from tests.driving import go, visit, words
+
+
+def test_the_lab_page_trains_and_opens_a_mistake():
+    app = visit("lab")
+    app.selectbox(key="lab.method").set_value("hurnanen2017").run()
+    next(button for button in app.button if button.label == "Train and test").click().run()
+    assert all(word in words(app) for word in ("Sensitivity", "Kappa", "Confusion matrix", "simulated"))
+    next(button for button in app.button if button.label == "Use it in the notebook").click().run()
+    next(button for button in app.button if button.label == "Open").click().run()
+    assert "The model: Hurnanen 2017" in words(app)
+    assert "simulated recordings of 24 people" in words(app)
+
+
+def test_the_lab_page_loads_a_model_and_refuses_a_damaged_one():
+    app, content = visit("lab", "af"), file.packaged_path("hurnanen2017").read_bytes()
+    app.file_uploader(key="lab.model").upload("a.afibmodel", content[:999]).run()
+    assert "damaged" in words(app)
+    app.file_uploader(key="lab.model").set_value(("a.afibmodel", content, "application/zip")).run()
+    assert "Your own model" in words(go(app, "result"))
