@@ -8,8 +8,9 @@ from pathlib import Path
 
 from playwright.sync_api import Browser, Page, sync_playwright
 
+from afib import methods
 from afib.simulate import layouts, simulate
-from benchmarks.common import Row, write_holter
+from benchmarks.common import Row, fresh_copy, write_holter
 from tests.serving import server
 
 _PAGES = {
@@ -21,6 +22,7 @@ _PAGES = {
 }
 _IDLE = """() => document.querySelector('[data-test-script-state=notRunning]')
     && [...document.querySelectorAll('[data-testid=stPlotlyChart]')].every(chart => chart.querySelector('.main-svg'))"""
+_VERDICT = "() => document.querySelector('h2')?.textContent.includes('of atrial fibrillation')"
 _TRACE = "selector => [...document.querySelectorAll(selector)].map(line => line.getAttribute('d')).join()"
 
 
@@ -40,7 +42,7 @@ def _tab(browser: Browser, address: str) -> Page:
 
 def _upload(tab: Page, paths: list[Path]) -> None:
     tab.locator("input[type=file]").first.set_input_files(paths)
-    tab.wait_for_function("() => document.querySelector('h2')?.textContent.includes('of atrial fibrillation')")
+    tab.wait_for_function(_VERDICT)
 
 
 def _go(tab: Page, page: str) -> None:
@@ -77,6 +79,27 @@ def _start_s(browser: Browser, folder: Path) -> float:
         seconds = time.perf_counter() - start
         tab.close()
     return seconds
+
+
+def _first_click_s(browser: Browser, folder: Path) -> float:
+    with server(fresh_copy(folder)) as (address, _):
+        tab = _tab(browser, address)
+        tab.wait_for_timeout(5000)
+        start = time.perf_counter()
+        tab.get_by_role("button", name="Atrial fibrillation", exact=True).click()
+        tab.wait_for_function(_VERDICT)
+        seconds = time.perf_counter() - start
+        tab.close()
+    return seconds
+
+
+def _compare(tab: Page) -> Iterator[Row]:
+    answers, start = tab.get_by_role("button", name="See its steps"), time.perf_counter()
+    tab.get_by_test_id("stSidebarNav").get_by_text("Compare", exact=True).click()
+    answers.first.wait_for()
+    yield _row("24 h ECG: Compare's first answer", time.perf_counter() - start, 2)
+    answers.nth(len(methods.for_signal("ecg")) - 1).wait_for()
+    yield Row("24 h ECG: Compare's last answer", f"{time.perf_counter() - start:.1f} s")
 
 
 def _motion(browser: Browser, address: str, folder: Path) -> Iterator[Row]:
@@ -122,6 +145,7 @@ def _holter(browser: Browser, address: str, folder: Path) -> Iterator[Row]:
         "< 2 MB",
         megabytes[largest] < 2,
     )
+    yield from _compare(tab)
     tab.close()
 
 
@@ -131,6 +155,8 @@ def run(folder: Path) -> Iterator[Row]:
         yield _row(
             "Server start to first screen (median)", statistics.median(_start_s(browser, folder) for _ in range(3)), 4
         )
+        first_click_s = statistics.median(_first_click_s(browser, folder) for _ in range(3))
+        yield _row("Fresh install: a sample's button to its verdict (median)", first_click_s, 3)
         with server(folder) as (address, _):
             yield from _motion(browser, address, folder)
             yield from _holter(browser, address, folder)

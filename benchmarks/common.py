@@ -1,6 +1,8 @@
 """What the benchmarks share."""
 
+import shutil
 import statistics
+import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -9,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from sleepecg import get_toy_ecg
 
+from afib.common.paths import APP_ROOT
 from afib.dsp.filters import resample
 from afib.recording import Recording
 
@@ -30,6 +33,15 @@ def median_s(work: Callable[[], object], repeats: int) -> float:
         work()
         times.append(time.perf_counter() - start)
     return statistics.median(times[1:])
+
+
+def fresh_copy(folder: Path) -> Path:
+    """Copy the app to where nothing of it has ever run or been compiled. Python takes it when started there."""
+    target = Path(tempfile.mkdtemp(dir=folder))
+    for name in ("afib", "pages", "sample_data", ".streamlit"):
+        shutil.copytree(APP_ROOT / name, target / name, ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copy(APP_ROOT / "app.py", target)
+    return target
 
 
 def real_ecg(duration_s: float, fs: float = 360) -> Recording:

@@ -44,10 +44,12 @@ def against_peer() -> Iterator[Row]:
     for name, duration_s, repeats, factor in (("30 s", 30, 9, 10), ("30 min", 1800, 3, 20)):
         recording = real_ecg(duration_s)
         ours, peers[name] = median_s(partial(_verdict, recording), repeats), _peer_s(recording, repeats)
-        floor = median_s(partial(sleepecg.detect_heartbeats, recording.data[0], recording.fs), repeats)
         measured = f"{ours:.3f} s: {peers[name] / ours:.0f}× faster than `ecg_process` ({peers[name]:.2f} s)"
-        measured += f"; {ours / floor:.0f}× sleepecg's detector alone ({floor:.4f} s)"
         yield Row(f"{name} ECG", measured, f"≥ {factor}× faster", peers[name] / ours >= factor)
+    ours = median_s(partial(_verdict, recording), 9)
+    floor = median_s(partial(sleepecg.detect_heartbeats, recording.data[0], recording.fs), 9)
+    work = "30 min ECG, over sleepecg's detector alone"
+    yield Row(work, f"{ours / floor:.1f}× ({floor:.4f} s)", "≤ 10×", ours <= 10 * floor)
     motion = simulate(rhythm="af", fs=200, duration_s=180)
     for method, factor in (("mcg-beats", 1), ("hurnanen2017", 1), ("lahdenoja2018", 1), ("tadi2019", 10)):
         ours, allowed = median_s(partial(_verdict, motion, method), 5), factor * peers["30 s"]

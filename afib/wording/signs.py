@@ -24,8 +24,12 @@ class Sign:
         return all(low <= values.get(cue, float("nan")) <= high for cue, (low, high) in self.needs.items())
 
 
-def _both_ways(cue: str, number: str, for_af: str, against: str, *, high_in_af: bool = True) -> tuple[Sign, Sign]:
-    return Sign(cue, True, high_in_af, for_af, number), Sign(cue, False, not high_in_af, against, number)
+def _both_ways(
+    cue: str, number: str, for_af: str, against: str, *, high_in_af: bool = True, divide: float | None = None
+) -> tuple[Sign, Sign]:
+    """Return a fact and its opposite. `divide` parts them for a value with a plain unit; others go by the ranges."""
+    over, under = ({}, {}) if divide is None else ({cue: (divide, inf)}, {cue: (-inf, divide)})
+    return Sign(cue, True, high_in_af, for_af, number, over), Sign(cue, False, not high_in_af, against, number, under)
 
 
 # The median change from one interval to the next, in percent; and the change that a tenth of them exceed.
@@ -57,15 +61,16 @@ SIGNS = (
     *_both_ways("harmonics", "its harmonics stand at {} against the rest",
                 "The pulse has no clear pitch", "The pulse has a clear pitch", high_in_af=False),
     *_both_ways("cycle_change", _CYCLE_STEP,
-                "The length of the heart's cycle keeps changing", "The length of the heart's cycle is steady"),
+                "The length of the heart's cycle keeps changing", "The length of the heart's cycle is steady",
+                divide=80),
     *_both_ways("log_cycle_change", "its variability, as a logarithm, is {}",
                 "The length of the heart's cycle keeps changing", "The length of the heart's cycle is steady"),
     *_both_ways("interval_sd", "their standard deviation is {}",
-                "The intervals vary widely", "The intervals vary little"),
+                "The intervals vary widely", "The intervals vary little", divide=60),
     *_both_ways("afev", "their score for AF evidence is {}",
                 "The changes between beats scatter with no pattern", "The changes between beats are small or repeat"),
     *_both_ways("rate_deviation", "it strays from its median by about {}",
-                "The heart rate jumps about", "The heart rate stays close to one value"),
+                "The heart rate jumps about", "The heart rate stays close to one value", divide=4),
     *_both_ways("pnn50", "{} of the intervals differ from the last by over 50 ms",
-                "The time between beats keeps changing", "The time between beats seldom jumps"),
+                "The time between beats keeps changing", "The time between beats seldom jumps", divide=25),
 )  # fmt: skip

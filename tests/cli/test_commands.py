@@ -63,7 +63,7 @@ def test_a_wheel_works_outside_the_checkout(tmp_path):
         wheel.extractall(tmp_path / "site")
     script = f"""
 from streamlit.testing.v1 import AppTest
-from afib.paths import APP_ROOT
+from afib.common.paths import APP_ROOT
 assert APP_ROOT.name == "_app" and (APP_ROOT / ".streamlit/config.toml").is_file()
 app = AppTest.from_file(APP_ROOT / "app.py", default_timeout={PATIENCE_S}).run()
 app.switch_page("pages/result.py").run().button[0].click().run()

@@ -38,7 +38,7 @@ def _load() -> None:
     from afib.methods import analyze
     from afib.simulate import simulate
 
-    # One small analysis loads Numba's compiled loops and Plotly's validators.
+    # One small analysis loads the model and Plotly's validators.
     plot(analyze(simulate(duration_s=25)), "explanation")
     # Streamlit collects garbage after every rerun; without this it would walk all the libraries' objects each time.
     gc.freeze()
