@@ -23,10 +23,14 @@ MOTION_CHANNELS = ("acc_x", "acc_y", "acc_z", "gyro_x", "gyro_y", "gyro_z")
 
 @dataclass(frozen=True, eq=False)
 class Beats:
-    """Beat times, and for each pair of neighbours whether the interval between them can be trusted."""
+    """Beat times, and for each pair of neighbours whether the interval between them can be trusted.
+
+    `odd` marks the beats of another shape than the usual one, where the signal shows that.
+    """
 
     times_s: Floats
     trusted: Mask
+    odd: Mask | None = None
 
     @classmethod
     def at(cls, times_s: Floats) -> Beats:

@@ -63,7 +63,8 @@ def aligned(x: Floats, band: Floats, peaks: Ints, fs: float) -> tuple[Ints, Floa
     nearby = windows(band, peaks, -_REACH_S, _REACH_S, fs)
     tops = np.clip(peaks + nearby.argmax(axis=1) - reach, 0, len(x) - 1)
     template = row_medians(windows(band, tops, -HALF_QRS_S, HALF_QRS_S, fs).T)
-    fit = windows(ndimage.correlate1d(band, template), peaks, -_REACH_S, _REACH_S, fs)
+    fit = np.correlate(np.pad(band, len(template) // 2, "symmetric"), template)
+    fit = windows(fit, peaks, -_REACH_S, _REACH_S, fs)
     best = fit[:, 1:-1].argmax(axis=1) + 1
     before, at, after = np.take_along_axis(fit, best[:, None] + np.array([-1, 0, 1]), axis=1).T
     shift = np.clip(0.5 * (before - after) / np.minimum(before - 2 * at + after, -1e-60), -0.5, 0.5)

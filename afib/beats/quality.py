@@ -1,6 +1,6 @@
 """Decide which beats can be trusted. Only the waveform is asked, so an irregular rhythm costs nothing."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import ndimage
@@ -58,7 +58,8 @@ def judge_ecg(found: EcgBeats, gaps: Spans, threshold: float) -> Quality:
     # An odd beat in a quiet trace is ectopic. In a disturbed one it may be an artefact.
     doubtful = (found.likeness < ODD_LIKENESS) & (found.disturbance > _DISTURBED)
     trusted = (scores >= threshold) & ~doubtful[:-1] & ~doubtful[1:] & (np.diff(found.times_s) <= _LONGEST_PAUSE_S)
-    return Quality(_clear_of(gaps, found.times_s, trusted), scores, threshold, label)
+    beats = replace(_clear_of(gaps, found.times_s, trusted), odd=found.likeness < ODD_LIKENESS)
+    return Quality(beats, scores, threshold, label)
 
 
 def _clear_of(spoilt: Spans, times_s: Floats, trusted: Mask) -> Beats:
@@ -71,4 +72,5 @@ def bordering(beats: Beats, intervals: Mask) -> Beats:
     if not intervals.any():
         return Beats.at(np.empty(0))
     kept = np.flatnonzero(np.r_[intervals, False] | np.r_[False, intervals])
-    return Beats(beats.times_s[kept], (beats.trusted & intervals)[kept[:-1]])
+    odd = None if beats.odd is None else beats.odd[kept]
+    return Beats(beats.times_s[kept], (beats.trusted & intervals)[kept[:-1]], odd)

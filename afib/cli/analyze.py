@@ -1,5 +1,7 @@
 """`afib analyze`."""
 
+import atexit
+import gc
 import json
 import sys
 from pathlib import Path
@@ -13,6 +15,8 @@ from afib.errors import AfibError
 if TYPE_CHECKING:
     from afib.analysis import Analysis
 
+_NEW_OBJECTS = 100_000  # between collections
+
 
 @click.command()
 @click.argument("paths", metavar="PATH...", nargs=-1, required=True)
@@ -20,6 +24,9 @@ if TYPE_CHECKING:
 @click.option("--json", "as_json", is_flag=True, help="Print one line of JSON a PATH.")
 def analyze(paths: tuple[str, ...], as_json: bool, **job_options: Any) -> None:
     """Give a verdict on each PATH: a file, a zip, or a folder of one recording's sensor files."""
+    # Most of a short run is imports, and a tenth of that is the collector walking objects that all stay.
+    gc.set_threshold(_NEW_OBJECTS)
+    atexit.register(gc.freeze)
     from afib.io.stages.collect_files import from_path
 
     failed, job = False, options.make_job(**job_options)

@@ -24,16 +24,13 @@ def reporting(listener: Listener | None) -> Iterator[None]:
         _listener.reset(token)
 
 
-def report(what: str, done: int, total: int) -> None:
-    if listener := _listener.get():
-        listener(what, done, total)
-
-
 def track(items: Iterable[T], what: str, total: int) -> Iterator[T]:
     """Yield the items, reporting after each."""
+    listener = _listener.get()
     for done, item in enumerate(items, 1):
         yield item
-        report(what, done, total)
+        if listener:
+            listener(what, done, total)
 
 
 def in_threads(work: Callable[[T], R], items: Sequence[T], what: str) -> list[R]:

@@ -11,6 +11,7 @@ from afib.common import spans
 from afib.common.arrays import Floats, Mask
 from afib.common.spans import Spans
 from afib.dsp import filters, movement
+from afib.dsp.windows import windows
 from afib.findings.finding import Finding
 from afib.recording import Beats, Recording
 
@@ -21,6 +22,7 @@ _NEIGHBOURS = 8  # beats on each side, which give the size of a beat and of the 
 # The largest swing in a pause, against a beat's. P waves may carry on, as in heart block.
 _ECG_STEEPNESS, _ECG_SWING, _CHEST_STRENGTH = 0.35, 0.6, 0.6
 _A_BEAT = 0.7  # in another lead
+_SWAMPED = 1.3  # beats' heights that the baseline may move; an overloaded amplifier shows no beat either
 _NOISY = 0.1  # of a beat's steepness
 _WHOLE_HZ = (1, 30)
 _SOUND_S = 0.1
@@ -46,6 +48,9 @@ def in_ecg(found: EcgBeats, judged: Beats, recording: Recording) -> list[Finding
     chosen = recording.channels.index(found.filtered.channels[0])
 
     def still(stretch: slice, around: slice, beats_s: Floats) -> bool:
+        raw = recording.data[chosen, around]
+        if not np.ptp(raw[stretch]) < _SWAMPED * _ptp_at_beats(raw, beats_s, recording.fs):
+            return False
         leads = np.array([_activity(lead[around], recording.fs, stretch, beats_s) for lead in recording.data])
         return bool((leads[chosen] < (_ECG_STEEPNESS, _ECG_SWING)).all() and not (leads[:, 0] > _A_BEAT).any())
 
@@ -84,6 +89,11 @@ def in_motion(found: MotionBeats, judged: Beats) -> list[Finding]:
 def _at_beats(size: Floats, beats_s: Floats, fs: float) -> float:
     peaks = np.minimum(np.round(beats_s * fs).astype(int), len(size) - 1)
     return float(np.median(qrs.heights(np.nan_to_num(size), peaks, fs)))
+
+
+def _ptp_at_beats(raw: Floats, beats_s: Floats, fs: float) -> float:
+    peaks = np.minimum(np.round(beats_s * fs).astype(int), len(raw) - 1)
+    return float(np.median(np.ptp(np.nan_to_num(windows(raw, peaks, *qrs.COMPARED_S, fs)), axis=1)))
 
 
 def _still(

@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import chain
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from afib.analysis import Judgement, Measurement
 from afib.common import progress, spans
+from afib.common.arrays import Floats
+from afib.common.spans import Spans
 from afib.features import ecg
 from afib.features.ecg import strips
+from afib.features.ecg.strips import MedianBeat
 from afib.features.rhythm import rhythm_features
 from afib.features.table import ByStrip, FeatureTable
 from afib.methods.base import Method
@@ -36,16 +40,17 @@ def _measure(recording: Recording, settings: EcgSettings) -> Measurement:
     if found.beats is None:
         return found
     readable = ecg_beats.readable(ecg_beats.strips(recording), found.beats, _LEAST_TRUSTED)
-    rows, templates, kept = [], [], []
-    for batch in strips.in_batches(found.steps["beats"], found.steps["quality"].beats, readable):
-        rows.append(ecg.describe(batch))
-        templates += batch.template.each()
-        kept.append(batch.spans)
-        progress.report("Measuring strips", len(templates), len(readable))
-    if not rows:
+    lead, every = found.steps["beats"], found.steps["quality"].beats
+
+    def described(batch: Spans) -> tuple[Floats, list[MedianBeat]]:
+        alike = strips.Strips(lead, every, batch)
+        return ecg.describe(alike), alike.template.each()
+
+    if not (batches := strips.batches(lead, readable)):
         return replace(found, problem=ecg_beats.no_strip(strips.FEWEST_BEATS))
-    order = np.argsort(np.vstack(kept)[:, 0])
-    features = FeatureTable(ecg.FEATURES, np.vstack(rows)[order], np.vstack(kept)[order])
+    rows, shapes = zip(*progress.in_threads(described, batches, "Measuring strips"), strict=True)
+    order, templates = np.argsort(np.vstack(batches)[:, 0]), list(chain(*shapes))
+    features = FeatureTable(ecg.FEATURES, np.vstack(rows)[order], np.vstack(batches)[order])
     judged_s = spans.total(features.spans)
     brief = (f"Only {judged_s:.0f} s could be judged. 30 s or more is more reliable.",)
     steps = {**found.steps, "median_beat": ByStrip([templates[index] for index in order], features.spans)}

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from afib.common import progress
 from afib.common.arrays import Floats, Ints
 
 _WALKERS = 65_536  # pairs of a row and a tree at once, so that they stay in the processor's cache
@@ -24,9 +25,8 @@ class Nodes:
 def walk(x: Floats, trees: Nodes) -> Floats:
     """Sum, for each row, the values of the leaves that it reaches."""
     feature, children = trees.feature.astype(np.intp), trees.children.ravel().astype(np.intp)
-    sums, step = np.empty((len(x), trees.value.shape[1])), max(_WALKERS // max(len(trees.roots), 1), 1)
-    for start in range(0, len(x), step):
-        rows = x[start : start + step]
+
+    def summed(rows: Floats) -> Floats:
         leaves = np.tile(trees.roots.astype(np.intp), len(rows))
         walker = np.flatnonzero(feature[leaves] >= 0)
         node, row_start = leaves[walker], walker // len(trees.roots) * x.shape[1]
@@ -35,9 +35,11 @@ def walk(x: Floats, trees: Nodes) -> Floats:
             leaves[walker] = node
             going = np.flatnonzero(feature.take(node) >= 0)
             walker, node, row_start = walker.take(going), node.take(going), row_start.take(going)
-        reached = trees.value.take(leaves, axis=0).reshape(len(rows), len(trees.roots), -1)
-        sums[start : start + step] = reached.sum(axis=1, dtype=float)
-    return sums
+        reached = trees.value.take(leaves, axis=0).reshape(len(rows), len(trees.roots), trees.value.shape[1])
+        return reached.sum(axis=1, dtype=float)
+
+    blocks = np.array_split(x, len(x) * len(trees.roots) // _WALKERS + 1)
+    return np.vstack(progress.in_threads(summed, blocks, "Scoring"))
 
 
 def walk_mixtures(row: Floats, others: Floats, groups: Ints, trees: Nodes) -> Floats:

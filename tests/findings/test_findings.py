@@ -8,8 +8,10 @@ from scipy import signal
 
 import afib
 from afib import methods
-from afib.common import spans
+from afib.common import samples, spans
+from afib.dsp.filters import resample
 from afib.export.report import to_html
+from afib.io import read_files
 from afib.recording import Beats, Recording
 from afib.simulate import simulate
 
@@ -165,6 +167,13 @@ def test_findings_reach_the_json_the_table_and_the_report():
     assert list(found) == ["kind", "start_s", "end_s", "text"]
     assert afib.table(analysis, "findings").to_dict("records") == [found] == analysis.findings
     assert all(words in to_html(analysis).decode() for words in (found["text"], "do not wait"))
+
+
+@pytest.mark.parametrize("fs", [250, 360])
+def test_an_overloaded_amplifier_is_no_pause_and_ventricular_beats_are_early(fs):
+    real = read_files(samples.files(samples.REAL_ECG))
+    data, fs = resample(real.data, real.fs, fs)
+    assert kinds(afib.analyze(replace(real, data=np.round(200 * data) / 200, fs=fs))) == {"premature"}
 
 
 def test_the_pauses_of_a_sick_sinus_node(data):

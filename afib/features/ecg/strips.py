@@ -1,6 +1,5 @@
 """Strips of one lead with their beats, side by side, so that all are measured at once."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -95,7 +94,7 @@ class Strips:
 
     @cached_property
     def template(self) -> MedianBeat:
-        ordered = ragged.Sorted(ragged.only(self.beats, self.usual[..., None]).swapaxes(1, 2))
+        ordered = ragged.Sorted(ragged.only(self.beats.astype(np.float32), self.usual[..., None]).swapaxes(1, 2))
         last = ordered.count - 1
         return MedianBeat(self.fs, ordered.median, ordered.at(last // 4), ordered.at(last - last // 4))
 
@@ -115,12 +114,10 @@ class Strips:
         return np.log(self.rr_s) - ragged.moving_median(np.log(self.rr_s), 9)
 
 
-def in_batches(found: EcgBeats, beats: Beats, spans: Spans) -> Iterator[Strips]:
-    """Yield the strips that have enough beats, in batches and so out of order. `beats` are `found`'s, with trust."""
+def batches(found: EcgBeats, spans: Spans) -> list[Spans]:
+    """Return the strips that have enough beats, in groups of equal length, and so out of order."""
     edges = np.minimum(np.round(spans * found.filtered.fs), found.filtered.data.shape[1])
-    samples, counts = np.diff(edges)[:, 0], np.diff(np.searchsorted(beats.times_s, spans))[:, 0]
+    samples, counts = np.diff(edges)[:, 0], np.diff(np.searchsorted(found.times_s, spans))[:, 0]
     samples[(counts < FEWEST_BEATS) | (samples < _SHORTEST_S * found.filtered.fs)] = 0
-    for size in np.unique(samples[samples > 0]):
-        alike = spans[samples == size]
-        for start in range(0, len(alike), _AT_ONCE):
-            yield Strips(found, beats, alike[start : start + _AT_ONCE])
+    groups = [spans[samples == size] for size in np.unique(samples[samples > 0])]
+    return [group[start : start + _AT_ONCE] for group in groups for start in range(0, len(group), _AT_ONCE)]
