@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from afib.common.spans import Spans
 from afib.features.table import FeatureTable
 from afib.findings import premature
 from afib.findings.finding import Finding, spans_of
+from afib.hrv.settings import HrvSettings
 from afib.models.classifier import Classifier
 from afib.models.explain import Explanation, explain
 from afib.models.model import Model, Score
@@ -23,6 +24,10 @@ from afib.settings import Settings
 from afib.wording import reasons
 from afib.wording.scale import SCORE, Scale
 from afib.wording.statement import Statement, Verdict
+
+if TYPE_CHECKING:
+    from afib.findings.overview import Overview
+    from afib.hrv.measures import Variability
 
 THROUGHOUT = 0.95  # the few beats outside such a burden of AF are the episodes' own edges
 
@@ -33,7 +38,8 @@ class Measurement:
 
     `problem` says why nothing can be judged, and what to do; `features` is None when it is set. `used` is
     the time behind the features, where that is less than their spans. `pulse` holds the found beats for a method that
-    works without them. `findings` are those that need no verdict.
+    works without them. `findings` are those that need no verdict. `uncorrected` holds the beats as they were
+    before any edit, if there is one.
     """
 
     steps: Mapping[str, Any]
@@ -45,6 +51,7 @@ class Measurement:
     used: Spans | None = None
     pulse: Beats | None = None
     findings: tuple[Finding, ...] = ()
+    uncorrected: Beats | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +87,7 @@ class Analysis:
     model: Model = field(repr=False)
     classifier: Classifier | None = field(repr=False)
     variant: str = ""
+    hrv: HrvSettings = field(default_factory=HrvSettings, repr=False)
 
     @property
     def verdict(self) -> Verdict:
@@ -120,7 +128,7 @@ class Analysis:
         return [finding.to_dict() for finding in self.statement.findings]
 
     def _findings(self) -> tuple[Finding, ...]:
-        found, beats = list(self.measurement.findings), self.measurement.beats or self.measurement.pulse
+        found, beats = list(self.measurement.findings), self.pulse
         if beats is not None and self.verdict != "unreadable" and (self.judgement.af_burden or 0) < THROUGHOUT:
             found += premature.find(beats, self.judgement.episodes)
         return tuple(sorted(found, key=lambda finding: finding.start_s))
@@ -145,6 +153,35 @@ class Analysis:
         start_s, end_s = self.recording.span_s
         return min(spans.total(self.readable) / (end_s - start_s), 1.0) if end_s > start_s else 0.0
 
+    @property
+    def pulse(self) -> Beats | None:
+        """The beats, also where the method itself works without them; None if no interval is trusted."""
+        beats = self.measurement.beats or self.measurement.pulse
+        return beats if beats is not None and beats.trusted.any() else None
+
+    @cached_property
+    def variability(self) -> Variability | None:
+        """The heart rate variability, by the settings in `hrv`."""
+        from afib.hrv import measures, series
+
+        if self.pulse is None:
+            return None
+        all_af = self.verdict == "af" and (self.judgement.af_burden or 0) >= THROUGHOUT
+        return measures.Variability(
+            series.select(self.pulse, self.judgement.episodes, self.hrv, all_af=all_af), self.hrv
+        )
+
+    @cached_property
+    def overview(self) -> Overview | None:
+        """The rates, burden and longest events of a recording of some minutes or more."""
+        from afib.findings.overview import LONG_S, Overview
+
+        whole = self.recording.span_s
+        if self.pulse is None or self.verdict == "unreadable" or whole[1] - whole[0] < LONG_S:
+            return None
+        episodes, findings = self.judgement.episodes, self.statement.findings
+        return Overview(self.pulse, whole, self.readable, episodes, findings, self.recording.time_of_day_s or 0.0)
+
     @cached_property
     def explanation(self) -> Explanation | None:
         """Why the model scored the most telling part as it did. Computed on first use."""
@@ -154,8 +191,10 @@ class Analysis:
 
     @property
     def reasons(self) -> list[str]:
-        evidence = reasons.sentences(self.explanation, af=self.verdict == "af") if self.explanation else []
-        return [self.statement.summary, *evidence]
+        explanation, rejected = self.explanation, np.sort(spans.of(self.recording.edits.rejected_s))
+        if explanation is None or spans.contain(rejected, np.mean(explanation.span_s, keepdims=True)):
+            return [self.statement.summary]
+        return [self.statement.summary, *reasons.sentences(explanation, af=self.verdict == "af")]
 
     @property
     def accuracy(self) -> list[Score]:

@@ -19,6 +19,7 @@ from afib.errors import AfibError
 Signal: TypeAlias = Literal["mcg", "ecg", "rr"]
 SIGNAL_NAMES: dict[Signal, str] = {"mcg": "chest motion", "ecg": "ECG", "rr": "beat intervals"}
 MOTION_CHANNELS = ("acc_x", "acc_y", "acc_z", "gyro_x", "gyro_y", "gyro_z")
+_DAY_S = 86400
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,11 +61,16 @@ class Beats:
 
 @dataclass(frozen=True, eq=False)
 class Reference:
-    """What the file's own annotations say. Methods never look at it."""
+    """What the file's own annotations say. Methods never look at it.
+
+    `symbols` holds each beat's label, and `rhythms` the times at which each named rhythm starts.
+    """
 
     beats_s: Floats
     af: Spans | None = None
     labelled: Spans | None = None
+    symbols: tuple[str, ...] = ()
+    rhythms: tuple[tuple[float, str], ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +83,9 @@ class Recording:
         One row a channel, at `fs` samples a second, NaN in gaps. No rows for intervals.
     beats
         The beats of an interval recording.
+    time_of_day_s, origin_s
+        When it starts: in seconds after midnight, where the file says; and on the file's own clock, which lines
+        up the signals of one file.
     notes
         What was detected or assumed on reading.
     offered, columns
@@ -95,6 +104,8 @@ class Recording:
     fs: float = 0.0
     beats: Beats | None = field(default=None, repr=False)
     source: str = ""
+    time_of_day_s: float | None = None
+    origin_s: float = 0.0
     simulated: bool = False
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
@@ -162,6 +173,8 @@ class Recording:
             Pairs of start and end to leave out.
         added_beats_s, removed_beats_s
             Times of beats that were missed, and of beats that are none.
+        rejected_s
+            Pairs of start and end that are not AF, whatever the model says.
         """
         try:
             wanted = Edits(**edits)
@@ -173,6 +186,33 @@ class Recording:
         if same_gaps:  # only beats changed, so the slow steps before them still hold
             changed.cache.update(self.cache)
         return changed
+
+    @property
+    def uncorrected(self) -> Recording:
+        """The same time range, without the other edits.
+
+        Whatever is chosen for a recording as a whole is chosen on this, so that an edit changes only its neighbourhood.
+        """
+        plain = Edits(range_s=self.edits.range_s)
+        if self.original is None or self.edits == plain:
+            return self
+        if plain.range_s is None:
+            return self.original
+        if (kept := self.original.cache.get("uncorrected")) is None or kept.edits != plain:
+            kept = self.original.cache["uncorrected"] = replace(self.original._masked(plain), edits=plain)
+        return kept
+
+    def when(self, time_s: float) -> str:
+        """Write a time from the start, with the time of day where that is known."""
+        if self.time_of_day_s is None:
+            return spans.timestamp(time_s)
+        return f"{spans.timestamp(time_s)} ({self.clock(time_s)} on the clock)"
+
+    def clock(self, time_s: float) -> str:
+        """Write the time of day; empty where the file does not give it."""
+        return (
+            "" if self.time_of_day_s is None else spans.timestamp(round(self.time_of_day_s + time_s) % _DAY_S).zfill(8)
+        )
 
     def _masked(self, edits: Edits) -> Recording:
         start_s, end_s = edits.range_s or (0, self.duration_s)
@@ -191,4 +231,4 @@ class Recording:
     def clip(self, start_s: float, end_s: float) -> Recording:
         """Cut a piece of a waveform out as a recording of its own, with time starting at zero."""
         piece = self.data[:, round(start_s * self.fs) : round(end_s * self.fs)]
-        return replace(self, data=piece, reference=None, edits=Edits(), original=None)
+        return replace(self, data=piece, reference=None, edits=Edits(), original=None, time_of_day_s=None)

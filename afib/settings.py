@@ -88,7 +88,7 @@ class Settings(BaseModel):
         specs = cls.specs()
         for name, value in given.items():
             if name not in specs:
-                raise AfibError(f"There is no setting {quoted(name)}. This method has: {', '.join(specs)}.")
+                raise AfibError(f"There is no setting {quoted(name)}. There are: {', '.join(specs)}.")
             if specs[name].choices:
                 given[name] = str(value)
         try:

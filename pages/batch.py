@@ -1,10 +1,13 @@
 """Many recordings at once."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from afib import methods
 from afib.batch.job import Job
 from afib.common import samples
+from afib.hrv.settings import PREFIX
 from afib.ui.research import batch
 from afib.ui.shared import page, uploads
 
@@ -24,9 +27,11 @@ with st.container(border=True):
         help="A named method runs with its settings and model from the notebook.",
         width=320,
     )
+    with_hrv = st.toggle("Add heart rate variability to the CSV", help="With the settings of the Rhythm and HRV page.")
     if st.button("Analyse all", type="primary", disabled=files is None) and files:
         job = Job(method, book.settings(method).model_dump(), model=book.models.get(method)) if method else Job()
-        batch.start(files, job)
+        hrv = {f"{PREFIX}.{name}": value for name, value in book.settings(PREFIX).changed().items()}
+        batch.start(files, replace(job, values={**job.values, **hrv}, with_hrv=with_hrv))
 
 if "batch" in st.session_state:
     batch.show(book, st.session_state.batch)

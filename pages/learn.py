@@ -9,7 +9,9 @@ page.begin(
     "Learn", "Seven short lessons. The signals are simulated, and everything that happens to them is the real pipeline."
 )
 keys, asked = list(LESSONS), st.query_params.get("lesson")
-st.session_state.setdefault("lesson", asked if asked in LESSONS else keys[0])
+# The address leads when it changes by itself, as on Back; otherwise it follows the choice.
+if asked != st.session_state.get("addressed") or "lesson" not in st.session_state:
+    st.session_state.lesson = asked if asked in LESSONS else keys[0]
 lesson = st.pills(
     "Lesson",
     keys,
@@ -18,7 +20,10 @@ lesson = st.pills(
     key="lesson",
     label_visibility="collapsed",
 )
-st.query_params["lesson"] = lesson = lesson or keys[0]
+lesson = lesson or keys[0]
+if lesson != (asked or keys[0]):
+    st.query_params["lesson"] = asked = lesson
+st.session_state.addressed = asked
 
 title, show = LESSONS[lesson]
 with st.container(border=True):

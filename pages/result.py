@@ -3,26 +3,29 @@
 import streamlit as st
 
 from afib import methods
-from afib.ui.notebook import as_read, cells, overview
-from afib.ui.shared import downloads, evidence, page, verdict, widgets
+from afib.ui.notebook import as_read, cells, overview, review
+from afib.ui.shared import downloads, evidence, findings, page, verdict, widgets
 
-book = page.begin("Result")
+book, heading = page.begin_beside("Result")
 analysis = page.analysis(book)
 method = methods.get(analysis.method)
-st.markdown(f"{page.recording_name(book)} · {as_read.facts(analysis.recording)}")
+with heading:
+    st.markdown(f"{page.recording_name(book)} · {as_read.facts(analysis.recording)}", width="stretch")
+    downloads.report_button(book, analysis)
 verdict.card(book, analysis)
-overview.whole(book, analysis)
-overview.close_up(book, analysis)
+review.close_up(book, analysis)
+overview.against_labels(analysis)
+findings.table(book, analysis)
+overview.episodes(book, analysis)
+overview.long_recording(book, analysis)
+overview.average(book, analysis)
 
 if analysis.explanation:
-    st.subheader("Why", anchor=False)
-    evidence.reasons(analysis)
     cells.show(book, analysis, cells.steps_on("result", analysis), analysis.explanation.span_s)
-    evidence.details(analysis)
-
-with st.container(border=True):
+    with st.expander("How the model decided: scores and Shapley values"):
+        evidence.details(analysis)
+with st.expander(f"The model and its accuracy: {method.title}"):
     step = method.steps[-1]
-    st.subheader(f"The model: {method.title}", anchor=False)
     st.markdown(step.sentence)
     with st.container(horizontal=True, gap="large"):
         widgets.settings(book, method.id, widgets.step_specs(book, method.id, step.id))

@@ -39,8 +39,14 @@ def words(app):
         app.warning,
         app.error,
     )
-    return "\n".join(element.value for kind in kinds for element in kind).replace("\\", "").replace("\u2060", "")
+    texts = [element.value for kind in kinds for element in kind] + [fold.label for fold in app.expander]
+    return "\n".join(texts).replace("\\", "").replace("\u2060", "")
 
 
 def charts(app):
     return [chart.proto.spec for chart in app.get("plotly_chart")]
+
+
+def click(app, label):
+    next(button for button in app.button if button.label == label).click().run()
+    assert not app.exception, app.exception[0].stack_trace

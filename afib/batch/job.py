@@ -3,13 +3,14 @@
 import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 from afib import methods
 from afib.analysis import Analysis
 from afib.export.settings_file import Setup, fingerprint
+from afib.hrv.settings import PREFIX, HrvSettings
 from afib.io import read_files
 from afib.models.model import Model
 from afib.recording import Recording, Signal
@@ -17,13 +18,17 @@ from afib.recording import Recording, Signal
 
 @dataclass(frozen=True)
 class Job:
-    """The method, settings and reading options are laid over those of `setup`, a settings file."""
+    """The method, settings and reading options are laid over those of `setup`, a settings file.
+
+    `values` holds the method's settings, and those of HRV as ``hrv.NAME``. `with_hrv` adds its measures to a batch.
+    """
 
     method: str | None = None
     values: Mapping[str, Any] = field(default_factory=dict)
     reading: Mapping[str, Any] = field(default_factory=dict)
     model: Model | None = None
     setup: Setup | None = None
+    with_hrv: bool = False
 
     def __post_init__(self) -> None:
         if self.setup:
@@ -42,18 +47,25 @@ class Job:
             self.reading,
             self.model and fingerprint(self.model),
             self.setup and self.setup.model_dump(),
+            *(["hrv"] if self.with_hrv else []),
         ]
         return "x" + hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:10]
 
     def check(self) -> None:
         """Refuse a wrong method or setting before any file is read."""
+        HrvSettings.parse(self.hrv_values)
         if self.method_id:
-            methods.get(self.method_id).settings_type.parse(self._values)
+            methods.get(self.method_id).settings_type.parse(self.method_values)
 
     @property
-    def _values(self) -> dict[str, Any]:
+    def method_values(self) -> dict[str, Any]:
         saved = self.setup.settings if self.setup and self.setup.method == self.method_id else {}
-        return {**saved, **self.values}
+        return {**saved, **{name: value for name, value in self.values.items() if not name.startswith(f"{PREFIX}.")}}
+
+    @property
+    def hrv_values(self) -> dict[str, Any]:
+        own = {name.partition(".")[2]: value for name, value in self.values.items() if name.startswith(f"{PREFIX}.")}
+        return {**(self.setup.hrv if self.setup else {}), **own}
 
     def read(self, files: Mapping[str, bytes], name: str | None = None) -> Recording:
         """Read a recording. Of several signals, it takes one that the method can use."""
@@ -67,4 +79,5 @@ class Job:
         return self.setup.restore(recording) if self.setup else recording
 
     def run(self, files: Mapping[str, bytes], name: str | None = None) -> Analysis:
-        return methods.analyze(self.read(files, name), self.method_id, self._values, model=self.model)
+        analysis = methods.analyze(self.read(files, name), self.method_id, self.method_values, model=self.model)
+        return replace(analysis, hrv=HrvSettings.parse(self.hrv_values))

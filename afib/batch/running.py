@@ -11,6 +11,7 @@ from afib.batch.job import Job
 from afib.common import progress
 from afib.errors import AfibError, quoted
 from afib.findings.finding import by_kind
+from afib.hrv import measures
 from afib.io.files import Files
 from afib.io.stages.collect_files import Collection
 
@@ -19,6 +20,10 @@ COLUMNS = (
     "episodes", "af_burden", "readable_share", "reason", "warnings", "error", "options", "findings",
 )  # fmt: skip
 Row = dict[str, Any]
+
+
+def columns(job: Job) -> tuple[str, ...]:
+    return COLUMNS + (tuple(f"hrv_{key}" for key in measures.all_keys()) if job.with_hrv else ())
 
 
 def files_of(source: Collection, name: str, parts: list[str]) -> Files:
@@ -35,6 +40,8 @@ def _row(name: str, files: Files | AfibError, job: Job) -> Row:
         result = analysis.numbers() | {"episodes": len(analysis.judgement.episodes), "findings": kinds}
         row |= {key: result[key] for key in COLUMNS if key in result}
         extra = {"reason": analysis.statement.summary, "warnings": " ".join(analysis.warnings)}
+        if job.with_hrv and analysis.variability:
+            row |= {f"hrv_{measure.key}": measure.value for measure in analysis.variability.measures}
         return row | extra | {"readable_share": round(analysis.readable_share, 3)}
     except AfibError as error:
         return row | {"error": str(error)}

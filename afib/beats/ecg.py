@@ -5,7 +5,7 @@ finite samples. Here it gets an upright, levelled signal, one gap-free piece at 
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import pairwise
 
@@ -14,7 +14,7 @@ from scipy import ndimage, signal
 
 from afib.beats import qrs
 from afib.beats.qrs import HALF_QRS_S, REFRACTORY_S
-from afib.common import progress
+from afib.common import progress, spans
 from afib.common.arrays import SD_A_MEDIAN, Floats, Ints, runs
 from afib.common.edits import Edits, carried
 from afib.dsp import artefacts, filters
@@ -59,10 +59,18 @@ class EcgBeats:
     disturbance: Floats
 
     def edited(self, edits: Edits) -> "EcgBeats":
-        """Apply beats added or removed by hand. An added one is taken to be a usual, clear beat."""
+        """Apply excluded stretches, and beats added or removed by hand. An added one is taken to be usual and clear."""
         times_s, source = edits.apply(self.times_s)
+        filtered, excluded = self.filtered, np.sort(spans.of(edits.excluded_s))
+        if len(excluded):
+            gone = spans.to_mask(excluded, filtered.data.shape[1], filtered.fs)
+            filtered, kept = (
+                replace(filtered, data=np.where(gone, np.nan, filtered.data)),
+                ~spans.contain(excluded, times_s),
+            )
+            times_s, source = times_s[kept], source[kept]
         measures = ((self.contrast, self.contrast.max(initial=0)), (self.likeness, 1.0), (self.disturbance, 0.0))
-        return EcgBeats(self.filtered, times_s, *(carried(values, source, added) for values, added in measures))
+        return EcgBeats(filtered, times_s, *(carried(values, source, added) for values, added in measures))
 
 
 @lru_cache(maxsize=16)

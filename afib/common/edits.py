@@ -1,12 +1,20 @@
-"""Corrections made by hand: a time range, excluded stretches, and beats added or removed."""
+"""Corrections made by hand: a time range, excluded stretches, beats added or removed, and rejected episodes."""
+
+from typing import NamedTuple
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict
 
 from afib.common.arrays import Floats, Ints, nearest
-from afib.common.spans import Span
+from afib.common.spans import Span, period, timestamp
 
 SAME_BEAT_S = 0.1
+_NAMES = {
+    "excluded_s": "Stretch excluded",
+    "added_beats_s": "Beat added",
+    "removed_beats_s": "Beat removed",
+    "rejected_s": "Episode rejected",
+}
 
 
 class Edits(BaseModel):
@@ -18,20 +26,36 @@ class Edits(BaseModel):
     excluded_s: tuple[Span, ...] = ()
     added_beats_s: tuple[float, ...] = ()
     removed_beats_s: tuple[float, ...] = ()
+    rejected_s: tuple[Span, ...] = ()
 
     def describe(self) -> str:
         """Say what was changed; empty if nothing was."""
-        parts = [f"only {self.range_s[0]:g} to {self.range_s[1]:g} s analysed"] if self.range_s else []
+        parts = [f"only {period(*self.range_s)} analysed"] if self.range_s else []
         for items, one, many in (
             (self.excluded_s, "stretch excluded", "stretches excluded"),
             (self.added_beats_s, "beat added", "beats added"),
             (self.removed_beats_s, "beat removed", "beats removed"),
+            (self.rejected_s, "episode rejected", "episodes rejected"),
         ):
             parts += [f"{len(items)} {one if len(items) == 1 else many}"] if items else []
         return f"Edited by hand: {', '.join(parts)}." if parts else ""
 
     def excluding(self, start_s: float, end_s: float) -> "Edits":
         return self.model_copy(update={"excluded_s": (*self.excluded_s, (round(start_s, 3), round(end_s, 3)))})
+
+    def rejecting(self, start_s: float, end_s: float) -> "Edits":
+        return self.model_copy(update={"rejected_s": (*self.rejected_s, (round(start_s, 3), round(end_s, 3)))})
+
+    def listed(self) -> list["Entry"]:
+        """Return each correction in order of time, with the edits that are left when it is taken back."""
+        entries = []
+        for field, what in _NAMES.items():
+            items = getattr(self, field)
+            for index, item in enumerate(items):
+                start_s, when = (item[0], period(*item)) if isinstance(item, tuple) else (item, timestamp(item, 2))
+                without = self.model_copy(update={field: items[:index] + items[index + 1 :]})
+                entries.append(Entry(start_s, f"{what}: {when}", without))
+        return sorted(entries, key=lambda entry: entry.start_s)
 
     def adding(self, time_s: float) -> "Edits":
         return self.model_copy(update={"added_beats_s": (*self.added_beats_s, round(time_s, 4))})
@@ -54,6 +78,12 @@ class Edits(BaseModel):
             added = added[np.abs(kept[nearest(kept, added)] - added) > SAME_BEAT_S]
         places = np.searchsorted(kept, added)
         return np.insert(kept, places, added), np.insert(source, places, -1)
+
+
+class Entry(NamedTuple):
+    start_s: float
+    text: str
+    without: Edits
 
 
 def carried(values: Floats, source: Ints, added: float) -> Floats:

@@ -1,5 +1,6 @@
 """Stretches of time, as rows of start and end in seconds."""
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
@@ -81,7 +82,18 @@ def clock(seconds: float) -> str:
     return f"{rest} s"
 
 
-def timestamp(seconds: float) -> str:
-    """Write a time from the start of a recording as 1:05:09."""
-    minutes, rest = divmod(round(seconds), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}"
+def timestamp(seconds: float, decimals: int = 0) -> str:
+    """Write a time from the start of a recording as 1:05:09. Every page, plot and report writes it so."""
+    minutes, rest = divmod(round(max(float(seconds), 0), decimals), 60)
+    return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{rest:0{decimals + 3 if decimals else 2}.{decimals}f}"
+
+
+def period(start_s: float, end_s: float) -> str:
+    return f"{timestamp(start_s)} to {timestamp(end_s)}"
+
+
+def from_timestamp(text: str) -> float | None:
+    """Read 1:05:09, 5:09 or 309, each with any decimals, as seconds. None if it is no time."""
+    if not re.fullmatch(r"(\d{1,6}:){0,2}\d{1,9}([.,]\d*)?", text := text.strip()):
+        return None
+    return sum(float(part.replace(",", ".")) * 60**power for power, part in enumerate(reversed(text.split(":"))))

@@ -51,9 +51,10 @@ def to_notebook(analysis: Analysis, path: str) -> bytes:
     cells += [(f"### {heading}", _show(name)) for name, heading in headings.items() if name in figures]
     cells += [
         (
-            "### Features\n\nThere are also `beats`, `episodes`, `findings` and `hrv`.",
+            "### Features\n\nThere are also `beats`, `episodes` and `findings`.",
             'afib.table(analysis, "features")',
         ),
+        ("### Heart rate variability", f'afib.table(analysis, "hrv", {pformat(setup.hrv, sort_dicts=False)})'),
         ("## Result", 'result = analysis.to_dict()\n{key: value for key, value in result.items() if key != "beats_s"}'),
     ]
     book = new_notebook(metadata={"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}})

@@ -9,33 +9,26 @@ from afib import methods
 from afib.analysis import Analysis
 from afib.common import spans
 from afib.common.version import __version__
-from afib.export import report_figures, tables
-from afib.figures.ecg import MILLIVOLTS
+from afib.export import report_figures, report_strips, tables
+from afib.figures.strip import MILLIVOLTS
 from afib.findings.finding import by_kind
 from afib.recording import SIGNAL_NAMES
+from afib.wording import course
 from afib.wording.statement import DISCLAIMER, URGENT
 
-_MOST_EPISODES = 8
+_MOST_EPISODES = 6
 _TEMPLATE = Environment(autoescape=True, undefined=StrictUndefined).from_string(
     Path(__file__).with_name("report.html").read_text(encoding="utf-8")
 )
 
 
-def _strip_starts(analysis: Analysis) -> list[float]:
-    """Choose three strips: findings, the stretch that was explained, and others spread over what was readable."""
-    start_s, end_s = analysis.recording.span_s
-    wanted = list(np.linspace(start_s, end_s, 4)[:-1])
-    if analysis.explanation is not None:
-        edges = analysis.readable
-        so_far = np.r_[0, np.cumsum(np.diff(edges))]
-        spread = np.interp(so_far[-1] * np.array([0.05, 0.75, 0.4]), np.repeat(so_far, 2)[1:-1], edges.ravel())
-        wanted = [np.mean(analysis.explanation.span_s) - report_figures.STRIP_S / 2, *spread]
-    wanted = [*(finding.view_s for finding, _ in by_kind(analysis.statement.findings)[:2]), *wanted]
-    chosen: list[float] = []
-    for at_s in np.floor(np.clip(wanted, start_s, max(end_s - report_figures.STRIP_S, start_s))):
-        if len(chosen) < 3 and all(abs(at_s - other) >= report_figures.STRIP_S for other in chosen):
-            chosen.append(float(at_s))
-    return sorted(chosen)
+def _strips(analysis: Analysis) -> list[tuple[str, str]]:
+    """Return each strip's caption and picture."""
+    if analysis.recording.signal == "rr":
+        return []
+    lead, when = report_figures.lead(analysis), analysis.recording.when
+    chosen = report_strips.choose(analysis)
+    return [(f"{why} · {lead} · from {when(at_s)}", report_figures.strip(analysis, at_s)) for at_s, why in chosen]
 
 
 def _figures(analysis: Analysis) -> list[tuple[str, str]]:
@@ -50,12 +43,12 @@ def _figures(analysis: Analysis) -> list[tuple[str, str]]:
     return found
 
 
-def to_html(analysis: Analysis) -> bytes:
-    recording, beats = analysis.recording, analysis.measurement.beats
-    filtered = analysis.measurement.steps.get("filter")
-    calibrated = recording.signal == "ecg" and filtered and recording.unit(filtered.channels[0]) in MILLIVOLTS
+def to_html(analysis: Analysis, identifier: str = "", comment: str = "") -> bytes:
+    """Return the report. The identifier and the comment are shown as plain text, and kept nowhere else."""
+    recording, beats, overview = analysis.recording, analysis.pulse, analysis.overview
+    calibrated = recording.signal == "ecg" and recording.unit(report_figures.lead(analysis)) in MILLIVOLTS
     longest = np.sort(np.argsort(-np.diff(analysis.judgement.episodes)[:, 0])[:_MOST_EPISODES])
-    rhythm = beats is not None and beats.trusted.any() and analysis.verdict != "unreadable"
+    rhythm = analysis.verdict != "unreadable"
     return _TEMPLATE.render(
         analysis=analysis,
         recording=recording,
@@ -64,7 +57,11 @@ def to_html(analysis: Analysis) -> bytes:
         urgent=URGENT,
         findings=[line for _, line in by_kind(analysis.statement.findings)],
         figures=_figures(analysis),
-        strips=[report_figures.strip(analysis, at_s) for at_s in _strip_starts(analysis)] if filtered else [],
+        identifier=identifier,
+        comment=comment,
+        strips=_strips(analysis),
+        course=course.figures(overview) if overview else [],
+        course_pictures=report_figures.course(overview) if overview else [],
         scale="25 mm/s, 10 mm/mV" if calibrated else "25 mm/s",
         rhythm=[report_figures.tachogram(analysis, beats), report_figures.poincare(beats)] if beats and rhythm else [],
         episodes=tables.episodes_shown(analysis).iloc[longest],

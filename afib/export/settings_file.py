@@ -15,7 +15,7 @@ from afib.models import file
 from afib.models.model import Model
 from afib.recording import Recording, Signal
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # 1 lacks the HRV settings and rejected episodes, which have defaults
 _MAX_BYTES = 2**22
 
 
@@ -40,6 +40,7 @@ class Setup(BaseModel):
     afib_version: str = ""
     method: str
     settings: dict[str, bool | int | float | str]
+    hrv: dict[str, bool | int | float | str] = {}
     reading: Reading = Reading()
     edits: Edits = Edits()
     checksum: str = ""
@@ -55,6 +56,7 @@ class Setup(BaseModel):
             afib_version=__version__,
             method=analysis.method,
             settings=analysis.settings.model_dump(),
+            hrv=analysis.hrv.model_dump(),
             reading=Reading(**analysis.recording.reading),
             edits=analysis.recording.edits,
             checksum=analysis.recording.checksum,

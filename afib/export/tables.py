@@ -1,6 +1,8 @@
 """An analysis as tables."""
 
-from collections.abc import Iterable
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,8 +11,8 @@ from afib.analysis import Analysis
 from afib.common import spans
 from afib.common.arrays import ratio
 from afib.errors import AfibError, quoted
-from afib.features import hrv
 from afib.findings.finding import Finding
+from afib.hrv.settings import HrvSettings
 
 
 def episodes(analysis: Analysis) -> pd.DataFrame:
@@ -31,7 +33,7 @@ def episodes_shown(analysis: Analysis) -> pd.DataFrame:
     table = episodes(analysis)
     return pd.DataFrame(
         {
-            "Start": table["start_s"].map(spans.timestamp),
+            "Start": table["start_s"].map(analysis.recording.when),
             "End": table["end_s"].map(spans.timestamp),
             "Length": table["duration_s"].map(spans.clock),
             "Heart rate": [f"{rate:.0f} bpm" if np.isfinite(rate) else "" for rate in table["heart_rate_bpm"]],
@@ -44,9 +46,10 @@ def findings(analysis: Analysis) -> pd.DataFrame:
     return pd.DataFrame(analysis.findings, columns=list(Finding._fields))
 
 
-def findings_shown(found: Iterable[Finding]) -> pd.DataFrame:
-    """Return findings as people read them."""
-    rows = [(spans.timestamp(finding.start_s), spans.timestamp(finding.end_s), finding.text) for finding in found]
+def findings_shown(analysis: Analysis) -> pd.DataFrame:
+    """Return the findings as people read them."""
+    when = analysis.recording.when
+    rows = [(when(found.start_s), spans.timestamp(found.end_s), found.text) for found in analysis.statement.findings]
     return pd.DataFrame(rows, columns=["Start", "End", "Finding"])
 
 
@@ -67,19 +70,38 @@ def features(analysis: Analysis) -> pd.DataFrame:
 
 
 def variability(analysis: Analysis) -> pd.DataFrame:
-    """Return the standard HRV measures, with the reason for any that is left out."""
-    found = analysis.measurement.beats
-    rows = [(m.domain, m.name, m.value, m.unit, m.missing) for m in hrv.measures(found)] if found else []
-    return pd.DataFrame(rows, columns=["domain", "measure", "value", "unit", "missing"])
+    """Return the HRV measures, each with the data that it is of, or the reason why it is left out."""
+    found = analysis.variability.measures if analysis.variability else []
+    rows = [(m.domain, m.name, m.value, m.unit, m.missing, m.data) for m in found]
+    return pd.DataFrame(rows, columns=["domain", "measure", "value", "unit", "missing", "data"])
 
 
-TABLES = {"beats": beats, "features": features, "episodes": episodes, "findings": findings, "hrv": variability}
+def variability_trend(analysis: Analysis) -> pd.DataFrame:
+    """Return the mean interval, SDNN and RMSSD of each five minutes."""
+    if analysis.variability is None:
+        return pd.DataFrame(columns=["start_s", "mean_rr_ms", "sdnn_ms", "rmssd_ms"])
+    return analysis.variability.trend.copy()
 
 
-def table(analysis: Analysis, name: str) -> pd.DataFrame:
-    """Return the ``"beats"``, ``"features"``, ``"episodes"``, ``"findings"`` or ``"hrv"`` of an analysis."""
+TABLES = {
+    "beats": beats,
+    "features": features,
+    "episodes": episodes,
+    "findings": findings,
+    "hrv": variability,
+    "hrv_trend": variability_trend,
+}
+
+
+def table(analysis: Analysis, name: str, settings: Mapping[str, Any] | None = None) -> pd.DataFrame:
+    """Return the ``"beats"``, ``"features"``, ``"episodes"``, ``"findings"``, ``"hrv"`` or ``"hrv_trend"``.
+
+    `settings` are those of the HRV tables, by name.
+    """
     if name not in TABLES:
         raise AfibError(f"There is no table {quoted(name)}. Use one of {', '.join(TABLES)}.")
+    if settings:
+        analysis = replace(analysis, hrv=HrvSettings.parse({**analysis.hrv.model_dump(), **settings}))
     return TABLES[name](analysis)
 
 

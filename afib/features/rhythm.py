@@ -12,16 +12,13 @@ from afib.common.arrays import Floats, Ints
 from afib.features import formula
 from afib.features.formula import Formula
 from afib.features.ragged import Sorted, count, mean, total
+from afib.features.rhythm_rows import FEWEST_INTERVALS, Rows, stretches
 from afib.features.rhythm_windows import FLOOR, Windows, deviation, percent
 from afib.features.table import Feature, FeatureTable
 from afib.recording import Beats
 
 SCALES = (16, 48, 128)  # intervals in the windows around each row
 _QUOTED = 48  # the scale that reasons speak of
-ROW_INTERVALS = 4
-FEWEST_INTERVALS = 12
-_LONGEST_BREAK_S = 20.0  # windows reach across shorter untrusted stretches, but never pair intervals across one
-_HOPS = 8  # a window moves by this part of its length, so neighbouring rows share the long ones
 _BLOCK = 65_536  # intervals in the windows that are measured at once, so that they stay in the processor's cache
 _SAME = 3.0  # intervals within this many percent count as equal
 _EARLY = 12.0  # percent shorter than the interval before
@@ -116,24 +113,21 @@ FEATURES = (
 )
 
 
-def rhythm_features(beats: Beats, stride: int = 1) -> FeatureTable:
-    """Describe the rhythm around every few trusted intervals. `stride` keeps only every n-th row."""
-    parts = stretches(beats)
-    if not parts:
+def rhythm_features(beats: Beats, stride: int = 1, *, like: Beats | None = None) -> FeatureTable:
+    """Describe the rhythm around every few trusted intervals. `stride` keeps only every n-th row.
+
+    Rows and windows are laid out by counting intervals, so one beat more would shift all that follow. Given the beats
+    as they were `like` before an edit, they stay where they were.
+    """
+    if not stretches(beats):
         return FeatureTable(FEATURES, np.empty((0, len(FEATURES)), np.float32), np.empty((0, 2)))
-    index, lengths = np.concatenate(parts), np.array([len(part) for part in parts])
-    first, last = np.hstack([_rows(part)[:, ::stride] + at for part, at in zip(parts, _starts(lengths), strict=True)])
-    stretch = np.searchsorted(np.cumsum(lengths), first, side="right")
-    offset, length = _starts(lengths)[stretch], lengths[stretch]
-    x, columns = log_intervals(beats.rr_ms[index]), []
+    rows = Rows(beats, Rows(like) if like is not None and stretches(like) else None)
+    x, columns = log_intervals(beats.rr_ms[rows.index]), []
     for scale in SCALES:
-        # A window is centred on its row. At the ends of a stretch, it slides inwards.
-        size, hop = np.minimum(scale, length), scale // _HOPS
-        centred = ((first + last + 1) // 2 - offset - size // 2 + hop // 2) // hop * hop
-        starts, once, shared = np.unique(offset + np.clip(centred, 0, length - size), True, True)
-        columns.append(_describe(x, index, starts, size[once])[shared])
-    values = np.column_stack((*columns, np.minimum(length, SCALES[-1]).astype(np.float32)))
-    return FeatureTable(FEATURES, values, beats.times_s[np.column_stack((index[first], index[last] + 1))])
+        starts, once, shared = np.unique(rows.window_starts(scale)[::stride], return_index=True, return_inverse=True)
+        columns.append(_describe(x, rows.index, starts, np.minimum(scale, rows.length[::stride][once]))[shared])
+    values = np.column_stack((*columns, np.minimum(rows.length[::stride], SCALES[-1]).astype(np.float32)))
+    return FeatureTable(FEATURES, values, rows.spans[::stride])
 
 
 def whole_rhythms(rr_s: Floats) -> Floats:
@@ -143,19 +137,7 @@ def whole_rhythms(rr_s: Floats) -> Floats:
     """
     known = np.isfinite(rr_s)
     x, index, sizes = log_intervals(1000 * rr_s[known]), np.nonzero(known)[1], known.sum(axis=1)
-    return _describe(np.r_[x, np.float32(0)], np.r_[index, 0], _starts(sizes), sizes)
-
-
-def _starts(lengths: Ints) -> Ints:
-    return np.cumsum(lengths) - lengths
-
-
-def _rows(index: Ints) -> Ints:
-    """Return the first and the last place of each row of a stretch. A row never holds a break."""
-    place = np.arange(len(index))
-    since_break = place - np.maximum.accumulate(np.where(np.diff(index, prepend=-2) > 1, place, 0))
-    first = np.flatnonzero(since_break % ROW_INTERVALS == 0)
-    return np.array([first, np.r_[first[1:], len(index)] - 1])
+    return _describe(np.r_[x, np.float32(0)], np.r_[index, 0], np.cumsum(sizes) - sizes, sizes)
 
 
 def _describe(x: Floats, index: Ints, starts: Ints, sizes: Ints) -> Floats:
@@ -172,11 +154,3 @@ def _describe(x: Floats, index: Ints, starts: Ints, sizes: Ints) -> Floats:
 def log_intervals(rr_ms: Floats) -> Floats:
     """Return 100 times the logarithm, so that differences read as percentages."""
     return (100 * np.log(np.maximum(rr_ms, 1.0) / 1000)).astype(np.float32)
-
-
-def stretches(beats: Beats) -> list[Ints]:
-    """Return the indices of the trusted intervals, split at long breaks; stretches too short to judge are left out."""
-    index = np.flatnonzero(beats.trusted)
-    breaks = np.flatnonzero(beats.times_s[index[1:]] - beats.times_s[index[:-1] + 1] > _LONGEST_BREAK_S) + 1
-    parts = np.split(index, breaks)
-    return [part for part in parts if len(part) >= FEWEST_INTERVALS and (np.diff(part) == 1).sum() >= len(part) / 2]

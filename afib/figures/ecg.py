@@ -1,4 +1,4 @@
-"""ECG paper, and the pictures of the ECG methods' steps."""
+"""The pictures of the ECG methods' steps."""
 
 from typing import Any
 
@@ -6,63 +6,10 @@ import numpy as np
 import plotly.graph_objects as go
 
 from afib.common import spans
-from afib.common.arrays import Floats
-from afib.common.spans import Span
-from afib.dsp.filters import Filtered
 from afib.features.ecg import p_wave
 from afib.features.ecg.strips import MedianBeat
 from afib.features.poincare import BIN_MS, ORIGIN_MS, REACH_MS, AfEvidence, HankelMap
-from afib.figures.plot import BLUE, GREEN, GREY, Plot, faint, in_view, titled
-from afib.recording import Recording
-
-MILLIVOLTS = {"V": 1000.0, "mV": 1.0, "µV": 0.001}
-_GRID = "#D9534F"
-
-
-def trace(filtered: Filtered, recording: Recording, view: Span) -> tuple[Floats, Floats, float, float]:
-    """Return a strip's times, its millivolts in the recorded polarity, and its paper's middle and half height.
-
-    A lead without a known unit is scaled so that its complexes are about 1 mV tall.
-    """
-    first = max(int(view[0] * filtered.fs), 0)
-    x = filtered.data[0, first : int(view[1] * filtered.fs) + 2] * (-1 if filtered.inverted else 1)
-    known = x[np.isfinite(x)]
-    low, high = np.percentile(known, (0.2, 99.8)) if len(known) else (0.0, 0.0)
-    scale = MILLIVOLTS.get(recording.unit(filtered.channels[0])) or 1.2 / (high - low or 1.0)
-    half = float(np.clip(np.ceil(2 * (0.6 * scale * (high - low) + 0.3)) / 2, 1.5, 3))
-    return (first + np.arange(len(x))) / filtered.fs, scale * x, round(scale * (low + high)) / 2, half
-
-
-def paper(filtered: Filtered, recording: Recording, view: Span, beats_s: Floats) -> tuple[Plot, float]:
-    """Draw a strip on the grid of 25 mm/s and 10 mm/mV. Returns the plot, and a height for marks."""
-    lead, (times_s, millivolts, middle, half) = filtered.channels[0], trace(filtered, recording, view)
-    to_mv = recording.unit(lead) in MILLIVOLTS
-    plot = Plot(
-        "Time (s) · 25 mm/s · 10 mm/mV" if to_mv else "Time (s) · 25 mm/s",
-        [titled(lead, "mV" if to_mv else "a.u.")],
-        height=int(115 + 75 * half),
-        x_range=view,
-    )
-    plot.line(times_s, millivolts, width=1.3)
-    top = middle + half - 0.12
-    beats_s = beats_s[in_view(beats_s, view)]
-    if len(beats_s):
-        plot.dots(beats_s, np.full(len(beats_s), top), "Beat", GREEN, size=8, symbol="triangle-down")
-    for axis, box, ticks in ((plot.x_axis, 0.2, 1), (plot.y_axis, 0.5, 0.5)):
-        minor = {
-            "dtick": box / 5 if ticks == box else box,
-            "showgrid": True,
-            "gridcolor": faint(_GRID, 0.1 if ticks == box else 0.35),
-        }
-        axis(dtick=ticks, showgrid=True, gridcolor=faint(_GRID, 0.35), minor=minor, constrain="domain")
-    # An axis has two levels of grid, and time needs three: labels each second, large boxes and small ones.
-    fine = np.arange(np.ceil(view[0] / 0.04), view[1] / 0.04) * 0.04
-    path = "".join(f"M{at_s:.2f},{middle - half}V{middle + half}" for at_s in fine)
-    plot.layout["shapes"].append(
-        {"type": "path", "path": path, "line": {"color": faint(_GRID, 0.1), "width": 1}, "layer": "below"}
-    )
-    plot.y_axis(range=[middle - half, middle + half], scaleanchor="x", scaleratio=0.4, ticklabelstep=2, tick0=0)
-    return plot, middle - half + 0.12
+from afib.figures.plot import BLUE, GREEN, GREY, Plot, faint
 
 
 def median_beat(beat: MedianBeat, when: str) -> go.Figure:

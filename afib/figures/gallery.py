@@ -10,8 +10,7 @@ from afib.common.spans import Span
 from afib.errors import AfibError, quoted
 from afib.features.table import ByAxis
 from afib.figures import rhythm, signals, steps, verdict
-
-VIEW_S = 10.0
+from afib.figures.strip import VIEW_S, strip
 
 
 def available(analysis: Analysis, view: Span) -> dict[str, Callable[[], list[go.Figure]]]:
@@ -20,12 +19,13 @@ def available(analysis: Analysis, view: Span) -> dict[str, Callable[[], list[go.
     found: dict[str, Callable[[], list[go.Figure]]] = {}
     if recording.beats is None:
         found["recording"] = lambda: [signals.channels(recording, recording.span_s)]
+    found["strip"] = lambda: [strip(analysis, view).figure()]
     for step, result in analysis.measurement.steps.items():
         if not isinstance(result, ByAxis):  # that one is a table
             found[step] = partial(_step, result, analysis, view)
     if beats is not None and beats.trusted.any():
         found["tachogram"] = lambda: [rhythm.tachogram(beats, recording.span_s, analysis.judgement.episodes).figure()]
-        found["poincare"] = lambda: [rhythm.poincare(beats)]
+        found["poincare"] = lambda: [rhythm.poincare_plot(beats).figure()]
     if analysis.verdict != "unreadable":
         found["timeline"] = lambda: [verdict.timeline(analysis).figure()]
         found["explanation"] = lambda: _explanation(analysis)
@@ -47,7 +47,8 @@ def plot(analysis: Analysis, name: str, start_s: float | None = None) -> list[go
     Parameters
     ----------
     name
-        ``"recording"``, ``"tachogram"``, ``"poincare"``, ``"timeline"``, ``"explanation"``, or a step of the method.
+        ``"recording"``, ``"strip"``, ``"tachogram"``, ``"poincare"``, ``"timeline"``, ``"explanation"``, or a step
+        of the method.
     start_s
         Where close-ups start; by default at the start of what was analysed.
     """

@@ -21,6 +21,16 @@ YELLOW = "#D9B300"
 GREY = "#8A929B"
 POINTS = 2400  # of one trace: about two for each pixel of a wide screen
 _MOST_SHADES = 150
+_STEPS_S = (
+    1,
+    2,
+    5,
+    10,
+    15,
+    30,
+    *(60 * m for m in (1, 2, 5, 10, 15, 30)),
+    *(3600 * h for h in (1, 2, 4, 6, 12, 24, 120)),
+)
 
 
 def text(label: str) -> str:
@@ -50,10 +60,11 @@ def in_view(times_s: Floats, view: Span) -> Mask:
     return (times_s >= view[0]) & (times_s <= view[1])
 
 
-def time_unit(view: Span) -> tuple[str, float]:
-    """Return the unit in which a stretch of time reads best, and its length in seconds."""
-    length_s = view[1] - view[0]
-    return ("h", 3600.0) if length_s > 3 * 3600 else ("min", 60.0) if length_s > 900 else ("s", 1.0)
+def time_ticks(view: Span, most: int = 7) -> dict[str, Any]:
+    """Return round times within a stretch, and how they are written."""
+    step_s = next((step for step in _STEPS_S if (view[1] - view[0]) / step < most), _STEPS_S[-1])
+    ticks_s = np.arange(np.ceil(view[0] / step_s) * step_s, view[1] + 1e-6, step_s)
+    return {"tickvals": ticks_s, "ticktext": [spans.timestamp(at_s) for at_s in ticks_s]}
 
 
 class Plot:
@@ -62,13 +73,13 @@ class Plot:
     def __init__(self, x_title: str, y_titles: Sequence[str], *, height: int = 260, x_range: Span | None = None):
         self.traces: list[dict[str, Any]] = []
         self.rows = len(y_titles)
-        self.x_range = x_range
-        self.x_scale = 1.0
+        self.x_range, self.wrapped = x_range, False
         self.layout: dict[str, Any] = {
             "height": height,
-            "margin": {"l": 8, "r": 8, "t": 34, "b": 8},
+            "margin": {"l": 8, "r": 30, "t": 34, "b": 8},
             "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
             "hovermode": "closest",
+            "modebar": {"orientation": "v"},  # in the right margin, where it covers no legend
             "showlegend": True,
             "shapes": [],
             "xaxis": {"title": {"text": x_title}, "anchor": self._axis(self.rows - 1), "range": x_range},
@@ -83,11 +94,14 @@ class Plot:
 
     @classmethod
     def over_time(cls, view: Span, y_titles: Sequence[str], *, height: int = 260) -> "Plot":
-        """Start a plot against time. Give it seconds; it shows minutes or hours where those read better."""
-        unit, scale = time_unit(view)
-        plot = cls(f"Time ({unit})", y_titles, height=height, x_range=(view[0] / scale, view[1] / scale))
-        plot.x_scale = scale
+        """Start a plot against the seconds from the recording's start."""
+        plot = cls("Time", y_titles, height=height, x_range=view)
+        plot.x_axis(**time_ticks(view))
         return plot
+
+    def time_at(self, x: float, y: float) -> float:
+        """Return the time that a point of the plot stands for."""
+        return x
 
     @staticmethod
     def _axis(row: int) -> str:
@@ -107,7 +121,7 @@ class Plot:
         )
 
     def _xy(self, x: ArrayLike, y: ArrayLike) -> dict[str, Any]:
-        return {"x": np.asarray(x, float) / self.x_scale, "y": np.asarray(y, np.float32)}
+        return {"x": np.asarray(x, float), "y": np.asarray(y, np.float32)}
 
     def line(self, x: ArrayLike, y: ArrayLike, name: str = "", colour: str = BLUE, row: int = 0, *,
              width: float = 1.4, dash: str = "solid", **trace: Any) -> None:  # fmt: skip
@@ -132,29 +146,35 @@ class Plot:
 
     def mark(self, x: float, name: str = "", colour: str = GREY) -> None:
         """Draw a dashed line down all panels."""
-        self._shape(name, "line", colour, x0=x / self.x_scale, x1=x / self.x_scale, yref="paper", y0=0, y1=1)
+        self._shape(name, "line", colour, x0=x, x1=x, yref="paper", y0=0, y1=1)
 
     def shade(self, stretches: Spans, name: str = "", colour: str = GREY, heights: Span = (0, 1)) -> None:
         """Tint stretches of x behind all panels, or a band of their height."""
-        scaled = spans.merge(stretches) / self.x_scale  # overlaps in one path would cancel
+        shown = spans.merge(stretches)  # overlaps in one path would cancel
         if self.x_range:
-            scaled = scaled[(scaled[:, 1] > self.x_range[0]) & (scaled[:, 0] < self.x_range[1])]
-        if len(scaled) > _MOST_SHADES:  # join only the closest, so that the picture stays true
-            gaps = np.sort(scaled[1:, 0] - scaled[:-1, 1])
-            scaled = spans.merge(scaled, bridge_s=gaps[-_MOST_SHADES])
-        if len(scaled):
-            low, high = heights
-            path = "".join(f"M{a:.8g},{low}L{b:.8g},{low}L{b:.8g},{high}L{a:.8g},{high}Z" for a, b in scaled)
-            fill = faint(colour, 0.2 if heights == (0, 1) else 0.85)
-            self._shape(
-                name,
-                "path",
-                None,
-                path=path,
-                yref="paper" if self.rows > 1 else "y domain",
-                fillcolor=fill,
-                layer="below",
-            )
+            shown = shown[(shown[:, 1] > self.x_range[0]) & (shown[:, 0] < self.x_range[1])]
+        if len(shown) > _MOST_SHADES:  # join only the closest, so that the picture stays true
+            gaps = np.sort(shown[1:, 0] - shown[:-1, 1])
+            shown = spans.merge(shown, bridge_s=gaps[-_MOST_SHADES])
+        fill = faint(colour, 0.2 if heights == (0, 1) else 0.85)
+        self.boxes([(*stretch, *heights) for stretch in shown], name, fill, "paper" if self.rows > 1 else "y domain")
+
+    def boxes(self, boxes: Sequence[Sequence[float]], name: str, fill: str, yref: str) -> None:
+        """Fill rectangles, each given by its left, right, bottom and top, behind the traces."""
+        if boxes:
+            path = "".join(f"M{a:.9g},{c:g}L{b:.9g},{c:g}L{b:.9g},{d:g}L{a:.9g},{d:g}Z" for a, b, c, d in boxes)
+            self._shape(name, "path", None, path=path, yref=yref, fillcolor=fill, layer="below")
+
+    def frame(self, stretch: Span, name: str) -> None:
+        """Outline a stretch of x. However short, it stays visible as a line."""
+        outline = {"line": {"color": GREEN, "width": 2}, "yref": "paper", "y0": 0, "y1": 1}
+        self._shape(name, "rect", None, x0=stretch[0], x1=stretch[1], **outline)
+
+    def marks_above(self, x: Floats, name: str, colour: str, symbol: str) -> None:
+        """Mark places along the top of the first panel, whose range must be set."""
+        if self.x_range and len(x := x[in_view(x, self.x_range)]):
+            low, high = self.layout["yaxis"]["range"]
+            self.dots(x, np.full(len(x), high - 0.04 * (high - low)), name, colour, size=9, symbol=symbol)
 
     def _shape(self, name: str, kind: str, colour: str | None, **shape: Any) -> None:
         line = {"color": colour, "width": 1.5, "dash": "dash"} if colour else {"width": 0}

@@ -6,12 +6,13 @@ import plotly.graph_objects as go
 from afib.common import spans
 from afib.common.arrays import Floats
 from afib.common.spans import Span, Spans
-from afib.features import hrv
-from afib.figures.plot import BLUE, GREEN, GREY, ORANGE, POINTS, PURPLE, Plot, extremes, faint
+from afib.figures.plot import BLUE, GREY, ORANGE, POINTS, Plot, extremes, faint
 from afib.recording import Beats
 
 
-def tachogram(beats: Beats, view: Span, episodes: Spans | None = None, *, height: int = 280) -> Plot:
+def tachogram(
+    beats: Beats, view: Span, episodes: Spans | None = None, *, height: int = 280, untrusted: bool = True
+) -> Plot:
     """Draw each interval against the time at which it ends."""
     first, last = np.searchsorted(beats.times_s[1:], view)
     times_s, rr_ms = beats.times_s[1:][first : last + 1], beats.rr_ms[first : last + 1]
@@ -19,8 +20,11 @@ def tachogram(beats: Beats, view: Span, episodes: Spans | None = None, *, height
     if len(rr_ms) <= 600:
         plot.line(times_s, rr_ms, colour=faint(BLUE, 0.35), hoverinfo="skip")
     times_s, rr_ms = thinned(times_s, rr_ms)
-    plot.dots(times_s, rr_ms, "Interval", size=5 if len(rr_ms) <= 600 else 2.5)
-    plot.shade(spans.complement(beats.readable, beats.times_s[0], beats.times_s[-1]), "Not trusted")
+    plot.dots(
+        times_s, rr_ms, "Interval", size=5 if len(rr_ms) <= 600 else 2.5, hovertemplate="%{y:.0f} ms<extra></extra>"
+    )
+    if untrusted and len(beats.times_s):
+        plot.shade(spans.complement(beats.readable, beats.times_s[0], beats.times_s[-1]), "Not trusted")
     if episodes is not None:
         plot.shade(episodes, "AF", ORANGE)
     plot.y_axis(range=limits(rr_ms))
@@ -48,7 +52,7 @@ def limits(rr_ms: Floats) -> list[float]:
     return [min(300.0, low - 50), max(1300.0, high + 50)]
 
 
-def poincare(beats: Beats) -> go.Figure:
+def poincare_plot(beats: Beats) -> Plot:
     """Draw each interval against the one before."""
     before, after = pairs(beats)
     low, high = limits(beats.rr_ms[beats.trusted])
@@ -57,7 +61,7 @@ def poincare(beats: Beats) -> go.Figure:
     plot.dots(before, after, colour=faint(BLUE, 0.6), size=6 if len(before) < 500 else 3)
     plot.y_axis(range=[low, high], scaleanchor="x", constrain="domain")
     plot.x_axis(constrain="domain")
-    return plot.figure()
+    return plot
 
 
 def histogram(beats: Beats) -> go.Figure:
@@ -68,17 +72,4 @@ def histogram(beats: Beats) -> go.Figure:
     plot = Plot("Interval (ms)", ["Intervals (count)"], height=340)
     plot.add("bar", x=edges[:-1] + 10, y=counts, marker={"color": BLUE})
     plot.layout["bargap"] = 0.08
-    return plot.figure()
-
-
-def interval_spectrum(beats: Beats) -> go.Figure | None:
-    """Draw the spectrum of the longest unbroken run, if it lasts a minute."""
-    times_s, rr_ms = hrv.longest_run(beats)
-    if rr_ms.sum() < 60_000 or len(rr_ms) < 4:
-        return None
-    hz, density = hrv.spectrum(times_s, rr_ms)
-    plot = Plot("Frequency (Hz)", ["Power (ms²/Hz)"], x_range=(0, 0.5))
-    plot.line(hz[hz <= 0.5], density[hz <= 0.5])
-    plot.shade(spans.of([hrv.BANDS_HZ["LF"]]), "Low frequency (LF)", PURPLE)
-    plot.shade(spans.of([hrv.BANDS_HZ["HF"]]), "High frequency (HF): breathing", GREEN)
     return plot.figure()

@@ -14,7 +14,7 @@ from afib.beats.motion import MotionBeats
 from afib.beats.quality import Quality
 from afib.common import spans
 from afib.common.arrays import nearest
-from afib.common.spans import Span, Spans
+from afib.common.spans import Span, Spans, period
 from afib.dsp.artefacts import Artefacts
 from afib.dsp.filters import Filtered
 from afib.dsp.movement import sensor_rows
@@ -39,7 +39,7 @@ def draw(result: object, recording: Recording, view: Span) -> Sequence[go.Figure
 def segment_at(segments: Spans, view: Span) -> tuple[int, str]:
     """Return the segment nearest to the view, and its times for a legend."""
     index = int(nearest(segments.mean(axis=1), np.array(np.mean(view))))
-    return index, f"{segments[index, 0]:.0f} to {segments[index, 1]:.0f} s"
+    return index, period(*segments[index])
 
 
 @draw.register
@@ -142,7 +142,12 @@ def _quality(result: Quality, recording: Recording, view: Span) -> list[go.Figur
 
 @draw.register
 def _ecg_beats(result: EcgBeats, recording: Recording, view: Span) -> list[go.Figure]:
-    return [ecg.paper(result.filtered, recording, view, result.times_s)[0].figure()]
+    lead, times_s = result.filtered, result.times_s[in_view(result.times_s, view)]
+    plot = Plot.over_time(view, [channel_title(recording, lead.channels[0])])
+    plot.wave(lead.data[0], lead.fs, view, "Turned upright")
+    peaks = np.minimum(np.round(times_s * lead.fs).astype(int), lead.data.shape[1] - 1)
+    plot.dots(times_s, lead.data[0, peaks], "R peak", GREEN, size=9)
+    return [plot.figure()]
 
 
 @draw.register

@@ -4,11 +4,10 @@ import numpy as np
 import plotly.graph_objects as go
 
 from afib.analysis import Analysis
-from afib.common import spans
 from afib.common.arrays import Floats, Mask
 from afib.features.table import ByAxis
 from afib.figures.plot import BLUE, GREEN, GREY, ORANGE, PURPLE, Plot, extremes, faint, titled
-from afib.figures.signals import mark_findings
+from afib.figures.strip import annotate
 from afib.models.classifier import standardise
 from afib.models.explain import Explanation
 
@@ -33,9 +32,7 @@ def timeline(analysis: Analysis) -> Plot:
         kept = extremes(probability)
         plot.line(times_s[kept], probability[kept])
     plot.level(judgement.boundary)
-    plot.shade(judgement.episodes, "AF", ORANGE)
-    plot.shade(spans.complement(analysis.readable, *whole), "Not judged")
-    mark_findings(plot, analysis)
+    annotate(plot, analysis)
     reference = analysis.recording.reference
     if reference is not None and reference.af is not None:
         plot.shade(reference.af, "Annotated AF", PURPLE, heights=(0.95, 1))

@@ -22,7 +22,7 @@ def find(beats: Beats) -> list[Finding]:
     if len(trusted) < _FEWEST_INTERVALS:
         return []
     whole = spans.of([(trusted[0, 0], trusted[-1, 1])])
-    local_bpm = _mean_bpm(trusted, trusted.mean(axis=1, keepdims=True) + np.array([-0.5, 0.5]) * _AROUND_S)
+    local_bpm = mean_bpm(trusted, trusted.mean(axis=1, keepdims=True) + np.array([-0.5, 0.5]) * _AROUND_S)
     found: list[Finding] = []
     limits: tuple[tuple[Kind, int, float], ...] = (("fast", 1, FAST_BPM), ("slow", -1, SLOW_BPM))
     for kind, side, limit_bpm in limits:
@@ -30,7 +30,7 @@ def find(beats: Beats) -> list[Finding]:
         lasting = spans.merge(beyond, bridge_s=_BRIDGE_S)
         lasting = lasting[np.diff(lasting)[:, 0] >= LASTING_S]
         runs = lasting if len(lasting) else whole
-        rates_bpm, read_s = _mean_bpm(trusted, runs), spans.covered(trusted, runs)
+        rates_bpm, read_s = mean_bpm(trusted, runs), spans.covered(trusted, runs)
         sure = (spans.covered(beyond, runs) >= _MOSTLY * read_s) & (read_s >= np.diff(runs)[:, 0] / 2)
         sure &= side * (rates_bpm - limit_bpm) > 0
         found += [
@@ -40,7 +40,7 @@ def find(beats: Beats) -> list[Finding]:
     return found
 
 
-def _mean_bpm(intervals: Spans, windows: Spans) -> Floats:
+def mean_bpm(intervals: Spans, windows: Spans) -> Floats:
     """Return the rate of the intervals whose middles lie in each window."""
     first, last = np.searchsorted(intervals.mean(axis=1), windows).T
     elapsed_s = np.r_[0, np.cumsum(np.diff(intervals))]

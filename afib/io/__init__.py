@@ -86,6 +86,7 @@ def read_files(
         recording,
         source=contents.source,
         simulated=contents.simulated,
+        time_of_day_s=contents.time_of_day_s,
         notes=tuple(dict.fromkeys((*recording.notes, *contents.notes))),
         warnings=tuple(dict.fromkeys((*recording.warnings, *contents.warnings))),
         offered=offered,

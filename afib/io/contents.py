@@ -49,7 +49,8 @@ class Table:
 class Contents:
     """All that was found in a recording's files.
 
-    `pauses` are pairs of the time at which the clock stood still and for how long, in seconds.
+    `pauses` are pairs of the time at which the clock stood still and for how long, in seconds. `time_of_day_s` is when
+    the first sample was taken, in seconds after midnight.
     """
 
     source: str = ""
@@ -57,6 +58,7 @@ class Contents:
     reference: Reference | None = None
     pauses: list[tuple[float, float]] = field(default_factory=list)
     simulated: bool = False
+    time_of_day_s: float | None = None
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -65,6 +67,7 @@ class Contents:
         self.source = self.source or other.source
         self.tables += other.tables
         self.reference = self.reference or other.reference
+        self.time_of_day_s = self.time_of_day_s or other.time_of_day_s
         self.pauses += other.pauses
         self.simulated |= other.simulated
         self.notes += other.notes

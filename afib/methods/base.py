@@ -5,11 +5,15 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING, ClassVar, Generic
 
+import numpy as np
+
 from afib.analysis import Analysis, Judgement, Measurement
+from afib.common import spans
 from afib.errors import AfibError, quoted
 from afib.models.classifier import Classifier
 from afib.models.model import Model
 from afib.recording import SIGNAL_NAMES, Recording, Signal
+from afib.steps.episodes import without_rejected
 from afib.steps.step import S, Step
 
 if TYPE_CHECKING:
@@ -62,6 +66,8 @@ class Method(ABC, Generic[S]):
             variant = self.variant(measurement.features.names, settings)
             classifier = self._classifier(model, variant, measurement.features.names)
             judgement = self.judge(measurement, classifier, settings)
+            rejected = np.sort(spans.of(recording.edits.rejected_s))
+            judgement = without_rejected(judgement, rejected, measurement.features.spans)
         return Analysis(recording, self.id, settings, measurement, judgement, model, classifier, variant)
 
     def _classifier(self, model: Model, variant: str, features: tuple[str, ...]) -> Classifier:

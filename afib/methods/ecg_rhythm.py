@@ -89,6 +89,6 @@ class EcgRhythm(Method[EcgSettings]):
         assert measurement.features is not None and measurement.beats is not None
         if len(measurement.features.values) == 1:
             return replace(strip_verdict.judge_strips(measurement.features, classifier), scale=PROBABILITY)
-        rhythm = rhythm_features(measurement.beats)
+        rhythm = rhythm_features(measurement.beats, like=measurement.uncorrected)
         scores = packaged("rr-episodes").classifiers["default"].score(rhythm.values)
         return strip_verdict.judge_strips(measurement.features, classifier, (rhythm.spans, scores))

@@ -12,7 +12,8 @@ from afib.analysis import Judgement, Measurement
 from afib.common import spans
 from afib.common.arrays import Floats
 from afib.common.spans import Spans
-from afib.features.rhythm import FEWEST_INTERVALS, rhythm_features
+from afib.features.rhythm import rhythm_features
+from afib.features.rhythm_rows import FEWEST_INTERVALS
 from afib.methods.base import Method
 from afib.models.classifier import Classifier
 from afib.recording import Recording
@@ -50,7 +51,7 @@ def with_rhythm(found: Measurement) -> Measurement:
     """Add the rhythm's features to a measurement of beats."""
     if found.problem or found.beats is None:
         return found
-    features = rhythm_features(found.beats)
+    features = rhythm_features(found.beats, like=found.uncorrected)
     if not len(features.values):
         return replace(found, problem=any_beats.too_few(found.beats, FEWEST_INTERVALS))
     judged_s = spans.total(features.spans)

@@ -42,6 +42,7 @@ def measure(recording: Recording) -> Measurement:
         heart_rate_bpm=beats.heart_rate_bpm,
         warnings=(warning,) if impossible.any() else (),
         findings=(*pauses.in_intervals(given, unbroken), *rate.find(beats)),
+        uncorrected=None if recording.uncorrected is recording else measure(recording.uncorrected).beats,
     )
 
 

@@ -81,11 +81,12 @@ def missing(filtered: Filtered) -> Spans:
 @cached("quality")
 def measure(recording: Recording, settings: EcgSettings) -> Measurement:
     """Find and judge the beats. The measurement has no features yet."""
-    found = _beats(recording, settings).edited(recording.edits)
+    found = _beats(recording.uncorrected, settings).edited(recording.edits)
     gaps = missing(found.filtered)
     judged = quality.judge_ecg(found, gaps, settings.least_contrast)
     steps = {"filter": found.filtered, "beats": found, "quality": judged}
     beats = quality.bordering(judged.beats, judged.scores >= judged.threshold)
+    before = None if recording.uncorrected is recording else measure(recording.uncorrected, settings).beats
     findings = (*wide_fast.find(found), *pauses.in_ecg(found, judged.beats, recording))
     length_s = recording.span_s[1] - recording.span_s[0]
     live_s = spans.total(spans.complement(gaps, *recording.span_s))
@@ -101,21 +102,30 @@ def measure(recording: Recording, settings: EcgSettings) -> Measurement:
         problem = f"The trace holds spikes or waves without the shape of a heartbeat. {ADVICE}"
     else:
         return Measurement(
-            steps, beats=beats, heart_rate_bpm=beats.heart_rate_bpm, findings=(*findings, *rate.find(beats))
+            steps,
+            beats=beats,
+            heart_rate_bpm=beats.heart_rate_bpm,
+            findings=(*findings, *rate.find(beats)),
+            uncorrected=before,
         )
     return Measurement(steps, problem=problem, findings=findings)
 
 
 def strips(recording: Recording) -> Spans:
-    """Return the recording as one strip if it is about as long as a watch's; otherwise as strips of 30 s or so."""
-    found = spans.from_mask(recording.present, recording.fs)
+    """Return the recording as one strip if it is about as long as a watch's; otherwise as strips of 30 s or so.
+
+    An excluded stretch shortens the strips that it reaches into, and moves no other.
+    """
     parts = [spans.of()]
-    for start_s, end_s in spans.merge(found, bridge_s=_BRIDGE_S):
+    for start_s, end_s in spans.merge(spans.from_mask(recording.uncorrected.present, recording.fs), bridge_s=_BRIDGE_S):
         count = 1 if end_s - start_s <= LONGEST_STRIP_S else int((end_s - start_s) / STRIP_S)
         edges = np.linspace(start_s, end_s, count + 1)
-        if end_s - start_s >= SHORTEST_S:
-            parts.append(np.column_stack((edges[:-1], edges[1:])))
-    return np.vstack(parts)
+        parts.append(np.column_stack((edges[:-1], edges[1:])))
+    found = np.vstack(parts)
+    for start_s, end_s in spans.merge(np.sort(spans.of(recording.edits.excluded_s))):
+        found[(found[:, 0] >= start_s) & (found[:, 0] < end_s), 0] = end_s
+        found[(found[:, 1] > start_s) & (found[:, 1] <= end_s), 1] = start_s
+    return found[np.diff(found)[:, 0] >= SHORTEST_S]
 
 
 def readable(strips: Spans, beats: Beats, share: float) -> Spans:

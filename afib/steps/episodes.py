@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import expit, logit
 
 from afib.analysis import THROUGHOUT, Judgement
 from afib.common import spans
-from afib.common.arrays import Floats, Mask
+from afib.common.arrays import Floats, Mask, nearest
 from afib.common.spans import Spans
 from afib.models.smoothing import smooth
 
@@ -104,3 +104,26 @@ def _summary(found: bool, episodes: Spans, burden: float) -> str:
         what = "One irregular run" if count == 1 else f"{count} irregular runs"
         return f"{what} of up to {longest} resembled AF, but an episode must last {EPISODE_S:.0f} s to count."
     return "No part of the readable signal has the rhythm of AF."
+
+
+def without_rejected(found: Judgement, rejected: Spans, rows: Spans) -> Judgement:
+    """Overrule the model where a user has said that an episode is not AF. `rows` are the spans of the features."""
+    overruled = spans.contain(rejected, found.judged.mean(axis=1))
+    if not spans.covered(rejected, found.episodes).any():
+        return found
+    own = logit(np.clip(found.timeline, 1e-6, 1 - 1e-6))
+    in_af = spans.contain(found.episodes, found.judged.mean(axis=1)) & ~overruled
+    edge = logit(found.boundary)
+    odds = np.where(in_af, np.maximum(own, edge + 1e-6), np.where(overruled, -SUREST, np.minimum(own, edge - 1e-6)))
+    rest = from_odds(odds, odds, found.judged, found.boundary)
+    summary = rest.summary if rest.verdict == found.verdict else "What the model took for AF was rejected by hand."
+    return replace(
+        found,
+        verdict=rest.verdict,
+        summary=summary,
+        probability=found.probability if overruled.all() else rest.probability,
+        row=int(nearest(rows.mean(axis=1), found.judged[rest.row].mean(keepdims=True))[0]),
+        episodes=rest.episodes,
+        af_burden=rest.af_burden,
+        rhythm="other" if found.rhythm == "af" and rest.verdict != "af" else found.rhythm,
+    )

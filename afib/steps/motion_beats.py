@@ -135,7 +135,8 @@ def measure(recording: Recording, settings: MotionSettings) -> Measurement:
     rest = _failing(recording, Settings()).rest or recording
     if rest.edits != recording.edits:
         rest = rest.edited(**recording.edits.model_dump())
-    return replace(_on_all_axes(rest, settings), warnings=axis_warnings(recording))
+    before = None if recording.uncorrected is recording else measure(recording.uncorrected, settings).beats
+    return replace(_on_all_axes(rest, settings), warnings=axis_warnings(recording), uncorrected=before)
 
 
 def _problem(recording: Recording, found: motion.MotionBeats, beats: Beats, spoilt: Spans) -> str:

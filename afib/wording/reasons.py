@@ -64,6 +64,7 @@ def _sentence(explanation: Explanation, sign: Sign, columns: list[int]) -> str:
         return ""
     unit = explanation.features[columns[0]].unit
     unit = unit if unit in ("", "%") else f" {unit}"
+    value = max(value, 0) if unit == "%" else value  # a likeness under zero is no less than none
     where = f" (around {spans.timestamp(sum(explanation.span_s) / 2)})" if explanation.is_part else ""
     usually = f"{'In' if in_af else 'Without'} AF that is usually {number(usual[0])} to {number(usual[2])}{unit}."
     return f"{sign.fact}{where}: {sign.number.format(number(value) + unit)}. {usually}"

@@ -87,3 +87,12 @@ def test_a_dask_cluster_gives_the_same_rows(folder):
     ):
         assert batch(folder, "--scheduler", cluster.scheduler_address)[1].equals(expected)
         assert client.run(lambda dask_worker: dask_worker.state.executed_count).popitem()[1] >= 5
+
+
+def test_hrv_comes_as_columns_with_its_settings(folder):
+    rows = batch(folder, "--hrv", "--set", "hrv.intervals=all")[1]
+    expected = afib.table(afib.analyze(afib.read(SAMPLES["rr-bigeminy"].path)), "hrv", {"intervals": "all"})
+    assert rows["hrv_rmssd"]["simulated_rr_bigeminy.csv"] == pytest.approx(
+        expected.set_index("measure")["value"]["RMSSD"]
+    )
+    assert len(rows.filter(like="hrv_").columns) == len(expected)

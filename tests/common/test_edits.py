@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 
 import afib
+from afib import methods
 from afib.common import spans
 from afib.common.samples import SAMPLES
 from afib.errors import AfibError
+from afib.recording import Beats, Recording
 from afib.simulate import simulate
 
 
@@ -41,3 +43,51 @@ def test_excluding_the_episode_changes_the_verdict():
 def test_bad_edits_are_refused(edits):
     with pytest.raises(AfibError):
         simulate().edited(**edits)
+
+
+@pytest.mark.parametrize("kind", ["mcg", "ecg", "rr"])
+@pytest.mark.parametrize("edit", ["remove", "exclude"])
+def test_an_edit_changes_only_its_neighbourhood(kind, edit):
+    whole = simulate(signal=kind, fs=200, rhythm="paroxysmal", duration_s=900)
+    before = afib.analyze(whole)
+    edits = {"removed_beats_s": [before.beats_s[40]]} if edit == "remove" else {"excluded_s": [(20, 47)]}
+    after = afib.analyze(whole.edited(**edits))
+    far = [analysis.judgement.judged[:, 0] > 250 for analysis in (before, after)]
+    # The chest's template is learned anew without the excluded beats, which moves each beat by under a millisecond.
+    assert after.judgement.judged[far[1]] == pytest.approx(before.judgement.judged[far[0]], abs=0.005)
+    assert after.judgement.episodes == pytest.approx(before.judgement.episodes, abs=0.005)
+    assert kind == "mcg" or after.judgement.timeline[far[1]] == pytest.approx(
+        before.judgement.timeline[far[0]], abs=1e-4
+    )
+
+
+def test_real_edits_move_neither_the_lead_nor_a_far_episode(data):
+    whole = afib.read(data / "mitdb/207.hea")
+    leads = [
+        afib.analyze(r).measurement.steps["filter"].channels for r in (whole, whole.edited(excluded_s=[(1728, 1806)]))
+    ]
+    assert leads[0] == leads[1]
+    before = afib.analyze(whole := afib.read(data / "mitdb/201.hea"))
+    for edits in ({"excluded_s": [(170, 200)]}, {"removed_beats_s": [before.beats_s[280]]}):
+        assert afib.analyze(whole.edited(**edits)).judgement.episodes[-2:] == pytest.approx(
+            before.judgement.episodes[-2:]
+        )
+
+
+@pytest.mark.parametrize(("kind", "method"), [(kind, m) for kind in ("mcg", "ecg") for m in methods.for_signal(kind)])
+def test_a_rejected_episode_is_gone_and_the_result_says_so(kind, method):
+    whole = simulate(signal=kind, fs=300, rhythm="af", rate_bpm=90)
+    before = afib.analyze(whole, method)
+    after = afib.analyze(whole.edited(rejected_s=before.judgement.episodes.tolist()), method).to_dict()
+    assert (before.verdict, after["verdict"], after["episodes"], after["af_burden"]) == ("af", "not_af", [], 0)
+    assert after["reasons"] == ["What the model took for AF was rejected by hand."]
+    assert (after["rhythm"] != "normal", "1 episode rejected" in " ".join(after["warnings"])) == (True, True)
+
+
+def test_rejecting_one_episode_leaves_the_others():
+    once = np.diff(simulate(signal="rr", rhythm="paroxysmal", duration_s=600).beats.times_s)
+    twice = Recording("", "rr", beats=Beats.at(np.r_[0, np.cumsum(np.tile(once, 2))]))
+    first, second = afib.analyze(twice).judgement.episodes
+    after = afib.analyze(twice.edited(rejected_s=[first.tolist()]))
+    assert (after.verdict, after.judgement.episodes.tolist()) == ("af", [second.tolist()])
+    assert second[0] < after.explanation.span_s[0] < second[1]

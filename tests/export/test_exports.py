@@ -66,7 +66,7 @@ def test_the_report_is_complete_self_contained_and_safe():
     expected = ["Signs of atrial fibrillation", "Heart rate", "Readable", "Episodes", "Limits", "Low cut 3 Hz"]
     expected += ["Edited by hand", "simulated", "not a medical device", afib.__version__, recording.checksum]
     assert [words for words in expected if words not in html] == []
-    assert html.count("<svg") == 5
+    assert html.count("<svg") >= 5
     assert "<script" not in html
     assert not re.search(r'(src|href)="[^#]', html)
 

@@ -62,7 +62,7 @@ def test_settings_saved_with_an_own_model_ask_for_it(tmp_path):
 
 @pytest.mark.parametrize(
     ("change", "message"),
-    [({"format_version": 2}, "newer afib"), ({"edits": {"range_s": 3}}, "edits.range_s"), ({"format": "x"}, "format")],
+    [({"format_version": 99}, "newer afib"), ({"edits": {"range_s": 3}}, "edits.range_s"), ({"format": "x"}, "format")],
 )
 def test_a_faulty_settings_file_says_where(saved, change, message):
     with pytest.raises(AfibError, match=message):
@@ -76,6 +76,10 @@ def test_files_stored_in_each_released_format_still_open():
     assert "Low cut is 2 Hz" in result["warnings"][-1]
     setup = Setup.from_bytes((STORED / "settings-format-1.json").read_bytes())
     assert (setup.edits.range_s, setup.edits.excluded_s, setup.edits.added_beats_s) == ((2, 70), ((30, 33),), (50.5,))
+
+    second = Setup.from_bytes((STORED / "settings-format-2.json").read_bytes())
+    assert (second.hrv["spectrum"], second.edits.rejected_s) == ("lomb", ((0, 75),))
+    assert json.loads(analyze(AF, "--settings", STORED / "settings-format-2.json").stdout)["verdict"] == "not_af"
 
     model = file.load_model(STORED / "model-format-1.afibmodel")
     scores = [classifier.score(np.array([[3.0, 6.0]]))[0] for classifier in model.classifiers.values()]

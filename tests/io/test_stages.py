@@ -125,3 +125,18 @@ def test_columns_can_be_named_by_the_user():
         read(content)
     assert asked.value.columns == ("a", "b", "c")
     assert read(content, columns={"time": "b", "acc_z": "c"}).data[0] == pytest.approx(MOTION.data[2])
+
+
+@pytest.mark.parametrize(
+    ("first", "seconds"),
+    [("2026-03-01T14:30:00", 52200), ("14:30:00", 52200), ("2026-03-01T14:30:00Z", None), ("00:00:00", None)],
+)
+def test_the_time_of_day_is_kept_only_where_it_is_local(tmp_path, first, seconds):
+    zone = "Z" if first.endswith("Z") else ""
+    rows = [f"{first.removesuffix('Z')[:-2]}{i / 100:06.3f}{zone},{np.sin(i):.3f}" for i in range(500)]
+    (path := tmp_path / "ecg.csv").write_text("\n".join(["time,ecg", *rows]))
+    assert afib.read(path).time_of_day_s == seconds
+
+
+def test_a_wfdb_header_gives_the_time_of_day(data):
+    assert afib.read(data / "nsrdb/16265.hea").clock(60) == "08:05:00"

@@ -1,4 +1,5 @@
 from afib.common.samples import SAMPLES
+from afib.ui.research import batch
 from tests.driving import visit
 
 
@@ -8,3 +9,14 @@ def test_the_page_gives_a_row_for_each_sample():
     table = app.dataframe[0].value.set_index("File")["Verdict"]
     assert len(table) == len(SAMPLES)
     assert (table["simulated_af.csv"], table["simulated_poor_signal.csv"]) == ("AF", "Unreadable")
+
+
+def test_long_names_stay_distinct():
+    names = [
+        f"ward_seven_recordings_of_the_spring_study/{who}_accelerometer_and_gyroscope_export_{n}.csv"
+        for who in ("anna", "bo")
+        for n in (1, 2)
+    ]
+    shown = batch.distinct([*names, "a.csv"])
+    assert (len(set(shown)), shown[-1]) == (5, "a.csv")
+    assert batch.distinct(names[:2]) == ["…rometer_and_gyroscope_export_1.csv", "…rometer_and_gyroscope_export_2.csv"]

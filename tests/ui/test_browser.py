@@ -1,9 +1,12 @@
 """The app in Chromium, against a freshly started server."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from afib.common.samples import SAMPLES
+from afib.ui.teaching.lessons import LESSONS
 from tests.serving import server
 
 expect.set_options(timeout=300_000)
@@ -51,11 +54,11 @@ def test_review_report_and_a_second_visitor(tab):
     expect(tab.get_by_role("heading", name="Signs of atrial fibrillation")).to_be_visible()
 
     def plot_area(tool):
-        tab.get_by_text(tool, exact=True).click()
-        area = tab.locator(f"[class*=st-key-review-{tool.split()[0]}] .nsewdrag")
+        tab.locator(".st-key-review").get_by_text(tool, exact=True).click()
+        area = tab.locator(f"[class*=st-key-Close-up][class*=-{tool != 'Exclude a stretch'}-False] .nsewdrag")
         area.scroll_into_view_if_needed()
         box = area.bounding_box()
-        return lambda share: (box["x"] + share * box["width"], box["y"] + 0.6 * box["height"])
+        return lambda share: (box["x"] + share * box["width"], box["y"] + 0.3 * box["height"])
 
     def click(point):
         tab.mouse.move(*point, steps=3)
@@ -90,3 +93,47 @@ def test_a_batch_row_opens_in_the_notebook(tab):
     expect(tab.get_by_role("button", name="Results (CSV)")).to_be_visible()
     tab.get_by_test_id("stDataFrame").click(position={"x": 16, "y": 52})
     expect(tab.get_by_role("heading", name="Signs of atrial fibrillation")).to_be_visible()
+
+
+def test_the_first_screen_holds_the_verdict_and_the_strip_and_dragging_measures(tab):
+    tab.set_viewport_size({"width": 1280, "height": 720})
+    tab.goto("/result?sample=ecg-af")
+    area = tab.locator("[class*=st-key-Close-up] .nsewdrag")
+    expect(area).to_be_in_viewport(ratio=1)
+    expect(tab.get_by_text("No P wave before the beats")).to_be_in_viewport()
+    box = area.bounding_box()
+    tab.mouse.move(box["x"] + 0.2 * box["width"], box["y"] + 0.7 * box["height"])
+    tab.mouse.down()
+    tab.mouse.move(box["x"] + 0.4 * box["width"], box["y"] + 0.75 * box["height"], steps=5)
+    tab.mouse.up()
+    expect(
+        tab.get_by_text(re.compile(r"0:00:0(5\.9|6\.0)\d to 0:00:0(6\.9|7\.0)\d: (9\d\d|1,0\d\d) ms"))
+    ).to_be_visible()
+
+    tab.set_viewport_size({"width": 390, "height": 800})
+    expect(tab.locator("[class*=st-key-Close-up] .js-line")).to_have_count(4)
+    expect(tab.locator(".modebar-btn")).to_have_count(0)
+
+
+def test_a_reload_keeps_the_sample_and_its_settings_and_back_works(tab):
+    tab.goto("/")
+    tab.get_by_role("button", name="Rapid AF").click()
+    expect(tab.get_by_role("heading", name="Signs of atrial fibrillation")).to_be_visible()
+    go(tab, "Preprocessing")
+    tab.get_by_role("slider", name="Low cut").press("ArrowRight")
+    expect(tab).to_have_url(re.compile("low_hz=3.5"))
+    go(tab, "Result")
+    expect(tab).to_have_url(re.compile("result.*low_hz=3.5"))
+    tab.reload()
+    expect(tab.get_by_text("Low cut is 3.5 Hz")).to_be_visible()
+    tab.go_back()
+    expect(tab.get_by_role("heading", name="Preprocessing")).to_be_visible()
+
+    go(tab, "Learn")
+    titles = [title for title, _ in LESSONS.values()]
+    for title in titles[1:3]:
+        tab.get_by_role("button", name=f"Next: {title}").click()
+        expect(tab.get_by_role("heading", name=title)).to_be_visible()
+    for title in titles[1::-1]:
+        tab.go_back()
+        expect(tab.get_by_role("heading", name=title)).to_be_visible()

@@ -9,7 +9,7 @@ def test_the_lab_page_trains_and_opens_a_mistake():
     assert all(word in words(app) for word in ("Sensitivity", "Kappa", "Confusion matrix", "simulated"))
     next(button for button in app.button if button.label == "Use it in the notebook").click().run()
     next(button for button in app.button if button.label == "Open").click().run()
-    assert "The model: Hurnanen 2017" in words(app)
+    assert "The model and its accuracy: Hurnanen 2017" in words(app)
     assert "simulated recordings of 24 people" in words(app)
 
 

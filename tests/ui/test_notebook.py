@@ -1,13 +1,14 @@
-import numpy as np
+import re
+
 import pytest
 
-import afib
 from afib import methods
 from afib.common.samples import SAMPLES
-from afib.figures import signals
 from afib.simulate import layouts, simulate
+from afib.ui.shared import links
 from afib.ui.shared.navigation import SECTIONS, TITLES
-from tests.driving import charts, go, visit, words
+from afib.ui.shared.widgets import to_slider
+from tests.driving import charts, click, go, visit, words
 
 OF_SIGNAL = {"mcg": "af", "ecg": "ecg-af", "rr": "rr-paroxysmal"}
 STEP_PAGES = [page for page in SECTIONS["Notebook"] if page != "compare"]
@@ -61,7 +62,7 @@ def test_clashing_settings_are_refused_and_the_page_stays():
 
 
 def test_the_time_range_limits_the_analysis():
-    app = visit("recording", "af").slider(key="range").set_value((10, 60)).run()
+    app = visit("recording", "af").slider(key="range").set_value((to_slider(10), to_slider(60))).run()
     readable = app.session_state.notebook.analysis().readable
     assert 10 <= readable.min() < readable.max() <= 60
 
@@ -86,9 +87,9 @@ def test_a_file_without_a_rate_is_asked_about():
 def test_a_long_recording_shows_its_episodes_and_zooms():
     app = visit("result", "rr-paroxysmal")
     assert app.dataframe[0].value["Start"].tolist()[0].startswith(("0:39", "0:40"))
-    assert {metric.label: metric.value for metric in app.metric}["AF burden"].startswith("33.")
+    assert re.search(r"AF burden\W+33\.", words(app))
     before = charts(app)[1]
-    assert charts(app.slider(key="view").set_value(600).run())[1] != before
+    assert charts(app.slider(key="view").set_value(to_slider(600)).run())[1] != before
 
 
 def test_compare_shows_disagreement_and_keeps_the_default_headline():
@@ -115,9 +116,67 @@ def test_compare_says_why_a_method_cannot_run():
     assert "needs all three axes" in words(app)
 
 
-def test_an_ecgs_spectrum_has_its_lines_at_multiples_of_the_heart_rate():
-    analysis = afib.analyze(simulate(signal="ecg", rate_bpm=90, breathing=0, fs=250, duration_s=30))
-    line = signals.spectrum(analysis.measurement.steps["filter"], (5, 15)).data[0]
-    strong_hz = np.asarray(line.x)[np.asarray(line.y) > 0.3]
-    assert len(strong_hz) >= 2
-    assert strong_hz / 1.5 == pytest.approx(np.round(strong_hz / 1.5), abs=0.25)
+def test_the_spectra_belong_to_the_recording_and_move_with_their_settings():
+    app = visit("spectra", "af")
+    before = charts(app)[0]
+    app.slider(key="spectra.window_s").set_value(30.0).run()
+    assert charts(app)[0] != before
+    assert not [slider for slider in app.slider if slider.key.startswith("hurnanen2017")]
+
+
+def test_an_hrv_setting_moves_the_measures_but_not_the_verdict_and_goes_into_the_link():
+    app = visit("rhythm", "premature")
+    book, before = app.session_state.notebook, words(app)
+    assert "normal-to-normal intervals are measured. Left out:" in before
+    judgement = book.analysis().judgement
+    app.segmented_control(key="hrv.intervals").set_value("all").run()
+    assert "AF and early beats included" in words(app)
+    assert book.analysis().judgement is judgement
+    assert links.parameters(book)["hrv.intervals"] == "all"
+
+
+def test_edits_can_be_typed_listed_undone_and_redone():
+    app = visit("result", "ecg-af")
+    book = app.session_state.notebook
+
+    def typed(tool, at, until=""):
+        app.radio(key="typed.tool").set_value(tool)
+        app.text_input(key="typed.at").set_value(at)
+        app.text_input(key="typed.until").set_value(until)
+        click(app, "Apply")
+
+    typed("Exclude a stretch", "0:00:20", "23")
+    typed("Remove a beat", f"{book.analysis().beats_s[5]:.1f}")
+    typed("Add a beat", "soon")
+    assert (len(book.history), "Stretch excluded: 0:00:20 to 0:00:23" in words(app)) == (2, True)
+    click(app, "Undo")
+    assert not book.recording.edits.removed_beats_s
+    click(app, "Redo")
+    app.button(key="edit.back.1").click().run()
+    assert (len(book.recording.edits.removed_beats_s), book.recording.edits.excluded_s) == (1, ())
+    typed("Measure", "1.2", "2")
+    assert "**800 ms**, or 75 a minute" in words(app)
+
+
+def test_going_to_a_time_and_to_an_episode_and_rejecting_it():
+    app = visit("result", "rr-paroxysmal")
+    book = app.session_state.notebook
+    app.text_input(key="go").set_value("0:10:00").run()
+    assert book.view_s == 600
+    click(app, "Next episode")
+    assert book.view_s == pytest.approx(2400, abs=15)
+    app.button(key="reject").click().run()
+    assert "No sign of atrial fibrillation" in app.header[0].value
+
+
+def test_a_files_ecg_is_judged_beside_its_chest_motion():
+    chest, lead = (simulate(signal=kind, rhythm="af", fs=200, rate_bpm=85) for kind in ("mcg", "ecg"))
+    rows = [
+        f"{i / 200},{x:.4f},{y:.4f},{z:.4f},{v:.3f}"
+        for i, (x, y, z, v) in enumerate(zip(*chest.data[:3], *lead.data, strict=True))
+    ]
+    app = visit("result", recording="\n".join(["time_s,acc_x,acc_y,acc_z,ecg", *rows]).encode())
+    book = app.session_state.notebook
+    assert "The file's ECG, judged on its own" in words(app)
+    assert (book.beside().verdict, book.recording.channels) == ("af", ("acc_x", "acc_y", "acc_z"))
+    assert '"ECG"' in charts(app)[0]

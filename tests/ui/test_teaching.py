@@ -9,6 +9,7 @@ from afib.common.paths import APP_ROOT
 from afib.figures import teaching
 from afib.simulate import layouts, simulate
 from afib.ui.shared import links
+from afib.ui.shared.widgets import to_slider
 from afib.ui.teaching import quiz
 from afib.ui.teaching.lessons import LESSONS
 from tests.driving import PATIENCE_S, charts, go, visit, words
@@ -54,7 +55,7 @@ def test_the_simulators_verdict_follows_and_opens_in_the_notebook():
     assert "Signs of" in app.selectbox(key="scenario.rhythm").set_value("af").run().header[0].value
     assert "Unreadable" in app.slider(key="scenario.noise").set_value(30.0).run().header[0].value
     app.slider(key="scenario.noise").set_value(2.0).run()
-    assert "The model: Chest beats" in words(press(app, "Open in the notebook"))
+    assert "The model and its accuracy: Chest beats" in words(press(app, "Open in the notebook"))
 
 
 def test_the_quiz_hides_the_answer_until_it_is_called():
@@ -81,7 +82,7 @@ def test_a_link_opens_the_same_view(source):
         app = visit("simulator").slider(key="scenario.rate_bpm").set_value(95.0).run()
         go(press(app, "Open in the notebook"), "preprocessing")
     app.selectbox(key="method").set_value("hurnanen2017").run()
-    app.slider(key="hurnanen2017.low_hz").set_value(2.5).run().slider(key="view").set_value(20).run()
+    app.slider(key="hurnanen2017.low_hz").set_value(2.5).run().slider(key="view").set_value(to_slider(20)).run()
     other = follow(dict(parse_qsl(urlsplit(app.code[0].value).query)))
     assert charts(go(other, "preprocessing")) == charts(app)
 

@@ -7,6 +7,7 @@ import numpy as np
 from afib.errors import AfibError, quoted
 from afib.io import limits, vocabulary
 from afib.io.contents import Contents, Table, as_samples
+from afib.io.parsing.cell_values import time_of_day
 
 
 def fits(content: bytes) -> bool:
@@ -29,6 +30,7 @@ def read(name: str, content: bytes) -> Contents:
             edf = (edfio.read_edf if content[:1] == b"0" else edfio.read_bdf)(content)
             if content[193:197] == b"DF+D" and not edf.is_continuous:
                 raise AfibError(f"{quoted(name)} is a discontinuous EDF+. Split it at its gaps, and give one part.")
+            contents.time_of_day_s = time_of_day(content[176:184].decode("latin-1").replace(".", ":"))
             if edf.num_data_records < int(content[236:244]):
                 contents.warnings.append("The file is shorter than its header says; the part that is there was read.")
             # A sleep study has dozens of channels. Where some are known by name, only those are converted.

@@ -17,8 +17,12 @@ from afib.errors import AfibError, quoted
 from afib.io import limits
 from afib.io.contents import Contents, Table
 from afib.io.files import Files, stem, suffix
+from afib.io.parsing.cell_values import time_of_day
 from afib.recording import Reference
 
+_RHYTHMS = frozenset(
+    ("AB", "AFIB", "AFL", "B", "BII", "IVR", "J", "N", "NOD", "P", "PREX", "SBR", "SVTA", "T", "VFL", "VT")
+)
 BEAT_SYMBOLS = frozenset("NLRBAaJSVrFejnE/fQ?")
 _BYTES_A_SAMPLE = {
     "8": 1,
@@ -74,6 +78,7 @@ def read(name: str, files: Files) -> Contents:
     }
 
     contents = Contents("WFDB", simulated=b"# simulated" in files[name][:4096].lower())
+    contents.time_of_day_s = time_of_day(lines[0])
     try:
         with tempfile.TemporaryDirectory(prefix="afib-") as private:
             record = Path(private) / "record"
@@ -125,20 +130,25 @@ def _signals(record: Path, name: str, signals: list[list[str]], beside: Files, f
 
 def _reference(record: Path, annotations: Files, fs: float) -> Reference | None:
     """Take beats from the first file that has any, and rhythm marks likewise; `.atr` is the audited one."""
-    beats_s = np.empty(0)
+    beats_s, labels = np.empty(0), np.empty(0, str)
     marks: list[tuple[float, str]] = []
     for extension in sorted(annotations):
         times_s, symbols, notes = _annotations(record, extension, annotations[extension], fs)
         if not len(beats_s):
-            beats_s = np.unique(times_s[[symbol in BEAT_SYMBOLS for symbol in symbols]])
+            is_beat = np.array([symbol in BEAT_SYMBOLS for symbol in symbols], bool)
+            beats_s, once = np.unique(times_s[is_beat], return_index=True)
+            labels = np.array(symbols, str)[is_beat][once]
         marks = marks or [(t, n.strip("\0 ")) for t, n in zip(times_s, notes, strict=False) if n.startswith("(")]
     if not len(beats_s):
         return None
     if not marks:
-        return Reference(beats_s)
+        return Reference(beats_s, symbols=tuple(labels.tolist()))
     ends_s = [*(time_s for time_s, _ in marks[1:]), max(beats_s[-1] + 1e-3, marks[-1][0])]
     af = spans.of((time_s, end_s) for (time_s, note), end_s in zip(marks, ends_s, strict=True) if note == "(AFIB")
-    return Reference(beats_s, spans.merge(af), spans.of([(marks[0][0], ends_s[-1])]))
+    # Only the standard codes are kept, because a free note could name the patient.
+    rhythms = tuple((float(time_s), note[1:] if note[1:] in _RHYTHMS else "?") for time_s, note in marks)
+    labelled = spans.of([(marks[0][0], ends_s[-1])])
+    return Reference(beats_s, spans.merge(af), labelled, tuple(labels.tolist()), rhythms)
 
 
 def _annotations(record: Path, extension: str, content: bytes, fs: float) -> tuple[Floats, list[Any], list[str]]:

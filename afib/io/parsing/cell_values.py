@@ -69,3 +69,18 @@ def _unwrapped(seconds: Floats, period_s: float) -> Floats:
     known = np.isfinite(seconds)
     seconds[known] = np.unwrap(seconds[known], period=period_s)
     return seconds
+
+
+def time_of_day(text: str) -> float | None:
+    """Return the local time that a text gives, in seconds after midnight.
+
+    None for a time in UTC, whose zone is unknown; and within a minute of midnight, which is a stopwatch or a blank.
+    """
+    found = re.search(
+        r"(?<![\d:])([01]?\d|2[0-3]):([0-5]\d):([0-5]\d(?:\.\d+)?)[\d:,]* ?([AP]M|Z|UTC|GMT)?", text.upper()
+    )
+    if found is None or found[4] in ("Z", "UTC", "GMT") or text.endswith("+00:00"):
+        return None
+    hour = int(found[1]) % 12 + 12 * (found[4] == "PM") if found[4] else int(found[1])
+    seconds = 3600 * hour + 60 * int(found[2]) + float(found[3])
+    return seconds if seconds >= 60 else None

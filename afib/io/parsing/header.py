@@ -121,7 +121,9 @@ def _add_column(table: Table, label: str, column: pd.Series, contents: Contents)
         if len(bad):
             message = f"Cells of {quoted(label)} that are not numbers count as missing: {len(bad):,}."
             (contents.warnings if wanted else contents.notes).append(message)
-        table.clocks += () if seconds is None else (label,)
+        if seconds is not None:
+            table.clocks += (label,)
+            contents.time_of_day_s = contents.time_of_day_s or cell_values.time_of_day(text.dropna().iloc[0])
     if np.isfinite(values := as_samples(values)).any():
         table.columns[label] = values
     elif wanted:

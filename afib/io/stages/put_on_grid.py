@@ -54,6 +54,7 @@ def assemble(name: str, streams: list[Stream], contents: Contents, fs: float | N
         channels=tuple(channel for channel, _ in channels),
         units=tuple(vocabulary.parse(column).unit for _, column in channels),
         fs=rate,
+        origin_s=max(0.0 if timed.times_s is None else float(timed.times_s[0]) for timed in fast),
         notes=tuple(note for timed in fast for note in timed.notes),
     )
     guesses = [timed.stream.guess for timed in fast if timed.stream.guess]

@@ -1,10 +1,11 @@
-"""R peaks, AF and findings on the signals of `mitdb`, against its publishers' annotations."""
+"""R peaks, AF, findings and HRV on the signals of `mitdb`, against its publishers' annotations."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from afib import methods
+from afib.analysis import Analysis
 from afib.beats.matching import matched
 from afib.common import spans
 from afib.common.arrays import Floats
@@ -16,19 +17,23 @@ from afib.lab.datasets import Case
 from afib.models.model import Model, ScoreTable
 from afib.recording import Beats, Reference
 
-_EARLY_SYMBOLS = list("AaJSV")
+_EARLY_SYMBOLS, _NORMAL_SYMBOLS = list("AaJSV"), list("NLR")
+_NOT_SINUS = {"AFIB", "AFL", "P"}
+_CLOSE = 0.15
 
 
 @dataclass(frozen=True)
 class _Result:
     """`beats` counts the R peaks found, missed and extra, then the AF beats found, missed and false.
 
-    `findings` counts, by kind, those annotated, those of them that were found, and the false ones.
+    `findings` counts, by kind, those annotated, those of them that were found, and the false ones. `rmssd_ms` is
+    the annotated value and ours, for a record in sinus rhythm.
     """
 
     beats: Floats
     findings: dict[Kind, tuple[int, int, int]]
     hours: float
+    rmssd_ms: tuple[float, float] | None
 
 
 def _marked(case: Case, symbols: list[str]) -> Floats:
@@ -60,6 +65,15 @@ def _annotated_findings(case: Case, reference: Reference) -> dict[Kind, Spans]:
     }
 
 
+def _rmssd_ms(analysis: Analysis, reference: Reference) -> tuple[float, float] | None:
+    if analysis.variability is None or {name for _, name in reference.rhythms} & _NOT_SINUS:
+        return None
+    normal = np.isin(reference.symbols, _NORMAL_SYMBOLS)
+    changes_ms = np.diff(Beats(reference.beats_s, normal[:-1] & normal[1:]).rr_ms)
+    ours = next(measure.value for measure in analysis.variability.measures if measure.key == "rmssd")
+    return float(np.sqrt(np.nanmean(changes_ms**2))), ours or 0.0
+
+
 def _result(case: Case, model: Model) -> _Result:
     recording, flutter = case.read("ecg"), _flutter(case)
     analysis, reference = methods.analyze(recording, model=model), recording.reference
@@ -76,7 +90,10 @@ def _result(case: Case, model: Model) -> _Result:
             int((spans.covered(theirs, ours) <= 1).sum()),
         )
     return _Result(
-        np.array([hits, len(true) - hits, len(found) - hits, *af[1:4]]), findings, recording.duration_s / 3600
+        np.array([hits, len(true) - hits, len(found) - hits, *af[1:4]]),
+        findings,
+        recording.duration_s / 3600,
+        _rmssd_ms(analysis, reference),
     )
 
 
@@ -84,7 +101,7 @@ def tables(model: Model) -> list[ScoreTable]:
     cases = [case for case in datasets.records("mitdb") if case.path.with_suffix(".dat").exists()]
     results = folds.parallel(lambda case: _result(case, model), cases, "mitdb")
     named = {case.path.stem: result for case, result in zip(cases, results, strict=True)}
-    return [_beats(named), _findings(named)]
+    return [_beats(named), _findings(named), _variability(named)]
 
 
 def _beats(results: dict[str, _Result]) -> ScoreTable:
@@ -118,3 +135,13 @@ def _findings(results: dict[str, _Result]) -> ScoreTable:
         "is the annotated ventricular flutter, and `premature` is counted once a record. The rules were set while "
         "looking at these records, which hold the only examples at hand, so this is not an independent test.",
     )
+
+
+def _variability(results: dict[str, _Result]) -> ScoreTable:
+    values = [(name, *result.rmssd_ms) for name, result in results.items() if result.rmssd_ms]
+    rows = []
+    for title, part in (("All", values), ("Not looked at during design", values[1::2])):
+        off = [f"{name}: {ours:.0f} for {true:.0f} ms" for name, true, ours in part if abs(ours / true - 1) > _CLOSE]
+        rows.append([title, f"{len(part) - len(off)} of {len(part)}", "; ".join(off)])
+    note = "Records without AF, flutter or pacing. The reference is RMSSD between the beats annotated as normal."
+    return metrics.table("RMSSD: `mitdb`", ["Records", f"Within {_CLOSE:.0%}", "The others"], rows, note)

@@ -17,6 +17,7 @@ def facts(recording: Recording) -> str:
     found = [SIGNAL_NAMES[recording.signal], spans.clock(recording.duration_s)]
     if recording.beats is None:
         found += [f"{recording.fs:.4g} Hz", _channels(recording)]
+        found += ["with an ECG"] if recording.signal == "mcg" and "ecg" in recording.offered else []
     else:
         found.append(f"{len(recording.beats.times_s):,} beats")
     return " · ".join(map(escape, [*found, recording.source]))
@@ -24,7 +25,8 @@ def facts(recording: Recording) -> str:
 
 def _channels(recording: Recording) -> str:
     if recording.signal == "ecg":
-        return "one lead" if recording.channels == ("ecg",) else ", ".join(recording.channels)
+        leads = ", ".join(recording.channels) if len(recording.channels) <= 3 else f"{len(recording.channels)} leads"
+        return "one lead" if recording.channels == ("ecg",) else leads
     kinds = {"acc": "accelerometer", "gyro": "gyroscope"}
     return " and ".join(name for kind, name in kinds.items() if any(c.startswith(kind) for c in recording.channels))
 
@@ -51,12 +53,12 @@ def show(book: Notebook) -> None:
 
 def _time_range(book: Notebook, recording: Recording) -> None:
     def changed() -> None:
-        start_s, end_s = st.session_state.range
+        start_s, end_s = map(widgets.from_slider, st.session_state.range)
         if start_s < min(end_s, recording.duration_s):
             whole = start_s == 0 and end_s >= recording.duration_s
             book.edit(recording.edits.model_copy(update={"range_s": None if whole else (start_s, end_s)}))
 
     if recording.duration_s > 2:
         start_s, end_s = recording.span_s
-        st.session_state.range = int(start_s), math.ceil(end_s)
-        st.slider("Time range to analyse (s)", 0, math.ceil(recording.duration_s), key="range", on_change=changed)
+        st.session_state.range = widgets.to_slider(int(start_s)), widgets.to_slider(math.ceil(end_s))
+        widgets.time_slider("Time range to analyse", 0, math.ceil(recording.duration_s), "range", changed)

@@ -30,7 +30,7 @@ def show(book: Notebook, analysis: Analysis, steps: list[Step], view: Span) -> N
             st.markdown(step.sentence)
             picture = st.container()
             if specs:
-                controls, picture = st.columns([1, 3], gap="medium")
+                controls, picture = widgets.beside()
                 with controls:
                     widgets.settings(book, analysis.method, specs)
             with picture:

@@ -27,11 +27,13 @@ def _button(analysis: Analysis, label: str, ending: str, make: Callable[[], byte
     )
 
 
-def report_button(analysis: Analysis) -> None:
+def report_button(book: Notebook, analysis: Analysis) -> None:
+    identifier, comment = (st.session_state.get(f"report.{name}.{book.opened}", "") for name in ("id", "comment"))
+
     def make() -> bytes:
         from afib.export.report import to_html
 
-        return to_html(analysis)
+        return to_html(analysis, identifier, comment)
 
     _button(analysis, "Report", "_report.html", make, primary=True)
 
@@ -48,7 +50,7 @@ def downloads(book: Notebook, analysis: Analysis) -> None:
     st.subheader("Take it with you", anchor=False)
     with st.container(horizontal=True, gap="xsmall"):
         for table in tables.TABLES:
-            label = "HRV" if table == "hrv" else table.capitalize()
+            label = table.capitalize().replace("Hrv", "HRV").replace("_", " ")
             _button(analysis, label, f"_{table}.csv", partial(tables.to_csv, analysis, table))
         _button(analysis, "Result (JSON)", "_result.json", lambda: json.dumps(analysis.to_dict(), indent=1).encode())
         _button(analysis, "Settings", "_settings.json", lambda: Setup.of(analysis).to_bytes())
@@ -56,6 +58,10 @@ def downloads(book: Notebook, analysis: Analysis) -> None:
         if book.sample or book.scenario:
             content = book.files[name]
             st.download_button("The recording", lambda: content, name, on_click="ignore", icon=":material/download:")
+    with st.expander("Add an identifier or a comment to the report"):
+        st.text_input("Identifier", key=f"report.id.{book.opened}", max_chars=100, autocomplete="off")
+        st.text_area("Comment", key=f"report.comment.{book.opened}", max_chars=1000)
+        st.caption("They go into the report as plain text, and nowhere else: not into links, settings or any log.")
     st.caption("The settings file restores this analysis and its edits: on the Recording page, or with `--settings`.")
 
 

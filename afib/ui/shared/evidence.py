@@ -24,6 +24,8 @@ def details(analysis: Analysis) -> None:
     """Draw the recording among the training cases, the contributions, and the features."""
     explanation = analysis.explanation
     assert explanation is not None
+    if len(analysis.judgement.timeline) > 1:
+        widgets.chart(figures.timeline(analysis).figure(), f"{analysis.judgement.scale.name} over time")
     left, right = st.columns(2, gap="medium")
     with left:
         st.markdown("**Among the training cases**")

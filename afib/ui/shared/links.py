@@ -9,7 +9,7 @@ from afib.common import samples
 from afib.errors import AfibError, quoted
 from afib.ui.shared import warmup
 from afib.ui.shared.escaping import escape
-from afib.ui.shared.state import Notebook
+from afib.ui.shared.state import Notebook, settings_type
 
 SIMULATED = "simulator"
 LONGEST_SIMULATION_S = 300.0
@@ -26,6 +26,11 @@ def parameters(book: Notebook) -> dict[str, str] | None:
     if range_s := book.recording.edits.range_s:
         found["range"] = f"{range_s[0]:g}-{range_s[1]:g}"
     return found | ({"view": f"{max(book.view_s, 0):.0f}"} if book.view_s is not None else {})
+
+
+def address(book: Notebook) -> dict[str, str] | None:
+    """Return the query from which a reload opens the same view. None on the Learn page, whose query is its lesson."""
+    return None if st.session_state.get("page") == "learn" else parameters(book) or {}
 
 
 def share(book: Notebook) -> None:
@@ -70,9 +75,9 @@ def _open(book: Notebook, query: Mapping[str, str]) -> None:
     method = methods.get(query.get("method", book.method))
     method.check(book.recording)
     book.method = method.id
-    for name in methods.REGISTRY:
+    for name in (*methods.REGISTRY, "hrv", "spectra"):
         if values := group(name):
-            book.values[name] = methods.get(name).settings_type.parse(values).changed()
+            book.values[name] = settings_type(name).parse(values).changed()
     if "range" in query:
         book.edit(book.recording.edited(range_s=query["range"].split("-")).edits)
     view = query.get("view", "")

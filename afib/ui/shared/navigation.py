@@ -3,7 +3,7 @@
 import streamlit as st
 
 from afib.common.paths import APP_ROOT
-from afib.ui.shared import warmup
+from afib.ui.shared import browser, warmup
 
 SECTIONS = {
     "Notebook": {
@@ -49,6 +49,8 @@ def _navigation() -> st.Page:
 def run() -> None:
     """Show the page that the address asks for."""
     page = _navigation()
+    st.session_state.page = page.url_path
+    browser.style()
     if page.url_path:
         warmup.wait()
     with st.container(horizontal_alignment="center"), st.container(width=1200):

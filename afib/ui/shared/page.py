@@ -8,26 +8,36 @@ import streamlit as st
 
 from afib.common import samples
 from afib.errors import AfibError
-from afib.ui.shared import links, navigation, waiting
+from afib.ui.shared import browser, links, navigation, waiting
 from afib.ui.shared.escaping import escape
 from afib.ui.shared.state import Notebook, notebook
 
 if TYPE_CHECKING:
+    from streamlit.delta_generator import DeltaGenerator
+
     from afib.analysis import Analysis
 
 
 def begin(title: str, lead: str = "") -> Notebook:
     """Draw the title and the sidebar, and return the visitor's notebook."""
+    book, _ = begin_beside(title)
+    if lead:
+        st.markdown(lead)
+    return book
+
+
+def begin_beside(title: str) -> tuple[Notebook, DeltaGenerator]:
+    """Begin a page, and return the room beside its title too."""
     navigation.ensure()
     book = notebook()
     links.follow(book)
-    st.title(title, anchor=False)
-    if lead:
-        st.markdown(lead)
-    if book.recording is not None:
-        with st.sidebar:
+    heading = st.container(horizontal=True, vertical_alignment="center", wrap=browser.is_narrow(), key="heading")
+    heading.title(title, anchor=False, width="content")
+    with st.sidebar:
+        browser.keep_address(links.address(book))
+        if book.recording is not None:
             _sidebar(book)
-    return book
+    return book, heading
 
 
 def _sidebar(book: Notebook) -> None:

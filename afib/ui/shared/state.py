@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import streamlit as st
@@ -15,11 +15,14 @@ from afib.ui.shared import warmup
 if TYPE_CHECKING:
     from afib.analysis import Analysis
     from afib.common.edits import Edits
+    from afib.common.spans import Span
     from afib.export.settings_file import Setup
     from afib.models.model import Model
     from afib.recording import Recording
     from afib.settings import Settings
     from afib.simulate.scenario import Scenario
+
+_BESIDE = "the file's ECG"
 
 
 @dataclass
@@ -40,15 +43,20 @@ class Notebook:
     scenario: Scenario | None = None
     recording: Recording | None = None
     history: list[Edits] = field(default_factory=list)
+    undone: list[Edits] = field(default_factory=list)
     method: str = ""
-    values: dict[str, dict[str, Any]] = field(default_factory=dict)
+    values: dict[str, dict[str, Any]] = field(default_factory=dict)  # by method; and of "hrv" and "spectra"
     models: dict[str, Model] = field(default_factory=dict)  # in place of the packaged ones
     view_s: float | None = None  # where close-ups start, once the user has chosen
+    length_s: float | None = None  # and how long they are
+    drawn: dict[str, Any] = field(default_factory=dict)  # the fields of their `Display`
+    measured: Span | None = None
     error: str = ""
     question: Question | None = None
     opened: int = 0  # counts recordings, so that widgets of an earlier one start afresh
     revision: int = 0  # likewise, but counts edits too
     _analyses: dict[str, Analysis] = field(default_factory=dict)
+    _ecg: Recording | None = None  # beside chest motion
 
     def open(self, files: Mapping[str, bytes], *, sample: str | None = None, **reading: Any) -> bool:
         """Read files. If they cannot be read, say why and keep what was loaded."""
@@ -73,7 +81,8 @@ class Notebook:
         return True
 
     def _show(self, recording: Recording) -> None:
-        self.recording, self.history = recording, []
+        self.recording, self.history, self.undone, self._ecg = recording, [], [], None
+        self.drawn, self.measured = {}, None
         self.view_s, self.error, self.question = None, "", None
         self.opened += 1
         self.revision += 1
@@ -96,10 +105,18 @@ class Notebook:
         if edits != before:
             self._apply(edits)
             self.history.append(before)
+            self.undone.clear()
 
     def undo(self) -> None:
-        if self.history:
-            self._apply(self.history.pop())
+        self._step(self.history, self.undone)
+
+    def redo(self) -> None:
+        self._step(self.undone, self.history)
+
+    def _step(self, source: list[Edits], trail: list[Edits]) -> None:
+        if source and self.recording is not None:
+            trail.append(self.recording.edits)
+            self._apply(source.pop())
 
     def _apply(self, edits: Edits) -> None:
         assert self.recording is not None
@@ -117,15 +134,14 @@ class Notebook:
         job.check()
         recording = job.read(self.files)
         methods.get(setup.method).check(recording)
+        self.values["hrv"] = dict(setup.hrv)
         if model is None:
             self.models.pop(setup.method, None)
         self._show(recording)
         self.method, self.values[setup.method] = setup.method, dict(setup.settings)
 
     def settings(self, method: str) -> Settings:
-        from afib import methods
-
-        return methods.get(method).settings_type.parse(self.values.get(method))
+        return settings_type(method).parse(self.values.get(method))
 
     def change(self, method: str, name: str, value: Any) -> None:
         """Change one setting. A value that clashes with another raises AfibError, and changes nothing."""
@@ -157,6 +173,7 @@ class Notebook:
 
     def analysis(self, method: str | None = None) -> Analysis:
         """Return the current result of a method; by default, of the chosen one."""
+        from afib.hrv.settings import HrvSettings
         from afib.methods import analyze
 
         assert self.recording is not None
@@ -164,7 +181,35 @@ class Notebook:
         settings = self.settings(method)
         if method not in self._analyses or self._analyses[method].settings != settings:
             self._analyses[method] = analyze(self.recording, method, settings, model=self.models.get(method))
+        if self._analyses[method].hrv != (hrv := HrvSettings.parse(self.settings("hrv"))):
+            self._analyses[method] = replace(self._analyses[method], hrv=hrv)
         return self._analyses[method]
+
+    def beside(self) -> Analysis | None:
+        """Return the result of the ECG that a file holds beside its chest motion. It is read and judged on its own."""
+        from afib.io import read_files
+        from afib.methods import analyze
+
+        recording = self.recording
+        if recording is None or recording.signal != "mcg" or "ecg" not in recording.offered:
+            return None
+        if _BESIDE not in self._analyses:
+            try:
+                self._ecg = self._ecg or read_files(self.files, "ecg")
+                self._analyses[_BESIDE] = analyze(self._ecg.edited(range_s=recording.edits.range_s))
+            except AfibError:  # too slow to be an ECG, or over before the range begins
+                return None
+        return self._analyses[_BESIDE]
+
+
+def settings_type(group: str) -> type[Settings]:
+    """Return the settings of a method, of HRV or of the spectra."""
+    from afib import methods
+    from afib.figures import spectra
+    from afib.hrv import settings as hrv
+
+    own: dict[str, type[Settings]] = {hrv.PREFIX: hrv.HrvSettings, spectra.PREFIX: spectra.SpectraSettings}
+    return own.get(group) or methods.get(group).settings_type
 
 
 def notebook() -> Notebook:

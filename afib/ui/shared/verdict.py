@@ -5,7 +5,7 @@ import streamlit as st
 from afib import methods
 from afib.analysis import Analysis
 from afib.common import spans
-from afib.ui.shared import downloads, findings, navigation
+from afib.ui.shared import evidence, findings, navigation
 from afib.ui.shared.escaping import escape
 from afib.ui.shared.state import Notebook
 from afib.wording.statement import DISCLAIMER, URGENT, VERDICT_NAMES, Tone
@@ -31,39 +31,61 @@ def score(analysis: Analysis) -> str:
     return "" if analysis.probability is None else escape(analysis.judgement.scale.phrase(analysis.probability))
 
 
-def headline(analysis: Analysis, *, advice: bool = True) -> None:
+def _title(analysis: Analysis) -> None:
+    colour, icon = _STYLES[analysis.statement.tone]
+    st.header(f":{colour}[:material/{icon}: {analysis.statement.headline}]", anchor=False)
+
+
+def _advice(analysis: Analysis) -> None:
     statement = analysis.statement
-    colour, icon = _STYLES[statement.tone]
-    st.header(f":{colour}[:material/{icon}: {statement.headline}]", anchor=False)
-    st.markdown(escape(f"{statement.summary} {statement.advice}" if advice else statement.summary))
+    urgent = f"**{URGENT}**" if statement.tone == "warning" else URGENT
+    st.markdown(f"{escape(f'{statement.summary} {statement.advice}')} {urgent}")
+
+
+def headline(analysis: Analysis, *, advice: bool = True) -> None:
+    _title(analysis)
     if advice:
-        st.markdown(f"**{URGENT}**" if statement.tone == "warning" else URGENT)
+        _advice(analysis)
+    else:
+        st.markdown(escape(analysis.statement.summary))
+
+
+def _figures(analysis: Analysis) -> list[tuple[str, str, str | None]]:
+    """Return the key numbers, each with its label and its help."""
+    found: list[tuple[str, str, str | None]] = []
+    if analysis.heart_rate_bpm is not None:
+        found.append(("Heart rate", f"{analysis.heart_rate_bpm:.0f} bpm", None))
+    readable = f"{spans.clock(spans.total(analysis.readable))} could be judged."
+    found.append(("Readable", f"{analysis.readable_share:.0%}", readable))
+    if 0 < (analysis.judgement.af_burden or 0) < 0.995:
+        found.append(("AF burden", f"{analysis.judgement.af_burden:.1%}", "AF's share of the readable time."))
+    if analysis.statement.rhythm_name:
+        found.append(("Rhythm", analysis.statement.rhythm_name, None))
+    scale = analysis.judgement.scale
+    return [*found, (scale.name, scale.shown(analysis.probability), scale.meaning)]
 
 
 def figures(analysis: Analysis) -> None:
     """Draw the key numbers in a row that wraps on a phone."""
-    if analysis.verdict == "unreadable":
-        return
-    scale = analysis.judgement.scale
-    with st.container(horizontal=True, gap="medium"):
-        if analysis.heart_rate_bpm is not None:
-            st.metric("Heart rate", f"{analysis.heart_rate_bpm:.0f} bpm", width="content")
-        readable = f"{spans.clock(spans.total(analysis.readable))} could be judged."
-        st.metric("Readable", f"{analysis.readable_share:.0%}", help=readable, width="content")
-        if 0 < (analysis.judgement.af_burden or 0) < 0.995:
-            burden = "AF's share of the readable time."
-            st.metric("AF burden", f"{analysis.judgement.af_burden:.1%}", help=burden, width="content")
-        if analysis.statement.rhythm_name:
-            st.metric("Rhythm", analysis.statement.rhythm_name, width="content")
-        st.metric(scale.name, escape(scale.shown(analysis.probability)), help=scale.meaning, width="content")
+    if analysis.verdict != "unreadable":
+        with st.container(horizontal=True, gap="medium"):
+            for label, value, meaning in _figures(analysis):
+                st.metric(label, escape(value), help=meaning, width="content")
 
 
 def card(book: Notebook, analysis: Analysis) -> None:
-    """Draw the verdict with everything that qualifies it."""
-    with st.container(border=True):
-        headline(analysis)
-        findings.buttons(book, analysis)
-        figures(analysis)
+    """Draw the verdict, its findings and its reasons, and what qualifies it, leaving room for the strip."""
+    with st.container(border=True, gap="xsmall", key="verdict"):
+        _title(analysis)
+        left, right = st.columns([5, 6], gap="small")
+        with left, st.container(gap="xsmall"):
+            _advice(analysis)
+            findings.buttons(book, analysis)
+            if beside := book.beside():
+                st.markdown(f"The file's ECG, judged on its own: {badge(beside)}")
+            st.caption(DISCLAIMER)
+        with right:
+            evidence.reasons(analysis)
         if changed := analysis.unfitted_settings:
             st.warning(
                 f"The settings differ from those the model was fitted with: {escape('; '.join(changed))}. "
@@ -73,11 +95,14 @@ def card(book: Notebook, analysis: Analysis) -> None:
             st.button("Reset the settings", on_click=book.reset, args=(analysis.method,))
         if edits := analysis.recording.edits.describe():
             st.markdown(f":material/edit: {edits}")
-        for warning in (*analysis.recording.warnings, *analysis.measurement.warnings):
-            st.caption(f":material/info: {escape(warning)}")
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.caption(DISCLAIMER)
-            downloads.report_button(analysis)
+        if notes := (*analysis.recording.warnings, *analysis.measurement.warnings):
+            st.caption(" ".join(f":material/info: {escape(note)}" for note in notes))
+        facts, scale = (
+            [f"{name} **{escape(value)}**" for name, value, _ in _figures(analysis)],
+            analysis.judgement.scale,
+        )
+        if analysis.verdict != "unreadable":
+            st.markdown(" · ".join(facts), help=f"{scale.name}: {scale.meaning}")
 
 
 def strip(book: Notebook, analysis: Analysis) -> None:

@@ -10,6 +10,7 @@ _MODULES = (
     "afib.methods.ecg_rhythm",
     "afib.simulate",
     "afib.ui.notebook.overview",
+    "afib.ui.notebook.review",
     "sleepecg",
 )
 _once = threading.Lock()

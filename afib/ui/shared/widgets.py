@@ -1,30 +1,40 @@
 """Widgets made from settings, and charts."""
 
-import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from typing import Any
 
 import plotly.graph_objects as go
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from afib.analysis import Analysis
-from afib.common import spans
 from afib.common.spans import Span
 from afib.errors import AfibError
-from afib.figures.gallery import VIEW_S
 from afib.figures.plot import Plot
 from afib.settings import Spec
+from afib.ui.shared import browser
 from afib.ui.shared.escaping import escape
 from afib.ui.shared.state import Notebook
 
-_PHONE_VIEW_S = 4.0
 _WIDEST = 340
-CHART_CONFIG = {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d"]}
+_NARROW_TICKS = 4
+_FIRST_DAY = datetime(2001, 1, 1)
+
+
+def _config() -> dict[str, Any]:
+    """A phone has no hover, so there the toolbar would always be in the way."""
+    shown = {"displayModeBar": False} if browser.is_narrow() else {}
+    return {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d"], **shown}
 
 
 def chart(figure: go.Figure, alt: str, key: str | None = None) -> None:
-    st.plotly_chart(figure, config=CHART_CONFIG, alt=alt, key=key or alt)
+    if browser.is_narrow():  # dragging would zoom the plot, and not scroll the page
+        figure.update_layout(dragmode=False, margin={"r": 8})
+        for axis in figure.select_xaxes(lambda axis: axis.ticktext is not None and len(axis.ticktext) > _NARROW_TICKS):
+            if ":" in str(axis.ticktext[0]):  # written times are wide
+                axis.update(tickvals=axis.tickvals[::2], ticktext=axis.ticktext[::2])
+    st.plotly_chart(figure, config=_config(), alt=alt, key=key or alt)
 
 
 @dataclass(frozen=True)
@@ -45,16 +55,18 @@ def selectable(plot: Plot, alt: str, key: str, picked: Callable[[Selection], Non
     def selected() -> None:
         found = st.session_state[key].selection
         if found.box:
-            start_s, end_s = sorted(plot.x_scale * float(x) for x in found.box[0]["x"])
+            (left, right), (low, high) = (sorted(map(float, found.box[0][axis])) for axis in "xy")
+            start_s, end_s = sorted((plot.time_at(left, high), plot.time_at(right, low)))
             picked(Selection(stretch=(start_s, end_s)))
         elif found.points:
-            picked(Selection(point_s=plot.x_scale * float(found.points[0]["x"])))
+            picked(Selection(point_s=plot.time_at(float(found.points[0]["x"]), float(found.points[0]["y"]))))
 
-    plot.layout |= (
-        {"dragmode": "select", "selectdirection": "h"} if drag else {"hovermode": "closest", "hoverdistance": -1}
-    )
+    if drag:
+        plot.layout |= {"dragmode": "select", "selectdirection": "d" if plot.wrapped else "h"}
+    else:
+        plot.layout |= {"dragmode": False, "hoverdistance": -1}
     mode: Any = ("points", "box") if drag else "points"
-    st.plotly_chart(plot.figure(), config=CHART_CONFIG, alt=alt, key=key, on_select=selected, selection_mode=mode)
+    st.plotly_chart(plot.figure(), config=_config(), alt=alt, key=key, on_select=selected, selection_mode=mode)
 
 
 def control(
@@ -106,39 +118,25 @@ def settings(book: Notebook, method: str, specs: Iterable[Spec]) -> None:
         )
 
 
-def view_length_s() -> float:
-    return _PHONE_VIEW_S if "Mobi" in st.context.headers.get("User-Agent", "") else VIEW_S
+def beside() -> tuple[DeltaGenerator, DeltaGenerator]:
+    """Return places for some settings and for their picture. On a phone the picture comes first."""
+    if browser.is_narrow():
+        picture = st.container()
+        return st.expander("Settings", icon=":material/tune:"), picture
+    controls, picture = st.columns([1, 3], gap="medium")
+    return controls, picture
 
 
-def view(
-    book: Notebook, analysis: Analysis, label: str = "Close-up starts at (s)", length_s: float | None = None
-) -> Span:
-    """Let the user choose the stretch that close-ups show. It is the same on every page."""
-    length_s = length_s or view_length_s()
-    start_s, end_s = analysis.recording.span_s
-    if book.view_s is None:
-        book.view_s = _first_telling(analysis, length_s)
-    first, last = int(start_s), int(end_s - length_s + 0.999)
-    if last <= first:
-        return start_s, end_s
-    st.session_state.view = at_s = min(max(int(book.view_s), first), last)
-    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
-        st.slider(label, first, last, key="view", on_change=lambda: setattr(book, "view_s", st.session_state.view))
-        for name, icon, to_s in (
-            ("Earlier", "chevron_left", at_s - length_s),
-            ("Later", "chevron_right", at_s + length_s),
-        ):
-            st.button(f":material/{icon}:", help=name, key=name, on_click=setattr, args=(book, "view_s", to_s))
-    return at_s, at_s + length_s
+def to_slider(seconds: float) -> datetime:
+    """Return the value of a `time_slider` for a time from the start. Streamlit can write only a day's times so."""
+    return _FIRST_DAY + timedelta(seconds=seconds)
 
 
-def _first_telling(analysis: Analysis, length_s: float) -> float:
-    """Start at a serious finding or the first AF if there is any, and in any case past the phone being put down."""
-    if serious := [finding for finding in analysis.statement.serious if finding.kind in ("wide_fast", "pause")]:
-        return serious[0].view_s
-    found = (
-        spans.intersect(analysis.judgement.episodes, analysis.readable)
-        if analysis.verdict == "af"
-        else analysis.readable
-    )
-    return next((math.ceil(start_s) for start_s, end_s in found if end_s - start_s > length_s), 0)
+def from_slider(value: datetime) -> float:
+    return (value - _FIRST_DAY).total_seconds()
+
+
+def time_slider(label: str, first_s: int, last_s: int, key: str, changed: Callable[[], None]) -> None:
+    written = "H:mm:ss" if last_s < timedelta(days=1).total_seconds() else "[day] DDD, H:mm:ss"
+    ends = to_slider(first_s), to_slider(last_s)
+    st.slider(label, *ends, step=timedelta(seconds=1), format=written, key=key, on_change=changed)

@@ -5,12 +5,12 @@ from functools import lru_cache
 from typing import Any
 
 from afib.analysis import Analysis
-from afib.figures import rhythm, signals
+from afib.figures import rhythm, strip
 from afib.methods import analyze
 from afib.recording import Recording
 from afib.simulate import simulate
 from afib.simulate.scenario import Scenario
-from afib.ui.shared import widgets
+from afib.ui.shared import browser, viewer, widgets
 
 
 @lru_cache(maxsize=16)
@@ -26,8 +26,11 @@ def pictures(found: Analysis, key: str, *, length_s: float = 10, blind: bool = F
     """Draw a strip and the tachogram. `blind` hides everything that would give the verdict away."""
     if found.recording.signal != "rr":
         start_s = min(5.0, max(found.recording.duration_s - length_s, 0))
-        plot = signals.strip(found, (start_s, start_s + length_s), bare=True)
+        channels = ("acc_z",) if found.recording.signal == "mcg" else ()
+        view = start_s, start_s + (length_s / 2 if browser.is_narrow() else length_s)
+        plot = strip.strip(found, view, strip.Display(channels, narrow=browser.is_narrow()), bare=True)
         widgets.chart(plot.figure(), "A strip of the simulated signal", f"{key}.strip")
+        viewer.listen(found, (start_s, start_s + length_s), f"{key}.listen")
     beats = found.measurement.beats
     if beats is not None and beats.trusted.any():
         plot = rhythm.tachogram(beats, found.recording.span_s, None if blind else found.judgement.episodes, height=230)

@@ -64,7 +64,7 @@ def rhythms() -> None:
             st.markdown(f"**{title}** · afib says {verdict.badge(found)}")
             simulated.pictures(found, name, length_s=6, blind=True)
             if found.measurement.beats is not None:
-                widgets.chart(rhythm.poincare(found.measurement.beats), f"Poincaré plot of {title}")
+                widgets.chart(rhythm.poincare_plot(found.measurement.beats).figure(), f"Poincaré plot of {title}")
     st.markdown(
         "In AF the beats differ in strength too, as a longer wait fills the heart more. In the ECG, the P wave is gone."
     )

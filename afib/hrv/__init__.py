@@ -1,0 +1,1 @@
+"""Heart rate variability. It describes the beats, and nothing here reaches a detector."""

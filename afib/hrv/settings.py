@@ -1,0 +1,47 @@
+"""The choices that a report of HRV must state."""
+
+from itertools import pairwise
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from afib.settings import Settings, setting
+
+PREFIX = "hrv"  # of these settings in links and after --set
+VLF_FROM_HZ = 0.003
+
+
+class HrvSettings(Settings):
+    # fmt: off
+    intervals: Literal["normal", "all"] = setting("normal", "Intervals",
+        "Normal leaves out AF, and the intervals around early or odd beats. All takes every trusted one.",
+        step="intervals")
+    correction: Literal["remove", "interpolate"] = setting("remove", "Correction",
+        "Remove what is left out, or draw a line across holes of a few beats.", step="intervals")
+    tolerance: float = setting(20.0, "Tolerance",
+        "An interval this far from those around it is not normal.", step="intervals", unit="%", limits=(5, 50, 1))
+    detrending: Literal["none", "linear", "smooth"] = setting("none", "Detrending",
+        "Take out a straight line, or slow changes by smoothness priors. The mean stays.", step="intervals")
+    smoothness: float = setting(500.0, "Smoothness",
+        "The λ of smooth detrending. A larger one takes out only slower changes.", step="intervals",
+        limits=(10, 2000, 10))
+    spectrum: Literal["welch", "lomb"] = setting("welch", "Spectrum",
+        "Welch's resamples the intervals to 4 Hz. Lomb and Scargle's takes them where they fall.", step="spectrum")
+    lf_from_hz: float = setting(0.04, "LF from", "Where the very low band ends.",
+        step="spectrum", unit="Hz", limits=(0.02, 0.1, 0.005))
+    hf_from_hz: float = setting(0.15, "HF from", "Where the low band ends.",
+        step="spectrum", unit="Hz", limits=(0.08, 0.3, 0.01))
+    hf_to_hz: float = setting(0.4, "HF to", "Raise it for fast breathing, as in exercise or in children.",
+        step="spectrum", unit="Hz", limits=(0.25, 1, 0.05))
+    # fmt: on
+
+    @model_validator(mode="after")
+    def _bands_are_open(self) -> Self:
+        self.require_below("lf_from_hz", "hf_from_hz")
+        self.require_below("hf_from_hz", "hf_to_hz")
+        return self
+
+    @property
+    def bands_hz(self) -> dict[str, tuple[float, float]]:
+        edges = {"VLF": VLF_FROM_HZ, "LF": self.lf_from_hz, "HF": self.hf_from_hz}
+        return dict(zip(edges, pairwise([*edges.values(), self.hf_to_hz]), strict=True))
