@@ -1,4 +1,4 @@
-"""Measure everything, or the named parts: ``python -m benchmarks [cold] [library] [browser] [classroom]``."""
+"""Measure everything, or the named parts: ``python -m benchmarks [cold] [library] [browser] [classroom] [phones]``."""
 
 import tempfile
 from importlib import import_module
@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-PARTS = ("cold", "library", "browser", "classroom")
+PARTS = ("cold", "library", "browser", "classroom", "phones")
 
 
 @click.command()

@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from afib.ui.shared import page, uploads
+from afib.ui.phone import access
+from afib.ui.shared import navigation, page, uploads
 
 book = page.begin(
     "Is this atrial fibrillation?",
@@ -10,6 +11,12 @@ book = page.begin(
     "gives a verdict, and shows every step on the way to it.",
 )
 uploads.uploader(book)
+if access.allowed():
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if st.button("Record with a phone", type="primary", icon=":material/qr_code:"):
+            st.session_state["phone.wanted"] = True
+            st.switch_page(navigation.script("phone"))
+        st.caption("No app needed. This opens a port on your local network for the phone.")
 uploads.samples(book)
 
 if book.recording is not None:
@@ -19,7 +26,9 @@ if book.recording is not None:
         as_read.show(book)
     page.end("preprocessing")
 
-with st.expander("How to record with a phone", icon=":material/smartphone:", expanded=book.recording is None):
+with st.expander(
+    "Record with an app, for a finer signal", icon=":material/smartphone:", expanded=book.recording is None
+):
     st.markdown(
         """
 1. Install **phyphox** or **Sensor Logger**. Turn on the accelerometer, and the gyroscope if you can,

@@ -19,7 +19,7 @@ from afib.ui.teaching.lessons import LESSONS
 # Each may import only itself and what comes before it.
 LAYERS = (
     "errors common recording settings io simulate dsp beats features findings hrv models wording analysis steps "
-    "methods figures export batch lab ui cli __main__"
+    "methods figures export batch phone lab ui cli __main__"
 )
 
 

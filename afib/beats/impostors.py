@@ -7,7 +7,6 @@ from scipy import signal
 from afib.beats.ecg import USUAL_LIKENESS, EcgBeats
 from afib.beats.motion import MotionBeats
 from afib.common import spans
-from afib.common.arrays import Floats
 from afib.dsp.filters import moving_mean
 from afib.dsp.movement import sensor_rows
 from afib.dsp.windows import windows
@@ -17,7 +16,6 @@ _OWN_RIPPLES_S = 0.115  # around a beat, where its own ripples match upside down
 _AS_GOOD = 0.85  # of a beat's match
 _BRIEF = 0.9  # of a click's energy lies within `_CLICK_S`
 _SOUND_S = 0.08
-_COARSE_STEPS = 2.5
 _BEAT_S, _COMPLEX_S = 0.55, 0.1  # to each side of an R peak
 _P_S, _T_S, _WAVE_S = (-0.3, -0.09), (0.12, 0.45), 0.04  # where those waves lie, and smoothing that keeps them
 _MOST_MIRRORED = 0.2  # of the intervals may hold a match as good as a beat's, but of the opposite sign
@@ -92,9 +90,3 @@ def is_scattered(beats: Beats, ratio: float) -> bool:
     """Tell whether the 90th percentile of the intervals is over `ratio` times the 10th."""
     short, long = np.percentile(beats.rr_ms[beats.trusted], (10, 90))
     return bool(long > ratio * short)
-
-
-def is_coarse(raw: Floats) -> bool:
-    """Tell whether no channel ever moves by more than a step or two of its last digit."""
-    moves = (row[row > 0] for row in np.abs(np.diff(raw)))
-    return all(not len(row) or np.percentile(row, 99) < _COARSE_STEPS * row.min() for row in moves)

@@ -33,7 +33,7 @@ def analyze(paths: tuple[str, ...], as_json: bool, **job_options: Any) -> None:
     for path in paths:
         try:
             analysis = job.run(from_path(Path(path)), path)
-            click.echo(json.dumps(analysis.to_dict()) if as_json else _describe(analysis))
+            click.echo(json.dumps(analysis.to_dict()) if as_json else describe(analysis))
         except AfibError as error:
             failed = True
             click.echo(
@@ -42,7 +42,7 @@ def analyze(paths: tuple[str, ...], as_json: bool, **job_options: Any) -> None:
     sys.exit(int(failed))
 
 
-def _describe(analysis: "Analysis") -> str:
+def describe(analysis: "Analysis") -> str:
     from afib.findings.finding import by_kind
     from afib.wording.statement import URGENT, VERDICT_NAMES
 

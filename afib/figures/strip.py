@@ -15,6 +15,7 @@ from afib.figures.plot import BLUE, GREEN, GREY, ORANGE, PURPLE, YELLOW, Plot
 from afib.figures.sheet import Sheet, Trace
 from afib.findings.finding import spans_of
 from afib.recording import Recording
+from afib.steps import motion_beats
 
 MILLIVOLTS = {"V": 1000.0, "mV": 1.0, "µV": 0.001}
 VIEW_S = 10.0
@@ -44,7 +45,9 @@ def channels_shown(analysis: Analysis, display: Display) -> tuple[str, ...]:
     recording = analysis.recording
     if chosen := tuple(name for name in recording.channels if name in display.channels):
         return chosen
-    if recording.signal == "mcg" or _twelve_leads(recording.channels):
+    if recording.signal == "mcg":
+        return motion_beats.working_axes(recording)
+    if _twelve_leads(recording.channels):
         return recording.channels
     return analysis.measurement.steps["filter"].channels
 

@@ -93,7 +93,7 @@ def _on_all_axes(recording: Recording, settings: MotionSettings) -> Measurement:
 
 @dataclass(frozen=True, eq=False)
 class _Failing:
-    """What each failing axis does wrong and, if there is one, the recording without them."""
+    """What each axis that is left out does wrong, and the recording without them. Being rounded is no fault."""
 
     faults: dict[str, str]
     rest: Recording | None
@@ -102,10 +102,13 @@ class _Failing:
 @cached(None, edited=False)
 def _failing(recording: Recording, settings: Settings) -> _Failing:
     """Leave out what surely fails; and a suspect too, if the recording is unreadable with it and readable without."""
+    coarse = dict.fromkeys(axes.too_coarse(recording.data, recording.channels), "")
     sure, suspect = (
-        axes.failing(recording.data, recording.fs, recording.channels, loudest)
+        axes.failing(recording.data, recording.fs, recording.channels, loudest) | coarse
         for loudest in (axes.SURELY_FAULTY, axes.SUSPECT)
     )
+    if len(sure) == len(recording.channels):
+        sure = suspect = coarse
 
     def without(faults: dict[str, str]) -> Recording:
         return recording.select(tuple(channel for channel in recording.channels if channel not in faults))
@@ -127,6 +130,7 @@ def axis_warnings(recording: Recording) -> tuple[str, ...]:
     return tuple(
         f"The axis {axis} {fault}, so it was left out. Check the sensor before the next recording."
         for axis, fault in _failing(recording, Settings()).faults.items()
+        if fault
     )
 
 
@@ -151,6 +155,6 @@ def _problem(recording: Recording, found: motion.MotionBeats, beats: Beats, spoi
         moving = spans.total(spans.complement(spoilt, *recording.span_s)) < live_s / 2
         cause = "The phone was moving" if moving else "No heartbeat stands clear of the noise"
         return f"{cause}: {trusted_s:.0f} s of beats can be trusted, and {needed_s:.0f} s are needed. {_ADVICE}"
-    if impostors.is_coarse(recording.data) or not impostors.is_heart(found, beats):
+    if axes.is_coarse(recording.data) or not impostors.is_heart(found, beats):
         return f"The pulses in this signal behave like taps, a motor or noise, not heartbeats. {_ADVICE}"
     return ""

@@ -11,7 +11,7 @@ from afib.ui.shared.widgets import to_slider
 from tests.driving import charts, click, go, visit, words
 
 OF_SIGNAL = {"mcg": "af", "ecg": "ecg-af", "rr": "rr-paroxysmal"}
-STEP_PAGES = [page for page in SECTIONS["Notebook"] if page != "compare"]
+STEP_PAGES = [page for page in SECTIONS["Notebook"] if page not in ("phone", "compare")]
 
 
 @pytest.mark.parametrize("page", TITLES)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from afib.common.arrays import Floats
+from afib.common.arrays import Floats, Ints
 from afib.errors import AfibError, quoted
 from afib.io import vocabulary
 from afib.io.contents import Table
@@ -10,6 +10,7 @@ from afib.io.contents import Table
 BRIDGE_S = 0.1  # holes up to this long are interpolated; longer ones stay gaps
 _EPOCH_S = (1e8, 1e10)
 _RESTART_GAP_S = 1.0
+_FEW_STEPS, _BACK_TO_BACK = 3.5, 0.1
 
 
 def best_column(table: Table, sensor: str = "") -> str | None:
@@ -109,8 +110,18 @@ def drop_held(times_s: Floats, values: Floats) -> tuple[Floats, Floats]:
         return times_s, values
     # One coarse axis repeats by chance; three axes together hardly ever do.
     moving = int((np.ptp(values, axis=1) > 0).sum())
-    held = (waits > 1).mean() > (0.05 if moving > 1 else 0.75)
+    held = (waits > 1).mean() > (0.05 if moving > 1 else 0.75) and not _rounded(values, waits)
     return (times_s[changed], values[:, changed]) if held else (times_s, values)
+
+
+def _rounded(values: Floats, waits: Ints) -> bool:
+    """Tell whether readings repeat because they are rounded, as a browser's are, and not because they are slow.
+
+    They then move by a step or two of their last digit, and can do so in one row after another.
+    """
+    moves = np.nan_to_num(np.abs(np.diff(values))).max(axis=0)
+    moves = moves[moves > 0]
+    return bool(len(moves) and np.median(moves) < _FEW_STEPS * moves.min() and (waits == 1).mean() > _BACK_TO_BACK)
 
 
 def smooth_bursts(times_s: Floats) -> Floats:

@@ -13,18 +13,20 @@ import pandas as pd
 
 from afib import methods
 from afib.errors import AfibError
-from afib.io import read
+from afib.io import read, read_files
 from afib.lab import datasets, disturb, folds, metrics, retime
 from afib.lab.datasets import Case
 from afib.methods.mcg_beats import McgBeatsSettings
 from afib.models.file import packaged
 from afib.models.model import Evaluation, Model, Score, ScoreTable
+from afib.phone import browsers, samples
 from afib.recording import MOTION_CHANNELS, Recording
 from afib.simulate.waveforms import coloured_noise
 
 CLIP_S = 60
 _DISTURBANCES_A_CLIP = 3
 _FORMS = ("six axes", "accelerometer at 100 Hz")
+_CHROME = "rounded at 60 Hz as by Chrome"
 _NO_CHEST = ("sensor_logger_walking.zip", "science_journal_elevator.csv", "physics_toolbox_clock.csv",
              "physics_toolbox_elapsed.csv")  # fmt: skip
 
@@ -47,6 +49,12 @@ def development_people(cases: list[Case]) -> set[str]:
     return set(people[people.groupby(0).cumcount() % 2 == 0][1])
 
 
+def _in_browser(recording: Recording, model: Model, *, rounded: bool) -> str:
+    """Return the verdict on the file that the phone recorder would make of a recording."""
+    made = read_files({samples.FILE_NAME: samples.to_csv(browsers.events(recording, rounded=rounded))})
+    return methods.analyze(made.select(recording.channels), model=model).verdict
+
+
 def _patient(case: Case, model: Model) -> Iterator[dict[str, Any]]:
     recording = case.read("mcg")
     assert recording.reference is not None
@@ -56,7 +64,9 @@ def _patient(case: Case, model: Model) -> Iterator[dict[str, Any]]:
         for start_s in range(0, int(signal.duration_s) - CLIP_S + 1, CLIP_S) if case.label else ():
             clip = signal.clip(start_s, start_s + CLIP_S)
             yield {"test": "clips", "form": form, "verdict": methods.analyze(clip, model=model).verdict}
-            if form == _FORMS[1]:
+            if form == _FORMS[0]:
+                yield {"test": "clips", "form": _CHROME, "verdict": _in_browser(clip, model, rounded=True)}
+            else:
                 yield from _disturbed(clip, model, np.random.default_rng([start_s, *case.person.encode()]))
 
 
@@ -76,6 +86,7 @@ def _phone(case: Case, model: Model, intervals: dict[str, np.ndarray]) -> Iterat
     recording = case.read("mcg")
     analysis = methods.analyze(recording, model=model)
     yield {"test": "phone", "verdict": analysis.verdict, "findings": len(analysis.findings)}
+    yield {"test": "browser", "verdict": _in_browser(recording, model, rounded=False)}
     if analysis.measurement.beats is not None:
         for rhythm, rr_s in intervals.items():
             retimed = retime.retime(recording, analysis.measurement.beats, rr_s)
@@ -110,14 +121,17 @@ def _called(rows: pd.DataFrame, verdict: str, label: str = "") -> Score:
 
 def table(title: str, found: pd.DataFrame, note: str = "") -> ScoreTable:
     rows: list[list[object]] = []
-    for form in _FORMS:
+    for form in (*_FORMS, _CHROME):
         beats, clips = (found[(found["test"] == test) & (found["form"] == form)] for test in ("beats", "clips"))
-        rows.append([f"`vhd` beat F1, {form}", metrics.mean_by_person(beats["f1"])])
+        if len(beats):
+            rows.append([f"`vhd` beat F1, {form}", metrics.mean_by_person(beats["f1"])])
         for group, name in (("af", "AF"), ("regular", "regular"), ("irregular_not_af", "irregular, not AF")):
             rows.append([f"`vhd` {name} clips called AF, {form}", _called(clips[clips["group"] == group], "af")])
         rows.append([f"`vhd` clips unreadable, {form}", _called(clips, "unreadable")])
     phones, retimed = found[found["test"] == "phone"], found[found["test"] == "retimed"]
     rows += [["`mscardio` called AF", _called(phones, "af")], ["`mscardio` unreadable", _called(phones, "unreadable")]]
+    for verdict, name in (("af", "called AF"), ("unreadable", "unreadable")):
+        rows.append([f"`mscardio` {name}, at 60 Hz", _called(found[found["test"] == "browser"], verdict)])
     for rhythm, part in retimed.groupby("form"):
         rows.append([f"Simulated: phone beats re-timed to {rhythm} intervals, called AF", _called(part, "af")])
     disturbed = found[found["test"] == "disturbed"]
@@ -165,6 +179,7 @@ def evaluate(model: Model, repeats: int | None) -> Evaluation:
                 test,
                 "Beat F1 counts the trusted beats within 75 ms of an R peak, after removing one constant delay a "
                 "record. Clips last 60 s. Re-timing uses the readable phone recordings and real intervals. "
+                "The 60 Hz rows take the latest reading at each event of a browser, and are not from a real one. "
                 "Disturbances are laid over the accelerometer clips, three times each. What is simulated is "
                 "no evidence of clinical accuracy.",
             ),

@@ -8,6 +8,7 @@ from afib.ui.shared import browser, warmup
 SECTIONS = {
     "Notebook": {
         "recording": ("Recording", "upload_file"),
+        "phone": ("Phone", "smartphone"),
         "preprocessing": ("Preprocessing", "filter_alt"),
         "spectra": ("Spectra", "equalizer"),
         "rhythm": ("Rhythm and HRV", "monitor_heart"),

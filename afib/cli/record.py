@@ -1,0 +1,82 @@
+"""`afib record`."""
+
+import json
+import os
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from afib.cli.analyze import describe
+from afib.errors import AfibError, quoted
+
+if TYPE_CHECKING:
+    from afib.phone.place import Place
+    from afib.phone.room import Room
+
+_POLL_S = 0.1
+_GOODBYE_S = 10  # for the phone to confirm that it has its verdict
+
+
+@click.command()
+@click.option("--seconds", type=click.IntRange(20, 600), default=60, show_default=True, help="How long to record.")
+@click.option("--address", metavar="HOST", help="Address to listen on.  [default: this computer's on its network]")
+@click.option("--port", type=click.IntRange(0, 65535), help="Port to listen on.  [default: a free one]")
+@click.option("--out", type=click.Path(dir_okay=False, path_type=Path), help="Save the recording as this new CSV file.")
+@click.option("--json", "as_json", is_flag=True, help="Print one line of JSON.")
+def record(seconds: int, address: str | None, port: int | None, out: Path | None, as_json: bool) -> None:
+    """Record with a phone's browser, and give the verdict. This opens a port on the local network."""
+    from afib.batch.job import Job
+    from afib.phone import samples
+    from afib.phone.listener import Listener
+    from afib.phone.place import Place
+    from afib.phone.room import Room
+
+    if out is not None:
+        _check(out)
+    place = Place.from_environment()
+    listener = Listener(replace(place, host=address or place.host, port=place.port if port is None else port))
+    room = listener.open(Room(seconds))
+    try:
+        _invite(room, listener.place)
+        while room.result is None and not room.closed.wait(_POLL_S):
+            pass
+        if room.result is None:
+            raise AfibError("No recording came before the code expired. Run the command again for a new one.")
+        content = samples.to_csv(room.result.rows())
+        try:
+            if out is not None:
+                out.write_bytes(content)
+        except OSError as error:
+            raise AfibError(f"Cannot write {quoted(out, 200)}: {error.strerror}. Save it from the phone.") from None
+        finally:
+            room.closed.wait(_GOODBYE_S)
+        analysis = Job().run({samples.FILE_NAME: content}, str(out or samples.FILE_NAME))
+        click.echo(json.dumps(analysis.to_dict()) if as_json else describe(analysis))
+    finally:
+        room.closed.set()
+        listener.stopped.wait(_GOODBYE_S)
+
+
+def _check(out: Path) -> None:
+    """Refuse now what would lose a recording later."""
+    if out.is_file() and out.stat().st_size:
+        raise AfibError(f"{quoted(out, 200)} exists, and a recording cannot be made again. Choose another name.")
+    if not (out.parent.is_dir() and os.access(out.parent, os.W_OK)):
+        raise AfibError(f"Cannot write {quoted(out, 200)}: its folder is missing or read-only. Choose another path.")
+
+
+def _invite(room: "Room", place: "Place") -> None:
+    import segno
+
+    from afib.phone import advice
+
+    click.echo(f"Scan the code with the phone's camera, or open this link on it:\n{room.link}", err=True)
+    segno.make_qr(room.link).terminal(sys.stderr, compact=sys.stderr.encoding.lower().startswith("utf"), border=2)
+    lines = [advice.opened(room, place)]
+    if place.self_signed:
+        steps = (f"in {name} tap {first}, then {second}" for name, (first, second) in advice.WARNING_STEPS.items())
+        lines.append(f"{advice.WHY_WARNED} If the address is the one above, go on: {'; '.join(steps)}.")
+    click.echo("\n".join([*lines, advice.NO_PAGE, "Waiting for the phone. Ctrl+C stops."]), err=True)
