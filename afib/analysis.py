@@ -59,7 +59,8 @@ class Judgement:
     """What a model makes of a measurement.
 
     `timeline` is the `probability` of each of the `judged` stretches, and `scale` says what that number is; above
-    `boundary` it is AF. `row` is the row of the features to explain.
+    `boundary` it is AF. `row` is the row of the features to explain. Where only some stretches vote, `voters`
+    lists them.
     """
 
     verdict: Verdict
@@ -68,6 +69,7 @@ class Judgement:
     timeline: Floats = field(default_factory=lambda: np.empty(0))
     judged: Spans = field(default_factory=spans.of)
     row: int = 0
+    voters: tuple[int, ...] = ()
     episodes: Spans = field(default_factory=spans.of)
     af_burden: float | None = None
     rhythm: str | None = None

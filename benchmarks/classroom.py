@@ -47,7 +47,7 @@ def _attend(address: str, start: float, index: int, material: tuple[bytes, str])
             errors += "exception" in visitor.elements or "plotly_chart" not in visitor.elements
             mixed += not any(f"visitor{index}x" in text.body for text in visitor.elements["markdown"])
         visitor.show("result")
-        mixed += visitor.find("metric", "Heart rate").body != material[1]
+        mixed += not any(f"Heart rate **{material[1]}**" in text.body for text in visitor.elements["markdown"])
     return times, errors, mixed
 
 

@@ -16,9 +16,14 @@ with st.container(border=True):
     files = uploads.many_files(
         "batch",
         "Recordings in any format that afib reads",
-        "Simulated samples",
-        f"The {len(samples.SAMPLES)} simulated samples of the Recording page.",
-        lambda: {name: content for sample in samples.SAMPLES for name, content in samples.files(sample).items()},
+        {
+            "Simulated samples": (
+                f"The {len(samples.SAMPLES)} simulated samples of the Recording page.",
+                lambda: {
+                    name: content for sample in samples.SAMPLES for name, content in samples.files(sample).items()
+                },
+            )
+        },
     )
     method = st.selectbox(
         "Method",

@@ -5,9 +5,7 @@ import streamlit as st
 from afib.ui.shared import page
 from afib.ui.teaching.lessons import LESSONS
 
-page.begin(
-    "Learn", "Seven short lessons. The signals are simulated, and everything that happens to them is the real pipeline."
-)
+page.begin("Learn", "Ten short lessons. Signals are simulated unless they are marked as real.")
 keys, asked = list(LESSONS), st.query_params.get("lesson")
 # The address leads when it changes by itself, as on Back; otherwise it follows the choice.
 if asked != st.session_state.get("addressed") or "lesson" not in st.session_state:

@@ -1,45 +1,70 @@
-"""Call a random simulated recording, then see the answer."""
+"""Call ten recordings, and see each answer."""
 
 import numpy as np
 import streamlit as st
 
-from afib.ui.shared import evidence, navigation, page, verdict
-from afib.ui.teaching import quiz, simulated
+from afib.data.cases import CASES
+from afib.ui.shared import evidence, navigation, page, real, verdict
+from afib.ui.teaching import examples, quiz, simulated
 from afib.wording.statement import VERDICT_NAMES, Verdict
 
-book = page.begin("Quiz", "A simulated recording, and the intervals between its beats. Is it AF?")
+book, heading = page.begin_beside("Quiz")
 state = st.session_state
 
 
 def ask() -> None:
-    state.question, state.call = quiz.draw(np.random.default_rng()), None
+    unseen = [name for name in quiz.REAL if CASES[name].at_hand and all(q.case != name for q, _ in state.marks)]
+    state.question, state.call = quiz.draw(np.random.default_rng(), unseen), None
+
+
+def restart() -> None:
+    state.marks = []
+    ask()
 
 
 def answer(call: Verdict) -> None:
     if state.call is None:
         state.call = call
-        state.marks = [*state.get("marks", []), call == state.question.answer]
+        state.marks.append((state.question, call))
 
 
 if "question" not in state:
-    ask()
-analysis = simulated.analysis(**state.question.scenario.model_dump())
-simulated.pictures(analysis, "quiz", blind=state.call is None)
+    restart()
+question, right = state.question, sum(asked.answer == call for asked, call in state.marks)
+if state.call is None and len(state.marks) == quiz.QUESTIONS:
+    st.header(f"Your score: {right} of {quiz.QUESTIONS}", anchor=False)
+    for asked, call in state.marks:
+        if asked.answer != call:
+            st.markdown(f"You said **{VERDICT_NAMES[call]}**, and it was: {asked.lesson}")
+    st.button("Start again", type="primary", on_click=restart)
+    st.stop()
 
-if state.call is None:
-    with st.container(horizontal=True):
-        for call, name in VERDICT_NAMES.items():
-            st.button(name, key=f"call.{call}", on_click=answer, args=(call,), width=140)
-else:
-    with st.container(border=True):
-        right = state.call == state.question.answer
-        st.subheader("Right" if right else f"No: you said {VERDICT_NAMES[state.call]}", anchor=False)
-        st.markdown(state.question.lesson)
-        st.markdown(f"afib says {verdict.badge(analysis)} {analysis.statement.summary}")
-        evidence.reasons(analysis)
+with heading:
+    number = len(state.marks) + (state.call is None)
+    st.markdown(f"{number} of {quiz.QUESTIONS} · {right} right so far", width="stretch")
+    real.offer(quiz.REAL, "Add real recordings")
+analysis = examples.analysis(question.case) if question.case else simulated.analysis(**question.scenario.model_dump())
+with st.container(border=True, gap="xsmall"):
+    if state.call is None:
+        st.markdown("Here are a few seconds of a recording, and the time between all its beats. **Is it AF?**")
         with st.container(horizontal=True):
-            st.button("Next recording", type="primary", on_click=ask)
-            if st.button("Open in the notebook") and book.open_scenario(state.question.scenario):
+            for call, name in VERDICT_NAMES.items():
+                st.button(name, key=f"call.{call}", on_click=answer, args=(call,), width=140)
+    else:
+        said = "Right." if state.call == question.answer else f"No: you said {VERDICT_NAMES[state.call]}."
+        kind = ":green-badge[real]" if question.case else ":violet-badge[simulated]"
+        st.markdown(f"**{said}** {question.lesson} {kind}")
+        with st.container(horizontal=True, vertical_alignment="center"):
+            last = len(state.marks) == quiz.QUESTIONS
+            st.button("See your score" if last else "Next recording", type="primary", on_click=ask)
+            if st.button("Open in the notebook") and (
+                book.open_sample(question.case) if question.case else book.open_scenario(question.scenario)
+            ):
+                book.view_s = CASES[question.case].quiz_s if question.case else None
                 st.switch_page(navigation.script("result"))
-if marks := state.get("marks"):
-    st.caption(f"{sum(marks)} of {len(marks)} right so far.")
+            st.markdown(f"afib says {verdict.badge(analysis)}", width="content")
+            with st.popover("Why, and whose" if question.case else "Why", type="tertiary"):
+                st.markdown(analysis.statement.summary)
+                evidence.reasons(analysis)
+                real.about(question.case, look=False)
+simulated.pictures(analysis, "quiz", length_s=5 if analysis.recording.signal == "ecg" else 10, blind=state.call is None)

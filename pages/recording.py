@@ -3,7 +3,7 @@
 import streamlit as st
 
 from afib.ui.phone import access
-from afib.ui.shared import navigation, page, uploads
+from afib.ui.shared import navigation, page, real, uploads
 
 book = page.begin(
     "Is this atrial fibrillation?",
@@ -26,9 +26,8 @@ if book.recording is not None:
         as_read.show(book)
     page.end("preprocessing")
 
-with st.expander(
-    "Record with an app, for a finer signal", icon=":material/smartphone:", expanded=book.recording is None
-):
+real.gallery(book)
+with st.expander("Record with an app, for a finer signal", icon=":material/smartphone:"):
     st.markdown(
         """
 1. Install **phyphox** or **Sensor Logger**. Turn on the accelerometer, and the gyroscope if you can,
@@ -39,4 +38,7 @@ with st.expander(
 5. Export as CSV or zip, and upload it here. The movement at the start and the end is left out for you.
 """
     )
-st.caption("Uploads are held in the memory of the computer that runs afib. They are not saved or sent on.")
+st.caption(
+    "Uploads are held in the memory of the computer that runs afib. They are not saved or sent on. "
+    "afib goes online only when you ask for a real recording."
+)

@@ -4,7 +4,7 @@ import streamlit as st
 
 from afib import methods
 from afib.ui.notebook import as_read, cells, overview, review
-from afib.ui.shared import downloads, evidence, findings, page, verdict, widgets
+from afib.ui.shared import downloads, evidence, findings, page, real, verdict, widgets
 
 book, heading = page.begin_beside("Result")
 analysis = page.analysis(book)
@@ -14,6 +14,7 @@ with heading:
     downloads.report_button(book, analysis)
 verdict.card(book, analysis)
 review.close_up(book, analysis)
+real.about(book.sample)
 overview.against_labels(analysis)
 findings.table(book, analysis)
 overview.episodes(book, analysis)

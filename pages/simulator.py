@@ -5,6 +5,7 @@ from typing import Any
 
 import streamlit as st
 
+from afib import methods
 from afib.recording import SIGNAL_NAMES
 from afib.simulate import layouts
 from afib.simulate.scenario import RHYTHM_NAMES, Scenario
@@ -17,6 +18,14 @@ scenario: Scenario = st.session_state.setdefault("scenario", book.scenario or Sc
 
 def change(name: str, value: Any) -> None:
     st.session_state.scenario = Scenario.parse({**st.session_state.scenario.model_dump(), name: value})
+
+
+def title(method: str) -> str:
+    return methods.get(method).title
+
+
+def choose() -> None:
+    st.session_state["simulator.method"] = st.session_state.judge
 
 
 controls, results = st.columns([1, 3], gap="medium")
@@ -37,7 +46,12 @@ with controls:
         )
 
 with results:
-    analysis = simulated.analysis(**scenario.model_dump())
+    offered, wanted = methods.for_signal(scenario.signal), st.session_state.get("simulator.method", "")
+    method = st.session_state.judge = wanted if wanted in offered else methods.DEFAULTS[scenario.signal]
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.selectbox("Judged by", offered, format_func=title, key="judge", on_change=choose, width=260)
+        links.share(links.of_simulator(scenario, method), "this heart, its sensor and the method")
+    analysis = simulated.analysis(method, **scenario.model_dump())
     with st.container(border=True):
         st.badge(f"Simulated: {RHYTHM_NAMES[scenario.rhythm]}", color="violet")
         verdict.headline(analysis, advice=False)
@@ -48,6 +62,7 @@ with results:
     with st.container(horizontal=True):
         if st.button("Open in the notebook", type="primary"):
             if book.open_scenario(scenario):
+                book.method = method
                 st.switch_page(navigation.script("result"))
             st.error(book.error, icon=":material/error:")
         name = f"simulated_{scenario.rhythm}.csv"

@@ -11,6 +11,7 @@ import afib
 from afib import methods
 from afib.common import samples
 from afib.common.paths import APP_ROOT
+from afib.data.cases import CASES
 from afib.export import docs
 from afib.models import file
 from afib.ui.shared.navigation import TITLES
@@ -18,7 +19,7 @@ from afib.ui.teaching.lessons import LESSONS
 
 # Each may import only itself and what comes before it.
 LAYERS = (
-    "errors common recording settings io simulate dsp beats features findings hrv models wording analysis steps "
+    "errors common recording settings io data simulate dsp beats features findings hrv models wording analysis steps "
     "methods figures export batch phone lab ui cli __main__"
 )
 
@@ -83,7 +84,7 @@ def test_the_folders_say_where_things_belong():
 
 def test_the_public_names_are_listed():
     page = (APP_ROOT / "docs/interface.md").read_text(encoding="utf-8")
-    names = [f"`afib.{name}" for name in afib.__all__] + [f"`{key}`" for key in (*samples.TITLES, *LESSONS)]
+    names = [f"`afib.{name}" for name in afib.__all__] + [f"`{key}`" for key in (*samples.TITLES, *CASES, *LESSONS)]
     names += [f"`/{name}`" for name in TITLES if name != "recording"]
     assert [name for name in names if name not in page] == []
 

@@ -8,6 +8,7 @@ from tqdm import tqdm
 from afib.cli.analyze import analyze
 from afib.cli.app import app
 from afib.cli.batch import batch
+from afib.cli.data import data
 from afib.cli.lab import evaluate, train
 from afib.cli.record import record
 from afib.common import progress
@@ -38,7 +39,7 @@ class _Commands(click.Group):
             raise click.ClickException(str(error)) from None
 
 
-@click.group(cls=_Commands, commands=[app, analyze, record, batch, train, evaluate])
+@click.group(cls=_Commands, commands=[app, analyze, record, batch, data, train, evaluate])
 @click.version_option(__version__, prog_name="afib")
 def main() -> None:
     """Detect atrial fibrillation in chest motion, ECG and beat intervals. Not a medical device."""

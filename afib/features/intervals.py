@@ -52,7 +52,6 @@ def fetal_indices(rr_ms: Floats) -> FetalIndices:
     relative = (before - after) / (before + after)
     zugaib = np.abs(np.abs(relative) - np.median(np.abs(relative), axis=-1, keepdims=True)).mean(axis=-1)
     steps_bpm = np.diff(60000 / rr_ms)
-    # The paper's text counts the steps that change sign; its equation 12, as printed, counts the others.
     huey = (np.abs(steps_bpm[..., 1:]) * (steps_bpm[..., :-1] * steps_bpm[..., 1:] < 0)).sum(axis=-1)
     low, high = np.percentile(np.degrees(np.arctan2(after, before)), (25, 75), axis=-1)
     return FetalIndices(yeh=relative.std(axis=-1, ddof=1), zugaib=zugaib, huey=huey, de_haan=high - low)

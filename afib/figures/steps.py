@@ -13,7 +13,7 @@ from afib.beats.ecg import EcgBeats
 from afib.beats.motion import MotionBeats
 from afib.beats.quality import Quality
 from afib.common import spans
-from afib.common.arrays import nearest
+from afib.common.arrays import nearest, ratio
 from afib.common.spans import Span, Spans, period
 from afib.dsp.artefacts import Artefacts
 from afib.dsp.filters import Filtered
@@ -96,7 +96,9 @@ def _cycles(result: Cycles, recording: Recording, view: Span) -> list[go.Figure]
     at = (2, index) if result.lengths_s.ndim > 2 else index  # of several axes, the first sensor's z
     correlation, lengths_s = result.correlation[at], result.lengths_s[at]
     lags_s = np.arange(correlation.shape[1]) / result.fs
-    plot = Plot("Lag (s)", ["Correlation"], height=300, x_range=(0, min(lags_s[-1], 2.0)))
+    # The paper's sums of products can exceed the one at no lag, where a later beat is the stronger.
+    correlation = ratio(correlation, np.abs(correlation).max(axis=1, keepdims=True))
+    plot = Plot("Lag (s)", ["Match (1 is the best)"], height=300, x_range=(0, min(lags_s[-1], 2.0)))
     for piece in correlation:
         plot.line(lags_s, piece, f"Pieces of {when}", faint(BLUE, 0.4), width=1)
     peaks = correlation[np.arange(len(lengths_s)), np.round(lengths_s * result.fs).astype(int)]

@@ -150,8 +150,12 @@ def strip(
     beside: Analysis | None = None,
     *,
     bare: bool = False,
+    beats_s: Floats | None = None,
 ) -> Plot:
-    """Draw a stretch with its beats; unless `bare`, with all that is known of it. `beside` is a simultaneous ECG."""
+    """Draw a stretch with its beats; unless `bare`, with all that is known of it. `beside` is a simultaneous ECG.
+
+    `beats_s` are marked in place of the trusted beats.
+    """
     recording, display = analysis.recording, display or Display()
     if recording.signal == "rr":
         assert analysis.measurement.beats is not None
@@ -165,7 +169,7 @@ def strip(
             else _motion_sheet(analysis, view, display, beside)
         )
         found_s = analysis.beats_s[~np.isin(analysis.beats_s, recording.edits.added_beats_s)]
-        sheet.marks(found_s, "Beat", GREEN, "triangle-down")
+        sheet.marks(found_s if beats_s is None else beats_s, "Beat", GREEN, "triangle-down")
         for at_s, name, colour in _edited_beats(recording):
             sheet.marks(at_s, name, colour, "cross" if colour == ORANGE else "x")
         if not bare:

@@ -2,16 +2,17 @@
 
 import numpy as np
 import plotly.graph_objects as go
-from scipy import stats
+from scipy import signal, stats
 
 from afib.common.arrays import Floats
-from afib.dsp.filters import band_pass
+from afib.dsp.filters import Filtered, band_pass, moving_mean
 from afib.figures.plot import BLUE, GREEN, GREY, ORANGE, PURPLE, Plot, faint
 from afib.models.model import Score
 from afib.recording import Recording
 from afib.simulate.waveforms import OPENING_S, closing_s
 
 _MITRAL_CLOSING_S, _RELAXATION_S = 0.03, 0.08
+_SOUND_S, _LAGS_S, _ONE_BEAT_S = 0.08, 3.0, (0.65, 1.05)
 
 
 def valve_events(ecg: Recording, motion: Recording) -> go.Figure:
@@ -34,6 +35,27 @@ def valve_events(ecg: Recording, motion: Recording) -> go.Figure:
     ]  # fmt: skip
     plot.shade(np.array([[beat_s + OPENING_S, beat_s + closing]]), colour=ORANGE)
     return plot.figure()
+
+
+def af_by_age(percentages: dict[int, float], chosen: int) -> go.Figure:
+    plot = Plot("Age (years)", ["Have AF (%)"], height=240)
+    colours = [ORANGE if age == chosen else GREY for age in percentages]
+    plot.add("bar", x=list(percentages), y=list(percentages.values()), marker={"color": colours})
+    return plot.figure()
+
+
+def self_match(filtered: Filtered) -> tuple[float, go.Figure]:
+    """Return the autocorrelation of the signal's strength about one beat later, and its picture."""
+    strength = np.nan_to_num(moving_mean(np.abs(filtered.data[0]), filtered.fs, _SOUND_S))
+    strength = strength - strength.mean()
+    products = signal.correlate(strength, strength)[len(strength) - 1 :][: round(_LAGS_S * filtered.fs)]
+    lags_s, correlation = np.arange(len(products)) / filtered.fs, products / products[0]
+    peak = int(np.where((lags_s > _ONE_BEAT_S[0]) & (lags_s < _ONE_BEAT_S[1]), correlation, -1).argmax())
+    plot = Plot("Shift (s)", ["Correlation"], height=300)
+    plot.line(lags_s, correlation, width=2)
+    plot.dots(lags_s[[peak]], correlation[[peak]], "One beat later", ORANGE, size=11, symbol="diamond")
+    plot.y_axis(range=[-0.6, 1.05])
+    return float(correlation[peak]), plot.figure()
 
 
 def majority_right(each: float, voters: Floats) -> Floats:
@@ -66,11 +88,11 @@ def ppv(sensitivity: float, specificity: float, prevalence: Floats) -> Floats:
     return true / (true + (1 - specificity) * (1 - prevalence))
 
 
-def ppv_by_prevalence(sensitivity: Score, specificity: Score, chosen: float) -> go.Figure:
+def ppv_by_prevalence(sensitivity: Score, alarms: Score, chosen: float) -> go.Figure:
     prevalence = np.geomspace(0.001, 0.6, 80)
     plot = Plot("People who have AF (%)", ["Alarms that are true (PPV)"], height=320)
-    plot.line(100 * prevalence, ppv(sensitivity.low, specificity.low, prevalence), width=0, hoverinfo="skip")
-    best = ppv(sensitivity.high, specificity.high, prevalence)
+    plot.line(100 * prevalence, ppv(sensitivity.low, 1 - alarms.high, prevalence), width=0, hoverinfo="skip")
+    best = ppv(sensitivity.high, 1 - alarms.low, prevalence)
     plot.line(
         100 * prevalence,
         best,
@@ -79,9 +101,9 @@ def ppv_by_prevalence(sensitivity: Score, specificity: Score, chosen: float) -> 
         fill="tonexty",
         fillcolor=faint(BLUE, 0.2),
     )
-    plot.line(100 * prevalence, ppv(sensitivity.value, specificity.value, prevalence), "As measured", width=2.5)
+    plot.line(100 * prevalence, ppv(sensitivity.value, 1 - alarms.value, prevalence), "As measured", width=2.5)
     here = np.array([chosen])
-    plot.dots(100 * here, ppv(sensitivity.value, specificity.value, here), colour=ORANGE, size=13, symbol="diamond")
+    plot.dots(100 * here, ppv(sensitivity.value, 1 - alarms.value, here), colour=ORANGE, size=13, symbol="diamond")
     plot.x_axis(type="log", tickvals=[0.1, 0.3, 1, 3, 10, 30])
     plot.y_axis(tickformat=".0%", range=[0, 1.02])
     return plot.figure()

@@ -31,6 +31,8 @@ def timeline(analysis: Analysis) -> Plot:
     else:
         kept = extremes(probability)
         plot.line(times_s[kept], probability[kept])
+    if voters := list(judgement.voters):
+        plot.dots(times_s[voters], probability[voters], "Votes", GREEN, size=24, symbol="circle-open")
     plot.level(judgement.boundary)
     annotate(plot, analysis)
     reference = analysis.recording.reference

@@ -1,7 +1,6 @@
 """Labelled recordings: the public data sets under `AFIB_DATA`."""
 
 import csv
-import os
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,10 +8,12 @@ import numpy as np
 
 from afib.common import spans
 from afib.common.arrays import Mask
+from afib.data import catalogue, store
 from afib.errors import AfibError
 from afib.io import read
 from afib.recording import Beats, Recording, Signal
 
+_FETCHED_WHOLE = ("vhd", "mscardio")
 VHD_LABELS = "`vhd` is model-labelled from the simultaneous ECG"
 MSCARDIO_LABELS = "in `mscardio`, sinus rhythm is presumed"
 
@@ -32,18 +33,23 @@ class Case:
 
 def folder(name: str) -> Path:
     """Return the folder of a public data set."""
-    root = os.environ.get("AFIB_DATA")
-    if not root or not (Path(root) / name).is_dir():
+    if not (store.root() / name).is_dir():
+        fix = f"Run `afib data get {name}`, or set" if name in _FETCHED_WHOLE else "Set"
         raise AfibError(
-            f"The data set {name} was not found. Set AFIB_DATA to the folder that holds it (see docs/data.md)."
+            f"The data set {name} was not found. {fix} AFIB_DATA to the folder that holds it (see docs/data.md)."
         )
-    return Path(root) / name
+    return store.root() / name
 
 
 def labelled(name: str) -> list[Case]:
     """Return the cases of a data set that has a `labels.csv`."""
     root = folder(name)
-    with (root / "labels.csv").open(newline="", encoding="utf-8") as file:
+    if name in _FETCHED_WHOLE and (lacking := store.missing(listed := catalogue.find(name))):
+        raise AfibError(
+            f"The data set {name} has {len(listed) - len(lacking)} of its {len(listed)} records, and a part would give "
+            f"other figures. Run `afib data get {name}`."
+        )
+    with (root / store.LABELS_FILE).open(newline="", encoding="utf-8") as file:
         return [Case(root / r["file"], r["subject"], r["label"], r["group"]) for r in csv.DictReader(file)]
 
 

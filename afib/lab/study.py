@@ -8,19 +8,19 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from sklearn.metrics import roc_auc_score, roc_curve
 
 from afib import methods
 from afib.batch.job import Job
 from afib.common import progress
 from afib.errors import AfibError
-from afib.lab import folds, metrics
+from afib.export.tables import as_text
+from afib.lab import folds, study_scores
 from afib.lab.cohort import Member
 from afib.lab.datasets import Case
 from afib.lab.folds import Measured
 from afib.methods.base import Method
 from afib.models.fit import Rows
-from afib.models.model import Card, Curve, Evaluation, Model
+from afib.models.model import Card, Model
 from afib.settings import Settings
 
 FEWEST_PEOPLE = 3  # of each class
@@ -29,7 +29,9 @@ _MOST_ROWS = 400  # of one recording in training, so that a long one does not ou
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """`results` has a row a recording: file, subject, label, verdict (or "failed"), probability, and any problem."""
+    """`results` has a row a recording: file, subject, label, fold, verdict (or "failed"), probability and any problem;
+    then the packaged model's verdict and probability, with the same settings.
+    """
 
     results: pd.DataFrame
     model: Model
@@ -37,11 +39,12 @@ class Study:
 
     @property
     def judged(self) -> pd.DataFrame:
-        return _judged(self.results)
+        return study_scores.judged(self.results)
 
-
-def _judged(results: pd.DataFrame) -> pd.DataFrame:
-    return results[results["verdict"].isin(["af", "not_af"])]
+    def to_csv(self) -> bytes:
+        """Return the held-out predictions."""
+        safe = {column: self.results[column].map(as_text) for column in ("file", "subject", "problem")}
+        return self.results.assign(**safe).to_csv(index=False, float_format="%.6g", lineterminator="\n").encode()
 
 
 def run(
@@ -57,7 +60,14 @@ def run(
     _require_classes([(member.subject, member.label) for member in members], "labels.csv has")
     outcomes = folds.parallel(lambda member: _measure(method, member, settings, reading or {}), members, "Measuring")
     results = pd.DataFrame([(m.file, m.subject, m.label) for m in members], columns=["file", "subject", "label"])
-    results = results.assign(verdict="failed", probability=np.nan, problem=[outcome.error for outcome in outcomes])
+    results = results.assign(
+        fold=pd.array([None] * len(members), "Int64"),
+        verdict="failed",
+        probability=np.nan,
+        problem=[outcome.error for outcome in outcomes],
+        packaged_verdict=[outcome.packaged[0] for outcome in outcomes],
+        packaged_probability=np.array([outcome.packaged[1] for outcome in outcomes], float),
+    )
     usable = _usable(outcomes, results)
     problems = results["problem"][results["problem"] != ""]
     hint = f" {len(problems)} recordings could not be used; the first: {problems.iloc[0]}" if len(problems) else ""
@@ -65,7 +75,8 @@ def run(
 
     training = Rows.join([_thinned(folds.rows([measured])) for measured in usable.values()])
     groups = _folds(results.loc[list(usable)], fold_count)
-    for people in progress.track(groups, "Cross-validating", len(groups)):
+    for fold, people in enumerate(progress.track(groups, "Cross-validating", len(groups)), 1):
+        results.loc[results["subject"].isin(people), "fold"] = fold
         classifier = method.fit(training.where(~np.isin(training.people, people)), settings)
         for index, measured in usable.items():
             if measured.case.person in people:
@@ -84,7 +95,7 @@ def run(
         "with the labels that came with them. Every part of a recording counts under its label.",
         settings=settings.model_dump(),
         limits="Simulated recordings are no evidence of clinical accuracy." if simulated else "",
-        evaluation=_evaluation(results, len(groups)),
+        evaluation=study_scores.evaluation(results, len(groups)),
     )
     classifiers = {method.variant(training.features, settings): method.fit(training, settings)}
     return Study(results, Model(method.id, classifiers, card), settings)
@@ -95,6 +106,7 @@ class _Outcome:
     measured: Measured | None = None
     simulated: bool = False
     error: str = ""
+    packaged: tuple[str, float | None] = ("failed", None)
 
 
 def _measure(method: Method[Any], member: Member, settings: Settings, reading: Mapping[str, Any]) -> _Outcome:
@@ -102,9 +114,14 @@ def _measure(method: Method[Any], member: Member, settings: Settings, reading: M
         recording = Job(method.id, reading=reading).read(member.files())
         method.check(recording)
         case = Case(Path(member.file), member.subject, member.label)
-        return _Outcome(folds.measure(method, case, recording, settings), recording.simulated)
+        measured = folds.measure(method, case, recording, settings)
     except AfibError as error:
         return _Outcome(error=str(error))
+    try:
+        packaged = methods.analyze(recording, method.id, settings)
+    except AfibError:  # it was not fitted to the features that these settings give
+        return _Outcome(measured, recording.simulated)
+    return _Outcome(measured, recording.simulated, packaged=(packaged.verdict, packaged.probability))
 
 
 def _usable(outcomes: list[_Outcome], results: pd.DataFrame) -> dict[int, Measured]:
@@ -142,39 +159,3 @@ def _folds(results: pd.DataFrame, count: int) -> list[list[str]]:
     shares = (results["label"] == "af").groupby(results["subject"]).mean()
     people = shares.sample(frac=1, random_state=0).sort_values(kind="stable").index.tolist()
     return [people[fold::count] for fold in range(min(count, len(people)))]
-
-
-def _evaluation(results: pd.DataFrame, fold_count: int) -> Evaluation:
-    judged = _judged(results)
-    is_af = (judged["label"] == "af").to_numpy()
-    if is_af.all() or not is_af.any():
-        raise AfibError("All recordings of one class were unreadable to the fitted classifier. Add clearer ones.")
-    counts = [
-        metrics.Counts.of(str(subject), part["label"].to_numpy() == "af", part["verdict"].to_numpy() == "af")
-        for subject, part in judged.groupby("subject")
-    ]
-    rates, cells = metrics.rates(counts), [person[1:] for person in counts]
-    scores = [
-        *rates.items(),
-        ("F1", metrics.bootstrap(cells, metrics.f1)),
-        ("Kappa", metrics.bootstrap(cells, metrics.kappa)),
-        ("Area under the ROC curve", roc_auc_score(is_af, judged["probability"])),
-    ]
-    verdicts = ["af", "not_af", "unreadable", "failed"]
-    matrix = pd.crosstab(results["label"], results["verdict"]).reindex(columns=verdicts, fill_value=0)
-    false_alarms, hits, _ = roc_curve(is_af, judged["probability"])
-    return Evaluation(
-        protocol=f"{fold_count}-fold cross-validation, grouped by person. Scaling, feature selection and calibration "
-        "are fitted inside each fold. Scores are of the recordings that got a verdict.",
-        sensitivity=rates["Sensitivity"].called("Sensitivity"),
-        specificity=rates["Specificity"].called("Specificity"),
-        tables=[
-            metrics.table("Scores", ["Measure", "Value (95% interval by person)"], scores),
-            metrics.table(
-                "Confusion matrix",
-                ["Label", "Called AF", "Called not AF", "Unreadable", "Failed"],
-                matrix.reset_index().to_numpy().tolist(),
-            ),
-        ],
-        roc=[Curve(label="Held-out people", false_alarms=false_alarms.round(4).tolist(), hits=hits.round(4).tolist())],
-    )

@@ -72,12 +72,14 @@ class Curve(_Frozen):
 class Evaluation(_Frozen):
     """How a method was measured, its headline scores, and the full tables.
 
-    Where a model has several classifiers, `variants` holds the sensitivity and the specificity of each.
+    Where a model has several classifiers, `variants` holds the sensitivity and the specificity of each. A recording
+    that is unreadable counts against both; `false_alarms` counts only those without AF that were called AF.
     """
 
     protocol: str = ""
     sensitivity: Score | None = None
     specificity: Score | None = None
+    false_alarms: Score | None = None
     tables: list[ScoreTable] = []
     roc: list[Curve] = []
     variants: dict[str, tuple[Score, Score]] = {}

@@ -19,7 +19,9 @@ def vote(features: FeatureTable, classifier: Classifier, voters: int | None = No
     voting = ((np.arange(count) + 0.5) * len(scores) / count).astype(int)
     row = int(voting[np.argsort(scores[voting], kind="stable")[(count - 1) // 2]])
     is_af, votes = bool(scores[row] > 0), int((scores[voting] > 0).sum())
-    if count == 1:
+    if count == 1 < len(scores):
+        summary = f"Of {len(scores)} segments, the one that votes {'looks' if is_af else 'does not look'} like AF."
+    elif count == 1:
         summary = f"The one part that was judged {'looks' if is_af else 'does not look'} like AF."
     else:
         summary = f"{votes} of {count} voting segments look like AF."
@@ -30,6 +32,7 @@ def vote(features: FeatureTable, classifier: Classifier, voters: int | None = No
         timeline=expit(scores),
         judged=features.spans,
         row=row,
+        voters=tuple(voting.tolist()) if count < len(scores) else (),
         episodes=spans.of([(features.spans.min(), features.spans.max())] if is_af else []),
         af_burden=float(is_af),
     )

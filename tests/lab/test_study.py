@@ -1,5 +1,7 @@
+import io
 import json
 
+import pandas as pd
 import pytest
 from click.testing import CliRunner
 
@@ -8,6 +10,7 @@ from afib import methods
 from afib.cli import main
 from afib.common.samples import SAMPLES
 from afib.errors import AfibError
+from afib.io import read_files
 from afib.lab import cohort, study
 from afib.models import file
 from afib.simulate import cohort as simulated
@@ -97,3 +100,18 @@ def test_train_then_analyze_with_the_model(files, tmp_path):
         ["This recording is simulated."],
     )
     assert "damaged" in CliRunner().invoke(main, ["analyze", sample, "--model", sample]).stderr
+
+
+def test_predictions_are_exported_beside_the_packaged_model_s(files):
+    found = run(relabelled(files, lambda lines: [*lines, "=gone.csv,90,af"]), values={"kernel": "linear"})
+    table = pd.read_csv(io.BytesIO(found.to_csv()))
+    assert table["file"].iloc[-1] == "'=gone.csv"
+    assert table.groupby("subject")["fold"].nunique().max() == 1
+    first = table.iloc[0]
+    packaged = afib.analyze(read_files({"a.csv": files[first["file"]]}), found.model.method, {"kernel": "linear"})
+    assert first["packaged_verdict"] == packaged.verdict
+    assert first["packaged_probability"] == pytest.approx(packaged.probability, abs=1e-5)
+    scores = found.model.card.evaluation.tables[0]
+    hits = ((table["label"] == "af") & (table["packaged_verdict"] == "af")).sum()
+    assert scores.columns[2] == "The packaged model"
+    assert f"({hits} of " in scores.rows[0][2]

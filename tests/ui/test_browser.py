@@ -137,3 +137,13 @@ def test_a_reload_keeps_the_sample_and_its_settings_and_back_works(tab):
     for title in titles[1::-1]:
         tab.go_back()
         expect(tab.get_by_role("heading", name=title)).to_be_visible()
+
+
+def test_the_simulator_s_link_opens_and_survives_a_reload(tab):
+    tab.goto("/simulator?simulator.rhythm=af&method=hurnanen2017")
+    expect(tab.get_by_text(re.compile("voting segments look like AF")).first).to_be_visible()
+    tab.get_by_role("slider", name="Heart rate").press("ArrowRight")
+    expect(tab).to_have_url(re.compile("simulator.rate_bpm"))
+    tab.reload()
+    expect(tab.get_by_text("Simulated: Atrial fibrillation")).to_be_visible()
+    expect(tab.get_by_text(re.compile("voting segments look like AF")).first).to_be_visible()

@@ -7,6 +7,7 @@ from streamlit.testing.v1 import AppTest
 import afib
 from afib.common.paths import APP_ROOT
 from afib.figures import teaching
+from afib.models.file import packaged
 from afib.simulate import layouts, simulate
 from afib.ui.shared import links
 from afib.ui.shared.widgets import to_slider
@@ -27,18 +28,19 @@ def press(app, label):
 
 
 @pytest.mark.parametrize("lesson", LESSONS)
-def test_each_lesson_has_a_picture_that_follows_its_control(lesson):
+def test_each_lesson_has_a_picture_that_follows_its_control(lesson, monkeypatch, tmp_path):
+    monkeypatch.setenv("AFIB_DATA", str(tmp_path))
     app = visit("learn")
     app.button_group(key="lesson").set_value(lesson).run()
     before = charts(app), words(app)
     if app.slider:
-        app.slider[0].set_value(app.slider[0].value + 10)
+        app.slider[0].set_value(app.slider[0].min)
     elif app.select_slider:
         app.select_slider[0].set_value(10)
     elif app.toggle:
         app.toggle[0].set_value(False)
     else:
-        app.button_group[1].set_value("A poor signal")
+        app.button_group[1].set_value(app.button_group[1].options[-1])
     assert not app.run().exception
     assert charts(app)
     assert charts(app) != before[0]
@@ -64,7 +66,7 @@ def test_the_quiz_hides_the_answer_until_it_is_called():
     assert question.lesson not in words(app)
     app.button(key=f"call.{question.answer}").click().run()
     assert question.lesson in words(app)
-    assert "1 of 1 right" in words(app)
+    assert "1 of 10 · 1 right" in words(app)
     assert press(app, "Next recording").session_state.question != question
 
 
@@ -105,3 +107,65 @@ def test_an_upload_never_gets_a_link():
 )
 def test_a_bad_link_is_explained(query):
     assert "could not be followed" in follow(query).warning[0].value
+
+
+def opened(name):
+    return visit("learn").button_group(key="lesson").set_value(name).run()
+
+
+def test_more_scatter_gives_more_entropy_and_less_correlation():
+    app, found = opened("periodicity"), []
+    for scatter in (0, 5, 10, 22):
+        found.append(
+            [float(metric.value.split()[0]) for metric in app.select_slider[0].set_value(scatter).run().metric]
+        )
+    entropy, correlation = np.transpose(found)
+    assert (np.diff(entropy) > 0).all()
+    assert (np.diff(correlation) < 0).all()
+    assert 0.8 < correlation[0] <= 1
+
+
+def test_no_piece_matches_better_than_the_best():
+    analysis = afib.analyze(simulate(rhythm="af"), "hurnanen2017")
+    assert max(max(trace.y) for trace in afib.plot(analysis, "cycles")[0].data) == pytest.approx(1)
+
+
+@pytest.mark.parametrize(("votes", "rings"), [("1", 1), ("5", 5), ("all", 0)])
+def test_the_voters_are_marked(votes, rings):
+    analysis = afib.analyze(simulate(duration_s=200), "hurnanen2017", {"votes": votes})
+    assert sum(len(trace.x) for trace in afib.plot(analysis, "timeline")[0].data if trace.name == "Votes") == rings
+    assert "that was judged" not in analysis.reasons[0]
+
+
+def test_an_unreadable_recording_is_no_alarm():
+    evaluation = packaged("mcg-beats").card.evaluation
+    assert evaluation.specificity.value + evaluation.false_alarms.value < 1
+    app = opened("prevalence").selectbox[0].set_value("mcg-beats").run()
+    assert f"so do **{9800 * evaluation.false_alarms.value:,.0f}** others" in words(app)
+
+
+def test_an_unreadable_question_has_a_tachogram_like_any_other():
+    app, random = visit("quiz"), np.random.default_rng(0)
+    app.session_state.question = next(q for q in iter(lambda: quiz.draw(random), None) if q.answer == "unreadable")
+    assert len(charts(app.run())) == 2
+    assert "Not trusted" not in "".join(charts(app))
+
+
+def test_the_quiz_ends_with_a_score_and_the_mistakes():
+    app = visit("quiz")
+    for number in range(quiz.QUESTIONS):
+        question = app.session_state.question
+        wrong = "af" if question.answer != "af" else "not_af"
+        app.button(key=f"call.{wrong if number == 9 else question.answer}").click().run()
+        press(app, "See your score" if number == 9 else "Next recording")
+    assert "Your score: 9 of 10" in words(app)
+    assert question.lesson in words(app)
+    assert "1 of 10" in words(press(app, "Start again"))
+
+
+def test_the_simulator_has_a_method_and_a_link_of_its_own():
+    app = visit("simulator").selectbox(key="scenario.rhythm").set_value("af").run()
+    app.selectbox(key="judge").set_value("hurnanen2017").run()
+    assert "voting segments" in words(app)
+    assert app.code[0].value.endswith("?simulator.rhythm=af&method=hurnanen2017")
+    assert app.selectbox(key="scenario.signal").set_value("ecg").run().selectbox(key="judge").value == "ecg-rhythm"

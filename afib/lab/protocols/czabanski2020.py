@@ -1,4 +1,4 @@
-"""The paper's Tables 3 to 5 on `afdb`, and the same method with whole records held out."""
+"""The paper's Tables 2 to 5 on `afdb`, and the same method with whole records held out."""
 
 from functools import cache
 
@@ -20,6 +20,13 @@ _FOLDS = 5
 _SOURCES = {"TD1": ("08405",), "TD2": ("08405", "05091"), "TD3": ("08405", "05091", "04126"), "TD4": None}
 # The paper's F1 on its testing data: Table 3, then Table 4.
 _PAPER_F1 = {True: (93.39, 92.89, 87.31, 97.26), False: (91.18, 91.04, 87.03, 96.99)}
+# The same of Table 2, by the one record that was trained on. 07162 and 07859 are AF throughout.
+_PAPER_ALONE = {
+    "00735": 92.85, "03665": 73.47, "04015": 63.12, "04043": 90.52, "04048": 87.53, "04126": 66.25, "04746": 90.85,
+    "04908": 91.85, "04936": 86.20, "05091": 89.68, "05121": 86.63, "05261": 76.17, "06426": 90.36, "06453": 91.36,
+    "06995": 89.15, "07879": 89.95, "07910": 86.63, "08215": 88.35, "08219": 81.49, "08378": 90.45, "08405": 93.39,
+    "08434": 92.02, "08455": 92.21,
+}  # fmt: skip
 _MEASURES = ("Sensitivity", "Specificity", "PPV", "NPV", "F1", "Accuracy")
 _CHOICES = [
     CzabanskiSettings.parse({"kernel": kernel, "fetal_indices": fetal})
@@ -42,11 +49,11 @@ def _rows() -> Rows:
 
 
 def _draw(source: str, repeat: int) -> Ints:
-    """Draw balanced training beats; from a single record, half as many as its rarer class has."""
-    rows, records = _rows(), _SOURCES[source]
+    """Draw balanced training beats of a set or a record; from a single record, as many as its rarer class has."""
+    rows, records = _rows(), _SOURCES.get(source, (source,))
     pool = np.flatnonzero(np.isin(rows.people, records)) if records else np.arange(len(rows.labels))
     is_af = rows.labels[pool] == "af"
-    most = min(is_af.sum(), (~is_af).sum()) if source == "TD1" else TRAINING_BEATS
+    most = min(is_af.sum(), (~is_af).sum(), TRAINING_BEATS) if records and len(records) == 1 else TRAINING_BEATS
     return pool[balanced_draw(is_af, most, np.random.default_rng(repeat))]
 
 
@@ -80,10 +87,21 @@ def _percentages(is_af: Mask, called: Mask) -> Floats:
     return 100 * np.array([rates[name] for name in _MEASURES])
 
 
-def _draws_table(title: str, fetal: bool, repeats: int) -> ScoreTable:
-    is_af, rows = _rows().labels == "af", []
+def _mixed_table(title: str, fetal: bool, repeats: int) -> ScoreTable:
     runs = [(source, "gaussian", f"{paper:.2f}") for source, paper in zip(_SOURCES, _PAPER_F1[fetal], strict=True)]
-    for source, kernel, paper in progress.track([*runs, ("TD4", "linear", "")], title, len(runs) + 1):
+    return _draws_table(title, [*runs, ("TD4", "linear", "")], fetal, repeats)
+
+
+def _single_record_table(repeats: int) -> ScoreTable:
+    runs = [(record, "gaussian", f"{paper:.2f}") for record, paper in _PAPER_ALONE.items()]
+    more = f" At most {TRAINING_BEATS:,} beats are drawn; the paper drew more from 06995."
+    return _draws_table("Table 2, trained on one record", runs, True, repeats, more)
+
+
+def _draws_table(title: str, runs: list[tuple[str, str, str]], fetal: bool, repeats: int, more: str = "") -> ScoreTable:
+    """Each run is the source of the training beats, the kernel, and the paper's F1."""
+    is_af, rows = _rows().labels == "af", []
+    for source, kernel, paper in progress.track(runs, title, len(runs)):
         settings, found = CzabanskiSettings.parse({"kernel": kernel, "fetal_indices": fetal}), []
         for repeat in range(repeats):
             called, test = _called_all(source, repeat, settings), np.ones(len(is_af), bool)
@@ -101,7 +119,7 @@ def _draws_table(title: str, fetal: bool, repeats: int) -> ScoreTable:
         f"Percent, over {counted(repeats, 'random draw')} (the paper: 50). The test beats were not drawn "
         "for training, but come from the same patients, as in the paper."
     )
-    return metrics.table(title, ["Training data", *_MEASURES, "F1, all beats", "Paper F1"], rows, note)
+    return metrics.table(title, ["Training data", *_MEASURES, "F1, all beats", "Paper F1"], rows, note + more)
 
 
 def _aggregated(called: Mask, window: int) -> Floats:
@@ -161,7 +179,8 @@ def evaluate(model: Model, repeats: int | None) -> Evaluation:
         tables=[
             aggregation,
             metrics.by_variant(variants, "Beats, after the vote, with whole records held out."),
-            _draws_table("Table 3", True, repeats or 1),
-            _draws_table("Table 4, without the fetal indices", False, repeats or 1),
+            _single_record_table(repeats or 1),
+            _mixed_table("Table 3", True, repeats or 1),
+            _mixed_table("Table 4, without the fetal indices", False, repeats or 1),
         ],
     )

@@ -163,5 +163,8 @@ def evaluate(model: Model, repeats: int | None) -> Evaluation:
             rest["verdict"] == "not_af",
             rest["person"],
         ),
+        false_alarms=metrics.share_of_strips(
+            "Normal and other strips called AF (`cinc2017`)", rest["verdict"] == "af", rest["person"]
+        ),
         tables=[scores, confusion, _calibration(frame), _other_device(model), *holter.tables(model)],
     )

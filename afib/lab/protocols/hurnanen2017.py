@@ -62,7 +62,9 @@ def evaluate(model: Model, repeats: int | None) -> Evaluation:
     guarded = {features: verdicts(features, guard=True) for features in reversed(_PAPER)}
     variants = {features: chest.headline(found, "one axis") for features, found in guarded.items()}
     by_guard = {True: guarded["both"], False: verdicts("both", guard=False)}
-    return chest.evaluation(by_guard, variants, "Both features; all segments vote.", [_table_one()])
+    found = chest.evaluation(by_guard, variants, "Both features; all segments vote.", [_table_one()])
+    alarms = chest.called(guarded["both"], "presumed_sinus", "af", "Phone recordings called AF (`mscardio`)")
+    return found.model_copy(update={"false_alarms": alarms})
 
 
 def _table_one() -> ScoreTable:

@@ -18,6 +18,7 @@ from afib.recording import MOTION_CHANNELS
 METHOD = methods.get("lahdenoja2018")
 # The paper's Table IV, on six axes: AF and healthy segments right, then AF and healthy people right.
 _PAPER = {"ksvm": (116, 294, 15, 23), "svm": (113, 287, 14, 23), "forest": (108, 290, 13, 23)}
+_COLUMNS = ["Patients' segments: sensitivity, specificity", *six_axis_data.COUNTED]
 _DEFAULT_NOTE = (
     "Random forests: one for the patients' six axes, another for the phones' three. The forest is the default as the "
     "best of the three on these people, which flatters it a little; the paper's best was the kernel SVM."
@@ -44,31 +45,41 @@ def train() -> Model:
     return Model(METHOD.id, classifiers, card)
 
 
-def _table_four(fitted: Mapping[tuple[str, str], Mapping[str, Classifier]]) -> ScoreTable:
+def _cells(sensors: str, name: str, classifiers: Mapping[str, Classifier]) -> list[str]:
+    """Return how the patients' segments were judged, and how many recordings of each group were right."""
+    real = _data().real[sensors]
+    segments = [
+        metrics.Counts.of(m.case.person, np.full(len(called), m.case.label == "af"), called)
+        for m in real
+        if m.case.group != "presumed_sinus"
+        for called in [folds.judge(METHOD, m, classifiers[m.case.person], _settings(name)).timeline > 0.5]
+    ]
+    rates = metrics.rates(segments)
+    by_segment = f"{rates['Sensitivity'].value:.1%}, {rates['Specificity'].value:.1%}"
+    return [by_segment, *six_axis_data.counted(six_axis_data.verdicts(METHOD, real, classifiers))]
+
+
+def _two_features() -> ScoreTable:
     rows = []
-    for (sensors, name), classifiers in fitted.items():
-        real = _data().real[sensors]
-        segments = [
-            metrics.Counts.of(m.case.person, np.full(len(called), m.case.label == "af"), called)
-            for m in real
-            if m.case.group != "presumed_sinus"
-            for called in [folds.judge(METHOD, m, classifiers[m.case.person], _settings(name)).timeline > 0.5]
-        ]
-        rates = metrics.rates(segments)
-        by_segment = f"{rates['Sensitivity'].value:.1%}, {rates['Specificity'].value:.1%}"
-        rows.append(
-            [
-                six_axis_data.SENSOR_NAMES[sensors],
-                name,
-                by_segment,
-                *six_axis_data.counted(six_axis_data.verdicts(METHOD, real, classifiers)),
-            ]
-        )
+    for label, sensors, axes in (("acc_z at 100 Hz", "acc", ["acc_z"]), ("Six axes", "both", MOTION_CHANNELS)):
+        training = _data().training(sensors).only([f"{axis}.{name}" for axis in axes for name in ("sp_ent", "hrv")])
+        fitted = folds.without_each(METHOD, training, _data().real[sensors], _settings("ksvm"))
+        rows.append([label, *_cells(sensors, "ksvm", fitted)])
+    rows.append(["The paper (other data), acc_z", "60.6%, 87.9%", "12 of 16", "22 of 23", ""])
+    note = "Spectral entropy and HRV alone, as in Hurnanen 2017, with the kernel SVM. Guard off; compare Table IV."
+    return metrics.table("The two-feature baseline", ["Axes", *_COLUMNS], rows, note)
+
+
+def _table_four(fitted: Mapping[tuple[str, str], Mapping[str, Classifier]]) -> ScoreTable:
+    rows = [
+        [six_axis_data.SENSOR_NAMES[sensors], name, *_cells(sensors, name, classifiers)]
+        for (sensors, name), classifiers in fitted.items()
+    ]
     rows += [
         ["The paper (other data)", name, f"{a / 137:.1%}, {b / 298:.1%}", f"{c} of 16", f"{d} of 23", ""]
         for name, (a, b, c, d) in _PAPER.items()
     ]
-    columns = ["Sensors", "Classifier", "Patients' segments: sensitivity, specificity", *six_axis_data.COUNTED]
+    columns = ["Sensors", "Classifier", *_COLUMNS]
     return metrics.table("Table IV", columns, rows, "Guard off. The gyroscope's segments are those chosen on six axes.")
 
 
@@ -121,6 +132,7 @@ def evaluate(model: Model, repeats: int | None) -> Evaluation:
     axes = {axis: [f"{axis}.{feature.name}" for feature in FEATURES] for axis in MOTION_CHANNELS}
     tables = [
         _table_four(fitted),
+        _two_features(),
         _by_part(
             "Accuracy by feature family (Fig. 2)",
             families | {"All": [name for names in axes.values() for name in names]},

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from afib import methods
+from afib.data import store
 from afib.errors import AfibError
 from afib.io import read, read_files
 from afib.lab import datasets, disturb, folds, metrics, retime
@@ -157,7 +158,7 @@ def _no_chest(model: Model) -> ScoreTable:
         for noise in (coloured_noise((axes, fs * seconds), slope, random) for slope in (-1, 0, 1, 2, 3))
     ]
     rows = [["Simulated noise, blue to black", f"{verdicts.count('unreadable')} of {len(verdicts)} unreadable"]]
-    for name in _NO_CHEST:
+    for name in _NO_CHEST if (store.root() / "devices").is_dir() else ():
         try:
             rows.append([f"`{name}`", methods.analyze(read(datasets.folder("devices") / name), model=model).verdict])
         except AfibError as error:
@@ -173,6 +174,7 @@ def evaluate(model: Model, repeats: int | None) -> Evaluation:
         f"person, and the test is on the others; {datasets.VHD_LABELS}; {datasets.MSCARDIO_LABELS}.",
         sensitivity=_called(af_clips, "af", "One-minute clips of AF patients called AF (`vhd`, accelerometer only)"),
         specificity=_called(test[test["test"] == "phone"], "not_af", "Phone recordings called not AF (`mscardio`)"),
+        false_alarms=_called(test[test["test"] == "phone"], "af", "Phone recordings called AF (`mscardio`)"),
         tables=[
             table(
                 "Test people",

@@ -11,6 +11,7 @@ from afib import methods
 from afib.lab import datasets, folds, metrics
 from afib.lab.datasets import Case
 from afib.lab.protocols import six_axis_data
+from afib.lab.protocols.mei2018_best_case import best_case
 from afib.lab.protocols.mei2018_tables import CLASSIFIERS, SNRS_DB, TOPS, tables
 from afib.methods.mei2018 import MeiSettings
 from afib.models.classifier import Classifier
@@ -131,11 +132,13 @@ def evaluate(model: Model, repeats: int | None) -> Evaluation:
     shipped = shipped[shipped["person"].str[1:].astype(int) % 2 == 1]
     variants = {str(variant): _headline(part) for variant, part in shipped.groupby("variant", sort=False)}
     sensitivity, specificity = variants[METHOD.variant((), MeiSettings())]
+    best_tables, curves = best_case(rows[np.inf], repeats)
     return Evaluation(
         protocol=f"10-fold cross-validation on {len(rows[np.inf].labels):,} strips of `cinc2017`, without the noisy "
         "class, as in the paper. The set does not say whose each strip is.",
         sensitivity=sensitivity,
         specificity=specificity,
         variants=variants,
-        tables=[_shipped_table(shipped, model), *tables(rows, repeats)],
+        tables=[_shipped_table(shipped, model), *tables(rows, repeats), *best_tables],
+        roc=curves,
     )

@@ -1,5 +1,6 @@
 """The paper's Tables 2 to 4 on `cinc2017`: four tasks, four feature sets, two classifiers, four levels of noise."""
 
+from collections.abc import Sequence
 from functools import partial
 from itertools import product
 from typing import Any
@@ -29,17 +30,22 @@ TASKS = {
 }
 SNRS_DB = (np.inf, 30, 20, 10)
 TOPS, CLASSIFIERS = ("all", "10", "8", "5"), ("svm", "trees")
+_CHOICES = tuple(product(TOPS, CLASSIFIERS))
 
 
 def _ranking(rows: Rows) -> list[int]:
     return mrmr.rank(rows.values, np.unique(rows.labels, return_inverse=True)[1], 10)
 
 
-def _run_split(rows: Rows, split: tuple[Ints, Ints]) -> pd.DataFrame:
-    """Fit and test every configuration on one split. Ranking and scaling see the training part only."""
+def run_split(rows: Rows, split: tuple[Ints, Ints], choices: Sequence[tuple[str, str]] = _CHOICES) -> pd.DataFrame:
+    """Fit and test every task on one split. Ranking and scaling see the training part only.
+
+    A choice is a classifier's features and its name. They are "all", a count of the best, or one feature's name.
+    """
     ranking, results = _ranking(rows.where(split[0])), []
-    for (task, classes), top, name in product(TASKS.items(), TOPS, CLASSIFIERS):
-        columns = slice(None) if top == "all" else ranking[: int(top)]
+    for (task, classes), (top, name) in product(TASKS.items(), choices):
+        named = [index for index, feature in enumerate(rows.features) if top in ("all", feature)]
+        columns = named or ranking[: int(top)]
         train, test = (rows.where(at[np.isin(rows.labels[at], classes)]) for at in split)
         x = train.values[:, columns]
         model: Any = make_pipeline(StandardScaler(), estimator(name, x.shape[1], len(classes)))
@@ -48,6 +54,8 @@ def _run_split(rows: Rows, split: tuple[Ints, Ints]) -> pd.DataFrame:
         scores = np.column_stack((-scores, scores)) if scores.ndim == 1 else scores
         called = np.array(classes)[scores.argmax(axis=1)]
         found = {
+            "label": test.labels,
+            "class": called,
             "right": called == test.labels,
             "positive": test.labels == classes[-1],
             "called": called == classes[-1],
@@ -58,7 +66,7 @@ def _run_split(rows: Rows, split: tuple[Ints, Ints]) -> pd.DataFrame:
     return pd.concat(results)
 
 
-def _splits(rows: Rows, repeats: int) -> dict[str, list[tuple[Ints, Ints]]]:
+def make_splits(rows: Rows, repeats: int) -> dict[str, list[tuple[Ints, Ints]]]:
     found: dict[str, list[tuple[Ints, Ints]]] = {"Table 3": [], "Table 4": []}
     for repeat in range(repeats):
         found["Table 3"] += StratifiedGroupKFold(10, shuffle=True, random_state=repeat).split(
@@ -106,9 +114,9 @@ def _table(title: str, protocol: str, by_snr: dict[float, pd.DataFrame]) -> Scor
 
 def tables(rows: dict[float, Rows], repeats: int) -> list[ScoreTable]:
     """Run the experiments on the features at each level of noise."""
-    splits = _splits(rows[np.inf], repeats)
+    splits = make_splits(rows[np.inf], repeats)
     results = {
-        title: {snr: pd.concat(folds.parallel(partial(_run_split, rows[snr]), parts, title)) for snr in SNRS_DB}
+        title: {snr: pd.concat(folds.parallel(partial(run_split, rows[snr]), parts, title)) for snr in SNRS_DB}
         for title, parts in splits.items()
     }
     rankings = [[rows[snr].features[column] for column in _ranking(rows[snr])] for snr in SNRS_DB]

@@ -17,6 +17,7 @@ from afib.models.model import Card, Curve, Evaluation, Model, ScoreTable
 
 METHOD = methods.get("tadi2019")
 _NAMES = ("vote", *MEMBERS)
+_LENGTHS_S = range(10, 70, 10)
 
 
 @cache
@@ -58,21 +59,25 @@ def _scores(real: list[Measured], fitted: Mapping[str, Classifier]) -> tuple[Mas
     return np.array([m.case.label == "af" for m in patients]), np.array([j.probability or 0.0 for j in judged])
 
 
+def _qualities(real: list[Measured], fitted: Mapping[str, Classifier]) -> Iterator[str]:
+    """Write each classifier's F1, kappa and area under the ROC curve."""
+    for _, chosen in _each(fitted):
+        is_af, scores = _scores(real, chosen)
+        found = f1_score(is_af, scores > 0.5), cohen_kappa_score(is_af, scores > 0.5), roc_auc_score(is_af, scores)
+        yield ", ".join(f"{value:.2f}" for value in found)
+
+
 def _length_rows(
     length_s: int, data: six_axis_data.Data, fitted: Mapping[str, Mapping[str, Classifier]]
 ) -> Iterator[list[str]]:
     for sensors, classifiers in fitted.items():
-        cells = []
-        for _, chosen in _each(classifiers):
-            is_af, scores = _scores(data.real[sensors], chosen)
-            found = f1_score(is_af, scores > 0.5), cohen_kappa_score(is_af, scores > 0.5), roc_auc_score(is_af, scores)
-            cells.append(", ".join(f"{value:.2f}" for value in found))
-        yield [f"{length_s} s", {"both": "SCG and GCG", "acc": "SCG", "gyro": "GCG"}[sensors], *cells]
+        name = {"both": "SCG and GCG", "acc": "SCG", "gyro": "GCG"}[sensors]
+        yield [f"{length_s} s", name, *_qualities(data.real[sensors], classifiers)]
 
 
 def _by_length() -> ScoreTable:
     rows: list[list[str]] = []
-    for length_s in range(10, 70, 10):
+    for length_s in _LENGTHS_S:
         data = six_axis_data.measure(METHOD, {"quality_guard": False, "segment_s": length_s}, phones=False)
         rows += _length_rows(length_s, data, _left_out(data))
     rows.append(["10 s", "The paper (other data)", "", "AUC 0.97 to 0.98", "0.97, 0.94, 0.99", "AUC 0.97 to 0.98"])
@@ -80,23 +85,44 @@ def _by_length() -> ScoreTable:
     return metrics.table("By segment length (Table II, Fig. 4)", ["Segments", "Sensors", *_NAMES], rows, note)
 
 
-def _other_data_set() -> ScoreTable:
-    data, rows = _data(), []
+def _by_signal() -> ScoreTable:
+    real, training, rows = _data().real["both"], _data().training("both"), []
+    for label, mark in (("SSA alone", ".ssa."), ("The envelope alone", ".envelope."), ("Both", ".")):
+        chosen = training.only([name for name in training.features if mark in name])
+        rows.append([label, *_qualities(real, folds.without_each(METHOD, chosen, real, TadiSettings()))])
+    note = (
+        "F1, kappa and the area under the ROC curve, on six axes of `vhd`, with segments of 10 s and the guard off. "
+        "The paper says that either signal alone did worse than both, and gives no figures."
+    )
+    return metrics.table("By signal", ["Features of", *_NAMES], rows, note)
+
+
+def _across(data: six_axis_data.Data) -> Iterator[list[str]]:
     training = data.training("acc")
     phone_people = [m.case.person for m in data.real["acc"] if m.case.group == "presumed_sinus"]
     for title, on_phones in (("`vhd`, tested on `mscardio`", False), ("Re-timed `mscardio`, tested on `vhd`", True)):
         part = np.isin(training.people, phone_people) == on_phones
         vote = METHOD.fit(training.where(part), TadiSettings(), calibrate=False)
         tested = [m for m in data.real["acc"] if (m.case.person in phone_people) != on_phones]
-        for name, fitted in _each({m.case.person: vote for m in tested}):
-            rows.append([title, name, *six_axis_data.counted(six_axis_data.verdicts(METHOD, tested, fitted))])
-    rows.append(["The paper (other data)", "best", "93%", "97%", ""])
-    return metrics.table(
-        "Across data sets (Table III)",
-        ["Trained on", "Classifier", *six_axis_data.COUNTED],
-        rows,
-        "Accelerometer at 100 Hz; guard off.",
+        counts = (
+            six_axis_data.counted(six_axis_data.verdicts(METHOD, tested, fitted))
+            for _, fitted in _each({m.case.person: vote for m in tested})
+        )
+        yield [title, *("; ".join(filter(None, cells)) for cells in counts)]
+
+
+def _other_data_set() -> ScoreTable:
+    rows = []
+    for length_s in _LENGTHS_S:
+        values = {"quality_guard": False, "segment_s": length_s, "sensors": "acc"}
+        data = _data() if length_s == TadiSettings().segment_s else six_axis_data.measure(METHOD, values)
+        rows += [[f"{length_s} s", *row] for row in _across(data)]
+    note = (
+        "Recordings judged right: of the phones; or of the AF patients, then the others. One too short for a segment "
+        "counts as wrong. Accelerometer at 100 Hz, which is all that the phones have; guard off. On its own data, "
+        "the paper's best had a sensitivity of 93% and a specificity of 97%."
     )
+    return metrics.table("Across data sets (Table III)", ["Segments", "Trained on", *_NAMES], rows, note)
 
 
 def evaluate(model: Model, repeats: int | None) -> Evaluation:
@@ -119,6 +145,7 @@ def evaluate(model: Model, repeats: int | None) -> Evaluation:
             rows,
             "Segments of 10 s; guard off.",
         ),
+        _by_signal(),
         _by_length(),
         _other_data_set(),
     ]

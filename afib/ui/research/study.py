@@ -6,12 +6,14 @@ import streamlit as st
 from joblib import parallel_config
 
 from afib import methods
+from afib.data import catalogue, store
+from afib.data.catalogue import Record
 from afib.errors import AfibError
 from afib.figures import scores
 from afib.lab import cohort, study
 from afib.models import file
 from afib.simulate import cohort as simulated
-from afib.ui.shared import evidence, navigation, uploads, waiting, widgets
+from afib.ui.shared import evidence, navigation, real, uploads, waiting, widgets
 from afib.ui.shared.escaping import escape
 from afib.ui.shared.state import Notebook
 from afib.wording.scale import SCORE
@@ -43,13 +45,33 @@ def choose_method() -> tuple[str, dict[str, Any]]:
 
 
 def choose_cohort(method: str) -> uploads.FileSource | None:
+    patients, about = [record for record in catalogue.find("vhd") if record.label], catalogue.SETS["vhd"]
+    lacking = store.missing(patients)
+    download = f" **Training first downloads {catalogue.megabytes(lacking)}.**" if lacking else ""
     return uploads.many_files(
         "lab",
         "Recordings in any format that afib reads, with a `labels.csv` of `file,subject,label` (af or not_af)",
-        "Simulated cohort",
-        f"{simulated.PEOPLE} simulated people, two recordings each. No evidence of clinical accuracy.",
-        lambda: simulated.files(methods.get(method).signals[0]),
+        {
+            "Simulated cohort": (
+                f"{simulated.PEOPLE} simulated people, two recordings each. No evidence of clinical accuracy.",
+                lambda: simulated.files(methods.get(method).signals[0]),
+            ),
+            "Real patients": (
+                f"{len(patients)} valve-disease patients with chest motion and an ECG (`vhd`: {about.credit}). "
+                f"{about.labels}. The packaged models of the papers on chest motion were fitted to them.{download}",
+                lambda: _at_hand(patients),
+            ),
+        },
     )
+
+
+def _at_hand(patients: list[Record]) -> dict[str, bytes]:
+    """Return the patients as a cohort's files. If the download fails, those that were fetched before still serve."""
+    real.fetch(patients)
+    here = [record for record in patients if store.has(record)]
+    labels = ["file,subject,label", *(f"{record.files[0]},{record.subject},{record.label}" for record in here)]
+    files = {name: content for record in here for name, content in store.files(record).items()}
+    return files | {cohort.LABELS_FILE: "\n".join(labels).encode()}
 
 
 def run(files: uploads.FileSource, method: str, values: dict[str, Any], folds: int) -> None:
@@ -68,9 +90,8 @@ def results(book: Notebook, members: list[cohort.Member], found: study.Study) ->
     evaluation = model.card.evaluation
     st.subheader(f"{methods.get(model.method).title} on held-out people", anchor=False)
     st.caption(escape(f"{model.card.training_data} {evaluation.protocol} {model.card.limits}"))
-    for column, table in zip(st.columns(2, gap="medium"), evaluation.tables, strict=True):
-        with column:
-            evidence.score_table(table)
+    for table in evaluation.tables:
+        evidence.score_table(table)
     left, right = st.columns(2, gap="medium")
     with left:
         st.markdown("**ROC curve**")
@@ -83,6 +104,9 @@ def results(book: Notebook, members: list[cohort.Member], found: study.Study) ->
     with st.container(horizontal=True):
         name = f"my-{model.method}{file.SUFFIX}"
         st.download_button("Download the model", lambda: file.to_bytes(model), name, icon=":material/download:")
+        st.download_button(
+            "Held-out predictions (CSV)", found.to_csv, "predictions.csv", on_click="ignore", icon=":material/download:"
+        )
         if st.button("Use it in the notebook", icon=":material/science:"):
             book.use_model(model)
             st.toast("The notebook now uses this model for that method.")

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import streamlit as st
 
 from afib.common import samples
+from afib.data.cases import CASES
 from afib.errors import AfibError
 from afib.ui.shared import browser, links, navigation, waiting
 from afib.ui.shared.escaping import escape
@@ -57,12 +58,17 @@ def _sidebar(book: Notebook) -> None:
     if book.method in book.models:
         st.badge("Your own model", icon=":material/science:", color="violet")
         st.button("Use the packaged model", on_click=book.drop_model, args=(book.method,))
-    links.share(book)
+    if st.session_state.get("page") != "simulator":  # which has a link of its own
+        links.share(
+            links.parameters(book), "the sample, method, settings and time range; not other edits, nor your own model"
+        )
 
 
 def recording_name(book: Notebook) -> str:
     """Return the open recording's name as Markdown, marked if it is simulated."""
     assert book.recording is not None
+    if book.sample in CASES:
+        return f"**{CASES[book.sample].title}** :green-badge[real]"
     name = escape(samples.TITLES[book.sample] if book.sample else book.recording.name)
     return f"**{name}** :violet-badge[simulated]" if book.recording.simulated else f"**{name}**"
 

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 import streamlit as st
 
 from afib.common import samples
+from afib.data import store
+from afib.data.cases import CASES
 from afib.errors import AfibError, AmbiguousFileError
 from afib.ui.shared import warmup
 
@@ -89,7 +91,13 @@ class Notebook:
         self._analyses.clear()
 
     def open_sample(self, sample: str) -> bool:
-        return self.open(samples.files(sample), sample=sample)
+        """Open one of our samples, or a real case that is at hand."""
+        try:
+            files = store.files(CASES[sample].record) if sample in CASES else samples.files(sample)
+        except AfibError as error:
+            self.error = str(error)
+            return False
+        return self.open(files, sample=sample)
 
     def open_scenario(self, scenario: Scenario) -> bool:
         from afib.simulate import layouts, simulate

@@ -45,22 +45,25 @@ def uploader(book: Notebook) -> None:
 
 
 def samples(book: Notebook) -> None:
-    st.markdown("Or try a sample. All but the last are simulated.")
+    st.markdown("Or try a sample. All but the last are simulated, and more real ones are below.")
     with st.container(horizontal=True, gap="xsmall"):
         for name, title in TITLES.items():
             if st.button(title, key=f"sample.{name}") and book.open_sample(name):
                 st.switch_page(navigation.script("result"))
 
 
-def many_files(key: str, label: str, example: str, about: str, example_files: FileSource) -> FileSource | None:
-    """Ask for a set of recordings, offering an example. Returns a way to get their files, once there are any."""
-    sources = [example, "My zip or files", "My folder"]
-    source = st.segmented_control("Recordings", sources, default=example, required=True, key=f"{key}.source")
-    if source == example:
-        st.caption(about)
-        return example_files
+def many_files(key: str, label: str, examples: Mapping[str, tuple[str, FileSource]]) -> FileSource | None:
+    """Ask for a set of recordings. Returns a way to get their files, once there are any.
+
+    Each example goes by its title, and has a line about it.
+    """
+    sources = [*examples, "My zip or files", "My folder"]
+    source = st.segmented_control("Recordings", sources, default=sources[0], required=True, key=f"{key}.source")
+    if source in examples:
+        st.caption(examples[source][0])
+        return examples[source][1]
     uploads = st.file_uploader(
-        label, accept_multiple_files="directory" if source == sources[2] else True, key=f"{key}.{source}"
+        label, accept_multiple_files="directory" if source == sources[-1] else True, key=f"{key}.{source}"
     )
     return (lambda: {upload.name: upload.getvalue() for upload in uploads}) if uploads else None
 

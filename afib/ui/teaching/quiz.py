@@ -1,13 +1,18 @@
 """Random cases for the quiz, each with its answer and the lesson in it."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, cast
 
 import numpy as np
 
+from afib.data.cases import CASES
 from afib.simulate.scenario import Scenario
 from afib.wording.statement import Verdict
 
+QUESTIONS = 10
+REAL = [name for name, case in CASES.items() if case.answer]
+_REAL_SHARE = 0.5
 _KINDS: tuple[tuple[dict[str, Any], tuple[int, int], Verdict, str], ...] = (
     ({"rhythm": "af"}, (60, 95), "af",
      "AF. The intervals scatter, and none tells you the next."),
@@ -18,7 +23,7 @@ _KINDS: tuple[tuple[dict[str, Any], tuple[int, int], Verdict, str], ...] = (
     ({"breathing": 4}, (50, 70), "not_af",
      "Sinus rhythm with deep breathing. The intervals swing widely, but in a smooth wave."),
     ({"rhythm": "premature", "irregularity": 1.6}, (60, 90), "not_af",
-     "Premature beats. Each short interval is followed by a long one, and the rest are steady."),
+     "Premature beats. A few intervals are short, some with a pause after them, and the rest are steady."),
     ({"rhythm": "bigeminy"}, (60, 90), "not_af",
      "Bigeminy. Every second beat is early: irregular, but regularly so."),
     ({"noise": 30, "motion": 8}, (60, 90), "unreadable",
@@ -28,12 +33,19 @@ _KINDS: tuple[tuple[dict[str, Any], tuple[int, int], Verdict, str], ...] = (
 
 @dataclass(frozen=True)
 class Question:
-    scenario: Scenario
+    """A real `case`, or else a `scenario`."""
+
     answer: Verdict
     lesson: str
+    scenario: Scenario = field(default_factory=Scenario)
+    case: str = ""
 
 
-def draw(random: np.random.Generator) -> Question:
+def draw(random: np.random.Generator, real: Sequence[str] = ()) -> Question:
+    """Draw a simulated question, or one of the `real` cases."""
+    if real and random.random() < _REAL_SHARE:
+        case = CASES[name := real[int(random.integers(len(real)))]]
+        return Question(cast(Verdict, case.answer), f"{case.title}. {case.look}", case=name)
     values, rates, answer, lesson = _KINDS[random.integers(len(_KINDS))]
     signal = "mcg" if answer == "unreadable" or random.random() < 0.7 else "ecg"
     chosen = {
@@ -42,4 +54,4 @@ def draw(random: np.random.Generator) -> Question:
         "duration_s": 45,
         "rate_bpm": int(random.integers(*rates)),
     }
-    return Question(Scenario.parse({**values, **chosen, "seed": int(random.integers(10**6))}), answer, lesson)
+    return Question(answer, lesson, Scenario.parse({**values, **chosen, "seed": int(random.integers(10**6))}))

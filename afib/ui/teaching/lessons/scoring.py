@@ -17,7 +17,8 @@ _PEOPLE = 10_000
 
 def voting() -> None:
     st.markdown(
-        "One short segment is easily misjudged. Here is a steady heart with a few early beats, segment by segment."
+        "One short segment is easily misjudged. Here is a steady heart with a few early beats. "
+        "Each mark is a segment, and a ring marks one that votes."
     )
     votes = st.segmented_control("Voting segments", ["1", "3", "5", "all"], default="1", required=True)
     found = simulated.analysis(
@@ -41,24 +42,31 @@ def prevalence() -> None:
         "A person with an alarm wants to know something else: how likely is it to be true? That is the **positive "
         "predictive value** (PPV), and it depends on who is being tested."
     )
+    cards = {name: packaged(name).card.evaluation for name in methods.REGISTRY}
+    counted = [name for name, evaluation in cards.items() if evaluation.false_alarms]
     with st.container(horizontal=True, gap="large"):
-        method = st.selectbox("Method", methods.REGISTRY, 1, lambda name: methods.get(name).title, width=260)
+        first = counted.index("ecg-rhythm")
+        method = st.selectbox("Method", counted, first, lambda name: methods.get(name).title, width=260)
         percent = st.select_slider("People who have AF (%)", [0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50], 2, width=360)
-    evaluation = packaged(method).card.evaluation
-    sensitivity, specificity = evaluation.sensitivity, evaluation.specificity
-    assert sensitivity is not None and specificity is not None
-    ill = _PEOPLE * percent / 100
-    true, false = ill * sensitivity.value, (_PEOPLE - ill) * (1 - specificity.value)
-    share = teaching.ppv(sensitivity.value, specificity.value, np.array(percent / 100))
-    st.markdown(
-        f"Of {_PEOPLE:,} people, {ill:,.0f} have AF. **{true:,.0f}** of them are found, and **{false:,.0f}** others "
-        f"are not cleared. So **{share:.0%}** of those sent on for an ECG have AF."
+    evaluation = cards[method]
+    sensitivity, cleared, alarms = evaluation.sensitivity, evaluation.specificity, evaluation.false_alarms
+    assert sensitivity is not None and cleared is not None and alarms is not None
+    ill, well = _PEOPLE * percent / 100, _PEOPLE * (1 - percent / 100)
+    share, worst = (
+        teaching.ppv(found, 1 - false, np.array(percent / 100))
+        for found, false in ((sensitivity.value, alarms.value), (sensitivity.low, alarms.high))
     )
-    widgets.chart(teaching.ppv_by_prevalence(sensitivity, specificity, percent / 100), "PPV against prevalence")
+    st.markdown(
+        f"Of {_PEOPLE:,} people, {ill:,.0f} have AF. **{ill * sensitivity.value:,.0f}** of them get an alarm, "
+        f"and so do **{well * alarms.value:,.0f}** others. So **{share:.0%}** of the alarms are true; "
+        f"given the size of the test, it could be as few as {worst:.0%}. "
+        f"Another {well * abs(1 - cleared.value - alarms.value):,.0f} without AF "
+        "get no verdict and are asked to record again, which is no alarm."
+    )
+    widgets.chart(teaching.ppv_by_prevalence(sensitivity, alarms, percent / 100), "PPV against prevalence")
     st.caption(
-        f"{plain(sensitivity.label)}: {sensitivity}. {plain(specificity.label)}: {specificity}. An unreadable "
-        f"recording counts as not cleared, and a figure for beats is taken to hold for people. "
-        f"{plain(evaluation.protocol)}"
+        f"{plain(sensitivity.label)}: {sensitivity}. {plain(alarms.label)}: {alarms}. A figure for recordings is "
+        f"taken to hold for people. {plain(evaluation.protocol)}"
     )
 
 

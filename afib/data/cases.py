@@ -1,0 +1,79 @@
+"""The real recordings that the app offers. It imports nothing heavy, because the first screen lists them."""
+
+from dataclasses import dataclass
+
+from afib.data import catalogue, store
+from afib.data.catalogue import Record
+
+_FITTED = {
+    "vhd": "The default model was not fitted to it; the models of the three papers on chest motion were.",
+    "mscardio": "The default model was not fitted to it; those of Lahdenoja and Tadi learned from its beats, re-timed.",
+    "mitdb": "No packaged model was fitted to it, but the rules for findings were set while looking at it.",
+    "chapman": "No packaged model was fitted to it.",
+}
+
+
+@dataclass(frozen=True)
+class Case:
+    """`sketch` names its picture. `answer` is the right call on the 45 s from `quiz_s`, where the quiz may ask it.
+
+    `tuned` is set where the beat finder's constants were set while looking at this person.
+    """
+
+    title: str
+    source: str
+    look: str
+    sketch: str
+    answer: str = ""
+    quiz_s: float = 0.0
+    tuned: bool = False
+
+    @property
+    def record(self) -> Record:
+        return catalogue.records()[self.source]
+
+    @property
+    def signal(self) -> str:
+        return "mcg" if self.record.set in ("vhd", "mscardio") else "ecg"
+
+    @property
+    def at_hand(self) -> bool:
+        return store.has(self.record)
+
+    @property
+    def origin(self) -> str:
+        """Its credit, licence and label, and what the packaged models owe to it."""
+        about = catalogue.SETS[self.record.set]
+        tuned = " The beat finder was tuned on this person, among others." if self.tuned else ""
+        return f"{self.source}: {about.credit}. {about.labels}. {_FITTED[self.record.set]}{tuned}"
+
+
+# The keys appear in links, so they never change.
+# fmt: off
+CASES = {
+    "real-sinus": Case("Sinus rhythm, with its ECG", "vhd/CP-39",
+        "Two bursts follow each spike of the ECG, at an even pace.", "steady", "not_af", 60),
+    "real-af": Case("AF, with its ECG", "vhd/CP-42",
+        "The pace is uneven, and the beats differ in strength.", "af", "af", 60),
+    "real-rapid-af": Case("Rapid AF, with its ECG", "vhd/CP-24",
+        "At 150 a minute the bursts crowd together, with no pattern.", "rapid", "af", 60, tuned=True),
+    "real-premature": Case("Early beats, with their ECG", "vhd/UP-16",
+        "A steady pulse, broken now and then by an early beat.", "early", "not_af", 115),
+    "real-phone": Case("A good phone recording", "mscardio/Subject_0007_Recording_002",
+        "Clear beats, whose pace swings with the breath.", "breathing", "not_af", 20, tuned=True),
+    "real-poor-phone": Case("A poor phone recording", "mscardio/Subject_0057_Recording_001",
+        "No beat stands clear of the noise, so there is no verdict.", "noise", "unreadable", 20),
+    "real-ecg-sinus": Case("Sinus rhythm on a Holter", "mitdb/100",
+        "A small P wave comes before every beat.", "steady", "not_af", 60),
+    "real-paroxysmal": Case("AF that starts", "mitdb/202",
+        "A slow, steady pulse turns fast and uneven at 19 minutes.", "onset", "af", 1200),
+    "real-paroxysms": Case("AF that comes and goes", "mitdb/201",
+        "Three episodes, with early beats between them.", "paroxysm", "af", 60),
+    "real-pauses": Case("Pauses", "mitdb/232",
+        "The heart waits for seconds. It is not AF, and it needs a doctor.", "pause"),
+    "real-twelve-leads": Case("AF in twelve leads", "chapman/JS00007",
+        "No lead has a P wave, and the baseline quivers.", "af"),
+    "real-flutter": Case("Atrial flutter in twelve leads", "chapman/JS00459",
+        "A steady pulse over a saw-tooth, best seen in II. afib misses it.", "flutter"),
+}
+# fmt: on
