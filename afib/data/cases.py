@@ -51,7 +51,7 @@ class Case:
 # The keys appear in links, so they never change.
 # fmt: off
 CASES = {
-    "real-sinus": Case("Sinus rhythm, with its ECG", "vhd/CP-39",
+    "real-sinus": Case("Sinus rhythm, with its ECG", "vhd/UP-09",
         "Two bursts follow each spike of the ECG, at an even pace.", "steady", "not_af", 60),
     "real-af": Case("AF, with its ECG", "vhd/CP-42",
         "The pace is uneven, and the beats differ in strength.", "af", "af", 60),
@@ -60,7 +60,7 @@ CASES = {
     "real-premature": Case("Early beats, with their ECG", "vhd/UP-16",
         "A steady pulse, broken now and then by an early beat.", "early", "not_af", 115),
     "real-phone": Case("A good phone recording", "mscardio/Subject_0007_Recording_002",
-        "Clear beats, whose pace swings with the breath.", "breathing", "not_af", 20, tuned=True),
+        "Clear beats, whose pace swings with the breath.", "breathing", "not_af", 10, tuned=True),
     "real-poor-phone": Case("A poor phone recording", "mscardio/Subject_0057_Recording_001",
         "No beat stands clear of the noise, so there is no verdict.", "noise", "unreadable", 20),
     "real-ecg-sinus": Case("Sinus rhythm on a Holter", "mitdb/100",
@@ -74,6 +74,6 @@ CASES = {
     "real-twelve-leads": Case("AF in twelve leads", "chapman/JS00007",
         "No lead has a P wave, and the baseline quivers.", "af"),
     "real-flutter": Case("Atrial flutter in twelve leads", "chapman/JS00459",
-        "A steady pulse over a saw-tooth, best seen in II. afib misses it.", "flutter"),
+        "A saw-tooth runs between the beats, best seen in II. afib misses it.", "flutter"),
 }
 # fmt: on

@@ -1,5 +1,7 @@
 """The real cases show what their cards say, and reach the app only when asked for."""
 
+import re
+
 import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
@@ -76,6 +78,12 @@ def test_lessons_use_real_recordings_that_are_at_hand(data, lesson, monkeypatch,
     monkeypatch.setenv("AFIB_DATA", str(tmp_path))
     assert "doi:" not in words(app.run())
     assert charts(app) not in ([], with_real)
+
+
+@pytest.mark.parametrize("real", [True, False])
+def test_the_lesson_on_the_papers_shows_the_failure_that_it_tells_of(data, real):
+    app = visit("learn").button_group(key="lesson").set_value("papers").run().toggle[0].set_value(real).run()
+    assert re.search(r"Hurnanen 2017 says \S+ AF\] and afib says \S+ Not AF\]", words(app))
 
 
 def test_the_lab_trains_on_the_real_patients(data):

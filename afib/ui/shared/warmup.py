@@ -33,13 +33,13 @@ def _load() -> None:
     try:
         for module in _MODULES:
             import_module(module)
+        from afib.figures.gallery import plot
+        from afib.methods import analyze
+        from afib.simulate import simulate
+
+        # One small analysis loads the model and Plotly's validators, which are imports too.
+        plot(analyze(simulate(duration_s=25)), "explanation")
+        # Streamlit collects garbage after every rerun; without this it would walk all the libraries' objects each time.
+        gc.freeze()
     finally:
         _imported.set()
-    from afib.figures.gallery import plot
-    from afib.methods import analyze
-    from afib.simulate import simulate
-
-    # One small analysis loads the model and Plotly's validators.
-    plot(analyze(simulate(duration_s=25)), "explanation")
-    # Streamlit collects garbage after every rerun; without this it would walk all the libraries' objects each time.
-    gc.freeze()

@@ -46,7 +46,7 @@ def papers() -> None:
         f"Hurnanen's rule, refitted to patients, calls **{alarms.count} of {alarms.total}** recordings of phone users "
         "AF, though they are presumed healthy. It asks only how well the signal repeats. An old heart in sinus rhythm "
         "is almost a metronome; a young one speeds up with each breath. afib finds the beats, and asks whether they "
-        f"follow a pattern: it calls {ours.count} of the {ours.total} that it was not tuned on AF."
+        f"follow a pattern. Of {ours.total} such recordings from people it was not tuned on, it calls {ours.count} AF."
     )
     if examples.chosen("real-phone"):
         both = [examples.analysis("real-phone", method) for method in ("hurnanen2017", "mcg-beats")]

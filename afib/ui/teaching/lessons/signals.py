@@ -28,9 +28,10 @@ _PITFALLS: dict[str, tuple[dict[str, Any], str, str]] = {
         "A healthy heart speeds up on each breath in, most of all in the young. The intervals swing, but smoothly.",
     ),
     "Movement": (
-        {"motion": 12, "noise": 6, "seed": 7},
+        {"motion": 4, "noise": 1.5, "seed": 7},
         "",
-        "A cough or a shift of the arm is many times stronger than a heartbeat, and has no rhythm at all.",
+        "A cough or a shift of the arm is many times stronger than a heartbeat, and has no rhythm at all. "
+        "It must be left out, and the rest can still be judged.",
     ),
     "A poor signal": (
         {"noise": 30, "seed": 8},
