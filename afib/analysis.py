@@ -39,7 +39,7 @@ class Measurement:
     `problem` says why nothing can be judged, and what to do; `features` is None when it is set. `used` is
     the time behind the features, where that is less than their spans. `pulse` holds the found beats for a method that
     works without them. `findings` are those that need no verdict. `uncorrected` holds the beats as they were
-    before any edit, if there is one.
+    before any edit, if there is one. `missing_p` is the log-odds that each of the `beats` has no P wave.
     """
 
     steps: Mapping[str, Any]
@@ -52,6 +52,7 @@ class Measurement:
     pulse: Beats | None = None
     findings: tuple[Finding, ...] = ()
     uncorrected: Beats | None = None
+    missing_p: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)

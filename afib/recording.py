@@ -14,7 +14,7 @@ from afib.common import spans
 from afib.common.arrays import Floats, Mask
 from afib.common.edits import Edits
 from afib.common.spans import Span, Spans
-from afib.errors import AfibError
+from afib.errors import AfibError, quoted
 
 Signal: TypeAlias = Literal["mcg", "ecg", "rr"]
 SIGNAL_NAMES: dict[Signal, str] = {"mcg": "chest motion", "ecg": "ECG", "rr": "beat intervals"}
@@ -153,6 +153,20 @@ class Recording:
     def unit(self, channel: str) -> str:
         """Return a channel's unit; empty where the file gives none."""
         return dict(zip(self.channels, self.units, strict=False)).get(channel, "")
+
+    def rows(self, names: str) -> list[int]:
+        """Return the rows of the channels that are named, with commas between and in any case; all if none is."""
+        rest = f",{','.join(name.strip() for name in names.casefold().split(','))},"
+        found: list[int] = []
+        for row, channel in sorted(enumerate(self.channels), key=lambda pair: -len(pair[1])):
+            if (name := f",{','.join(part.strip() for part in channel.casefold().split(','))},") in rest:
+                rest, found = rest.replace(name, ","), [*found, row]
+        if unknown := rest.strip(","):
+            raise AfibError(
+                f"This recording has no lead {quoted(unknown)}. Choose among {quoted(', '.join(self.channels), 200)}, "
+                "or name none to use all."
+            )
+        return sorted(found) or list(range(len(self.channels)))
 
     def select(self, channels: tuple[str, ...]) -> Recording:
         """Keep only the named channels."""

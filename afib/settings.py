@@ -17,7 +17,8 @@ class Spec:
     """One setting as a user sees it.
 
     `step` names the first step that reads it. `paper` is the published value, if there is one.
-    `fitted` is False where the model holds whatever the value, as for the size of a vote.
+    `fitted` is False where the model holds whatever the value, as for the size of a vote. With `channels`, the value
+    names some of the recording's channels, with commas between.
     """
 
     name: str
@@ -30,17 +31,22 @@ class Spec:
     choices: tuple[str, ...] = ()
     paper: Any = None
     fitted: bool = True
+    channels: bool = False
 
     def shown(self, value: Any) -> str:
         """Write a value of this setting with its unit."""
         if isinstance(value, bool):
             return "on" if value else "off"
+        if self.channels:
+            return value or "all"
         return value if isinstance(value, str) else f"{value:.4g} {self.unit}".strip()
 
     @property
     def allowed(self) -> str:
         if self.limits:
             return f"{self.limits[0]:g} to {self.shown(self.limits[1])}"
+        if self.channels:
+            return "names from the file, such as II,V1"
         return ", ".join(self.choices) or "true, false"
 
 
@@ -54,11 +60,14 @@ def setting(
     limits: tuple[float, float, float] | None = None,
     paper: Any = None,
     fitted: bool = True,
+    channels: bool = False,
 ) -> Any:
     """Declare a field. `limits` are the lowest value, the highest, and a slider's increment."""
     extra: dict[str, Any] = {"step": step, "unit": unit, "limits": limits, "paper": paper, "fitted": fitted}
     low, high = limits[:2] if limits else (None, None)
-    return Field(default, title=label, description=help, ge=low, le=high, json_schema_extra=extra)
+    return Field(
+        default, title=label, description=help, ge=low, le=high, json_schema_extra=extra | {"channels": channels}
+    )
 
 
 class Settings(BaseModel):

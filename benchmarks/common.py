@@ -5,6 +5,7 @@ import statistics
 import tempfile
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -52,10 +53,23 @@ def real_ecg(duration_s: float, fs: float = 360) -> Recording:
     )
 
 
-def write_holter(folder: Path) -> list[Path]:
+def with_leads(recording: Recording, count: int) -> Recording:
+    """Make several leads of one: each with its own mix of the trace and its slope, and its own noise."""
+    x, random = recording.data[0], np.random.default_rng(0)
+    slope = recording.fs * np.gradient(x) / 80
+    turns = np.linspace(0, 2.5, count, dtype=np.float32)
+    leads = [np.cos(a) * x + np.sin(a) * slope + 0.01 * random.standard_normal(len(x), np.float32) for a in turns]
+    return replace(recording, data=np.array(leads), channels=tuple(f"ECG{n}" for n in range(count)), units=())
+
+
+def write_holter(folder: Path, leads: int = 1) -> list[Path]:
     """Write 24 h of ECG at 250 Hz as a WFDB record."""
-    samples = np.round(200 * real_ecg(86400, 250).data[0]).astype("<i2")
+    recording = real_ecg(86400, 250)
+    samples = np.round(200 * (with_leads(recording, leads) if leads > 1 else recording).data.T).astype("<i2")
     header, signal = folder / "day.hea", folder / "day.dat"
-    header.write_text(f"day 1 250 {len(samples)}\nday.dat 16 200/mV 16 0 0 0 0 II\n")
+    header.write_text(
+        f"day {leads} 250 {len(samples)}\n"
+        + "".join(f"day.dat 16 200/mV 16 0 0 0 0 {name}\n" for name in ("II", "V1", "V5")[:leads])
+    )
     signal.write_bytes(samples.tobytes())
     return [header, signal]

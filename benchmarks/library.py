@@ -17,7 +17,7 @@ import afib
 from afib import methods
 from afib.recording import Recording
 from afib.simulate import simulate
-from benchmarks.common import Row, median_s, real_ecg, write_holter
+from benchmarks.common import Row, median_s, real_ecg, with_leads, write_holter
 
 _WHOLE_PROCESS = """
 import resource, sys
@@ -50,6 +50,8 @@ def against_peer() -> Iterator[Row]:
     floor = median_s(partial(sleepecg.detect_heartbeats, recording.data[0], recording.fs), 9)
     work = "30 min ECG, over sleepecg's detector alone"
     yield Row(work, f"{ours / floor:.1f}× ({floor:.4f} s)", "≤ 10×", ours <= 10 * floor)
+    ours = median_s(partial(_verdict, with_leads(real_ecg(10, 500), 12)), 9)
+    yield Row("10 s of twelve leads at 500 Hz", f"{ours:.3f} s", "< 0.2 s", ours < 0.2)
     motion = simulate(rhythm="af", fs=200, duration_s=180)
     for method, factor in (("mcg-beats", 1), ("hurnanen2017", 1), ("lahdenoja2018", 1), ("tadi2019", 10)):
         ours, allowed = median_s(partial(_verdict, motion, method), 5), factor * peers["30 s"]
@@ -77,11 +79,16 @@ def scaling() -> Iterator[Row]:
         )
 
 
-def _whole_process(work: str, paths: list[Path]) -> Row:
+def _whole_process(work: str, paths: list[Path], most_s: int = 30, most_gb: float = 1.5) -> Row:
     start = time.perf_counter()
     done = subprocess.run([sys.executable, "-c", _WHOLE_PROCESS, *paths], capture_output=True, check=True)
     seconds, gigabytes = time.perf_counter() - start, int(done.stdout) / 1e9
-    return Row(work, f"{seconds:.1f} s, {gigabytes:.2f} GB", "< 30 s, < 1.5 GB", seconds < 30 and gigabytes < 1.5)
+    return Row(
+        work,
+        f"{seconds:.1f} s, {gigabytes:.2f} GB",
+        f"< {most_s} s, < {most_gb:g} GB",
+        seconds < most_s and gigabytes < most_gb,
+    )
 
 
 def long_recordings(folder: Path) -> Iterator[Row]:
@@ -91,6 +98,7 @@ def long_recordings(folder: Path) -> Iterator[Row]:
         yield _whole_process("All of `afdb`, `rr-episodes`", records)
     else:
         yield Row("All of `afdb`, `rr-episodes`", "not run: set AFIB_DATA")
+    yield _whole_process("24 h of three leads at 250 Hz", write_holter(folder, 3)[:1], 60, 2)
 
 
 def run(folder: Path) -> Iterator[Row]:

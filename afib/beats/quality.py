@@ -16,7 +16,7 @@ from afib.recording import Beats
 _WINDOW_BEATS = 9
 _WEAKEST_BEAT = 0.6  # of the threshold: one faint beat among clear ones is usual after a short interval
 _LEAD = 0.4  # of the threshold: how far beats must typically be ahead of the best match between them
-_LONGEST_PAUSE_S = 4.0
+LONGEST_PAUSE_S = 4.0
 _ALIKE, _LIKENESS_GAIN = 0.7, 3  # identical complexes count nearly twice their contrast
 _DISTURBED = 0.3  # of a complex's steepness
 
@@ -55,11 +55,15 @@ def judge_ecg(found: EcgBeats, gaps: Spans, threshold: float) -> Quality:
     )
     # Fast, wide complexes leave no quiet background, but then they are all alike, which noise never is.
     scores = contrast * (1 + _LIKENESS_GAIN * np.maximum(likeness - _ALIKE, 0))
-    # An odd beat in a quiet trace is ectopic. In a disturbed one it may be an artefact.
-    doubtful = (found.likeness < ODD_LIKENESS) & (found.disturbance > _DISTURBED)
-    trusted = (scores >= threshold) & ~doubtful[:-1] & ~doubtful[1:] & (np.diff(found.times_s) <= _LONGEST_PAUSE_S)
+    sure = ~doubtful(found)
+    trusted = (scores >= threshold) & sure[:-1] & sure[1:] & (np.diff(found.times_s) <= LONGEST_PAUSE_S)
     beats = replace(_clear_of(gaps, found.times_s, trusted), odd=found.likeness < ODD_LIKENESS)
     return Quality(beats, scores, threshold, label)
+
+
+def doubtful(found: EcgBeats) -> Mask:
+    """An odd beat in a quiet trace is ectopic. In a disturbed one it may be an artefact."""
+    return (found.likeness < ODD_LIKENESS) & (found.disturbance > _DISTURBED)
 
 
 def _clear_of(spoilt: Spans, times_s: Floats, trusted: Mask) -> Beats:

@@ -74,6 +74,6 @@ CASES = {
     "real-twelve-leads": Case("AF in twelve leads", "chapman/JS00007",
         "No lead has a P wave, and the baseline quivers.", "af"),
     "real-flutter": Case("Atrial flutter in twelve leads", "chapman/JS00459",
-        "A saw-tooth runs between the beats, best seen in II. afib misses it.", "flutter"),
+        "A saw-tooth runs between the beats, best seen in II.", "flutter"),
 }
 # fmt: on

@@ -26,9 +26,13 @@ def _strips(analysis: Analysis) -> list[tuple[str, str]]:
     """Return each strip's caption and picture."""
     if analysis.recording.signal == "rr":
         return []
-    lead, when = report_figures.lead(analysis), analysis.recording.when
-    chosen = report_strips.choose(analysis)
-    return [(f"{why} · {lead} · from {when(at_s)}", report_figures.strip(analysis, at_s)) for at_s, why in chosen]
+    return [
+        (
+            f"{why} · {report_figures.lead(analysis, at_s)} · from {analysis.recording.when(at_s)}",
+            report_figures.strip(analysis, at_s),
+        )
+        for at_s, why in report_strips.choose(analysis)
+    ]
 
 
 def _figures(analysis: Analysis) -> list[tuple[str, str]]:
@@ -46,7 +50,7 @@ def _figures(analysis: Analysis) -> list[tuple[str, str]]:
 def to_html(analysis: Analysis, identifier: str = "", comment: str = "") -> bytes:
     """Return the report. The identifier and the comment are shown as plain text, and kept nowhere else."""
     recording, beats, overview = analysis.recording, analysis.pulse, analysis.overview
-    calibrated = recording.signal == "ecg" and recording.unit(report_figures.lead(analysis)) in MILLIVOLTS
+    calibrated = recording.signal == "ecg" and all(recording.unit(lead) in MILLIVOLTS for lead in recording.channels)
     longest = np.sort(np.argsort(-np.diff(analysis.judgement.episodes)[:, 0])[:_MOST_EPISODES])
     rhythm = analysis.verdict != "unreadable"
     return _TEMPLATE.render(

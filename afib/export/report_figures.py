@@ -13,8 +13,7 @@ from afib.common.spans import Span, Spans
 from afib.export.report_strips import STRIP_S
 from afib.figures import rhythm
 from afib.figures.plot import BLUE, GREEN, GREY, ORANGE, in_view, time_ticks
-from afib.figures.signals import main_row
-from afib.figures.strip import in_millivolts, samples
+from afib.figures.strip import in_millivolts, samples, telling_channel
 from afib.findings.overview import Overview
 from afib.recording import Beats
 
@@ -37,18 +36,17 @@ def _svg(axes: Axes) -> str:
     return text.getvalue()[text.getvalue().index("<svg") :]
 
 
-def lead(analysis: Analysis) -> str:
-    """Return the channel that the strips show."""
-    channels = analysis.measurement.steps["filter"].channels
-    return channels[main_row(channels)]
+def lead(analysis: Analysis, start_s: float) -> str:
+    """Return the channel that a strip shows."""
+    return telling_channel(analysis, (start_s, start_s + STRIP_S))
 
 
 def strip(analysis: Analysis, start_s: float) -> str:
     """Draw seven seconds at 25 mm/s; an ECG on its grid, and at 10 mm/mV where its unit is known."""
     recording, view, axes = analysis.recording, (start_s, start_s + STRIP_S), _panel(25 * STRIP_S, 30, 2, 5)
-    times_s, x = samples(analysis, lead(analysis), view)
+    times_s, x = samples(analysis, channel := lead(analysis, start_s), view)
     if recording.signal == "ecg":
-        x, limits = in_millivolts(x, recording.unit(lead(analysis)))[0], (-1.5, 1.5)
+        x, limits = in_millivolts(x, recording.unit(channel))[0], (-1.5, 1.5)
         for axis, box in ((axes.xaxis, 0.2), (axes.yaxis, 0.5)):
             axis.set_minor_locator(MultipleLocator(box / 5))
         axes.grid(which="minor", color="#f7dcdc", linewidth=0.3)

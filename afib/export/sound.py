@@ -11,7 +11,6 @@ from afib.common.arrays import Floats
 from afib.common.spans import Span
 from afib.dsp import filters
 from afib.figures import strip
-from afib.figures.signals import main_row
 
 RATE_HZ = 8000
 LONGEST_S = 60.0
@@ -24,8 +23,7 @@ def _strength(analysis: Analysis, view: Span, times_s: Floats) -> Floats:
     if analysis.recording.signal == "rr":
         beats_s = np.r_[-np.inf, analysis.beats_s]
         return np.exp(-(times_s - beats_s[np.searchsorted(beats_s, times_s, side="right") - 1]) / _BEEP_S)
-    channels = analysis.measurement.steps["filter"].channels
-    at_s, x = strip.samples(analysis, channels[main_row(channels)], view)
+    at_s, x = strip.samples(analysis, strip.telling_channel(analysis, view), view)
     if len(x) < 2:
         return np.zeros(len(times_s))
     fs, x = 1 / (at_s[1] - at_s[0]), np.nan_to_num(x)

@@ -9,7 +9,10 @@ from afib.common import spans
 from afib.features.ecg import p_wave
 from afib.features.ecg.strips import MedianBeat
 from afib.features.poincare import BIN_MS, ORIGIN_MS, REACH_MS, AfEvidence, HankelMap
-from afib.figures.plot import BLUE, GREEN, GREY, Plot, faint
+from afib.figures.plot import BLUE, GREEN, GREY, Plot, faint, in_view, titled
+from afib.findings.flutter import AtrialWaves
+
+_WAVES_S = 5.0
 
 
 def median_beat(beat: MedianBeat, when: str) -> go.Figure:
@@ -22,6 +25,26 @@ def median_beat(beat: MedianBeat, when: str) -> go.Figure:
     )
     plot.line(lags_ms, scale * beat.median, f"Median beat, {when}", width=2.2)
     plot.shade(1000 * spans.of([p_wave.WINDOW_S]), "P-wave window", GREEN)
+    return plot.figure()
+
+
+def atrial_waves(waves: AtrialWaves, window: int, unit: str) -> go.Figure:
+    """Draw the lead that shows the atria best, with a gap for each QRS complex; in flutter, with a tick a wave."""
+    lead, (start_s, end_s) = waves.leads.each[waves.lead[window]], waves.spans[window]
+    start_s, end_s = max(start_s, (start_s + end_s - _WAVES_S) / 2), min(end_s, (start_s + end_s + _WAVES_S) / 2)
+    places = np.arange(round(start_s * lead.fs), min(round(end_s * lead.fs), lead.data.shape[1]))
+    times_s, x = places / lead.fs, lead.data[0, places] * (-1 if lead.inverted else 1)
+    near_s = waves.beats.times_s[in_view(waves.beats.times_s, (start_s - 1, end_s + 1))]
+    complexes = near_s[:, None] + np.array(waves.leads.complex_s)
+    x = np.where(spans.contain(complexes, times_s), np.nan, x)
+    plot = Plot.over_time((start_s, end_s), [titled(lead.channels[0], unit)], height=240)
+    plot.line(times_s, x, "Without the QRS complexes", width=1.8)
+    plot.shade(complexes, "Taken out")
+    if waves.margin[window] > 0 and np.isfinite(x).any():
+        period_s = waves.period_s[window]
+        phase = np.angle(np.nansum((x - np.nanmean(x)) * np.exp(2j * np.pi * times_s / period_s))) / (2 * np.pi)
+        ticks_s = period_s * (phase + np.arange(np.ceil(start_s / period_s - phase), end_s / period_s - phase))
+        plot.marks_above(ticks_s, f"A wave every {1000 * period_s:.0f} ms", GREEN, "triangle-down")
     return plot.figure()
 
 

@@ -27,6 +27,7 @@ from afib.features.table import ByAxis, ByStrip, FeatureTable
 from afib.figures import ecg
 from afib.figures.plot import BLUE, GREEN, GREY, ORANGE, PURPLE, Plot, extremes, faint, in_view, text, titled
 from afib.figures.signals import channel_title, main_row
+from afib.findings.flutter import AtrialWaves
 from afib.recording import Recording
 
 
@@ -150,6 +151,16 @@ def _ecg_beats(result: EcgBeats, recording: Recording, view: Span) -> list[go.Fi
     peaks = np.minimum(np.round(times_s * lead.fs).astype(int), lead.data.shape[1] - 1)
     plot.dots(times_s, lead.data[0, peaks], "R peak", GREEN, size=9)
     return [plot.figure()]
+
+
+@draw.register
+def _atrial_waves(result: AtrialWaves, recording: Recording, view: Span) -> list[go.Figure]:
+    """Draw the clearest flutter in view, or else the stretch in its middle."""
+    if not len(result.spans):
+        return []
+    margin = np.where(spans.covered(spans.of([view]), result.spans) > 0, result.margin, -1)
+    window = int(margin.argmax()) if margin.max() > 0 else segment_at(result.spans, view)[0]
+    return [ecg.atrial_waves(result, window, recording.unit(result.leads.names[result.lead[window]]))]
 
 
 @draw.register

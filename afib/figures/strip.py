@@ -7,12 +7,13 @@ import numpy as np
 from afib.analysis import Analysis
 from afib.beats import ecg
 from afib.common import spans
-from afib.common.arrays import Floats
+from afib.common.arrays import Floats, nearest
 from afib.common.spans import Span
 from afib.dsp import filters
 from afib.figures import rhythm
 from afib.figures.plot import BLUE, GREEN, GREY, ORANGE, PURPLE, YELLOW, Plot
 from afib.figures.sheet import Sheet, Trace
+from afib.figures.signals import main_row
 from afib.findings.finding import spans_of
 from afib.recording import Recording
 from afib.steps import motion_beats
@@ -29,11 +30,12 @@ _LANE_MV, _HEADROOM_MV = (1.5, 4.0), 0.5
 _JOLT = 20  # medians; a movement may run off its lane, so that it does not flatten the beats beside it
 _MOTION_PX, _LANE_PX = 210, (33, 170)
 _LONGEST_NARROW_ROWS = 8
+_MOST_LEADS = 3
 
 
 @dataclass(frozen=True)
 class Display:
-    """How the close-up is drawn. Without `channels`, all axes, or all twelve leads, or else the analysed lead."""
+    """How the close-up is drawn. Without `channels`, all axes; up to three leads, or twelve, or the clearest."""
 
     channels: tuple[str, ...] = ()
     raw: bool = False
@@ -47,9 +49,20 @@ def channels_shown(analysis: Analysis, display: Display) -> tuple[str, ...]:
         return chosen
     if recording.signal == "mcg":
         return motion_beats.working_axes(recording)
-    if _twelve_leads(recording.channels):
-        return recording.channels
-    return analysis.measurement.steps["filter"].channels
+    used = tuple(recording.channels[row] for row in recording.rows(getattr(analysis.settings, "leads", "")))
+    return used if len(used) <= _MOST_LEADS or _twelve_leads(used) else analysis.measurement.steps["filter"].channels
+
+
+def telling_channel(analysis: Analysis, view: Span) -> str:
+    """Return the one channel to show of a stretch: that of its flutter waves, or else the clearest that is there."""
+    channels, waves = analysis.measurement.steps["filter"].channels, analysis.measurement.steps.get("atrial_waves")
+    if waves is None:
+        return channels[main_row(channels)]
+    seen = spans.contain(waves.spans[waves.margin > 0], np.array([np.mean(view)]))
+    if seen and spans.covered(spans_of(analysis.statement.findings, "flutter"), spans.of([view])):
+        return waves.leads.names[waves.lead[nearest(waves.spans.mean(axis=1), np.array(np.mean(view)))]]
+    shown = slice(*(round(at_s * waves.leads.each[0].fs) for at_s in view))
+    return max(waves.leads.each, key=lambda lead: np.isfinite(lead.data[0, shown]).sum()).channels[0]
 
 
 def _twelve_leads(channels: tuple[str, ...]) -> list[list[str]]:
@@ -208,6 +221,7 @@ def annotate(plot: Plot, analysis: Analysis, *, band: bool = False) -> None:
     plot.shade(excluded, "Excluded", PURPLE)
     plot.shade(urgent, "Finding", YELLOW)
     plot.shade(spans_of(findings, "fast", "slow"), "Fast or slow", YELLOW, heights=(0.025, 0.05))
+    plot.shade(spans_of(findings, "flutter"), "Flutter waves", BLUE, heights=(0.05, 0.075))
 
 
 def overview(analysis: Analysis, view: Span, *, height: int = 210) -> Plot:

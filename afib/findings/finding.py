@@ -7,11 +7,12 @@ from typing import Literal, NamedTuple, TypeAlias
 from afib.common import spans
 from afib.common.spans import Spans
 
-Kind: TypeAlias = Literal["wide_fast", "pause", "fast", "slow", "premature"]
+Kind: TypeAlias = Literal["wide_fast", "pause", "flutter", "fast", "slow", "premature"]
 # The most pressing first.
 KIND_NAMES: dict[Kind, str] = {
     "wide_fast": "Fast, broad beats",
     "pause": "Pause",
+    "flutter": "Flutter waves",
     "fast": "Fast pulse",
     "slow": "Slow pulse",
     "premature": "Early beats",

@@ -13,7 +13,7 @@ from afib.common import progress, spans
 from afib.common.arrays import Floats
 from afib.common.spans import Spans
 from afib.features import ecg
-from afib.features.ecg import strips
+from afib.features.ecg import each_beat, strips
 from afib.features.ecg.strips import MedianBeat
 from afib.features.rhythm import rhythm_features
 from afib.features.table import ByStrip, FeatureTable
@@ -32,6 +32,7 @@ if TYPE_CHECKING:
 _LEAST_TRUSTED = 0.15  # of a strip; the classifier calls those noisy that are little better
 _RELIABLE_S = 20.0
 _HOLE_S = 4.0  # a strip's classifier sees past a doubtful beat or two, but learns nothing from a longer hole
+_CLASS_WEIGHTS = {"normal": 1.0, "other": 1.1, "af": 1.4, "noisy": 2.0}  # the rarer classes are missed more
 
 
 @cached("quality")
@@ -40,11 +41,12 @@ def _measure(recording: Recording, settings: EcgSettings) -> Measurement:
     if found.beats is None:
         return found
     readable = ecg_beats.readable(ecg_beats.strips(recording), found.beats, _LEAST_TRUSTED)
+    leads = ecg_beats.find_beats(recording.uncorrected, settings)
     lead, every = found.steps["beats"], found.steps["quality"].beats
 
     def described(batch: Spans) -> tuple[Floats, list[MedianBeat]]:
         alike = strips.Strips(lead, every, batch)
-        return ecg.describe(alike), alike.template.each()
+        return ecg.describe(alike, leads.each[1:]), alike.template.each()
 
     if not (batches := strips.batches(lead, readable)):
         return replace(found, problem=ecg_beats.no_strip(strips.FEWEST_BEATS))
@@ -56,7 +58,11 @@ def _measure(recording: Recording, settings: EcgSettings) -> Measurement:
     steps = {**found.steps, "median_beat": ByStrip([templates[index] for index in order], features.spans)}
     holes = spans.complement(found.beats.readable, *recording.span_s)
     used = spans.complement(holes[np.diff(holes)[:, 0] >= _HOLE_S], *recording.span_s)
-    return replace(found, steps=steps, features=features, warnings=brief if judged_s < _RELIABLE_S else (), used=used)
+    missing_p = None
+    if len(features.values) > 1:
+        missing_p = each_beat.missing_p(leads, lead)[np.searchsorted(lead.times_s, found.beats.times_s)]
+    warnings = brief if judged_s < _RELIABLE_S else ()
+    return replace(found, steps=steps, features=features, warnings=warnings, used=used, missing_p=missing_p)
 
 
 class EcgRhythm(Method[EcgSettings]):
@@ -70,8 +76,10 @@ class EcgRhythm(Method[EcgSettings]):
         *ecg_beats.STEPS,
         Step("median_beat", "result", "The median beat",
              "Laid on top of each other, sinus beats show a P wave in the marked window. In AF that stretch is flat."),
+        Step("atrial_waves", "result", "Between the beats",
+             "With the QRS complexes taken out, flutter shows as one wave after another, all alike and evenly spaced."),
         Step("verdict", "result", "Rhythm classifier",
-             "Boosted trees class each 30 s strip. In a longer recording the interval model helps to place episodes."),
+             "Trees class each 30 s strip. In a longer recording, each beat's P wave and interval place episodes."),
     )
     # fmt: on
 
@@ -79,16 +87,23 @@ class EcgRhythm(Method[EcgSettings]):
         return _measure(recording, settings)
 
     def fit(self, rows: Rows, settings: EcgSettings, *, calibrate: bool = True) -> Classifier:
-        from afib.models.fit import boosted_trees, fit
+        from afib.models.fit import boosted_trees, classes_of, fit
 
-        return fit(
-            rows, [boosted_trees(len(rows.values), rounds=300, leaves=14, rate=0.05, draw=0.1)], calibrate=calibrate
-        )
+        trees = boosted_trees(len(rows.values), rounds=300, leaves=14, rate=0.05, draw=0.1)
+        if set(rows.labels) == _CLASS_WEIGHTS.keys():
+            trees.set_params(class_weight={n: _CLASS_WEIGHTS[name] for n, name in enumerate(classes_of(rows))})
+        return fit(rows, [trees], calibrate=calibrate)
 
     def judge(self, measurement: Measurement, classifier: Classifier, settings: EcgSettings) -> Judgement:
         assert measurement.features is not None and measurement.beats is not None
-        if len(measurement.features.values) == 1:
+        if measurement.missing_p is None:
             return replace(strip_verdict.judge_strips(measurement.features, classifier), scale=PROBABILITY)
-        rhythm = rhythm_features(measurement.beats, like=measurement.uncorrected)
+        rhythm, intervals = (
+            rhythm_features(measurement.beats, like=measurement.uncorrected),
+            measurement.beats.intervals,
+        )
         scores = packaged("rr-episodes").classifiers["default"].score(rhythm.values)
-        return strip_verdict.judge_strips(measurement.features, classifier, (rhythm.spans, scores))
+        kept = spans.contain(rhythm.spans, intervals.mean(axis=1))
+        row = np.searchsorted(rhythm.spans[:, 1], intervals[kept].mean(axis=1))
+        beats = strip_verdict.ByBeat(intervals[kept], scores[row], measurement.missing_p[1:][kept])
+        return strip_verdict.judge_strips(measurement.features, classifier, beats)

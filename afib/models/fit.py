@@ -50,6 +50,11 @@ class Rows:
         return replace(self, features=tuple(features), values=self.values[:, columns])
 
 
+def classes_of(rows: Rows) -> tuple[str, ...]:
+    """Return the labels in the order in which estimators number them, AF last."""
+    return tuple(sorted(set(rows.labels.tolist()), key=lambda label: (label == "af", label)))
+
+
 def fit(
     rows: Rows,
     estimators: Sequence[Any],
@@ -68,7 +73,7 @@ def fit(
     scaling
         The centre and scale of each feature; by default its median and standard deviation.
     """
-    classes = tuple(sorted(set(rows.labels.tolist()), key=lambda label: (label == "af", label)))
+    classes = classes_of(rows)
     target = pd.Categorical(rows.labels, classes).codes.astype(int)
     frame = pd.DataFrame(rows.values)
     centre, scale = scaling or (frame.median().fillna(0).to_numpy(float), frame.std().to_numpy(float))

@@ -3,11 +3,12 @@
 import numpy as np
 
 from afib.analysis import Measurement
-from afib.beats import ecg, impostors, quality
+from afib.beats import ecg, impostors, leads, quality
 from afib.common import spans
 from afib.common.spans import Spans
 from afib.dsp.filters import Filtered
-from afib.findings import pauses, rate, wide_fast
+from afib.findings import flutter, pauses, rate, wide_fast
+from afib.findings.finding import spans_of
 from afib.recording import Beats, Recording
 from afib.settings import Settings, setting
 from afib.steps.step import Step, cached
@@ -17,13 +18,13 @@ STRIP_S, LONGEST_STRIP_S = 30.0, 65.0
 ADVICE = "Rest the arms, keep still, make sure the electrodes touch the skin, and record for 30 s."
 _LEAST_SHARE, _ENOUGH_S = 0.3, 15.0  # of trusted beats; the classifier has a noisy class for what is a little better
 _BRIDGE_S = 10.0  # a strip reaches across a gap this long
-_LEAD_SAMPLES = 8
-_NEARLY_BEST = 0.95
 _WIDEST_RATIO = 5.0  # wider than for chest motion: an ECG shows the earliest beats, and may last a day
 
 
 class EcgSettings(Settings):
     # fmt: off
+    leads: str = setting("", "Leads", "The leads to use, by name, with commas between. Empty means all.",
+        step="filter", channels=True, fitted=False)
     low_hz: float = setting(0.5, "Low cut", "Slower changes, the drift of the baseline, are removed.",
         step="filter", unit="Hz", limits=(0.1, 3, 0.1))
     high_hz: float = setting(40.0, "High cut", "Faster changes, mostly from muscles, are removed.",
@@ -35,56 +36,38 @@ class EcgSettings(Settings):
 
 # fmt: off
 STEPS = (
-    Step("filter", "preprocessing", "Lead and filter",
-         "The clearest lead is chosen. Drift, mains hum and muscle noise are removed, and it is turned upright."),
+    Step("filter", "preprocessing", "Leads and filter",
+         "Each lead loses its drift, mains hum and muscle noise, and is turned upright. The clearest is shown."),
     Step("beats", "preprocessing", "R peaks",
-         "The Pan-Tompkins detector finds the steep QRS complexes; each is then lined up with the typical one."),
+         "The Pan-Tompkins detector finds the steep QRS complexes; among several leads, the clear ones vote."),
     Step("quality", "preprocessing", "Signal quality",
          "Noise makes false beats, and false beats look like AF. Only intervals between clear beats are trusted."),
 )
 # fmt: on
 
 
-@cached(None, edited=False)
-def _best_lead(recording: Recording, settings: EcgSettings) -> int:
-    """Try each lead on a few strips spread over the recording, and return the one with the most clear beats."""
-    if len(recording.channels) == 1:
-        return 0
-    sampled = strips(recording)
-    sampled = sampled[:: len(sampled) // _LEAD_SAMPLES + 1]
-
-    def merit(lead: int) -> float:
-        total = 0.0
-        for start, end in np.round(sampled * recording.fs).astype(int):
-            found = ecg.find_beats(ecg.clean(recording.data[lead, start:end], recording.fs, ""))
-            judged = quality.judge_ecg(found, spans.of(), EcgSettings().least_contrast)
-            total += (np.diff(found.times_s) * np.log(judged.scores + 1))[judged.beats.trusted].sum()
-        return total
-
-    # A few strips cannot rank leads that are nearly as good, and devices put their main lead first.
-    merits = np.array([merit(lead) for lead in range(len(recording.channels))])
-    return int(np.argmax(merits >= _NEARLY_BEST * merits.max()))
-
-
 @cached("filter", edited=False)
-def _beats(recording: Recording, settings: EcgSettings) -> ecg.EcgBeats:
-    lead = _best_lead(recording, settings)
-    raw, name = recording.data[lead], recording.channels[lead]
-    return ecg.find_beats(ecg.clean(raw, recording.fs, name, settings.low_hz, settings.high_hz))
+def find_beats(recording: Recording, settings: EcgSettings) -> leads.Leads:
+    """Filter the chosen leads, and find their common beats."""
+    band_hz, rows = (settings.low_hz, settings.high_hz), recording.rows(settings.leads)
+    filtered = (ecg.clean(recording.data[row], recording.fs, recording.channels[row], *band_hz) for row in rows)
+    return leads.together(list(map(ecg.find_beats, filtered)), strips(recording), EcgSettings().least_contrast)
 
 
 def missing(filtered: Filtered) -> Spans:
-    """Return the gaps and flat stretches of the chosen lead."""
+    """Return the gaps and flat stretches of a lead."""
     return spans.from_mask(np.isnan(filtered.data[0]), filtered.fs)
 
 
 @cached("quality")
 def measure(recording: Recording, settings: EcgSettings) -> Measurement:
     """Find and judge the beats. The measurement has no features yet."""
-    found = _beats(recording.uncorrected, settings).edited(recording.edits)
+    every = find_beats(recording.uncorrected, settings)
+    found = every.beats.edited(recording.edits)
     gaps = missing(found.filtered)
     judged = quality.judge_ecg(found, gaps, settings.least_contrast)
-    steps = {"filter": found.filtered, "beats": found, "quality": judged}
+    main = found.filtered if every.beats.filtered is every.each[0] else every.each[0]
+    steps = {"filter": main, "beats": found, "quality": judged}
     beats = quality.bordering(judged.beats, judged.scores >= judged.threshold)
     before = None if recording.uncorrected is recording else measure(recording.uncorrected, settings).beats
     findings = (*wide_fast.find(found), *pauses.in_ecg(found, judged.beats, recording))
@@ -101,11 +84,12 @@ def measure(recording: Recording, settings: EcgSettings) -> Measurement:
     elif impostors.is_synthetic(found, beats):
         problem = f"The trace holds spikes or waves without the shape of a heartbeat. {ADVICE}"
     else:
+        waves = flutter.search(every, beats, strips(recording), spans_of(findings, "wide_fast"))
         return Measurement(
-            steps,
+            steps | {"atrial_waves": waves},
             beats=beats,
             heart_rate_bpm=beats.heart_rate_bpm,
-            findings=(*findings, *rate.find(beats)),
+            findings=(*findings, *flutter.find(waves), *rate.find(beats)),
             uncorrected=before,
         )
     return Measurement(steps, problem=problem, findings=findings)

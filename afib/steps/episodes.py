@@ -20,7 +20,13 @@ _MARGIN = 0.02  # keeps a capped score on its verdict's side of the boundary
 
 
 def judge_episodes(
-    scores: Floats, rows: Spans, *, weight: float = _WEIGHT, switch: float = _SWITCH, threshold: float = 0.5
+    scores: Floats,
+    rows: Spans,
+    *,
+    weight: float = _WEIGHT,
+    switch: float = _SWITCH,
+    threshold: float = 0.5,
+    besides: Floats | float = 0.0,
 ) -> Judgement:
     """Smooth the log-odds of consecutive rows, and find the episodes.
 
@@ -30,10 +36,13 @@ def judge_episodes(
         Scales each row's score. Neighbouring rows share beats, and must not count as fresh evidence each.
     switch
         The chance that the rhythm changes from one row to the next.
+    besides
+        Further log-odds of each row, which count in full.
     """
     # A short recording's few rows carry one opinion between them, and it should count in full.
     weight = max(weight, 1 / len(scores))
-    odds = smooth(weight * np.clip(scores, -SUREST, SUREST).astype(float), np.where(_apart(rows), 0.5, switch))
+    evidence = weight * np.clip(scores, -SUREST, SUREST).astype(float) + besides
+    odds = smooth(evidence, np.where(_apart(rows), 0.5, switch))
     found = from_odds(odds, scores, rows, threshold)
     # Smoothing piles evidence up without limit; the verdict claims no more than the model says of a typical row.
     assert found.probability is not None

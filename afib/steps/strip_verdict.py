@@ -1,8 +1,9 @@
 """From the class probabilities of ECG strips to a verdict."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import ndimage
 from scipy.special import logit
 
 from afib.analysis import Judgement
@@ -16,6 +17,9 @@ from afib.steps.episodes import SUREST, judge_episodes
 
 _STRIP_ODDS = (-7, 5)  # a strip with clear P waves outweighs the intervals, and one without them does not
 _STRIP_SWITCH = 0.1  # the chance that the rhythm changes from one strip to the next
+# For single beats. Chosen on the ECG of `vhd`, as it is and with simulated paroxysms laid into it.
+_BEAT_WEIGHT, _BEAT_SWITCH, _P_WEIGHT, _CONTRADICTED = 0.15, 3e-3, 0.7, 0.5
+_UNEVEN_BEATS, _UNEVEN = 7, (0.025, 0.06)  # the median change of interval, in log units
 _SUMMARIES = {
     "af": "The trace looks like AF.",
     "normal": "The rhythm looks normal.",
@@ -39,13 +43,28 @@ def classify(classifier: Classifier, values: Floats) -> tuple[np.ndarray, Floats
     return np.where(classes[probabilities.argmax(axis=1)] == "noisy", "noisy", np.where(af > 0.5, "af", rest)), af
 
 
-def judge_strips(
-    features: FeatureTable, classifier: Classifier, rhythm: tuple[Spans, Floats] | None = None
-) -> Judgement:
+@dataclass(frozen=True, eq=False)
+class ByBeat:
+    """For each of the `intervals`: the interval model's log-odds of AF, and those that its last beat has no P wave."""
+
+    intervals: Spans
+    rhythm: Floats
+    missing_p: Floats
+
+
+def _unevenness(intervals: Spans) -> Floats:
+    """Return 0 where the pulse is steady or alternates, and else 1. A junctional rhythm lacks P waves too."""
+    x = np.log(np.diff(intervals)[:, 0])
+    changes = [np.abs(x - np.r_[x[:lag], x][: len(x)]) for lag in (1, 2)]
+    usual = np.min([ndimage.median_filter(change, _UNEVEN_BEATS, mode="nearest") for change in changes], axis=0)
+    return np.interp(usual, _UNEVEN, (0, 1))
+
+
+def judge_strips(features: FeatureTable, classifier: Classifier, beats: ByBeat | None = None) -> Judgement:
     """Judge one strip by its class, or many by their episodes.
 
-    `rhythm` holds the interval model's rows and scores. They place an episode's ends to within a few beats,
-    and count as much as the strips, whose P waves overrule them where premature beats mimic AF.
+    With `beats`, episodes are found beat by beat. The intervals count as much as the strips, which overrule them where
+    premature beats mimic AF; and each beat's own P wave, or the lack of it, places the ends.
     """
     labels, af = classify(classifier, features.columns(classifier.features))
     kept = np.flatnonzero(labels != "noisy")
@@ -65,12 +84,16 @@ def judge_strips(
             af_burden=float(is_af),
             rhythm=label if label in _SUMMARIES else None,
         )
-    inside = spans.contain(strips, rhythm[0].mean(axis=1)) if rhythm else np.zeros(0, bool)
-    if rhythm and inside.any():
-        rows = rhythm[0][inside]
+    inside = spans.contain(strips, beats.intervals.mean(axis=1)) if beats else np.zeros(0, bool)
+    if beats and inside.any():
+        rows, missing_p = beats.intervals[inside], beats.missing_p[inside]
+        missing_p = np.where(missing_p > 0, missing_p * _unevenness(rows), missing_p)
         owner = np.searchsorted(strips[:, 1], rows.mean(axis=1))
-        both = (np.clip(rhythm[1][inside], -SUREST, SUREST) + np.clip(scores[owner], *_STRIP_ODDS)) / 2
-        found = judge_episodes(both, rows)
+        strip = np.clip(scores[owner], *_STRIP_ODDS)
+        # A strip that holds two rhythms has one score for both. It says less of a beat whose P wave contradicts it.
+        strip *= 1 - _CONTRADICTED * np.clip(-np.sign(strip) * missing_p, 0, 1)
+        both = (np.clip(beats.rhythm[inside], -SUREST, SUREST) + strip) / 2
+        found = judge_episodes(both, rows, weight=_BEAT_WEIGHT, switch=_BEAT_SWITCH, besides=_P_WEIGHT * missing_p)
     else:
         owner, found = np.arange(len(kept)), judge_episodes(scores, strips, weight=1, switch=_STRIP_SWITCH)
     shares = {label: float(np.mean(labels[kept] == label)) for label in ("normal", "not_af")}

@@ -27,6 +27,7 @@ _NEXT_STEPS: dict[Verdict, str] = {
 _ADVICE: dict[Kind, str] = {
     "wide_fast": "Such beats can be a dangerous rhythm, or movement that mimics one. Have a clinician look now.",
     "pause": "Show the pause to a clinician today.",
+    "flutter": "Flutter carries a risk of stroke, as AF does. Ask a clinician to look at this ECG today.",
     "fast": "Exercise, fever and worry speed the pulse. If none of them explains it, ask a clinician today.",
     "slow": "Sleep, training and some medicines slow the pulse. If none of them explains it, ask a clinician soon.",
     "premature": "Early beats are common, but this many are worth showing to a clinician.",
@@ -60,7 +61,7 @@ class Statement:
     @cached_property
     def serious(self) -> list[Finding]:
         """The findings that no normal rhythm has, the most telling first."""
-        kinds: list[Kind] = ["wide_fast", "pause"]
+        kinds: list[Kind] = ["wide_fast", "pause", "flutter"]
         rates: tuple[Kind, ...] = ("fast", "slow")
         for kind in rates:
             when = spans_of(self.findings, kind)
@@ -100,6 +101,7 @@ class Statement:
         phrases = {
             "wide_fast": "fast, broad beats",
             "pause": f"{pause}s" if kinds.count("pause") > 1 else f"a {pause}",
+            "flutter": "possible atrial flutter",
             "fast": "a fast pulse",
             "slow": "a slow pulse",
         }
@@ -109,7 +111,9 @@ class Statement:
     @property
     def headline(self) -> str:
         text = HEADLINES[self.verdict]
-        if self.besides:
+        if self.verdict == "not_af" and any(finding.kind == "flutter" for finding in self.findings):
+            text = self.besides.capitalize()  # that it is not AF would be false comfort
+        elif self.besides:
             text = f"{text}, with {self.besides}" if self.verdict == "af" else f"{self.besides.capitalize()}. {text}"
         return f"{text} ({_percent(self._unjudged)} not judged)" if self._unjudged else text
 

@@ -123,6 +123,8 @@ def any_value(spec):
     if spec.limits:
         low, high = map(type(spec.default), spec.limits[:2])
         return st.sampled_from([low, high]) | (st.integers if isinstance(low, int) else st.floats)(low, high)
+    if spec.channels:
+        return st.sampled_from(["", "ECG", " ecg,", "V9"])
     return st.sampled_from(spec.choices or [True, False])
 
 

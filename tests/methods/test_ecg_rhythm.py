@@ -10,6 +10,7 @@ from afib import methods
 from afib.beats.matching import matched
 from afib.common import samples, spans
 from afib.io import read_files
+from afib.lab import ecg_variants
 from afib.lab.agreement import agreement
 from afib.simulate import simulate
 
@@ -74,3 +75,31 @@ def test_a_long_recording_gets_episodes_that_agree_with_its_annotations():
 def test_real_frequent_premature_beats_are_not_af():
     analysis = afib.analyze(read_files(samples.files(samples.REAL_ECG)))
     assert (analysis.verdict, analysis.rhythm, analysis.recording.simulated) == ("not_af", "other", False)
+
+
+def without_p_waves(start_s, end_s, intervals_s):
+    """Five minutes of sinus rhythm, of which a stretch has these intervals and no P waves."""
+    found = afib.analyze(ecg(rhythm="sinus", duration_s=300)).measurement.steps["beats"]
+    before_s = found.times_s[found.times_s < start_s]
+    inside_s = before_s[-1] + np.cumsum(intervals_s)
+    inside_s = inside_s[inside_s < end_s]
+    sinus_s = np.r_[before_s, found.times_s[found.times_s > inside_s[-1] + 0.6]]
+    return ecg_variants.rebuilt(found, sinus_s, np.sort(np.r_[sinus_s, inside_s])), (before_s[-1], inside_s[-1])
+
+
+@pytest.mark.parametrize(("start_s", "end_s", "verdict"), [(47, 103, "af"), (140, 158, "not_af"), (199, 237, "af")])
+def test_an_episode_ends_within_two_beats_wherever_the_strips_do(start_s, end_s, verdict):
+    recording, true_s = without_p_waves(start_s, end_s, np.random.default_rng(start_s).uniform(0.45, 1.0, 200))
+    analysis = afib.analyze(recording)
+    assert (analysis.verdict, analysis.judgement.episodes) == (verdict, pytest.approx(np.array([true_s]), abs=2))
+
+
+def test_a_steady_rhythm_without_p_waves_is_no_episode():
+    recording, _ = without_p_waves(100, 200, np.random.default_rng(0).normal(1.1, 0.008, 200))
+    assert not len(afib.analyze(recording).judgement.episodes)
+
+
+@pytest.mark.parametrize("record", ["chapman/JS00007.hea", "ptbxl/00152_lr.hea"])
+def test_hospital_af_is_found_in_twelve_leads_and_in_one(data, record):
+    recording = afib.read(data / record)
+    assert [afib.analyze(recording, settings={"leads": leads}).verdict for leads in ("", "II")] == ["af", "af"]

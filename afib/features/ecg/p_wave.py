@@ -13,7 +13,13 @@ WINDOW_S = (-0.28, -0.07)
 _SHARE_OF_INTERVAL, _LATEST_START_S = 0.42, 0.19
 _SMOOTH, _SLOPE = 2, 4  # samples to each side that are averaged, and across which a slope is taken
 _ONSET = 0.3  # of the wave's height
+_T_END_S = 0.36  # after the R peak, at 60 bpm
 _NOISE = 1e-3  # of the complex's size
+
+
+def after_t_wave(since_s: Floats, lags_s: Floats) -> Mask:
+    """Tell, for beats that come `since_s` after the last, at which lags that one's T wave is over."""
+    return since_s[..., None] + lags_s > _T_END_S * np.sqrt(since_s[..., None])
 
 
 def likeness(waves: Floats, present: Mask) -> Floats:

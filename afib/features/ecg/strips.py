@@ -1,6 +1,6 @@
 """Strips of one lead with their beats, side by side, so that all are measured at once."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +10,7 @@ from afib.beats.ecg import USUAL_LIKENESS, EcgBeats
 from afib.beats.qrs import COMPARED_S
 from afib.common.arrays import Floats, Ints, Mask
 from afib.common.spans import Spans
+from afib.dsp.filters import Filtered
 from afib.features import ragged
 from afib.recording import Beats
 
@@ -53,10 +54,11 @@ class Strips:
     """
 
     def __init__(self, found: EcgBeats, beats: Beats, spans: Spans) -> None:
-        self.fs, self.spans = found.filtered.fs, spans
+        self.fs, self.spans, self._found, self._beats = found.filtered.fs, spans, found, beats
         samples = np.round(spans * self.fs).astype(int)
-        self.x = np.nan_to_num(np.array([found.filtered.data[0, start:end] for start, end in samples]), copy=False)
-        self.x = self.x.astype(float)
+        x = np.array([found.filtered.data[0, start:end] for start, end in samples])
+        self.missing: Floats = np.isnan(x).mean(axis=1)
+        self.x = np.nan_to_num(x, copy=False).astype(float)
         first, last = np.searchsorted(beats.times_s, spans).T
         index = first[:, None] + np.arange((last - first).max())
         self.present: Mask = index < last[:, None]
@@ -70,6 +72,10 @@ class Strips:
         self.rr_s = np.diff(times_s)
         self.trusted = np.r_[beats.trusted, False][index[:, :-1]] & self.present[:, 1:]
         self.usual = self.likeness >= np.minimum(USUAL_LIKENESS, ragged.median(self.likeness))[:, None]
+
+    def in_lead(self, lead: Filtered) -> "Strips":
+        """Return the same strips and beats in another lead."""
+        return Strips(replace(self._found, filtered=lead), self._beats, self.spans)
 
     def around(self, x: Floats, start_s: float, end_s: float) -> Floats:
         """Return a trace of each strip around each of its beats, mirrored past the strip's ends."""

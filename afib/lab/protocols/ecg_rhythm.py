@@ -1,9 +1,10 @@
-"""Cross-validate on `cinc2017`; then try other devices: the ECG of `vhd`, and the signals of `mitdb`."""
+"""Cross-validate on `cinc2017`, `chapman` and `ptbxl`; then try the ECG of `vhd` and of `mitdb`."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 from itertools import chain
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from afib import methods
 from afib.lab import datasets, ecg_variants, folds, metrics
 from afib.lab.datasets import Case
 from afib.lab.folds import Measured
-from afib.lab.protocols import holter
+from afib.lab.protocols import holter, hospitals
 from afib.models.fit import Rows
 from afib.models.model import Card, Evaluation, Model, ScoreTable
 from afib.recording import Recording
@@ -21,6 +22,7 @@ from afib.steps.ecg_beats import STRIP_S, EcgSettings
 
 METHOD = methods.get("ecg-rhythm")
 CLASSES = ("normal", "af", "other", "noisy")
+_FOLDS = 10
 # The share of each class's clear strips that gets each variant.
 _VARIED = {
     "normal": {"same": 0.04, "tall T": 0.03, "block": 0.08, "slow": 0.015, "fast": 0.04},
@@ -56,6 +58,10 @@ def _variants(case: Case, recording: Recording) -> Iterator[tuple[str, Recording
 
 
 def _measure(case: Case) -> list[Measured]:
+    if hospitals.is_hospital(case):
+        every = [folds.measure(METHOD, case, version, EcgSettings()) for version in hospitals.versions(case)]
+        label = hospitals.rhythm_class(case, every[0].measurement.heart_rate_bpm)
+        return [replace(measured, case=replace(case, label=label)) for measured in every]
     recording = case.read("ecg")
     versions = [(case.label, recording), *_variants(case, recording)]
     return [folds.measure(METHOD, replace(case, label=label), strip, EcgSettings()) for label, strip in versions]
@@ -63,16 +69,20 @@ def _measure(case: Case) -> list[Measured]:
 
 @cache
 def _rows() -> Rows:
-    return folds.rows(chain(*folds.parallel(_measure, datasets.challenge(), "cinc2017")))
+    cases = datasets.challenge() + [case for case in hospitals.cases() if case.label != "flutter"]
+    return folds.rows(chain(*folds.parallel(_measure, cases, "Strips")))
 
 
 def _model(rows: Rows) -> Model:
+    patients = sum(person.startswith(hospitals.SETS) for person in set(rows.people))
     card = Card(
-        training_data=f"{len(set(rows.people)):,} single-lead strips of `cinc2017`, labelled by the challenge's "
-        "experts, and simulated variants of some: second-degree block, tall T waves, and fast and slow rates.",
+        training_data=f"{len(set(rows.people)) - patients:,} single-lead strips of `cinc2017`, labelled by the "
+        "challenge's experts, and simulated variants of some: second-degree block, tall T waves, and fast and slow "
+        f"rates. Ten-second ECGs of {patients:,} people of `chapman` and `ptbxl`, with their publishers' labels: each "
+        "with all twelve leads, with a few, and with one.",
         settings=EcgSettings().model_dump(),
-        limits="It learned from one hand-held device, like a watch. Atrial flutter has no class of its own, and with a "
-        "steady pulse it can be called normal; so can a paced rhythm. It looks for nothing but the rhythm.",
+        limits="Flutter is found only where a lead shows its waves, and lead I, as on a watch, seldom does. A paced "
+        "rhythm can be called normal or AF, and can hide AF. It looks for nothing but the rhythm.",
     )
     return Model(METHOD.id, {"default": METHOD.fit(rows, EcgSettings())}, card)
 
@@ -81,16 +91,31 @@ def train() -> Model:
     return _model(_rows())
 
 
-def _cross_validated() -> pd.DataFrame:
+def _cross_validated() -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return the held-out results on `cinc2017`, and on the hospitals' strips."""
     training = _rows()
+    without = folds.parallel(
+        lambda name: _model(training.where(~np.char.startswith(training.people, name))), hospitals.SETS, "Sets"
+    )
 
-    def tested(cases: list[Case]) -> list[tuple[object, ...]]:
-        model = _model(training.where(~np.isin(training.people, [case.person for case in cases])))
-        found = ((case, methods.analyze(case.read("ecg"), model=model)) for case in cases)
-        return [(case.person, case.label, a.verdict, a.rhythm or "no class", a.probability) for case, a in found]
+    def tested(fold: tuple[list[Case], list[Case]]) -> tuple[list[tuple[object, ...]], list[dict[str, Any]]]:
+        strips, patients = fold
+        model = _model(training.where(~np.isin(training.people, [case.person for case in strips + patients])))
+        found = ((case, methods.analyze(case.read("ecg"), model=model)) for case in strips)
+        others = (without[hospitals.SETS.index(case.person.split("/")[0])] for case in patients)
+        return (
+            [(case.person, case.label, a.verdict, a.rhythm or "no class", a.probability) for case, a in found],
+            [
+                row
+                for case, other in zip(patients, others, strict=True)
+                for row in hospitals.results(case, model, other)
+            ],
+        )
 
-    rows = chain(*folds.parallel(tested, folds.stratified(datasets.challenge(), 10), "Folds"))
-    return pd.DataFrame(rows, columns=["person", "label", "verdict", "called", "probability"])
+    split = [folds.stratified(cases, _FOLDS) for cases in (datasets.challenge(), hospitals.cases())]
+    strips, patients = zip(*folds.parallel(tested, list(zip(*split, strict=True)), "Folds"), strict=True)
+    columns = ["person", "label", "verdict", "called", "probability"]
+    return pd.DataFrame(chain(*strips), columns=columns), pd.DataFrame(chain(*patients))
 
 
 def _f1_row(name: str, frame: pd.DataFrame) -> list[str]:
@@ -136,7 +161,7 @@ def _other_device(model: Model) -> ScoreTable:
 
 
 def evaluate(model: Model, repeats: int | None) -> Evaluation:
-    frame = _cross_validated()
+    frame, patients = _cross_validated()
     odd = frame[frame["person"].str[1:].astype(int) % 2 == 1]
     scores = metrics.table(
         "Challenge score",
@@ -166,5 +191,12 @@ def evaluate(model: Model, repeats: int | None) -> Evaluation:
         false_alarms=metrics.share_of_strips(
             "Normal and other strips called AF (`cinc2017`)", rest["verdict"] == "af", rest["person"]
         ),
-        tables=[scores, confusion, _calibration(frame), _other_device(model), *holter.tables(model)],
+        tables=[
+            scores,
+            confusion,
+            _calibration(frame),
+            *hospitals.tables(patients),
+            _other_device(model),
+            *holter.tables(model),
+        ],
     )

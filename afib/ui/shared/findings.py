@@ -5,8 +5,9 @@ import streamlit as st
 from afib.analysis import Analysis
 from afib.common.spans import Span
 from afib.export import tables
+from afib.figures.steps import draw
 from afib.findings.finding import KIND_NAMES, Finding, by_kind
-from afib.ui.shared import viewer
+from afib.ui.shared import viewer, widgets
 from afib.ui.shared.escaping import escape
 from afib.ui.shared.state import Notebook
 
@@ -18,6 +19,9 @@ def buttons(book: Notebook, analysis: Analysis) -> None:
             st.markdown(f":material/flag: {escape(line)}", width="stretch")
             if st.button("Show", key=f"finding.{first.kind}", icon=":material/search:", type="tertiary"):
                 viewer.pop_up(book, analysis, KIND_NAMES[first.kind], first.text, *_shown(first))
+        if first.kind == "flutter" and (waves := analysis.measurement.steps.get("atrial_waves")):
+            for figure in draw(waves, analysis.recording, (first.start_s, first.end_s)):
+                widgets.chart(figure, "The flutter waves, without the QRS complexes", "finding.waves")
 
 
 def lines(analysis: Analysis) -> None:

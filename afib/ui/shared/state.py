@@ -149,7 +149,15 @@ class Notebook:
         self.method, self.values[setup.method] = setup.method, dict(setup.settings)
 
     def settings(self, method: str) -> Settings:
-        return settings_type(method).parse(self.values.get(method))
+        """Return a method's settings. Leads that were chosen on another recording, and that this one lacks, lapse."""
+        settings = settings_type(method).parse(self.values.get(method))
+        for name, spec in settings.specs().items():
+            if spec.channels and self.recording is not None:
+                try:
+                    self.recording.rows(getattr(settings, name))
+                except AfibError:
+                    settings = settings.model_copy(update={name: spec.default})
+        return settings
 
     def change(self, method: str, name: str, value: Any) -> None:
         """Change one setting. A value that clashes with another raises AfibError, and changes nothing."""

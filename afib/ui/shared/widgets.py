@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import partial
 from typing import Any
 
 import plotly.graph_objects as go
@@ -89,6 +90,8 @@ def control(
     label = f"{spec.label} ({spec.unit})" if spec.unit else spec.label
     if isinstance(value, bool):
         st.toggle(label, **common)
+    elif spec.channels:
+        st.text_input(label, placeholder="All", width=_WIDEST, **common)
     elif spec.limits:
         low, high, step = map(type(spec.default), spec.limits)
         st.slider(label, low, high, step=step, width=_WIDEST, format="%g" if isinstance(low, float) else None, **common)
@@ -110,12 +113,25 @@ def settings(book: Notebook, method: str, specs: Iterable[Spec]) -> None:
     """Draw widgets for some of a method's settings."""
     current = book.settings(method)
     for spec in specs:
-        control(
-            spec,
-            getattr(current, spec.name),
-            f"{method}.{spec.name}",
-            lambda *pair: book.change(method, *pair),
-        )
+        draw = partial(_channels, book) if spec.channels else control
+        draw(spec, getattr(current, spec.name), f"{method}.{spec.name}", partial(book.change, method))
+
+
+def _channels(book: Notebook, spec: Spec, value: str, key: str, change: Callable[[str, Any], None]) -> None:
+    """Offer the recording's channels, if there is a choice."""
+    recording = book.recording
+    if recording is None or len(recording.channels) < 2:
+        return
+    st.session_state[key] = [recording.channels[row] for row in recording.rows(value)] if value else []
+    st.multiselect(
+        spec.label,
+        recording.channels,
+        placeholder="All",
+        help="With none chosen, all are used.",
+        key=key,
+        on_change=lambda: change(spec.name, ",".join(st.session_state[key])),
+        width=_WIDEST,
+    )
 
 
 def beside() -> tuple[DeltaGenerator, DeltaGenerator]:

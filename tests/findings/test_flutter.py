@@ -1,0 +1,73 @@
+"""Flutter, from its atrial waves."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import signal
+
+import afib
+from afib.common import samples
+from afib.io import read_files
+from afib.lab import ecg_variants
+from afib.simulate import simulate
+from afib.steps import ecg_beats
+
+
+def flutter(conduction, atrial_bpm=280, seconds=30, size_mv=0.1):
+    """A saw-tooth, and a beat after every few teeth, as `conduction` says in turn."""
+    base = simulate(signal="ecg", rhythm="sinus", rate_bpm=110, fs=200, duration_s=seconds, seed=2)
+    beats_s = 0.3 + np.cumsum(np.resize(conduction, 6 * seconds)) * 60 / atrial_bpm
+    found = ecg_beats.measure(base, ecg_beats.EcgSettings()).steps["beats"]
+    beats = ecg_variants.rebuilt(found, np.empty(0), beats_s)
+    teeth = size_mv * signal.sawtooth(2 * np.pi * atrial_bpm / 60 * np.arange(beats.data.shape[1]) / beats.fs, 0.3)
+    return replace(beats, data=beats.data + teeth)
+
+
+def rates(analysis):
+    texts = [found["text"] for found in analysis.findings if found["kind"] == "flutter"]
+    return [int(re.search(r"about (\d+) a minute", text)[1]) for text in texts]
+
+
+@pytest.mark.parametrize("seconds", [10, 120])
+@pytest.mark.parametrize("atrial_bpm", [240, 300])
+@pytest.mark.parametrize("conduction", [[2], [3], [4], [2, 4, 3, 2, 2, 4, 4]])
+def test_flutter_is_found_with_its_rate_steady_or_not(conduction, atrial_bpm, seconds):
+    analysis = afib.analyze(flutter(conduction, atrial_bpm, seconds))
+    assert rates(analysis) == [pytest.approx(atrial_bpm, abs=10)]
+    assert "atrial flutter" in analysis.statement.headline
+    assert (analysis.statement.tone, analysis.rhythm in ("other", "af")) == ("warning", True)
+
+
+def test_the_sample_is_possible_flutter_and_has_its_picture():
+    analysis = afib.analyze(read_files(samples.files("ecg-flutter")))
+    assert (analysis.verdict, analysis.rhythm, rates(analysis)) == ("not_af", "other", [pytest.approx(300, abs=5)])
+    assert analysis.statement.headline == "Possible atrial flutter"
+    assert "clinician" in analysis.statement.advice
+    trace, ticks = afib.plot(analysis, "atrial_waves")[0].data[:2]
+    assert np.nanmax(np.abs(trace.y)) < 0.5 * analysis.recording.data.max()
+    assert np.diff(ticks.x) == pytest.approx(0.2, abs=0.005)
+
+
+def test_the_lead_that_shows_it_is_named():
+    shown, hidden = flutter([4]), flutter([4], size_mv=0)
+    analysis = afib.analyze(replace(shown, data=np.vstack((hidden.data, shown.data)), channels=("I", "aVF")))
+    assert "clearest in aVF" in analysis.findings[0]["text"]
+
+
+@pytest.mark.parametrize("rhythm", ["sinus", "af", "bigeminy"])
+@pytest.mark.parametrize("rate_bpm", [45, 75, 100, 115, 130, 150])
+def test_other_rhythms_get_none(rhythm, rate_bpm):
+    assert not rates(afib.analyze(simulate(signal="ecg", rhythm=rhythm, rate_bpm=rate_bpm, fs=250, duration_s=40)))
+
+
+def test_a_fast_tremor_is_not_flutter_at_half_its_rate():
+    recording = simulate(signal="ecg", rhythm="sinus", rate_bpm=62, fs=250, duration_s=30)
+    tremor = 0.1 * np.sin(2 * np.pi * 9.5 * np.arange(7500) / 250)
+    assert not rates(afib.analyze(replace(recording, data=recording.data + tremor)))
+
+
+@pytest.mark.parametrize(("record", "atrial_bpm"), [("JS00406", 280), ("JS00880", 220), ("JS01040", 230)])
+def test_real_flutter(data, record, atrial_bpm):
+    assert rates(afib.analyze(afib.read(data / "chapman" / f"{record}.hea"))) == [pytest.approx(atrial_bpm, abs=10)]
