@@ -71,17 +71,17 @@ class _Voter:
         self.merit = float((lengths_s * np.log(judged.scores + 1))[trusted].sum())
         clarity = 1 + np.log(np.clip(judged.scores / threshold, 1, _CLEAREST))
         calm = ndimage.uniform_filter1d(trusted.astype(float), _TRUST_BEATS, mode="mirror")
-        self._weights = np.where((judged.scores >= threshold) & (lengths_s <= quality.LONGEST_PAUSE_S), calm**2, 0)
-        self._weights = self._weights * clarity
+        self._weights = np.where(judged.scores >= threshold, calm**2 * clarity, 0)
+        self._silent = lengths_s > quality.LONGEST_PAUSE_S
 
-    def weight(self, times_s: Floats) -> Floats:
-        """Return the lead's say at each time: none where it is missing or noisy."""
+    def weight(self, times_s: Floats, *, in_silence: bool = False) -> Floats:
+        """Return the lead's say at each time: none where it is missing or noisy, or has long been silent."""
         if not len(self._weights):
             return np.zeros(len(times_s))
         own_s = times_s + self.delay_s
         # A beat that ends a clear stretch belongs to it.
         sides = (np.searchsorted(self.found.times_s, own_s + by_s) for by_s in (-_SAME_BEAT_S, _SAME_BEAT_S))
-        weight = np.maximum(*(np.r_[0, self._weights, 0][side] for side in sides))
+        weight = np.maximum(*(np.r_[0, self._weights * (in_silence | ~self._silent), 0][side] for side in sides))
         return np.where(spans.contain(self.gaps, own_s), 0, weight)
 
     def follow(self, main: "_Voter") -> None:
@@ -102,10 +102,14 @@ class _Voter:
         times_s = self.found.times_s
         return float(np.median(self.swings(times_s[:: len(times_s) // _SIZED_BEATS + 1]))) if len(times_s) else 0.0
 
-    def objection(self, times_s: Floats) -> Floats:
-        """Return its vote against beats that it did not find. It counts in full only where the lead is still."""
+    def objection(self, times_s: Floats, likeness: Floats) -> Floats:
+        """Return its vote against beats that it did not find. It counts in full only where the lead is still.
+
+        A long silence may be a pause or a loose electrode. It speaks against an odd wave in another lead, not a beat.
+        """
         stirring = np.minimum(self.swings(times_s + self.delay_s) / (self.size or 1), 1)
-        return self.weight(times_s) * (1 - _BENEFIT_OF_DOUBT * stirring)
+        weight = np.where(likeness < ODD_LIKENESS, self.weight(times_s, in_silence=True), self.weight(times_s))
+        return weight * (1 - _BENEFIT_OF_DOUBT * stirring)
 
 
 def together(found: Sequence[EcgBeats], strips: Spans, threshold: float) -> Leads:
@@ -146,7 +150,7 @@ def _voted(voters: list[_Voter]) -> Floats:
     np.maximum.at(votes, (lead, beat), vote)
     against = np.zeros(beats.shape[1])
     for voter, own in zip(voters, votes, strict=True):
-        against[own == 0] += voter.objection(beats[0, own == 0])
+        against[own == 0] += voter.objection(beats[0, own == 0], beats[2, own == 0])
     kept = np.flatnonzero(votes.sum(axis=0) > _CARRIED * against)
     return beats[:, _apart(beats[0], votes.sum(axis=0), kept)]
 

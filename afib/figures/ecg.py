@@ -44,7 +44,8 @@ def atrial_waves(waves: AtrialWaves, window: int, unit: str) -> go.Figure:
         period_s = waves.period_s[window]
         phase = np.angle(np.nansum((x - np.nanmean(x)) * np.exp(2j * np.pi * times_s / period_s))) / (2 * np.pi)
         ticks_s = period_s * (phase + np.arange(np.ceil(start_s / period_s - phase), end_s / period_s - phase))
-        plot.marks_above(ticks_s, f"A wave every {1000 * period_s:.0f} ms", GREEN, "triangle-down")
+        above = np.full(len(ticks_s), np.nanmax(x) + 0.15 * (np.nanmax(x) - np.nanmin(x)))
+        plot.dots(ticks_s, above, f"A wave every {1000 * period_s:.0f} ms", GREEN, size=8, symbol="triangle-down")
     return plot.figure()
 
 

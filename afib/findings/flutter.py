@@ -24,11 +24,11 @@ _SLACK = 0.1  # by which the worst of them may fall short
 _FEWEST_PAIRS_S, _PRIOR_PAIRS_S = 0.4, 0.3  # little evidence counts for less
 _SMOOTH_S, _DRIFT_S = 0.03, 0.41
 _LOUDEST = 3.0  # standard deviations
-_BEST_LEADS = 2
+_MANY_LEADS = 6  # among so many one can match by chance, so the best two are averaged
 _STEADY, _MOSTLY, _WHOLE = 0.06, 0.6, 0.04  # a pulse is steady if most intervals lie this near; and a ratio is whole
 # The likeness that each kind of conduction needs. In fast sinus rhythm the T and P waves can fall in step by chance,
 # and then pass for 3:1 or for slow 2:1 flutter; an uneven pulse leaves no such chance.
-_UNEVEN, _FAST_TWO, _SLOW_TWO, _THREE, _MORE = 0.5, 0.6, 0.76, 0.72, 0.6
+_UNEVEN, _FAST_TWO, _SLOW_TWO, _THREE, _MORE = 0.4, 0.53, 0.76, 0.65, 0.52
 _SLOW_PERIOD_S = 0.23
 _SAME_RATE = 0.08
 _BLOCK = 256  # windows at once, which bounds the memory
@@ -102,7 +102,7 @@ def _best(leads: Leads, beats: Beats, visible: Mask, where: Spans) -> Floats:
     places = np.minimum(places, len(visible) - 1)
     x = np.array([lead.data[0, ::_STEP][places] for lead in leads.each], np.float32)
     each = _likeness(x, visible[places] & inside, fs)
-    likeness = np.sort(each, axis=0)[-_BEST_LEADS:].mean(axis=0)
+    likeness = np.sort(each, axis=0)[-2 if len(each) >= _MANY_LEADS else -1 :].mean(axis=0)
     margin = likeness - _needed(beats, where)
     period, window = margin.argmax(axis=1), np.arange(len(where))
     lead = each[:, window, period].argmax(axis=0)

@@ -68,5 +68,5 @@ def test_the_chosen_leads_alone_are_used_and_stored():
 
 
 def test_a_report_shows_a_lead_that_is_there():
-    report = to_html(afib.analyze(spoilt(three_leads(), "missing", (0, 45, 75), (1, 0, 50), (2, 0, 50)))).decode()
+    report = to_html(afib.analyze(spoilt(three_leads(), "missing", (0, 50, 70), (1, 0, 45), (2, 0, 45)))).decode()
     assert "AF · V1 ·" in report or "AF · V5 ·" in report

@@ -10,19 +10,19 @@ from scipy import signal
 import afib
 from afib.common import samples
 from afib.io import read_files
-from afib.lab import ecg_variants
+from afib.recording import Recording
 from afib.simulate import simulate
-from afib.steps import ecg_beats
 
 
 def flutter(conduction, atrial_bpm=280, seconds=30, size_mv=0.1):
     """A saw-tooth, and a beat after every few teeth, as `conduction` says in turn."""
-    base = simulate(signal="ecg", rhythm="sinus", rate_bpm=110, fs=200, duration_s=seconds, seed=2)
-    beats_s = 0.3 + np.cumsum(np.resize(conduction, 6 * seconds)) * 60 / atrial_bpm
-    found = ecg_beats.measure(base, ecg_beats.EcgSettings()).steps["beats"]
-    beats = ecg_variants.rebuilt(found, np.empty(0), beats_s)
-    teeth = size_mv * signal.sawtooth(2 * np.pi * atrial_bpm / 60 * np.arange(beats.data.shape[1]) / beats.fs, 0.3)
-    return replace(beats, data=beats.data + teeth)
+    times_s = np.arange(0, seconds, 1 / 200)
+    x = size_mv * signal.sawtooth(2 * np.pi * atrial_bpm / 60 * times_s, 0.3)
+    x += np.random.default_rng(0).normal(0, 0.008, len(x))
+    for beat_s in 0.05 + np.cumsum(np.resize(conduction, 3 * seconds)) * 60 / atrial_bpm:
+        for delay_s, width_s, height_mv in ((0, 0.01, 1.0), (0.028, 0.01, -0.25), (0.22, 0.05, 0.1)):
+            x += height_mv * np.exp(-0.5 * ((times_s - beat_s - delay_s) / width_s) ** 2)
+    return Recording("flutter", "ecg", x[None], ("II",), fs=200, simulated=True)
 
 
 def rates(analysis):

@@ -23,9 +23,11 @@ class AllLeads:
     """Arrays go by strip, then lead or beat. A lead that is missing from a strip is NaN."""
 
     def __init__(self, leads: Sequence[Strips]) -> None:
-        self.each = each = [Atria(lead) for lead in leads]
         self.there = there = np.column_stack([lead.missing < _MOST_MISSING for lead in leads])
         there[:, 0], strips = True, leads[0]
+        for lead, present in zip(leads, there.T, strict=True):
+            lead.x[~present] = strips.x[~present]  # measured in vain, but with numbers that do not overflow
+        self.each = each = [Atria(lead) for lead in leads]
         self.own = self.of(median(a.likeness) for a in each)
         self.power = self.of(a.power.max(axis=1) / a.power.sum(axis=1) for a in each)
         scaled = ((lead.x / lead.template.size[:, None]).astype(np.float32) for lead in leads)

@@ -136,7 +136,8 @@ def _durations(results: dict[str, _Result]) -> ScoreTable:
         ["Records", "Sensitivity", "PPV", "Found (s)", "Missed (s)", "False (s)"],
         cells,
         "Never trained on. Annotated atrial flutter is left out, runs under 30 s count, and unreadable time counts as "
-        "not AF. The AF is of five people, so the figures are rough.",
+        "not AF. The AF is of five people, so the figures are rough. Record 223 was looked at during design: it showed "
+        "that a run of ventricular beats lacks P waves too.",
     )
 
 
