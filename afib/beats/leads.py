@@ -70,9 +70,9 @@ class _Voter:
         self.readable = spans.merge(self.beats.intervals[trusted])
         self.merit = float((lengths_s * np.log(judged.scores + 1))[trusted].sum())
         clarity = 1 + np.log(np.clip(judged.scores / threshold, 1, _CLEAREST))
-        calm = ndimage.uniform_filter1d(trusted.astype(float), _TRUST_BEATS, mode="mirror")
-        self._weights = np.where(judged.scores >= threshold, calm**2 * clarity, 0)
         self._silent = lengths_s > quality.LONGEST_PAUSE_S
+        calm = ndimage.uniform_filter1d(1.0 * (trusted | self._silent), _TRUST_BEATS, mode="mirror")
+        self._weights = np.where(judged.scores >= threshold, calm**2 * clarity, 0)
 
     def weight(self, times_s: Floats, *, in_silence: bool = False) -> Floats:
         """Return the lead's say at each time: none where it is missing or noisy, or has long been silent."""
