@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from afib.findings.overview import Overview
     from afib.hrv.measures import Variability
 
+_USUAL_BPM = (30, 210)  # the detectors follow little beyond
 THROUGHOUT = 0.95  # the few beats outside such a burden of AF are the episodes' own edges
 
 
@@ -217,6 +218,10 @@ class Analysis:
     @property
     def warnings(self) -> list[str]:
         found = [*self.recording.warnings, *self.measurement.warnings]
+        given_hz, rate_bpm = self.recording.reading.get("fs"), self.measurement.heart_rate_bpm
+        if given_hz and self.recording.fs and not _USUAL_BPM[0] <= (rate_bpm or 0) <= _USUAL_BPM[1]:
+            seen = f"a heart rate of {rate_bpm:.0f} bpm is hardly possible" if rate_bpm else "no heartbeat was found"
+            found.append(f"The sampling rate was given as {given_hz:g} Hz, and {seen}. Check that rate.")
         if self.statement.unjudged:
             found.append(self.statement.unjudged)
         if edits := self.recording.edits.describe():

@@ -15,6 +15,10 @@ class AmbiguousFileError(AfibError):
         self.columns = tuple(columns)
 
 
+class SeveralRecordingsError(AmbiguousFileError):
+    """The file holds several ECGs. `columns` names them, and the user must choose one."""
+
+
 def quoted(text: object, limit: int = 60) -> str:
     """Return a value from a file, made short and printable, for use in a message."""
     clean = "".join(letter if letter.isprintable() else "?" for letter in str(text)[: limit + 1])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal, TypeAlias
@@ -94,6 +94,8 @@ class Recording:
         The options that it was read with.
     edits, original
         Corrections made by hand, and the recording without them.
+    instead
+        A way to the ECG beside the motion, given the reason, if no signal was chosen. A changed copy has none.
     """
 
     name: str
@@ -116,6 +118,7 @@ class Recording:
     reading: Mapping[str, Any] = field(default_factory=dict, repr=False)
     edits: Edits = field(default_factory=Edits, repr=False)
     original: Recording | None = field(default=None, repr=False)
+    instead: list[Callable[[str], Recording | None]] = field(default_factory=list, init=False, repr=False)
     cache: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
 
     def __post_init__(self) -> None:

@@ -186,6 +186,17 @@ def apple_watch(translated):
     return {"ecg_2026.csv": table(head, (LEAD * 1000).round(3), decimal="," if translated else ".")}
 
 
+def health_export(ecgs, damaged=True):
+    """Apple Health's zip. Its XML is huge and, if `damaged`, would fail if it were read."""
+    members = {"export.xml": b"<HealthData/>" + bytes(40 * 2**20 * damaged), "export_cda.xml": "<a/>"}
+    members |= {f"workout-routes/{n}.gpx": "<gpx/>" for n in range(1200 if damaged else 1)}
+    for day in range(1, ecgs + 1):
+        head = f"Name,{PRIVATE[0]}\nSample Rate,200 hertz\n\nLead,Lead I\nUnit,µV\n\n"
+        members[f"electrocardiograms/ecg_2026-01-0{day}.csv"] = head + table("", 1000 * day * LEAD)
+    content = zipped({f"apple_health_export/{name}": member for name, member in members.items()})
+    return content[:200] + bytes(range(50)) + content[250:] if damaged else content
+
+
 def opensignals():
     device = {
         "sensor": ["EDA", "ECG"],

@@ -15,15 +15,17 @@ _NOT_RECORDINGS = re.compile(
 def recordings(source: Collection, skip: str = "") -> dict[str, list[str]]:
     """Return the files of each recording, by the name that its row will have.
 
-    One recording is a WFDB record; a subfolder with a bare `Accelerometer.csv` or its like; files that differ only
-    in the sensor that they name; or any other single file.
+    One recording is a WFDB record, with its segments; a subfolder with a bare `Accelerometer.csv` or its like;
+    files that differ only in the sensor that they name; or any other single file.
     """
     names = [
         name
-        for name in source.names
+        for name in _without_summaries(list(source.names))
         if name != skip and not _NOT_RECORDINGS.fullmatch(PurePosixPath(name).name.lower())
     ]
     found = {name: source.parts(name) for name in names if suffix(name) == ".hea"}
+    segments = {part for name, parts in found.items() for part in parts if part != name}
+    found = {name: parts for name, parts in found.items() if name not in segments}
     for name in filter(_is_bare_sensor, names):
         if (folder := PurePosixPath(name).parent.as_posix()) != "." and folder not in found:
             found[folder] = source.parts(folder)
@@ -37,6 +39,13 @@ def recordings(source: Collection, skip: str = "") -> dict[str, list[str]]:
         else:
             found[name] = [name]
     return dict(sorted((found | {parts[0]: parts for parts in sensors.values()}).items()))
+
+
+def _without_summaries(names: list[str]) -> list[str]:
+    """Of an unpacked Apple Health export, keep only the ECGs."""
+    roots = tuple({name.partition("electrocardiograms/")[0] for name in names if "electrocardiograms/" in name})
+    exports = tuple(root for root in roots if f"{root}export_cda.xml" in names or root.endswith("apple_health_export/"))
+    return [name for name in names if not name.startswith(exports) or "electrocardiograms/" in name]
 
 
 def _is_bare_sensor(name: str) -> bool:

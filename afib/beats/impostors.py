@@ -9,7 +9,7 @@ from afib.beats.motion import MotionBeats
 from afib.common import spans
 from afib.dsp.filters import moving_mean
 from afib.dsp.movement import sensor_rows
-from afib.dsp.windows import windows
+from afib.dsp.windows import correlation, windows
 from afib.recording import Beats
 
 _OWN_RIPPLES_S = 0.115  # around a beat, where its own ripples match upside down
@@ -29,6 +29,7 @@ _REBOUND = 0.025  # of the peak energy; a second sound lifts it by more
 _MOST_BEATS = 200
 _SMALLEST_WAVE = 0.017  # of the QRS complex; the larger of P and T is over 0.02 in real leads
 _MIRRORED_S, _MIRROR_IMAGE = 0.8, 0.994  # real beats correlate with their reverse by 0.991 at most
+_MANY_UPSIDE_DOWN, _FLIPPED, _FLIPPED_S = 0.3, 0.9, 60.0
 _LATEST_SOUND_S = 0.48
 
 
@@ -68,7 +69,7 @@ def _is_rigid(found: MotionBeats) -> bool:
 def is_synthetic(found: EcgBeats, beats: Beats) -> bool:
     """Tell spikes and a signal generator's waves from an ECG, by their median beat.
 
-    A heart's has a P or T wave beside its complex, and does not read the same backwards.
+    A heart's has a P or T wave beside its complex, and reads the same neither backwards nor upside down.
     """
     x, fs = found.filtered.data[0], found.filtered.fs
     usual = found.likeness >= min(USUAL_LIKENESS, float(np.median(found.likeness)))
@@ -83,7 +84,16 @@ def is_synthetic(found: EcgBeats, beats: Beats) -> bool:
     fine = sliding_window_view(signal.resample_poly(beat, 2, 1), round(2 * _MIRRORED_S * fs))
     fine = fine - fine.mean(axis=1, keepdims=True)
     mirrored = np.abs((fine * fine[:, ::-1]).sum(axis=1)) / ((fine**2).sum(axis=1) + 1e-60)
-    return bool(max(waves) < _SMALLEST_WAVE * size or mirrored.max() > _MIRROR_IMAGE)
+    return bool(max(waves) < _SMALLEST_WAVE * size or mirrored.max() > _MIRROR_IMAGE or _flips(found))
+
+
+def _flips(found: EcgBeats) -> bool:
+    """Tell whether the whole trace repeats upside down from one beat to the next, as a filtered square wave does."""
+    if np.mean(found.likeness < 0) < _MANY_UPSIDE_DOWN:
+        return False
+    x, fs = np.nan_to_num(found.filtered.data[0, : round(_FLIPPED_S * found.filtered.fs)]), found.filtered.fs
+    lag = round(float(np.median(np.diff(found.times_s))) * fs)
+    return bool(0 < lag < len(x) / 2 and correlation(x[lag:], x[:-lag]) < -_FLIPPED)
 
 
 def is_scattered(beats: Beats, ratio: float) -> bool:

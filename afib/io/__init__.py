@@ -2,18 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from os import PathLike, fspath
 from pathlib import Path
 
 from afib.errors import AfibError, AmbiguousFileError, quoted
 from afib.io import files as file_tools
-from afib.io import limits, vocabulary
+from afib.io import limits
 from afib.io.contents import Contents
+from afib.io.formats import apple_health
 from afib.io.stages import (
+    check_evidence,
     collect_files,
     decompress,
     detect_format,
-    guess_columns,
     identify_columns,
     put_on_grid,
     sum_intervals,
@@ -35,12 +37,13 @@ def read(
     Parameters
     ----------
     signal
-        ``"mcg"``, ``"ecg"`` or ``"rr"``. By default, the first of these that the file holds.
+        ``"mcg"``, ``"ecg"`` or ``"rr"``. By default, the first of these that the file holds; but its ECG if
+        its motion is too slow, or turns out unreadable in `analyze`.
     fs
         The sampling rate in Hz, for a file without one. It overrides a time column.
     columns
         The file's column for each role, where its names do not tell: ``time``, ``acc_x`` to ``gyro_z``,
-        ``ecg``, ``rr`` or ``beats``.
+        ``ecg``, ``rr`` or ``beats``. Of an Apple Health export, ``ecg`` names the recording.
     unit
         ``"s"`` or ``"ms"``, for intervals or beat times.
 
@@ -71,20 +74,33 @@ def read_files(
         raise AfibError(f"The unit of intervals cannot be {quoted(unit)}: use s or ms.")
     given = {"signal": signal, "fs": fs, "columns": dict(columns or {}), "unit": unit}
     signal = signal or ("rr" if unit else None)
-    contents = detect_format.read_contents(decompress.unpack(files))
-    labels = tuple(identify_columns.labels(contents.tables))
+    unpacked, roles = decompress.unpack(files), dict(columns or {})
+    if choices := apple_health.choices(unpacked):
+        unpacked = apple_health.pick(unpacked, roles.pop("ecg") if roles.get("ecg") in choices else None)
+    contents = detect_format.read_contents(unpacked)
+    labels = choices if len(choices) > 1 else tuple(identify_columns.labels(contents.tables))
     name = name or min(files, key=lambda file: (file_tools.suffix(file) != ".hea", file))
+    as_ecg = None
     try:
-        found, offered = _streams(contents, signal, fs, columns or {})
+        found, offered = _streams(contents, signal, fs, roles)
+        if found[0].signal == "mcg" and "ecg" in offered and not (signal or roles):
+            as_ecg = partial(_ecg_instead, files, fs, name)
         if found[0].signal == "rr":
-            recording = sum_intervals.assemble(name, found[0], contents, unit)
+            recording = sum_intervals.assemble(name, found[0], contents, unit, fs, chosen=bool(signal or roles))
         else:
             recording = put_on_grid.assemble(name, found, contents, fs)
-    except AmbiguousFileError as error:
-        raise AmbiguousFileError(str(error), labels) from None
-    return replace(
+            contents.warnings += check_evidence.waveform(recording, found, fs, chosen=bool(signal or roles))
+    except AfibError as error:
+        if as_ecg and (instead := as_ecg("is too slow or cannot be read")):
+            return instead
+        if isinstance(error, AmbiguousFileError):
+            raise AmbiguousFileError(str(error), labels) from None
+        raise
+    if len(choices) > 1:
+        contents.notes.append(f"This is {quoted(file_tools.stem(next(iter(unpacked))))}, of {len(choices)} ECGs.")
+    recording = replace(
         recording,
-        source=contents.source,
+        source=apple_health.SOURCE if choices else contents.source,
         simulated=contents.simulated,
         time_of_day_s=contents.time_of_day_s,
         notes=tuple(dict.fromkeys((*recording.notes, *contents.notes))),
@@ -95,6 +111,17 @@ def read_files(
         reference=contents.reference,
         checksum=file_tools.checksum(files, annotations=recording.signal == "rr"),
     )
+    recording.instead.extend([as_ecg] if as_ecg else [])
+    return recording
+
+
+def _ecg_instead(files: Mapping[str, bytes], fs: float | None, name: str, why: str) -> Recording | None:
+    """Read the ECG of a file whose motion is of no use; None if that cannot be read either."""
+    try:
+        ecg = read_files(files, "ecg", fs, name=name)
+    except AfibError:
+        return None
+    return replace(ecg, warnings=(f"The file's ECG was used, because its motion {why}.", *ecg.warnings))
 
 
 def _streams(
@@ -107,17 +134,22 @@ def _streams(
     if not found:
         for table in tables:
             found += identify_columns.named(table)
-    if not found or (len(tables) > 1 and not columns and any(table.hint for table in tables)):
-        # A guess from shape alone is made only for tables in which no name is known.
+    if not found or (len(tables) > 1 and not columns and all(stream.signal != "ecg" for stream in found)):
+        # A guess is made only for tables in which no name is known.
+        known = [stream.table for stream in found]
         for table in tables:
-            if (len(tables) == 1 or table.hint or not table.named) and all(s.table is not table for s in found):
-                found += identify_columns.unnamed(table, signal, fs, time if table is timed else None)
+            told = table.hint or identify_columns.has_volts(table)
+            if table not in known and (told or (not known and (len(tables) == 1 or not table.named))):
+                found += identify_columns.unnamed(
+                    table, None if known else signal, fs, time if table is timed else None
+                )
     for stream in found:
         stream.time = time if stream.table is timed else stream.time
     offered = tuple(kind for kind in SIGNAL_NAMES if any(stream.signal == kind for stream in found))
     if not offered:
-        if any(vocabulary.parse(name).role == "bpm" for table in tables for name in table.columns):
-            raise guess_columns.heart_rate_error()
+        check_evidence.refuse_foreign(tables)
+        if error := check_evidence.heart_rate_column(tables):
+            raise error
         raise AmbiguousFileError(
             "No accelerometer, gyroscope, ECG or interval column was recognised among "
             f"{identify_columns.listed(tables)}. Say which column is which (--column acc_z=NAME on the command line), "

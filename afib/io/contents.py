@@ -31,6 +31,8 @@ class Table:
         The rate that the file states, if any.
     hint
         What the format says that columns without a telling name hold.
+    foreign
+        What the text above them says that they hold, if that is a signal that afib does not analyse.
     named
         False where the file has no header, and the names are "column 1" and so on.
     clocks
@@ -43,6 +45,7 @@ class Table:
     hint: Signal | None = None
     named: bool = True
     clocks: tuple[str, ...] = ()
+    foreign: str = ""
 
 
 @dataclass(eq=False)

@@ -1,7 +1,7 @@
 """Files in memory: their names, their bytes and their checksum."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path, PurePosixPath
 from typing import TypeAlias
 
@@ -17,13 +17,31 @@ def suffix(name: str) -> str:
 
 
 def stem(name: str) -> str:
-    return PurePosixPath(name).stem
+    return PurePosixPath(name.removesuffix(".gz")).stem
 
 
 def is_clutter(name: str) -> bool:
     """Tell whether a relative path is something that an operating system added."""
     parts = PurePosixPath(name).parts
     return not parts or "__MACOSX" in parts or parts[-1].startswith(".") or parts[-1].lower() == "thumbs.db"
+
+
+def distinct(files: Iterable[tuple[str, bytes]]) -> Files:
+    """Keep every file, numbering those whose name is taken: "Raw Data (2).csv".
+
+    The files of a WFDB record find each other by name, so those go to a folder: "2/100.hea".
+    """
+    found: Files = {}
+    for name, content in files:
+        path, own, number = PurePosixPath(name), name, 1
+        while own in found:
+            number += 1
+            in_record = suffix(name) in WFDB_SUFFIXES
+            own = (
+                path.parent / (f"{number}/{path.name}" if in_record else f"{path.stem} ({number}){path.suffix}")
+            ).as_posix()
+        found[own] = content
+    return found
 
 
 def read_bytes(path: Path) -> bytes:

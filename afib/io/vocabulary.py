@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal, TypeAlias
 
-Role: TypeAlias = Literal["", "time", "motion", "ecg", "rr", "beats", "bpm", "rate", "blocker", "index"]
+Role: TypeAlias = Literal["", "time", "motion", "ecg", "rr", "beats", "bpm", "rate", "blocker", "index", "foreign"]
 
 SECONDS = {"s": 1.0, "ms": 1e-3, "µs": 1e-6, "ns": 1e-9, "min": 60.0}
+VOLTS = ("mV", "µV")  # of a body; a sensor's output is in volts too
 _UNITS = {
     "s": "s|secs?|seconds?",
     "ms": "ms|msecs?|millis|milliseconds?",
@@ -23,6 +24,7 @@ _UNITS = {
     "mV": "mv",
     "µV": r"(\W|[µμu]|â[µμ])v",
     "bpm": "bpm",
+    "samples": "samples?",
     "": "no_units?|hz|n/?a|counts?|a\\.?u\\.?",
 }
 _SENSOR_OF_UNIT = {"m/s²": "acc", "g": "acc", "mg": "acc", "rad/s": "gyro", "deg/s": "gyro"}
@@ -36,12 +38,28 @@ _SHORT_NAMES = {"a": "acc", "gf": "acc", "w": "gyro", "g": "gyro", "": "", "axis
 _ROLES: dict[Role, str] = {
     "rate": r"log ?freq|sampl\w* ?(rate|freq)|^(fs|sfreq)$",
     "rr": r"^(rr|r r|nn|pp|ibi)(i|s| ?data| ?interval\w*| ?ms)?\b|\bintervals?\b|\brr\b",
-    "beats": r"^(beats?|r ?peaks?|qrs)( ?times?)?$",
+    "beats": r"^(beats?|(ecg )?r ?peaks?|qrs)( ?(times?|ind(ex|ices)|idx|locs?))?$",
     "time": r"time|zeit|temps\b|tiempo|tempo\b|elapsed|\bepoch?\b|^(t|ts|date|clock|datum|aika|tid|czas)$",
     "bpm": r"^hr\b|heart ?rate|^pulse?$|^average$",
-    "ecg": r"(ecg|ekg)(?!.*status)|^lead|^(ml)?(i|ii|iii)$|^av[rlf]$|^v[1-6]$|^voltage$",
+    "ecg": r"(ecg|ekg)(?!.*status)|^lead|^(ml)?(i|ii|iii)$|^av[rlf]$|^v[1-9]r?$|^voltage$"
+    r"|^(mcl|mv|c[mcs]) ?[1-6]$",
     "blocker": r"^blocker$",
     "index": r"^(index|idx|n|no|nr|n ?seq|sample ?(no|nr|number|index)|counter|unnamed.*)$",
+}
+# Signals that afib does not analyse: words that say so anywhere, words that do as a channel's name, and units.
+_FOREIGN = {
+    "a pulse wave (PPG)": (r"ppg|\w*pleth\w*|bvp", r"pulse ?(wave|ox)\w*|sp?a?o2|ir|red|green", ""),
+    "breathing": (
+        r"resp|respiration|respiratory|rsp",
+        r"resp\w*|breath\w*|(air)?flow|thor\w*|abd\w*|(et)?co2|snore",
+        "b?rpm|ohms?|l/min",
+    ),
+    "a pressure": (r"abp|blood pressure", r"art|cvp|pap|icp|n?i?bp|pressure", "mm ?hg|cm ?h2o|[hk]pa"),
+    "an EEG": (r"eeg|eog", r"fp[12z]|[fcpo]z|[fpo][1-8]|t[3-8]|c[34]|[lr]oc", ""),
+    "heart sounds (PCG)": (r"pcg|phonocardio\w*|heart sounds?", r"phono|audio|mic(rophone)?", ""),
+    "muscle activity (EMG)": (r"emg", r"chin", ""),
+    "skin conductance": (r"eda|gsr", r"eda", "[µμu]siemens|microsiemens|[µμu]mho"),
+    "a temperature": (r"temperature", r"temp", "°c|deg ?c"),
 }
 _PRIVATE = re.compile(
     r"latitud|longitud|altitud|\b(lat|lon|lng|dob)\b|location|\bgps|birth|patient|\bname\b|(device|user|subject) ?id"
@@ -50,13 +68,17 @@ _PRIVATE = re.compile(
 
 @dataclass(frozen=True)
 class Meaning:
-    """What a name says. Axes of one sensor share a `family`: the name without its axis."""
+    """What a name says. Axes of one sensor share a `family`: the name without its axis.
+
+    `foreign` names a signal that afib does not analyse.
+    """
 
     role: Role = ""
     sensor: str = ""
     axis: str = ""
     family: str = ""
     unit: str = ""
+    foreign: str = ""
 
 
 def _words(name: str) -> str:
@@ -75,6 +97,25 @@ def is_unit(text: str) -> bool:
 def is_private(name: str) -> bool:
     """Tell whether a column identifies or locates a person, and must be dropped unread."""
     return _PRIVATE.search(_words(name)) is not None
+
+
+def foreign_in(text: str) -> str:
+    """Name the signal that a title or a file's name mentions, if afib does not analyse it."""
+    words = " ".join(re.findall(r"[^\W_\d]+", text[:5000].lower()))
+    return next((what for what, (sure, _, _) in _FOREIGN.items() if re.search(rf"\b({sure})\b", words)), "")
+
+
+def _foreign_channel(name: str, words: str, role: Role) -> str:
+    """Name the foreign signal that a column holds. Intervals may come from a pulse wave, but not from breaths."""
+    bracket = re.search(r"[(\[]([^(\[]*)[)\]]\s*$", name)
+    for what, (sure, alone, units) in _FOREIGN.items():
+        if role == "" or (role == "rr" and what == "breathing"):
+            named = re.search(rf"\b({sure}|{alone}) ?\d*\b", words)
+        else:  # "thorax ECG" is an ECG
+            named = re.search(rf"\b({sure})\b", words) if role == "ecg" and not re.search("ecg|ekg", words) else None
+        if named or (role != "time" and units and bracket and re.fullmatch(units, bracket[1].lower())):
+            return what
+    return ""
 
 
 def sensor_in(name: str) -> str:
@@ -109,11 +150,15 @@ def parse(name: str) -> Meaning:
     axis = re.search(r"\b[xyz]\b", words) or re.search(r"[xyz]$|^[xyz](?=acc|gyr|axis)", words)
     if axis and role in ("", "ecg") and sensor != "other":
         family = (words[: axis.start()] + words[axis.end() :]).strip()
-        if sensor or family in _SHORT_NAMES or unit in _SENSOR_OF_UNIT:
+        if sensor or (family in _SHORT_NAMES and unit not in VOLTS) or unit in _SENSOR_OF_UNIT:
             sensor = sensor or _SENSOR_OF_UNIT.get(unit) or _SHORT_NAMES[family]
             return Meaning("motion", sensor, axis[0], family, unit or ("g" if family == "gf" else ""))
     if not role and re.fullmatch(r"acc(el\w*)?|scg|gcg|gyro(scope)?", words):
         return Meaning("motion", sensor, "z", words, unit)
+    if foreign := _foreign_channel(name[:200], words, role):
+        return Meaning("foreign", unit=unit, foreign=foreign)
+    if not role and re.fullmatch("v|di{1,3}", words) and unit in VOLTS:
+        role = "ecg"
     if not role and not words and unit in SECONDS:
         role = "time"
     if not role and unit == "bpm":

@@ -53,7 +53,8 @@ def analyze(
     Parameters
     ----------
     method
-        A method's id. By default the model's method, or else the default for the recording's signal.
+        A method's id. By default the model's method, or else the default for the recording's signal. With
+        nothing chosen at all, unreadable chest motion gives way to an ECG in the same file.
     settings
         Values by name. Those left out are the ones that the model was fitted with.
     model
@@ -67,4 +68,9 @@ def analyze(
     chosen = get(method or (model.method if model else DEFAULTS[recording.signal]))
     if model and model.method == chosen.id and not isinstance(settings, Settings):
         settings = {**model.card.settings, **(settings or {})}
-    return chosen.run(recording, chosen.settings_type.parse(settings), model or packaged(chosen.id))
+    analysis = chosen.run(recording, chosen.settings_type.parse(settings), model or packaged(chosen.id))
+    if analysis.verdict == "unreadable" and not (method or settings or model):
+        for ecg in filter(None, (read("shows no readable heartbeat") for read in recording.instead)):
+            if (other := analyze(ecg)).verdict != "unreadable":
+                return other
+    return analysis

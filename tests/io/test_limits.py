@@ -1,5 +1,6 @@
 """Files past the limits, damaged files, and files that point outside themselves."""
 
+import gzip
 import io
 import json
 import struct
@@ -7,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import zipfile
+import zlib
 
 import numpy as np
 import pytest
@@ -14,7 +16,7 @@ import pytest
 import afib
 from afib.errors import AfibError
 from afib.io import read_files
-from tests import dialects
+from tests import dialects, documents
 from tests.dialects import ACC, T, table, zipped
 
 CAPPED = """
@@ -58,6 +60,7 @@ def excessive():
     mat = bytearray(dialects.mat_vector()["a.mat"])
     struct.pack_into("<Bxxxxxxxxxxxxxxxii", mat, 144, 1, 50_000, 50_000)  # now a cell array of 2.5 billion cells
     struct.pack_into("<ii", mat, 152, 5, 8)
+    laughs = '<!ENTITY e0 "ha">' + "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(9))
     return {
         "big.zip": (claiming(2**31), "the limit is 1,024 MB"),
         "dense.zip": (zipped({"a.csv": bytes(60 * 2**20)}), "times its size"),
@@ -72,6 +75,11 @@ def excessive():
         "a.npy": (npy_claiming((10**6, 10**6)), "shorter than its header"),
         "a.edf": (edf[:252] + b"9999" + edf[256:], "the limit is 256"),
         "far.xlsx": (far_cell(), "more memory"),
+        "dense.gz": (gzip.compress(bytes(2**24)) * 200, "times its size"),
+        "paths.pdf": (documents.pdf([zlib.compress(b"0 0 m 1 1 l S\n" * 3_000_000)]), "700,000 lines"),
+        "entities.xml": (f"<!DOCTYPE a [{laughs}]><AnnotatedECG>&e9;</AnnotatedECG>".encode(), "entities"),
+        "segments.hea": (b"s/2 1 250\ns 10\n~ 99999999999\n", "almost all gap"),
+        "flac.hea": (b"f 1 250 200000000\nr.dat 516\n", "cut short"),
         "cells.mat": (bytes(mat), "more memory"),
     }
 
@@ -80,6 +88,7 @@ def excessive():
 def test_refusals_are_quick_and_take_no_memory(tmp_path):
     cases = excessive()
     (tmp_path / "r.dat").write_bytes(bytes(100))
+    (tmp_path / "s.hea").write_bytes(b"s 1 250 10\nr.dat 16\n")
     with (tmp_path / "huge.csv").open("wb") as sparse:
         sparse.truncate(2**31)
     for name, (content, _) in cases.items():
@@ -98,13 +107,14 @@ def test_refusals_are_quick_and_take_no_memory(tmp_path):
     [
         ("a.csv", b"", "empty"),
         ("a.csv", b"time,x,y,z\n", "no rows of numbers"),
-        ("a.csv", b"\x89PNG\r\n\x1a\n" + bytes(range(256)) * 4, "not text"),
+        ("a.csv", b"\x89PNG\r\n\x1a\n" + bytes(range(256)) * 4, "a picture"),
+        ("a.csv", bytes(range(1, 256)) * 4, "not text"),
         ("a.pdf", b"%PDF-1.7\n1 0 obj\n", "PDF"),
         ("a.zip", zipped({"a.csv": "1\n" * 999})[:60], "damaged or incomplete zip"),
         ("a.zip", zipped({"b.zip": zipped({"a.csv": "1"})}), "zip inside a zip"),
         ("a.json", b'{"samples": [[0, 1', "incomplete JSON"),
         ("a.hrm", b"[Params]\nInterval=5\n[HRData]\n70\n", "R-R"),
-        ("a.mat", b"MATLAB 7.3".ljust(126) + b"IM" + bytes(384) + b"\x89HDF", "-v7"),
+        ("a.mat", b"MATLAB 7.3".ljust(126) + b"IM" + bytes(384) + b"\x89HDF", "damaged"),
         ("a.xls", b"\xd0\xcf\x11\xe0" + bytes(600), "damaged"),
     ],
 )

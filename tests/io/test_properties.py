@@ -1,11 +1,13 @@
 """Properties that must hold for any input. The examples are seeded, so every run tries the same ones."""
 
+import gzip
 import json
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
@@ -14,8 +16,9 @@ import afib
 from afib import methods
 from afib.errors import AfibError
 from afib.io import read_files
+from afib.io.parsing import traces
 from afib.simulate import simulate
-from tests import dialects
+from tests import dialects, documents
 from tests.dialects import ACC, RR_MS, T, clock, table
 
 
@@ -112,6 +115,48 @@ def test_damaged_files_give_a_recording_or_our_error(data):
         patch = data.draw(st.binary(max_size=3) | st.sampled_from(WORDS).map(str.encode))
         content[place : place + data.draw(st.integers(0, 4))] = patch
     read_or_refuse(files | {name: bytes(content)})
+
+
+@cache
+def documents_of(folder):
+    counts = np.round(200 * np.array([np.roll(dialects.LEAD, n) for n in range(12)])).astype(int)
+    real = {name: (folder / "devices" / name).read_bytes() for name in ("philips.xml", "scp_ecg.scp", "biopac.acq")}
+    return real | {
+        "pdf": documents.watch(dialects.LEAD, 200, 8, "25 mm/s"),
+        "aecg": documents.aecg(counts, 200),
+        "muse": documents.muse(counts, 200),
+        "dicom": documents.dicom(counts, 200),
+        "ishne": documents.ishne(counts, 200),
+        "parquet": pd.DataFrame({"time_s": dialects.ECG_T, "ecg": dialects.LEAD}).to_parquet(),
+        "gz": gzip.compress(table("rr", RR_MS).encode()),
+        "export": dialects.health_export(1, damaged=False),
+    }
+
+
+@pytest.mark.parametrize(
+    "kind",
+    ["philips.xml", "scp_ecg.scp", "biopac.acq", "pdf", "aecg", "muse", "dicom", "ishne", "parquet", "gz", "export"],
+)
+@seeded(4)  # most start a process
+@given(kept=st.sampled_from([1, 1, 1, 0.99, 0.5, 0.02]), seed=st.integers(0, 999))
+def test_a_cut_or_flipped_document_gives_a_recording_or_our_error(data, kind, kept, seed):
+    content, random = documents_of(data)[kind], np.random.default_rng(seed)
+    content = bytearray(content[: max(int(kept * len(content)), 1)])
+    for place in (len(content) ** random.random(3)).astype(int):  # mostly in the header
+        content[min(place, len(content) - 1)] ^= 1 << random.integers(8)
+    read_or_refuse({"a": bytes(content)})
+
+
+@seeded(150)
+@given(st.lists(st.tuples(st.integers(1, 2), st.integers(0, 400), st.floats(0, 90), st.floats(-3, 3)), max_size=6))
+def test_any_rows_of_lines_give_a_trace_or_none(pieces):
+    lines = [
+        (page, 0, left + n / 4, 100 + tilt * n, left + (n + 1) / 4, 100 + tilt * (n + 1))
+        for page, count, left, tilt in pieces
+        for n in range(count)
+    ]
+    if drawing := traces.find(np.array(lines).reshape(-1, 6)):
+        assert np.isfinite(drawing.joined(drawing.rows)).sum() >= 100
 
 
 @cache

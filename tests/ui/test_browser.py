@@ -7,6 +7,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from afib.common.samples import SAMPLES
 from afib.ui.teaching.lessons import LESSONS
+from tests.dialects import health_export
 from tests.serving import server
 
 expect.set_options(timeout=300_000)
@@ -28,6 +29,23 @@ def tab(chromium, tmp_path):
 
 def go(tab, title):
     tab.get_by_test_id("stSidebarNav").get_by_text(title, exact=True).click()
+
+
+def test_an_ecg_is_chosen_from_an_export_and_files_of_one_name_all_count(tab):
+    def upload(name, *contents):
+        files = [{"name": name, "mimeType": "application/octet-stream", "buffer": content} for content in contents]
+        tab.locator("input[type=file]").first.set_input_files(files)
+
+    tab.goto("/")
+    upload("export.zip", health_export(2))
+    tab.get_by_role("combobox", name="This export holds 2 ECGs").click()
+    tab.get_by_role("option", name="ecg_2026-01-02").click()
+    expect(tab.get_by_text("Apple Health")).to_be_visible()
+
+    go(tab, "Batch")
+    tab.get_by_text("My zip or files").click()
+    upload("Raw Data.csv", *(SAMPLES[name].path.read_bytes() for name in ("af", "ecg-af", "ecg-flutter")))
+    expect(tab.get_by_text("Raw Data (2).csv")).to_be_visible()
 
 
 def test_direct_link_upload_slider_and_verdict(tab):

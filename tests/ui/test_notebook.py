@@ -180,3 +180,14 @@ def test_a_files_ecg_is_judged_beside_its_chest_motion():
     assert "The file's ECG, judged on its own" in words(app)
     assert (book.beside().verdict, book.recording.channels) == ("af", ("acc_x", "acc_y", "acc_z"))
     assert '"ECG"' in charts(app)[0]
+
+
+def test_leads_are_chosen_on_the_page_and_lapse_with_the_recording():
+    x = simulate(signal="ecg", rhythm="af", fs=200, duration_s=30).data[0]
+    rows = "".join(f"{n / 200},{value:.4f},{-value:.4f}\n" for n, value in enumerate(x))
+    app = visit("preprocessing", recording=f"time_s,II,V1\n{rows}".encode())
+    next(box for box in app.multiselect if box.label == "Leads").set_value(["V1"]).run()
+    book = app.session_state.notebook
+    assert book.analysis().measurement.steps["filter"].channels == ("V1",)
+    assert book.open_sample("ecg-flutter")
+    assert "Possible atrial flutter" in words(go(app, "result"))

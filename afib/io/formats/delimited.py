@@ -11,10 +11,12 @@ import numpy as np
 import pandas as pd
 
 from afib.errors import AfibError, quoted
+from afib.io import vocabulary
 from afib.io.contents import Contents
 from afib.io.parsing import cell_values, header
 
-_HEAD_LINES = 300
+_HEAD_LINES, _TITLE_LINES = 300, 30
+_INTERVAL = cell_values.INTERVAL
 _LONGEST_LINE = 50_000
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _ONE_COLUMN = "\x1f"
@@ -44,10 +46,9 @@ def decode(name: str, content: bytes) -> str:
         # Numbers are ASCII in every code page, so the choice only touches signs such as µ in a unit.
         text = content.decode("cp1252", "replace")
     start = text[:4096]
-    if len(re.findall("[\0-\x08\x0e-\x19\ufffd]", start)) > len(start) / 50 or start.startswith("%PDF"):
+    if len(re.findall("[\0-\x08\x0e-\x19\ufffd]", start)) > len(start) / 50:
         raise AfibError(
-            f"{quoted(name)} is not text, nor a format that afib knows (a picture or PDF of a trace cannot "
-            "be read). Export the samples themselves, as CSV for example."
+            f"{quoted(name)} is not text, nor a format that afib knows. Export the samples, as CSV for example."
         )
     for old, new in _RESPELT.items():
         text = text.replace(old, new)
@@ -59,6 +60,8 @@ def read(name: str, text: str) -> Contents:
     text = _SPREADSHEET_ERROR.sub("error", text)  # or the rest of its row would be taken for a comment
     lines, offsets = _first_lines(name, text)
     separator = _separator(lines)
+    if (gathered := _intervals_gathered(text, lines, offsets, separator)) is not text:
+        text, (lines, offsets) = gathered, _first_lines(name, gathered)
     rows = [_split(line, separator) for line in lines]
     head = header.find_head(rows)
     if head is None:
@@ -88,6 +91,20 @@ def read(name: str, text: str) -> Contents:
     if decimal_comma:
         contents.notes.append("Commas in numbers were read as decimal marks.")
     return contents
+
+
+def _intervals_gathered(text: str, lines: list[str], offsets: list[int], separator: str) -> str:
+    """Where a row a second spills its intervals past the last column, put them all into that column's cell."""
+    for line, offset in zip(lines[:_TITLE_LINES], offsets, strict=False):
+        names = _split(line.rstrip(separator), separator)
+        if separator != " " and len(names) > 1 and vocabulary.parse(names[-1]).role == "rr":
+            mark = re.escape(separator)
+            spilt = re.compile(
+                rf"^((?:[^{mark}\n\"]*{mark}){{{len(names) - 1}}})({_INTERVAL}(?:{mark} ?{_INTERVAL})+)", re.MULTILINE
+            )
+            rest, count = spilt.subn(lambda row: row[1] + row[2].replace(separator, " "), text[offset:])
+            return text[:offset] + rest if count else text
+    return text
 
 
 def _end_of_data(text: str) -> int:

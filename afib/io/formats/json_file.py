@@ -76,7 +76,8 @@ def _frames(document: Any) -> dict[str, pd.DataFrame]:
         for row in document:
             sensors.setdefault(str(row.get("sensor", "")).replace("/", " "), []).append(row)
         limits.check_shape(len(sensors))
-        return {sensor: _records(rows) for sensor, rows in sensors.items() if not vocabulary.is_private(sensor)}
+        own = [sensor for sensor in sensors if not vocabulary.is_other_sensor(sensor)] or list(sensors)
+        return {sensor: _records(sensors[sensor]) for sensor in own if not vocabulary.is_private(sensor)}
     if document and all(isinstance(row, list) for row in document):
         width = max(map(len, document))
         limits.check_shape(width, len(document))

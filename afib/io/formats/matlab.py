@@ -1,11 +1,15 @@
-"""MATLAB files up to format 7. Each variable is read as a NumPy array or as delimited text."""
+"""MATLAB files. Each variable, and each field of a struct, is read as a NumPy array or as delimited text."""
 
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import PurePosixPath
 
+from afib.io import vocabulary
 from afib.io.contents import Contents, Table
 from afib.io.files import Files, stem, suffix
 from afib.io.parsing import isolation
+
+_FAULTS = {"links": "takes its data from other files. Load it in MATLAB, and save it again with save(..., '-v7')."}
 
 
 def fits(name: str, content: bytes) -> bool:
@@ -15,14 +19,19 @@ def fits(name: str, content: bytes) -> bool:
 
 
 def read(name: str, content: bytes, read_files: Callable[[Files], Contents]) -> Contents:
-    variables = isolation.convert("matlab", name, content)
-    rate = float(variables.pop("rate", b"0"))
-    contents = read_files({f"{name}/{variable}": data for variable, data in variables.items()})
-    vectors = [table for table in contents.tables if table.name.endswith(".npy") and len(table.columns) == 1]
-    if len(vectors) > 1 and len({len(values) for table in vectors for values in table.columns.values()}) == 1:
-        # Vectors of one length, such as t, ax, ay and az, are the columns of one table.
-        columns = {stem(table.name): values for table in vectors for values in table.columns.values()}
-        contents.tables = [Table(name, columns), *(table for table in contents.tables if table not in vectors)]
+    converted = isolation.convert("matlab", "a MATLAB file", name, content, _FAULTS)
+    parts = {f"{name}/{part}": data for part, data in converted.items() if not vocabulary.is_private(stem(part))}
+    rates = {PurePosixPath(part).parent: float(parts.pop(part)) for part in list(parts) if suffix(part) == ".rate"}
+    contents = read_files(parts)
     for table in contents.tables:
+        # The rate in the same struct counts first; and one that is alone counts for all.
+        near = [rates[folder] for folder in PurePosixPath(table.name).parents if folder in rates]
+        rate = (near or list(rates.values()) * (len(rates) == 1) or [0])[0]
         table.fs = rate if rate > 0 else None
+    vectors = [table for table in contents.tables if table.name.endswith(".npy") and len(table.columns) == 1]
+    columns = {stem(table.name): values for table in vectors for values in table.columns.values()}
+    if len(columns) == len(vectors) > 1 and len({len(values) for values in columns.values()}) == 1:
+        # Vectors of one length, such as t, ax, ay and az, are the columns of one table.
+        rest = (table for table in contents.tables if table not in vectors)
+        contents.tables = [Table(name, columns, fs=vectors[0].fs), *rest]
     return replace(contents, source="MATLAB")

@@ -6,6 +6,7 @@ from dataclasses import replace
 from afib.io.contents import Contents
 from afib.io.files import Files
 from afib.io.parsing import isolation
+from afib.io.stages import decompress
 
 
 def fits(content: bytes) -> bool:
@@ -13,5 +14,7 @@ def fits(content: bytes) -> bool:
 
 
 def read(name: str, content: bytes, read_files: Callable[[Files], Contents]) -> Contents:
-    sheets = isolation.convert("workbook", name, content)
+    if content.startswith(b"PK"):
+        decompress.open_archive(name, content).close()
+    sheets = isolation.convert("workbook", "a workbook", name, content)
     return replace(read_files({f"{name}/{sheet}": data for sheet, data in sheets.items()}), source="Workbook")

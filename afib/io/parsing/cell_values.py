@@ -9,7 +9,12 @@ from afib.common.arrays import Floats
 
 _NUMBER = r"[-+]?(?:\d[\d ,.']*|[.,]\d+)(?:[eE][-+]?\d+)?"
 _CLOCK = r"(?<![\d:+-])(\d{1,2}):(\d\d)(?::(\d\d))?(?:[:.,](\d+))?"
-_VALUE = re.compile(rf"{_NUMBER}|[\dT/. -]*\d\d?:\d\d[\d:.,+ -]*(?:[APap][Mm]|Z|UTC|GMT)?[\d:+ -]*")
+_UNIT = r"[mµμun]?s|m?sec|[mµμu]?V|m?g|m/s\^?[2²]|(?:rad|deg|°)/s|bpm"
+INTERVAL = r"(?:[1-9]\d{2,3}(?:\.\d+)?|[0-3]\.\d+)(?!\d)"  # in ms or in s
+_INTERVALS = rf"\[?{INTERVAL}(?:[ ,;|]+{INTERVAL})*\]?"
+_VALUE = re.compile(
+    rf"{_NUMBER}(?: ?(?:{_UNIT}))?|{_INTERVALS}|[\dT/. -]*\d\d?:\d\d[\d:.,+ -]*(?:[APap][Mm]|Z|UTC|GMT)?[\d:+ -]*"
+)
 MISSING = frozenset({"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "?", "inf", "-inf"})
 # Compiled, because pandas 2 hands a plain pattern to Arrow, which cannot look behind.
 _THOUSANDS_GAP = re.compile(r"(?<=\d)[ '](?=\d{3}(?!\d))")
@@ -19,6 +24,26 @@ _DAY_S = 86400.0
 def is_value(cell: str) -> bool:
     """Tell whether a cell is a number or a time."""
     return len(cell) < 64 and _VALUE.fullmatch(cell) is not None
+
+
+def without_units(cells: pd.Series) -> tuple[pd.Series, list[str]]:
+    """Take a unit off the end of each number. Returns the cells, and the units that were there."""
+    pattern = rf"^({_NUMBER}) ?({_UNIT})$"
+    if cells.dropna().head(50).str.extract(pattern)[1].isna().all():
+        return cells, []
+    parts = cells.str.extract(pattern)
+    return parts[0].str.strip().fillna(cells), sorted(parts[1].dropna().unique())
+
+
+def interval_lists(cells: pd.Series) -> pd.Series | None:
+    """Split cells that hold several intervals, as from a row a second. None if none does."""
+    text = cells.dropna()
+    several = text.str.fullmatch(_INTERVALS) & text.str.contains(r"\d[ ,;|]+\d|\[")
+    # One comma in most cells is a decimal mark, and so is one before a number that is no interval.
+    commas = text.str.fullmatch(r"\d+,\d+")
+    if not several.any() or commas.mean() > 0.8 or (commas & ~several).any():
+        return None
+    return cells.str.strip("[] ").str.split(r"[ ,;|]+", regex=True)
 
 
 def to_numbers(cells: pd.Series) -> Floats:

@@ -82,6 +82,11 @@ def to_contents(name: str, frame: pd.DataFrame, head: Head) -> Contents:
     volts = _VOLTS.search(head.preamble)
     if volts or re.search(r"\b(ecg|ekg)\b", head.preamble.lower()):
         table.hint = "ecg"
+    if not re.search(r"\b(ecg|ekg)\b", head.preamble.lower()) and (foreign := vocabulary.foreign_in(head.preamble)):
+        table.hint, table.foreign = None, foreign
+    if volts and not table.fs:
+        table.fs = _translated_rate(head.preamble)
+    frame = _one_interval_a_row(frame, head.names or [])
     for index in range(frame.shape[1]):
         label = (head.names[index] if head.names else "") or f"column {index + 1}"
         label += f" ({volts[1]})" if volts and frame.shape[1] == 1 and not head.names else ""
@@ -94,10 +99,22 @@ def to_contents(name: str, frame: pd.DataFrame, head: Head) -> Contents:
     return contents
 
 
+def _one_interval_a_row(frame: pd.DataFrame, names: list[str]) -> pd.DataFrame:
+    """Repeat each row for every interval that its cell of intervals holds."""
+    for key, name in zip(frame.columns, names, strict=False):
+        if vocabulary.parse(name).role == "rr" and not pd.api.types.is_numeric_dtype(frame[key]):
+            lists = cell_values.interval_lists(frame[key].astype("string").str.strip(" \t'\""))
+            if lists is not None:
+                frame = frame.copy()
+                frame[key] = lists
+                return frame.explode(key, ignore_index=True)
+    return frame
+
+
 def no_numbers(name: str) -> AfibError:
     return AfibError(
         f"{quoted(name)} has no rows of numbers. Export the raw samples or intervals as plain numbers, "
-        "without units in the cells, and check that the recording was started."
+        "and check that the recording was started."
     )
 
 
@@ -108,10 +125,17 @@ def _add_column(table: Table, label: str, column: pd.Series, contents: Contents)
     else:
         text = column.astype("string").str.strip(" \t'\"")
         text = text.mask(text.str.lower().isin(cell_values.MISSING))
+        text, units = cell_values.without_units(text)
+        if len(units) > 1 and vocabulary.parse(label).role:
+            raise AfibError(
+                f"The cells of {quoted(label)} carry different units ({', '.join(units)}). Save them in one unit."
+            )
+        label = f"{vocabulary.without_unit(label)} ({units[0]})" if len(units) == 1 else label
         seconds = cell_values.to_seconds(text)
         values = cell_values.to_numbers(text) if seconds is None else seconds
         bad = text[text.notna().to_numpy() & np.isnan(values)]
-        if wanted and len(bad) > max(0.02 * len(text), 3):
+        spelt = vocabulary.parse(label).role == "time" and bad.head(9).str.fullmatch(r"[\d.,]+ ?[^\W\d]+\.?").all()
+        if (wanted or spelt) and len(bad) > max(0.02 * len(text), 3):
             raise AfibError(
                 f"{len(bad):,} cells of {quoted(label)} are not plain numbers, such as {quoted(bad.iloc[0], 16)}. "
                 "Save them without units or brackets, and with any minus sign in front."
@@ -136,6 +160,12 @@ def _stated_rate(preamble: str) -> float | None:
     return rates.pop() if len(rates) == 1 else None
 
 
+def _translated_rate(preamble: str) -> float | None:
+    """Find a watch's rate in any language: the one line that ends in a likely number and a word."""
+    rates = re.findall(r"^[^\d\n]+,([1-9]\d{2}(?:[.,]\d+)?) ?[^\W\d]{2,12}\.?,*$", preamble, re.MULTILINE)
+    return float(rates[0].replace(",", ".")) if len(rates) == 1 else None
+
+
 def _without_device(names: list[str]) -> list[str]:
     """Drop the device's name, which Shimmer puts in front of every column."""
     stamp = next((found for name in names if (found := re.match(r"(.+_)timestamp", name, re.IGNORECASE))), None)
@@ -152,12 +182,21 @@ def _width(row: list[str]) -> int:
 
 
 def names_columns(row: list[str]) -> bool:
-    return any(vocabulary.parse(cell.lstrip("#% ")).role for cell in row[: limits.MAX_CHANNELS])
+    return any(_is_column_name(cell.lstrip("#% ")) for cell in row[: limits.MAX_CHANNELS])
+
+
+def _is_column_name(cell: str) -> bool:
+    """Another signal's name counts only as a single word: in a sentence it is a title."""
+    role = vocabulary.parse(cell).role
+    return bool(role if role != "foreign" else vocabulary.foreign_in(cell) and " " not in vocabulary.without_unit(cell))
 
 
 def _is_unit_row(row: list[str]) -> bool:
     filled = [cell.strip("()[]") for cell in row if cell.strip("()[]").lower() not in cell_values.MISSING]
-    return 2 * sum(map(vocabulary.is_unit, filled)) >= len(filled)
+    units = sum(map(vocabulary.is_unit, filled))
+    # "Unit,µV" is a key and its value, and no row of two units.
+    is_pair = len(filled) == 2 and units == 1 and vocabulary.parse(f"a ({filled[1]})").unit in vocabulary.VOLTS
+    return 2 * units >= len(filled) and not is_pair
 
 
 def _is_header(row: list[str], width: int) -> bool:
@@ -166,5 +205,6 @@ def _is_header(row: list[str], width: int) -> bool:
     if width == 1 or row[0].startswith("#"):
         # A lone line of text may be a title or a person's name: only a known word makes it a header.
         short = all(len(cell) < 40 and ":" not in cell for cell in row)
-        return short and names_columns(row[:width]) and (width > 1 or _width(row) == 1 or names_columns(row[1:]))
+        known = names_columns(row[:width]) or row[0].lower() in ("sample", "samples")
+        return short and known and (width > 1 or _width(row) == 1 or names_columns(row[1:]))
     return True

@@ -10,6 +10,7 @@ from afib.errors import AfibError, quoted
 from afib.io import files as file_tools
 from afib.io import limits
 from afib.io.files import WFDB_SUFFIXES, Files
+from afib.io.formats import apple_health
 from afib.io.stages import decompress
 
 MAX_FILES = 20_000
@@ -29,12 +30,12 @@ class Collection(ABC):
         in_record = path.suffix.lower() in WFDB_SUFFIXES
         header = path.with_suffix(".hea").as_posix() if in_record else f"{name}.hea"
         if header in self.names and (in_record or name not in self.names):
-            from afib.io.formats.wfdb_record import signal_files
+            from afib.io.formats.wfdb_record import named_files
 
-            beside = [
-                *signal_files(self._content(header)),
-                *(file_tools.stem(header) + end for end in (".atr", ".qrs")),
-            ]
+            def content(other: str) -> bytes | None:
+                return self._content(own) if (own := (path.parent / other).as_posix()) in self.names else None
+
+            beside = [*named_files(self._content(header), content), *(path.stem + end for end in (".atr", ".qrs"))]
             wanted = dict.fromkeys([header, *((path.parent / other).as_posix() for other in beside)])
             return [part for part in wanted if part in self.names]
         return [name] if name in self.names else [part for part in self.names if part.startswith(f"{name}/")]
@@ -57,7 +58,7 @@ def from_path(path: Path) -> Files:
     """Read one recording from disk: a file, a WFDB record with its companions, or every file of a folder."""
     if path.is_dir():
         folder = Folder(path)
-        return folder.read(list(folder.names), ".")
+        return folder.read(apple_health.needed(folder.names), ".")
     if path.suffix.lower() in WFDB_SUFFIXES or not path.exists():
         beside = Folder(path.parent, "*")
         if beside.parts(path.name):
@@ -100,12 +101,16 @@ class Folder(Collection):
 
 
 class Uploaded(Collection):
-    """Files in memory. A lone zip is taken as the folder that it holds."""
+    """Files in memory. A lone zip is taken as the folder that it holds, and so is any Apple Health export."""
 
     def __init__(self, files: Mapping[str, bytes]) -> None:
         name, content = next(iter(files.items()), ("", b""))
         lone = len(files) == 1 and decompress.is_archive(name, content)
         self._files = decompress.unzip(name, content, MAX_FILES) if lone else dict(files)
+        for name, content in files.items():
+            if not lone and decompress.is_archive(name, content) and b"apple_health_export/" in content[:200]:
+                del self._files[name]
+                self._files |= {f"{name}/{own}": ecg for own, ecg in decompress.unzip(name, content, MAX_FILES).items()}
         self.names = {name: len(self._files[name]) for name in sorted(self._files) if not file_tools.is_clutter(name)}
 
     def _content(self, name: str) -> bytes:

@@ -1,28 +1,38 @@
 """Send each file to the reader of its format, going by its content rather than its name."""
 
+from pathlib import PurePosixPath
+
 from afib.errors import AfibError, quoted
 from afib.io import apps, vocabulary
 from afib.io.contents import Contents
 from afib.io.files import Files, stem, suffix
 from afib.io.formats import (
+    biopac,
     delimited,
     edf,
+    hospital,
     json_file,
     matlab,
     npy,
     opensignals,
+    parquet,
+    pdf,
     phyphox,
     polar_hrm,
+    unreadable,
     wfdb_record,
     workbook,
 )
 
+_BINARY_FORMATS = (npy, edf, pdf, hospital, parquet, biopac)
 _TEXT_FORMATS = (json_file, polar_hrm, opensignals)
 
 
 def read_contents(files: Files) -> Contents:
     """Read all files of one recording."""
     headers = [name for name in files if suffix(name) == ".hea"]
+    segments = {part for name in headers for part in wfdb_record.named_files(files[name], lambda _: None)}
+    headers = [name for name in headers if PurePosixPath(name).name not in segments] or headers
     if len(headers) > 1:
         raise AfibError(
             f"These are {len(headers)} WFDB records. Give one at a time, or use the Batch page or afib batch."
@@ -61,11 +71,10 @@ def _read_file(name: str, content: bytes) -> Contents:
         return workbook.read(name, content, _read_each)
     if matlab.fits(name, content):
         return matlab.read(name, content, _read_each)
-    if npy.fits(content):
-        return npy.read(name, content)
-    if edf.fits(content):
-        return edf.read(name, content)
+    if module := next((module for module in _BINARY_FORMATS if module.fits(content)), None):
+        return module.read(name, content)
     if suffix(name) in (".atr", ".qrs") or (suffix(name) == ".dat" and b"\0" in content[:4096]):
         raise AfibError(f"{quoted(name)} is part of a WFDB record. Select it together with its .hea file.")
+    unreadable.check(name, content)
     decoded = delimited.decode(name, content)
     return next((module for module in _TEXT_FORMATS if module.fits(decoded)), delimited).read(name, decoded)

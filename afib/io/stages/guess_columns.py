@@ -6,6 +6,9 @@ from afib.common.arrays import Floats
 from afib.errors import AmbiguousFileError
 
 BEAT_S = (0.23, 2.5)  # a median interval outside this range is not a heart's
+# The correlation of one step with the next. Stretches of `nsr2db` stay under 0.6 for each.
+_SMOOTH, _SMOOTH_MEANS = 0.9, {2: 0.68, 3: 0.62}
+_FEWEST_STEPS, _LONG = 40, 300
 
 
 def _known(values: Floats) -> Floats:
@@ -40,11 +43,47 @@ def is_heart_rate(values: Floats) -> bool:
     return bool(len(known) and 30 <= np.median(known) <= 220 and known.min() >= 0) and not _has_spikes(known)
 
 
-def heart_rate_error() -> AmbiguousFileError:
+def heart_rate_error(*, named: bool = False) -> AmbiguousFileError:
+    otherwise = "say which column is which" if named else "give its sampling rate"
     return AmbiguousFileError(
         "These values look like a heart rate in beats a minute, which is averaged and cannot show AF. "
-        "Export the RR intervals or the raw signal. If they are samples of a waveform, give its sampling rate."
+        f"Export the RR intervals or the raw signal. If they are samples of a waveform, {otherwise}."
     )
+
+
+def is_smooth(values: Floats, likeness: float = _SMOOTH) -> bool:
+    """Tell whether each step follows from the last, as in a sampled wave, or lies on one line with it."""
+    steps = np.diff(_known(values))
+    if len(steps) < _FEWEST_STEPS or not steps.any():
+        return False
+    grain = np.diff(np.unique(np.r_[0, np.abs(steps).round(9)])).min(initial=np.inf)
+    long = np.abs(steps[1:]) > 10 * grain
+    straight = long.mean() > 0.3 and np.mean(np.abs(np.diff(steps))[long] <= 2.001 * grain) > 0.3
+    # Noise hides a slow wave from single steps, and less so from the means of two and of three.
+    known = _known(values)
+    slow = len(known) >= _LONG and all(_following(known, count) > least for count, least in _SMOOTH_MEANS.items())
+    return bool(straight or slow or _following(known, 1) > likeness)
+
+
+def _following(values: Floats, count: int) -> float:
+    """Return the correlation of each step with the next, between means of `count` values."""
+    steps = np.diff(values[: len(values) // count * count].reshape(-1, count).mean(axis=1))
+    return float(steps[1:] @ steps[:-1] / (steps @ steps + 1e-300))
+
+
+def smooth_wave_error() -> AmbiguousFileError:
+    return AmbiguousFileError(
+        "These values have the size of beat intervals, but rise and fall as a smooth wave: a pulse wave (PPG), or "
+        "intervals that were interpolated. Neither can show AF here. Export the beat-to-beat intervals themselves. "
+        "If these are the samples of an ECG or of chest motion, say so and give the sampling rate."
+    )
+
+
+def are_beat_samples(values: Floats, fs: float) -> bool:
+    """Tell whether rising whole numbers would be a heart's beats, as numbers of samples at this rate."""
+    known = _known(values)
+    whole = is_rising(known) and not (known % 1).any()
+    return whole and bool(BEAT_S[0] <= np.median(np.diff(known)) / fs <= BEAT_S[1])
 
 
 def interval_unit(intervals: Floats) -> str | None:

@@ -1,5 +1,6 @@
 """Give columns their meaning: find the sensors, leads and intervals in tables."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -13,6 +14,7 @@ from afib.io.files import stem
 from afib.io.stages import guess_columns, mend_clocks
 from afib.recording import MOTION_CHANNELS, SIGNAL_NAMES, Signal
 
+_SAMPLES = re.compile("sample|ind(ex|ices)|idx", re.IGNORECASE)
 COLUMN_ROLES = ("time", *MOTION_CHANNELS, "ecg", "rr", "beats")
 _SIGNAL_OF_KIND: dict[str, Signal] = {"acc": "mcg", "gyro": "mcg", "ecg": "ecg", "rr": "rr", "beats": "rr"}
 
@@ -109,13 +111,21 @@ def listed(tables: list[Table]) -> str:
 def unnamed(table: Table, signal: Signal | None, fs: float | None, time: str | None) -> list[Stream]:
     """Return streams for a table whose names say nothing, if its shape and the user's choices allow."""
     names = [name for name in table.columns if name != time and name not in table.clocks]
-    names = [name for name in names if vocabulary.parse(name).role in ("", "motion", "ecg")]
+    roles = ("", "motion", "ecg", "index") if len(table.columns) == 1 else ("", "motion", "ecg")
+    names = [name for name in names if vocabulary.parse(name).role in roles]
     time = time or mend_clocks.best_column(table)
     while len(names) > 1 and guess_columns.is_rising(table.columns[names[0]]) and (not time or not table.named):
         first = names.pop(0)
         if not guess_columns.is_count(table.columns[first]):
             time = time or first
     signal = signal or table.hint
+    if signal is None and vocabulary.file_sensor(stem(table.name)):
+        signal = "mcg" if len(names) > 1 else None
+    elif signal is None and (leads := _leads(table, names)):
+        guess = "The channels name no lead; by their unit or the file's name they were taken as an ECG."
+        return [Stream("ecg", table, {vocabulary.without_unit(name): name for name in leads}, time, guess)]
+    if signal is None and any(vocabulary.parse(name).foreign for name in table.columns):
+        return []
     if len(names) == 1:
         return _single(table, names[0], signal, fs or table.fs, time)
     if names and signal == "ecg":
@@ -139,14 +149,37 @@ def unnamed(table: Table, signal: Signal | None, fs: float | None, time: str | N
     return []
 
 
+def has_volts(table: Table) -> bool:
+    return any(vocabulary.parse(name).unit in vocabulary.VOLTS for name in table.columns)
+
+
+def _leads(table: Table, names: list[str]) -> list[str]:
+    """Return the columns that are an ECG's by their unit, unless they stand among an EEG's; or by the file's name."""
+    if table.foreign or any(vocabulary.parse(name).foreign == "an EEG" for name in table.columns):
+        return []
+    called_ecg = len(names) > 1 and vocabulary.parse(stem(table.name)).role == "ecg" and not table.named
+    return [name for name in names if called_ecg or vocabulary.parse(name).unit in vocabulary.VOLTS]
+
+
 def _motion_kind(table: Table) -> str:
     return vocabulary.file_sensor(stem(table.name)) or "acc"
+
+
+def counts_samples(name: str, values: Floats) -> bool:
+    """Tell whether a column says that it holds numbers of samples, and these rise as beats do."""
+    return bool(_SAMPLES.search(name)) and guess_columns.is_rising(values) and not guess_columns.is_count(values)
 
 
 def _single(table: Table, name: str, signal: Signal | None, fs: float | None, time: str | None) -> list[Stream]:
     values, guess = table.columns[name], ""
     if signal is None:
-        if not fs and guess_columns.is_beat_data(values, table.columns[time] if time else None):
+        if fs:
+            beats = not time and guess_columns.are_beat_samples(values, fs)
+        else:
+            beats = guess_columns.is_beat_data(values, table.columns[time] if time else None) or counts_samples(
+                name, values
+            )
+        if beats:
             signal = "rr"
         else:
             if not fs and not time and guess_columns.is_heart_rate(values):

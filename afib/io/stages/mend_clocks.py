@@ -10,6 +10,7 @@ from afib.io.contents import Table
 BRIDGE_S = 0.1  # holes up to this long are interpolated; longer ones stay gaps
 _EPOCH_S = (1e8, 1e10)
 _RESTART_GAP_S = 1.0
+_FEWEST_PACKETS, _CATCHING_UP = 4, 4
 _FEW_STEPS, _BACK_TO_BACK = 3.5, 0.1
 
 
@@ -93,6 +94,13 @@ def _spread(times_s: Floats) -> Floats:
     if len(stamps) == len(times_s):
         return times_s
     tick = float(np.median(np.diff(stamps)))
+    size = int(np.median(counts))
+    if size > 1 and len(stamps) > _FEWEST_PACKETS and (counts[1:-1] == size).all() and counts.max() == size:
+        stamps = _packet_times(stamps, tick)
+        tick = float(np.diff(stamps).min())
+        # The first packet may lack its start.
+        place = np.arange(len(times_s)) - np.repeat(np.r_[counts[0] - size, first[1:]], counts)
+        return np.repeat(stamps, counts) + place * tick / size
     room = np.minimum(np.r_[np.diff(stamps), tick], 2 * tick)
     step, start = room / counts, stamps.copy()
     if np.median(counts) > 1:  # the first and last ticks are only partly filled
@@ -100,6 +108,15 @@ def _spread(times_s: Floats) -> Floats:
         start[0] = stamps[0] + room[0] - step[0] * counts[0]
     place = np.arange(len(times_s)) - np.repeat(first, counts)
     return np.repeat(start, counts) + place * np.repeat(step, counts)
+
+
+def _packet_times(stamps: Floats, tick: float) -> Floats:
+    """Put packets of one size on an even beat. One that is late is caught up on; one that is lost leaves its place."""
+    lag = np.pad(stamps - tick * np.arange(len(stamps)), (0, _CATCHING_UP - 1), "edge")
+    settled = np.lib.stride_tricks.sliding_window_view(lag, _CATCHING_UP).min(axis=1)
+    lost = np.maximum(np.round(np.diff(settled) / tick), 0)
+    places = np.r_[0, np.cumsum(1 + lost)]
+    return stamps[0] + places * np.polyfit(places, stamps - stamps[0], 1)[0]
 
 
 def drop_held(times_s: Floats, values: Floats) -> tuple[Floats, Floats]:

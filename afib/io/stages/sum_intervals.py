@@ -2,19 +2,21 @@
 
 import numpy as np
 
-from afib.common.arrays import Floats, Mask
-from afib.errors import AfibError, quoted
+from afib.common.arrays import Floats
+from afib.errors import AfibError, AmbiguousFileError, quoted
 from afib.io import limits, vocabulary
 from afib.io.contents import Contents
-from afib.io.stages import guess_columns, mend_clocks
-from afib.io.stages.identify_columns import Stream
+from afib.io.stages import check_evidence, guess_columns, match_clock, mend_clocks
+from afib.io.stages.identify_columns import Stream, counts_samples
 from afib.recording import Beats, Recording
 
-_SLACK_S = 3.0  # how far a phone's stamps may run ahead of the intervals before beats must be missing
+_MOSTLY_FILLED = 0.8
 
 
-def assemble(name: str, stream: Stream, contents: Contents, unit: str | None) -> Recording:
-    """Make a recording of one column of intervals or beat times."""
+def assemble(
+    name: str, stream: Stream, contents: Contents, unit: str | None, fs: float | None, *, chosen: bool
+) -> Recording:
+    """Make a recording of one column of intervals or beat times. `chosen` tells that the user said what they are."""
     column = next(iter(stream.columns.values()))
     values = stream.table.columns[column]
     known = np.isfinite(values)
@@ -25,6 +27,17 @@ def assemble(name: str, stream: Stream, contents: Contents, unit: str | None) ->
             "Choose another column or another kind of signal."
         )
     stated = unit or vocabulary.parse(column).unit
+    whole = not (values[known] % 1).any()
+    if stated not in vocabulary.SECONDS and (
+        stated == "samples" or counts_samples(column, values) or (fs and whole and stream.kind == "beats")
+    ):
+        if not fs:
+            raise AmbiguousFileError(
+                f"{quoted(column)} holds numbers of samples, not times. Give the sampling rate at which they were "
+                "counted (--fs on the command line)."
+            )
+        values, steps, stated = values / fs, steps / fs, "s"
+        contents.notes.append(f"{quoted(column)} was read as numbers of samples at {fs:g} Hz.")
     unit = stated if stated in vocabulary.SECONDS else guess_columns.interval_unit(steps[steps > 0])
     if unit is None:
         if guess_columns.is_heart_rate(steps):
@@ -43,19 +56,32 @@ def assemble(name: str, stream: Stream, contents: Contents, unit: str | None) ->
         beats = Beats.at(times_s - (0 if from_start else times_s[0]))
     else:
         beats = _from_intervals(stream, seconds, contents, warnings)
+        if stream.time is None and guess_columns.is_smooth(values):
+            if not chosen:
+                raise guess_columns.smooth_wave_error()
+            warnings.append(
+                "These intervals rise and fall as a smooth wave. If they were interpolated, AF cannot show."
+            )
     limits.check_duration(beats.times_s[-1])
     what = "beat times" if stream.kind == "beats" else "intervals"
     rate = 60 / (np.median(steps[steps > 0]) * vocabulary.SECONDS[unit])
     note = f"{quoted(column)} was read as {what} in {unit}, which makes the median rate {rate:.0f} bpm."
-    assumed = [] if stated in vocabulary.SECONDS else [note]
+    aside = " If they are numbers of samples, give the sampling rate." if whole and stream.kind == "beats" else ""
+    assumed = [] if stated in vocabulary.SECONDS else [note + aside]
+    warnings += check_evidence.impossible_heart(float(rate), "Read so,", "unit and the sampling rate")
     return Recording(name, "rr", beats=beats, notes=() if assumed else (note,), warnings=(*assumed, *warnings))
 
 
 def _from_intervals(stream: Stream, rr_s: Floats, contents: Contents, warnings: list[str]) -> Beats:
     table = stream.table
-    # In a column shorter than its neighbours, or filled only now and then, empty cells are not lost beats.
-    filled = np.isfinite(rr_s)
-    rows = np.flatnonzero(filled) if filled.mean() < 0.8 else np.arange(*np.flatnonzero(filled)[[0, -1]] + [0, 1])
+    filled = np.flatnonzero(np.isfinite(rr_s))
+    rows = np.arange(filled[0], filled[-1] + 1)
+    stamps_s = mend_clocks.in_seconds(table, stream.time, contents.notes, longest_step_s=5) if stream.time else None
+    # Empty cells are no lost beats in a column that is filled only now and then, or that adds up without them.
+    lost_s = (len(rows) - len(filled)) * np.median(rr_s[filled])
+    lacking_s = np.inf if stamps_s is None else stamps_s[filled[-1]] - stamps_s[filled[0]] - rr_s[filled[1:]].sum()
+    if len(filled) < _MOSTLY_FILLED * len(rr_s) or lacking_s < lost_s / 2:
+        rows = filled
     trusted = rr_s[rows] > 0
     lengths = np.where(trusted, rr_s[rows], np.median(rr_s[rows][trusted]))
     if not trusted.all():
@@ -64,18 +90,6 @@ def _from_intervals(stream: Stream, rr_s: Floats, contents: Contents, warnings: 
         if vocabulary.parse(name).role == "blocker" and (blocked := flags[rows] == 1).any():
             trusted &= ~blocked
             warnings.append(f"The sensor marked {blocked.sum():,} intervals as disturbed; they are left out.")
-    if stream.time:
-        stamps_s = mend_clocks.in_seconds(table, stream.time, contents.notes, longest_step_s=5)[rows]
-        lengths, trusted = _with_gaps(lengths, trusted, stamps_s)
+    if stamps_s is not None:
+        lengths, trusted = match_clock.matched(lengths, trusted, stamps_s[rows], table.name, warnings)
     return Beats(np.r_[0, np.cumsum(lengths)], trusted)
-
-
-def _with_gaps(lengths: Floats, trusted: Mask, stamps_s: Floats) -> tuple[Floats, Mask]:
-    """Insert an untrusted interval wherever the stamps move on and the intervals never catch up."""
-    lag = stamps_s - np.cumsum(lengths)
-    if not np.isfinite(lag).all():
-        return lengths, trusted
-    # Packets arrive late and in bursts, so only the smallest lag of the next few beats is real.
-    settled = np.lib.stride_tricks.sliding_window_view(np.pad(lag, (0, 15), "edge"), 16).min(axis=1)
-    jumps = np.flatnonzero(np.diff(settled) > _SLACK_S)
-    return np.insert(lengths, jumps + 1, np.diff(settled)[jumps]), np.insert(trusted, jumps + 1, False)

@@ -6,6 +6,7 @@ import streamlit as st
 
 from afib.common import spans
 from afib.figures import rhythm, signals
+from afib.io.formats import apple_health
 from afib.recording import SIGNAL_NAMES, Recording
 from afib.ui.shared import downloads, page, uploads, widgets
 from afib.ui.shared.escaping import escape
@@ -39,6 +40,13 @@ def show(book: Notebook) -> None:
     st.caption("  \n".join(map(escape, recording.notes)))
     for warning in recording.warnings:
         st.info(escape(warning), icon=":material/info:")
+    chosen = recording.reading.get("columns", {}).get("ecg")
+    if (
+        recording.source == apple_health.SOURCE
+        and len(recording.columns) > 1
+        and uploads.choose_ecg(book, book.files, recording.columns, chosen)
+    ):
+        st.rerun()
     others = [SIGNAL_NAMES[signal] for signal in recording.offered if signal != recording.signal]
     with st.expander("Read it another way" + (f" (it also holds {' and '.join(others)})" if others else "")):
         if uploads.corrections(book, book.files, recording.columns, dict(recording.reading), "correct"):

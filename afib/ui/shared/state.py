@@ -11,7 +11,7 @@ import streamlit as st
 from afib.common import samples
 from afib.data import store
 from afib.data.cases import CASES
-from afib.errors import AfibError, AmbiguousFileError
+from afib.errors import AfibError, AmbiguousFileError, SeveralRecordingsError
 from afib.ui.shared import warmup
 
 if TYPE_CHECKING:
@@ -34,6 +34,7 @@ class Question:
     files: Mapping[str, bytes]
     columns: tuple[str, ...]
     reading: dict[str, Any]
+    several: bool = False  # the columns are recordings to choose from
 
 
 @dataclass
@@ -68,12 +69,14 @@ class Notebook:
 
         try:
             recording = read_files(files, **reading)
+            if recording.instead:
+                recording = methods.analyze(recording).recording
         except AfibError as error:
             self.error = str(error)
             if self.question is None or self.question.files is not files:
                 self.question = None
             if isinstance(error, AmbiguousFileError) and files is not self.files:
-                self.question = Question(files, error.columns, reading)
+                self.question = Question(files, error.columns, reading, isinstance(error, SeveralRecordingsError))
             return False
         if self.recording is None or self.recording.signal != recording.signal:
             self.method = methods.DEFAULTS[recording.signal]

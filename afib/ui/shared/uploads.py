@@ -1,9 +1,11 @@
 """Open a recording, and correct how it was read."""
 
-from collections.abc import Callable, Mapping
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from afib.common.samples import TITLES
 from afib.errors import AfibError
@@ -15,33 +17,56 @@ FileSource = Callable[[], Mapping[str, bytes]]
 _ROLE_LABELS = {"time": "Time", "ecg": "ECG", "rr": "Intervals", "beats": "Beat times"}
 
 
+def _files(uploads: Iterable[UploadedFile]) -> dict[str, bytes]:
+    from afib.io.files import distinct
+
+    return distinct((upload.name, upload.getvalue()) for upload in uploads)
+
+
 def uploader(book: Notebook) -> None:
     """Take files, and go to the verdict as soon as they can be read."""
     key = f"upload.{book.opened}"
 
     def uploaded() -> None:
         book.error, book.question = "", None
-        if files := {file.name: file.getvalue() for file in st.session_state[key]}:
+        if files := _files(st.session_state[key]):
             st.session_state.unread = files
 
     st.file_uploader(
-        "Upload a recording",
+        "Upload a recording: a phone's export, a watch's PDF, a hospital ECG or beat intervals",
         accept_multiple_files=True,
         key=key,
         on_change=uploaded,
-        help="A phone's sensor export, an ECG or beat intervals. Select the files of one recording together.",
+        help="CSV, Excel, zip or JSON from a sensor app; a PDF from Apple Watch, Kardia or Fitbit; Apple Health's "
+        "export.zip; XML, DICOM, SCP, ISHNE, EDF, WFDB, BIOPAC, MATLAB or Parquet. "
+        "Select the files of one recording together.",
     )
     if files := st.session_state.pop("unread", None):
         with st.spinner("Reading…", show_time=True):
             opened = book.open(files)
         if opened:
             st.switch_page(navigation.script("result"))
-    if book.question:
+    if book.question and book.question.several:
+        if choose_ecg(book, book.question.files, book.question.columns):
+            st.switch_page(navigation.script("result"))
+    elif book.question:
         st.warning(escape(book.error), icon=":material/help:")
         if corrections(book, book.question.files, book.question.columns, book.question.reading, "question"):
             st.switch_page(navigation.script("result"))
     elif book.error:
         st.error(escape(book.error), icon=":material/error:")
+
+
+def choose_ecg(book: Notebook, files: Mapping[str, bytes], names: tuple[str, ...], current: str | None = None) -> bool:
+    """Offer the ECGs of an Apple Health export. True once another has been opened."""
+    label = f"This export holds {len(names)} ECGs. Which one? The Batch page takes them all."
+    index = names.index(current) if current in names else None
+    chosen = st.selectbox(label, names, index, placeholder="Choose an ECG", key=f"which.{book.opened}", width=520)
+    if chosen in (None, current):
+        return False
+    if not (opened := book.open(files, columns={"ecg": chosen})):
+        st.error(escape(book.error), icon=":material/error:")
+    return opened
 
 
 def samples(book: Notebook) -> None:
@@ -65,7 +90,16 @@ def many_files(key: str, label: str, examples: Mapping[str, tuple[str, FileSourc
     uploads = st.file_uploader(
         label, accept_multiple_files="directory" if source == sources[-1] else True, key=f"{key}.{source}"
     )
-    return (lambda: {upload.name: upload.getvalue() for upload in uploads}) if uploads else None
+    if shared := [name for name, count in Counter(upload.name for upload in uploads).items() if count > 1]:
+        second = list(_files([upload for upload in uploads if upload.name == shared[0]][:2]))[1]
+        st.info(
+            escape(
+                f'Several files are called "{shared[0]}". All count, and are numbered in the order of upload: '
+                f'the second is "{second}".'
+            ),
+            icon=":material/info:",
+        )
+    return (lambda: _files(uploads)) if uploads else None
 
 
 def for_method(book: Notebook, files: Mapping[str, bytes], method: str | None) -> bool:

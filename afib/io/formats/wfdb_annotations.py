@@ -1,0 +1,69 @@
+"""The beats and rhythm marks in WFDB annotation files."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from afib.common import spans
+from afib.common.arrays import Floats
+from afib.errors import AfibError
+from afib.io import limits
+from afib.io.files import Files
+from afib.recording import Reference
+
+_RHYTHMS = frozenset(
+    ("AB", "AFIB", "AFL", "B", "BII", "IVR", "J", "N", "NOD", "P", "PREX", "SBR", "SVTA", "T", "VFL", "VT")
+)
+BEAT_SYMBOLS = frozenset("NLRBAaJSVrFejnE/fQ?")
+_OTHER_CHANGES = ("s", "T")  # of the ST segment and the T wave, whose notes also start with a bracket
+_NOTE_START = re.compile(rb"(?<=[\3-\xff]\xfc)## ")  # a note follows its length and the code 63
+
+
+def reference(record: Path, annotations: Files, fs: float, duration_s: float) -> Reference | None:
+    """Take beats from the first file that has any, and rhythm marks likewise; `.atr` is the audited one."""
+    beats_s, labels = np.empty(0), np.empty(0, str)
+    marks: list[tuple[float, str]] = []
+    for extension in sorted(annotations):
+        times_s, symbols, notes = _read(record, extension, annotations[extension], fs)
+        if not len(beats_s):
+            is_beat = np.array([symbol in BEAT_SYMBOLS for symbol in symbols], bool)
+            beats_s, once = np.unique(times_s[is_beat], return_index=True)
+            labels = np.array(symbols, str)[is_beat][once]
+        marks = marks or _rhythm_marks(times_s, symbols, notes)
+    if not marks:
+        return Reference(beats_s, symbols=tuple(labels.tolist())) if len(beats_s) else None
+    # Annotations often end before the signal does; where there are no beats to show that, the last rhythm lasts.
+    last_s = beats_s[-1] + 1e-3 if len(beats_s) else duration_s
+    ends_s = [*(time_s for time_s, _ in marks[1:]), max(last_s, marks[-1][0])]
+    af = spans.of((time_s, end_s) for (time_s, name), end_s in zip(marks, ends_s, strict=True) if name == "AFIB")
+    labelled = spans.of([(marks[0][0], ends_s[-1])])
+    return Reference(beats_s, spans.merge(af), labelled, tuple(labels.tolist()), tuple(marks))
+
+
+def _rhythm_marks(times_s: Floats, symbols: list[Any], notes: list[str]) -> list[tuple[float, str]]:
+    """Return where a rhythm opens, or is closed by a bracket. Only standard codes are kept: a note can hold a name."""
+    marks: list[tuple[float, str]] = []
+    for time_s, symbol, text in zip(times_s, symbols, notes, strict=False):
+        if text and symbol not in _OTHER_CHANGES:
+            note = text.strip("\0 ")
+            if note.startswith("(") or (marks and note in (")", f"{marks[-1][1]})")):
+                marks.append((float(time_s), note[1:] if note[:1] == "(" and note[1:] in _RHYTHMS else "?"))
+    return marks
+
+
+def _read(record: Path, extension: str, content: bytes, fs: float) -> tuple[Floats, list[Any], list[str]]:
+    import wfdb
+
+    if len(content) > limits.MAX_ANNOTATION_BYTES:
+        raise AfibError(f"The annotations take over {limits.MAX_ANNOTATION_BYTES // 2**20} MB. Export a shorter part.")
+
+    def disarmed(note: re.Match[bytes]) -> bytes:
+        """wfdb loops for ever on a "## " note that it does not know, which is any but a first one with the rate."""
+        is_rate = note.start() < 32 and re.match(rb"time resolution: [1-9]", content[note.end() : note.end() + 18])
+        return note[0] if is_rate or note.start() % 2 else b"   "
+
+    record.with_suffix(f".{extension}").write_bytes(_NOTE_START.sub(disarmed, content))
+    found = wfdb.rdann(str(record), extension)
+    return found.sample / (found.fs or fs), found.symbol, found.aux_note

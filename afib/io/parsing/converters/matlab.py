@@ -1,0 +1,61 @@
+"""A MATLAB file's arrays and tables, also those inside structs and cells."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+import pandas as pd
+from matio import load_from_mat
+
+_RATE_NAMES = ("fs", "sfreq", "srate", "rate", "sr", "samplingrate", "samplerate", "samplingfrequency")
+_DEEPEST, _MOST_ITEMS = 6, 64
+
+
+def convert(path: Path) -> Iterator[tuple[str, object]]:
+    if h5py.is_hdf5(path) and _points_outside(path):
+        yield "refused.json", "links"
+        return
+    for name, value in load_from_mat(str(path)).items():
+        yield from _parts((name,), value)
+
+
+def _points_outside(path: Path) -> bool:
+    """Format 7.3 is HDF5, which can take its data from any other file on the computer."""
+    with h5py.File(path, "r") as file:
+
+        def outside(name: str, link: Any) -> bool | None:
+            if not isinstance(link, h5py.HardLink):
+                return True
+            item = file[name]
+            return True if isinstance(item, h5py.Dataset) and (item.external or item.is_virtual) else None
+
+        return bool(file.visititems_links(outside))
+
+
+def _parts(names: tuple[str, ...], value: Any) -> Iterator[tuple[str, object]]:
+    # The field x of a struct acc is known by both.
+    own = "_".join(names[-2:]) if names[-1].lower() in ("x", "y", "z") else names[-1]
+    member = "/".join((*names[:-1], own))
+    if isinstance(value, pd.DataFrame):
+        if isinstance(value.index, pd.DatetimeIndex):
+            value = value.assign(time_s=(value.index - pd.Timestamp(0, tz=value.index.tz)).total_seconds())
+        elif isinstance(value.index, pd.TimedeltaIndex):
+            value = value.assign(time_s=value.index.total_seconds())
+        yield f"{member}.csv", value.to_csv(index=False).encode()
+    elif not isinstance(value, np.ndarray) or len(names) > _DEEPEST:
+        return
+    elif value.dtype.kind in "iuf":
+        if value.size > 1:
+            yield f"{member}.npy", value
+        elif value.size and names[-1].lower().replace("_", "").removesuffix("hz") in _RATE_NAMES:
+            yield f"{member}.rate", repr(float(value.item())).encode()
+    elif (value.dtype.names or value.dtype.kind == "O") and value.size <= _MOST_ITEMS:
+        for number, item in enumerate(value.flat, 1):
+            here = names if value.size == 1 else (*names[:-1], f"{names[-1]} {number}")
+            if value.dtype.names:
+                for field in value.dtype.names:
+                    yield from _parts((*here, field), item[field])
+            else:
+                yield from _parts((*here, names[-1]), item)

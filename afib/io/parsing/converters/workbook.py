@@ -1,0 +1,17 @@
+"""A workbook's sheets, as tab-separated text."""
+
+import csv
+import io
+from collections.abc import Iterator
+from pathlib import Path
+
+from python_calamine import CalamineWorkbook
+
+
+def convert(path: Path) -> Iterator[tuple[str, object]]:
+    with path.open("rb") as file:
+        book = CalamineWorkbook.from_filelike(file)
+        for name in book.sheet_names:
+            text = io.StringIO()
+            csv.writer(text, delimiter="\t").writerows(book.get_sheet_by_name(name).to_python())
+            yield f"{name}.csv", text.getvalue().encode()

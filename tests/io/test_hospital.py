@@ -1,0 +1,52 @@
+"""Hospitals' and laboratories' files."""
+
+import numpy as np
+import pytest
+
+import afib
+from afib.errors import AfibError
+from afib.io import read_files
+from tests import documents
+from tests.dialects import LEAD, PRIVATE
+
+ONE, TWO = (4 * np.round(50 * x).astype(int) for x in (LEAD, 0.6 * LEAD + np.roll(LEAD, 3)))
+LIMBS = [ONE, TWO, TWO - ONE, -(ONE + TWO) // 2, ONE - TWO // 2, TWO - ONE // 2]
+COUNTS = np.array([*LIMBS, *(np.roll(ONE, n) for n in range(6))])
+WRITERS = {"HL7 aECG": documents.aecg, "GE MUSE": documents.muse, "DICOM": documents.dicom, "ISHNE": documents.ishne}
+
+
+@pytest.mark.parametrize("source", WRITERS)
+def test_each_format_gives_the_same_twelve_leads_and_nothing_private(source):
+    found = read_files({"unnamed": WRITERS[source](COUNTS, 200)})
+    assert (found.source, found.fs, found.channels, found.units[0]) == (source, 200, documents.TWELVE, "mV")
+    assert found.data == pytest.approx(0.005 * COUNTS, abs=1e-5)
+    assert not [word for word in PRIVATE if word in repr(found)]
+
+
+def test_a_dicom_picture_is_refused_as_one():
+    with pytest.raises(AfibError, match="picture"):
+        read_files({"a.dcm": documents.dicom(None, 0)})
+
+
+def test_one_subject_in_three_formats_gives_the_same_samples(data):
+    first, *others = (afib.read(data / "devices" / name) for name in ("hl7_aecg.xml", "scp_ecg.scp", "dicom_ecg.dcm"))
+    assert (first.data.shape, first.fs, first.channels) == ((12, 5000), 500, documents.TWELVE)
+    for other in others:
+        assert other.data == pytest.approx(first.data, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("name", "leads", "fs", "seconds"),
+    [("philips.xml", 12, 500, 10.5), ("ishne.ecg", 3, 200, 1500), ("biopac.acq", 1, 1000, 61.9)],
+)
+def test_real_files(data, name, leads, fs, seconds):
+    """Philips's closing calibration pulse is cut off, and BIOPAC's other channels are left out."""
+    found = afib.read(data / "devices" / name)
+    assert (len(found.channels), found.fs, found.duration_s) == (leads, fs, pytest.approx(seconds, abs=0.05))
+    assert afib.analyze(found).verdict == "not_af"
+
+
+def test_a_flipped_bit_is_told_by_the_checksum(data):
+    content = bytearray((data / "devices/scp_ecg.scp").read_bytes())
+    content[200] ^= 1
+    assert "checksum" in read_files({"a.scp": bytes(content)}).warnings[0]
