@@ -31,6 +31,9 @@ _STEADY, _MOSTLY, _WHOLE = 0.06, 0.6, 0.04  # a pulse is steady if most interval
 _UNEVEN, _FAST_TWO, _SLOW_TWO, _THREE, _MORE = 0.4, 0.53, 0.76, 0.65, 0.52
 _SLOW_PERIOD_S = 0.23
 _SAME_RATE = 0.08
+# A long recording gives chance many tries. Unless it shows the waves throughout, two windows of a run need this margin.
+_FEW_WINDOWS, _THROUGHOUT, _AMONG_MANY = 7, 0.9, 0.13
+_IN_STEP, _BLOCKED_S = 0.15, 1.3  # waves by which a steady interval may miss a whole number; unless it is this long
 _BLOCK = 256  # windows at once, which bounds the memory
 
 
@@ -67,9 +70,12 @@ def find(waves: AtrialWaves) -> list[Finding]:
     joined = seen[:-1] & seen[1:] & (where[1:, 0] <= where[:-1, 1] + WINDOW_S)
     joined &= np.abs(np.diff(np.log(waves.period_s))) < _SAME_RATE
     alone = seen.any() and spans.total(where) < 2 * WINDOW_S
+    sporadic = len(where) > _FEW_WINDOWS and seen.mean() < _THROUGHOUT
     stretches = [(0, len(where) - 1)] if alone else runs(joined)
     for start_s, end_s in spans.merge(spans.of((where[a, 0], where[b, 1]) for a, b in stretches), bridge_s=WINDOW_S):
         inside = seen & (where[:, 1] > start_s) & (where[:, 0] < end_s)
+        if sporadic and np.sort(waves.margin[inside])[-2] < _AMONG_MANY:
+            continue
         rate = round(60 / float(np.median(waves.period_s[inside])) / 5) * 5
         lead = waves.leads.names[np.bincount(waves.lead[inside]).argmax()]
         best = f", clearest in {lead}" if len(waves.leads.each) > 1 else ""
@@ -145,7 +151,8 @@ def _needed(beats: Beats, where: Spans) -> Floats:
     steady = (np.abs(rr_s / usual_s - 1) < _STEADY).sum(axis=1) >= _MOSTLY * ragged.count(rr_s)
     ratio = usual_s / _PERIODS_S
     two, three = (np.abs(ratio / count - 1) < _WHOLE for count in (2, 3))
+    more = (ratio > 3.5) & ((np.abs(ratio - ratio.round()) < _IN_STEP) | (usual_s > _BLOCKED_S))
     needed = np.select(
-        [two & (_PERIODS_S <= _SLOW_PERIOD_S), two, three, ratio > 3.5], [_FAST_TWO, _SLOW_TWO, _THREE, _MORE], np.inf
+        [two & (_PERIODS_S <= _SLOW_PERIOD_S), two, three, more], [_FAST_TWO, _SLOW_TWO, _THREE, _MORE], np.inf
     )
     return np.where(steady[:, None], needed, _UNEVEN)

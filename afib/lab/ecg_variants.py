@@ -55,17 +55,6 @@ def in_block(found: EcgBeats, random: np.random.Generator) -> Recording:
     return rebuilt(found, found.times_s, np.sort(blocked(found.times_s, random)))
 
 
-def in_flutter(found: EcgBeats, random: np.random.Generator) -> Recording:
-    """Turn sinus rhythm into steady flutter: a saw-tooth in place of the P waves, and a beat after every few teeth."""
-    period_s, fs = 60 / random.uniform(220, 330), found.filtered.fs
-    rr_s = period_s * random.choice([3, 4, 4])
-    times_s = np.arange(found.times_s[0], found.filtered.data.shape[1] / fs, rr_s)
-    strip = rebuilt(found, np.empty(0), times_s + random.normal(0, 0.003, len(times_s)))
-    turns = np.arange(strip.data.shape[1]) / fs / period_s + random.random()
-    teeth = random.uniform(0.01, 0.08) * _template(found).size * signal.sawtooth(2 * np.pi * turns, random.random())
-    return replace(strip, data=strip.data + teeth)
-
-
 def with_tall_t(found: EcgBeats, random: np.random.Generator) -> Recording:
     """Add T waves of half to one and a half times the height of the QRS complex."""
     x, fs = np.nan_to_num(found.filtered.data[0]).astype(float), found.filtered.fs

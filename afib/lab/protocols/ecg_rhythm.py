@@ -23,11 +23,10 @@ from afib.steps.ecg_beats import STRIP_S, EcgSettings
 METHOD = methods.get("ecg-rhythm")
 CLASSES = ("normal", "af", "other", "noisy")
 _FOLDS = 10
-_HOSPITAL_AF_WEIGHT = 3  # ten seconds show less of AF than thirty, and there are few such strips
 # The share of each class's clear strips that gets each variant.
 _VARIED = {
-    "normal": {"same": 0.04, "tall T": 0.03, "block": 0.08, "slow": 0.015, "fast": 0.04, "flutter": 0.03},
-    "af": {"same": 0.15, "tall T": 0.15, "slow": 0.25, "fast": 0.3},
+    "normal": {"same": 0.04, "tall T": 0.03, "block": 0.08, "slow": 0.015, "fast": 0.04},
+    "af": {"same": 0.15, "tall T": 0.15, "fast": 0.3},
 }
 
 
@@ -51,9 +50,7 @@ def _variants(case: Case, recording: Recording) -> Iterator[tuple[str, Recording
         elif kind == "block":
             yield unusual, ecg_variants.in_block(found, random)
         elif kind == "slow":
-            yield unusual, ecg_variants.at_rate(found, random.uniform(30, 55 if case.label == "af" else 44))
-        elif kind == "flutter":
-            yield unusual, ecg_variants.in_flutter(found, random)
+            yield unusual, ecg_variants.at_rate(found, random.uniform(30, 44))
         else:
             fast = ecg_beats.measure(ecg_variants.at_rate(found, random.uniform(120, 175)), EcgSettings())
             if fast.beats is not None:
@@ -61,17 +58,13 @@ def _variants(case: Case, recording: Recording) -> Iterator[tuple[str, Recording
 
 
 def _measure(case: Case) -> list[Measured]:
-    recording, whole = case.read("ecg"), []
     if hospitals.is_hospital(case):
-        whole = [folds.measure(METHOD, case, version, EcgSettings()) for version in hospitals.versions(case)]
-        case = replace(case, label=hospitals.rhythm_class(case, whole[0].measurement.heart_rate_bpm))
-        whole = [replace(measured, case=case) for measured in whole] * (
-            _HOSPITAL_AF_WEIGHT if case.label == "af" else 1
-        )
-        recording = recording.select(("II",))
-    versions = _variants(case, recording)
-    varied = [folds.measure(METHOD, replace(case, label=label), strip, EcgSettings()) for label, strip in versions]
-    return (whole or [folds.measure(METHOD, case, recording, EcgSettings())]) + varied
+        every = [folds.measure(METHOD, case, version, EcgSettings()) for version in hospitals.versions(case)]
+        label = hospitals.rhythm_class(case, every[0].measurement.heart_rate_bpm)
+        return [replace(measured, case=replace(case, label=label)) for measured in every]
+    recording = case.read("ecg")
+    versions = [(case.label, recording), *_variants(case, recording)]
+    return [folds.measure(METHOD, replace(case, label=label), strip, EcgSettings()) for label, strip in versions]
 
 
 @cache
@@ -84,9 +77,9 @@ def _model(rows: Rows) -> Model:
     patients = sum(person.startswith(hospitals.SETS) for person in set(rows.people))
     card = Card(
         training_data=f"{len(set(rows.people)) - patients:,} single-lead strips of `cinc2017`, labelled by the "
-        "challenge's experts, and simulated variants of some: second-degree block, flutter, tall T waves, and fast "
-        f"and slow rates. Ten-second ECGs of {patients:,} people of `chapman` and `ptbxl`, with their publishers' "
-        "labels: each with all twelve leads, with a few, and with one.",
+        "challenge's experts, and simulated variants of some: second-degree block, tall T waves, and fast and slow "
+        f"rates. Ten-second ECGs of {patients:,} people of `chapman` and `ptbxl`, with their publishers' labels: each "
+        "with all twelve leads, with a few, and with one.",
         settings=EcgSettings().model_dump(),
         limits="Flutter is found only where a lead shows its waves, and lead I, as on a watch, seldom does. A paced "
         "rhythm can be called normal or AF, and can hide AF. It looks for nothing but the rhythm.",

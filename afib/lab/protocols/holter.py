@@ -170,8 +170,8 @@ def _findings(results: dict[str, _Result]) -> ScoreTable:
         rows,
         f"{hours:.0f} hours. The reference is each kind's rule applied to the annotated beats; for `wide_fast` it "
         "is the annotated ventricular flutter, for `flutter` the annotated runs of 20 s or more, and `premature` is "
-        "counted once a record. But for `flutter`, the rules were set while looking at these records, which hold the "
-        "only examples at hand, so this is not an independent test.",
+        "counted once a record. The rules were set while looking at these records, which hold the only long "
+        "examples at hand, so this is not an independent test.",
     )
 
 

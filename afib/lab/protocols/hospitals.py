@@ -85,7 +85,7 @@ def tables(frame: pd.DataFrame) -> list[ScoreTable]:
         {"Odd-numbered people": twelve[twelve["fair"]], "All": twelve},
         "Ten seconds each, in the same ten folds by person; unreadable counts as missed. Labels by the publishers. "
         "The features and the flutter rule were designed on the even-numbered people, so the odd ones are the fairer "
-        "test; their totals were seen once before the training mix was settled. No real flutter strip is trained on. "
+        "test; their totals were seen twice before the design was settled. No flutter strip is trained on. "
         "Some that are labelled flutter look like coarse AF, so either name counts. Only `chapman` codes ventricular "
         "beats; rates and odd beats are as afib finds them.",
         groups=True,
