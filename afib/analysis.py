@@ -134,7 +134,7 @@ class Analysis:
     def _findings(self) -> tuple[Finding, ...]:
         found, beats = list(self.measurement.findings), self.pulse
         if beats is not None and self.verdict != "unreadable" and (self.judgement.af_burden or 0) < THROUGHOUT:
-            found += premature.find(beats, self.judgement.episodes)
+            found += premature.find(beats, np.vstack((self.judgement.episodes, spans_of(found, "flutter"))))
         return tuple(sorted(found, key=lambda finding: finding.start_s))
 
     @cached_property
@@ -198,7 +198,8 @@ class Analysis:
         explanation, rejected = self.explanation, np.sort(spans.of(self.recording.edits.rejected_s))
         if explanation is None or spans.contain(rejected, np.mean(explanation.span_s, keepdims=True)):
             return [self.statement.summary]
-        return [self.statement.summary, *reasons.sentences(explanation, af=self.verdict == "af")]
+        flutter = any(finding.kind == "flutter" for finding in self.statement.findings)
+        return [self.statement.summary, *reasons.sentences(explanation, af=self.verdict == "af", flutter=flutter)]
 
     @property
     def accuracy(self) -> list[Score]:

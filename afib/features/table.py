@@ -7,6 +7,8 @@ from functools import cached_property
 from afib.common.arrays import Floats
 from afib.common.spans import Spans
 
+P_WAVE = "P wave"  # a group of features
+
 
 @dataclass(frozen=True)
 class Feature:

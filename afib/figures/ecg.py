@@ -37,9 +37,9 @@ def atrial_waves(waves: AtrialWaves, window: int, unit: str) -> go.Figure:
     near_s = waves.beats.times_s[in_view(waves.beats.times_s, (start_s - 1, end_s + 1))]
     complexes = near_s[:, None] + np.array(waves.leads.complex_s)
     x = np.where(spans.contain(complexes, times_s), np.nan, x)
-    plot = Plot.over_time((start_s, end_s), [titled(lead.channels[0], unit)], height=240)
-    plot.line(times_s, x, "Without the QRS complexes", width=1.8)
-    plot.shade(complexes, "Taken out")
+    plot = Plot.over_time((start_s, end_s), [titled(lead.channels[0], unit)], height=210)
+    plot.line(times_s, x, width=1.8)
+    plot.shade(complexes, "QRS taken out")
     if waves.margin[window] > 0 and np.isfinite(x).any():
         period_s = waves.period_s[window]
         phase = np.angle(np.nansum((x - np.nanmean(x)) * np.exp(2j * np.pi * times_s / period_s))) / (2 * np.pi)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from afib.common import spans
+from afib.features.table import P_WAVE
 from afib.models.explain import Explanation
 from afib.wording.signs import SIGNS, Sign
 
@@ -17,10 +18,14 @@ def number(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 10 else f"{round(float(value), 3) + 0.0:.2g}"
 
 
-def sentences(explanation: Explanation, *, af: bool) -> list[str]:
-    """State what speaks for the verdict, strongest first; and, if the evidence is mixed, what speaks most against."""
+def sentences(explanation: Explanation, *, af: bool, flutter: bool = False) -> list[str]:
+    """State what speaks for the verdict, strongest first; and, if the evidence is mixed, what speaks most against.
+
+    In `flutter` nothing is said of P waves, for which its own waves can pass.
+    """
     side = 1 if af else -1
     weights = {group: side * value for group, value in explanation.contributions.items()}
+    weights |= {P_WAVE: 0.0} if flutter and P_WAVE in weights else {}
     ranked = sorted(weights, key=lambda group: -weights[group])
     reasons = [text for group in ranked if weights[group] > 0 and (text := _stated(explanation, group, af))]
     if not reasons and weights[ranked[0]] > 0:
@@ -64,7 +69,8 @@ def _sentence(explanation: Explanation, sign: Sign, columns: list[int]) -> str:
         return ""
     unit = explanation.features[columns[0]].unit
     unit = unit if unit in ("", "%") else f" {unit}"
-    value = max(value, 0) if unit == "%" else value  # a likeness under zero is no less than none
+    if unit == "%":  # a likeness under zero is no less than none
+        value, usual = max(value, 0), np.maximum(usual, 0)
     where = f" (around {spans.timestamp(sum(explanation.span_s) / 2)})" if explanation.is_part else ""
     usually = f"{'In' if in_af else 'Without'} AF that is usually {number(usual[0])} to {number(usual[2])}{unit}."
     return f"{sign.fact}{where}: {sign.number.format(number(value) + unit)}. {usually}"

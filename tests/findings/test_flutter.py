@@ -45,6 +45,7 @@ def test_the_sample_is_possible_flutter_and_has_its_picture():
     assert (analysis.verdict, analysis.rhythm, rates(analysis)) == ("not_af", "other", [pytest.approx(300, abs=5)])
     assert analysis.statement.headline == "Possible atrial flutter"
     assert "clinician" in analysis.statement.advice
+    assert not [reason for reason in analysis.reasons if "P wave" in reason]
     trace, ticks = afib.plot(analysis, "atrial_waves")[0].data[:2]
     assert np.nanmax(np.abs(trace.y)) < 0.5 * analysis.recording.data.max()
     assert np.diff(ticks.x) == pytest.approx(0.2, abs=0.005)

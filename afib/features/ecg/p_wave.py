@@ -6,8 +6,9 @@ from afib.common.arrays import Floats, Ints, Mask
 from afib.features.ecg.strips import Strips
 from afib.features.formula import Formula
 from afib.features.ragged import Sorted, highest, lowest, mean, median, only, place_of_highest
+from afib.features.table import P_WAVE
 
-GROUP = "P wave"
+GROUP = P_WAVE
 WINDOW_S = (-0.28, -0.07)
 # At a fast rate the window starts at this share of the interval, to keep the last T wave out; but no later than this.
 _SHARE_OF_INTERVAL, _LATEST_START_S = 0.42, 0.19

@@ -19,7 +19,13 @@ def buttons(book: Notebook, analysis: Analysis) -> None:
             st.markdown(f":material/flag: {escape(line)}", width="stretch")
             if st.button("Show", key=f"finding.{first.kind}", icon=":material/search:", type="tertiary"):
                 viewer.pop_up(book, analysis, KIND_NAMES[first.kind], first.text, *_shown(first))
-        if first.kind == "flutter" and (waves := analysis.measurement.steps.get("atrial_waves")):
+
+
+def flutter_waves(analysis: Analysis) -> None:
+    """Draw the waves behind the most telling finding of flutter, if there is one."""
+    waves = analysis.measurement.steps.get("atrial_waves")
+    for first, _ in by_kind(analysis.statement.findings):
+        if waves and first.kind == "flutter":
             for figure in draw(waves, analysis.recording, (first.start_s, first.end_s)):
                 widgets.chart(figure, "The flutter waves, without the QRS complexes", "finding.waves")
 

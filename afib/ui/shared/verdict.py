@@ -85,6 +85,7 @@ def card(book: Notebook, analysis: Analysis) -> None:
                 st.markdown(f"The file's ECG, judged on its own: {badge(beside)}")
             st.caption(DISCLAIMER)
         with right:
+            findings.flutter_waves(analysis)
             evidence.reasons(analysis)
         if changed := analysis.unfitted_settings:
             st.warning(
