@@ -10,13 +10,13 @@ from afib.common.arrays import Floats
 _NUMBER = r"[-+]?(?:\d[\d ,.']*|[.,]\d+)(?:[eE][-+]?\d+)?"
 _CLOCK = r"(?<![\d:+-])(\d{1,2}):(\d\d)(?::(\d\d))?(?:[:.,](\d+))?"
 _UNIT = r"[mµμun]?s|m?sec|[mµμu]?V|m?g|m/s\^?[2²]|(?:rad|deg|°)/s|bpm"
-INTERVAL = r"(?:[1-9]\d{2,3}(?:\.\d+)?|[0-3]\.\d+)(?!\d)"  # in ms or in s
+INTERVAL = r"(?:[1-9]\d{2,3}(?:\.\d+)?|[0-3]\.\d+)\b"  # in ms or in s
 _INTERVALS = rf"\[?{INTERVAL}(?:[ ,;|]+{INTERVAL})*\]?"
 _VALUE = re.compile(
     rf"{_NUMBER}(?: ?(?:{_UNIT}))?|{_INTERVALS}|[\dT/. -]*\d\d?:\d\d[\d:.,+ -]*(?:[APap][Mm]|Z|UTC|GMT)?[\d:+ -]*"
 )
 MISSING = frozenset({"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "?", "inf", "-inf"})
-# Compiled, because pandas 2 hands a plain pattern to Arrow, which cannot look behind.
+# For Python's own strings only: Arrow cannot look behind.
 _THOUSANDS_GAP = re.compile(r"(?<=\d)[ '](?=\d{3}(?!\d))")
 _DAY_S = 86400.0
 
@@ -48,7 +48,9 @@ def interval_lists(cells: pd.Series) -> pd.Series | None:
 
 def to_numbers(cells: pd.Series) -> Floats:
     """Parse numbers with a decimal point or comma and any grouping of thousands; NaN for the rest."""
-    text = cells.str.replace(_THOUSANDS_GAP, "", regex=True)
+    text = cells
+    if cells.str.contains(r"\d[ ']\d").any():
+        text = cells.astype(pd.StringDtype("python")).str.replace(_THOUSANDS_GAP, "", regex=True)
     head = text.dropna().head(5000)
     if groups_thousands(head, ",", "."):
         text = text.str.replace(",", "")
