@@ -28,7 +28,7 @@ def test_each_choice_of_features_tells_af_from_a_regular_rhythm(features, rhythm
 @pytest.mark.parametrize("votes", [1, 3, 5])
 def test_as_many_segments_vote_as_asked(votes):
     analysis = afib.analyze(simulate(rhythm="af", duration_s=120), "hurnanen2017", {"votes": votes})
-    assert ("one part" if votes == 1 else f"of {votes} voting") in analysis.reasons[0]
+    assert ("the one that votes" if votes == 1 else f"of {votes} voting") in analysis.reasons[0]
 
 
 def test_sign_and_unit_change_nothing():

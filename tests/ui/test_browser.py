@@ -135,7 +135,7 @@ def test_the_first_screen_holds_the_verdict_and_the_strip_and_dragging_measures(
 
 def test_a_reload_keeps_the_sample_and_its_settings_and_back_works(tab):
     tab.goto("/")
-    tab.get_by_role("button", name="Rapid AF").click()
+    tab.get_by_role("button", name="Rapid AF", exact=True).click()
     expect(tab.get_by_role("heading", name="Signs of atrial fibrillation")).to_be_visible()
     go(tab, "Preprocessing")
     tab.get_by_role("slider", name="Low cut").press("ArrowRight")
