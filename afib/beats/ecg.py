@@ -112,6 +112,11 @@ def clean(raw: Floats, fs: float, name: str, low_hz: float = 0.5, high_hz: float
     return filters.Filtered(result[None], fs, (name,), inverted)
 
 
+def missing(filtered: filters.Filtered) -> spans.Spans:
+    """Return the gaps and flat stretches of a lead."""
+    return spans.from_mask(np.isnan(filtered.data[0]), filtered.fs)
+
+
 def _blocks(x: Floats, fs: float) -> Floats:
     size = round(_BLOCK_S * fs)
     return x[: len(x) // size * size].reshape(-1, size)

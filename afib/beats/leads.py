@@ -8,7 +8,7 @@ import numpy as np
 from scipy import ndimage
 
 from afib.beats import impostors, quality
-from afib.beats.ecg import ODD_LIKENESS, EcgBeats
+from afib.beats.ecg import ODD_LIKENESS, EcgBeats, missing
 from afib.beats.qrs import HALF_QRS_S, REFRACTORY_S
 from afib.common import spans
 from afib.common.arrays import Floats, Ints, nearest
@@ -62,7 +62,7 @@ class _Voter:
 
     def __init__(self, found: EcgBeats, threshold: float) -> None:
         self.found, self.delay_s = found, 0.0
-        self.gaps = spans.from_mask(np.isnan(found.filtered.data[0]), found.filtered.fs)
+        self.gaps = missing(found.filtered)
         judged = quality.judge_ecg(found, self.gaps, threshold)
         self.beats, trusted, lengths_s = judged.beats, judged.beats.trusted, np.diff(found.times_s)
         if trusted.any() and impostors.is_synthetic(found, self.beats):

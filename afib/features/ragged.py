@@ -10,6 +10,11 @@ def only(values: Floats, kept: Mask) -> Floats:
     return np.where(kept, values, np.nan)
 
 
+def packed(values: Floats) -> Floats:
+    """Move each row's empty places to its end."""
+    return np.take_along_axis(values, np.argsort(np.isnan(values), kind="stable"), axis=1)
+
+
 def count(values: Floats) -> Ints:
     return values.shape[-1] - np.isnan(values).sum(axis=-1)
 

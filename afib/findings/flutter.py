@@ -39,9 +39,9 @@ _BLOCK = 256  # windows at once, which bounds the memory
 
 @dataclass(frozen=True, eq=False)
 class AtrialWaves:
-    """The search in each of `spans`: the likeliest period, the lead that shows it best, and the waves' `likeness`.
+    """The search in each of `spans`: the likeliest period, and the lead that shows it best.
 
-    `margin` is how far that likeness lies above what flutter needs.
+    `margin` is how far the waves' likeness lies above what flutter needs.
     """
 
     leads: Leads
@@ -49,7 +49,6 @@ class AtrialWaves:
     spans: Spans
     lead: Ints
     period_s: Floats
-    likeness: Floats
     margin: Floats
 
 
@@ -60,7 +59,7 @@ def search(leads: Leads, beats: Beats, strips: Spans, spoilt: Spans) -> AtrialWa
     visible = spans.to_mask(beats.readable, samples, fs) & ~spans.to_mask(spoilt, samples, fs)
     visible &= ~_marked(complexes * fs, samples)
     blocks = (where[at : at + _BLOCK] for at in range(0, len(where), _BLOCK))
-    lead, *found = np.hstack([np.empty((4, 0)), *(_best(leads, beats, visible, block) for block in blocks)])
+    lead, *found = np.hstack([np.empty((3, 0)), *(_best(leads, beats, visible, block) for block in blocks)])
     return AtrialWaves(leads, beats, where, lead.astype(int), *found)
 
 
@@ -101,7 +100,7 @@ def _marked(stretches: Floats, samples: int) -> Mask:
 
 
 def _best(leads: Leads, beats: Beats, visible: Mask, where: Spans) -> Floats:
-    """Return rows of each window's lead, period, likeness and margin."""
+    """Return rows of each window's lead, period and margin."""
     fs = leads.each[0].fs / _STEP
     places = np.round(where[:, :1] * fs).astype(int) + np.arange(round(WINDOW_S * fs))
     inside = places < np.minimum(where[:, 1:] * fs, len(visible))
@@ -112,7 +111,7 @@ def _best(leads: Leads, beats: Beats, visible: Mask, where: Spans) -> Floats:
     margin = likeness - _needed(beats, where)
     period, window = margin.argmax(axis=1), np.arange(len(where))
     lead = each[:, window, period].argmax(axis=0)
-    return np.array([lead, _PERIODS_S[period], likeness[window, period], np.maximum(margin[window, period], -1)])
+    return np.array([lead, _PERIODS_S[period], np.maximum(margin[window, period], -1)])
 
 
 def _likeness(x: Floats, visible: Mask, fs: float) -> Floats:

@@ -148,8 +148,7 @@ def _streams(
     offered = tuple(kind for kind in SIGNAL_NAMES if any(stream.signal == kind for stream in found))
     if not offered:
         check_evidence.refuse_foreign(tables)
-        if error := check_evidence.heart_rate_column(tables):
-            raise error
+        check_evidence.refuse_heart_rates(tables)
         raise AmbiguousFileError(
             "No accelerometer, gyroscope, ECG or interval column was recognised among "
             f"{identify_columns.listed(tables)}. Say which column is which (--column acc_z=NAME on the command line), "

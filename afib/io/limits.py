@@ -4,6 +4,8 @@ from afib.errors import AfibError
 
 MAX_BYTES = 1024 * 2**20  # all files of a recording, and again after unpacking
 MAX_FILES = 1000
+MAX_COLLECTION = 20_000  # files for Batch or the Lab
+MAX_GAP = 20  # grid points for each real sample, past which a time must be wrong
 MAX_COMPRESSION = 500  # unpacked over packed size; sensor data reaches about 20
 MAX_JSON_DEPTH = 32
 MAX_ANNOTATION_BYTES = 32 * 2**20  # a week of beats takes about 2 MB

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from afib.analysis import Judgement, Measurement
+from afib.beats.ecg import missing
 from afib.common import progress, spans
 from afib.common.arrays import Floats, ratio
 from afib.dsp import filters
@@ -91,7 +92,7 @@ def _measure(recording: Recording, settings: MeiSettings) -> Measurement:
     strips = ecg_beats.strips(recording)
     if settings.quality_guard and found.beats is not None:
         strips = ecg_beats.readable(strips, found.beats, _LEAST_TRUSTED)
-    unbroken = spans.covered(ecg_beats.missing(detected.filtered), beats.intervals) == 0
+    unbroken = spans.covered(missing(detected.filtered), beats.intervals) == 0
     rows, evidence, maps, kept = [], [], [], []
     for start_s, end_s in progress.track(strips, "Measuring strips", len(strips)):
         first, last = np.searchsorted(beats.times_s, (start_s, end_s))

@@ -6,7 +6,6 @@ from afib.analysis import Measurement
 from afib.beats import ecg, impostors, leads, quality
 from afib.common import spans
 from afib.common.spans import Spans
-from afib.dsp.filters import Filtered
 from afib.findings import flutter, pauses, rate, wide_fast
 from afib.findings.finding import spans_of
 from afib.recording import Beats, Recording
@@ -54,17 +53,12 @@ def find_beats(recording: Recording, settings: EcgSettings) -> leads.Leads:
     return leads.together(list(map(ecg.find_beats, filtered)), strips(recording), EcgSettings().least_contrast)
 
 
-def missing(filtered: Filtered) -> Spans:
-    """Return the gaps and flat stretches of a lead."""
-    return spans.from_mask(np.isnan(filtered.data[0]), filtered.fs)
-
-
 @cached("quality")
 def measure(recording: Recording, settings: EcgSettings) -> Measurement:
     """Find and judge the beats. The measurement has no features yet."""
     every = find_beats(recording.uncorrected, settings)
     found = every.beats.edited(recording.edits)
-    gaps = missing(found.filtered)
+    gaps = ecg.missing(found.filtered)
     judged = quality.judge_ecg(found, gaps, settings.least_contrast)
     main = found.filtered if every.beats.filtered is every.each[0] else every.each[0]
     steps = {"filter": main, "beats": found, "quality": judged}

@@ -7,12 +7,12 @@ from scipy import ndimage
 
 from afib.common.arrays import Floats
 from afib.features.ecg import p_wave
-from afib.features.ecg.between_beats import Atria
+from afib.features.ecg.between_beats import GROUP as F_GROUP
+from afib.features.ecg.between_beats import Atria, against_p, main_hz
 from afib.features.ecg.strips import Strips
 from afib.features.formula import Formula
 from afib.features.ragged import Sorted, at, highest, mean, median, only, place_of_highest
 
-_F_GROUP = "Fibrillatory waves"
 _USUAL_PR_S, _LONG_PR_S = (-0.26, -0.07), (-0.4, -0.2)
 _SLOPE_S, _STEP = 0.03, 2
 _FEWEST_SAMPLES = 4
@@ -68,11 +68,6 @@ def _twins(a: AllLeads) -> Floats:
     return 100 * median(only(pairs, a.each[0].strips.usual))
 
 
-def _after_long(a: AllLeads) -> Floats:
-    before_s = a.each[0].strips.before_s
-    return mean(only(a.likeness, before_s >= median(before_s)[:, None]))
-
-
 FORMULAS: tuple[Formula[AllLeads], ...] = (
     Formula("leads", "Leads", "Signal quality", "", lambda a: a.there.sum(axis=1)),
     Formula("leads_p", "P wave likeness, all leads", p_wave.GROUP, "%", lambda a: median(a.likeness)),
@@ -80,7 +75,8 @@ FORMULAS: tuple[Formula[AllLeads], ...] = (
             lambda a: Sorted(a.likeness).quantile(0.25)),
     Formula("leads_p_high", "P wave likeness, all leads, upper quartile", p_wave.GROUP, "%",
             lambda a: Sorted(a.likeness).quantile(0.75)),
-    Formula("leads_p_late", "P wave likeness, all leads, after long intervals", p_wave.GROUP, "%", _after_long),
+    Formula("leads_p_late", "P wave likeness, all leads, after long intervals", p_wave.GROUP, "%",
+            lambda a: p_wave.after_long(a.likeness, a.each[0].strips)),
     Formula("leads_p_early", "Likeness of an earlier P wave, all leads", p_wave.GROUP, "%",
             lambda a: median(p_wave.likeness(a.long_pr, a.each[0].strips.usual))),
     Formula("leads_p_twins", "P wave likeness with the most alike neighbour", p_wave.GROUP, "%", _twins),
@@ -88,12 +84,12 @@ FORMULAS: tuple[Formula[AllLeads], ...] = (
     Formula("leads_p_mean", "P wave likeness, mean of the leads", p_wave.GROUP, "%", lambda a: mean(a.own)),
     Formula("leads_p_height", "P wave size in the best lead", p_wave.GROUP, "%",
             lambda a: a.where_best((e.height + e.depth for e in a.each), a.own)),
-    Formula("leads_f_peak", "Peak's share of the waves between beats, in the best lead", _F_GROUP, "%",
+    Formula("leads_f_peak", "Peak's share of the waves between beats, in the best lead", F_GROUP, "%",
             lambda a: 100 * highest(a.power)),
-    Formula("leads_f_hz", "Their main frequency there", _F_GROUP, "Hz",
-            lambda a: a.where_best((e.hz[e.power.argmax(axis=1)] for e in a.each), a.power)),
-    Formula("leads_f_share", "Left over at 5–10 Hz, in the lead with most", _F_GROUP, "%",
+    Formula("leads_f_hz", "Their main frequency there", F_GROUP, "Hz",
+            lambda a: a.where_best(map(main_hz, a.each), a.power)),
+    Formula("leads_f_share", "Left over at 5–10 Hz, in the lead with most", F_GROUP, "%",
             lambda a: highest(a.of(e.shares[:, 2:4].sum(axis=1) for e in a.each))),
-    Formula("leads_f_against_p", "Waves between beats against the P wave, mean of the leads", _F_GROUP, "",
-            lambda a: mean(a.of(e.waves / (e.height + e.depth + 0.1) for e in a.each))),
+    Formula("leads_f_against_p", "Waves between beats against the P wave, mean of the leads", F_GROUP, "",
+            lambda a: mean(a.of(map(against_p, a.each)))),
 )  # fmt: skip

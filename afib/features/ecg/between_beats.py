@@ -17,7 +17,7 @@ from afib.features.formula import Formula
 from afib.features.ragged import Sorted, median, mirrored
 from afib.features.spectral import shannon_entropy
 
-_GROUP = "Fibrillatory waves"
+GROUP = "Fibrillatory waves"
 _TAKEN_S, _COMPLEX_END_S = (-0.06, 0.42), 0.08
 _WINDOW_S = 2.0
 _HANN_POWER = 0.375
@@ -68,6 +68,14 @@ class Atria(p_wave.PWave):
         self.stray = np.clip(smooth, -limit, limit)
 
 
+def main_hz(a: Atria) -> Floats:
+    return a.hz[a.power.argmax(axis=1)]
+
+
+def against_p(a: Atria) -> Floats:
+    return a.waves / (a.height + a.depth + _SMALLEST_P)
+
+
 def _period(a: Atria) -> Floats:
     """Return how well what is left repeats, at the best interval that a sinus node can have."""
     shortest, longest = (round(lag_s * a.strips.fs) for lag_s in _SINUS_S)
@@ -83,16 +91,15 @@ def _own_likeness(a: Atria) -> Floats:
 
 def _band(index: int, low_hz: float, high_hz: float) -> Formula[Atria]:
     label = f"Left over, {low_hz:g}–{high_hz:g} Hz"
-    return Formula(f"residual_{low_hz:g}", label, _GROUP, "%", lambda a: a.shares[:, index])
+    return Formula(f"residual_{low_hz:g}", label, GROUP, "%", lambda a: a.shares[:, index])
 
 
 FORMULAS: tuple[Formula[Atria], ...] = (
-    Formula("f_size", "Waves between beats", _GROUP, "%", lambda a: a.waves),
-    Formula("f_hz", "Their main frequency", _GROUP, "Hz", lambda a: a.hz[a.power.argmax(axis=1)]),
-    Formula("f_peak", "Their peak's share", _GROUP, "%", lambda a: 100 * a.power.max(axis=1) / a.power.sum(axis=1)),
-    Formula("f_entropy", "Their spectral entropy", _GROUP, "nats", lambda a: shannon_entropy(a.power)),
-    Formula("f_against_p", "Their size against the P wave", _GROUP, "",
-            lambda a: a.waves / (a.height + a.depth + _SMALLEST_P)),
+    Formula("f_size", "Waves between beats", GROUP, "%", lambda a: a.waves),
+    Formula("f_hz", "Their main frequency", GROUP, "Hz", main_hz),
+    Formula("f_peak", "Their peak's share", GROUP, "%", lambda a: 100 * a.power.max(axis=1) / a.power.sum(axis=1)),
+    Formula("f_entropy", "Their spectral entropy", GROUP, "nats", lambda a: shannon_entropy(a.power)),
+    Formula("f_against_p", "Their size against the P wave", GROUP, "", against_p),
     *(_band(index, *edges_hz) for index, edges_hz in enumerate(pairwise(_BANDS_HZ))),
     Formula("atrial_period", "Steadiness of waves between beats, at a sinus rate", p_wave.GROUP, "%", _period,
             "atrial_period"),

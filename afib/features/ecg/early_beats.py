@@ -8,7 +8,7 @@ from afib.beats.ecg import USUAL_LIKENESS
 from afib.common.arrays import Floats, Mask
 from afib.features.ecg.strips import Strips
 from afib.features.formula import Formula
-from afib.features.ragged import Sorted, count, highest, lowest, median, moving_median, only
+from afib.features.ragged import Sorted, count, highest, lowest, median, moving_median, only, packed
 
 GROUP = "Early beats and pauses"
 _FEWEST_PAIRS = 3
@@ -40,7 +40,7 @@ class EarlyBeats:
             "trusted": _Timing(strips, strips.trusted),
         }
         known = only(strips.rr_s, strips.trusted | ~strips.trusted.any(axis=1, keepdims=True))
-        self.known_s = np.take_along_axis(known, np.argsort(np.isnan(known), kind="stable"), axis=1)
+        self.known_s = packed(known)
         self.rates_bpm = 60 / moving_median(self.known_s, 5)
 
 

@@ -69,8 +69,9 @@ def _slope_clarity(p: PWave) -> Floats:
     return p.clarity(slopes, median(slopes.swapaxes(1, 2)))
 
 
-def _late_likeness(p: PWave) -> Floats:
-    return mean(only(p.likeness, p.strips.before_s >= median(p.strips.before_s)[:, None]))
+def after_long(likeness: Floats, strips: Strips) -> Floats:
+    """Return the mean likeness of the beats that follow the longer half of the intervals."""
+    return mean(only(likeness, strips.before_s >= median(strips.before_s)[:, None]))
 
 
 FORMULAS: tuple[Formula[PWave], ...] = (
@@ -86,5 +87,6 @@ FORMULAS: tuple[Formula[PWave], ...] = (
     Formula("p_likeness_mean", "P wave likeness, mean", GROUP, "%", lambda p: mean(p.likeness)),
     Formula("p_clarity", "P wave over scatter", GROUP, "", lambda p: p.clarity(p.each, p.wave)),
     Formula("p_slope_clarity", "P wave slope over scatter", GROUP, "", _slope_clarity),
-    Formula("p_late_likeness", "P wave likeness after long intervals", GROUP, "%", _late_likeness),
+    Formula("p_late_likeness", "P wave likeness after long intervals", GROUP, "%",
+            lambda p: after_long(p.likeness, p.strips)),
 )  # fmt: skip

@@ -5,7 +5,7 @@ import numpy as np
 from afib.beats.ecg import ODD_LIKENESS
 from afib.features.ecg.strips import Strips
 from afib.features.formula import Formula
-from afib.features.ragged import Sorted, count, highest, lowest, mean, median, only
+from afib.features.ragged import Sorted, count, highest, lowest, mean, median, only, packed
 
 _GROUP = "Beat-to-beat irregularity"
 _NEAR = 3.0  # percent
@@ -16,13 +16,13 @@ class UsualBeats:
 
     def __init__(self, strips: Strips) -> None:
         usual = strips.qrs_likeness >= np.minimum(ODD_LIKENESS, median(strips.qrs_likeness))[:, None]
-        self.strips, x = strips, 100 * np.log(strips.rr_s)
+        x = 100 * np.log(strips.rr_s)
         self.every = only(x, strips.trusted)
         self.x = only(x, strips.trusted & usual[:, :-1] & usual[:, 1:])
         self.ordered = Sorted(self.x)
-        packed = np.take_along_axis(self.x, np.argsort(np.isnan(self.x), kind="stable"), axis=1)
-        self.changes = Sorted(np.abs(np.diff(packed)))
-        self.bends = np.abs(np.diff(packed, 2))
+        in_a_row = packed(self.x)
+        self.changes = Sorted(np.abs(np.diff(in_a_row)))
+        self.bends = np.abs(np.diff(in_a_row, 2))
         self.off_centre = np.abs(self.x - self.ordered.median[:, None])
 
 

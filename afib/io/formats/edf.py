@@ -13,7 +13,7 @@ from afib.io.parsing.cell_values import time_of_day
 from afib.io.parsing.channels import Channel
 
 _OURS = ("ecg", "motion")
-_MOST_GAP, _ALWAYS_ALLOWED = 20, 10**7  # times the samples that are there; and samples
+_ALWAYS_ALLOWED = 10**7  # samples, gaps included
 
 
 def fits(content: bytes) -> bool:
@@ -74,7 +74,7 @@ def _with_gaps(name: str, found: list[Channel], onsets_s: Floats) -> list[Channe
         starts = np.round((onsets_s - onsets_s[0]) * channel.fs)
         if not (np.diff(starts) >= records.shape[1] - 1).all():
             raise AfibError(f"The data records of {quoted(name)} overlap in time. Export it again.")
-        if starts[-1] > max(_MOST_GAP * records.size, _ALWAYS_ALLOWED):
+        if starts[-1] > max(limits.MAX_GAP * records.size, _ALWAYS_ALLOWED):
             raise AfibError(f"{quoted(name)} is almost all gap. Split it at its long gaps, and give one part.")
         limits.check_shape(1, starts[-1] + sum(len(other.samples) for other in laid))
         samples = np.full(int(starts[-1]) + records.shape[1], np.nan, np.float32)

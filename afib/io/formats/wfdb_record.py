@@ -37,7 +37,6 @@ _FLAC = dict.fromkeys(("508", "516", "524"), 2 / limits.MAX_COMPRESSION)  # the 
 _RECORD_LINE = re.compile(r"[^\s/]+(?:/(\d{1,9}))?\s+(\d{1,9})(?:\s+(\d+\.?\d*)\S*)?(?:\s+(\d{1,30}))?(?:\s.*)?")
 _FORMAT = re.compile(r"(\d+)(?:x(\d{1,3}))?(?::\d{1,4})?(?:\+(\d{1,9}))?")
 _DEFAULT_RATE_HZ = 250.0  # the format's own default
-_MOST_GAP = 20  # times the samples that the segments hold
 
 
 class _Header(NamedTuple):
@@ -128,7 +127,7 @@ def _segments(record: Path, header: _Header, beside: Files) -> list[Channel]:
     """Lay the segments end to end. A signal that a segment lacks is a gap there."""
     lengths = [int(fields[1]) for fields in header.lines]
     held = sum(length for length, fields in zip(lengths, header.lines, strict=True) if fields[0] != "~")
-    if sum(lengths) > max(_MOST_GAP * held, 1e6):
+    if sum(lengths) > max(limits.MAX_GAP * held, 1e6):
         raise AfibError(f"{quoted(header.name)} is almost all gap. Give one of its segments.")
     joined: dict[tuple[str, int], Channel] = {}
     for fields, start, length in zip(header.lines, np.cumsum([0, *lengths]), lengths, strict=False):

@@ -80,9 +80,10 @@ def to_contents(name: str, frame: pd.DataFrame, head: Head) -> Contents:
     contents = Contents(simulated="simulated" in head.preamble.lower())
     table = Table(name, {}, fs=_stated_rate(head.preamble), named=head.names is not None)
     volts = _VOLTS.search(head.preamble)
-    if volts or re.search(r"\b(ecg|ekg)\b", head.preamble.lower()):
+    says_ecg = re.search(r"\b(ecg|ekg)\b", head.preamble.lower())
+    if volts or says_ecg:
         table.hint = "ecg"
-    if not re.search(r"\b(ecg|ekg)\b", head.preamble.lower()) and (foreign := vocabulary.foreign_in(head.preamble)):
+    if not says_ecg and (foreign := vocabulary.foreign_in(head.preamble)):
         table.hint, table.foreign = None, foreign
     if volts and not table.fs:
         table.fs = _translated_rate(head.preamble)

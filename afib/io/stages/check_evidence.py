@@ -4,7 +4,7 @@ import numpy as np
 from scipy import ndimage
 
 from afib.common.arrays import Floats, runs
-from afib.errors import AfibError, AmbiguousFileError, quoted
+from afib.errors import AmbiguousFileError, quoted
 from afib.io import vocabulary
 from afib.io.contents import Table
 from afib.io.files import stem
@@ -122,16 +122,15 @@ def _coarse_steps(recording: Recording) -> list[str]:
     ]
 
 
-def heart_rate_column(tables: list[Table]) -> AfibError | None:
+def refuse_heart_rates(tables: list[Table]) -> None:
     """Explain why a column that is named as a heart rate is of no use, going by its values."""
     for table in tables:
         for name, values in table.columns.items():
             if vocabulary.parse(name).role == "bpm":
                 if guess_columns.is_heart_rate(values):
-                    return guess_columns.heart_rate_error(named=True)
-                return AmbiguousFileError(
+                    raise guess_columns.heart_rate_error(named=True)
+                raise AmbiguousFileError(
                     f"{quoted(name)} is named like a heart rate, but its values, around {np.nanmedian(values):.4g}, "
                     f"are no heart rate. They look like a raw wave, such as a pulse wave (PPG). "
-                    f" {_ANALYSED}. Export its pulse intervals instead."
+                    f"{_ANALYSED}. Export its pulse intervals instead."
                 )
-    return None

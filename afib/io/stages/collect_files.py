@@ -13,8 +13,6 @@ from afib.io.files import WFDB_SUFFIXES, Files
 from afib.io.formats import apple_health
 from afib.io.stages import decompress
 
-MAX_FILES = 20_000
-
 
 class Collection(ABC):
     """Files by relative name. Only names in `names` are ever read, so none can lead outside."""
@@ -106,11 +104,13 @@ class Uploaded(Collection):
     def __init__(self, files: Mapping[str, bytes]) -> None:
         name, content = next(iter(files.items()), ("", b""))
         lone = len(files) == 1 and decompress.is_archive(name, content)
-        self._files = decompress.unzip(name, content, MAX_FILES) if lone else dict(files)
+        self._files = decompress.unzip(name, content, limits.MAX_COLLECTION) if lone else dict(files)
         for name, content in files.items():
             if not lone and decompress.is_archive(name, content) and b"apple_health_export/" in content[:200]:
                 del self._files[name]
-                self._files |= {f"{name}/{own}": ecg for own, ecg in decompress.unzip(name, content, MAX_FILES).items()}
+                self._files |= {
+                    f"{name}/{own}": ecg for own, ecg in decompress.unzip(name, content, limits.MAX_COLLECTION).items()
+                }
         self.names = {name: len(self._files[name]) for name in sorted(self._files) if not file_tools.is_clutter(name)}
 
     def _content(self, name: str) -> bytes:

@@ -13,7 +13,6 @@ from afib.io.files import Files, distinct, is_clutter, suffix
 from afib.io.formats import apple_health
 
 _ALWAYS_ALLOWED, _CHUNK = 2**24, 2**20  # bytes
-_MOST_LISTED = 20_000
 
 
 def is_archive(name: str, content: bytes) -> bool:
@@ -25,7 +24,7 @@ def is_archive(name: str, content: bytes) -> bool:
 def open_archive(name: str, content: bytes, max_files: int = limits.MAX_FILES) -> zipfile.ZipFile:
     """Open a zip, refusing one that would unpack past the limits. It lists only the members that are needed."""
     # Counting directory entries first keeps a zip of a million members from being listed at all.
-    limits.check_files(content.count(b"PK\x01\x02") // 2, _MOST_LISTED)
+    limits.check_files(content.count(b"PK\x01\x02") // 2, limits.MAX_COLLECTION)
     try:
         archive = zipfile.ZipFile(io.BytesIO(content))
     except Exception:  # zipfile raises half a dozen kinds on damaged input

@@ -4,7 +4,7 @@ import numpy as np
 
 from afib.common.arrays import Floats, Mask
 from afib.errors import AfibError, quoted
-from afib.io.stages import guess_columns
+from afib.io.stages import guess_columns, mend_clocks
 
 _SLACK_S = 3.0  # how far a phone's stamps may run ahead of the intervals before beats must be missing
 _SETTLING = 16  # beats
@@ -78,8 +78,6 @@ def _unheld(lengths: Floats, stamps_s: Floats) -> tuple[np.ndarray, np.ndarray]:
 
 def _with_gaps(lengths: Floats, trusted: Mask, stamps_s: Floats) -> tuple[Floats, Mask]:
     """Insert an untrusted interval wherever the stamps move on and the intervals never catch up."""
-    lag = np.pad(stamps_s - np.cumsum(lengths), (0, _SETTLING - 1), "edge")
-    # Packets arrive late and in bursts, so only the smallest lag of the next few beats is real.
-    settled = np.lib.stride_tricks.sliding_window_view(lag, _SETTLING).min(axis=1)
-    jumps = np.flatnonzero(np.diff(settled) > _SLACK_S)
-    return np.insert(lengths, jumps + 1, np.diff(settled)[jumps]), np.insert(trusted, jumps + 1, False)
+    delays_s = mend_clocks.lasting_delays(stamps_s - np.cumsum(lengths), _SETTLING)
+    jumps = np.flatnonzero(delays_s > _SLACK_S)
+    return np.insert(lengths, jumps + 1, delays_s[jumps]), np.insert(trusted, jumps + 1, False)

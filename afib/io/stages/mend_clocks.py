@@ -110,11 +110,14 @@ def _spread(times_s: Floats) -> Floats:
     return np.repeat(start, counts) + place * np.repeat(step, counts)
 
 
+def lasting_delays(lag: Floats, rows: int) -> Floats:
+    """Return how much the lag grows at each row. Packets come late and in bursts, so it must last for `rows`."""
+    return np.diff(np.lib.stride_tricks.sliding_window_view(np.pad(lag, (0, rows - 1), "edge"), rows).min(axis=1))
+
+
 def _packet_times(stamps: Floats, tick: float) -> Floats:
     """Put packets of one size on an even beat. One that is late is caught up on; one that is lost leaves its place."""
-    lag = np.pad(stamps - tick * np.arange(len(stamps)), (0, _CATCHING_UP - 1), "edge")
-    settled = np.lib.stride_tricks.sliding_window_view(lag, _CATCHING_UP).min(axis=1)
-    lost = np.maximum(np.round(np.diff(settled) / tick), 0)
+    lost = np.maximum(np.round(lasting_delays(stamps - tick * np.arange(len(stamps)), _CATCHING_UP) / tick), 0)
     places = np.r_[0, np.cumsum(1 + lost)]
     return stamps[0] + places * np.polyfit(places, stamps - stamps[0], 1)[0]
 

@@ -16,7 +16,6 @@ from afib.recording import Recording
 
 MIN_RATE_HZ = {"acc": 40.0, "gyro": 40.0, "ecg": 90.0}
 _KIND_NAMES = {"acc": "accelerometer", "gyro": "gyroscope", "ecg": "ECG"}
-_MOST_GAP = 20  # grid points for each real sample, past which a timestamp must be wrong
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,7 +142,7 @@ def _on_grid(sensors: list[_Timed], fs: float) -> Floats:
     if end_s <= start_s:
         raise AfibError("The sensors' times do not overlap. Give the files of one recording only.")
     samples = (end_s - start_s) * fs
-    if samples > max(_MOST_GAP * max(map(len, clocks)), 1e6):
+    if samples > max(limits.MAX_GAP * max(map(len, clocks)), 1e6):
         jump_s = max(np.diff(clock).max() for clock in clocks)
         raise AfibError(
             f"The time column jumps by {jump_s:,.0f} s, so the recording would be almost all gap. "
