@@ -19,6 +19,13 @@ class SeveralRecordingsError(AmbiguousFileError):
     """The file holds several ECGs. `columns` names them, and the user must choose one."""
 
 
+def require_type(value: object, types: type | tuple[type, ...], argument: str, expected: str) -> None:
+    """Refuse an argument of a public function that has the wrong type. `expected` says in words what to pass."""
+    if not isinstance(value, types):
+        actual = "None" if value is None else f"a value of type {type(value).__name__}"
+        raise AfibError(f"`{argument}` cannot be {actual}. Pass {expected}.")
+
+
 def quoted(text: object, limit: int = 60) -> str:
     """Return a value from a file, made short and printable, for use in a message."""
     clean = "".join(letter if letter.isprintable() else "?" for letter in str(text)[: limit + 1])
