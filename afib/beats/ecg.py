@@ -1,41 +1,81 @@
-"""R peaks by Pan and Tompkins's detector (from sleepecg), made safe for real files.
+"""Filter one ECG lead, find its R peaks, and measure how clear each is.
 
-The bare detector looks only for upward peaks, sets its thresholds from the first two seconds, and must be given
-finite samples. Here it gets an upright, levelled signal, one gap-free piece at a time, after a typical lead-in.
+Both steps work on one gap-free piece at a time, so that nothing leaks across a gap and the memory is bounded.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage, signal
 
-from afib.beats import qrs
-from afib.beats.qrs import HALF_QRS_S, REFRACTORY_S
+from afib.beats import pan_tompkins, qrs
+from afib.beats.qrs import QRS, TINY_SLOPE
+from afib.beats.wide_beats import find_wide_beats
 from afib.common import progress, spans
 from afib.common.arrays import SD_A_MEDIAN, Floats, Ints, runs
 from afib.common.edits import Edits, carried
 from afib.dsp import artefacts, filters
 from afib.dsp.windows import row_medians, windows
 
-RATE_HZ = 200.0
-USUAL_LIKENESS, ODD_LIKENESS = 0.9, 0.85  # a beat's correlation with the median one
-_PIECE_S, _MARGIN_S = 300.0, 5.0
-_SHORTEST_S = 3.0
-_MAINS_HZ, _NOTCH_QUALITY = (50, 60), 15
-_POLARITY_PIECES = 8
-_BLOCK_S, _BLOCKS_AROUND = 2.0, 9  # a block is long enough to hold a beat
-_DETECTOR_HZ = (3, 45)
-_QUIETEST = 0.2  # of the typical size: a quieter stretch is not lifted further, or its noise would become beats
-_LOUDEST = 1.2  # of the usual size, above which an artefact is turned down
-_LOUD_S, _LOUD_EDGE_S = 0.25, 0.12
-_AFTER_LEAD_IN_S = 0.4
-_FAINTEST = 0.13  # of the steepest thing in a usual block
-_BACKGROUND_S, _NEARBY_S = 0.6, 0.4  # to each side of a beat
-_COMPLEX_S = (-0.11, 0.15)
-_MOST_CONTRAST = 1000.0
+# A beat whose correlation with the median beat reaches this is typical.
+# Origin: set on `mitdb` and the even-numbered `cinc2017` strips.
+USUAL_LIKENESS = 0.9
+# A beat whose correlation with the median beat is below this is atypical.
+# Origin: set on `mitdb` and the even-numbered `cinc2017` strips.
+ODD_LIKENESS = 0.85
+
+
+@dataclass(frozen=True)
+class EcgFilterParameters:
+    """How a lead is resampled, cut into pieces and filtered."""
+
+    # The sampling rate of all later steps. Origin: chosen by hand, not tuned.
+    rate_hz: float = 200.0
+    # The order of the Butterworth filter against drift. Origin: chosen by hand, not tuned.
+    high_pass_order: int = 2
+    # The order of the Butterworth filter against muscle noise. Origin: chosen by hand, not tuned.
+    low_pass_order: int = 4
+    # The frequencies that are notched out. Origin: the two mains frequencies in use.
+    mains_hz: tuple[float, ...] = (50, 60)
+    # A notch's frequency over its width. Origin: chosen by hand, not tuned.
+    notch_quality: float = 15
+    # A gap-free stretch shorter than this becomes part of the gap. Origin: chosen by hand, not tuned.
+    min_piece_s: float = 3.0
+    # A longer stretch than this is cut into equal pieces, each with its median beat. Origin: chosen by hand, not tuned.
+    max_piece_s: float = 300.0
+    # A piece is processed with this much of its neighbours, in which the filters settle. Origin: numerical.
+    piece_margin_s: float = 5.0
+    # The polarity is judged on at most this many pieces. Origin: numerical, for speed.
+    max_polarity_pieces: int = 8
+
+
+ECG_FILTER = EcgFilterParameters()
+
+
+@dataclass(frozen=True)
+class BeatClarityParameters:
+    """How a beat's contrast and disturbance are measured."""
+
+    # The background is the signal within this time to each side of a beat.
+    # Origin: set on `mitdb` and the even-numbered `cinc2017` strips.
+    background_s: float = 0.6
+    # Its median is taken on one sample in this many. Origin: numerical, for speed.
+    background_step_samples: int = 3
+    # The contrast of a beat on a background without noise. Origin: numerical.
+    max_contrast: float = 1000.0
+    # A disturbance is looked for within this time to each side of a beat.
+    # Origin: set on `mitdb` and the even-numbered `cinc2017` strips.
+    disturbance_s: float = 0.4
+    # The part around each R peak that is the beat itself, and no disturbance.
+    # Origin: set on `mitdb` and the even-numbered `cinc2017` strips.
+    complex_s: tuple[float, float] = (-0.11, 0.15)
+
+
+BEAT_CLARITY = BeatClarityParameters()
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,11 +85,11 @@ class EcgBeats:
     Attributes
     ----------
     contrast
-        Each QRS complex's steepness over that of the signal around it. Noise reaches about 3.
+        Each QRS complex's slope over that of the signal around it. Noise reaches about 3.
     likeness
         Each beat's correlation with the median beat of its five minutes.
     disturbance
-        The steepest thing near each beat that is no beat, relative to a typical QRS complex.
+        The largest slope near each beat that belongs to no beat, over the slope of the complexes nearby.
     """
 
     filtered: filters.Filtered
@@ -59,57 +99,84 @@ class EcgBeats:
     disturbance: Floats
 
     def edited(self, edits: Edits) -> "EcgBeats":
-        """Apply excluded stretches, and beats added or removed by hand. An added one is taken to be usual and clear."""
-        times_s, source = edits.apply(self.times_s)
-        filtered, excluded = self.filtered, np.sort(spans.of(edits.excluded_s))
-        if len(excluded):
-            gone = spans.to_mask(excluded, filtered.data.shape[1], filtered.fs)
-            filtered, kept = (
-                replace(filtered, data=np.where(gone, np.nan, filtered.data)),
-                ~spans.contain(excluded, times_s),
-            )
-            times_s, source = times_s[kept], source[kept]
-        measures = ((self.contrast, self.contrast.max(initial=0)), (self.likeness, 1.0), (self.disturbance, 0.0))
-        return EcgBeats(filtered, times_s, *(carried(values, source, added) for values, added in measures))
+        """Apply excluded stretches, and beats added or removed by hand. An added beat counts as typical and clear."""
+        times_s, source_indices = edits.apply(self.times_s)
+        filtered = self.filtered
+        excluded_spans = np.sort(spans.of(edits.excluded_s))
+        if len(excluded_spans):
+            is_excluded = spans.to_mask(excluded_spans, filtered.data.shape[1], filtered.fs)
+            filtered = replace(filtered, data=np.where(is_excluded, np.nan, filtered.data))
+            is_included_beat = ~spans.contain(excluded_spans, times_s)
+            times_s, source_indices = times_s[is_included_beat], source_indices[is_included_beat]
+        return EcgBeats(
+            filtered,
+            times_s,
+            carried(self.contrast, source_indices, self.contrast.max(initial=0)),
+            carried(self.likeness, source_indices, 1.0),
+            carried(self.disturbance, source_indices, 0.0),
+        )
+
+
+class _Piece(NamedTuple):
+    """The samples of a gap-free piece, with its margins and without."""
+
+    padded: slice
+    core: slice
+
+
+class _Peaks(NamedTuple):
+    """R peaks at fractional sample positions, with the measures of `EcgBeats`."""
+
+    positions: Floats
+    contrast: Floats
+    template_correlation: Floats
+    disturbance: Floats
+
+
+_NO_PEAKS = _Peaks(np.empty(0), np.empty(0), np.empty(0), np.empty(0))
+
+
+def _split_into_pieces(x: Floats, fs: float) -> Iterator[_Piece]:
+    margin_samples = round(ECG_FILTER.piece_margin_s * fs)
+    for run_start, run_end in runs(np.isfinite(x)):
+        if run_end - run_start < ECG_FILTER.min_piece_s * fs:
+            continue
+        piece_count = int(np.ceil((run_end - run_start) / fs / ECG_FILTER.max_piece_s))
+        for start, end in pairwise(np.linspace(run_start, run_end, piece_count + 1).astype(int)):
+            padded = slice(max(start - margin_samples, run_start), min(end + margin_samples, run_end))
+            yield _Piece(padded, slice(start, end))
 
 
 @lru_cache(maxsize=16)
-def _cleaner(fs: float, low_hz: float, high_hz: float) -> filters.ZeroPhase:
-    hum = [np.concatenate(signal.iirnotch(hz, _NOTCH_QUALITY, fs)) for hz in _MAINS_HZ]
-    high, low = signal.butter(2, low_hz, "high", fs=fs, output="sos"), signal.butter(4, high_hz, fs=fs, output="sos")
-    return filters.ZeroPhase(np.vstack((high, low, *hum)), padding=round(fs))
-
-
-def _pieces(x: Floats, fs: float) -> Iterator[tuple[slice, slice]]:
-    """Cut the gap-free stretches into pieces. Yields each piece with margins, and without."""
-    margin = round(_MARGIN_S * fs)
-    for start, end in runs(np.isfinite(x)):
-        if end - start >= _SHORTEST_S * fs:
-            edges = np.linspace(start, end, int(np.ceil((end - start) / fs / _PIECE_S)) + 1).astype(int)
-            for first, last in pairwise(edges):
-                yield slice(max(first - margin, start), min(last + margin, end)), slice(first, last)
+def _design_filter(fs: float, low_hz: float, high_hz: float) -> filters.ZeroPhase:
+    high_pass = signal.butter(ECG_FILTER.high_pass_order, low_hz, "high", fs=fs, output="sos")
+    low_pass = signal.butter(ECG_FILTER.low_pass_order, high_hz, fs=fs, output="sos")
+    notches = [np.concatenate(signal.iirnotch(hz, ECG_FILTER.notch_quality, fs)) for hz in ECG_FILTER.mains_hz]
+    return filters.ZeroPhase(np.vstack((high_pass, low_pass, *notches)), padding=round(fs))
 
 
 def clean(raw: Floats, fs: float, name: str, low_hz: float = 0.5, high_hz: float = 40.0) -> filters.Filtered:
-    """Resample a lead, remove drift, hum and hiss, and turn it so that the QRS complexes point up."""
-    x, fs = filters.resample(artefacts.without_flat(raw, fs), fs, RATE_HZ)
-    result = np.full(len(x), np.nan, np.float32)
-    pieces = list(_pieces(x, fs))
-    sampled = [own for _, own in pieces[:: len(pieces) // _POLARITY_PIECES + 1]]
+    """Resample a lead, remove drift, mains hum and muscle noise, and turn it so that the QRS complexes point up."""
+    x, fs = filters.resample(artefacts.without_flat(raw, fs), fs, ECG_FILTER.rate_hz)
+    filtered = np.full(len(x), np.nan, np.float32)
+    pieces = list(_split_into_pieces(x, fs))
+    polarity_pieces = pieces[:: len(pieces) // ECG_FILTER.max_polarity_pieces + 1]
 
-    def filtered(piece: tuple[slice, slice]) -> Floats:
-        """Fill the piece in. If it is one of the sample, return how far each block leans upwards."""
-        wide, own = piece
-        whole = _cleaner(fs, low_hz, high_hz)(x[wide].astype(float))
-        result[own] = whole[own.start - wide.start : own.stop - wide.start]
-        blocks = _blocks(qrs.steep(result[own], fs), fs) if own in sampled else np.empty((0, 1))
+    def filter_piece(piece: _Piece) -> Floats:
+        """Fill the piece in. If it has a say in the polarity, return how much further each block goes up than down."""
+        padded, core = piece
+        with_margins = _design_filter(fs, low_hz, high_hz)(x[padded].astype(float))
+        filtered[core] = with_margins[core.start - padded.start : core.stop - padded.start]
+        if piece not in polarity_pieces:
+            return np.empty(0)
+        blocks = pan_tompkins.split_into_blocks(qrs.steep(filtered[core], fs), fs)
         return blocks.max(axis=1) + blocks.min(axis=1)
 
-    leans = progress.in_threads(filtered, pieces, "Filtering")
-    inverted = bool(pieces and np.median(np.concatenate(leans)) < 0)
-    if inverted:
-        np.negative(result, out=result)
-    return filters.Filtered(result[None], fs, (name,), inverted)
+    asymmetries = progress.in_threads(filter_piece, pieces, "Filtering")
+    is_inverted = bool(pieces and np.median(np.concatenate(asymmetries)) < 0)
+    if is_inverted:
+        np.negative(filtered, out=filtered)
+    return filters.Filtered(filtered[None], fs, (name,), is_inverted)
 
 
 def missing(filtered: filters.Filtered) -> spans.Spans:
@@ -117,73 +184,57 @@ def missing(filtered: filters.Filtered) -> spans.Spans:
     return spans.from_mask(np.isnan(filtered.data[0]), filtered.fs)
 
 
-def _blocks(x: Floats, fs: float) -> Floats:
-    size = round(_BLOCK_S * fs)
-    return x[: len(x) // size * size].reshape(-1, size)
-
-
 def find_beats(filtered: filters.Filtered) -> EcgBeats:
     """Find the R peaks of a lead that `clean` has prepared."""
     x, fs = filtered.data[0], filtered.fs
 
-    def found(piece: tuple[slice, slice]) -> Floats:
-        wide, own = piece
-        beats = _find_in_piece(x[wide].astype(float), fs)
-        beats[0] += wide.start
-        return beats[:, (beats[0] >= own.start) & (beats[0] < own.stop)]
+    def find_in_piece(piece: _Piece) -> _Peaks:
+        peaks = _find_peaks(x[piece.padded].astype(float), fs)
+        peaks = peaks._replace(positions=peaks.positions + piece.padded.start)
+        is_in_core = (peaks.positions >= piece.core.start) & (peaks.positions < piece.core.stop)
+        return _Peaks(*(values[is_in_core] for values in peaks))
 
-    places, *measures = np.hstack(
-        [np.empty((4, 0)), *progress.in_threads(found, list(_pieces(x, fs)), "Finding beats")]
-    )
-    apart = np.diff(places, prepend=-np.inf) > REFRACTORY_S / 2 * fs  # a beat on a seam is found from both sides
-    return EcgBeats(filtered, places[apart] / fs, *(measure[apart] for measure in measures))
+    peaks_by_piece = progress.in_threads(find_in_piece, list(_split_into_pieces(x, fs)), "Finding beats")
+    positions, *measures = map(np.concatenate, zip(_NO_PEAKS, *peaks_by_piece, strict=True))
+    # A beat on the seam of two pieces can be found in both.
+    is_distinct = np.diff(positions, prepend=-np.inf) > QRS.refractory_s / 2 * fs
+    return EcgBeats(filtered, positions[is_distinct] / fs, *(values[is_distinct] for values in measures))
 
 
-def _find_in_piece(x: Floats, fs: float) -> Floats:
-    """Return rows of the beats' places in samples, their contrast, likeness and disturbance."""
-    steep = qrs.steep(x, fs)
-    size = np.abs(steep)
-    peaks = qrs.without_t_waves(x, _pan_tompkins(x, size, fs), fs)
+def _find_peaks(x: Floats, fs: float) -> _Peaks:
+    """Detect, correct and measure the R peaks of a gap-free signal."""
+    qrs_band = qrs.steep(x, fs)
+    slope = np.abs(qrs_band)
+    peaks = qrs.drop_t_waves(x, pan_tompkins.find_candidate_peaks(x, slope, fs), fs)
     if len(peaks) < 2:
-        return np.empty((4, 0))
-    peaks, shift, likeness = qrs.aligned(x, steep, peaks, fs)
-    peaks, first = np.unique(peaks, return_index=True)
-    shift, likeness = shift[first], likeness[first]
-    kept = qrs.plausible(peaks / fs, qrs.heights(size, peaks, fs), likeness)
-    wide = qrs.wide_beats(x, peaks[kept], fs)
-    places = np.searchsorted(peaks[kept], wide)
-    peaks = np.insert(peaks[kept], places, wide)
-    shift, likeness = np.insert(shift[kept], places, 0), np.insert(likeness[kept], places, 0)
-    height = qrs.heights(size, peaks, fs)
-    background = SD_A_MEDIAN * row_medians(windows(size, peaks, -_BACKGROUND_S, _BACKGROUND_S, fs)[:, ::3])
-    contrast = height / np.maximum(background, height / _MOST_CONTRAST + 1e-30)
-    size[windows(np.arange(len(x)), peaks, *_COMPLEX_S, fs)] = 0
-    usual = np.maximum(ndimage.median_filter(height, qrs.NEIGHBOURS, mode="mirror"), 1e-30)
-    disturbance = windows(size, peaks, -_NEARBY_S, _NEARBY_S, fs).max(axis=1) / usual
-    return np.array([peaks + shift, contrast, likeness, disturbance])
+        return _NO_PEAKS
+    peaks, offsets, template_correlation = qrs.align_peaks(x, qrs_band, peaks, fs)
+    peaks, distinct = np.unique(peaks, return_index=True)
+    offsets, template_correlation = offsets[distinct], template_correlation[distinct]
+    plausible = qrs.select_plausible_peaks(peaks / fs, qrs.heights(slope, peaks, fs), template_correlation)
+    peaks, offsets, template_correlation = peaks[plausible], offsets[plausible], template_correlation[plausible]
+
+    wide_peaks = find_wide_beats(x, peaks, fs)
+    insert_at = np.searchsorted(peaks, wide_peaks)
+    peaks = np.insert(peaks, insert_at, wide_peaks)
+    offsets = np.insert(offsets, insert_at, 0)
+    template_correlation = np.insert(template_correlation, insert_at, 0)
+
+    qrs_slopes = qrs.heights(slope, peaks, fs)
+    contrast = _measure_contrast(slope, peaks, qrs_slopes, fs)
+    disturbance = _measure_disturbance(slope, peaks, qrs_slopes, fs)
+    return _Peaks(peaks + offsets, contrast, template_correlation, disturbance)
 
 
-def _pan_tompkins(x: Floats, size: Floats, fs: float) -> Ints:
-    from sleepecg import detect_heartbeats
+def _measure_contrast(slope: Floats, peaks: Ints, qrs_slopes: Floats, fs: float) -> Floats:
+    background = windows(slope, peaks, -BEAT_CLARITY.background_s, BEAT_CLARITY.background_s, fs)
+    background_sd = SD_A_MEDIAN * row_medians(background[:, :: BEAT_CLARITY.background_step_samples])
+    return qrs_slopes / np.maximum(background_sd, qrs_slopes / BEAT_CLARITY.max_contrast + TINY_SLOPE)
 
-    heights = _blocks(size, fs).max(axis=1)
-    typical = np.median(heights)
-    if not typical > 0:
-        return np.empty(0, int)
-    # Follow slow changes of size, and turn artefacts down, so that neither throws the thresholds off.
-    centres = (np.arange(len(heights)) + 0.5) * _BLOCK_S * fs
-    around = np.maximum(ndimage.median_filter(heights, _BLOCKS_AROUND, mode="mirror"), _QUIETEST * typical)
-    usual = np.interp(np.arange(len(x)), centres, around)
-    loud = filters.moving_mean(ndimage.maximum_filter1d(size, filters.odd_samples(_LOUD_S, fs)), fs, _LOUD_EDGE_S)
-    levelled = filters.band_pass(x, fs, *_DETECTOR_HZ) / np.maximum(usual, loud / _LOUDEST)
-    lead_in = _blocks(levelled, fs)[np.abs(heights - typical).argmin()]
-    lead_in = np.r_[lead_in * signal.windows.tukey(len(lead_in), 0.1), np.zeros(round(_AFTER_LEAD_IN_S * fs))]
-    # A ventricular beat often points the other way, so both ways are searched.
-    peaks = np.concatenate([detect_heartbeats(sign * np.r_[lead_in, levelled], fs) for sign in (1, -1)]) - len(lead_in)
-    peaks = np.unique(peaks[peaks >= 0])
-    # The detector takes the first wave that is large enough, which can be a tall P wave: look ahead for the steepest.
-    ahead = windows(size, peaks, -HALF_QRS_S, REFRACTORY_S, fs).argmax(axis=1) - round(HALF_QRS_S * fs)
-    peaks = np.unique(np.clip(peaks + ahead, 0, len(x) - 1))
-    # When a beat is overdue the detector lowers its threshold, and at a slow rate it then takes every P and T wave.
-    # They can outnumber the complexes, so they are measured against the seconds around them, not against each other.
-    return peaks[size[peaks] > _FAINTEST * np.minimum(usual[peaks], typical)]
+
+def _measure_disturbance(slope: Floats, peaks: Ints, qrs_slopes: Floats, fs: float) -> Floats:
+    local_qrs_slopes = ndimage.median_filter(qrs_slopes, QRS.local_beats, mode="mirror")
+    between_beats = slope.copy()
+    between_beats[windows(np.arange(len(slope)), peaks, *BEAT_CLARITY.complex_s, fs)] = 0
+    nearby = windows(between_beats, peaks, -BEAT_CLARITY.disturbance_s, BEAT_CLARITY.disturbance_s, fs)
+    return nearby.max(axis=1) / np.maximum(local_qrs_slopes, TINY_SLOPE)

@@ -1,4 +1,6 @@
-"""Correct a detector's peaks: line them up, drop those that are no QRS complex, and add missed wide ones."""
+"""Correct a detector's peaks: align them with the median complex, and drop those that are no QRS complex."""
+
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import ndimage
@@ -7,114 +9,175 @@ from afib.common.arrays import Floats, Ints
 from afib.dsp import filters
 from afib.dsp.windows import correlation, row_medians, windows
 
-REFRACTORY_S = 0.2
-HALF_QRS_S = 0.08
-STEEP_HZ = (7, 30)  # the band in which the QRS complex outweighs the P and T waves
-COMPARED_S = (-0.1, 0.14)  # the part of a beat whose likeness counts
-NEIGHBOURS = 15  # beats that give the usual size
-_GAPS_AROUND = 11  # intervals that give the usual length
+# The band in which the QRS complex outweighs the P and T waves. A signal's magnitude in it is called its slope.
+# Origin: set on `mitdb` and the even-numbered `cinc2017` strips.
+STEEP_HZ = (7, 30)
+# The part of a beat, from its R peak, that is correlated with the median beat.
+# Origin: set on `mitdb` and the even-numbered `cinc2017` strips.
+COMPARED_S = (-0.1, 0.14)
+# These keep a divisor from being zero. Origin: numerical.
+TINY_SLOPE = 1e-30
+_TINY_CURVATURE = 1e-60
 
-_CORNER_S = 0.01
-_LATEST_T_S = 0.38
-_ROUND = 0.3  # of the complex's sharpness
 
-_REACH_S = 0.1  # how far a peak may move
-_SAME_SHAPE = 0.5  # the likeness from which the median complex is a guide
+@dataclass(frozen=True)
+class QrsParameters:
+    """The extent of a QRS complex, and how a peak is aligned with the median one."""
 
-_TALL_PERCENTILE = 65  # most peaks above it are complexes, even if some T waves were taken too
-_FAINT, _FAINT_IF_ALIKE, _ALIKE = 0.3, 0.15, 0.8
-_BESIDE_S, _LOPSIDED = 0.36, 0.45
-_UNNOTICED = 1.15  # usual intervals that the two around an artefact make
-_LESS_ALIKE = 0.2
+    # No beat follows another sooner than this. Origin: physiology, the refractory period of the ventricles.
+    refractory_s: float = 0.2
+    # A complex lies within this time to each side of its peak. Origin: physiology; a wide one lasts about 160 ms.
+    half_width_s: float = 0.08
+    # The local slope of the complexes is taken over this many beats.
+    # Origin: set on `mitdb` and the even-numbered `cinc2017` strips.
+    local_beats: int = 15
+    # The local RR interval is the median of this many. Origin: set on `mitdb` and the even-numbered `cinc2017` strips.
+    local_intervals: int = 11
+    # How far alignment may move a peak. Origin: set on `mitdb` and the even-numbered `cinc2017` strips.
+    max_shift_s: float = 0.1
+    # The template correlation above which the median complex places a peak.
+    # Origin: set on `mitdb` and the even-numbered `cinc2017` strips.
+    min_alignment_correlation: float = 0.5
 
-_WIDE_HZ = (2.5, 12)
-_T_WAVE_S = (0.2, 0.4)
-_CLEARANCE_S = 0.28  # from the beats on either side
-_OVERDUE = 1.4  # usual intervals
-_ROOMY_S = 1.4  # an interval this long may hide a beat, even where all are as long
-_OF_COMPLEX, _OF_T_WAVE, _OF_BASELINE = 0.5, 2, 3  # the least size of a wide beat
+
+QRS = QrsParameters()
+
+
+@dataclass(frozen=True)
+class FalsePeakParameters:
+    """When a peak is a P wave, a T wave or an artefact."""
+
+    # Sharpness is the second difference over this step. Origin: set on `mitdb` and the even-numbered `cinc2017` strips.
+    sharpness_step_s: float = 0.01
+    # The longest time from a complex to a peak that may be its T wave.
+    # Origin: set on `mitdb` and the even-numbered `cinc2017` strips.
+    max_t_wave_delay_s: float = 0.38
+    # A peak with less than this fraction of that complex's sharpness is its T wave.
+    # Origin: set on `mitdb` and the even-numbered `cinc2017` strips.
+    min_sharpness_fraction: float = 0.3
+    # The percentile of nearby peaks' slopes that stands for the QRS slope. Most peaks above it are complexes, even if
+    # some T waves were detected too. Origin: set on `mitdb` and the even-numbered `cinc2017` strips.
+    qrs_slope_percentile: int = 65
+    # The slope that a peak must exceed, as a fraction of the QRS slope.
+    # Origin: set on `mitdb` and the even-numbered `cinc2017` strips.
+    min_slope_fraction: float = 0.3
+    # The same for a peak that is shaped like the median beat.
+    # Origin: set on `mitdb` and the even-numbered `cinc2017` strips.
+    min_slope_fraction_if_similar: float = 0.15
+    # The template correlation above which a peak has that shape.
+    # Origin: set on `mitdb` and the even-numbered `cinc2017` strips.
+    min_similar_correlation: float = 0.8
+    # A P or T wave lies closer than this to its complex.
+    # Origin: set on `mitdb` and the even-numbered `cinc2017` strips.
+    max_wave_distance_s: float = 0.36
+    # A peak that close, with less than this fraction of its neighbour's score, is such a wave.
+    # Origin: set on `mitdb` and the even-numbered `cinc2017` strips.
+    min_score_fraction: float = 0.45
+    # A spike's template correlation lies more than this below both its neighbours'.
+    # Origin: set on `mitdb` and the even-numbered `cinc2017` strips.
+    min_spike_correlation_drop: float = 0.2
+    # The two intervals around a spike add up to less than this many local RR intervals.
+    # Origin: set on `mitdb` and the even-numbered `cinc2017` strips.
+    max_spike_span_intervals: float = 1.15
+
+
+FALSE_PEAK = FalsePeakParameters()
 
 
 def steep(x: Floats, fs: float) -> Floats:
+    """Filter a signal to the band of the QRS complex."""
     return filters.band_pass(x, fs, *STEEP_HZ)
 
 
-def heights(size: Floats, peaks: Ints, fs: float) -> Floats:
+def heights(x: Floats, peaks: Ints, fs: float) -> Floats:
     """Return the largest value within the complex at each peak."""
-    return windows(size, peaks, -HALF_QRS_S, HALF_QRS_S, fs).max(axis=1)
+    return windows(x, peaks, -QRS.half_width_s, QRS.half_width_s, fs).max(axis=1)
 
 
-def without_t_waves(x: Floats, peaks: Ints, fs: float) -> Ints:
+def drop_t_waves(x: Floats, peaks: Ints, fs: float) -> Ints:
     """Drop a round peak that closely follows a sharp one. A T wave can be as steep as a QRS, but not as sharp."""
-    step = round(_CORNER_S * fs)
-    around = windows(x, peaks, -HALF_QRS_S, HALF_QRS_S, fs)
-    sharpness = np.abs(around[:, 2 * step :] - 2 * around[:, step:-step] + around[:, : -2 * step]).max(axis=1)
-    since = np.searchsorted(peaks, peaks - _LATEST_T_S * fs)
-    sharpest = np.maximum.reduceat(np.r_[sharpness, 0], np.column_stack((since, np.arange(len(peaks)) + 1)).ravel())
-    return peaks[sharpness >= _ROUND * sharpest[::2]]
+    step = round(FALSE_PEAK.sharpness_step_s * fs)
+    complexes = windows(x, peaks, -QRS.half_width_s, QRS.half_width_s, fs)
+    second_difference = complexes[:, 2 * step :] - 2 * complexes[:, step:-step] + complexes[:, : -2 * step]
+    sharpness = np.abs(second_difference).max(axis=1)
+    first_recent_peak = np.searchsorted(peaks, peaks - FALSE_PEAK.max_t_wave_delay_s * fs)
+    return peaks[sharpness >= FALSE_PEAK.min_sharpness_fraction * _compute_trailing_max(sharpness, first_recent_peak)]
 
 
-def aligned(x: Floats, band: Floats, peaks: Ints, fs: float) -> tuple[Ints, Floats, Floats]:
+def _compute_trailing_max(values: Floats, starts: Ints) -> Floats:
+    """Return `values[starts[i] : i + 1].max()` for each i, without a loop."""
+    bounds = np.column_stack((starts, np.arange(len(values)) + 1)).ravel()
+    # reduceat reduces from each bound to the next, and needs an element at the last one.
+    return np.maximum.reduceat(np.append(values, 0), bounds)[::2]
+
+
+def align_peaks(x: Floats, qrs_band: Floats, peaks: Ints, fs: float) -> tuple[Ints, Floats, Floats]:
     """Move each peak to where the median complex fits best; one of another shape goes to its steepest point.
 
-    `band` is the `steep` signal. Returns the peaks, the fractions of a sample that are left over, and each likeness.
+    Returns the peaks, their offsets in fractions of a sample, and their correlations with the median beat.
     """
-    reach = round(_REACH_S * fs)
-    nearby = windows(band, peaks, -_REACH_S, _REACH_S, fs)
-    tops = np.clip(peaks + nearby.argmax(axis=1) - reach, 0, len(x) - 1)
-    template = row_medians(windows(band, tops, -HALF_QRS_S, HALF_QRS_S, fs).T)
-    fit = np.correlate(np.pad(band, len(template) // 2, "symmetric"), template)
-    fit = windows(fit, peaks, -_REACH_S, _REACH_S, fs)
-    best = fit[:, 1:-1].argmax(axis=1) + 1
-    before, at, after = np.take_along_axis(fit, best[:, None] + np.array([-1, 0, 1]), axis=1).T
-    shift = np.clip(0.5 * (before - after) / np.minimum(before - 2 * at + after, -1e-60), -0.5, 0.5)
-    fitted = np.clip(peaks + best - reach, 0, len(x) - 1)
-    complexes = windows(x, fitted, *COMPARED_S, fs)
-    likeness = correlation(complexes, row_medians(complexes.T))
-    steepest = np.clip(peaks + np.abs(nearby).argmax(axis=1) - reach, 0, len(x) - 1)
-    return np.where(likeness > _SAME_SHAPE, fitted, steepest), shift, likeness
+    max_shift_s = QRS.max_shift_s
+
+    def move_peaks_to(columns: Ints) -> Ints:
+        return np.clip(peaks + columns - round(max_shift_s * fs), 0, len(x) - 1)
+
+    searched = windows(qrs_band, peaks, -max_shift_s, max_shift_s, fs)
+    maxima = move_peaks_to(searched.argmax(axis=1))
+    template = row_medians(windows(qrs_band, maxima, -QRS.half_width_s, QRS.half_width_s, fs).T)
+    matched_filter = np.correlate(np.pad(qrs_band, len(template) // 2, "symmetric"), template)
+    best_columns, offsets = _locate_maxima(windows(matched_filter, peaks, -max_shift_s, max_shift_s, fs))
+    best_fits = move_peaks_to(best_columns)
+    complexes = windows(x, best_fits, *COMPARED_S, fs)
+    template_correlation = correlation(complexes, row_medians(complexes.T))
+    steepest_points = move_peaks_to(np.abs(searched).argmax(axis=1))
+    aligned_peaks = np.where(template_correlation > QRS.min_alignment_correlation, best_fits, steepest_points)
+    return aligned_peaks, offsets, template_correlation
 
 
-def plausible(times_s: Floats, height: Floats, likeness: Floats) -> Ints:
-    """Return the peaks to keep. Those dropped are faint and unlike the rest, or too close to a better one."""
-    tall = ndimage.percentile_filter(height, _TALL_PERCENTILE, NEIGHBOURS, mode="mirror")
-    relative = height / np.maximum(tall, 1e-30)
-    merit = np.minimum(relative, 1) * (1 + np.maximum(likeness, 0))
-    kept = np.flatnonzero(relative > np.where(likeness > _ALIKE, _FAINT_IF_ALIKE, _FAINT))
-    while len(kept) > 2:
-        gaps_s = np.diff(times_s[kept])
-        weaker = np.where(merit[kept[1:]] <= merit[kept[:-1]], kept[1:], kept[:-1])
-        # A P or T wave lies close beside its complex, and is far less steep.
-        lopsided = merit[weaker] < _LOPSIDED * np.maximum(merit[kept[1:]], merit[kept[:-1]])
-        dropped = weaker[(gaps_s < REFRACTORY_S) | ((gaps_s < _BESIDE_S) & lopsided)]
-        if not len(dropped):
-            # An odd spike that the rhythm takes no notice of, between two usual beats, is an artefact.
-            usual_s = ndimage.median_filter(gaps_s, _GAPS_AROUND, mode="mirror")[1:]
-            like = likeness[kept]
-            odd = like[1:-1] < np.minimum(like[:-2], like[2:]) - _LESS_ALIKE
-            return np.setdiff1d(kept, kept[1:-1][odd & (gaps_s[:-1] + gaps_s[1:] < _UNNOTICED * usual_s)])
-        kept = np.setdiff1d(kept, dropped)
-    return kept
+def _locate_maxima(rows: Floats) -> tuple[Ints, Floats]:
+    """Return the column of each row's maximum, the ends left out, and the offset of a parabola's vertex from it."""
+    columns = rows[:, 1:-1].argmax(axis=1) + 1
+    before, maximum, after = np.take_along_axis(rows, columns[:, None] + np.array([-1, 0, 1]), axis=1).T
+    curvature = np.minimum(before - 2 * maximum + after, -_TINY_CURVATURE)
+    return columns, np.clip(0.5 * (before - after) / curvature, -0.5, 0.5)
 
 
-def wide_beats(x: Floats, peaks: Ints, fs: float) -> Ints:
-    """Look in each long interval for a ventricular beat: as large as the others, but too slow for the detector."""
-    gaps, margin = np.diff(peaks), round(_CLEARANCE_S * fs)
-    if len(gaps) < 4:
-        return np.empty(0, int)
-    overdue = gaps > _OVERDUE * ndimage.median_filter(gaps, _GAPS_AROUND, mode="mirror")
-    searched = np.flatnonzero((overdue | (gaps > _ROOMY_S * fs)) & (gaps > 2 * margin + 2))
-    if not len(searched):
-        return np.empty(0, int)
-    size, delays = np.abs(filters.band_pass(x, fs, *_WIDE_HZ)), np.full(len(gaps), np.nan)
-    t_size = np.median(windows(size, peaks, *_T_WAVE_S, fs).max(axis=1))
-    least = max(_OF_COMPLEX * float(np.median(heights(size, peaks, fs))), _OF_T_WAVE * t_size)
-    for index in searched:
-        inside = size[peaks[index] + margin : peaks[index + 1] - margin]
-        top = int(inside.argmax())
-        if 0 < top < len(inside) - 1 and inside[top] > least and inside[top] > _OF_BASELINE * np.median(inside):
-            delays[index] = margin + top
-    # In bigeminy no interval is longer than the rest, but the hidden beat comes after the same delay each time.
-    again = np.abs(np.diff(delays)) < HALF_QRS_S * fs
-    found = np.isfinite(delays) & (overdue | np.r_[again, False] | np.r_[False, again])
-    return peaks[:-1][found] + delays[found].astype(int)
+def select_plausible_peaks(times_s: Floats, slopes: Floats, template_correlation: Floats) -> Ints:
+    """Return the indices of the peaks to keep. The others are faint, too close to a better one, or lone spikes."""
+    qrs_slopes = ndimage.percentile_filter(slopes, FALSE_PEAK.qrs_slope_percentile, QRS.local_beats, mode="mirror")
+    relative_slopes = slopes / np.maximum(qrs_slopes, TINY_SLOPE)
+    scores = np.minimum(relative_slopes, 1) * (1 + np.maximum(template_correlation, 0))
+    is_similar = template_correlation > FALSE_PEAK.min_similar_correlation
+    min_slopes = np.where(is_similar, FALSE_PEAK.min_slope_fraction_if_similar, FALSE_PEAK.min_slope_fraction)
+    indices = np.flatnonzero(relative_slopes > min_slopes)
+    while len(indices) > 2:
+        crowded = _find_crowded_peaks(times_s[indices], scores[indices])
+        if not len(crowded):
+            return np.delete(indices, _find_spikes(times_s[indices], template_correlation[indices]))
+        indices = np.delete(indices, crowded)
+    return indices
+
+
+def find_weaker_of_pairs(scores: Floats) -> Ints:
+    """Return, for each pair of neighbours, the index of the one with the lower score. The later one loses a tie."""
+    earlier = np.arange(len(scores) - 1)
+    return np.where(scores[1:] <= scores[:-1], earlier + 1, earlier)
+
+
+def _find_crowded_peaks(times_s: Floats, scores: Floats) -> Ints:
+    """Find the weaker of two peaks in one refractory period, and the P and T waves close beside a complex."""
+    rr_s = np.diff(times_s)
+    weaker = find_weaker_of_pairs(scores)
+    is_much_weaker = scores[weaker] < FALSE_PEAK.min_score_fraction * np.maximum(scores[1:], scores[:-1])
+    is_p_or_t_wave = (rr_s < FALSE_PEAK.max_wave_distance_s) & is_much_weaker
+    return weaker[(rr_s < QRS.refractory_s) | is_p_or_t_wave]
+
+
+def _find_spikes(times_s: Floats, template_correlation: Floats) -> Ints:
+    """Find the artefacts: peaks of another shape than both neighbours, which leave the rhythm as it was."""
+    rr_s = np.diff(times_s)
+    local_rr_s = ndimage.median_filter(rr_s, QRS.local_intervals, mode="mirror")[1:]
+    neighbour_correlation = np.minimum(template_correlation[:-2], template_correlation[2:])
+    is_atypical = template_correlation[1:-1] < neighbour_correlation - FALSE_PEAK.min_spike_correlation_drop
+    splits_one_interval = rr_s[:-1] + rr_s[1:] < FALSE_PEAK.max_spike_span_intervals * local_rr_s
+    return np.flatnonzero(is_atypical & splits_one_interval) + 1

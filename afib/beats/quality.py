@@ -1,4 +1,4 @@
-"""Decide which beats can be trusted. Only the waveform is asked, so an irregular rhythm costs nothing."""
+"""Decide which intervals can be trusted. Only the waveform counts, so an irregular rhythm is trusted no less."""
 
 from dataclasses import dataclass, replace
 
@@ -13,17 +13,50 @@ from afib.common.arrays import Floats, Mask
 from afib.common.spans import Spans
 from afib.recording import Beats
 
-_WINDOW_BEATS = 9
-_WEAKEST_BEAT = 0.6  # of the threshold: one faint beat among clear ones is usual after a short interval
-_LEAD = 0.4  # of the threshold: how far beats must typically be ahead of the best match between them
-LONGEST_PAUSE_S = 4.0
-_ALIKE, _LIKENESS_GAIN = 0.7, 3  # identical complexes count nearly twice their contrast
-_DISTURBED = 0.3  # of a complex's steepness
+
+@dataclass(frozen=True)
+class MotionQualityParameters:
+    """When an interval between two beats of the chest is trusted."""
+
+    # An interval's score is the median over this many.
+    # Origin: set by hand on the development people of `vhd` and `mscardio`.
+    median_intervals: int = 9
+    # The contrast that each of its two beats needs, as a fraction of the threshold. It is below 1 because a beat after
+    # a short interval is often faint. Origin: set by hand on the development people of `vhd` and `mscardio`.
+    min_beat_contrast_fraction: float = 0.6
+    # How far the beats' contrast must typically exceed the best match between them, as a fraction of the threshold.
+    # Origin: set by hand on the development people of `vhd` and `mscardio`.
+    min_margin_fraction: float = 0.4
+
+
+MOTION_QUALITY = MotionQualityParameters()
+
+
+@dataclass(frozen=True)
+class EcgQualityParameters:
+    """When an RR interval is trusted."""
+
+    # An interval's score is the median over this many. Origin: chosen by hand, the same as for chest motion.
+    median_intervals: int = 9
+    # The longest trusted interval; a longer one may be a loose electrode. Origin: chosen by hand, not tuned.
+    max_rr_s: float = 4.0
+    # The template correlation above which complexes earn a bonus on their contrast.
+    # Origin: set on `mitdb` and the even-numbered `cinc2017` strips.
+    min_bonus_correlation: float = 0.7
+    # The bonus for each unit of correlation above that: identical complexes count nearly twice their contrast.
+    # Origin: set on `mitdb` and the even-numbered `cinc2017` strips.
+    bonus_gain: float = 3
+    # An atypical beat may be an artefact if its disturbance, a fraction of the QRS slope, is over this.
+    # Origin: set on `mitdb` and the even-numbered `cinc2017` strips.
+    max_disturbance: float = 0.3
+
+
+ECG_QUALITY = EcgQualityParameters()
 
 
 @dataclass(frozen=True, eq=False)
 class Quality:
-    """The signal's quality at each interval, the least that is trusted, and the beats so judged."""
+    """The beats with their trusted intervals, each interval's score, and the lowest score that is trusted."""
 
     beats: Beats
     scores: Floats
@@ -31,50 +64,59 @@ class Quality:
     label: str
 
 
-def judge_motion(found: MotionBeats, spoilt: Spans, threshold: float) -> Quality:
-    """Trust an interval if its own beats and those around it stand out, from noise and from their rivals."""
+def judge_motion(motion_beats: MotionBeats, artefact_spans: Spans, threshold: float) -> Quality:
+    """Trust an interval if its beats and those around it stand out, from noise and from the matches between them."""
     label = "Contrast of beats (SD)"
-    if len(found.times_s) < 2:
-        return Quality(Beats.at(found.times_s), np.empty(0), threshold, label)
-    both = (found.contrast[:-1] + found.contrast[1:]) / 2
-    contrast, lead = (ndimage.median_filter(x, _WINDOW_BEATS, mode="mirror") for x in (both, both - found.rivals))
-    scores = np.minimum(contrast, lead / _LEAD)
-    clear = found.contrast >= _WEAKEST_BEAT * threshold
-    trusted = (scores >= threshold) & clear[:-1] & clear[1:] & (np.diff(found.times_s) <= LONGEST_S)
-    return Quality(_clear_of(spoilt, found.times_s, trusted), scores, threshold, label)
+    times_s = motion_beats.times_s
+    if len(times_s) < 2:
+        return Quality(Beats.at(times_s), np.empty(0), threshold, label)
+    contrast = _average_by_interval(motion_beats.contrast)
+    local_contrast = ndimage.median_filter(contrast, MOTION_QUALITY.median_intervals, mode="mirror")
+    local_margin = ndimage.median_filter(contrast - motion_beats.rivals, MOTION_QUALITY.median_intervals, mode="mirror")
+    scores = np.minimum(local_contrast, local_margin / MOTION_QUALITY.min_margin_fraction)
+    is_clear = motion_beats.contrast >= MOTION_QUALITY.min_beat_contrast_fraction * threshold
+    trusted = (scores >= threshold) & is_clear[:-1] & is_clear[1:] & (np.diff(times_s) <= LONGEST_S)
+    return Quality(_distrust_spans(Beats(times_s, trusted), artefact_spans), scores, threshold, label)
 
 
-def judge_ecg(found: EcgBeats, gaps: Spans, threshold: float) -> Quality:
-    """Trust an interval if the complexes around it are steep or alike, and neither of its own is in doubt."""
+def judge_ecg(ecg_beats: EcgBeats, gaps: Spans, threshold: float) -> Quality:
+    """Trust an interval if the complexes around it are steep or alike, and neither of its beats may be an artefact."""
     label = "Contrast of QRS complexes"
-    if len(found.times_s) < 2:
-        return Quality(Beats.at(found.times_s), np.empty(0), threshold, label)
-    contrast, likeness = (
-        ndimage.median_filter((x[:-1] + x[1:]) / 2, _WINDOW_BEATS, mode="mirror")
-        for x in (found.contrast, found.likeness)
+    times_s = ecg_beats.times_s
+    if len(times_s) < 2:
+        return Quality(Beats.at(times_s), np.empty(0), threshold, label)
+    local_contrast, local_correlation = (
+        ndimage.median_filter(_average_by_interval(values), ECG_QUALITY.median_intervals, mode="mirror")
+        for values in (ecg_beats.contrast, ecg_beats.likeness)
     )
     # Fast, wide complexes leave no quiet background, but then they are all alike, which noise never is.
-    scores = contrast * (1 + _LIKENESS_GAIN * np.maximum(likeness - _ALIKE, 0))
-    sure = ~doubtful(found)
-    trusted = (scores >= threshold) & sure[:-1] & sure[1:] & (np.diff(found.times_s) <= LONGEST_PAUSE_S)
-    beats = replace(_clear_of(gaps, found.times_s, trusted), odd=found.likeness < ODD_LIKENESS)
-    return Quality(beats, scores, threshold, label)
+    bonus = ECG_QUALITY.bonus_gain * np.maximum(local_correlation - ECG_QUALITY.min_bonus_correlation, 0)
+    scores = local_contrast * (1 + bonus)
+    is_clear = ~is_possible_artefact(ecg_beats)
+    trusted = (scores >= threshold) & is_clear[:-1] & is_clear[1:] & (np.diff(times_s) <= ECG_QUALITY.max_rr_s)
+    beats = Beats(times_s, trusted, ecg_beats.likeness < ODD_LIKENESS)
+    return Quality(_distrust_spans(beats, gaps), scores, threshold, label)
 
 
-def doubtful(found: EcgBeats) -> Mask:
-    """An odd beat in a quiet trace is ectopic. In a disturbed one it may be an artefact."""
-    return (found.likeness < ODD_LIKENESS) & (found.disturbance > _DISTURBED)
+def is_possible_artefact(ecg_beats: EcgBeats) -> Mask:
+    """Mark the atypical beats in a disturbed trace. In a quiet one, they are ectopic."""
+    return (ecg_beats.likeness < ODD_LIKENESS) & (ecg_beats.disturbance > ECG_QUALITY.max_disturbance)
 
 
-def _clear_of(spoilt: Spans, times_s: Floats, trusted: Mask) -> Beats:
-    """Return the beats, without trust in any interval that touches a spoilt stretch."""
-    return Beats(times_s, trusted & (spans.covered(spoilt, Beats(times_s, trusted).intervals) == 0))
+def _average_by_interval(beat_values: Floats) -> Floats:
+    return (beat_values[:-1] + beat_values[1:]) / 2
 
 
-def bordering(beats: Beats, intervals: Mask) -> Beats:
-    """Keep only the beats that border on one of the marked intervals."""
-    if not intervals.any():
+def _distrust_spans(beats: Beats, unusable_spans: Spans) -> Beats:
+    """Return the beats, with no interval trusted that overlaps one of the spans."""
+    return replace(beats, trusted=beats.trusted & (spans.covered(unusable_spans, beats.intervals) == 0))
+
+
+def bordering(beats: Beats, is_selected: Mask) -> Beats:
+    """Keep only the beats that start or end a selected interval. No other interval is trusted."""
+    if not is_selected.any():
         return Beats.at(np.empty(0))
-    kept = np.flatnonzero(np.r_[intervals, False] | np.r_[False, intervals])
-    odd = None if beats.odd is None else beats.odd[kept]
-    return Beats(beats.times_s[kept], (beats.trusted & intervals)[kept[:-1]], odd)
+    starts_interval, ends_interval = np.append(is_selected, False), np.insert(is_selected, 0, False)
+    indices = np.flatnonzero(starts_interval | ends_interval)
+    is_atypical = None if beats.odd is None else beats.odd[indices]
+    return Beats(beats.times_s[indices], (beats.trusted & is_selected)[indices[:-1]], is_atypical)

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import chain
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from afib.analysis import Judgement, Measurement
+from afib.beats.ecg import EcgBeats
+from afib.beats.leads import Leads
 from afib.common import progress, spans
 from afib.common.arrays import Floats
 from afib.common.spans import Spans
@@ -20,7 +22,7 @@ from afib.features.table import ByStrip, FeatureTable
 from afib.methods.base import Method
 from afib.models.classifier import Classifier
 from afib.models.file import packaged
-from afib.recording import Recording
+from afib.recording import Beats, Recording
 from afib.steps import ecg_beats, strip_verdict
 from afib.steps.ecg_beats import EcgSettings
 from afib.steps.step import Step, cached
@@ -29,40 +31,97 @@ from afib.wording.scale import PROBABILITY
 if TYPE_CHECKING:
     from afib.models.fit import Rows
 
-_LEAST_TRUSTED = 0.15  # of a strip; the classifier calls those noisy that are little better
-_RELIABLE_S = 20.0
-_HOLE_S = 4.0  # a strip's classifier sees past a doubtful beat or two, but learns nothing from a longer hole
-_CLASS_WEIGHTS = {"normal": 1.0, "other": 1.1, "af": 1.4, "noisy": 2.0}  # the rarer classes are missed more
+
+@dataclass(frozen=True)
+class EcgRhythmParameters:
+    """Which strips are classified, and which time counts as judged."""
+
+    # A strip is classified if trusted intervals cover more than this fraction of it. It is low because the classifier
+    # calls the strips noisy that are a little better. Origin: chosen by hand, not tuned.
+    min_trusted_fraction: float = 0.15
+    # With less judged time than this, the result carries a warning. Origin: chosen by hand, not tuned.
+    min_reliable_s: float = 20.0
+    # An untrusted stretch this long does not count as judged: the classifier sees past a doubtful beat or two, but
+    # learns nothing from a longer stretch. Origin: chosen by hand, not tuned.
+    min_unjudged_s: float = 4.0
+
+
+ECG_RHYTHM = EcgRhythmParameters()
+
+
+@dataclass(frozen=True)
+class EcgTrainingParameters:
+    """How the boosted trees are fitted."""
+
+    # The number of boosting rounds. Origin: set on the even-numbered `cinc2017` strips.
+    rounds: int = 300
+    # The most leaves in a tree. Origin: set on the even-numbered `cinc2017` strips.
+    max_leaves: int = 14
+    # The factor that shrinks each tree's contribution. Origin: set on the even-numbered `cinc2017` strips.
+    learning_rate: float = 0.05
+    # The fraction of the features that each split may choose from. Origin: set on the even-numbered `cinc2017` strips.
+    feature_fraction: float = 0.1
+    # The weight of each class; the rarer ones are missed more. Origin: set on the even-numbered `cinc2017` strips.
+    class_weights: tuple[tuple[str, float], ...] = (("normal", 1.0), ("other", 1.1), ("af", 1.4), ("noisy", 2.0))
+
+
+ECG_TRAINING = EcgTrainingParameters()
 
 
 @cached("quality")
 def _measure(recording: Recording, settings: EcgSettings) -> Measurement:
-    found = ecg_beats.measure(recording, settings)
-    if found.beats is None:
-        return found
-    readable = ecg_beats.readable(ecg_beats.strips(recording), found.beats, _LEAST_TRUSTED)
+    measurement = ecg_beats.measure(recording, settings)
+    beats = measurement.beats
+    if beats is None:
+        return measurement
+    r_peaks = measurement.steps["beats"]
+    readable_strips = ecg_beats.readable(ecg_beats.strips(recording), beats, ECG_RHYTHM.min_trusted_fraction)
+    batches = strips.batches(r_peaks, readable_strips)
+    if not batches:
+        return replace(measurement, problem=ecg_beats.no_strip(strips.FEWEST_BEATS))
     leads = ecg_beats.find_beats(recording.uncorrected, settings)
-    lead, every = found.steps["beats"], found.steps["quality"].beats
-
-    def described(batch: Spans) -> tuple[Floats, list[MedianBeat]]:
-        alike = strips.Strips(lead, every, batch)
-        return ecg.describe(alike, leads.each[1:]), alike.template.each()
-
-    if not (batches := strips.batches(lead, readable)):
-        return replace(found, problem=ecg_beats.no_strip(strips.FEWEST_BEATS))
-    rows, shapes = zip(*progress.in_threads(described, batches, "Measuring strips"), strict=True)
-    order, templates = np.argsort(np.vstack(batches)[:, 0]), list(chain(*shapes))
-    features = FeatureTable(ecg.FEATURES, np.vstack(rows)[order], np.vstack(batches)[order])
-    judged_s = spans.total(features.spans)
-    brief = (f"Only {judged_s:.0f} s could be judged. 30 s or more is more reliable.",)
-    steps = {**found.steps, "median_beat": ByStrip([templates[index] for index in order], features.spans)}
-    holes = spans.complement(found.beats.readable, *recording.span_s)
-    used = spans.complement(holes[np.diff(holes)[:, 0] >= _HOLE_S], *recording.span_s)
+    features, median_beats = _measure_strips(batches, r_peaks, measurement.steps["quality"].beats, leads)
     missing_p = None
     if len(features.values) > 1:
-        missing_p = each_beat.missing_p(leads, lead)[np.searchsorted(lead.times_s, found.beats.times_s)]
-    warnings = brief if judged_s < _RELIABLE_S else ()
-    return replace(found, steps=steps, features=features, warnings=warnings, used=used, missing_p=missing_p)
+        missing_p = each_beat.missing_p(leads, r_peaks)[np.searchsorted(r_peaks.times_s, beats.times_s)]
+    return replace(
+        measurement,
+        steps={**measurement.steps, "median_beat": ByStrip(median_beats, features.spans)},
+        features=features,
+        warnings=_warn_if_short(spans.total(features.spans)),
+        used=_find_judged_spans(beats, recording),
+        missing_p=missing_p,
+    )
+
+
+def _measure_strips(
+    batches: list[Spans], r_peaks: EcgBeats, all_beats: Beats, leads: Leads
+) -> tuple[FeatureTable, list[MedianBeat]]:
+    """Return each strip's features and median beat, in order of time."""
+
+    def measure_batch(batch: Spans) -> tuple[Floats, list[MedianBeat]]:
+        batch_strips = strips.Strips(r_peaks, all_beats, batch)
+        return ecg.describe(batch_strips, leads.each[1:]), batch_strips.template.each()
+
+    results = progress.in_threads(measure_batch, batches, "Measuring strips")
+    values_by_batch, median_beats_by_batch = zip(*results, strict=True)
+    strip_spans, median_beats = np.vstack(batches), list(chain(*median_beats_by_batch))
+    time_order = np.argsort(strip_spans[:, 0])
+    features = FeatureTable(ecg.FEATURES, np.vstack(values_by_batch)[time_order], strip_spans[time_order])
+    return features, [median_beats[index] for index in time_order]
+
+
+def _warn_if_short(judged_s: float) -> tuple[str, ...]:
+    if judged_s < ECG_RHYTHM.min_reliable_s:
+        return (f"Only {judged_s:.0f} s could be judged. 30 s or more is more reliable.",)
+    return ()
+
+
+def _find_judged_spans(beats: Beats, recording: Recording) -> Spans:
+    """Return the recording's time without its long untrusted stretches."""
+    untrusted_spans = spans.complement(beats.readable, *recording.span_s)
+    is_long = untrusted_spans[:, 1] - untrusted_spans[:, 0] >= ECG_RHYTHM.min_unjudged_s
+    return spans.complement(untrusted_spans[is_long], *recording.span_s)
 
 
 class EcgRhythm(Method[EcgSettings]):
@@ -89,21 +148,28 @@ class EcgRhythm(Method[EcgSettings]):
     def fit(self, rows: Rows, settings: EcgSettings, *, calibrate: bool = True) -> Classifier:
         from afib.models.fit import boosted_trees, classes_of, fit
 
-        trees = boosted_trees(len(rows.values), rounds=300, leaves=14, rate=0.05, draw=0.1)
-        if set(rows.labels) == _CLASS_WEIGHTS.keys():
-            trees.set_params(class_weight={n: _CLASS_WEIGHTS[name] for n, name in enumerate(classes_of(rows))})
+        trees = boosted_trees(
+            len(rows.values),
+            rounds=ECG_TRAINING.rounds,
+            leaves=ECG_TRAINING.max_leaves,
+            rate=ECG_TRAINING.learning_rate,
+            draw=ECG_TRAINING.feature_fraction,
+        )
+        class_weights = dict(ECG_TRAINING.class_weights)
+        if set(rows.labels) == class_weights.keys():
+            trees.set_params(class_weight={index: class_weights[name] for index, name in enumerate(classes_of(rows))})
         return fit(rows, [trees], calibrate=calibrate)
 
     def judge(self, measurement: Measurement, classifier: Classifier, settings: EcgSettings) -> Judgement:
         assert measurement.features is not None and measurement.beats is not None
         if measurement.missing_p is None:
             return replace(strip_verdict.judge_strips(measurement.features, classifier), scale=PROBABILITY)
-        rhythm, intervals = (
-            rhythm_features(measurement.beats, like=measurement.uncorrected),
-            measurement.beats.intervals,
-        )
-        scores = packaged("rr-episodes").classifiers["default"].score(rhythm.values)
-        kept = spans.contain(rhythm.spans, intervals.mean(axis=1))
-        row = np.searchsorted(rhythm.spans[:, 1], intervals[kept].mean(axis=1))
-        beats = strip_verdict.ByBeat(intervals[kept], scores[row], measurement.missing_p[1:][kept])
-        return strip_verdict.judge_strips(measurement.features, classifier, beats)
+        rhythm = rhythm_features(measurement.beats, like=measurement.uncorrected)
+        rhythm_scores = packaged("rr-episodes").classifiers["default"].score(rhythm.values)
+        intervals = measurement.beats.intervals
+        midpoints_s = intervals.mean(axis=1)
+        is_scored = spans.contain(rhythm.spans, midpoints_s)
+        rhythm_rows = np.searchsorted(rhythm.spans[:, 1], midpoints_s[is_scored])
+        missing_p = measurement.missing_p[1:][is_scored]  # of the beat that ends each interval
+        beat_evidence = strip_verdict.ByBeat(intervals[is_scored], rhythm_scores[rhythm_rows], missing_p)
+        return strip_verdict.judge_strips(measurement.features, classifier, beat_evidence)

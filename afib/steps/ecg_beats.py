@@ -1,9 +1,13 @@
 """From an ECG to trusted beats, and to the strips that ECG classifiers judge."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from afib.analysis import Measurement
-from afib.beats import ecg, impostors, leads, quality
+from afib.beats import ecg, impostors, quality
+from afib.beats.ecg import EcgBeats
+from afib.beats.leads import Leads, merge_leads
 from afib.common import spans
 from afib.common.spans import Spans
 from afib.findings import flutter, pauses, rate, wide_fast
@@ -12,12 +16,33 @@ from afib.recording import Beats, Recording
 from afib.settings import Settings, setting
 from afib.steps.step import Step, cached
 
-SHORTEST_S = 8.0
-STRIP_S, LONGEST_STRIP_S = 30.0, 65.0
+# About how long the strips of a long recording are. Origin: the length of most `cinc2017` strips, and of a watch's ECG.
+STRIP_S = 30.0
 ADVICE = "Rest the arms, keep still, make sure the electrodes touch the skin, and record for 30 s."
-_LEAST_SHARE, _ENOUGH_S = 0.3, 15.0  # of trusted beats; the classifier has a noisy class for what is a little better
-_BRIDGE_S = 10.0  # a strip reaches across a gap this long
-_WIDEST_RATIO = 5.0  # wider than for chest motion: an ECG shows the earliest beats, and may last a day
+
+
+@dataclass(frozen=True)
+class EcgReadabilityParameters:
+    """When an ECG can be judged, and how it is cut into strips."""
+
+    # The shortest recording, and the shortest strip. Origin: chosen by hand, below the 9 s of the shortest strips of
+    # `cinc2017` and the 10 s of a hospital ECG.
+    min_duration_s: float = 8.0
+    # The fraction of the trace that trusted intervals must cover. It is low because the classifier has a noisy class
+    # for traces that are a little better. Origin: chosen by hand, not tuned.
+    min_trusted_fraction: float = 0.3
+    # This much trusted time is enough, however long the trace. Origin: chosen by hand, not tuned.
+    sufficient_trusted_s: float = 15.0
+    # The largest ratio of the 90th to the 10th percentile of a heart's intervals. It is larger than for chest motion,
+    # because an ECG shows the earliest beats and may last a day. Origin: chosen by hand, not tuned.
+    max_rr_percentile_ratio: float = 5.0
+    # A stretch up to this long is one strip. Origin: chosen by hand, above the 61 s of the longest `cinc2017` strips.
+    max_single_strip_s: float = 65.0
+    # A strip reaches across a gap up to this long. Origin: chosen by hand, not tuned.
+    max_bridged_gap_s: float = 10.0
+
+
+ECG_READABILITY = EcgReadabilityParameters()
 
 
 class EcgSettings(Settings):
@@ -46,47 +71,58 @@ STEPS = (
 
 
 @cached("filter", edited=False)
-def find_beats(recording: Recording, settings: EcgSettings) -> leads.Leads:
+def find_beats(recording: Recording, settings: EcgSettings) -> Leads:
     """Filter the chosen leads, and find their common beats."""
-    band_hz, rows = (settings.low_hz, settings.high_hz), recording.rows(settings.leads)
-    filtered = (ecg.clean(recording.data[row], recording.fs, recording.channels[row], *band_hz) for row in rows)
-    return leads.together(list(map(ecg.find_beats, filtered)), strips(recording), EcgSettings().least_contrast)
+    beats_by_lead = []
+    for row in recording.rows(settings.leads):
+        lead = ecg.clean(recording.data[row], recording.fs, recording.channels[row], settings.low_hz, settings.high_hz)
+        beats_by_lead.append(ecg.find_beats(lead))
+    # The leads vote with the default threshold, since this step is not redone when a later step's setting changes.
+    return merge_leads(beats_by_lead, strips(recording), EcgSettings().least_contrast)
 
 
 @cached("quality")
 def measure(recording: Recording, settings: EcgSettings) -> Measurement:
     """Find and judge the beats. The measurement has no features yet."""
-    every = find_beats(recording.uncorrected, settings)
-    found = every.beats.edited(recording.edits)
-    gaps = ecg.missing(found.filtered)
-    judged = quality.judge_ecg(found, gaps, settings.least_contrast)
-    main = found.filtered if every.beats.filtered is every.each[0] else every.each[0]
-    steps = {"filter": main, "beats": found, "quality": judged}
-    beats = quality.bordering(judged.beats, judged.scores >= judged.threshold)
-    before = None if recording.uncorrected is recording else measure(recording.uncorrected, settings).beats
-    findings = (*wide_fast.find(found), *pauses.in_ecg(found, judged.beats, recording))
-    length_s = recording.span_s[1] - recording.span_s[0]
-    live_s = spans.total(spans.complement(gaps, *recording.span_s))
-    if length_s < SHORTEST_S:
-        problem = f"Too short: {length_s:.1f} s, and an ECG needs at least {SHORTEST_S:.0f} s. Record for 30 s."
-    elif live_s < SHORTEST_S:
-        problem = f"The trace is flat or missing for all but {live_s:.0f} s. {ADVICE}"
-    elif spans.total(beats.readable) < min(_LEAST_SHARE * live_s, _ENOUGH_S):
-        problem = f"The trace is too noisy: too few heartbeats stand clear of the noise. {ADVICE}"
-    elif impostors.is_scattered(beats, _WIDEST_RATIO):
-        problem = f"The spikes in this trace come at times more scattered than any heart's. {ADVICE}"
-    elif impostors.is_synthetic(found, beats):
-        problem = f"The trace holds spikes or waves without the shape of a heartbeat. {ADVICE}"
-    else:
-        waves = flutter.search(every, beats, strips(recording), spans_of(findings, "wide_fast"))
-        return Measurement(
-            steps | {"atrial_waves": waves},
-            beats=beats,
-            heart_rate_bpm=beats.heart_rate_bpm,
-            findings=(*findings, *flutter.find(waves), *rate.find(beats)),
-            uncorrected=before,
-        )
-    return Measurement(steps, problem=problem, findings=findings)
+    leads = find_beats(recording.uncorrected, settings)
+    r_peaks = leads.beats.edited(recording.edits)
+    gaps = ecg.missing(r_peaks.filtered)
+    beat_quality = quality.judge_ecg(r_peaks, gaps, settings.least_contrast)
+    is_patched = leads.beats.filtered is not leads.each[0]
+    main_lead = leads.each[0] if is_patched else r_peaks.filtered
+    steps = {"filter": main_lead, "beats": r_peaks, "quality": beat_quality}
+    beats = quality.bordering(beat_quality.beats, beat_quality.scores >= beat_quality.threshold)
+    uncorrected_beats = None if recording.uncorrected is recording else measure(recording.uncorrected, settings).beats
+    findings = (*wide_fast.find(r_peaks), *pauses.in_ecg(r_peaks, beat_quality.beats, recording))
+    if problem := _find_problem(recording, r_peaks, beats, gaps):
+        return Measurement(steps, problem=problem, findings=findings)
+    atrial_waves = flutter.search(leads, beats, strips(recording), spans_of(findings, "wide_fast"))
+    return Measurement(
+        steps | {"atrial_waves": atrial_waves},
+        beats=beats,
+        heart_rate_bpm=beats.heart_rate_bpm,
+        findings=(*findings, *flutter.find(atrial_waves), *rate.find(beats)),
+        uncorrected=uncorrected_beats,
+    )
+
+
+def _find_problem(recording: Recording, r_peaks: EcgBeats, beats: Beats, gaps: Spans) -> str:
+    """Say why the ECG cannot be judged, and what to do; empty if it can."""
+    start_s, end_s = recording.span_s
+    duration_s, min_duration_s = end_s - start_s, ECG_READABILITY.min_duration_s
+    if duration_s < min_duration_s:
+        return f"Too short: {duration_s:.1f} s, and an ECG needs at least {min_duration_s:.0f} s. Record for 30 s."
+    signal_s = spans.total(spans.complement(gaps, start_s, end_s))
+    if signal_s < min_duration_s:
+        return f"The trace is flat or missing for all but {signal_s:.0f} s. {ADVICE}"
+    min_trusted_s = min(ECG_READABILITY.min_trusted_fraction * signal_s, ECG_READABILITY.sufficient_trusted_s)
+    if spans.total(beats.readable) < min_trusted_s:
+        return f"The trace is too noisy: too few heartbeats stand clear of the noise. {ADVICE}"
+    if impostors.is_scattered(beats, ECG_READABILITY.max_rr_percentile_ratio):
+        return f"The spikes in this trace come at times more scattered than any heart's. {ADVICE}"
+    if impostors.is_synthetic(r_peaks, beats):
+        return f"The trace holds spikes or waves without the shape of a heartbeat. {ADVICE}"
+    return ""
 
 
 def strips(recording: Recording) -> Spans:
@@ -94,23 +130,26 @@ def strips(recording: Recording) -> Spans:
 
     An excluded stretch shortens the strips that it reaches into, and moves no other.
     """
-    parts = [spans.of()]
-    for start_s, end_s in spans.merge(spans.from_mask(recording.uncorrected.present, recording.fs), bridge_s=_BRIDGE_S):
-        count = 1 if end_s - start_s <= LONGEST_STRIP_S else int((end_s - start_s) / STRIP_S)
-        edges = np.linspace(start_s, end_s, count + 1)
-        parts.append(np.column_stack((edges[:-1], edges[1:])))
-    found = np.vstack(parts)
-    for start_s, end_s in spans.merge(np.sort(spans.of(recording.edits.excluded_s))):
-        found[(found[:, 0] >= start_s) & (found[:, 0] < end_s), 0] = end_s
-        found[(found[:, 1] > start_s) & (found[:, 1] <= end_s), 1] = start_s
-    return found[np.diff(found)[:, 0] >= SHORTEST_S]
+    recorded_spans = spans.from_mask(recording.uncorrected.present, recording.fs)
+    strips_by_stretch = [spans.of()]
+    for start_s, end_s in spans.merge(recorded_spans, bridge_s=ECG_READABILITY.max_bridged_gap_s):
+        duration_s = end_s - start_s
+        strip_count = 1 if duration_s <= ECG_READABILITY.max_single_strip_s else int(duration_s / STRIP_S)
+        edges_s = np.linspace(start_s, end_s, strip_count + 1)
+        strips_by_stretch.append(np.column_stack((edges_s[:-1], edges_s[1:])))
+    starts_s, ends_s = np.vstack(strips_by_stretch).T
+    for excluded_start_s, excluded_end_s in spans.merge(np.sort(spans.of(recording.edits.excluded_s))):
+        starts_s[(starts_s >= excluded_start_s) & (starts_s < excluded_end_s)] = excluded_end_s
+        ends_s[(ends_s > excluded_start_s) & (ends_s <= excluded_end_s)] = excluded_start_s
+    return np.column_stack((starts_s, ends_s))[ends_s - starts_s >= ECG_READABILITY.min_duration_s]
 
 
-def readable(strips: Spans, beats: Beats, share: float) -> Spans:
-    """Keep the strips of which trusted beats cover more than a share."""
-    return strips[spans.covered(beats.readable, strips) > share * np.diff(strips)[:, 0]]
+def readable(strip_spans: Spans, beats: Beats, min_trusted_fraction: float) -> Spans:
+    """Keep the strips of which trusted intervals cover more than a fraction."""
+    durations_s = strip_spans[:, 1] - strip_spans[:, 0]
+    return strip_spans[spans.covered(beats.readable, strip_spans) > min_trusted_fraction * durations_s]
 
 
-def no_strip(fewest_beats: int) -> str:
+def no_strip(min_beats: int) -> str:
     """Say why not one strip could be measured."""
-    return f"Too short: no strip has the {fewest_beats} clear beats that are needed. {ADVICE}"
+    return f"Too short: no strip has the {min_beats} clear beats that are needed. {ADVICE}"
