@@ -14,6 +14,7 @@ from afib.io import read
 from afib.recording import Beats, Recording, Signal
 
 _FETCHED_WHOLE = ("vhd", "mscardio")
+_CINC2017_DUPLICATES = {"A01176": "A00227", "A03123": "A02656"}
 VHD_LABELS = "`vhd` is model-labelled from the simultaneous ECG"
 MSCARDIO_LABELS = "in `mscardio`, sinus rhythm is presumed"
 
@@ -49,8 +50,12 @@ def labelled(name: str) -> list[Case]:
             f"The data set {name} has {len(listed) - len(lacking)} of its {len(listed)} records, and a part would give "
             f"other figures. Run `afib data get {name}`."
         )
-    with (root / store.LABELS_FILE).open(newline="", encoding="utf-8") as file:
-        return [Case(root / r["file"], r["subject"], r["label"], r["group"]) for r in csv.DictReader(file)]
+    return [Case(root / row["file"], row["subject"], row["label"], row["group"]) for row in read_label_rows(name)]
+
+
+def read_label_rows(name: str) -> list[dict[str, str]]:
+    with (folder(name) / store.LABELS_FILE).open(newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
 
 
 def records(name: str) -> list[Case]:
@@ -91,14 +96,18 @@ def annotated(case: Case) -> Annotated:
     )
 
 
+def get_cinc2017_person(record_name: str) -> str:
+    """Return the strip's own name, as the set does not say whose it is. A duplicate gets that of its original."""
+    return _CINC2017_DUPLICATES.get(record_name, record_name)
+
+
 def challenge() -> list[Case]:
-    """Return the `cinc2017` strips. Each counts as a person, but for two pairs that are the same recording."""
+    """Return the `cinc2017` strips that are at hand."""
     root = folder("cinc2017")
-    twins = {"A01176": "A00227", "A03123": "A02656"}
     labels = {"N": "normal", "A": "af", "O": "other", "~": "noisy"}
     with (root / "REFERENCE-v3.csv").open(newline="", encoding="utf-8") as file:
         cases = [
-            Case(root / "training2017" / f"{name}.hea", twins.get(name, name), labels[code])
+            Case(root / "training2017" / f"{name}.hea", get_cinc2017_person(name), labels[code])
             for name, code in csv.reader(file)
         ]
     return [case for case in cases if case.path.exists()]

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from afib import methods
-from afib.lab import datasets, ecg_variants, folds, metrics
+from afib.lab import datasets, development, ecg_variants, folds, metrics
 from afib.lab.datasets import Case
 from afib.lab.folds import Measured
 from afib.lab.protocols import holter, hospitals
@@ -162,7 +162,7 @@ def _other_device(model: Model) -> ScoreTable:
 
 def evaluate(model: Model, repeats: int | None) -> Evaluation:
     frame, patients = _cross_validated()
-    odd = frame[frame["person"].str[1:].astype(int) % 2 == 1]
+    odd = frame[frame["person"].map(development.has_held_out_number)]
     scores = metrics.table(
         "Challenge score",
         ["Strips", "Score", *(f"F1 {label}" for label in CLASSES)],

@@ -13,7 +13,7 @@ from afib.common.spans import Spans
 from afib.findings import pauses, premature, rate, wide_fast
 from afib.findings.finding import KIND_NAMES, Kind, spans_of
 from afib.findings.flutter import WINDOW_S
-from afib.lab import datasets, folds, metrics
+from afib.lab import datasets, development, folds, metrics
 from afib.lab.datasets import Case
 from afib.models.model import Model, ScoreTable
 from afib.recording import Beats, Reference
@@ -178,7 +178,7 @@ def _findings(results: dict[str, _Result]) -> ScoreTable:
 def _variability(results: dict[str, _Result]) -> ScoreTable:
     values = [(name, *result.rmssd_ms) for name, result in results.items() if result.rmssd_ms]
     rows = []
-    for title, part in (("All", values), ("Not looked at during design", values[1::2])):
+    for title, part in (("All", values), ("Not looked at during design", development.select_held_out_half(values))):
         off = [f"{name}: {ours:.0f} for {true:.0f} ms" for name, true, ours in part if abs(ours / true - 1) > _CLOSE]
         rows.append([title, f"{len(part) - len(off)} of {len(part)}", "; ".join(off)])
     note = "Records without AF, flutter or pacing. The reference is RMSSD between the beats annotated as normal."

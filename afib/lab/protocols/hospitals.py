@@ -10,7 +10,7 @@ import pandas as pd
 
 from afib import methods
 from afib.dsp import filters
-from afib.lab import datasets, metrics
+from afib.lab import datasets, development, metrics
 from afib.lab.datasets import Case
 from afib.models.model import Model, ScoreTable
 from afib.recording import Recording
@@ -77,7 +77,9 @@ def results(case: Case, held_out: Model, other_set: Model) -> list[dict[str, Any
 
 
 def tables(frame: pd.DataFrame) -> list[ScoreTable]:
-    frame = frame.assign(fair=frame["person"].str[-1].astype(int) % 2 == 1, caught=frame["af"] | frame["flutter"])
+    frame = frame.assign(
+        fair=frame["person"].map(development.has_held_out_number), caught=frame["af"] | frame["flutter"]
+    )
     twelve, crossed = frame[frame["trial"] == _ALL_LEADS], frame[frame["trial"] == "Other set"]
     fair = frame[frame["fair"]]
     by_person = _table(

@@ -17,6 +17,7 @@ from afib.errors import AfibError
 from afib.io import read, read_files
 from afib.lab import datasets, disturb, folds, metrics, retime
 from afib.lab.datasets import Case
+from afib.lab.development import development_people
 from afib.methods.mcg_beats import McgBeatsSettings
 from afib.models.file import packaged
 from afib.models.model import Evaluation, Model, Score, ScoreTable
@@ -42,12 +43,6 @@ def train() -> Model:
         "timing only, so atrial flutter with a steady pulse is missed, and chaotic premature beats can pass for AF.",
     }
     return replace(rhythm, method="mcg-beats", card=rhythm.card.model_copy(update=card))
-
-
-def development_people(cases: list[Case]) -> set[str]:
-    """Return every second person of each group, in the order of `labels.csv`."""
-    people = pd.DataFrame([(case.group, case.person) for case in cases]).drop_duplicates()
-    return set(people[people.groupby(0).cumcount() % 2 == 0][1])
 
 
 def _in_browser(recording: Recording, model: Model, *, rounded: bool) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from afib import methods
-from afib.lab import datasets, folds, metrics
+from afib.lab import datasets, development, folds, metrics
 from afib.lab.datasets import Case
 from afib.lab.protocols import six_axis_data
 from afib.lab.protocols.mei2018_best_case import best_case
@@ -129,7 +129,7 @@ def _shipped_table(strips: pd.DataFrame, model: Model) -> ScoreTable:
 def evaluate(model: Model, repeats: int | None) -> Evaluation:
     rows, repeats = _rows(), repeats or 1
     shipped = _as_shipped()
-    shipped = shipped[shipped["person"].str[1:].astype(int) % 2 == 1]
+    shipped = shipped[shipped["person"].map(development.has_held_out_number)]
     variants = {str(variant): _headline(part) for variant, part in shipped.groupby("variant", sort=False)}
     sensitivity, specificity = variants[METHOD.variant((), MeiSettings())]
     best_tables, curves = best_case(rows[np.inf], repeats)

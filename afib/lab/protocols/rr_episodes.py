@@ -9,7 +9,7 @@ from afib import methods
 from afib.common import spans
 from afib.common.arrays import Ints
 from afib.features.rhythm import FEATURES, rhythm_features
-from afib.lab import augment, datasets, folds, metrics
+from afib.lab import augment, datasets, development, folds, metrics
 from afib.lab.datasets import Annotated, Case
 from afib.methods.rr_episodes import EpisodeSettings
 from afib.models.fit import Rows
@@ -123,7 +123,7 @@ def _false_episodes(case: Case, model: Model) -> tuple[int, float]:
 
 def _healthy_days(found: dict[str, tuple[int, float]]) -> ScoreTable:
     names, rows = sorted(found), []
-    for title, chosen in (("All", names), ("Not looked at during design", names[1::2])):
+    for title, chosen in (("All", names), ("Not looked at during design", development.select_held_out_half(names))):
         episodes, days = np.array([found[name] for name in chosen]).T
         rows.append([title, metrics.share("", episodes > 0, chosen), f"{episodes.sum() / days.sum():.2f}"])
     note = "Each whole day is judged by the cross-validation model that was fitted without it."
