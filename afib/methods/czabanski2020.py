@@ -30,8 +30,11 @@ if TYPE_CHECKING:
     from afib.models.fit import Rows
 
 TRAINING_BEATS = 17_000
-_BLOCK = 20_000  # windows measured at once, which bounds the memory
-_RATE, _SPREAD, _CHANGE = "Heart rate", "Spread of the rate", "Beat-to-beat irregularity"
+_WINDOWS_PER_BLOCK = 20_000  # bounds the memory
+# The groups of features.
+_RATE = "Heart rate"
+_SPREAD = "Spread of the rate"
+_CHANGE = "Beat-to-beat irregularity"
 _FETAL = "Fetal variability indices"
 
 
@@ -59,7 +62,7 @@ class CzabanskiSettings(Settings):
     # fmt: on
 
     @model_validator(mode="after")
-    def _band_is_open(self) -> Self:
+    def _check_band_order(self) -> Self:
         self.require_below("fast_from_bpm", "fast_to_bpm")
         return self
 
@@ -68,31 +71,34 @@ class _Windows:
     """Windows of intervals, one a row."""
 
     def __init__(self, rr_ms: Floats, settings: CzabanskiSettings) -> None:
-        self.rr_ms, self.rate, self.changes_ms = rr_ms, 60000 / rr_ms, np.diff(rr_ms)
-        self.median, self.quantile = np.quantile(self.rate, (0.5, settings.quantile), axis=1)
-        self.fast = (self.rate >= settings.fast_from_bpm) & (self.rate <= settings.fast_to_bpm)
+        self.rr_ms, self.rate_bpm, self.changes_ms = rr_ms, 60000 / rr_ms, np.diff(rr_ms)
+        self.median_bpm, self.quantile_bpm = np.quantile(self.rate_bpm, (0.5, settings.quantile), axis=1)
+        self.is_fast = (self.rate_bpm >= settings.fast_from_bpm) & (self.rate_bpm <= settings.fast_to_bpm)
         self.poincare = intervals.poincare(rr_ms[:, :-1], rr_ms[:, 1:])
         self.fetal = intervals.fetal_indices(rr_ms)
 
 
 _FORMULAS: tuple[Formula[_Windows], ...] = (
-    Formula("hr", "This beat's rate", _RATE, "bpm", lambda w: w.rate[:, w.rate.shape[1] // 2]),
-    Formula("median", "Median rate", _RATE, "bpm", lambda w: w.median),
+    Formula("hr", "This beat's rate", _RATE, "bpm",
+            lambda windows: windows.rate_bpm[:, windows.rate_bpm.shape[1] // 2]),
+    Formula("median", "Median rate", _RATE, "bpm", lambda windows: windows.median_bpm),
     Formula("mad", "Median deviation of the rate", _SPREAD, "bpm",
-            lambda w: np.median(np.abs(w.rate - w.median[:, None]), axis=1), "rate_deviation"),
-    Formula("quantile", "Upper quantile of the rate", _RATE, "bpm", lambda w: w.quantile),
-    Formula("fast", "Share of fast beats", _RATE, "", lambda w: w.fast.mean(axis=1)),
-    Formula("mean", "Mean rate", _RATE, "bpm", lambda w: w.rate.mean(axis=1)),
-    Formula("sd", "SD of the rate", _SPREAD, "bpm", lambda w: w.rate.std(axis=1, ddof=1)),
-    Formula("rmssd", "RMSSD", _CHANGE, "ms", lambda w: intervals.rmssd(w.changes_ms)),
-    Formula("pnn50", "pNN50", _CHANGE, "%", lambda w: intervals.pnn50(w.changes_ms), "pnn50"),
-    Formula("sd1", "SD1", _CHANGE, "ms", lambda w: w.poincare.sd1),
-    Formula("sd2", "SD2", _SPREAD, "ms", lambda w: w.poincare.sd2),
-    Formula("tpr", "Turning point ratio", "Turning points", "", lambda w: intervals.turning_point_ratio(w.rr_ms)),
-    Formula("yeh", "Yeh's index", _FETAL, "", lambda w: w.fetal.yeh),
-    Formula("zugaib", "Zugaib's index", _FETAL, "", lambda w: w.fetal.zugaib),
-    Formula("huey", "Huey's index", _FETAL, "bpm", lambda w: w.fetal.huey),
-    Formula("de_haan", "De Haan's index", _FETAL, "degrees", lambda w: w.fetal.de_haan),
+            lambda windows: np.median(np.abs(windows.rate_bpm - windows.median_bpm[:, None]), axis=1),
+            "rate_deviation"),
+    Formula("quantile", "Upper quantile of the rate", _RATE, "bpm", lambda windows: windows.quantile_bpm),
+    Formula("fast", "Share of fast beats", _RATE, "", lambda windows: windows.is_fast.mean(axis=1)),
+    Formula("mean", "Mean rate", _RATE, "bpm", lambda windows: windows.rate_bpm.mean(axis=1)),
+    Formula("sd", "SD of the rate", _SPREAD, "bpm", lambda windows: windows.rate_bpm.std(axis=1, ddof=1)),
+    Formula("rmssd", "RMSSD", _CHANGE, "ms", lambda windows: intervals.rmssd(windows.changes_ms)),
+    Formula("pnn50", "pNN50", _CHANGE, "%", lambda windows: intervals.pnn50(windows.changes_ms), "pnn50"),
+    Formula("sd1", "SD1", _CHANGE, "ms", lambda windows: windows.poincare.sd1),
+    Formula("sd2", "SD2", _SPREAD, "ms", lambda windows: windows.poincare.sd2),
+    Formula("tpr", "Turning point ratio", "Turning points", "",
+            lambda windows: intervals.turning_point_ratio(windows.rr_ms)),
+    Formula("yeh", "Yeh's index", _FETAL, "", lambda windows: windows.fetal.yeh),
+    Formula("zugaib", "Zugaib's index", _FETAL, "", lambda windows: windows.fetal.zugaib),
+    Formula("huey", "Huey's index", _FETAL, "bpm", lambda windows: windows.fetal.huey),
+    Formula("de_haan", "De Haan's index", _FETAL, "degrees", lambda windows: windows.fetal.de_haan),
 )  # fmt: skip
 FEATURES = formula.features(_FORMULAS)
 
@@ -105,34 +111,34 @@ def describe(rr_ms: Floats, settings: CzabanskiSettings) -> Floats:
 def beat_features(beats: Beats, settings: CzabanskiSettings) -> FeatureTable:
     """Describe every interval that has a whole window of trusted intervals around it."""
     half = settings.half_window
-    whole = np.flatnonzero(ndimage.minimum_filter1d(beats.trusted, 2 * half + 1, mode="constant"))
+    centres = np.flatnonzero(ndimage.minimum_filter1d(beats.trusted, 2 * half + 1, mode="constant"))
     blocks = [np.empty((0, len(FEATURES)), np.float32)]
-    if len(whole):
+    if len(centres):
         windows = sliding_window_view(beats.rr_ms.round(6), 2 * half + 1)  # rounded, so that equal intervals tie
-        starts = range(0, len(whole), _BLOCK)
+        starts = range(0, len(centres), _WINDOWS_PER_BLOCK)
         blocks += [
-            describe(windows[whole[start : start + _BLOCK] - half], settings)
+            describe(windows[centres[start : start + _WINDOWS_PER_BLOCK] - half], settings)
             for start in progress.track(starts, "Measuring beats", len(starts))
         ]
-    return FeatureTable(FEATURES, np.vstack(blocks), beats.intervals[whole])
+    return FeatureTable(FEATURES, np.vstack(blocks), beats.intervals[centres])
 
 
 def af_share(is_af: Mask, window: int) -> Floats:
     """Return the percentage of AF among the beats of the window around each beat."""
-    counts, place = np.r_[0, np.cumsum(is_af)], np.arange(len(is_af))
-    first, last = np.maximum(place - window // 2, 0), np.minimum(place + (window + 1) // 2, len(is_af))
-    return 100 * (counts[last] - counts[first]) / (last - first)
+    af_beats_before, index = np.concatenate(([0], np.cumsum(is_af))), np.arange(len(is_af))
+    start, stop = np.maximum(index - window // 2, 0), np.minimum(index + (window + 1) // 2, len(is_af))
+    return 100 * (af_beats_before[stop] - af_beats_before[start]) / (stop - start)
 
 
 @cached("features")
 def _measure(recording: Recording, settings: CzabanskiSettings) -> Measurement:
-    found = any_beats.measure(recording)
-    if found.beats is None:
-        return found
-    features = beat_features(found.beats, settings)
+    measurement = any_beats.measure(recording)
+    if measurement.beats is None:
+        return measurement
+    features = beat_features(measurement.beats, settings)
     if not len(features.values):
-        return replace(found, problem=any_beats.too_few(found.beats, 2 * settings.half_window + 1))
-    return replace(found, steps={**found.steps, "features": features}, features=features)
+        return replace(measurement, problem=any_beats.too_few(measurement.beats, 2 * settings.half_window + 1))
+    return replace(measurement, steps={**measurement.steps, "features": features}, features=features)
 
 
 class Czabanski(Method[CzabanskiSettings]):
@@ -162,7 +168,7 @@ class Czabanski(Method[CzabanskiSettings]):
         from afib.models.lsvm import LagrangianSVM
 
         rows = rows.where(balanced_draw(rows.labels == "af", TRAINING_BEATS, np.random.default_rng(0)))
-        rows = rows.only([f.name for f in FEATURES if settings.fetal_indices or f.group != _FETAL])
+        rows = rows.only([feature.name for feature in FEATURES if settings.fetal_indices or feature.group != _FETAL])
         low, high = rows.values.min(axis=0).astype(float), rows.values.max(axis=0).astype(float)
         # The features span -1 to 1. What is reported is the vote's share, so the score needs no calibration.
         return fit(
@@ -173,14 +179,13 @@ class Czabanski(Method[CzabanskiSettings]):
         features = measurement.features
         assert features is not None
         scores = classifier.score(features.columns(classifier.features))
-        share = af_share(scores > 0, settings.vote_beats)
+        af_percent = af_share(scores > 0, settings.vote_beats)
         if settings.aggregation == "remove":
-            share = np.where(scores > 0, share, 0)
+            af_percent = np.where(scores > 0, af_percent, 0)
+        boundary = settings.vote_percent / 100
         # As log-odds that pass zero just above the threshold.
-        odds = logit(np.clip(share, 1, 99) / 100) - logit(settings.vote_percent / 100) - 1e-9
-        found = from_odds(odds, scores, features.spans)
-        assert found.probability is not None
-        lasting = expit(logit(found.probability) + logit(settings.vote_percent / 100))
-        return replace(
-            found, probability=float(lasting), timeline=share / 100, scale=VOTES, boundary=settings.vote_percent / 100
-        )
+        log_odds = logit(np.clip(af_percent, 1, 99) / 100) - logit(boundary) - 1e-9
+        judgement = from_odds(log_odds, scores, features.spans)
+        assert judgement.probability is not None
+        vote_share = float(expit(logit(judgement.probability) + logit(boundary)))
+        return replace(judgement, probability=vote_share, timeline=af_percent / 100, scale=VOTES, boundary=boundary)

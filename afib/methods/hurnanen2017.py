@@ -35,7 +35,7 @@ _FORMULAS: tuple[Formula[Mapping[str, Any]], ...] = (
             lambda steps: np.log1p(median_change(1000 * steps["cycles"].lengths_s)), "log_cycle_change"),
 )  # fmt: skip
 FEATURES = formula.features(_FORMULAS)
-_CHOICES = {"both": ("entropy", "log_hrv"), "entropy": ("entropy",), "hrv": ("log_hrv",)}
+_FEATURE_CHOICES = {"both": ("entropy", "log_hrv"), "entropy": ("entropy",), "hrv": ("log_hrv",)}
 
 
 class HurnanenSettings(Settings):
@@ -81,7 +81,7 @@ class HurnanenSettings(Settings):
     # fmt: on
 
     @model_validator(mode="after")
-    def _template_fits(self) -> Self:
+    def _check_template_length(self) -> Self:
         self.require_below("template_s", "piece_s")
         return self
 
@@ -90,8 +90,8 @@ class HurnanenSettings(Settings):
 def _filtered(recording: Recording, settings: HurnanenSettings) -> filters.Filtered:
     axis: str = settings.axis
     if axis == "auto":
-        working = motion_beats.working_axes(recording)
-        axis = "acc_z" if "acc_z" in working else working[-1]
+        working_axes = motion_beats.working_axes(recording)
+        axis = "acc_z" if "acc_z" in working_axes else working_axes[-1]
     if axis not in recording.channels:
         raise AfibError(f"The recording has no {axis}. Set axis to one of {', '.join(recording.channels)}.")
     raw = artefacts.without_flat(recording.select((axis,)).data, recording.fs)
@@ -107,13 +107,13 @@ def _artefacts(recording: Recording, settings: HurnanenSettings) -> artefacts.Ar
 
 @cached("segments")
 def _segments(recording: Recording, settings: HurnanenSettings) -> Segments:
-    spoilt = _artefacts(recording, settings).spans
-    segments = segment(recording.data.shape[1], recording.fs, spoilt, settings.segment_s)
+    artefact_spans = _artefacts(recording, settings).spans
+    segments = segment(recording.data.shape[1], recording.fs, artefact_spans, settings.segment_s)
     return guard.trusted_segments(recording, segments) if settings.quality_guard else segments
 
 
 @cached("respiration")
-def _cardiac(recording: Recording, settings: HurnanenSettings) -> filters.Filtered:
+def _without_respiration(recording: Recording, settings: HurnanenSettings) -> filters.Filtered:
     filtered = _filtered(recording, settings)
     data = filters.remove_median(filtered.data, filtered.fs, settings.median_window_s)
     upright = filters.upright(data, _segments(recording, settings).cut(data))
@@ -123,7 +123,7 @@ def _cardiac(recording: Recording, settings: HurnanenSettings) -> filters.Filter
 @cached("entropy")
 def _entropy(recording: Recording, settings: HurnanenSettings) -> SpectralEntropy:
     segments = _segments(recording, settings)
-    rectified = np.maximum(segments.cut(_cardiac(recording, settings).data[0]), 0)
+    rectified = np.maximum(segments.cut(_without_respiration(recording, settings).data[0]), 0)
     band_hz = settings.band_low_hz, settings.band_high_hz
     return spectral_entropy(
         rectified, segments.fs, segments.spans, band_hz, 1 / settings.floor_divisor, settings.padding
@@ -133,8 +133,11 @@ def _entropy(recording: Recording, settings: HurnanenSettings) -> SpectralEntrop
 @cached("cycles")
 def _cycles(recording: Recording, settings: HurnanenSettings) -> Cycles:
     segments = _segments(recording, settings)
-    pieces = settings.piece_s, settings.hop_s, settings.template_s, 60 / settings.fastest_bpm
-    return cycle_lengths(segments.cut(_filtered(recording, settings).data[0]), segments.fs, segments.spans, *pieces)
+    samples = segments.cut(_filtered(recording, settings).data[0])
+    min_cycle_s = 60 / settings.fastest_bpm
+    return cycle_lengths(
+        samples, segments.fs, segments.spans, settings.piece_s, settings.hop_s, settings.template_s, min_cycle_s
+    )
 
 
 class Hurnanen(Method[HurnanenSettings]):
@@ -168,13 +171,13 @@ class Hurnanen(Method[HurnanenSettings]):
             "filter": _filtered(recording, settings),
             "artefacts": _artefacts(recording, settings),
             "segments": segments,
-            "respiration": _cardiac(recording, settings),
+            "respiration": _without_respiration(recording, settings),
         }
         if not len(segments):
             return guard.no_segment(recording, steps, segments)
         steps |= {"entropy": _entropy(recording, settings), "cycles": _cycles(recording, settings)}
-        measured = Measurement(steps, FeatureTable(FEATURES, formula.evaluate(_FORMULAS, steps), segments.spans))
-        return any_beats.with_pulse(recording, measured)
+        measurement = Measurement(steps, FeatureTable(FEATURES, formula.evaluate(_FORMULAS, steps), segments.spans))
+        return any_beats.with_pulse(recording, measurement)
 
     def variant(self, features: tuple[str, ...], settings: HurnanenSettings) -> str:
         return settings.features
@@ -186,7 +189,7 @@ class Hurnanen(Method[HurnanenSettings]):
 
         # The paper had as much AF as sinus rhythm; equal class weights restore that.
         least_squares = RidgeClassifier(alpha=1e-9, class_weight="balanced")
-        return fit(rows.only(_CHOICES[settings.features]), [least_squares], calibrate=calibrate)
+        return fit(rows.only(_FEATURE_CHOICES[settings.features]), [least_squares], calibrate=calibrate)
 
     def judge(self, measurement: Measurement, classifier: Classifier, settings: HurnanenSettings) -> Judgement:
         assert measurement.features is not None

@@ -30,10 +30,12 @@ from afib.steps.step import Step, cached
 if TYPE_CHECKING:
     from afib.models.fit import Rows
 
-_HRV, _TPR = "Cycle variability (HRV)", "Turning points of the signal (TPR)"
-_BANDS = 5
+# Groups of features.
+_HRV = "Cycle variability (HRV)"
+_TPR = "Turning points of the signal (TPR)"
+_TPR_BAND_COUNT = 5
 _ENTROPY_STEP_S = 0.125  # the signal is thinned to this for its approximate entropy
-_FLOOR = 1 / 6  # of the highest peak, under which power is noise
+_NOISE_FLOOR = 1 / 6  # of the highest peak, under which power is noise
 
 
 class LahdenojaSettings(Settings):
@@ -90,19 +92,19 @@ def _entropy(recording: Recording, settings: LahdenojaSettings) -> SpectralEntro
     filtered, segments = _filtered(recording, settings), _segments(recording, settings)
     cardiac = filters.remove_median(filtered.data, filtered.fs, settings.median_window_s)
     rectified = np.maximum(segments.cut(filters.upright(cardiac, segments.cut(cardiac))), 0)
-    return spectral_entropy(rectified, segments.fs, segments.spans, (1, settings.band_high_hz), _FLOOR)
+    return spectral_entropy(rectified, segments.fs, segments.spans, (1, settings.band_high_hz), _NOISE_FLOOR)
 
 
 @cached("cycles")
 def _cycles(recording: Recording, settings: LahdenojaSettings) -> Cycles:
     segments = _segments(recording, settings)
-    pieces = segments.cut(_filtered(recording, settings).data)
-    return cycle_lengths(pieces, segments.fs, segments.spans, shortest_s=60 / settings.fastest_bpm)
+    samples = segments.cut(_filtered(recording, settings).data)
+    return cycle_lengths(samples, segments.fs, segments.spans, shortest_s=60 / settings.fastest_bpm)
 
 
 def turning_points(x: Floats, fs: float, settings: LahdenojaSettings) -> tuple[list[Floats], list[Floats]]:
     """Return the TPR of five bands of the segments: rectified and smoothed, and as they are."""
-    edges_hz = np.geomspace(settings.tpr_low_hz, settings.tpr_high_hz, _BANDS + 1)
+    edges_hz = np.geomspace(settings.tpr_low_hz, settings.tpr_high_hz, _TPR_BAND_COUNT + 1)
     hz, spectrum = fft.rfftfreq(x.shape[-1], 1 / fs), fft.rfft(x)
     smoothed, plain = [], []
     for low_hz, high_hz in pairwise(edges_hz):
@@ -117,32 +119,39 @@ class _Segments:
 
     def __init__(self, recording: Recording, settings: LahdenojaSettings) -> None:
         filtered = _filtered(recording, settings)
-        self.x, self.fs = _segments(recording, settings).cut(filtered.data), filtered.fs
+        self.samples, self.fs = _segments(recording, settings).cut(filtered.data), filtered.fs
         self.entropy = _entropy(recording, settings).entropy
         self.cycles_ms = 1000 * _cycles(recording, settings).lengths_s
-        self.smoothed, self.plain = turning_points(self.x, self.fs, settings)
+        self.smoothed_tpr, self.plain_tpr = turning_points(self.samples, self.fs, settings)
 
 
 def _band_tpr(number: int, band: int, *, smoothed: bool) -> Formula[_Segments]:
-    return Formula(f"tpr{number}", f"TPR {number}", _TPR, "", lambda s: (s.smoothed if smoothed else s.plain)[band])
+    return Formula(
+        f"tpr{number}",
+        f"TPR {number}",
+        _TPR,
+        "",
+        lambda segments: (segments.smoothed_tpr if smoothed else segments.plain_tpr)[band],
+    )
 
 
 # In the order of the paper's Table II.
 _FORMULAS: tuple[Formula[_Segments], ...] = (
-    Formula("sp_ent", "Spectral entropy", "Spectral entropy", "nats", lambda s: s.entropy, "entropy"),
-    Formula("hrv", "HRV", _HRV, "ms", lambda s: median_change(s.cycles_ms), "cycle_change"),
+    Formula("sp_ent", "Spectral entropy", "Spectral entropy", "nats", lambda segments: segments.entropy, "entropy"),
+    Formula("hrv", "HRV", _HRV, "ms", lambda segments: median_change(segments.cycles_ms), "cycle_change"),
     Formula("hr", "Median cycle", "Cycle length (HR)", "samples",
-            lambda s: np.median(s.cycles_ms, axis=-1) * six_axes.RATE_HZ / 1000),
-    Formula("tpr1", "TPR 1", _TPR, "", lambda s: run_ratio(s.x)),
+            lambda segments: np.median(segments.cycles_ms, axis=-1) * six_axes.RATE_HZ / 1000),
+    Formula("tpr1", "TPR 1", _TPR, "", lambda segments: run_ratio(segments.samples)),
     _band_tpr(2, 0, smoothed=True),
     _band_tpr(3, 0, smoothed=False),
-    Formula("rri_tpr", "RRI-TPR", "Turning points of the cycles (RRI-TPR)", "", lambda s: run_ratio(s.cycles_ms)),
+    Formula("rri_tpr", "RRI-TPR", "Turning points of the cycles (RRI-TPR)", "",
+            lambda segments: run_ratio(segments.cycles_ms)),
     Formula("ap_en", "Approximate entropy", "Approximate entropy", "",
-            lambda s: entropies(s.x[..., :: round(_ENTROPY_STEP_S * s.fs)])[0]),
-    Formula("hrv2", "HRV 2", _HRV, "ms", lambda s: median_change(s.cycles_ms, 2)),
-    Formula("hrv3", "HRV 3", _HRV, "ms", lambda s: median_change(np.abs(np.diff(s.cycles_ms)))),
-    *(_band_tpr(3 + band, band, smoothed=True) for band in range(1, _BANDS)),
-    *(_band_tpr(7 + band, band, smoothed=False) for band in range(1, _BANDS)),
+            lambda segments: entropies(segments.samples[..., :: round(_ENTROPY_STEP_S * segments.fs)])[0]),
+    Formula("hrv2", "HRV 2", _HRV, "ms", lambda segments: median_change(segments.cycles_ms, 2)),
+    Formula("hrv3", "HRV 3", _HRV, "ms", lambda segments: median_change(np.abs(np.diff(segments.cycles_ms)))),
+    *(_band_tpr(3 + band, band, smoothed=True) for band in range(1, _TPR_BAND_COUNT)),
+    *(_band_tpr(7 + band, band, smoothed=False) for band in range(1, _TPR_BAND_COUNT)),
 )  # fmt: skip
 FEATURES = formula.features(_FORMULAS)
 
@@ -185,13 +194,13 @@ class Lahdenoja(Method[LahdenojaSettings]):
         }
         if not len(segments):
             return guard.no_segment(recording, steps, segments)
-        found, cycles = _features(recording, settings), _cycles(recording, settings)
-        values = found.values.reshape(len(segments), -1)
-        measured = Measurement(
-            steps | {"entropy": _entropy(recording, settings), "cycles": cycles, "features": found},
-            FeatureTable(six_axes.by_axis(FEATURES, found.channels), values, segments.spans),
+        by_axis, cycles = _features(recording, settings), _cycles(recording, settings)
+        values = by_axis.values.reshape(len(segments), -1)
+        measurement = Measurement(
+            steps | {"entropy": _entropy(recording, settings), "cycles": cycles, "features": by_axis},
+            FeatureTable(six_axes.by_axis(FEATURES, by_axis.channels), values, segments.spans),
         )
-        return any_beats.with_pulse(recording, measured)
+        return any_beats.with_pulse(recording, measurement)
 
     def variant(self, features: tuple[str, ...], settings: LahdenojaSettings) -> str:
         return f"{six_axes.sensors_of(features)}/{settings.classifier}"

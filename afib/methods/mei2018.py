@@ -28,8 +28,11 @@ if TYPE_CHECKING:
 
 RATE_HZ = 300.0
 FEWEST_BEATS = 6
-_SIZE, _ORDER = "Beat-to-beat irregularity", "Order of the intervals"
-_LEAST_TRUSTED = 0.3  # of a strip, for the guard
+# The guard drops a strip unless trusted beats cover more than this share. Origin: chosen by hand; not in the paper.
+_MIN_TRUSTED_FRACTION = 0.3
+# Groups of features.
+_IRREGULARITY = "Beat-to-beat irregularity"
+_ORDER = "Order of the intervals"
 
 
 class MeiSettings(Settings):
@@ -52,77 +55,90 @@ class MeiSettings(Settings):
     # fmt: on
 
 
-def _spectral_features(hz: Floats) -> tuple[Feature, ...]:
+def _spectral_feature(frequency_hz: float) -> Feature:
     bands = ((4, "Spectrum under 4 Hz"), (16, "Spectrum, 4 to 16 Hz"), (np.inf, "Spectrum over 16 Hz"))
-    groups = [next(name for limit, name in bands if f < limit) for f in hz]
-    return tuple(Feature(f"psd_{f:.1f}", f"Power at {f:.1f} Hz", g, "dB") for f, g in zip(hz, groups, strict=True))
+    group = next(name for limit_hz, name in bands if frequency_hz < limit_hz)
+    return Feature(f"psd_{frequency_hz:.1f}", f"Power at {frequency_hz:.1f} Hz", group, "dB")
 
 
 class _Strip:
     def __init__(self, rr_ms: Floats, length_s: float, settings: MeiSettings) -> None:
         self.rr_ms, self.length_s, self.signed = rr_ms, length_s, settings.ccm_areas == "signed"
-        self.spread = intervals.poincare(rr_ms[:-1], rr_ms[1:])
+        self.poincare = intervals.poincare(rr_ms[:-1], rr_ms[1:])
         self.evidence, self.hankel = poincare.af_evidence(rr_ms), poincare.hankel_map(rr_ms)
 
 
 _FORMULAS: tuple[Formula[_Strip], ...] = (
-    Formula("heart_rate", "Heart rate", "Heart rate", "bpm", lambda s: 60 * (len(s.rr_ms) + 1) / s.length_s),
-    Formula("rr_mean", "Mean RR", "Heart rate", "ms", lambda s: s.rr_ms.mean()),
-    Formula("rr_sd", "SD of RR", _SIZE, "ms", lambda s: s.rr_ms.std(ddof=1), "interval_sd"),
-    Formula("sd1", "SD1", _SIZE, "ms", lambda s: s.spread.sd1),
-    Formula("sd2", "SD2", _SIZE, "ms", lambda s: s.spread.sd2),
-    Formula("sd_ratio", "SD1 / SD2", _ORDER, "", lambda s: ratio(s.spread.sd1, s.spread.sd2)),
+    Formula("heart_rate", "Heart rate", "Heart rate", "bpm",
+            lambda strip: 60 * (len(strip.rr_ms) + 1) / strip.length_s),
+    Formula("rr_mean", "Mean RR", "Heart rate", "ms", lambda strip: strip.rr_ms.mean()),
+    Formula("rr_sd", "SD of RR", _IRREGULARITY, "ms", lambda strip: strip.rr_ms.std(ddof=1), "interval_sd"),
+    Formula("sd1", "SD1", _IRREGULARITY, "ms", lambda strip: strip.poincare.sd1),
+    Formula("sd2", "SD2", _IRREGULARITY, "ms", lambda strip: strip.poincare.sd2),
+    Formula("sd_ratio", "SD1 / SD2", _ORDER, "", lambda strip: ratio(strip.poincare.sd1, strip.poincare.sd2)),
     Formula("ccm", "Complex correlation measure", _ORDER, "",
-            lambda s: poincare.complex_correlation(s.rr_ms, signed=s.signed)),
-    Formula("afev", "AFEv", "AF evidence (ΔRR plot)", "", lambda s: s.evidence.value, "afev"),
-    Formula("hank_rr", "HankDist of RR", _ORDER, "", lambda s: s.hankel.distance),
-    Formula("hank_drr", "HankDist of dRR", _ORDER, "", lambda s: poincare.hankel_map(np.diff(s.rr_ms)).distance),
+            lambda strip: poincare.complex_correlation(strip.rr_ms, signed=strip.signed)),
+    Formula("afev", "AFEv", "AF evidence (ΔRR plot)", "", lambda strip: strip.evidence.value, "afev"),
+    Formula("hank_rr", "HankDist of RR", _ORDER, "", lambda strip: strip.hankel.distance),
+    Formula("hank_drr", "HankDist of dRR", _ORDER, "",
+            lambda strip: poincare.hankel_map(np.diff(strip.rr_ms)).distance),
 )  # fmt: skip
 _INTERVAL_FEATURES = formula.features(_FORMULAS)
 
 
 @cached("hankel")
 def _measure(recording: Recording, settings: MeiSettings) -> Measurement:
-    found = any_beats.measure(recording)
-    if settings.quality_guard and found.problem:
-        return found
-    detected = found.steps["beats"]
+    measurement = any_beats.measure(recording)
+    if settings.quality_guard and measurement.problem:
+        return measurement
+    detected = measurement.steps["beats"]
     beats = Beats.at(detected.times_s)
-    lead = recording.data[recording.channels.index(detected.filtered.channels[0])]
+    raw_lead = recording.data[recording.channels.index(detected.filtered.channels[0])]
     strips = ecg_beats.strips(recording)
-    if settings.quality_guard and found.beats is not None:
-        strips = ecg_beats.readable(strips, found.beats, _LEAST_TRUSTED)
-    unbroken = spans.covered(missing(detected.filtered), beats.intervals) == 0
-    rows, evidence, maps, kept = [], [], [], []
+    if settings.quality_guard and measurement.beats is not None:
+        strips = ecg_beats.readable(strips, measurement.beats, _MIN_TRUSTED_FRACTION)
+    is_gap_free = spans.covered(missing(detected.filtered), beats.intervals) == 0
+    rows, evidence, hankel_maps, measured_spans = [], [], [], []
     for start_s, end_s in progress.track(strips, "Measuring strips", len(strips)):
         first, last = np.searchsorted(beats.times_s, (start_s, end_s))
-        within = slice(first, max(last - 1, first))
-        rr_ms = 1000 * np.diff(beats.times_s[first:last])[unbroken[within]]
+        intervals_in_strip = slice(first, max(last - 1, first))
+        rr_ms = 1000 * np.diff(beats.times_s[first:last])[is_gap_free[intervals_in_strip]]
         if len(rr_ms) + 1 >= FEWEST_BEATS:
-            piece = lead[round(start_s * recording.fs) : round(end_s * recording.fs)].astype(float)
-            x = filters.resample(filters.fill_gaps(piece), recording.fs, RATE_HZ)[0]
-            hz, decibels = welch_shares(x, RATE_HZ, settings.window, settings.top_hz)
+            piece = raw_lead[round(start_s * recording.fs) : round(end_s * recording.fs)].astype(float)
+            resampled = filters.resample(filters.fill_gaps(piece), recording.fs, RATE_HZ)[0]
+            frequencies_hz, decibels = welch_shares(resampled, RATE_HZ, settings.window, settings.top_hz)
             strip = _Strip(rr_ms, np.isfinite(piece).sum() / recording.fs, settings)
             evidence.append(strip.evidence)
-            maps.append(strip.hankel)
+            hankel_maps.append(strip.hankel)
             rows.append([*formula.evaluate(_FORMULAS, strip), *decibels])
-            kept.append((start_s, end_s))
+            measured_spans.append((start_s, end_s))
     if not rows:
-        return replace(found, problem=ecg_beats.no_strip(FEWEST_BEATS))
-    features = FeatureTable(_INTERVAL_FEATURES + _spectral_features(hz), np.array(rows), spans.of(kept))
+        return replace(measurement, problem=ecg_beats.no_strip(FEWEST_BEATS))
+    features = FeatureTable(
+        (*_INTERVAL_FEATURES, *map(_spectral_feature, frequencies_hz)), np.array(rows), spans.of(measured_spans)
+    )
     steps = {
-        **found.steps,
-        "welch": Welch(hz, features.values[:, len(_INTERVAL_FEATURES) :], features.spans),
+        **measurement.steps,
+        "welch": Welch(frequencies_hz, features.values[:, len(_INTERVAL_FEATURES) :], features.spans),
         "afev": ByStrip(evidence, features.spans),
-        "hankel": ByStrip(maps, features.spans),
+        "hankel": ByStrip(hankel_maps, features.spans),
     }
-    slow = f"At {recording.fs:.0f} Hz the spectrum stops short of the {settings.top_hz:g} Hz that this method reads."
-    used = Beats(beats.times_s, unbroken)
-    warnings = (slow,) if recording.fs < 2 * settings.top_hz else ()
-    return Measurement(steps, features, "", used, used.heart_rate_bpm, warnings, findings=found.findings)
+    low_rate_warning = (
+        f"At {recording.fs:.0f} Hz the spectrum stops short of the {settings.top_hz:g} Hz that this method reads."
+    )
+    used_beats = Beats(beats.times_s, is_gap_free)
+    warnings = (low_rate_warning,) if recording.fs < 2 * settings.top_hz else ()
+    return Measurement(
+        steps,
+        features,
+        beats=used_beats,
+        heart_rate_bpm=used_beats.heart_rate_bpm,
+        warnings=warnings,
+        findings=measurement.findings,
+    )
 
 
-def estimator(classifier: str, features: int, classes: int) -> Any:
+def estimator(classifier: str, feature_count: int, class_count: int) -> Any:
     """Return the paper's SVM or bagged trees. It gives no parameters; as in MATLAB, each split draws its features."""
     from sklearn.ensemble import RandomForestClassifier
     from sklearn.multiclass import OneVsRestClassifier
@@ -130,10 +146,10 @@ def estimator(classifier: str, features: int, classes: int) -> Any:
 
     if classifier == "trees":
         return RandomForestClassifier(
-            40, min_samples_leaf=5, max_features=0.3 if features > 10 else "sqrt", random_state=0
+            40, min_samples_leaf=5, max_features=0.3 if feature_count > 10 else "sqrt", random_state=0
         )
-    machine = SVC(C=3, gamma=1 / features)
-    return OneVsRestClassifier(machine) if classes > 2 else machine
+    machine = SVC(C=3, gamma=1 / feature_count)
+    return OneVsRestClassifier(machine) if class_count > 2 else machine
 
 
 class Mei(Method[MeiSettings]):

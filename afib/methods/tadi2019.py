@@ -27,12 +27,12 @@ if TYPE_CHECKING:
 
 MEMBERS = ("ksvm", "forest", "robustboost")
 _BLOCK_SAMPLES = 100_000  # of each signal measured at once, which bounds the memory
-_GRAVITY_S = 4.0
-_LOUDEST = 8  # usual envelopes; a larger swing is movement, and must not decide which way is up
+_GRAVITY_WINDOW_S = 4.0
+_MAX_SWING = 8  # in median envelopes; a larger swing is movement, and must not decide which way is up
 FEATURES = tuple(
-    replace(f, name=f"{kind.lower()}.{f.name}", label=f"{f.label} ({kind})")
+    replace(feature, name=f"{kind.lower()}.{feature.name}", label=f"{feature.label} ({kind})")
     for kind in ("SSA", "envelope")
-    for f in formula.features(FORMULAS)
+    for feature in formula.features(FORMULAS)
 )
 
 
@@ -73,43 +73,49 @@ def describe(x: Floats, fs: float, settings: TadiSettings) -> Floats:
 def _decomposed(recording: Recording, settings: TadiSettings) -> ssa.Decomposed:
     raw, fs, channels = six_axes.prepared(recording, settings.sensors)
     # Gravity is so large that the kept components would still leak some of it.
-    raw = filters.by_stretch(raw, fs, lambda piece: piece - filters.moving_mean(piece, fs, _GRAVITY_S))
+    raw = filters.by_stretch(raw, fs, lambda piece: piece - filters.moving_mean(piece, fs, _GRAVITY_WINDOW_S))
     bases = [ssa.basis(row, round(settings.ssa_window_s * fs), settings.ssa_keep / 100) for row in raw]
-    data = np.array([ssa.reconstruct(row, fs, b.vectors[b.kept]) for row, b in zip(raw, bases, strict=True)])
+    data = np.array(
+        [ssa.reconstruct(row, fs, basis.vectors[basis.kept]) for row, basis in zip(raw, bases, strict=True)]
+    )
     return ssa.Decomposed(data, fs, channels, raw=raw, bases=bases)
 
 
 @cached("envelope")
 def _envelope(recording: Recording, settings: TadiSettings) -> filters.Filtered:
-    found = _decomposed(recording, settings)
-    return filters.Filtered(filters.envelope(found.data, found.fs, settings.envelope_s), found.fs, found.channels)
+    decomposed = _decomposed(recording, settings)
+    return filters.Filtered(
+        filters.envelope(decomposed.data, decomposed.fs, settings.envelope_s), decomposed.fs, decomposed.channels
+    )
 
 
 @cached("segments")
 def _segments(recording: Recording, settings: TadiSettings) -> Segments:
-    found = _decomposed(recording, settings)
-    gaps = spans.from_mask(~complete(found.data), found.fs)
-    segments = segment(found.data.shape[1], found.fs, gaps, settings.segment_s, settings.overlap / 100)
+    decomposed = _decomposed(recording, settings)
+    gaps = spans.from_mask(~complete(decomposed.data), decomposed.fs)
+    segments = segment(decomposed.data.shape[1], decomposed.fs, gaps, settings.segment_s, settings.overlap / 100)
     return guard.trusted_segments(recording, segments) if settings.quality_guard else segments
 
 
 @cached("features")
 def _features(recording: Recording, settings: TadiSettings) -> ByAxis:
-    found, envelope = _decomposed(recording, settings), _envelope(recording, settings)
+    decomposed, envelope = _decomposed(recording, settings), _envelope(recording, settings)
     segments = _segments(recording, settings)
     # The size and sign of an axis tell the sensor, not the rhythm, so each is scaled by its usual envelope.
-    size = np.nanmedian(envelope.data, axis=1, keepdims=True)
-    size[~(size > 0)] = 1
-    clipped = np.clip(np.nan_to_num(found.data / size), -_LOUDEST, _LOUDEST)
-    both = np.stack((filters.upright(found.data / size, clipped), envelope.data / size), axis=1)
-    count = max(_BLOCK_SAMPLES // segments.length, 2)
-    blocks, starts = [], range(0, len(segments), count)
+    scale = np.nanmedian(envelope.data, axis=1, keepdims=True)
+    scale = np.where(scale > 0, scale, 1)
+    clipped = np.clip(np.nan_to_num(decomposed.data / scale), -_MAX_SWING, _MAX_SWING)
+    signals_by_axis = np.stack((filters.upright(decomposed.data / scale, clipped), envelope.data / scale), axis=1)
+    segments_per_block = max(_BLOCK_SAMPLES // segments.length, 2)
+    blocks, starts = [], range(0, len(segments), segments_per_block)
     for start in progress.track(starts, "Measuring segments", len(starts)):
-        # Flux needs the segment before, so each block but the first takes it along.
-        part = replace(segments, starts=segments.starts[max(start - 1, 0) : start + count])
-        blocks.append(np.array([describe(part.cut(axis), found.fs, settings) for axis in both])[:, :, bool(start) :])
-    values = np.concatenate(blocks, axis=2).transpose(2, 0, 1, 3).reshape(len(segments), len(found.channels), -1)
-    return ByAxis(FEATURES, found.channels, values, segments.spans)
+        # Spectral flux needs the segment before, so each block but the first is measured with that one in front.
+        lead_in = min(start, 1)
+        block = replace(segments, starts=segments.starts[start - lead_in : start + segments_per_block])
+        block_values = np.array([describe(block.cut(signals), decomposed.fs, settings) for signals in signals_by_axis])
+        blocks.append(block_values[:, :, lead_in:])
+    values = np.concatenate(blocks, axis=2).transpose(2, 0, 1, 3).reshape(len(segments), len(decomposed.channels), -1)
+    return ByAxis(FEATURES, decomposed.channels, values, segments.spans)
 
 
 class Tadi(Method[TadiSettings]):
@@ -141,15 +147,15 @@ class Tadi(Method[TadiSettings]):
         }
         if not len(segments):
             return guard.no_segment(recording, steps, segments)
-        found = _features(recording, settings)
-        medians = np.ma.median(np.ma.masked_invalid(found.values), axis=0).filled(np.nan)
-        whole = spans.of([(segments.spans.min(), segments.spans.max())])
-        measured = Measurement(
-            steps | {"features": found},
-            FeatureTable(six_axes.by_axis(FEATURES, found.channels), medians.reshape(1, -1), whole),
+        by_axis = _features(recording, settings)
+        medians = np.ma.median(np.ma.masked_invalid(by_axis.values), axis=0).filled(np.nan)
+        whole_span = spans.of([(segments.spans.min(), segments.spans.max())])
+        measurement = Measurement(
+            steps | {"features": by_axis},
+            FeatureTable(six_axes.by_axis(FEATURES, by_axis.channels), medians.reshape(1, -1), whole_span),
             used=spans.merge(segments.spans),
         )
-        return any_beats.with_pulse(recording, measured)
+        return any_beats.with_pulse(recording, measurement)
 
     def variant(self, features: tuple[str, ...], settings: TadiSettings) -> str:
         return f"{six_axes.sensors_of(features)}/{settings.classifier}"
@@ -162,9 +168,9 @@ class Tadi(Method[TadiSettings]):
 
     def judge(self, measurement: Measurement, classifier: Classifier, settings: TadiSettings) -> Judgement:
         assert measurement.features is not None
-        found = voting.vote(measurement.features, classifier)
+        judgement = voting.vote(measurement.features, classifier)
         votes = classifier.votes(measurement.features.columns(classifier.features))[:, 0]
         summary = f"{votes.sum()} of {len(votes)} classifiers call the recording's median features AF."
         if len(votes) == 1:
             summary = f"The recording's median features {'look' if votes[0] else 'do not look'} like AF."
-        return replace(found, summary=summary)
+        return replace(judgement, summary=summary)

@@ -43,26 +43,29 @@ class Classifier:
     case_is_af: Mask
 
     def __post_init__(self) -> None:
-        count, outputs = len(self.features), 1 if len(self.classes) == 2 else len(self.classes)
-        require(count and "af" in self.classes[1 if outputs == 1 else 0 :] and len(self.classes) > 1, "classes")
-        require(self.centre.shape == self.scale.shape == (count,) and (self.scale > 0).all(), "scaling")
+        feature_count, is_binary = len(self.features), len(self.classes) == 2
+        output_count = 1 if is_binary else len(self.classes)
+        require(feature_count, "features")
+        require(self.classes[1] == "af" if is_binary else len(self.classes) > 2 and "af" in self.classes, "classes")
+        require(self.centre.shape == self.scale.shape == (feature_count,) and (self.scale > 0).all(), "scaling")
         require(self.members and self.slopes.shape == (len(self.members),), "members")
-        require(all(m.accepts(count) and len(m.bias) == outputs for m in self.members), "predictor")
-        require(self.ranges.shape == (2, len(PERCENTILES), count), "ranges")
+        for member in self.members:
+            require(member.accepts(feature_count) and len(member.bias) == output_count, "predictor")
+        require(self.ranges.shape == (2, len(PERCENTILES), feature_count), "ranges")
         require(self.case_is_af.dtype == bool and self.case_is_af.ndim == 1, "training labels")
-        require(len(self.cases) and self.cases.shape == (len(self.case_is_af), count), "training cases")
+        require(len(self.cases) and self.cases.shape == (len(self.case_is_af), feature_count), "training cases")
 
-    def _each(self, x: Floats) -> list[Floats]:
-        z = standardise(x, self.centre, self.scale)
-        return [member(z) for member in self.members]
+    def _member_scores(self, x: Floats) -> list[Floats]:
+        standardised = standardise(x, self.centre, self.scale)
+        return [member(standardised) for member in self.members]
 
-    def _joined(self, each: list[Floats]) -> Floats:
-        scaled = [scores * slope for scores, slope in zip(each, self.slopes, strict=True)]
+    def _combine(self, member_scores: list[Floats]) -> Floats:
+        scaled = [scores * slope for scores, slope in zip(member_scores, self.slopes, strict=True)]
         return scaled[0] if len(scaled) == 1 else np.median(scaled, axis=0)
 
     def votes(self, x: Floats) -> Mask:
         """Tell, for each two-class member and each row, whether it says AF."""
-        return np.array(self._each(x))[..., -1] > 0
+        return np.array(self._member_scores(x))[..., -1] > 0
 
     def member(self, index: int) -> Classifier:
         """Return one member of a vote as a classifier of its own."""
@@ -78,29 +81,31 @@ class Classifier:
 
     def score(self, x: Floats) -> Floats:
         """Return the log-odds of AF for each row."""
-        return self._log_odds(self._joined(self._each(x)))
+        return self._log_odds(self._combine(self._member_scores(x)))
 
     def score_mixtures(self, row: Floats, groups: Ints) -> Floats:
         """Return the log-odds of AF for all `mixtures` of a row with each of the `cases`."""
-        z, cases = (standardise(x, self.centre, self.scale) for x in (row, self.cases))
-        each = [
-            member.on_mixtures(z, cases, groups)
+        row, cases = (standardise(x, self.centre, self.scale) for x in (row, self.cases))
+        member_scores = [
+            member.on_mixtures(row, cases, groups)
             if isinstance(member, Trees)
-            else np.array([member(mixtures(z, case, groups)) for case in cases])
+            else np.array([member(mixtures(row, case, groups)) for case in cases])
             for member in self.members
         ]
-        return self._log_odds(self._joined(each))
+        return self._log_odds(self._combine(member_scores))
 
     def _log_odds(self, outputs: Floats) -> Floats:
         if outputs.shape[-1] == 1:
             return outputs[..., 0]
-        af = self.classes.index("af")
-        return outputs[..., af] - np.logaddexp.reduce(np.delete(outputs, af, axis=-1), axis=-1)
+        af_index = self.classes.index("af")
+        return outputs[..., af_index] - np.logaddexp.reduce(np.delete(outputs, af_index, axis=-1), axis=-1)
 
     def probabilities(self, x: Floats) -> Floats:
         """Return the probability of each of `classes` for each row."""
-        outputs = self._joined(self._each(x))
-        return expit(outputs * [-1, 1]) if outputs.shape[1] == 1 else softmax(outputs, axis=1)
+        outputs = self._combine(self._member_scores(x))
+        if outputs.shape[1] == 1:
+            return expit(np.hstack((-outputs, outputs)))
+        return softmax(outputs, axis=1)
 
 
 def standardise(x: Floats, centre: Floats, scale: Floats) -> Floats:

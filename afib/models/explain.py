@@ -9,6 +9,7 @@ from afib.common.arrays import Floats, ratio
 from afib.common.spans import Span
 from afib.features.table import Feature, FeatureTable
 from afib.models.classifier import Classifier
+from afib.models.predictors import unpack_bits
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,12 +31,14 @@ class Explanation:
     is_part: bool
 
     def leading(self, group: str) -> int:
-        """Return the index of the group's feature that leans furthest the way that the group pushes."""
-        (_, low, usual, high, _), (_, af_low, af_usual, af_high, _) = self.ranges
+        """Return the index of the group's feature whose value best bears out the sign of the group's contribution."""
+        (_, not_af_q1, not_af_median, not_af_q3, _), (_, af_q1, af_median, af_q3, _) = self.ranges
         # How much nearer each value is to the AF median than to the other, in interquartile ranges.
-        lean = ratio(np.abs(self.values - usual) - np.abs(self.values - af_usual), high - low + af_high - af_low)
-        lean = np.sign(self.contributions[group]) * np.nan_to_num(lean)
-        return int(np.argmax(np.where([feature.group == group for feature in self.features], lean, -np.inf)))
+        towards_af = ratio(
+            np.abs(self.values - not_af_median) - np.abs(self.values - af_median), not_af_q3 - not_af_q1 + af_q3 - af_q1
+        )
+        agreement = np.sign(self.contributions[group]) * np.nan_to_num(towards_af)
+        return int(np.argmax(np.where([feature.group == group for feature in self.features], agreement, -np.inf)))
 
 
 def explain(classifier: Classifier, table: FeatureTable, row: int) -> Explanation:
@@ -43,22 +46,23 @@ def explain(classifier: Classifier, table: FeatureTable, row: int) -> Explanatio
     features = tuple(table.features[table.names.index(name)] for name in classifier.features)
     values = table.columns(classifier.features)[row]
     groups = list(dict.fromkeys(feature.group for feature in features))
-    count = len(groups)
-    coalitions = np.arange(2**count)
-    member = (coalitions[:, None] >> np.arange(count)) & 1 == 1
-    worth = classifier.score_mixtures(values, np.array([groups.index(f.group) for f in features])).mean(axis=0)
+    group_indices = np.array([groups.index(feature.group) for feature in features])
+    # A coalition is a set of groups, numbered so that bit i stands for group i.
+    coalitions = np.arange(2 ** len(groups))
+    in_coalition = unpack_bits(coalitions, np.arange(len(groups)))
+    coalition_scores = classifier.score_mixtures(values, group_indices).mean(axis=0)
 
-    weights = np.array([1 / (count * comb(count - 1, size)) for size in range(count)])
+    weight_by_size = np.array([1 / (len(groups) * comb(len(groups) - 1, size)) for size in range(len(groups))])
     contributions = {}
     for index, group in enumerate(groups):
-        others = coalitions[~member[:, index]]
-        gains = worth[others | 1 << index] - worth[others]
-        contributions[group] = float(weights[member[others].sum(axis=1)] @ gains)
+        without_group = coalitions[~in_coalition[:, index]]
+        gains = coalition_scores[without_group + 2**index] - coalition_scores[without_group]
+        contributions[group] = float(weight_by_size[in_coalition[without_group].sum(axis=1)] @ gains)
     start_s, end_s = table.spans[row]
     return Explanation(
         (start_s, end_s),
-        float(worth[-1]),
-        float(worth[0]),
+        float(coalition_scores[-1]),
+        float(coalition_scores[0]),
         contributions,
         features,
         values,

@@ -22,10 +22,15 @@ from afib.models.classifier import PERCENTILES, Classifier, standardise
 from afib.models.convert import to_predictor
 from afib.models.robustboost import RobustBoost
 
-_CASE_VALUES = 12_000  # bounds the size of the training cases that a classifier keeps
-_CASE_POOL = 4000
+# A classifier keeps some training cases as the background of its explanations. They are chosen from a random pool,
+# and there are as many as fit into a fixed count of values, which bounds the model file.
+_CASE_POOL_SIZE = 4000
+_MAX_CASE_VALUES = 12_000
+_MIN_CASES = 48
+_MAX_CASES = 200
 _CALIBRATION_FOLDS = 3
-_THREADED_ROWS = 50_000
+_CALIBRATION_SLOPE_RANGE = (0.05, 20)
+_MIN_ROWS_FOR_THREADS = 50_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,16 +83,21 @@ def fit(
     frame = pd.DataFrame(rows.values)
     centre, scale = scaling or (frame.median().fillna(0).to_numpy(float), frame.std().to_numpy(float))
     scale = np.where(scale > 0, scale, 1.0)
-    z = standardise(rows.values, centre, scale).astype(np.float32).astype(float)
+    standardised = standardise(rows.values, centre, scale).astype(np.float32).astype(float)
     # On little data, boosting's threads spend their time waiting for each other, above all on a busy machine.
-    with threadpool_limits(1 if len(z) < _THREADED_ROWS else None, "openmp"):
-        members = tuple(to_predictor(clone(estimator).fit(z, target)) for estimator in estimators)
-        slopes = [_slope(estimator, z, target, rows.people) if calibrate else 1.0 for estimator in estimators]
+    with threadpool_limits(1 if len(standardised) < _MIN_ROWS_FOR_THREADS else None, "openmp"):
+        members = tuple(
+            to_predictor(clone(estimator).fit(standardised, target), standardised) for estimator in estimators
+        )
+        slopes = [
+            _calibration_slope(estimator, standardised, target, rows.people) if calibrate else 1.0
+            for estimator in estimators
+        ]
 
     is_af = rows.labels == "af"
     quantiles = np.divide(PERCENTILES, 100)
-    ranges = [frame[side].quantile(quantiles).fillna(0).to_numpy(float) for side in (~is_af, is_af)]
-    pool = balanced_draw(is_af, _CASE_POOL, np.random.default_rng(0))
+    ranges = [frame[in_class].quantile(quantiles).fillna(0).to_numpy(float) for in_class in (~is_af, is_af)]
+    pool = balanced_draw(is_af, _CASE_POOL_SIZE, np.random.default_rng(0))
     cases = rows.values[pool]
     classifier = Classifier(
         features=rows.features,
@@ -100,29 +110,32 @@ def fit(
         cases=np.where(np.isfinite(cases), cases, centre).astype(np.float32),
         case_is_af=is_af[pool],
     )
-    return _with_typical_cases(classifier, int(np.clip(_CASE_VALUES // len(centre), 48, 200)))
+    return _with_typical_cases(classifier, int(np.clip(_MAX_CASE_VALUES // len(centre), _MIN_CASES, _MAX_CASES)))
 
 
-def _with_typical_cases(classifier: Classifier, most: int) -> Classifier:
+def _with_typical_cases(classifier: Classifier, max_cases: int) -> Classifier:
     """Keep of each class the cases at even quantiles of the score, whose mean is then the class's own."""
+    # The cases alternate between the classes, so each class is a column here.
     order = np.argsort(classifier.score(classifier.cases).reshape(-1, 2), axis=0, kind="stable")
-    count = min(most // 2, len(order))
-    picks = (2 * order[((np.arange(count) + 0.5) * len(order) / count).astype(int)] + [0, 1]).ravel()
-    return replace(classifier, cases=classifier.cases[picks], case_is_af=classifier.case_is_af[picks])
+    pair_count = min(max_cases // 2, len(order))
+    ranks = ((np.arange(pair_count) + 0.5) * len(order) / pair_count).astype(int)
+    indices = np.arange(len(classifier.cases)).reshape(-1, 2)
+    typical = np.take_along_axis(indices, order[ranks], axis=0).ravel()
+    return replace(classifier, cases=classifier.cases[typical], case_is_af=classifier.case_is_af[typical])
 
 
-def balanced_draw(is_af: Mask, most: int, random: np.random.Generator) -> Ints:
-    """Draw as many AF rows as others, without replacement, and at most `most` in all."""
-    sides = np.flatnonzero(~is_af), np.flatnonzero(is_af)
-    count = min(most // 2, *map(len, sides))
-    return np.column_stack([random.choice(side, count, replace=False) for side in sides]).ravel()
+def balanced_draw(is_af: Mask, max_rows: int, random: np.random.Generator) -> Ints:
+    """Draw rows without AF and with AF in turn, without replacement, and at most `max_rows` in all."""
+    rows_by_class = np.flatnonzero(~is_af), np.flatnonzero(is_af)
+    pair_count = min(max_rows // 2, *map(len, rows_by_class))
+    return np.column_stack([random.choice(rows, pair_count, replace=False) for rows in rows_by_class]).ravel()
 
 
-def standard_estimator(name: str, features: int) -> Any:
+def standard_estimator(name: str, feature_count: int) -> Any:
     """Return a classifier that the six-axis papers name. They give no parameters, so these are the usual ones."""
     return {
         "svm": LinearSVC(C=0.01, class_weight="balanced", random_state=0),
-        "ksvm": SVC(gamma=1 / features, class_weight="balanced"),
+        "ksvm": SVC(gamma=1 / feature_count, class_weight="balanced"),
         "forest": RandomForestClassifier(60, min_samples_leaf=3, class_weight="balanced", random_state=0),
         "robustboost": RobustBoost(),
     }[name]
@@ -146,25 +159,26 @@ def boosted_trees(rows: int, *, rounds: int, leaves: int, rate: float, draw: flo
     )
 
 
-def _slope(estimator: Any, z: Floats, target: Ints, people: NDArray[Any]) -> float:
+def _calibration_slope(estimator: Any, standardised: Floats, target: Ints, people: NDArray[Any]) -> float:
     """Find the factor that makes held-out scores the best log-odds (temperature scaling)."""
-    classes = int(target.max()) + 1
-    if min(len(set(people[target == label])) for label in range(classes)) < _CALIBRATION_FOLDS:
+    class_count = int(target.max()) + 1
+    if min(len(set(people[target == label])) for label in range(class_count)) < _CALIBRATION_FOLDS:
         return 1.0
     scores, truths = [], []
-    for train, test in StratifiedGroupKFold(_CALIBRATION_FOLDS).split(z, target, people):
-        if len(test) and len(set(target[train])) == classes:
-            scores.append(to_predictor(clone(estimator).fit(z[train], target[train]))(z[test]))
+    for train, test in StratifiedGroupKFold(_CALIBRATION_FOLDS).split(standardised, target, people):
+        if len(test) and len(set(target[train])) == class_count:
+            predictor = to_predictor(clone(estimator).fit(standardised[train], target[train]), standardised[train])
+            scores.append(predictor(standardised[test]))
             truths.append(target[test])
     if not scores:
         return 1.0
     score, truth = np.concatenate(scores), np.concatenate(truths)
-    if classes == 2:
+    if class_count == 2:
         score = np.column_stack((np.zeros(len(score)), score))
     # Platt's softened targets keep the slope finite when the classes separate.
-    soft = (np.eye(classes)[truth] * len(truth) + 1) / (len(truth) + classes)
+    soft_targets = (np.eye(class_count)[truth] * len(truth) + 1) / (len(truth) + class_count)
 
     def loss(slope: float) -> float:
-        return float(-(soft * log_softmax(slope * score, axis=1)).sum())
+        return float(-(soft_targets * log_softmax(slope * score, axis=1)).sum())
 
-    return float(minimize_scalar(loss, bounds=(0.05, 20), method="bounded").x)
+    return float(minimize_scalar(loss, bounds=_CALIBRATION_SLOPE_RANGE, method="bounded").x)

@@ -9,7 +9,8 @@ from afib.common.version import __version__
 from afib.models.classifier import Classifier
 
 # Names of rows in the card of czabanski2020, which a lesson reads.
-SAME_PATIENTS, NEW_PATIENTS = "Beats of the training patients", "Whole records held out"
+SAME_PATIENTS = "Beats of the training patients"
+NEW_PATIENTS = "Whole records held out"
 
 
 class _Frozen(BaseModel):
@@ -39,8 +40,10 @@ class Score(_Frozen):
     @property
     def counted(self) -> str:
         """The counts behind the share: "22 of 22, from 4 people"."""
-        whose = " people" if self.people == self.total else f", from {self.people:,} people" if self.people else ""
-        return f"{self.count:,} of {self.total:,}{whose}"
+        counts = f"{self.count:,} of {self.total:,}"
+        if self.people == self.total:
+            return f"{counts} people"
+        return f"{counts}, from {self.people:,} people" if self.people else counts
 
     @property
     def in_full(self) -> str:

@@ -10,17 +10,17 @@ from typing import TypeAlias
 
 import numpy as np
 
-from afib.common.arrays import Floats, Ints
-from afib.models.tree_walk import Nodes, walk, walk_mixtures
+from afib.common.arrays import Floats, Ints, Mask
+from afib.models.tree_walk import Nodes, sum_leaves, sum_leaves_of_mixtures
 
-_DOUBT = 0.005  # added to each share of a forest's vote: a unanimous forest is not certain
-_KERNEL_ROWS = 128  # keeps one kernel matrix in the processor's cache
+_SHARE_SMOOTHING = 0.005  # added to each share of a forest's vote: a unanimous forest is not certain
+_KERNEL_BLOCK_ROWS = 128  # keeps one kernel matrix in the processor's cache
 
 
-def require(condition: object, what: str) -> None:
+def require(condition: object, part: str) -> None:
     """Raise ValueError, naming the part that is wrong, unless the condition holds."""
     if not condition:
-        raise ValueError(f"inconsistent {what}")
+        raise ValueError(f"inconsistent {part}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +33,8 @@ class Linear:
     def __post_init__(self) -> None:
         require(self.weights.ndim == 2 and self.bias.shape == self.weights.shape[1:], "weights")
 
-    def accepts(self, features: int) -> bool:
-        return len(self.weights) == features
+    def accepts(self, feature_count: int) -> bool:
+        return len(self.weights) == feature_count
 
     def __call__(self, x: Floats) -> Floats:
         return x @ self.weights + self.bias
@@ -54,14 +54,14 @@ class Kernel:
         require(self.weights.shape == (len(self.vectors), len(self.bias)), "kernel weights")
         require(self.gamma.shape == () and self.gamma > 0, "kernel width")
 
-    def accepts(self, features: int) -> bool:
-        return self.vectors.shape[1] == features
+    def accepts(self, feature_count: int) -> bool:
+        return self.vectors.shape[1] == feature_count
 
     def __call__(self, x: Floats) -> Floats:
         x, weights = x.astype(self.vectors.dtype), self.weights.astype(self.vectors.dtype)
         scores = np.empty((len(x), len(self.bias)))
-        for start in range(0, len(x), _KERNEL_ROWS):
-            rows = slice(start, start + _KERNEL_ROWS)
+        for start in range(0, len(x), _KERNEL_BLOCK_ROWS):
+            rows = slice(start, start + _KERNEL_BLOCK_ROWS)
             scores[rows] = gaussian_kernel(x[rows], self.vectors, float(self.gamma)) @ weights
         return scores + self.bias
 
@@ -88,37 +88,46 @@ class Trees(Nodes):
     shares: Ints
 
     def __post_init__(self) -> None:
-        nodes = len(self.feature)
-        require(all(a.dtype == np.int32 for a in (self.roots, self.feature, self.children)), "tree types")
+        node_count = len(self.feature)
+        require(all(array.dtype == np.int32 for array in (self.roots, self.feature, self.children)), "tree types")
         require(self.roots.ndim == self.bias.ndim == 1 and self.shares.shape == (), "tree shapes")
-        require(self.feature.shape == self.threshold.shape == (nodes,), "tree splits")
-        require(self.children.shape == (nodes, 2) and self.value.shape == (nodes, len(self.bias)), "tree nodes")
-        require(((self.roots >= 0) & (self.roots < nodes)).all(), "tree roots")
+        require(self.feature.shape == self.threshold.shape == (node_count,), "tree splits")
+        require(
+            self.children.shape == (node_count, 2) and self.value.shape == (node_count, len(self.bias)), "tree nodes"
+        )
+        require(((self.roots >= 0) & (self.roots < node_count)).all(), "tree roots")
         # Children come after their parent, so every walk ends, and inside the arrays.
         splits = np.flatnonzero(self.feature >= 0)
-        require(((self.children[splits] > splits[:, None]) & (self.children[splits] < nodes)).all(), "branches")
+        require(((self.children[splits] > splits[:, None]) & (self.children[splits] < node_count)).all(), "branches")
 
-    def accepts(self, features: int) -> bool:
-        return bool(self.feature.max(initial=-1) < features)
+    def accepts(self, feature_count: int) -> bool:
+        return bool(self.feature.max(initial=-1) < feature_count)
 
     def __call__(self, x: Floats) -> Floats:
-        return self._scores(walk(np.ascontiguousarray(x, np.float32), self))
+        return self._scores(sum_leaves(np.ascontiguousarray(x, np.float32), self))
 
     def on_mixtures(self, row: Floats, others: Floats, groups: Ints) -> Floats:
         """Return what the `mixtures` of a row with each other one would score, without walking the trees for each."""
-        return self._scores(walk_mixtures(row.astype(np.float32), others.astype(np.float32), groups, self))
+        return self._scores(sum_leaves_of_mixtures(row.astype(np.float32), others.astype(np.float32), groups, self))
 
-    def _scores(self, leaves: Floats) -> Floats:
-        sums = leaves + self.bias
+    def _scores(self, leaf_sums: Floats) -> Floats:
+        sums = leaf_sums + self.bias
         if not self.shares:
             return sums
-        logs = np.log(np.maximum(sums, 0) + _DOUBT)
-        return logs - np.log(np.maximum(1 - sums, 0) + _DOUBT) if sums.shape[-1] == 1 else logs
+        log_shares = np.log(np.maximum(sums, 0) + _SHARE_SMOOTHING)
+        if sums.shape[-1] > 1:
+            return log_shares
+        return log_shares - np.log(np.maximum(1 - sums, 0) + _SHARE_SMOOTHING)
 
 
 def mixtures(row: Floats, other: Floats, groups: Ints) -> Floats:
     """Return every mixture of two rows. The m-th takes a feature from `row` if m has the bit of its group."""
-    return np.where(np.arange(2 << groups.max())[:, None] >> groups & 1, row, other)
+    return np.where(unpack_bits(np.arange(2 ** (groups.max() + 1)), groups), row, other)
+
+
+def unpack_bits(numbers: Ints, bits: Ints) -> Mask:
+    """Tell, for each number (a row) and each bit (a column), whether the number has that bit set."""
+    return ((numbers[:, None] >> bits) & 1).astype(bool)
 
 
 Predictor: TypeAlias = Linear | Kernel | Trees

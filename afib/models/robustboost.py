@@ -10,7 +10,7 @@ from afib.common.arrays import Floats
 from afib.models.binary import BinaryClassifier
 from afib.models.convert import join_trees, tree_arrays
 
-_LONGEST_STEP = 8.0  # a weak learner that makes no mistake would otherwise get infinite weight
+_MAX_STEP = 8.0  # a weak learner that makes no mistake would otherwise get infinite weight
 
 
 class RobustBoost(BinaryClassifier):
@@ -40,7 +40,7 @@ class RobustBoost(BinaryClassifier):
     def _width(self, time: float) -> float:
         return float(np.sqrt((self.sigma**2 + 1) * np.exp(2 * (1 - time)) - 1))
 
-    def _standard(self, margins: Floats, time: float) -> Floats:
+    def _standardised_margins(self, margins: Floats, time: float) -> Floats:
         """Return how far margins are above the potential's midpoint, in its widths."""
         # The midpoint drifts from where the potential of a zero margin is the error goal, to the margin goal.
         start = self._width(0) * special.ndtri(self.error_goal)
@@ -49,58 +49,63 @@ class RobustBoost(BinaryClassifier):
 
     def potential(self, margins: Floats, time: float) -> float:
         """Return the mean potential, which boosting holds at the error goal."""
-        return float(special.ndtr(-self._standard(margins, time)).mean())
+        return float(special.ndtr(-self._standardised_margins(margins, time)).mean())
 
     def _weights(self, margins: Floats, time: float) -> Floats:
-        exponents = -(self._standard(margins, time) ** 2) / 2
+        exponents = -(self._standardised_margins(margins, time) ** 2) / 2
         return np.exp(exponents - exponents.max())
 
-    def _step(self, margins: Floats, right: Floats, time: float) -> float:
-        """Return the first step along a tree at which it is no better than chance on the new weights."""
+    def _solve_step(self, margins: Floats, agreement: Floats, time: float) -> float:
+        """Return the first step along a tree at which it is no better than chance on the new weights.
+
+        `agreement` is +1 for each example that the tree classes correctly, and -1 for the others.
+        """
 
         def edge(step: float) -> float:
-            return float(right @ self._weights(margins + step * right, time))
+            return float(agreement @ self._weights(margins + step * agreement, time))
 
         if edge(0) <= 0:
             return 0.0
         low, high = 0.0, 0.25 * self._width(time)
         while edge(high) > 0:
-            if high >= _LONGEST_STEP:
-                return _LONGEST_STEP
+            if high >= _MAX_STEP:
+                return _MAX_STEP
             low, high = high, 2 * high
         return float(optimize.brentq(edge, low, high, xtol=1e-8))
 
-    def _advance(self, margins: Floats, right: Floats, time: float) -> tuple[float, float]:
+    def _advance(self, margins: Floats, agreement: Floats, time: float) -> tuple[float, float]:
         """Solve Freund's two equations. Returns how far the clock moves, and the tree's weight."""
 
-        def excess(wait: float) -> float:
-            decayed = margins * np.exp(-wait)
-            step = self._step(decayed, right, time + wait)
-            return self.potential(decayed + step * right, time + wait) - self.error_goal
+        def excess(time_step: float) -> float:
+            decayed = margins * np.exp(-time_step)
+            step = self._solve_step(decayed, agreement, time + time_step)
+            return self.potential(decayed + step * agreement, time + time_step) - self.error_goal
 
-        wait = 1 - time
+        time_step = 1 - time
         if excess(0) >= 0:
-            wait = 0.0
-        elif excess(wait) > 0:
-            wait = float(optimize.brentq(excess, 0, wait, xtol=1e-8))
-        return wait, self._step(margins * np.exp(-wait), right, time + wait)
+            time_step = 0.0
+        elif excess(time_step) > 0:
+            time_step = float(optimize.brentq(excess, 0, time_step, xtol=1e-8))
+        return time_step, self._solve_step(margins * np.exp(-time_step), agreement, time + time_step)
 
     def fit(self, X: Any, y: Any) -> Self:
-        x, sign = self._checked(X, y)
+        x, labels = self._validate_training_data(X, y)
         margins, weights, self.time_ = np.zeros(len(x)), np.empty(0), 0.0
         trees: list[Any] = []
         while len(trees) < self.n_estimators and self.time_ < 1 - 1e-9:
             tree = DecisionTreeClassifier(max_depth=self.max_depth, random_state=self.random_state)
-            tree.fit(x, sign, sample_weight=self._weights(margins, self.time_) + 1e-300)
-            right = sign * tree.predict(x)
-            wait, step = self._advance(margins, right, self.time_)
-            margins, weights = margins * np.exp(-wait) + step * right, np.r_[weights * np.exp(-wait), step]
+            tree.fit(x, labels, sample_weight=self._weights(margins, self.time_) + 1e-300)
+            agreement = labels * tree.predict(x)
+            time_step, step = self._advance(margins, agreement, self.time_)
+            margins = margins * np.exp(-time_step) + step * agreement
+            weights = np.append(weights * np.exp(-time_step), step)
             trees.append(tree.tree_)
-            self.time_ += wait
+            self.time_ += time_step
             if not step:
                 break
-        votes = [(2.0 * tree.value[:, 0].argmax(axis=1) - 1)[:, None] for tree in trees]
+        votes = [np.where(tree.value[:, 0].argmax(axis=1) == 1, 1.0, -1.0)[:, None] for tree in trees]
         self.predictor_ = join_trees(
-            [tree_arrays(t, w * v) for t, w, v in zip(trees, weights, votes, strict=True)], np.zeros(1)
+            [tree_arrays(tree, weight * vote) for tree, weight, vote in zip(trees, weights, votes, strict=True)],
+            np.zeros(1),
         )
         return self

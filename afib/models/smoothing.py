@@ -1,25 +1,29 @@
-"""Rhythms last: a two-state hidden Markov model turns scores of single stretches into a steady probability."""
+"""A two-state hidden Markov model, which smooths the scores of single stretches because a rhythm tends to persist."""
 
 import numpy as np
 
 from afib.common.arrays import Floats
 
-_SUREST = 40.0  # log-odds; more would change nothing, and could overflow
+_MAX_LOG_ODDS = 40.0  # more would change nothing, and could overflow
 
 
 def smooth(evidence: Floats, switch: Floats) -> Floats:
     """Return each step's log-odds given all steps (the forward-backward algorithm).
 
-    `evidence` is each step's own log likelihood ratio; `switch[i]` the chance of a change after step i.
+    `evidence` is each step's own log likelihood ratio; `switch[i]` the probability of a change after step i.
     """
-    ratios = np.exp(np.clip(evidence, -_SUREST, _SUREST))
-    return _carried(ratios, switch) + evidence + _carried(ratios[::-1], switch[::-1])[::-1]
+    ratios = np.exp(np.clip(evidence, -_MAX_LOG_ODDS, _MAX_LOG_ODDS))
+    forward = _predict_from_earlier_steps(ratios, switch)
+    backward = _predict_from_earlier_steps(ratios[::-1], switch[::-1])[::-1]
+    return forward + evidence + backward
 
 
-def _carried(ratios: Floats, switch: Floats) -> Floats:
+def _predict_from_earlier_steps(ratios: Floats, switch: Floats) -> Floats:
     """Return each step's log-odds given the steps before it."""
-    carried = [1.0]
-    for ratio, chance in zip(ratios[:-1].tolist(), switch.tolist(), strict=True):
-        odds = carried[-1] * ratio
-        carried.append((odds * (1 - chance) + chance) / (odds * chance + 1 - chance))
-    return np.log(carried)
+    prior_odds = [1.0]
+    for ratio, switch_probability in zip(ratios[:-1].tolist(), switch.tolist(), strict=True):
+        posterior_odds = prior_odds[-1] * ratio
+        af_weight = posterior_odds * (1 - switch_probability) + switch_probability
+        not_af_weight = posterior_odds * switch_probability + 1 - switch_probability
+        prior_odds.append(af_weight / not_af_weight)
+    return np.log(prior_odds)

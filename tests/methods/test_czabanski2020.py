@@ -5,15 +5,16 @@ import numpy as np
 import pytest
 
 import afib
-from afib.methods.czabanski2020 import CzabanskiSettings, af_share, beat_features
+from afib.analysis import Measurement
+from afib.features.table import Feature, FeatureTable
+from afib.methods.czabanski2020 import Czabanski, CzabanskiSettings, af_share, beat_features
 from afib.recording import Beats
 from afib.simulate import simulate
-
-RANDOM = np.random.default_rng(0)
+from tests.models.classifiers import identity_classifier
 
 
 def test_all_features_equal_the_papers_formulas_written_as_loops():
-    rr = RANDOM.integers(350, 1100, 21).astype(float)
+    rr = np.random.default_rng(0).integers(350, 1100, 21).astype(float)
     hr = 60000 / rr
     pairs = list(pairwise(rr))
     d = [(a - b) / (a + b) for a, b in pairs]
@@ -55,3 +56,35 @@ def test_the_vote_by_hand():
 def test_an_episode_is_found(settings):
     analysis = afib.analyze(simulate(signal="rr", rhythm="paroxysmal", duration_s=1800), "czabanski2020", settings)
     assert (analysis.verdict, analysis.judgement.af_burden) == ("af", pytest.approx(1 / 3, abs=0.03))
+
+
+def judge_beats(is_af, **settings):
+    """Judge beats of 1 s each that the SVM has classed as given."""
+    scores = np.where(is_af, 1.0, -1.0)
+    features = FeatureTable(
+        (Feature("score", "", ""),), scores[:, None], Beats.at(np.arange(len(scores) + 1)).intervals
+    )
+    return Czabanski().judge(Measurement({}, features), identity_classifier(), CzabanskiSettings(**settings))
+
+
+def test_the_vote_fills_a_stray_beat_and_removal_does_not():
+    is_af = np.arange(100) != 50
+    assert judge_beats(is_af).episodes.tolist() == [[0, 100]]
+    assert judge_beats(is_af, aggregation="remove").episodes.tolist() == [[0, 50], [51, 100]]
+
+
+@pytest.mark.parametrize(("vote_percent", "verdict"), [(70, "af"), (75, "not_af")])
+def test_more_beats_than_the_threshold_must_vote_af(vote_percent, verdict):
+    judgement = judge_beats(np.arange(200) % 4 > 0, vote_beats=4, vote_percent=vote_percent)
+    assert (judgement.verdict, judgement.boundary) == (verdict, vote_percent / 100)
+    assert judgement.probability == pytest.approx(0.75)
+    assert judgement.timeline[2:-2] == pytest.approx(0.75)
+
+
+def test_too_few_intervals_are_unreadable_and_one_window_is_enough():
+    too_few, enough = (
+        afib.analyze(afib.Recording("", "rr", beats=Beats.at(0.8 * np.arange(count + 1))), "czabanski2020")
+        for count in (20, 21)
+    )
+    assert (too_few.verdict, enough.verdict) == ("unreadable", "not_af")
+    assert "at least 21 in a row" in too_few.reasons[0]

@@ -6,30 +6,28 @@ import afib
 from afib.features.spectral import welch_shares
 from afib.simulate import simulate
 
-RANDOM = np.random.default_rng(0)
-
 
 def test_the_spectrum_is_scipys_welch():
-    x = RANDOM.normal(size=9000).cumsum()
+    x = np.random.default_rng(0).normal(size=9000).cumsum()
     hz, power = signal.welch(x - x.mean(), 300, np.hamming(128), detrend=False, return_onesided=False)
-    kept = (hz >= 0) & (hz <= 80)
-    found_hz, decibels = welch_shares(x, 300, 128, 80)
-    assert found_hz == pytest.approx(hz[kept])
-    assert decibels == pytest.approx(10 * np.log10(power[kept] / power[kept].sum()), abs=0.01)
+    in_band = (hz >= 0) & (hz <= 80)
+    frequencies_hz, decibels = welch_shares(x, 300, 128, 80)
+    assert frequencies_hz == pytest.approx(hz[in_band])
+    assert decibels == pytest.approx(10 * np.log10(power[in_band] / power[in_band].sum()), abs=0.01)
 
 
 @pytest.mark.parametrize("classifier", ["trees", "svm"])
 @pytest.mark.parametrize("top", ["all", 10, 8, 5])
 def test_every_packaged_classifier_ranks_af_above_sinus(classifier, top):
     strips = [simulate(signal="ecg", rhythm=rhythm, rate_bpm=90, fs=300, duration_s=30) for rhythm in ("af", "sinus")]
-    found = [afib.analyze(strip, "mei2018", {"classifier": classifier, "top": top}) for strip in strips]
-    assert found[0].probability > found[1].probability
-    assert len(found[0].classifier.features) == ({"trees": 45, "svm": 28}[classifier] if top == "all" else top)
+    analyses = [afib.analyze(strip, "mei2018", {"classifier": classifier, "top": top}) for strip in strips]
+    assert analyses[0].probability > analyses[1].probability
+    assert len(analyses[0].classifier.features) == ({"trees": 45, "svm": 28}[classifier] if top == "all" else top)
 
 
 @pytest.mark.parametrize("classifier", ["trees", "svm"])
 @pytest.mark.parametrize("top", ["all", 10, 8, 5])
-@pytest.mark.parametrize(("record", "verdict"), [("A00004", "af"), ("A00001", "not_af")])
+@pytest.mark.parametrize(("record", "verdict"), [("A00004", "af"), ("A00002", "not_af")])
 def test_every_packaged_classifier_recalls_a_training_strip(data, classifier, top, record, verdict):
     strip = afib.read(data / "cinc2017" / "training2017" / f"{record}.hea")
     assert afib.analyze(strip, "mei2018", {"classifier": classifier, "top": top}).verdict == verdict

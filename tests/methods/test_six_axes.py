@@ -15,8 +15,7 @@ from afib.simulate import simulate
 
 FS = 200
 T = np.arange(2000) / FS
-RANDOM = np.random.default_rng(0)
-NOISE = signal.lfilter([1], [1, -0.8], RANDOM.normal(size=2000))
+NOISE = signal.lfilter([1], [1, -0.8], np.random.default_rng(0).normal(size=2000))
 METHODS = ["lahdenoja2018", "tadi2019"]
 
 
@@ -42,11 +41,11 @@ def test_each_band_turns_twice_a_cycle():
 
 
 def test_lahdenojas_features_of_a_segment():
-    x = pulses(np.cumsum(RANDOM.uniform(0.6, 0.95, 14))) + 0.01 * NOISE
+    x = pulses(np.cumsum(np.random.default_rng(1).uniform(0.6, 0.95, 14))) + 0.01 * NOISE
     recording = Recording("", "mcg", np.tile(x, (3, 1)), MOTION_CHANNELS[:3], fs=FS)
     method = lahdenoja2018.Lahdenoja()
     steps = method.measure(recording, method.settings_type(quality_guard=False, artefact_threshold=10)).steps
-    found = dict(zip((f.name for f in lahdenoja2018.FEATURES), steps["features"].values[0, 0], strict=True))
+    values = dict(zip((f.name for f in lahdenoja2018.FEATURES), steps["features"].values[0, 0], strict=True))
     rr, filtered = 1000 * steps["cycles"].lengths_s[0, 0], steps["filter"].data[0]
     cardiac = np.maximum(filtered - signal.medfilt(filtered, 61), 0)
     power = signal.periodogram(cardiac, FS, np.hamming(2000), detrend=False)[1][10:111]
@@ -60,8 +59,8 @@ def test_lahdenojas_features_of_a_segment():
         "tpr1": (1 + len(signal.argrelmax(filtered)[0]) + len(signal.argrelmin(filtered)[0])) / 1998,
         "sp_ent": stats.entropy(power[power >= power.max() / 6]),
     }
-    assert (len(found), len(rr)) == (18, 8)
-    assert {name: found[name] for name in expected} == pytest.approx(expected, rel=0.005)
+    assert (len(values), len(rr)) == (18, 8)
+    assert {name: values[name] for name in expected} == pytest.approx(expected, rel=0.005)
 
 
 @pytest.mark.parametrize(("method", "each_axis"), [("lahdenoja2018", 18), ("tadi2019", 92)])

@@ -6,9 +6,14 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 from afib.models.lsvm import LagrangianSVM
 from afib.models.predictors import gaussian_kernel
 
-RANDOM = np.random.default_rng(0)
-X = RANDOM.uniform(-1, 1, (200, 3))
-Y = X[:, 0] + 0.3 * RANDOM.normal(size=200) > 0.2
+
+def overlapping_classes():
+    random = np.random.default_rng(0)
+    x = random.uniform(-1, 1, (200, 3))
+    return x, x[:, 0] + 0.3 * random.normal(size=200) > 0.2
+
+
+X, Y = overlapping_classes()
 
 
 def test_the_linear_machine_solves_the_same_problem_as_liblinear():

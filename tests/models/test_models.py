@@ -18,10 +18,9 @@ from afib.models.fit import Rows, fit
 from afib.models.model import Card, Model
 from afib.models.predictors import mixtures
 
-RANDOM = np.random.default_rng(0)
-X = RANDOM.normal(size=(400, 4)).astype(np.float32).astype(float)
+X = np.random.default_rng(0).normal(size=(400, 4)).astype(np.float32).astype(float)
 Y = (X[:, 0] + X[:, 1] * X[:, 2] > 0).astype(int)
-THREE = Y + (X[:, 3] > 0.5)
+THREE_CLASSES = Y + (X[:, 3] > 0.5)
 ROWS = Rows(tuple("abcd"), X, np.where(Y, "af", "not_af"), np.arange(400) // 20)
 TABLE = FeatureTable(tuple(Feature(n, n, g) for n, g in zip("abcd", "ABBD", strict=True)), X, np.zeros((400, 2)))
 
@@ -32,19 +31,51 @@ TABLE = FeatureTable(tuple(Feature(n, n, g) for n, g in zip("abcd", "ABBD", stri
         (RidgeClassifier(), Y),
         (SVC(kernel="linear"), Y),
         (SVC(gamma=0.3), Y),
-        (OneVsRestClassifier(SVC(gamma=0.3)), THREE),
+        (OneVsRestClassifier(SVC(gamma=0.3)), THREE_CLASSES),
         (HistGradientBoostingClassifier(max_iter=20), Y),
-        (HistGradientBoostingClassifier(max_iter=20), THREE),
+        (HistGradientBoostingClassifier(max_iter=20), THREE_CLASSES),
     ],
 )
 def test_predictors_equal_their_source(estimator, y):
     estimator.fit(X[:300], y[:300])
-    assert to_predictor(estimator)(X).squeeze() == pytest.approx(estimator.decision_function(X), abs=1e-5)
+    assert to_predictor(estimator, X)(X).squeeze() == pytest.approx(estimator.decision_function(X), abs=1e-5)
 
 
 def test_a_forest_gives_its_vote_shares():
-    forest = RandomForestClassifier(20, random_state=0).fit(X[:300], THREE[:300])
-    assert np.exp(to_predictor(forest)(X)) - 0.005 == pytest.approx(forest.predict_proba(X), abs=1e-5)
+    forest = RandomForestClassifier(20, random_state=0).fit(X[:300], THREE_CLASSES[:300])
+    assert np.exp(to_predictor(forest, X)(X)) - 0.005 == pytest.approx(forest.predict_proba(X), abs=1e-5)
+
+
+def rename_the_trees(estimator):
+    del estimator._predictors
+
+
+def swap_the_children(estimator):
+    for (tree,) in estimator._predictors:
+        tree.nodes["left"], tree.nodes["right"] = tree.nodes["right"].copy(), tree.nodes["left"].copy()
+
+
+def drop_the_learning_rate(estimator):
+    for (tree,) in estimator._predictors:
+        tree.nodes["value"] /= estimator.learning_rate
+
+
+def drop_the_baseline(estimator):
+    estimator._baseline_prediction = np.zeros((1, 1))
+
+
+@pytest.mark.parametrize("change", [rename_the_trees, swap_the_children, drop_the_learning_rate, drop_the_baseline])
+def test_training_fails_clearly_if_scikit_learn_changes_its_private_trees(change):
+    class LaterRelease(HistGradientBoostingClassifier):
+        """Predicts as before, but stores its trees in another way."""
+
+        def fit(self, x, y):
+            self.decision_function = HistGradientBoostingClassifier(max_iter=5).fit(x, y).decision_function
+            change(super().fit(x, y))
+            return self
+
+    with pytest.raises(AfibError, match=r"No model was made.*scikit-learn<"):
+        fit(ROWS, [LaterRelease(max_iter=5)], calibrate=False)
 
 
 def test_three_members_give_their_majority():
@@ -63,15 +94,15 @@ def test_shapley_values_of_a_linear_model_by_hand():
 
 @pytest.mark.parametrize("estimator", [HistGradientBoostingClassifier(max_iter=20), RandomForestClassifier(9)])
 def test_trees_score_all_mixtures_at_once_as_they_would_one_by_one(estimator):
-    trees, groups = to_predictor(estimator.fit(X, THREE)), np.array([0, 1, 1, 2])
+    trees, groups = to_predictor(estimator.fit(X, THREE_CLASSES), X), np.array([0, 1, 1, 2])
     one_by_one = np.array([trees(mixtures(X[0], other, groups)) for other in X[1:4]])
     assert trees.on_mixtures(X[0], X[1:4], groups) == pytest.approx(one_by_one, abs=1e-6)
 
 
 def test_contributions_add_up_to_the_score():
     classifier = fit(ROWS, [HistGradientBoostingClassifier(max_iter=20)])
-    found = explain(classifier, TABLE, 3)
-    assert found.baseline + sum(found.contributions.values()) == pytest.approx(classifier.score(X[3:4])[0])
+    explanation = explain(classifier, TABLE, 3)
+    assert explanation.baseline + sum(explanation.contributions.values()) == pytest.approx(classifier.score(X[3:4])[0])
 
 
 @pytest.fixture(scope="module")

@@ -4,15 +4,21 @@ from sklearn.metrics import mutual_info_score
 
 from afib.models import mrmr
 
-RANDOM = np.random.default_rng(0)
-
 
 def test_mutual_information_matches_scikit_learn():
-    a = RANDOM.integers(4, size=300)
-    b = a // 2 + RANDOM.integers(2, size=300)
+    random = np.random.default_rng(0)
+    a = random.integers(4, size=300)
+    b = a // 2 + random.integers(2, size=300)
     assert mrmr.mutual_information(a, b) == pytest.approx(mutual_info_score(a, b))
 
 
 def test_mrmr_passes_over_a_copy():
-    a, b = RANDOM.normal(size=(2, 2000))
-    assert mrmr.rank(np.column_stack((RANDOM.normal(size=2000), a, a, b)), (2 * a + b > 0).astype(int), 2) == [1, 3]
+    random = np.random.default_rng(0)
+    a, b = random.normal(size=(2, 2000))
+    assert mrmr.rank(np.column_stack((random.normal(size=2000), a, a, b)), (2 * a + b > 0).astype(int), 2) == [1, 3]
+
+
+def test_mrmr_ranks_every_column_once_when_more_are_asked_for():
+    random = np.random.default_rng(0)
+    strong, weak, noise = random.normal(size=(3, 2000))
+    assert mrmr.rank(np.column_stack((noise, weak, strong)), (3 * strong + 1.5 * weak > 0).astype(int), 9) == [2, 1, 0]

@@ -1,0 +1,93 @@
+import numpy as np
+import pytest
+from scipy.special import expit
+from sklearn.base import BaseEstimator
+from sklearn.linear_model import RidgeClassifier
+
+from afib.models.fit import Rows, balanced_draw, boosted_trees, classes_of, fit, standard_estimator
+
+
+def logistic_rows(count=3000):
+    """Return rows whose true log-odds of AF are twice the first feature."""
+    random = np.random.default_rng(0)
+    values = random.normal(size=(count, 2))
+    labels = np.where(random.random(count) < expit(2 * values[:, 0]), "af", "not_af")
+    return Rows(("signal", "noise"), values, labels, np.arange(count) // 10)
+
+
+def test_rows_can_be_joined_and_selected():
+    first = Rows(("a", "b"), np.array([[1, 2], [3, 4]]), np.array(["af", "not_af"]), np.array(["p", "q"]))
+    rows = Rows.join([first, first.where(np.array([1]))]).only(["b"])
+    assert (rows.features, rows.values.tolist(), rows.people.tolist()) == (("b",), [[2], [4], [4]], ["p", "q", "q"])
+    assert rows.labels.tolist() == ["af", "not_af", "not_af"]
+
+
+def test_af_is_the_last_class():
+    rows = Rows((), np.empty((3, 0)), np.array(["other", "af", "normal"]), np.arange(3))
+    assert classes_of(rows) == ("normal", "other", "af")
+
+
+def test_calibration_recovers_the_true_log_odds():
+    classifier = fit(logistic_rows(), [RidgeClassifier()])
+    assert classifier.score(np.array([[-1.0, 0], [1, 0]])) == pytest.approx([-2, 2], abs=0.2)
+
+
+@pytest.mark.parametrize(
+    ("people", "calibrate", "is_calibrated"), [(3, True, True), (2, True, False), (3, False, False)]
+)
+def test_calibration_needs_three_people_of_each_class(people, calibrate, is_calibrated):
+    rows = logistic_rows(300)
+    rows = Rows(rows.features, rows.values, rows.labels, np.arange(300) % people)
+    assert (fit(rows, [RidgeClassifier()], calibrate=calibrate).slopes[0] != 1) == is_calibrated
+
+
+def test_calibration_scores_only_people_who_were_left_out():
+    class KnowsItsPeople(BaseEstimator):
+        """Is right about the people that it was fitted on, and wrong about the others. Each has a feature."""
+
+        def fit(self, x, y):
+            is_seen = x.max(axis=0) > 0
+            self.coef_, self.intercept_ = np.where(is_seen, 1, -1) * np.tile([-1, 1], 3), 0.0
+            return self
+
+    people = np.arange(60) % 6
+    rows = Rows(tuple("abcdef"), np.eye(6)[people], np.where(people % 2, "af", "not_af"), people)
+    assert fit(rows, [KnowsItsPeople()]).slopes[0] < 0.1
+
+
+def test_a_classifier_remembers_its_scaling_and_each_class_range():
+    values = np.column_stack((np.r_[np.arange(101), 200 + 2 * np.arange(101)], np.full(202, 7.0)))
+    rows = Rows(("a", "constant"), values, np.repeat(["not_af", "af"], 101), np.arange(202))
+    classifier = fit(rows, [RidgeClassifier()], calibrate=False)
+    assert classifier.centre == pytest.approx([150, 7])
+    assert classifier.scale == pytest.approx([values[:, 0].std(ddof=1), 1])
+    assert classifier.ranges[..., 0] == pytest.approx(np.array([[5, 25, 50, 75, 95], [210, 250, 300, 350, 390]]))
+
+
+def test_the_stored_cases_alternate_and_have_each_class_mean_score():
+    rows = logistic_rows()
+    classifier = fit(rows, [RidgeClassifier()], calibrate=False)
+    assert classifier.case_is_af.tolist() == [False, True] * 100
+    for is_af in (False, True):
+        training_scores = classifier.score(rows.values[(rows.labels == "af") == is_af])
+        case_scores = classifier.score(classifier.cases[classifier.case_is_af == is_af])
+        assert case_scores.mean() == pytest.approx(training_scores.mean(), abs=0.01)
+
+
+@pytest.mark.parametrize(("max_rows", "count"), [(100, 8), (7, 6)])
+def test_a_balanced_draw_takes_each_row_at_most_once(max_rows, count):
+    is_af = np.arange(20) < 4
+    drawn = balanced_draw(is_af, max_rows, np.random.default_rng(0))
+    assert (is_af[drawn].tolist(), len(set(drawn))) == ([False, True] * (count // 2), count)
+
+
+@pytest.mark.parametrize("name", ["svm", "ksvm", "forest", "robustboost", "boosted"])
+def test_each_estimator_learns_and_gives_the_same_model_twice(name):
+    rows = logistic_rows(200)
+    if name == "boosted":
+        estimator = boosted_trees(200, rounds=10, leaves=4, rate=0.3, draw=0.5)
+    else:
+        estimator = standard_estimator(name, 2)
+    first, second = (fit(rows, [estimator], calibrate=False).score(rows.values) for _ in range(2))
+    assert first == pytest.approx(second)
+    assert np.mean((first > 0) == (rows.labels == "af")) > 0.7
