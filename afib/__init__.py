@@ -1,6 +1,18 @@
 """Detect atrial fibrillation in chest motion, ECG and beat intervals.
 
-The names in `__all__` are the public interface (docs/interface.md); the submodules may change.
+`read` opens a file, and `from_array` takes numbers. `analyze` gives the verdict, and `table` and `plot` show its
+details. The names in `__all__` are the public interface (docs/interface.md); the submodules may change.
+
+afib is not a medical device. Only an ECG read by a clinician decides.
+
+Examples
+--------
+>>> import afib
+>>> analysis = afib.analyze("sample_data/simulated_af.csv")
+>>> analysis.verdict
+'af'
+>>> afib.table(analysis, "episodes").shape[0]
+1
 """
 
 from importlib import import_module
@@ -21,7 +33,7 @@ if TYPE_CHECKING:
 __all__ = ["AfibError", "Analysis", "Recording", "__version__", "analyze", "load_model", "plot", "read", "table"]
 
 # Loaded on first use, so that the command and the app's first screen do not wait for SciPy and pandas.
-_HOMES = {
+_MODULE_BY_NAME = {
     "Analysis": "analysis",
     "Recording": "recording",
     "analyze": "methods",
@@ -33,9 +45,9 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in _MODULE_BY_NAME:
         raise AttributeError(f"module 'afib' has no attribute {name!r}")
-    return getattr(import_module(f"afib.{_HOMES[name]}"), name)
+    return getattr(import_module(f"afib.{_MODULE_BY_NAME[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -4,7 +4,19 @@ from collections.abc import Sequence
 
 
 class AfibError(ValueError):
-    """A file, setting or model that afib cannot use."""
+    """A file, array, setting or model that afib cannot use. The message gives the cause and the fix.
+
+    A poor signal raises no error: its verdict is ``"unreadable"``.
+
+    Examples
+    --------
+    >>> import afib
+    >>> try:
+    ...     afib.analyze("sample_data/simulated_af.csv", settings={"threshold": 2})
+    ... except afib.AfibError as error:
+    ...     print(error)
+    threshold cannot be "2": use 0.05 to 0.95.
+    """
 
 
 class AmbiguousFileError(AfibError):
@@ -22,8 +34,12 @@ class SeveralRecordingsError(AmbiguousFileError):
 def require_type(value: object, types: type | tuple[type, ...], argument: str, expected: str) -> None:
     """Refuse an argument of a public function that has the wrong type. `expected` says in words what to pass."""
     if not isinstance(value, types):
-        actual = "None" if value is None else f"a value of type {type(value).__name__}"
-        raise AfibError(f"`{argument}` cannot be {actual}. Pass {expected}.")
+        raise wrong_type(value, argument, expected)
+
+
+def wrong_type(value: object, argument: str, expected: str) -> AfibError:
+    actual = "None" if value is None else f"a value of type {type(value).__name__}"
+    return AfibError(f"`{argument}` cannot be {actual}. Pass {expected}.")
 
 
 def quoted(text: object, limit: int = 60) -> str:

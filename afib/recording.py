@@ -13,6 +13,7 @@ from pydantic import ValidationError
 from afib.common import spans
 from afib.common.arrays import Floats, Mask
 from afib.common.edits import Edits
+from afib.common.html_summary import format_html_summary
 from afib.common.spans import Span, Spans
 from afib.errors import AfibError, quoted
 
@@ -26,7 +27,7 @@ _DAY_S = 86400
 class Beats:
     """Beat times, and for each pair of neighbours whether the interval between them can be trusted.
 
-    `odd` marks the beats of another shape than the usual one, where the signal shows that.
+    `odd` marks the beats whose shape differs from the usual one, where the signal shows shapes.
     """
 
     times_s: Floats
@@ -73,53 +74,70 @@ class Reference:
     rhythms: tuple[tuple[float, str], ...] = ()
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Recording:
-    """One signal of one recording.
+    """One signal of one recording, as `afib.read` and `afib.from_array` return it. Jupyter shows it as a summary.
 
     Attributes
     ----------
-    data
-        One row a channel, at `fs` samples a second, NaN in gaps. No rows for intervals.
-    beats
-        The beats of an interval recording.
-    time_of_day_s, origin_s
-        When it starts: in seconds after midnight, where the file says; and on the file's own clock, which lines
-        up the signals of one file.
-    notes
-        What was detected or assumed on reading.
-    offered, columns
-        The signals and the numeric columns that the file holds, for reading it another way.
-    reading
-        The options that it was read with.
-    edits, original
-        Corrections made by hand, and the recording without them.
-    instead
-        A way to the ECG beside the motion, given the reason, if no signal was chosen. A changed copy has none.
+    name : str
+        The path or name of the file.
+    signal : {"mcg", "ecg", "rr"}
+        Chest motion (mechanocardiography), an ECG, or the intervals between beats.
+    data : ndarray of shape (n_channels, n_samples)
+        The samples, evenly spaced and in the source's own units, with NaN in gaps. Empty for intervals.
+    channels : tuple of str
+        The name of each row of `data`: ``"acc_x"`` to ``"gyro_z"``, or the leads of an ECG.
+    fs : float
+        The sampling rate in Hz. Zero for intervals.
+    duration_s : float
+        The length in seconds.
+    gaps : ndarray of shape (n_gaps, 2)
+        The start and end, in seconds, of each stretch without data.
+    notes : tuple of str
+        What was detected or assumed on reading, such as the columns and the unit.
+
+    Examples
+    --------
+    >>> import afib
+    >>> recording = afib.read("sample_data/simulated_ecg_af.csv")
+    >>> recording
+    <Recording 'sample_data/simulated_ecg_af.csv': ECG, 30 s>
+    >>> recording.signal, recording.channels, recording.data.shape, round(recording.fs)
+    ('ecg', ('ecg',), (1, 9000), 300)
     """
 
     name: str
     signal: Signal
-    data: Floats = field(default_factory=lambda: np.empty((0, 0)), repr=False)
+    data: Floats = field(default_factory=lambda: np.empty((0, 0)))
     channels: tuple[str, ...] = ()
     units: tuple[str, ...] = ()
     fs: float = 0.0
-    beats: Beats | None = field(default=None, repr=False)
+    # The beats of an interval recording.
+    beats: Beats | None = None
+    # The app or format that the file came from.
     source: str = ""
+    # When the recording starts, in seconds after midnight, where the file says.
     time_of_day_s: float | None = None
+    # When it starts on the file's own clock, which lines up the signals of one file.
     origin_s: float = 0.0
     simulated: bool = False
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    # The signals and the numeric columns that the file holds, for reading it another way.
     offered: tuple[Signal, ...] = ()
     columns: tuple[str, ...] = ()
-    reference: Reference | None = field(default=None, repr=False)
+    reference: Reference | None = None
     checksum: str = ""
-    reading: Mapping[str, Any] = field(default_factory=dict, repr=False)
-    edits: Edits = field(default_factory=Edits, repr=False)
-    original: Recording | None = field(default=None, repr=False)
-    instead: list[Callable[[str], Recording | None]] = field(default_factory=list, init=False, repr=False)
-    cache: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
+    # The options that the file was read with.
+    reading: Mapping[str, Any] = field(default_factory=dict)
+    # The user's corrections, and the recording without them.
+    edits: Edits = field(default_factory=Edits)
+    original: Recording | None = None
+    # Reads the ECG beside the motion, given the reason, if the user chose no signal. A changed copy has none.
+    instead: list[Callable[[str], Recording | None]] = field(default_factory=list, init=False)
+    # The last result of each step: see `afib.steps.step.cached`.
+    cache: dict[Any, Any] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
         if self.signal == "rr":
@@ -132,6 +150,18 @@ class Recording:
 
     @property
     def duration_s(self) -> float:
+        """The length of the whole recording, gaps included.
+
+        Returns
+        -------
+        float
+            In seconds. For intervals, the time of the last beat.
+
+        Examples
+        --------
+        >>> round(afib.read("sample_data/simulated_af.csv").duration_s)
+        75
+        """
         if self.beats is not None:
             return float(self.beats.times_s[-1]) if len(self.beats.times_s) else 0.0
         return self.data.shape[1] / self.fs
@@ -142,6 +172,12 @@ class Recording:
         start_s, end_s = self.edits.range_s or (0.0, self.duration_s)
         return start_s, min(end_s, self.duration_s)
 
+    @property
+    def selected_duration_s(self) -> float:
+        """The length of the part to analyse."""
+        start_s, end_s = self.span_s
+        return end_s - start_s
+
     @cached_property
     def present(self) -> Mask:
         """True at the samples that any channel has."""
@@ -149,9 +185,21 @@ class Recording:
 
     @cached_property
     def gaps(self) -> Spans:
-        """The stretches without data, inside the part to analyse."""
-        found = self.beats.readable if self.beats is not None else spans.from_mask(self.present, self.fs)
-        return spans.complement(found, *self.span_s)
+        """The stretches without data, inside the part to analyse. Excluded stretches count as gaps.
+
+        Returns
+        -------
+        ndarray of shape (n_gaps, 2)
+            The start and end of each, in seconds.
+
+        Examples
+        --------
+        >>> recording = afib.read("sample_data/simulated_af.csv")
+        >>> recording.edited(excluded_s=[(10, 20)]).gaps.round(1).tolist()
+        [[10.0, 20.0]]
+        """
+        with_data = self.beats.readable if self.beats is not None else spans.from_mask(self.present, self.fs)
+        return spans.complement(with_data, *self.span_s)
 
     def unit(self, channel: str) -> str:
         """Return a channel's unit; empty where the file gives none."""
@@ -159,17 +207,19 @@ class Recording:
 
     def rows(self, names: str) -> list[int]:
         """Return the rows of the channels that are named, with commas between and in any case; all if none is."""
-        rest = f",{','.join(name.strip() for name in names.casefold().split(','))},"
-        found: list[int] = []
+        # A channel's own name may hold commas, so whole names are taken out of the list, the longest first.
+        unmatched = _between_commas(names)
+        rows = []
         for row, channel in sorted(enumerate(self.channels), key=lambda pair: -len(pair[1])):
-            if (name := f",{','.join(part.strip() for part in channel.casefold().split(','))},") in rest:
-                rest, found = rest.replace(name, ","), [*found, row]
-        if unknown := rest.strip(","):
+            if _between_commas(channel) in unmatched:
+                unmatched = unmatched.replace(_between_commas(channel), ",")
+                rows.append(row)
+        if unknown := unmatched.strip(","):
             raise AfibError(
                 f"This recording has no lead {quoted(unknown)}. Choose among {quoted(', '.join(self.channels), 200)}, "
                 "or name none to use all."
             )
-        return sorted(found) or list(range(len(self.channels)))
+        return sorted(rows) or list(range(len(self.channels)))
 
     def select(self, channels: tuple[str, ...]) -> Recording:
         """Keep only the named channels."""
@@ -180,29 +230,49 @@ class Recording:
         return replace(self, data=self.data[rows], channels=channels, units=units)
 
     def edited(self, **edits: Any) -> Recording:
-        """Return the recording with corrections made by hand, in place of any earlier ones. Times stay the file's.
+        """Return a copy with corrections made by hand. They replace any earlier ones.
+
+        All times are in seconds from the start of the file, before and after the edit.
 
         Parameters
         ----------
-        range_s
-            Start and end of the only part to analyse.
-        excluded_s
-            Pairs of start and end to leave out.
-        added_beats_s, removed_beats_s
-            Times of beats that were missed, and of beats that are none.
-        rejected_s
-            Pairs of start and end that are not AF, whatever the model says.
+        range_s : (float, float), optional
+            The start and end of the only part to analyse.
+        excluded_s : sequence of (float, float), optional
+            The start and end of each stretch to leave out.
+        added_beats_s, removed_beats_s : sequence of float, optional
+            The times of beats that were missed, and of detections that are not beats.
+        rejected_s : sequence of (float, float), optional
+            The start and end of each stretch that is not AF, whatever the model says.
+
+        Returns
+        -------
+        Recording
+            With no arguments, the recording as it was read.
+
+        Raises
+        ------
+        AfibError
+            If an edit is not one of these, is not given in seconds, or selects no part of the recording.
+
+        Examples
+        --------
+        >>> recording = afib.read("sample_data/simulated_rr_paroxysmal.csv")
+        >>> afib.analyze(recording).verdict
+        'af'
+        >>> afib.analyze(recording.edited(range_s=(0, 1800))).verdict
+        'not_af'
         """
         try:
-            wanted = Edits(**edits)
+            new_edits = Edits(**edits)
         except ValidationError as error:
             raise AfibError(f"{error.errors()[0]['loc'][0]} is not a valid edit. Give times in seconds.") from None
-        same_gaps = (wanted.range_s, wanted.excluded_s) == (self.edits.range_s, self.edits.excluded_s)
+        same_gaps = (new_edits.range_s, new_edits.excluded_s) == (self.edits.range_s, self.edits.excluded_s)
         original = self.original or self
-        changed = replace(self if same_gaps else original._masked(wanted), edits=wanted, original=original)
+        copy = replace(self if same_gaps else original._masked(new_edits), edits=new_edits, original=original)
         if same_gaps:  # only beats changed, so the slow steps before them still hold
-            changed.cache.update(self.cache)
-        return changed
+            copy.cache.update(self.cache)
+        return copy
 
     @property
     def uncorrected(self) -> Recording:
@@ -210,14 +280,15 @@ class Recording:
 
         Whatever is chosen for a recording as a whole is chosen on this, so that an edit changes only its neighbourhood.
         """
-        plain = Edits(range_s=self.edits.range_s)
-        if self.original is None or self.edits == plain:
+        range_only = Edits(range_s=self.edits.range_s)
+        if self.original is None or self.edits == range_only:
             return self
-        if plain.range_s is None:
+        if range_only.range_s is None:
             return self.original
-        if (kept := self.original.cache.get("uncorrected")) is None or kept.edits != plain:
-            kept = self.original.cache["uncorrected"] = replace(self.original._masked(plain), edits=plain)
-        return kept
+        cached = self.original.cache.get("uncorrected")
+        if cached is None or cached.edits != range_only:
+            cached = self.original.cache["uncorrected"] = replace(self.original._masked(range_only), edits=range_only)
+        return cached
 
     def when(self, time_s: float) -> str:
         """Write a time from the start, with the time of day where that is known."""
@@ -227,9 +298,9 @@ class Recording:
 
     def clock(self, time_s: float) -> str:
         """Write the time of day; empty where the file does not give it."""
-        return (
-            "" if self.time_of_day_s is None else spans.timestamp(round(self.time_of_day_s + time_s) % _DAY_S).zfill(8)
-        )
+        if self.time_of_day_s is None:
+            return ""
+        return spans.timestamp(round(self.time_of_day_s + time_s) % _DAY_S).zfill(8)
 
     def _masked(self, edits: Edits) -> Recording:
         start_s, end_s = edits.range_s or (0, self.duration_s)
@@ -249,3 +320,26 @@ class Recording:
         """Cut a piece of a waveform out as a recording of its own, with time starting at zero."""
         piece = self.data[:, round(start_s * self.fs) : round(end_s * self.fs)]
         return replace(self, data=piece, reference=None, edits=Edits(), original=None, time_of_day_s=None)
+
+    def __repr__(self) -> str:
+        return f"<Recording {self.name!r}: {SIGNAL_NAMES[self.signal]}, {spans.clock(self.duration_s)}>"
+
+    def _repr_html_(self) -> str:
+        rows = {"Signal": SIGNAL_NAMES[self.signal], "Length": spans.clock(self.duration_s)}
+        if self.beats is None:
+            rows |= {"Channels": ", ".join(self.channels), "Sampling rate": f"{self.fs:.5g} Hz"}
+        else:
+            rows["Beats"] = f"{len(self.beats.times_s):,}"
+        rows["Gaps"] = f"{len(self.gaps):,}, {spans.total(self.gaps):,.1f} s in all" if len(self.gaps) else "none"
+        return format_html_summary(self.name, rows, {"Notes": self.notes, "Warnings": self.caveats})
+
+    @property
+    def caveats(self) -> list[str]:
+        """Whether the recording is simulated or edited, and then the reader's `warnings`."""
+        caveats = ["This recording is simulated." if self.simulated else "", self.edits.describe(), *self.warnings]
+        return [caveat for caveat in caveats if caveat]
+
+
+def _between_commas(names: str) -> str:
+    """Write "I, V1" as ",i,v1,", so that a search for ",i," finds only the whole name."""
+    return f",{','.join(name.strip() for name in names.casefold().split(','))},"

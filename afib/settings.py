@@ -9,7 +9,7 @@ from typing import Any, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from afib.errors import AfibError, quoted
+from afib.errors import AfibError, quoted, wrong_type
 
 
 @dataclass(frozen=True)
@@ -17,8 +17,8 @@ class Spec:
     """One setting as a user sees it.
 
     `step` names the first step that reads it. `paper` is the published value, if there is one.
-    `fitted` is False where the model holds whatever the value, as for the size of a vote. With `channels`, the value
-    names some of the recording's channels, with commas between.
+    `fitted` is False where the model's measured accuracy does not depend on the value it was fitted with, as for the
+    size of a vote. With `channels`, the value names some of the recording's channels, with commas between.
     """
 
     name: str
@@ -79,35 +79,34 @@ class Settings(BaseModel):
     @cache
     def specs(cls) -> dict[str, Spec]:
         """Describe every setting, by name."""
-        found = {}
+        specs = {}
         for name, info in cls.model_fields.items():
             extra: Any = info.json_schema_extra
             choices = get_args(info.annotation)
-            found[name] = Spec(
+            specs[name] = Spec(
                 name, str(info.title), str(info.description), default=info.default, choices=choices, **extra
             )
-        return found
+        return specs
 
     @classmethod
     def parse(cls, values: Settings | Mapping[str, Any] | None) -> Self:
         """Check values, which may be text, and fill in the defaults."""
         if isinstance(values, cls):
             return values
-        given = values.model_dump() if isinstance(values, Settings) else dict(values or {})
-        specs = cls.specs()
-        for name, value in given.items():
+        values_by_name, specs = settings_as_dict(values), cls.specs()
+        for name, value in values_by_name.items():
             if name not in specs:
                 raise AfibError(f"There is no setting {quoted(name)}. There are: {', '.join(specs)}.")
             if specs[name].choices:
-                given[name] = str(value)
+                values_by_name[name] = str(value)
         try:
-            return cls(**given)
+            return cls(**values_by_name)
         except ValidationError as error:
-            fault = error.errors()[0]
-            if not fault["loc"]:
-                raise AfibError(fault["msg"].removeprefix("Value error, ")) from None
-            spec = specs[str(fault["loc"][0])]
-            raise AfibError(f"{spec.name} cannot be {quoted(fault['input'])}: use {spec.allowed}.") from None
+            first_error = error.errors()[0]
+            if not first_error["loc"]:
+                raise AfibError(first_error["msg"].removeprefix("Value error, ")) from None
+            spec = specs[str(first_error["loc"][0])]
+            raise AfibError(f"{spec.name} cannot be {quoted(first_error['input'])}: use {spec.allowed}.") from None
 
     def require_below(self, low: str, high: str) -> None:
         """Refuse a pair of settings that are in the wrong order."""
@@ -126,3 +125,13 @@ class Settings(BaseModel):
     def changed(self) -> dict[str, Any]:
         """Return the values that differ from the defaults."""
         return self.model_dump(exclude_defaults=True)
+
+
+def settings_as_dict(settings: Settings | Mapping[str, Any] | None) -> dict[str, Any]:
+    """Return settings as a new dict of values by name."""
+    if isinstance(settings, Settings):
+        return settings.model_dump()
+    try:
+        return {} if settings is None else dict(settings)
+    except (TypeError, ValueError):
+        raise wrong_type(settings, "settings", 'a dict of values by name, such as {"threshold": 0.4}') from None

@@ -19,8 +19,8 @@ from afib.ui.teaching.lessons import LESSONS
 
 # Each may import only itself and what comes before it.
 LAYERS = (
-    "errors common recording settings io data simulate dsp beats features findings hrv models wording analysis steps "
-    "methods figures export batch phone lab ui cli __main__"
+    "errors common recording settings io data simulate dsp beats features findings hrv models wording results analysis "
+    "steps methods figures export batch phone lab ui cli __main__"
 )
 
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 Floats: TypeAlias = NDArray[np.floating[Any]]
 Ints: TypeAlias = NDArray[np.integer[Any]]
 Mask: TypeAlias = NDArray[np.bool_]
-SD_A_MEDIAN = 1.4826  # the standard deviation of Gaussian noise over its median size
+SD_A_MEDIAN = 1.4826  # the standard deviation of Gaussian noise over its median absolute deviation
 
 
 def runs(mask: Mask) -> Ints:
@@ -22,10 +22,10 @@ def complete(x: Floats) -> Mask:
     return np.asarray(np.isfinite(np.atleast_2d(x)).all(axis=0))
 
 
-def ratio(top: Any, bottom: Any, otherwise: float = 0.0) -> Floats:
+def ratio(numerator: Any, denominator: Any, otherwise: float = 0.0) -> Floats:
     """Divide, giving `otherwise` where the divisor is zero."""
-    top, bottom = np.broadcast_arrays(np.asarray(top, float), np.asarray(bottom, float))
-    return np.divide(top, bottom, out=np.full(top.shape, otherwise, float), where=bottom != 0)
+    numerator, denominator = np.broadcast_arrays(np.asarray(numerator, float), np.asarray(denominator, float))
+    return np.divide(numerator, denominator, out=np.full(numerator.shape, otherwise, float), where=denominator != 0)
 
 
 def nearest(sorted_values: Floats | Ints, targets: Floats | Ints) -> Ints:

@@ -8,8 +8,9 @@ from pydantic import BaseModel, ConfigDict
 from afib.common.arrays import Floats, Ints, nearest
 from afib.common.spans import Span, period, timestamp
 
+# A time this close to a beat means that beat. Origin: chosen by hand, at half the shortest possible interval.
 SAME_BEAT_S = 0.1
-_NAMES = {
+_EDIT_LABELS = {
     "excluded_s": "Stretch excluded",
     "added_beats_s": "Beat added",
     "removed_beats_s": "Beat removed",
@@ -31,13 +32,14 @@ class Edits(BaseModel):
     def describe(self) -> str:
         """Say what was changed; empty if nothing was."""
         parts = [f"only {period(*self.range_s)} analysed"] if self.range_s else []
-        for items, one, many in (
+        for items, singular, plural in (
             (self.excluded_s, "stretch excluded", "stretches excluded"),
             (self.added_beats_s, "beat added", "beats added"),
             (self.removed_beats_s, "beat removed", "beats removed"),
             (self.rejected_s, "episode rejected", "episodes rejected"),
         ):
-            parts += [f"{len(items)} {one if len(items) == 1 else many}"] if items else []
+            if items:
+                parts.append(f"{len(items)} {singular if len(items) == 1 else plural}")
         return f"Edited by hand: {', '.join(parts)}." if parts else ""
 
     def excluding(self, start_s: float, end_s: float) -> "Edits":
@@ -49,43 +51,48 @@ class Edits(BaseModel):
     def listed(self) -> list["Entry"]:
         """Return each correction in order of time, with the edits that are left when it is taken back."""
         entries = []
-        for field, what in _NAMES.items():
+        for field, label in _EDIT_LABELS.items():
             items = getattr(self, field)
             for index, item in enumerate(items):
-                start_s, when = (item[0], period(*item)) if isinstance(item, tuple) else (item, timestamp(item, 2))
-                without = self.model_copy(update={field: items[:index] + items[index + 1 :]})
-                entries.append(Entry(start_s, f"{what}: {when}", without))
+                if isinstance(item, tuple):
+                    start_s, time_text = item[0], period(*item)
+                else:
+                    start_s, time_text = item, timestamp(item, 2)
+                other_edits = self.model_copy(update={field: items[:index] + items[index + 1 :]})
+                entries.append(Entry(start_s, f"{label}: {time_text}", other_edits))
         return sorted(entries, key=lambda entry: entry.start_s)
 
     def adding(self, time_s: float) -> "Edits":
         return self.model_copy(update={"added_beats_s": (*self.added_beats_s, round(time_s, 4))})
 
     def removing(self, time_s: float) -> "Edits":
-        """Remove a found beat, or take back one that was added."""
-        kept = tuple(added for added in self.added_beats_s if abs(added - time_s) > SAME_BEAT_S)
-        if kept != self.added_beats_s:
-            return self.model_copy(update={"added_beats_s": kept})
+        """Remove a detected beat, or take back one that was added."""
+        still_added_s = tuple(added_s for added_s in self.added_beats_s if abs(added_s - time_s) > SAME_BEAT_S)
+        if still_added_s != self.added_beats_s:
+            return self.model_copy(update={"added_beats_s": still_added_s})
         return self.model_copy(update={"removed_beats_s": (*self.removed_beats_s, round(time_s, 4))})
 
     def apply(self, times_s: Floats) -> tuple[Floats, Ints]:
         """Return the edited beat times, and each one's index among the given ones, or -1 if it was added."""
-        source, added = np.arange(len(times_s)), np.unique(self.added_beats_s)
-        if len(source) and self.removed_beats_s:
+        indices, added_s = np.arange(len(times_s)), np.unique(self.added_beats_s)
+        if len(indices) and self.removed_beats_s:
             closest = nearest(times_s, np.array(self.removed_beats_s))
-            source = np.delete(source, closest[np.abs(times_s[closest] - self.removed_beats_s) <= SAME_BEAT_S])
-        kept = times_s[source]
-        if len(kept):
-            added = added[np.abs(kept[nearest(kept, added)] - added) > SAME_BEAT_S]
-        places = np.searchsorted(kept, added)
-        return np.insert(kept, places, added), np.insert(source, places, -1)
+            indices = np.delete(indices, closest[np.abs(times_s[closest] - self.removed_beats_s) <= SAME_BEAT_S])
+        remaining_s = times_s[indices]
+        if len(remaining_s):
+            added_s = added_s[np.abs(remaining_s[nearest(remaining_s, added_s)] - added_s) > SAME_BEAT_S]
+        positions = np.searchsorted(remaining_s, added_s)
+        return np.insert(remaining_s, positions, added_s), np.insert(indices, positions, -1)
 
 
 class Entry(NamedTuple):
+    """One correction, and the edits that are left `without` it."""
+
     start_s: float
     text: str
     without: Edits
 
 
-def carried(values: Floats, source: Ints, added: float) -> Floats:
-    """Rearrange a value of each beat after `Edits.apply`, giving `added` to the new beats."""
-    return np.r_[values, added][source]
+def carried(values: Floats, indices: Ints, value_if_added: float) -> Floats:
+    """Rearrange a value of each beat by the `indices` from `Edits.apply`."""
+    return np.append(values, value_if_added)[indices]  # an added beat has the index -1

@@ -9,14 +9,14 @@ from typing import TypeVar
 
 T = TypeVar("T")
 R = TypeVar("R")
-_MOST_THREADS = 4
+_MAX_THREADS = 4
 Listener = Callable[[str, int, int], None]
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
 
 @contextmanager
 def reporting(listener: Listener | None) -> Iterator[None]:
-    """Call `listener(what, done, total)` from the loops that run inside."""
+    """Call `listener(description, done, total)` from the loops that run inside."""
     token = _listener.set(listener)
     try:
         yield
@@ -24,22 +24,22 @@ def reporting(listener: Listener | None) -> Iterator[None]:
         _listener.reset(token)
 
 
-def track(items: Iterable[T], what: str, total: int) -> Iterator[T]:
+def track(items: Iterable[T], description: str, total: int) -> Iterator[T]:
     """Yield the items, reporting after each."""
     listener = _listener.get()
     for done, item in enumerate(items, 1):
         yield item
         if listener:
-            listener(what, done, total)
+            listener(description, done, total)
 
 
-def in_threads(work: Callable[[T], R], items: Sequence[T], what: str) -> list[R]:
-    """Do work that lets go of the interpreter, as filters do, on a few cores. Returns the results in order."""
-    threads = min(len(items), os.cpu_count() or 1, _MOST_THREADS)
+def in_threads(work: Callable[[T], R], items: Sequence[T], description: str) -> list[R]:
+    """Do work that releases Python's global interpreter lock, as filters do, on a few cores, in order."""
+    threads = min(len(items), os.cpu_count() or 1, _MAX_THREADS)
     if threads < 2:
-        return list(track(map(work, items), what, len(items)))
+        return list(track(map(work, items), description, len(items)))
     pool = ThreadPoolExecutor(threads)
     try:
-        return list(track(pool.map(work, items), what, len(items)))
+        return list(track(pool.map(work, items), description, len(items)))
     finally:  # a listener raises when its visitor moves on, and the rest is then not wanted
         pool.shutdown(cancel_futures=True)

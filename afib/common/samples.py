@@ -6,7 +6,8 @@ from typing import Any
 
 from afib.common.paths import SAMPLE_DATA
 
-REAL_ECG, REAL_ECG_TITLE = "real-ecg", "A real ECG with premature beats"
+REAL_ECG = "real-ecg"
+REAL_ECG_TITLE = "A real ECG with premature beats"
 
 
 @dataclass(frozen=True)

@@ -35,9 +35,9 @@ def merge(spans: Spans, *, bridge_s: float = 1e-6) -> Spans:
     if not len(spans):
         return of()
     spans = spans[np.argsort(spans[:, 0], kind="stable")]
-    reach = np.maximum.accumulate(spans[:, 1])
-    apart = spans[1:, 0] > reach[:-1] + bridge_s
-    return np.column_stack((spans[np.r_[True, apart], 0], reach[np.r_[apart, True]]))
+    latest_end_s = np.maximum.accumulate(spans[:, 1])
+    is_separate = spans[1:, 0] > latest_end_s[:-1] + bridge_s
+    return np.column_stack((spans[np.r_[True, is_separate], 0], latest_end_s[np.r_[is_separate, True]]))
 
 
 def complement(spans: Spans, start_s: float, end_s: float) -> Spans:
@@ -48,7 +48,7 @@ def complement(spans: Spans, start_s: float, end_s: float) -> Spans:
 
 def intersect(a: Spans, b: Spans) -> Spans:
     """Return the time that lies in both."""
-    outside = np.vstack([complement(each, -np.inf, np.inf) for each in (a, b)])
+    outside = np.vstack([complement(spans, -np.inf, np.inf) for spans in (a, b)])
     return complement(outside, -np.inf, np.inf)
 
 
@@ -62,30 +62,32 @@ def covered(spans: Spans, windows: Spans) -> Floats:
     spans = merge(spans)
     if not len(spans):
         return np.zeros(len(windows))
-    so_far = np.repeat(np.r_[0, np.cumsum(np.diff(spans))], 2)[1:-1]
-    return np.diff(np.interp(windows, spans.ravel(), so_far)).ravel()
+    # The seconds covered up to each edge: they rise inside a span, and stay level between two.
+    covered_so_far_s = np.repeat(np.r_[0, np.cumsum(np.diff(spans))], 2)[1:-1]
+    return np.diff(np.interp(windows, spans.ravel(), covered_so_far_s)).ravel()
 
 
 def contain(spans: Spans, times_s: Floats) -> Mask:
     """Tell, for each time, whether it lies inside a span."""
+    # A time is inside if an odd number of edges come before it.
     return np.searchsorted(merge(spans).ravel(), times_s, side="right") % 2 == 1
 
 
 def clock(seconds: float) -> str:
     """Write a length of time as people say it: 45 s, 3 min 20 s, 9 h 5 min."""
-    minutes, rest = divmod(round(seconds), 60)
+    minutes, remaining_s = divmod(round(seconds), 60)
     hours, minutes = divmod(minutes, 60)
     if hours:
         return f"{hours} h {minutes} min" if minutes else f"{hours} h"
     if minutes:
-        return f"{minutes} min {rest} s" if rest else f"{minutes} min"
-    return f"{rest} s"
+        return f"{minutes} min {remaining_s} s" if remaining_s else f"{minutes} min"
+    return f"{remaining_s} s"
 
 
 def timestamp(seconds: float, decimals: int = 0) -> str:
     """Write a time from the start of a recording as 1:05:09. Every page, plot and report writes it so."""
-    minutes, rest = divmod(round(max(float(seconds), 0), decimals), 60)
-    return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{rest:0{decimals + 3 if decimals else 2}.{decimals}f}"
+    minutes, remaining_s = divmod(round(max(float(seconds), 0), decimals), 60)
+    return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{remaining_s:0{decimals + 3 if decimals else 2}.{decimals}f}"
 
 
 def period(start_s: float, end_s: float) -> str:

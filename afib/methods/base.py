@@ -49,9 +49,9 @@ class Method(ABC, Generic[S]):
     def check(self, recording: Recording) -> None:
         """Refuse a signal that the method cannot read."""
         if recording.signal not in self.signals:
-            reads = " or ".join(SIGNAL_NAMES[signal] for signal in self.signals)
+            signal_names = " or ".join(SIGNAL_NAMES[signal] for signal in self.signals)
             raise AfibError(
-                f"{self.id} reads {reads}, and this recording is {SIGNAL_NAMES[recording.signal]}. "
+                f"{self.id} reads {signal_names}, and this recording is {SIGNAL_NAMES[recording.signal]}. "
                 "Choose another method or another signal."
             )
 
@@ -61,16 +61,18 @@ class Method(ABC, Generic[S]):
         if model.method != self.id:
             raise AfibError(f"This model is for {quoted(model.method)}, not {self.id}. Choose that method.")
         measurement = self.measure(recording, settings)
-        classifier, variant, judgement = None, "", Judgement("unreadable", measurement.problem)
-        if measurement.features is not None:
-            variant = self.variant(measurement.features.names, settings)
-            classifier = self._classifier(model, variant, measurement.features.names)
-            judgement = self.judge(measurement, classifier, settings)
-            rejected = np.sort(spans.of(recording.edits.rejected_s))
-            judgement = without_rejected(judgement, rejected, measurement.features.spans)
+        features = measurement.features
+        if features is None:
+            unreadable = Judgement("unreadable", measurement.problem)
+            return Analysis(recording, self.id, settings, measurement, unreadable, model, classifier=None)
+        variant = self.variant(features.names, settings)
+        classifier = self._select_classifier(model, variant, features.names)
+        judgement = self.judge(measurement, classifier, settings)
+        rejected_spans = np.sort(spans.of(recording.edits.rejected_s))
+        judgement = without_rejected(judgement, rejected_spans, features.spans)
         return Analysis(recording, self.id, settings, measurement, judgement, model, classifier, variant)
 
-    def _classifier(self, model: Model, variant: str, features: tuple[str, ...]) -> Classifier:
+    def _select_classifier(self, model: Model, variant: str, features: tuple[str, ...]) -> Classifier:
         classifier = model.classifiers.get(variant)
         if classifier is None or not set(classifier.features) <= set(features):
             raise AfibError(

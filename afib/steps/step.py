@@ -27,19 +27,20 @@ def cached(
 ) -> Callable[[Callable[[Recording, S], T]], Callable[[Recording, S], T]]:
     """Keep a step's last result on the recording, until a setting up to that step changes (None: it reads none).
 
-    One result a step bounds the memory, and it goes when the recording does. `edited` is False for a slow
-    step that beats added or removed by hand cannot change.
+    Keeping one result for each step bounds the memory, which is freed with the recording. `edited` is False for a
+    slow step that beats added or removed by hand cannot change.
     """
 
     def decorate(compute: Callable[[Recording, S], T]) -> Callable[[Recording, S], T]:
         @wraps(compute)
         def lookup(recording: Recording, settings: S) -> T:
             slot = compute.__module__, compute.__name__
-            key = settings.through(step) if step else (), edited and recording.edits
-            entry = recording.cache.get(slot)
-            if entry is None or entry[0] != key:
-                entry = recording.cache[slot] = key, compute(recording, settings)
-            return entry[1]
+            key = (settings.through(step) if step else (), recording.edits if edited else None)
+            cached_key, result = recording.cache.get(slot, (None, None))
+            if cached_key != key:
+                result = compute(recording, settings)
+                recording.cache[slot] = key, result
+            return result
 
         return lookup
 

@@ -6,6 +6,7 @@ import pytest
 import afib
 from afib import methods
 from afib.common import spans
+from afib.common.edits import Edits, carried
 from afib.common.samples import SAMPLES
 from afib.errors import AfibError
 from afib.recording import Beats, Recording
@@ -91,3 +92,29 @@ def test_rejecting_one_episode_leaves_the_others():
     after = afib.analyze(twice.edited(rejected_s=[first.tolist()]))
     assert (after.verdict, after.judgement.episodes.tolist()) == ("af", [second.tolist()])
     assert second[0] < after.explanation.span_s[0] < second[1]
+
+
+def test_an_edit_means_a_beat_only_if_it_is_close_to_it():
+    edits = Edits(removed_beats_s=(1.09, 2.11), added_beats_s=(3.09, 3.89, 0.5))
+    times_s, indices = edits.apply(np.array([1.0, 2, 3, 4]))
+    assert (times_s.tolist(), indices.tolist()) == ([0.5, 2, 3, 3.89, 4], [-1, 1, 2, -1, 3])
+    assert carried(np.array([10, 20, 30, 40]), indices, 0).tolist() == [0, 20, 30, 0, 40]
+
+
+def test_removing_an_added_beat_takes_the_addition_back():
+    edits = Edits().adding(5).adding(9)
+    assert edits.removing(5.09) == Edits(added_beats_s=(9,))
+    assert edits.removing(5.11) == Edits(added_beats_s=(5, 9), removed_beats_s=(5.11,))
+
+
+def test_each_edit_is_listed_in_order_of_time_and_can_be_taken_back():
+    edits = Edits().excluding(30, 40).excluding(1, 2).rejecting(10, 20).adding(5)
+    entries = edits.listed()
+    assert [entry.text for entry in entries] == [
+        "Stretch excluded: 0:00:01 to 0:00:02",
+        "Beat added: 0:00:05.00",
+        "Episode rejected: 0:00:10 to 0:00:20",
+        "Stretch excluded: 0:00:30 to 0:00:40",
+    ]
+    assert entries[0].without == Edits(excluded_s=[(30, 40)], rejected_s=[(10, 20)], added_beats_s=[5])
+    assert edits.describe() == "Edited by hand: 2 stretches excluded, 1 beat added, 1 episode rejected."

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from afib.common import spans
@@ -36,3 +37,29 @@ def test_written_times_carry_over():
         "1:00:00.00",
         "0:01:05.25",
     ]
+
+
+def test_merge_bridges_only_short_gaps_and_keeps_the_latest_end():
+    assert spans.merge(spans.of([(0, 9), (1, 2), (11, 12), (14.5, 15)]), bridge_s=2).tolist() == [[0, 12], [14.5, 15]]
+
+
+def test_overlaps_count_once_in_the_total():
+    assert (spans.total(spans.of([(0, 3), (2, 4), (7, 8)])), spans.total(spans.of())) == (5, 0)
+
+
+def test_a_span_contains_its_start_and_not_its_end():
+    inside = spans.contain(spans.of([(5, 6), (1, 2)]), np.array([0, 1, 1.5, 2, 3, 5.5, 7]))
+    assert inside.tolist() == [False, True, True, False, False, True, False]
+
+
+def test_masks_and_spans_convert_both_ways():
+    mask = spans.to_mask(spans.of([(-1, 0.2), (0.44, 0.66), (0.9, 5)]), 10, 10)
+    assert np.flatnonzero(mask).tolist() == [0, 1, 4, 5, 6, 9]
+    assert spans.from_mask(mask, 10) == pytest.approx(spans.of([(0, 0.2), (0.4, 0.7), (0.9, 1)]))
+
+
+@pytest.mark.parametrize(
+    ("seconds", "text"), [(44.6, "45 s"), (59.7, "1 min"), (200, "3 min 20 s"), (7200, "2 h"), (32_710, "9 h 5 min")]
+)
+def test_written_durations(seconds, text):
+    assert spans.clock(seconds) == text

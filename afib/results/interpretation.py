@@ -1,0 +1,48 @@
+"""What follows from a measurement and its judgement together: the judged time, all findings, and the reasons."""
+
+import numpy as np
+
+from afib.common import spans
+from afib.common.spans import Spans
+from afib.findings import premature
+from afib.findings.finding import Finding, spans_of
+from afib.models.explain import Explanation
+from afib.recording import Recording
+from afib.results.judgement import Judgement
+from afib.results.measurement import Measurement
+from afib.wording import reasons
+from afib.wording.statement import Statement
+
+
+def find_readable_spans(recording: Recording, measurement: Measurement, judgement: Judgement) -> Spans:
+    """Return the time that the verdict rests on."""
+    readable = judgement.judged
+    if measurement.used is not None:
+        readable = spans.intersect(readable, measurement.used)
+    if len(readable) and recording.signal != "rr":
+        # A pause has no beats, but its waveform was read.
+        readable = np.vstack((readable, spans_of(measurement.findings, "pause")))
+    return spans.intersect(readable, spans.complement(recording.gaps, *recording.span_s))
+
+
+def collect_findings(measurement: Measurement, judgement: Judgement) -> tuple[Finding, ...]:
+    """Return all findings in order of time.
+
+    Premature beats are added here, because a beat can be premature only outside AF and flutter.
+    """
+    findings, beats = list(measurement.findings), measurement.available_beats
+    if beats is not None and judgement.verdict != "unreadable" and not judgement.is_af_throughout:
+        af_or_flutter = np.vstack((judgement.episodes, spans_of(findings, "flutter")))
+        findings += premature.find(beats, af_or_flutter)
+    return tuple(sorted(findings, key=lambda finding: finding.start_s))
+
+
+def list_reasons(recording: Recording, statement: Statement, explanation: Explanation | None) -> list[str]:
+    """Return the summary, and then the model's evidence, unless that comes from a stretch that the user rejected."""
+    if explanation is None:
+        return [statement.summary]
+    rejected_spans = np.sort(spans.of(recording.edits.rejected_s))
+    if spans.contain(rejected_spans, np.mean(explanation.span_s, keepdims=True)):
+        return [statement.summary]
+    has_flutter = any(finding.kind == "flutter" for finding in statement.findings)
+    return [statement.summary, *reasons.sentences(explanation, af=statement.verdict == "af", flutter=has_flutter)]

@@ -1,0 +1,51 @@
+"""What a model decides about a measurement."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from afib.common import spans
+from afib.common.arrays import Floats
+from afib.common.spans import Spans
+from afib.wording.scale import SCORE, Scale
+from afib.wording.statement import Verdict
+
+# From this AF burden on, a recording counts as AF throughout: the few other beats are the edges of the episodes.
+# Origin: chosen by hand, not tuned.
+THROUGHOUT = 0.95
+
+
+@dataclass(frozen=True, eq=False)
+class Judgement:
+    """A verdict, with the scores and episodes behind it.
+
+    Attributes
+    ----------
+    timeline, judged
+        The score of each stretch that was judged, and its start and end.
+    row
+        The row of the features that the explanation is about.
+    voters
+        The stretches that voted, where not all of them did.
+    scale
+        What `probability` and `timeline` mean.
+    boundary
+        The score above which a stretch is AF.
+    """
+
+    verdict: Verdict
+    summary: str
+    probability: float | None = None
+    timeline: Floats = field(default_factory=lambda: np.empty(0))
+    judged: Spans = field(default_factory=spans.of)
+    row: int = 0
+    voters: tuple[int, ...] = ()
+    episodes: Spans = field(default_factory=spans.of)
+    af_burden: float | None = None
+    rhythm: str | None = None
+    scale: Scale = SCORE
+    boundary: float = 0.5
+
+    @property
+    def is_af_throughout(self) -> bool:
+        return self.af_burden is not None and self.af_burden >= THROUGHOUT

@@ -1,0 +1,135 @@
+"""What an `Analysis` derives from a measurement and a judgement that are made by hand."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from afib.analysis import Analysis, Judgement, Measurement
+from afib.common import spans
+from afib.findings.finding import Finding
+from afib.methods.rr_episodes import EpisodeSettings
+from afib.models.file import packaged
+from afib.recording import Beats, Recording
+
+PAUSE = Finding("pause", 50, 54, "No heartbeat for 4.0 s.")
+FIRST_HALF = spans.of([(0, 50)])
+
+
+def flat_ecg(duration_s=100, **fields):
+    return Recording("<b>a.csv", "ecg", np.zeros((1, duration_s * 10)), ("I",), fs=10, **fields)
+
+
+def analysis_of(recording=None, *, verdict="not_af", judgement=(), **measurement):
+    recording = recording or flat_ecg()
+    judgement = Judgement(verdict, "Summary.", **{"judged": spans.of([recording.span_s]), **dict(judgement)})
+    measurement = Measurement({}, **measurement)
+    return Analysis(recording, "rr-episodes", EpisodeSettings(), measurement, judgement, packaged("rr-episodes"), None)
+
+
+def trigeminy():
+    return Beats.at(np.cumsum(np.tile([1.0, 0.6, 1.4], 33)))
+
+
+def test_the_readable_time_is_what_was_judged_and_used_and_is_no_gap():
+    recording = flat_ecg().edited(range_s=(0, 80), excluded_s=[(20, 30)])
+    analysis = analysis_of(recording, judgement={"judged": FIRST_HALF}, used=spans.of([(10, 70)]))
+    assert (analysis.readable.tolist(), analysis.readable_share) == ([[10, 20], [30, 50]], pytest.approx(30 / 80))
+
+
+def test_a_pause_counts_as_read_only_in_a_waveform_that_was_judged():
+    intervals = Recording("", "rr", beats=Beats.at(np.arange(101.0)))
+    assert analysis_of(judgement={"judged": FIRST_HALF}, findings=(PAUSE,)).readable.tolist() == [[0, 54]]
+    assert analysis_of(intervals, judgement={"judged": FIRST_HALF}, findings=(PAUSE,)).readable.tolist() == [[0, 50]]
+    assert analysis_of(judgement={"judged": spans.of()}, findings=(PAUSE,)).readable_share == 0
+
+
+@pytest.mark.parametrize(
+    ("verdict", "af_burden", "kinds"),
+    [
+        ("not_af", None, ["premature", "pause"]),
+        ("af", 0.94, ["premature", "pause"]),
+        ("af", 0.95, ["pause"]),
+        ("unreadable", None, ["pause"]),
+    ],
+)
+def test_premature_beats_are_reported_only_where_there_is_a_rhythm_other_than_af(verdict, af_burden, kinds):
+    analysis = analysis_of(verdict=verdict, judgement={"af_burden": af_burden}, pulse=trigeminy(), findings=(PAUSE,))
+    assert [finding["kind"] for finding in analysis.findings] == kinds
+
+
+def test_no_beat_is_premature_in_an_episode_or_in_flutter():
+    flutter = Finding("flutter", 50, 100, "")
+    analysis = analysis_of(judgement={"episodes": FIRST_HALF}, beats=trigeminy(), findings=(flutter,))
+    assert [finding["kind"] for finding in analysis.findings] == ["flutter"]
+
+
+def test_an_unreadable_recording_has_no_rate_and_no_beats():
+    analysis = analysis_of(flat_ecg(300), verdict="unreadable", beats=trigeminy(), heart_rate_bpm=60)
+    assert (analysis.heart_rate_bpm, len(analysis.beats_s), analysis.rhythm, analysis.overview) == (
+        None,
+        0,
+        "noisy",
+        None,
+    )
+
+
+@pytest.mark.parametrize(("duration_s", "has_overview"), [(239, False), (240, True)])
+def test_only_a_long_recording_has_an_overview(duration_s, has_overview):
+    assert (analysis_of(flat_ecg(duration_s), beats=trigeminy()).overview is not None) == has_overview
+
+
+def test_without_a_trusted_interval_there_is_no_variability():
+    analysis = analysis_of(beats=Beats(np.arange(3.0), np.zeros(2, bool)))
+    assert (analysis.pulse, analysis.variability) == (None, None)
+
+
+@pytest.mark.parametrize(
+    ("heart_rate_bpm", "symptom"),
+    [(None, "no heartbeat was found"), (29, "29 bpm"), (30, None), (210, None), (211, "211 bpm")],
+)
+def test_a_given_sampling_rate_is_questioned_if_the_heart_rate_is_implausible(heart_rate_bpm, symptom):
+    warnings = analysis_of(flat_ecg(reading={"fs": 10}), heart_rate_bpm=heart_rate_bpm).warnings
+    assert [symptom in warning for warning in warnings] == ([True] if symptom else [])
+    assert analysis_of(heart_rate_bpm=heart_rate_bpm).warnings == []
+
+
+def test_warnings_run_from_the_recording_to_the_settings():
+    recording = flat_ecg(simulated=True, warnings=("Reader.",)).edited(added_beats_s=[1])
+    analysis = analysis_of(recording, judgement={"judged": FIRST_HALF}, warnings=("Method.",))
+    warnings = replace(analysis, settings=EpisodeSettings(threshold=0.3)).warnings
+    starts = ["This recording is simulated", "Edited by hand", "Reader", "Method", "50 s of", "The settings differ"]
+    assert [warning[: len(start)] for warning, start in zip(warnings, starts, strict=True)] == starts
+
+
+def test_the_json_rounds_each_number_and_has_the_same_episodes_as_the_attribute():
+    judgement = {"probability": 0.987654, "af_burden": 0.123456, "episodes": spans.of([(1.23456, 40)])}
+    analysis = analysis_of(verdict="af", judgement=judgement, beats=Beats.at([0.123456, 1]), heart_rate_bpm=61.26)
+    assert analysis.episodes == [{"start_s": 1.235, "end_s": 40}]
+    assert analysis.to_dict() == {
+        "file": "<b>a.csv",
+        "signal": "ecg",
+        "method": "rr-episodes",
+        "sampling_rate_hz": 10,
+        "duration_s": 100,
+        "verdict": "af",
+        "probability": 0.9877,
+        "rhythm": "af",
+        "heart_rate_bpm": 61.3,
+        "beats_s": [0.1235, 1],
+        "episodes": analysis.episodes,
+        "af_burden": 0.1235,
+        "findings": [],
+        "reasons": ["Summary."],
+        "warnings": [],
+    }
+
+
+def test_jupyter_shows_the_verdict_with_all_that_qualifies_it():
+    judgement = {"probability": 0.25, "judged": FIRST_HALF, "episodes": spans.of([(1, 9), (20, 24)])}
+    analysis = analysis_of(judgement=judgement, findings=(PAUSE,), heart_rate_bpm=61.2)
+    html = analysis._repr_html_()
+    shown = [analysis.statement.headline, analysis.statement.advice, PAUSE.text, *analysis.warnings]
+    for text in (*shown, "0.25", "61 bpm", "54%", "2, 12 s in all", "not a medical device", "&lt;b&gt;a.csv"):
+        assert text in html
+    assert "Heart rate" not in analysis_of(verdict="unreadable", heart_rate_bpm=61.2)._repr_html_()
