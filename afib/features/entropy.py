@@ -4,34 +4,39 @@ import numpy as np
 
 from afib.common.arrays import Floats, Ints
 
-_WORD = 64
-_CELLS = 2**22  # pairs of patterns at once, which bounds the memory
+_WORD_BITS = 64
+_MAX_PAIRS_PER_BLOCK = 2**22  # pairs of patterns that are compared at once, which bounds the memory
 
 
-def _matches(x: Floats, order: int, tolerance: float) -> tuple[Ints, Ints]:
-    """Count, for each pattern of `order` values and of one more, the patterns near it, itself included.
+def _count_matches(x: Floats, order: int, tolerance: float) -> tuple[Ints, Ints]:
+    """Count, for each pattern of `order` values and of one more, the patterns within the tolerance, itself included.
 
-    The values near each value are a run of the sorted series, so as a set of bits they are the difference of two
-    running sets. Patterns are near where those sets, each shifted by its place in the pattern, all agree.
+    For speed, sets of samples are held as bits. The samples within the tolerance of a sample are a run of the sorted
+    series, so their set is the difference of two cumulative sets. Two patterns match where the sets of all their
+    samples agree, once each set is shifted by its sample's position in the pattern.
     """
-    size, ranked = len(x), np.argsort(x)
-    first, last = np.searchsorted(x[ranked], x - tolerance), np.searchsorted(x[ranked], x + tolerance, side="right")
-    counts = np.zeros((2, size), int)
+    length = len(x)
+    sorted_indices = np.argsort(x)
+    run_starts = np.searchsorted(x[sorted_indices], x - tolerance)
+    run_ends = np.searchsorted(x[sorted_indices], x + tolerance, side="right")
+    short_counts, long_counts = np.zeros(length, int), np.zeros(length, int)
     # A word holds `order` more bits than it counts, so that no shift needs the next word.
-    own = _WORD - order
-    step = own * max(_CELLS // (own * size), 1)
-    for start in range(0, size, step):
-        places = ranked[:, None] - np.arange(start, min(start + step, size), own)
-        bits = np.where((places >= 0) & (places < _WORD), np.uint64(1) << (places % _WORD).astype(np.uint64), 0)
-        running = np.bitwise_or.accumulate(np.vstack((0 * bits[:1], bits)))
-        near = running[last] ^ running[first]
-        alike = near & np.uint64(2**own - 1)
+    counted_bits = _WORD_BITS - order
+    block_length = counted_bits * max(_MAX_PAIRS_PER_BLOCK // (counted_bits * length), 1)
+    for start in range(0, length, block_length):
+        word_starts = np.arange(start, min(start + block_length, length), counted_bits)
+        bit_positions = sorted_indices[:, None] - word_starts
+        is_in_word = (bit_positions >= 0) & (bit_positions < _WORD_BITS)
+        bits = np.where(is_in_word, np.uint64(1) << (bit_positions % _WORD_BITS).astype(np.uint64), 0)
+        cumulative_sets = np.bitwise_or.accumulate(np.vstack((np.zeros_like(bits[:1]), bits)))
+        neighbour_sets = cumulative_sets[run_ends] ^ cumulative_sets[run_starts]
+        matches = neighbour_sets & np.uint64(2**counted_bits - 1)
         for offset in range(1, order + 1):
             if offset == order:
-                counts[0, : len(alike)] += np.bitwise_count(alike).sum(axis=1, dtype=int)
-            alike = alike[:-1] & (near[offset:] >> np.uint64(offset))
-        counts[1, : len(alike)] += np.bitwise_count(alike).sum(axis=1, dtype=int)
-    return counts[0, : size - order + 1], counts[1, : size - order]
+                short_counts[: len(matches)] += np.bitwise_count(matches).sum(axis=1, dtype=int)
+            matches = matches[:-1] & (neighbour_sets[offset:] >> np.uint64(offset))
+        long_counts[: len(matches)] += np.bitwise_count(matches).sum(axis=1, dtype=int)
+    return short_counts[: length - order + 1], long_counts[: length - order]
 
 
 def entropies(x: Floats, order: int = 2, tolerance: float = 0.2) -> tuple[Floats, Floats]:
@@ -40,12 +45,15 @@ def entropies(x: Floats, order: int = 2, tolerance: float = 0.2) -> tuple[Floats
     The definitions are those of Pincus (1991) and of Richman and Moorman (2000). `tolerance` is in standard
     deviations. The sample entropy is NaN where no pattern repeats.
     """
-    approximate, sample = np.empty(x.shape[:-1]), np.empty(x.shape[:-1])
+    approximate_entropy, sample_entropy = np.empty(x.shape[:-1]), np.empty(x.shape[:-1])
     for index in np.ndindex(x.shape[:-1]):
         row = np.ascontiguousarray(x[index], float)
-        short, long = _matches(row, order, tolerance * float(row.std()))
-        approximate[index] = np.log(short / len(short)).mean() - np.log(long / len(long)).mean()
-        # Sample entropy counts no pattern with itself, and leaves out the last one, which cannot be extended.
-        extendable, extended = (short - 1).sum() - 2 * (short[-1] - 1), (long - 1).sum()
-        sample[index] = np.log(extendable / extended) if extended else np.nan
-    return approximate, sample
+        short_counts, long_counts = _count_matches(row, order, tolerance * float(row.std()))
+        approximate_entropy[index] = (
+            np.log(short_counts / len(short_counts)).mean() - np.log(long_counts / len(long_counts)).mean()
+        )
+        # Sample entropy matches no pattern with itself, and leaves out the last one, which cannot be extended.
+        short_matches = (short_counts - 1).sum() - 2 * (short_counts[-1] - 1)
+        long_matches = (long_counts - 1).sum()
+        sample_entropy[index] = np.log(short_matches / long_matches) if long_matches else np.nan
+    return approximate_entropy, sample_entropy

@@ -1,4 +1,4 @@
-"""Declare a feature together with its formula, so that no name depends on a place in another list."""
+"""Declare a feature together with its formula, so that no name depends on a position in another list."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ T = TypeVar("T", contravariant=True)
 
 @dataclass(frozen=True)
 class Formula(Generic[T]):
-    """A feature, and how its value comes from a `T`: an object that holds what several formulas share."""
+    """A `Feature`, and how its value comes from a `T`: an object that holds what several formulas share."""
 
     name: str
     label: str
@@ -25,7 +25,7 @@ class Formula(Generic[T]):
 
 
 def features(formulas: Sequence[Formula[T]]) -> tuple[Feature, ...]:
-    return tuple(Feature(f.name, f.label, f.group, f.unit, f.cue) for f in formulas)
+    return tuple(Feature(formula.name, formula.label, formula.group, formula.unit, formula.cue) for formula in formulas)
 
 
 def evaluate(formulas: Sequence[Formula[T]], source: T) -> Floats:

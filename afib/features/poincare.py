@@ -8,13 +8,24 @@ from scipy import fft
 from afib.common.arrays import Floats, Ints, ratio
 from afib.features.intervals import poincare
 
-BIN_MS, REACH_MS, ORIGIN_MS = 40, 600, 20
-_OUTLIER_MS = 1500
+# AFEv is by Sarkar, Ritscher and Mehra (2008). Its bins, regions and scaling by rate are those of the implementation
+# by Clifford, Colloca and Oster.
+BIN_MS = 40
+REACH_MS = 600  # larger changes fall into the outermost bins
+ORIGIN_MS = 20
+_MIN_OUTLIER_MS = 1500  # a change this large is in no bin
+_FAST_RR_MS = 500  # a change counts double next to a shorter interval than this
+_SLOW_RR_MS = 1000  # and otherwise half next to a longer one than this
+_REGION_HALF_WIDTH_BINS = 2  # of the regions around the origin, along the axes and along the diagonals
 
 
 @dataclass(frozen=True, eq=False)
 class AfEvidence:
-    """The plot of each change of interval against the one before, and the counts that make AFEv."""
+    """The plot of each change of interval against the one before, and the three counts that make AFEv.
+
+    They are the occupied bins away from the origin, the points at the origin, and the repeated points that are
+    typical of premature beats.
+    """
 
     previous_ms: Floats
     current_ms: Floats
@@ -36,32 +47,37 @@ class HankelMap:
     @property
     def distance(self) -> float:
         """HankDist: how far the first half of the map lies from its diagonal (Mei 2018, equation 4)."""
-        count = len(self.frequencies)
-        return float(4 * np.abs(self.frequencies[: count // 2] - np.arange(1, count // 2 + 1)).sum() / count**2)
+        length = len(self.frequencies)
+        diagonal = np.arange(1, length // 2 + 1)
+        return float(4 * np.abs(self.frequencies[: length // 2] - diagonal).sum() / length**2)
 
 
 def complex_correlation(rr: Floats, *, signed: bool = True) -> float:
-    """Return CCM: the mean area of the triangles of three successive Poincaré points, over the ellipse's.
+    """Return CCM: the mean area of the triangles of three successive Poincaré points, over the ellipse's area.
 
-    Mei's equation 6 leaves out the half of a triangle's area; Karmakar et al. (2009), and this, keep it.
+    Mei's equation 6 leaves out the factor of a half in a triangle's area; Karmakar et al. (2009), and this, keep it.
     """
-    steps = np.diff(rr)
-    areas = (steps[:-2] * steps[2:] - steps[1:-1] ** 2) / 2
+    changes = np.diff(rr)
+    areas = (changes[:-2] * changes[2:] - changes[1:-1] ** 2) / 2
+    if not signed:
+        areas = np.abs(areas)
     sd1, sd2 = poincare(rr[:-1], rr[1:])
-    return float(ratio((areas if signed else np.abs(areas)).mean(), np.pi * sd1 * sd2))
+    return float(ratio(areas.mean(), np.pi * sd1 * sd2))
 
 
 def hankel_map(series: Floats) -> HankelMap:
     """Order the eigenvectors of the wrapped Hankel matrix, without building it.
 
-    Each frequency between zero and the highest gives two eigenvalues, plus and minus its Fourier magnitude;
-    those two give one each, the coefficient itself.
+    Each frequency between zero and the Nyquist frequency gives two eigenvalues, plus and minus its Fourier magnitude.
+    Those two frequencies give one each, which is the Fourier coefficient itself.
     """
     spectrum = fft.rfft(series)
-    paired = np.arange(1, (len(series) + 1) // 2)
-    single = np.array([0] if len(series) % 2 else [0, len(series) // 2])
-    eigenvalues = np.r_[-np.abs(spectrum[paired]), np.abs(spectrum[paired]), spectrum[single].real]
-    return HankelMap(np.r_[paired, paired, single][np.argsort(eigenvalues, kind="stable")])
+    inner_frequencies = np.arange(1, (len(series) + 1) // 2)
+    edge_frequencies = np.array([0] if len(series) % 2 else [0, len(series) // 2])
+    magnitudes = np.abs(spectrum[inner_frequencies])
+    eigenvalues = np.concatenate((-magnitudes, magnitudes, spectrum[edge_frequencies].real))
+    frequencies = np.concatenate((inner_frequencies, inner_frequencies, edge_frequencies))
+    return HankelMap(frequencies[np.argsort(eigenvalues, kind="stable")])
 
 
 def af_evidence(rr_ms: Floats) -> AfEvidence:
@@ -70,22 +86,34 @@ def af_evidence(rr_ms: Floats) -> AfEvidence:
     AF spreads the points over many bins; sinus rhythm stays at the origin; premature beats hit the same bins
     again and again.
     """
-    shorter, longer = np.minimum(rr_ms[:-1], rr_ms[1:]), np.maximum(rr_ms[:-1], rr_ms[1:])
-    changes = np.diff(rr_ms) * np.select([shorter < 500, longer > 1000], [2, 0.5], 1)
-    previous, current = changes[:-1], changes[1:]
-    furthest = np.maximum(np.abs(previous), np.abs(current))
-    points = np.column_stack((previous, current))[furthest < _OUTLIER_MS]
+    shorter_ms, longer_ms = np.minimum(rr_ms[:-1], rr_ms[1:]), np.maximum(rr_ms[:-1], rr_ms[1:])
+    changes_ms = np.diff(rr_ms) * np.select([shorter_ms < _FAST_RR_MS, longer_ms > _SLOW_RR_MS], [2, 0.5], 1)
+    previous_ms, current_ms = changes_ms[:-1], changes_ms[1:]
+    larger_change_ms = np.maximum(np.abs(previous_ms), np.abs(current_ms))
+    points_ms = np.column_stack((previous_ms, current_ms))[larger_change_ms < _MIN_OUTLIER_MS]
     # Bins are named by their centres, in bin widths: ±0.5, ±1.5, and so on.
-    bins, counts = np.unique(
-        np.floor(np.clip(points, -REACH_MS, REACH_MS - 1) / BIN_MS) + 0.5, axis=0, return_counts=True
+    centres = np.floor(np.clip(points_ms, -REACH_MS, REACH_MS - 1) / BIN_MS) + 0.5
+    occupied_bins, counts = np.unique(centres, axis=0, return_counts=True)
+    x, y = occupied_bins.T
+    is_off_origin = np.abs(x) + np.abs(y) > _REGION_HALF_WIDTH_BINS
+    return AfEvidence(
+        previous_ms,
+        current_ms,
+        int(is_off_origin.sum()),
+        int((larger_change_ms <= ORIGIN_MS).sum()),
+        int((_weigh_repeats(x, y) * (counts - 1))[is_off_origin].sum()),
     )
-    x, y = bins.T
-    outside = np.abs(x) + np.abs(y) > 2
-    diagonal = np.abs(np.abs(x) - np.abs(y)) <= 2
-    # Repeats count towards premature beats off the diagonals and the axes, and along the arms that shorten;
-    # along the arms that lengthen they count against, and on the diagonal of alternation not at all.
-    weight = np.select(
-        [diagonal & (x * y < 0), diagonal, np.abs(x) < 2, np.abs(y) < 2], [0, -np.sign(x), -np.sign(y), -np.sign(x)], 1
+
+
+def _weigh_repeats(x: Floats, y: Floats) -> Floats:
+    """Return how a repeated point counts towards premature beats in the bins with these centres: 1, 0 or -1.
+
+    Along the axes and the rising diagonal, it counts for them where intervals shorten and against them where they
+    lengthen. On the falling diagonal, where intervals alternate, it does not count. Elsewhere it counts for them.
+    """
+    on_diagonal = np.abs(np.abs(x) - np.abs(y)) <= _REGION_HALF_WIDTH_BINS
+    on_y_axis = np.abs(x) < _REGION_HALF_WIDTH_BINS
+    on_x_axis = np.abs(y) < _REGION_HALF_WIDTH_BINS
+    return np.select(
+        [on_diagonal & (x * y < 0), on_diagonal, on_y_axis, on_x_axis], [0, -np.sign(x), -np.sign(y), -np.sign(x)], 1
     )
-    premature = int((weight * (counts - 1))[outside].sum())
-    return AfEvidence(previous, current, int(outside.sum()), int((furthest <= ORIGIN_MS).sum()), premature)

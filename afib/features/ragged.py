@@ -1,17 +1,20 @@
-"""Statistics of many rows of unequal length at once. They run along the last axis, and NaN is an empty place."""
+"""Statistics of many rows of unequal length at once. They run along the last axis, and NaN stands for no value.
+
+The `nan…` functions do what NumPy's of the same name do, but do not warn of an empty row, and are faster on many
+short rows.
+"""
 
 import numpy as np
 
 from afib.common.arrays import Floats, Ints, Mask
 
 
-def only(values: Floats, kept: Mask) -> Floats:
-    """Empty the places that are not kept."""
-    return np.where(kept, values, np.nan)
+def only(values: Floats, mask: Mask) -> Floats:
+    """Return the values where the mask is true, and NaN elsewhere."""
+    return np.where(mask, values, np.nan)
 
 
-def packed(values: Floats) -> Floats:
-    """Move each row's empty places to its end."""
+def move_nans_last(values: Floats) -> Floats:
     return np.take_along_axis(values, np.argsort(np.isnan(values), kind="stable"), axis=1)
 
 
@@ -19,68 +22,75 @@ def count(values: Floats) -> Ints:
     return values.shape[-1] - np.isnan(values).sum(axis=-1)
 
 
-def total(values: Floats) -> Floats:
-    return np.add.reduce(values, axis=-1, where=values == values, dtype=float)
+def nansum(values: Floats) -> Floats:
+    return np.add.reduce(values, axis=-1, where=~np.isnan(values), dtype=float)
 
 
-def mean(values: Floats, fewest: int = 1) -> Floats:
-    """Return each row's mean; NaN where it has under `fewest` values."""
-    known = count(values)
-    return total(values) / np.where(known >= fewest, known, np.nan)
+def nanmean(values: Floats, min_count: int = 1) -> Floats:
+    """Return each row's mean; NaN where it has fewer than `min_count` values."""
+    counts = count(values)
+    return nansum(values) / np.where(counts >= min_count, counts, np.nan)
 
 
 def median(values: Floats) -> Floats:
-    return Sorted(values).median
+    return SortedRows(values).median
 
 
-def highest(values: Floats) -> Floats:
+def nanquantile(values: Floats, fraction: float) -> Floats:
+    return SortedRows(values).quantile(fraction)
+
+
+def nanmax(values: Floats) -> Floats:
     return np.fmax.reduce(values, axis=-1)
 
 
-def lowest(values: Floats) -> Floats:
+def nanmin(values: Floats) -> Floats:
     return np.fmin.reduce(values, axis=-1)
 
 
-def place_of_highest(values: Floats) -> Ints:
+def nanargmax(values: Floats) -> Ints:
     return np.nan_to_num(values, nan=-np.inf).argmax(axis=-1)
 
 
-def at(values: Floats, places: Ints) -> Floats:
-    """Return one value of each row."""
-    rows = np.arange(places.size).reshape(places.shape)
-    return values.take(rows * values.shape[-1] + places)
+def take_per_row(values: Floats, indices: Ints) -> Floats:
+    """Return one value of each row, at that row's index."""
+    rows = np.arange(indices.size).reshape(indices.shape)
+    return values.take(rows * values.shape[-1] + indices)
 
 
-def mirrored(places: Ints, length: Ints | int) -> Ints:
-    """Fold places that lie past either end back in, as often as needed."""
-    last = np.maximum(np.subtract(length, 1), 1)
-    return np.minimum(last - np.abs(last - places % (2 * last)), np.subtract(length, 1))
+def reflect_indices(indices: Ints, length: Ints | int) -> Ints:
+    """Reflect indices that lie past either end of a row back into it, as often as needed."""
+    last = np.subtract(length, 1)
+    half_period = np.maximum(last, 1)
+    return np.minimum(half_period - np.abs(half_period - indices % (2 * half_period)), last)
 
 
-def moving_median(values: Floats, size: int) -> Floats:
-    """Filter rows whose empty places are at the end, mirroring each at its own ends."""
-    around = np.arange(values.shape[1])[:, None] + np.arange(size) - size // 2
-    places = mirrored(around, count(values)[:, None, None])
-    return np.sort(values[np.arange(len(values))[:, None, None], places])[..., size // 2] + 0 * values
+def moving_median(values: Floats, window: int) -> Floats:
+    """Filter rows whose NaNs come last, reflecting each row at its own ends."""
+    neighbours = np.arange(values.shape[1])[:, None] + np.arange(window) - window // 2
+    neighbours = reflect_indices(neighbours, count(values)[:, None, None])
+    rows = np.arange(len(values))[:, None, None]
+    return only(np.sort(values[rows, neighbours])[..., window // 2], ~np.isnan(values))
 
 
-class Sorted:
-    """Rows in rising order, for their quantiles."""
+class SortedRows:
+    """Rows in ascending order, with their NaNs last, for several quantiles at the price of one sort."""
 
     def __init__(self, values: Floats) -> None:
         self.values = np.array(values, order="C")
         self.values.sort()
-        self.count = count(self.values)
+        self.counts = count(self.values)
 
-    def at(self, places: Ints) -> Floats:
-        """Return the value of each row at a rank."""
-        return at(self.values, np.clip(places, 0, self.values.shape[-1] - 1))
+    def at_rank(self, ranks: Ints) -> Floats:
+        return take_per_row(self.values, np.clip(ranks, 0, self.values.shape[-1] - 1))
 
-    def quantile(self, share: float) -> Floats:
-        last = np.maximum(self.count - 1, 0)
-        low = (share * last).astype(int)
-        below = at(self.values, low)
-        return below + (share * last - low) * (at(self.values, np.minimum(low + 1, last)) - below)
+    def quantile(self, fraction: float) -> Floats:
+        last_rank = np.maximum(self.counts - 1, 0)
+        exact_rank = fraction * last_rank
+        rank_below = exact_rank.astype(int)
+        value_below = take_per_row(self.values, rank_below)
+        value_above = take_per_row(self.values, np.minimum(rank_below + 1, last_rank))
+        return value_below + (exact_rank - rank_below) * (value_above - value_below)
 
     @property
     def median(self) -> Floats:

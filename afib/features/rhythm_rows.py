@@ -1,57 +1,103 @@
 """Where the rows of `afib.features.rhythm` lie, and the windows around them."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from afib.common.arrays import Floats, Ints, Mask, nearest
 from afib.common.edits import SAME_BEAT_S
 from afib.recording import Beats
 
+# The fewest trusted intervals that are judged. Origin: chosen by hand.
 FEWEST_INTERVALS = 12
-_ROW_INTERVALS = 4
-_LONGEST_BREAK_S = 20.0  # windows reach across shorter untrusted stretches, but never pair intervals across one
-_HOPS = 8  # a window moves by this part of its length, so neighbouring rows share the long ones
 
 
-def stretches(beats: Beats) -> list[Ints]:
-    """Return the indices of the trusted intervals, split at long breaks; stretches too short to judge are left out."""
-    index = np.flatnonzero(beats.trusted)
-    breaks = np.flatnonzero(beats.times_s[index[1:]] - beats.times_s[index[:-1] + 1] > _LONGEST_BREAK_S) + 1
-    parts = np.split(index, breaks)
-    return [part for part in parts if len(part) >= FEWEST_INTERVALS and (np.diff(part) == 1).sum() >= len(part) / 2]
+@dataclass(frozen=True)
+class RowParameters:
+    """Which intervals get rows, and how rows and windows are spaced."""
+
+    # The intervals in one row. Origin: set on `ltafdb` and `nsrdb`.
+    intervals_per_row: int = 4
+    # Windows reach across untrusted time up to this, but never pair intervals across it. Origin: chosen by hand.
+    max_break_s: float = 20.0
+    # The fraction of a stretch's intervals that must be directly followed by a trusted one. Origin: chosen by hand.
+    min_paired_fraction: float = 0.5
+    # A window moves on in this many hops per length, so that neighbouring rows share a window. Origin: numerical.
+    hops_per_window: int = 8
 
 
-class Rows:
-    """Rows of a few intervals, none holding a break. They follow those `like` them wherever the beats are the same.
+ROWS = RowParameters()
 
-    `index` lists the intervals of all stretches. The other arrays go by row, and count places in that list: the row's
-    `first` and `last`, and its stretch's `offset` and `length`.
+
+def find_trusted_stretches(beats: Beats) -> list[Ints]:
+    """Return the indices of the trusted intervals, split at long breaks. Stretches too poor to judge are left out."""
+    indices = np.flatnonzero(beats.trusted)
+    breaks_s = beats.times_s[indices[1:]] - beats.times_s[indices[:-1] + 1]
+    stretches = np.split(indices, np.flatnonzero(breaks_s > ROWS.max_break_s) + 1)
+    return [stretch for stretch in stretches if _has_enough_intervals(stretch)]
+
+
+def _has_enough_intervals(stretch: Ints) -> bool:
+    pair_count = int((np.diff(stretch) == 1).sum())
+    return len(stretch) >= FEWEST_INTERVALS and pair_count >= ROWS.min_paired_fraction * len(stretch)
+
+
+class RowLayout:
+    """Rows of a few intervals, none of which holds a break.
+
+    Given the layout from before an edit, rows and windows stay where they were wherever the beats are the same.
+
+    Attributes
+    ----------
+    interval_indices
+        The intervals of all stretches, by their index in the recording. A "position" is an index into this array.
+    first_positions, last_positions, spans
+        Each row's first and last interval, and its start and end in seconds.
+    stretch_starts, stretch_lengths
+        For each row, the position at which its stretch starts, and the number of intervals in that stretch.
     """
 
-    def __init__(self, beats: Beats, like: "Rows | None" = None) -> None:
-        parts, self._like = stretches(beats), like
-        self.index, lengths = np.concatenate(parts), np.array([len(part) for part in parts])
-        self.starts_s, place = beats.times_s[self.index], np.arange(len(self.index))
-        fresh = np.diff(self.index, prepend=-2) > 1
-        if like:
-            fresh |= _among(self.starts_s, like.spans[:, 0])[1]
-        self.first = np.flatnonzero((place - np.maximum.accumulate(np.where(fresh, place, 0))) % _ROW_INTERVALS == 0)
-        self.last = np.r_[self.first[1:], len(place)] - 1
-        self.spans: Floats = beats.times_s[np.column_stack((self.index[self.first], self.index[self.last] + 1))]
-        stretch = np.searchsorted(np.cumsum(lengths), self.first, side="right")
-        self.offset, self.length = (np.cumsum(lengths) - lengths)[stretch], lengths[stretch]
+    def __init__(self, beats: Beats, unedited_layout: "RowLayout | None" = None) -> None:
+        self._unedited_layout = unedited_layout
+        stretches = find_trusted_stretches(beats)
+        self.interval_indices = np.concatenate(stretches)
+        positions = np.arange(len(self.interval_indices))
 
-    def window_starts(self, scale: int) -> Ints:
-        """Centre a window on each row. At the ends of a stretch, it slides inwards."""
-        size, hop = np.minimum(scale, self.length), scale // _HOPS
-        starts = self.offset + ((self.first + self.last + 1) // 2 - self.offset - size // 2 + hop // 2) // hop * hop
-        if self._like:
-            twin, same = _among(self.spans[:, 0], self._like.spans[:, 0])
-            before = self._like.first - self._like.window_starts(scale)
-            starts = np.where(same, self.first - before[twin], starts)
-        return np.clip(starts, self.offset, self.offset + self.length - size)
+        # The count of intervals starts again after each break, and wherever a row started before the edit.
+        restarts_count = np.concatenate(([True], np.diff(self.interval_indices) > 1))
+        if unedited_layout is not None:
+            _, started_row = _match_beats(beats.times_s[self.interval_indices], unedited_layout.spans[:, 0])
+            restarts_count |= started_row
+        since_restart = positions - np.maximum.accumulate(np.where(restarts_count, positions, 0))
+        self.first_positions = np.flatnonzero(since_restart % ROWS.intervals_per_row == 0)
+        self.last_positions = np.append(self.first_positions[1:], len(positions)) - 1
+
+        first_beats = self.interval_indices[self.first_positions]
+        last_beats = self.interval_indices[self.last_positions] + 1
+        self.spans: Floats = beats.times_s[np.column_stack((first_beats, last_beats))]
+
+        lengths = np.array([len(stretch) for stretch in stretches])
+        ends = np.cumsum(lengths)
+        stretch_of_row = np.searchsorted(ends, self.first_positions, side="right")
+        self.stretch_starts = (ends - lengths)[stretch_of_row]
+        self.stretch_lengths = lengths[stretch_of_row]
+
+    def find_window_starts(self, window_length: int) -> Ints:
+        """Centre a window on each row, to the nearest hop. At the ends of a stretch, it slides inwards."""
+        lengths = np.minimum(window_length, self.stretch_lengths)
+        hop = window_length // ROWS.hops_per_window
+        centres = (self.first_positions + self.last_positions + 1) // 2
+        starts_in_stretch = centres - self.stretch_starts - lengths // 2
+        starts = self.stretch_starts + (starts_in_stretch + hop // 2) // hop * hop
+        if self._unedited_layout is not None:
+            unedited = self._unedited_layout
+            unedited_rows, is_same_row = _match_beats(self.spans[:, 0], unedited.spans[:, 0])
+            intervals_before_row = unedited.first_positions - unedited.find_window_starts(window_length)
+            starts = np.where(is_same_row, self.first_positions - intervals_before_row[unedited_rows], starts)
+        return np.clip(starts, self.stretch_starts, self.stretch_starts + self.stretch_lengths - lengths)
 
 
-def _among(times_s: Floats, others_s: Floats) -> tuple[Ints, Mask]:
-    """Return the closest of the others to each time, and whether it is the same beat."""
-    closest = nearest(others_s, times_s)
-    return closest, np.abs(others_s[closest] - times_s) < SAME_BEAT_S
+def _match_beats(times_s: Floats, candidates_s: Floats) -> tuple[Ints, Mask]:
+    """Return the index of the closest candidate to each time, and whether it is the same beat."""
+    closest = nearest(candidates_s, times_s)
+    return closest, np.abs(candidates_s[closest] - times_s) < SAME_BEAT_S

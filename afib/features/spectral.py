@@ -5,17 +5,23 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, special
 
 from afib.common.arrays import Floats, ratio
 from afib.common.spans import Span, Spans
 
-_SHOWN_HZ = 15.0
+_MIN_PLOTTED_RANGE_HZ = 15.0  # spectra are kept up to here for their figure, or to the end of a higher band
+_MIN_RELATIVE_POWER = 1e-9  # keeps an empty band's decibels finite
+_MAX_HARMONIC_HZ = 20.0  # the harmonic-to-noise ratio is of the spectrum up to here; chosen by hand
+_HARMONIC_HALF_WIDTH_FRACTION = 0.1  # of the fundamental frequency; chosen by hand
+_HARMONIC_RATIO_WITHOUT_NOISE = 1e6
+_MIN_HARMONIC_RATIO = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
 class SpectralEntropy:
-    """Each segment's spectrum, in shares of its highest peak in the band, and its entropy in nats."""
+    """Each segment's spectrum, as a fraction of its highest peak in the band, and its entropy in nats."""
 
     hz: Floats
     power: Floats
@@ -25,20 +31,35 @@ class SpectralEntropy:
     spans: Spans
 
 
-def power_spectrum(x: Floats, fs: float, padding: int = 1) -> tuple[Floats, Floats]:
+@dataclass(frozen=True, eq=False)
+class Welch:
+    """Each strip's Welch spectrum, in decibels relative to its total power."""
+
+    hz: Floats
+    decibels: Floats
+    spans: Spans
+
+
+def compute_power_spectrum(x: Floats, fs: float, padding: int = 1) -> tuple[Floats, Floats]:
     """Return the frequencies and the squared Fourier transform of Hamming-windowed segments."""
-    size = x.shape[-1] * padding
-    return fft.rfftfreq(size, 1 / fs), np.abs(fft.rfft(x * np.hamming(x.shape[-1]), size)) ** 2
+    fft_length = x.shape[-1] * padding
+    return fft.rfftfreq(fft_length, 1 / fs), np.abs(fft.rfft(x * np.hamming(x.shape[-1]), fft_length)) ** 2
 
 
-def shannon_entropy(weights: Floats) -> Floats:
+def _normalise(weights: Floats) -> Floats:
+    """Scale each row to a sum of one; a row of zeros stays as it is."""
+    return ratio(weights, weights.sum(axis=-1, keepdims=True))
+
+
+def compute_shannon_entropy(weights: Floats) -> Floats:
     """Return the entropy, in nats, of non-negative weights taken as a distribution."""
-    return special.entr(ratio(weights, weights.sum(axis=-1, keepdims=True))).sum(axis=-1)
+    return special.entr(_normalise(weights)).sum(axis=-1)
 
 
-def floored_entropy(power: Floats, floor: float) -> Floats:
-    """Return the entropy of a spectrum whose values under `floor` times its highest are taken as zero."""
-    return shannon_entropy(np.where(power < floor * power.max(axis=-1, keepdims=True, initial=0), 0, power))
+def compute_entropy_above_floor(power: Floats, floor_fraction: float) -> Floats:
+    """Return the entropy of a spectrum whose values under a fraction of its highest are taken as zero."""
+    noise_floor = floor_fraction * power.max(axis=-1, keepdims=True, initial=0)
+    return compute_shannon_entropy(np.where(power < noise_floor, 0, power))
 
 
 def spectral_entropy(
@@ -51,73 +72,68 @@ def spectral_entropy(
     segments
         Segments along the last axis, already rectified where the method asks for it.
     floor
-        Power below this share of the band's highest peak is taken as noise, and zeroed.
+        Power below this fraction of the band's highest peak is taken as noise, and zeroed.
     padding
         The transform's length, in segment lengths. Padding by k adds about ln k to the entropy.
     """
-    hz, power = power_spectrum(segments, fs, padding)
-    band = (hz >= band_hz[0]) & (hz <= band_hz[1])
-    shown = hz <= max(_SHOWN_HZ, band_hz[1])
-    relative = ratio(power[..., shown], power[..., band].max(axis=-1, keepdims=True, initial=0))
-    entropy = floored_entropy(power[..., band], floor)
-    return SpectralEntropy(hz[shown], relative, band_hz, floor, entropy, spans)
-
-
-@dataclass(frozen=True, eq=False)
-class Welch:
-    """Each strip's Welch spectrum, in decibels relative to its total power."""
-
-    hz: Floats
-    decibels: Floats
-    spans: Spans
+    hz, power = compute_power_spectrum(segments, fs, padding)
+    low_hz, high_hz = band_hz
+    band_power = power[..., (hz >= low_hz) & (hz <= high_hz)]
+    is_plotted = hz <= max(_MIN_PLOTTED_RANGE_HZ, high_hz)
+    relative_power = ratio(power[..., is_plotted], band_power.max(axis=-1, keepdims=True, initial=0))
+    entropy = compute_entropy_above_floor(band_power, floor)
+    return SpectralEntropy(hz[is_plotted], relative_power, band_hz, floor, entropy, spans)
 
 
 def welch_shares(x: Floats, fs: float, window: int, top_hz: float) -> tuple[Floats, Floats]:
-    """Return the frequencies up to `top_hz`, and each one's share of the power up to there, in decibels."""
-    pieces = np.lib.stride_tricks.sliding_window_view(x - x.mean(), window)[:: window // 2]
-    hz, power = power_spectrum(pieces, fs)
-    power = power.mean(axis=0)[hz <= top_hz]
-    return hz[hz <= top_hz], 10 * np.log10(ratio(power, power.sum()) + 1e-9)
+    """Return the frequencies up to `top_hz`, and each one's fraction of the power up to there, in decibels."""
+    segments = sliding_window_view(x - x.mean(), window)[:: window // 2]
+    hz, power = compute_power_spectrum(segments, fs)
+    in_band = hz <= top_hz
+    return hz[in_band], 10 * np.log10(_normalise(power.mean(axis=0)[in_band]) + _MIN_RELATIVE_POWER)
 
 
-def centroid_and_spread(hz: Floats, amplitude: Floats) -> tuple[Floats, Floats]:
+def compute_centroid_and_spread(hz: Floats, amplitude: Floats) -> tuple[Floats, Floats]:
     """Return the amplitude-weighted mean frequency, and the standard deviation around it."""
-    weights = ratio(amplitude, amplitude.sum(axis=-1, keepdims=True))
-    centroid = weights @ hz
-    return centroid, np.sqrt(np.maximum(weights @ hz**2 - centroid**2, 0))
+    weights = _normalise(amplitude)
+    centroid_hz = weights @ hz
+    return centroid_hz, np.sqrt(np.maximum(weights @ hz**2 - centroid_hz**2, 0))
 
 
-def flux(amplitude: Floats) -> Floats:
-    """Return the squared change of each segment's normalised spectrum from the one before; the first has none."""
-    weights = ratio(amplitude, amplitude.sum(axis=-1, keepdims=True))
-    changes = (np.diff(weights, axis=-2) ** 2).sum(axis=-1)
-    return np.concatenate((np.full((*changes.shape[:-1], 1), np.nan), changes), axis=-1)
+def compute_flux(amplitude: Floats) -> Floats:
+    """Return the squared change of each segment's normalised spectrum from the one before; NaN for the first."""
+    changes = (np.diff(_normalise(amplitude), axis=-2) ** 2).sum(axis=-1)
+    return np.insert(changes, 0, np.nan, axis=-1)
 
 
-def roll_off(hz: Floats, power: Floats, share: float) -> Floats:
-    """Return the frequency below which `share` of the power lies."""
-    so_far = power.cumsum(axis=-1)
-    return hz[(so_far >= share * so_far[..., -1:]).argmax(axis=-1)]
+def find_roll_off(hz: Floats, power: Floats, fraction: float) -> Floats:
+    """Return the frequency below which this fraction of the power lies."""
+    cumulative_power = power.cumsum(axis=-1)
+    return hz[(cumulative_power >= fraction * cumulative_power[..., -1:]).argmax(axis=-1)]
 
 
-def highest_peaks(hz: Floats, power: Floats, count: int) -> tuple[Floats, Floats]:
+def find_highest_peaks(hz: Floats, power: Floats, count: int) -> tuple[Floats, Floats]:
     """Return the heights and frequencies of the highest local peaks, along a new last axis; zero where none is left."""
-    inner = power[..., 1:-1]
-    peaks = np.where((inner > power[..., :-2]) & (inner >= power[..., 2:]), inner, 0)
-    best = np.argsort(-peaks, axis=-1, kind="stable")[..., :count]
-    heights = np.take_along_axis(peaks, best, axis=-1)
-    return heights, np.where(heights > 0, hz[1:-1][best], 0)
+    inner_power = power[..., 1:-1]
+    peak_power = np.where((inner_power > power[..., :-2]) & (inner_power >= power[..., 2:]), inner_power, 0)
+    peaks = np.argsort(-peak_power, axis=-1, kind="stable")[..., :count]
+    heights = np.take_along_axis(peak_power, peaks, axis=-1)
+    return heights, np.where(heights > 0, hz[1:-1][peaks], 0)
 
 
-def band_powers(hz: Floats, density: Floats, edges_hz: Sequence[float]) -> Floats:
+def compute_band_powers(hz: Floats, density: Floats, edges_hz: Sequence[float]) -> Floats:
     """Return the power between each pair of neighbouring edges, along a new last axis."""
-    return np.stack([density[..., (hz >= a) & (hz < b)].sum(axis=-1) * hz[1] for a, b in pairwise(edges_hz)], axis=-1)
+    resolution_hz = hz[1]
+    sums = [density[..., (hz >= low_hz) & (hz < high_hz)].sum(axis=-1) for low_hz, high_hz in pairwise(edges_hz)]
+    return np.stack(sums, axis=-1) * resolution_hz
 
 
-def harmonic_to_noise(hz: Floats, power: Floats, fundamental_hz: Floats, top_hz: float = 20.0) -> Floats:
-    """Return, in decibels, the power within a tenth of the fundamental of its multiples over the rest."""
-    shown = hz <= top_hz
-    multiple = hz[shown] / fundamental_hz[..., None]
-    counted = np.where(multiple > 0.5, power[..., shown], 0)
-    harmonic = (counted * (np.abs(multiple - np.round(multiple)) <= 0.1)).sum(axis=-1)
-    return 10 * np.log10(ratio(harmonic, counted.sum(axis=-1) - harmonic, 1e6) + 1e-6)
+def compute_harmonic_to_noise(hz: Floats, power: Floats, fundamental_hz: Floats) -> Floats:
+    """Return, in decibels, the power near the multiples of the fundamental over the power between them."""
+    in_band = hz <= _MAX_HARMONIC_HZ
+    multiples = hz[in_band] / fundamental_hz[..., None]
+    band_power = np.where(multiples > 0.5, power[..., in_band], 0)
+    is_harmonic = np.abs(multiples - np.round(multiples)) <= _HARMONIC_HALF_WIDTH_FRACTION
+    harmonic_power = np.where(is_harmonic, band_power, 0).sum(axis=-1)
+    noise_power = band_power.sum(axis=-1) - harmonic_power
+    return 10 * np.log10(ratio(harmonic_power, noise_power, _HARMONIC_RATIO_WITHOUT_NOISE) + _MIN_HARMONIC_RATIO)

@@ -7,14 +7,21 @@ from functools import cached_property
 from afib.common.arrays import Floats
 from afib.common.spans import Spans
 
-P_WAVE = "P wave"  # a group of features
+# The groups of features that several modules add to.
+ATYPICAL_BEATS_GROUP = "Beats of another shape"
+F_WAVES_GROUP = "Fibrillatory waves"
+HEART_RATE_GROUP = "Heart rate"
+IRREGULARITY_GROUP = "Beat-to-beat irregularity"
+P_WAVE = "P wave"
+PREMATURE_BEATS_GROUP = "Early beats and pauses"
+QUALITY_GROUP = "Signal quality"
 
 
 @dataclass(frozen=True)
 class Feature:
     """A feature's name in files, its label for people, and the group that explanations count it in.
 
-    `cue` is what the plain facts of `afib.wording.signs` call it, if any rests on it.
+    `cue` links the feature to the sentence that quotes its value among a verdict's reasons, if there is one.
     """
 
     name: str
@@ -26,7 +33,7 @@ class Feature:
 
 @dataclass(frozen=True, eq=False)
 class FeatureTable:
-    """One row for each judged stretch (a segment, a strip or a few beats), one column a feature."""
+    """One row for each judged stretch (a segment, a strip or a few beats), and one column for each feature."""
 
     features: tuple[Feature, ...]
     values: Floats
@@ -53,7 +60,7 @@ class ByStrip:
 
 @dataclass(frozen=True, eq=False)
 class ByAxis:
-    """The same features on each axis: `values` goes by segment, axis and feature."""
+    """The same features on each axis of a sensor. `values` has the shape (segments, axes, features)."""
 
     features: tuple[Feature, ...]
     channels: tuple[str, ...]

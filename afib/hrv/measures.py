@@ -12,20 +12,33 @@ from afib.common import spans
 from afib.common.arrays import Floats, ratio
 from afib.features import intervals
 from afib.features.entropy import entropies
-from afib.hrv import shapes, spectrum
-from afib.hrv.series import Series
+from afib.hrv import dfa, histogram
+from afib.hrv.series import IntervalSeries
 from afib.hrv.settings import VLF_FROM_HZ, HrvSettings
-from afib.hrv.spectrum import Spectrum
+from afib.hrv.spectrum import Spectrum, average_spectra, estimate_long_term_spectrum, estimate_stretch_spectra
 
-SEGMENT_S = 300.0
-SHORTEST_S = {"VLF": 240.0, "LF": 120.0, "HF": 60.0}  # about a band's slowest wave, and ten of its fastest
-_SEGMENT_COVERED = 0.5
-_ENTROPY_INTERVALS = 2000  # entropy takes quadratic time and has settled long before this, so blocks are averaged
-_SLOPE_HZ = (1e-4, 1e-2)
+SEGMENT_S = 300.0  # for SDANN, the SDNN index and the trend; Task Force 1996
+_MIN_SEGMENT_MEASURED_FRACTION = 0.5
+_MAX_ENTROPY_INTERVALS = 2000  # entropy takes quadratic time and has settled long before this, so blocks are averaged
+_ULF_FROM_HZ = 1e-9  # leaves out only the mean
+_SLOPE_BAND_HZ = (1e-4, 1e-2)
+_MIN_SLOPE_POINTS = 3
+
+# The least data for each kind of measure.
+_MIN_INTERVALS_FOR_MEAN = 3
+_MIN_INTERVALS_FOR_SPREAD = 12
+_MIN_INTERVALS_FOR_NONLINEAR = 100
+_MIN_INTERVALS_FOR_LONG_TERM_DFA = 256
+_MIN_PAIRS = 11
+_MIN_SEGMENTS = 3
+_MIN_HISTOGRAM_S = 240.0
+_MIN_ULF_S = 3600.0
+_MIN_SLOPE_S = 6 * 3600.0
+_MIN_STRETCH_S = {"VLF": 240.0, "LF": 120.0, "HF": 60.0}  # about a band's slowest wave, and ten of its fastest
 
 
 class Measure(NamedTuple):
-    """One measure, and the `data` that it is of. `value` is None where it was left out; `missing` then says why."""
+    """One measure, and in words the data that it comes from; or, where `value` is None, why it was left out."""
 
     domain: str
     name: str
@@ -37,172 +50,239 @@ class Measure(NamedTuple):
     missing: str
 
 
-class _Data(NamedTuple):
-    """What a measure is taken from: in words, and why it is not enough, if it is not."""
+class _DataCheck(NamedTuple):
+    """In words, the data that a measure would come from, and why they are not enough, if they are not."""
 
-    text: str
-    missing: str
+    description: str
+    shortfall: str = ""
+
+
+class _Definition(NamedTuple):
+    name: str
+    key: str
+    unit: str
+    meaning: str
+    data_check: _DataCheck
+    compute: Callable[[], Any]
+
+    def evaluate(self, domain: str) -> Measure:
+        heading = (domain, self.name, self.key, self.unit, self.meaning)
+        if self.data_check.shortfall:
+            return Measure(*heading, None, "", self.data_check.shortfall)
+        value = float(self.compute())
+        if not np.isfinite(value):
+            return Measure(*heading, None, "", "Not defined for these intervals.")
+        return Measure(*heading, value, self.data_check.description, "")
 
 
 @dataclass(frozen=True, eq=False)
 class Variability:
     """A series of intervals, and all that is measured of it."""
 
-    series: Series
+    series: IntervalSeries
     settings: HrvSettings
 
     @cached_property
-    def _spectra(self) -> list[Spectrum]:
-        return spectrum.of_stretches(self.series, self.settings)
-
-    def spectrum(self, band: str = "HF") -> Spectrum | None:
-        """Return the mean spectrum of the stretches that are long enough for a band."""
-        return spectrum.averaged(self._spectra, SHORTEST_S[band])
+    def measures(self) -> list[Measure]:
+        definitions_by_domain = {
+            "Time": self._define_time_measures(),
+            "Geometric": self._define_geometric_measures(),
+            "Frequency": self._define_frequency_measures(),
+            "Nonlinear": self._define_nonlinear_measures(),
+        }
+        return [
+            definition.evaluate(domain)
+            for domain, definitions in definitions_by_domain.items()
+            for definition in definitions
+        ]
 
     @cached_property
     def trend(self) -> pd.DataFrame:
         """A row for each five minutes of which at least half is measured."""
         series = self.series
-        frame = pd.DataFrame({"rr": series.rr_ms, "change": np.diff(series.rr_ms, prepend=np.nan) ** 2})
-        start_s = series.times_s[series.known][0] - series.values[0] / 1000 if series.known.any() else 0.0
-        groups = frame.groupby(start_s + (series.times_s - start_s) // SEGMENT_S * SEGMENT_S)
-        rr, kept = groups["rr"], groups["rr"].sum() >= 1000 * _SEGMENT_COVERED * SEGMENT_S
-        table = pd.DataFrame({"mean_rr_ms": rr.mean(), "sdnn_ms": rr.std(), "rmssd_ms": groups["change"].mean() ** 0.5})
-        return table[kept].rename_axis("start_s").reset_index()
-
-    @cached_property
-    def _entropies(self) -> Floats:
-        values = self.series.values
-        blocks = np.array_split(values, int(np.ceil(len(values) / _ENTROPY_INTERVALS)))
-        return np.asarray(pd.DataFrame([np.ravel(entropies(block)) for block in blocks]).mean())
-
-    @cached_property
-    def _whole(self) -> Spectrum:
-        return spectrum.of_whole(self.series)
-
-    def _slope(self) -> float:
-        """Fit a line to the spectrum on log scales, giving each tenth of a decade the same weight."""
-        hz, density = self._whole.hz, self._whole.density
-        kept = (hz >= _SLOPE_HZ[0]) & (hz <= _SLOPE_HZ[1]) & (density > 0)
-        logs = pd.DataFrame({"hz": np.log10(hz[kept]), "power": np.log10(density[kept])})
-        means = logs.groupby(logs["hz"].round(1)).mean()
-        return float(np.polyfit(means["hz"], means["power"], 1)[0]) if len(means) > 2 else np.nan
-
-    def _power(self, band: str, of: str = "") -> float:
-        """Return a band's power; a ratio takes both of its bands from the stretches `of` the slower one."""
-        found = self.spectrum(of or band)
-        assert found is not None
-        return found.power(*self.settings.bands_hz[band])
-
-    def _peak(self, band: str) -> float:
-        found = self.spectrum(band)
-        assert found is not None
-        return found.peak_hz(*self.settings.bands_hz[band])
-
-    def _band_data(self, band: str) -> _Data:
-        if found := self.spectrum(band):
-            return _Data(f"{spans.clock(found.used_s)} in stretches of {spans.clock(SHORTEST_S[band])} or more", "")
-        longest = spans.clock(max((each.used_s for each in self._spectra), default=0))
-        return _Data("", f"Too short: needs {spans.clock(SHORTEST_S[band])} unbroken, has {longest}.")
-
-    def _long(self, least_s: float) -> _Data:
-        length_s = self.series.values.sum() / 1000
-        needs = f"Too short: needs {spans.clock(least_s)}, has {spans.clock(length_s)}."
-        return _Data(spans.clock(length_s), needs if length_s < least_s else "")
-
-    @cached_property
-    def measures(self) -> list[Measure]:
-        found = []
-        for domain, name, key, unit, meaning, data, compute in self._table():
-            value = np.nan if data.missing else float(compute())
-            missing = data.missing or ("" if np.isfinite(value) else "Not defined for these intervals.")
-            used = "" if missing else data.text
-            found.append(Measure(domain, name, key, unit, meaning, None if missing else value, used, missing))
-        return found
-
-    def _table(self) -> list[tuple[str, str, str, str, str, _Data, Callable[[], Any]]]:
-        rr, (before, after) = self.series.values, self.series.pairs
-        change, bands = after - before, self.settings.bands_hz
-        few, some, many, most = (_counted(len(rr), least, "intervals") for least in (3, 12, 100, 256))
-        pairs = _counted(len(change), 11, "pairs of neighbouring intervals")
-        segments, histogram = _counted(len(self.trend), 3, "segments of five minutes"), self._long(SEGMENT_S - 60)
-        vlf, lf, hf = map(self._band_data, bands)
-
-        def edges(band: str) -> str:
-            return f"Power at {bands[band][0]:g} to {bands[band][1]:g} Hz"
-
-        def share(band: str) -> Floats:
-            return 100 * ratio(self._power(band, "LF"), self._power("LF") + self._power("HF", "LF"), np.nan)
-
-        def cloud() -> intervals.Poincare:
-            return intervals.poincare(before, after)
-
-        return [
-            ("Time", "Heart rate", "heart_rate", "bpm", "Mean rate", few, lambda: 60000 / rr.mean()),
-            ("Time", "Mean RR", "mean_rr", "ms", "Mean interval", few, rr.mean),
-            ("Time", "Median RR", "median_rr", "ms", "Median interval", few, lambda: np.median(rr)),
-            ("Time", "SDNN", "sdnn", "ms", "Spread of the intervals", some, lambda: rr.std(ddof=1)),
-            ("Time", "CVNN", "cvnn", "%", "SDNN over the mean", some, lambda: 100 * rr.std(ddof=1) / rr.mean()),
-            ("Time", "SDANN", "sdann", "ms", "Spread of the five-minute means", segments,
-             lambda: self.trend["mean_rr_ms"].std()),
-            ("Time", "SDNN index", "sdnn_index", "ms", "Mean spread within five minutes", segments,
-             lambda: self.trend["sdnn_ms"].mean()),
-            ("Time", "RMSSD", "rmssd", "ms", "Change from beat to beat", pairs, lambda: intervals.rmssd(change)),
-            ("Time", "SDSD", "sdsd", "ms", "Spread of those changes", pairs, lambda: change.std(ddof=1)),
-            ("Time", "NN50", "nn50", "", "Changes over 50 ms, counted", pairs,
-             lambda: np.round(intervals.pnn50(change) * len(change) / 100)),
-            ("Time", "pNN50", "pnn50", "%", "Changes over 50 ms", pairs, lambda: intervals.pnn50(change)),
-            ("Geometric", "Triangular index", "triangular_index", "", "Intervals over the histogram's height",
-             histogram, lambda: len(rr) / shapes.histogram(rr).max()),
-            ("Geometric", "TINN", "tinn", "ms", "Base of the histogram's triangle", histogram, lambda: shapes.tinn(rr)),
-            ("Frequency", "ULF", "ulf", "ms²", f"Power under {VLF_FROM_HZ:g} Hz", self._long(3600),
-             lambda: self._whole.power(1e-9, VLF_FROM_HZ)),
-            ("Frequency", "VLF", "vlf", "ms²", edges("VLF"), vlf, lambda: self._power("VLF")),
-            ("Frequency", "LF", "lf", "ms²", edges("LF"), lf, lambda: self._power("LF")),
-            ("Frequency", "HF", "hf", "ms²", f"{edges('HF')}: breathing", hf, lambda: self._power("HF")),
-            ("Frequency", "Total power", "total_power", "ms²", "VLF, LF and HF together", vlf,
-             lambda: sum(self._power(band, "VLF") for band in bands)),
-            ("Frequency", "LF norm", "lf_norm", "%", "LF's share of LF and HF", lf, lambda: share("LF")),
-            ("Frequency", "HF norm", "hf_norm", "%", "HF's share of LF and HF", lf, lambda: share("HF")),
-            ("Frequency", "LF/HF", "lf_hf", "", "Their ratio", lf, lambda: ratio(share("LF"), share("HF"), np.nan)),
-            ("Frequency", "LF peak", "lf_peak", "Hz", "Strongest frequency in LF", lf, lambda: self._peak("LF")),
-            ("Frequency", "HF peak", "hf_peak", "Hz", "Strongest frequency in HF", hf, lambda: self._peak("HF")),
-            ("Frequency", "Slope α", "slope", "", "Of the spectrum under 0.01 Hz, on log scales", self._long(6 * 3600),
-             self._slope),
-            ("Nonlinear", "SD1", "sd1", "ms", "Width of the Poincaré cloud", pairs, lambda: cloud().sd1),
-            ("Nonlinear", "SD2", "sd2", "ms", "Length of the Poincaré cloud", pairs, lambda: cloud().sd2),
-            ("Nonlinear", "SD1/SD2", "sd1_sd2", "", "Their ratio", pairs,
-             lambda: ratio(cloud().sd1, cloud().sd2, np.nan)),
-            ("Nonlinear", "Ellipse area", "ellipse_area", "ms²", "π × SD1 × SD2", pairs,
-             lambda: np.pi * np.prod(cloud())),
-            ("Nonlinear", "Approximate entropy", "approximate_entropy", "", "Unpredictability, counting self-matches",
-             many, lambda: self._entropies[0]),
-            ("Nonlinear", "Sample entropy", "sample_entropy", "", "Unpredictability of the series", many,
-             lambda: self._entropies[1]),
-            ("Nonlinear", "DFA α1", "dfa_alpha1", "", "Over 4 to 16 beats: 0.5 if random, near 1 in sinus rhythm", many,
-             lambda: shapes.dfa_alpha(rr)),
-            ("Nonlinear", "DFA α2", "dfa_alpha2", "", "The same over 16 to 64 beats", most,
-             lambda: shapes.dfa_alpha(rr, range(16, 65))),
-        ]  # fmt: skip
+        start_s = series.measured_times_s[0] - series.measured_rr_ms[0] / 1000 if series.is_measured.any() else 0.0
+        frame = pd.DataFrame({"rr": series.rr_ms, "squared_change": np.diff(series.rr_ms, prepend=np.nan) ** 2})
+        segments = frame.groupby(start_s + (series.times_s - start_s) // SEGMENT_S * SEGMENT_S)
+        rr_ms, rmssd_ms = segments["rr"], segments["squared_change"].mean() ** 0.5
+        table = pd.DataFrame({"mean_rr_ms": rr_ms.mean(), "sdnn_ms": rr_ms.std(), "rmssd_ms": rmssd_ms})
+        is_measured = rr_ms.sum() >= 1000 * _MIN_SEGMENT_MEASURED_FRACTION * SEGMENT_S
+        return table[is_measured].rename_axis("start_s").reset_index()
 
     @property
     def summary(self) -> str:
         """Say what was measured, and count what was left out."""
-        series = self.series
+        series, count = self.series, len(self.series.measured_rr_ms)
         if series.all_af and self.settings.intervals == "normal":
-            return f"The recording is AF throughout, so its {len(series.values):,} intervals are measured as they are."
+            return f"The recording is AF throughout, so its {count:,} intervals are measured as they are."
         if not series.left_out:
-            return f"All {len(series.values):,} trusted intervals are measured, AF and early beats included."
-        parts = [f"{marked.sum():,} {why}" for why, marked in series.left_out.items() if marked.any()]
-        filled = " Holes of a few beats were filled in." if self.settings.correction == "interpolate" else ""
-        left_out = "; ".join(parts) or "none"
-        return f"{len(series.values):,} normal-to-normal intervals are measured. Left out: {left_out}.{filled}"
+            return f"All {count:,} trusted intervals are measured, AF and early beats included."
+        left_out = [f"{mask.sum():,} {reason}" for reason, mask in series.left_out.items() if mask.any()]
+        left_out_text = "; ".join(left_out) if left_out else "none"
+        correction = " Holes of a few beats were filled in." if self.settings.correction == "interpolate" else ""
+        return f"{count:,} normal-to-normal intervals are measured. Left out: {left_out_text}.{correction}"
+
+    def spectrum(self, band: str = "HF") -> Spectrum | None:
+        """Return the mean spectrum of the stretches that are long enough for a band."""
+        return average_spectra(self._stretch_spectra, _MIN_STRETCH_S[band])
+
+    def _define_time_measures(self) -> list[_Definition]:
+        rr_ms = self.series.measured_rr_ms
+        before_ms, after_ms = self.series.pairs
+        changes_ms = after_ms - before_ms
+        mean_check = self._check_intervals(_MIN_INTERVALS_FOR_MEAN)
+        spread_check = self._check_intervals(_MIN_INTERVALS_FOR_SPREAD)
+        segment_check = _check_count(len(self.trend), _MIN_SEGMENTS, "segments of five minutes")
+        pair_check = self._check_pairs()
+        return [
+            _Definition("Heart rate", "heart_rate", "bpm", "Mean rate", mean_check, lambda: 60000 / rr_ms.mean()),
+            _Definition("Mean RR", "mean_rr", "ms", "Mean interval", mean_check, rr_ms.mean),
+            _Definition("Median RR", "median_rr", "ms", "Median interval", mean_check, lambda: np.median(rr_ms)),
+            _Definition("SDNN", "sdnn", "ms", "Spread of the intervals", spread_check, lambda: rr_ms.std(ddof=1)),
+            _Definition("CVNN", "cvnn", "%", "SDNN over the mean", spread_check,
+                        lambda: 100 * rr_ms.std(ddof=1) / rr_ms.mean()),
+            _Definition("SDANN", "sdann", "ms", "Spread of the five-minute means", segment_check,
+                        lambda: self.trend["mean_rr_ms"].std()),
+            _Definition("SDNN index", "sdnn_index", "ms", "Mean spread within five minutes", segment_check,
+                        lambda: self.trend["sdnn_ms"].mean()),
+            _Definition("RMSSD", "rmssd", "ms", "Change from beat to beat", pair_check,
+                        lambda: intervals.rmssd(changes_ms)),
+            _Definition("SDSD", "sdsd", "ms", "Spread of those changes", pair_check, lambda: changes_ms.std(ddof=1)),
+            _Definition("NN50", "nn50", "", "Changes over 50 ms, counted", pair_check,
+                        lambda: np.round(intervals.pnn50(changes_ms) * len(changes_ms) / 100)),
+            _Definition("pNN50", "pnn50", "%", "Changes over 50 ms", pair_check,
+                        lambda: intervals.pnn50(changes_ms)),
+        ]  # fmt: skip
+
+    def _define_geometric_measures(self) -> list[_Definition]:
+        rr_ms, check = self.series.measured_rr_ms, self._check_duration(_MIN_HISTOGRAM_S)
+        return [
+            _Definition("Triangular index", "triangular_index", "", "Intervals over the histogram's height", check,
+                        lambda: histogram.compute_triangular_index(rr_ms)),
+            _Definition("TINN", "tinn", "ms", "Base of the histogram's triangle", check,
+                        lambda: histogram.compute_tinn(rr_ms)),
+        ]  # fmt: skip
+
+    def _define_frequency_measures(self) -> list[_Definition]:
+        bands_hz = self.settings.bands_hz
+        meanings = {band: f"Power at {low_hz:g} to {high_hz:g} Hz" for band, (low_hz, high_hz) in bands_hz.items()}
+        vlf_check, lf_check, hf_check = (self._check_stretches(band) for band in bands_hz)
+
+        def get_spectrum(band: str) -> Spectrum:
+            spectrum = self.spectrum(band)
+            assert spectrum is not None  # the band's data check has passed
+            return spectrum
+
+        def compute_power(band: str) -> float:
+            return get_spectrum(band).integrate(*bands_hz[band])
+
+        # A sum or a ratio takes all of its bands from the stretches that are long enough for the slowest.
+        def compute_total_power() -> float:
+            return sum(get_spectrum("VLF").integrate(*edges_hz) for edges_hz in bands_hz.values())
+
+        def normalise(band: str) -> Floats:
+            powers = {name: get_spectrum("LF").integrate(*bands_hz[name]) for name in ("LF", "HF")}
+            return 100 * ratio(powers[band], powers["LF"] + powers["HF"], np.nan)
+
+        return [
+            _Definition("ULF", "ulf", "ms²", f"Power under {VLF_FROM_HZ:g} Hz", self._check_duration(_MIN_ULF_S),
+                        lambda: self._long_term_spectrum.integrate(_ULF_FROM_HZ, VLF_FROM_HZ)),
+            _Definition("VLF", "vlf", "ms²", meanings["VLF"], vlf_check, lambda: compute_power("VLF")),
+            _Definition("LF", "lf", "ms²", meanings["LF"], lf_check, lambda: compute_power("LF")),
+            _Definition("HF", "hf", "ms²", f"{meanings['HF']}: breathing", hf_check, lambda: compute_power("HF")),
+            _Definition("Total power", "total_power", "ms²", "VLF, LF and HF together", vlf_check, compute_total_power),
+            _Definition("LF norm", "lf_norm", "%", "LF's share of LF and HF", lf_check, lambda: normalise("LF")),
+            _Definition("HF norm", "hf_norm", "%", "HF's share of LF and HF", lf_check, lambda: normalise("HF")),
+            _Definition("LF/HF", "lf_hf", "", "Their ratio", lf_check,
+                        lambda: ratio(normalise("LF"), normalise("HF"), np.nan)),
+            _Definition("LF peak", "lf_peak", "Hz", "Strongest frequency in LF", lf_check,
+                        lambda: get_spectrum("LF").find_peak_hz(*bands_hz["LF"])),
+            _Definition("HF peak", "hf_peak", "Hz", "Strongest frequency in HF", hf_check,
+                        lambda: get_spectrum("HF").find_peak_hz(*bands_hz["HF"])),
+            _Definition("Slope α", "slope", "", "Of the spectrum under 0.01 Hz, on log scales",
+                        self._check_duration(_MIN_SLOPE_S), lambda: _fit_log_log_slope(self._long_term_spectrum)),
+        ]  # fmt: skip
+
+    def _define_nonlinear_measures(self) -> list[_Definition]:
+        rr_ms = self.series.measured_rr_ms
+        pair_check = self._check_pairs()
+        length_check = self._check_intervals(_MIN_INTERVALS_FOR_NONLINEAR)
+        return [
+            _Definition("SD1", "sd1", "ms", "Width of the Poincaré cloud", pair_check, lambda: self._spread.sd1),
+            _Definition("SD2", "sd2", "ms", "Length of the Poincaré cloud", pair_check, lambda: self._spread.sd2),
+            _Definition("SD1/SD2", "sd1_sd2", "", "Their ratio", pair_check,
+                        lambda: ratio(self._spread.sd1, self._spread.sd2, np.nan)),
+            _Definition("Ellipse area", "ellipse_area", "ms²", "π × SD1 × SD2", pair_check,
+                        lambda: np.pi * (self._spread.sd1 * self._spread.sd2)),
+            _Definition("Approximate entropy", "approximate_entropy", "", "Unpredictability, counting self-matches",
+                        length_check, lambda: self._mean_entropies["approximate"]),
+            _Definition("Sample entropy", "sample_entropy", "", "Unpredictability of the series",
+                        length_check, lambda: self._mean_entropies["sample"]),
+            _Definition("DFA α1", "dfa_alpha1", "", "Over 4 to 16 beats: 0.5 if random, near 1 in sinus rhythm",
+                        length_check, lambda: dfa.compute_scaling_exponent(rr_ms, dfa.SHORT_TERM_BOX_LENGTHS)),
+            _Definition("DFA α2", "dfa_alpha2", "", "The same over 16 to 64 beats",
+                        self._check_intervals(_MIN_INTERVALS_FOR_LONG_TERM_DFA),
+                        lambda: dfa.compute_scaling_exponent(rr_ms, dfa.LONG_TERM_BOX_LENGTHS)),
+        ]  # fmt: skip
+
+    @cached_property
+    def _stretch_spectra(self) -> list[Spectrum]:
+        return estimate_stretch_spectra(self.series, self.settings)
+
+    @cached_property
+    def _long_term_spectrum(self) -> Spectrum:
+        return estimate_long_term_spectrum(self.series)
+
+    @cached_property
+    def _spread(self) -> intervals.PoincareSpread:
+        return intervals.poincare(*self.series.pairs)
+
+    @cached_property
+    def _mean_entropies(self) -> pd.Series:
+        """The means over the blocks in which each entropy is defined."""
+        rr_ms = self.series.measured_rr_ms
+        blocks = np.array_split(rr_ms, int(np.ceil(len(rr_ms) / _MAX_ENTROPY_INTERVALS)))
+        rows = [np.ravel(entropies(block)) for block in blocks]
+        return pd.DataFrame(rows, columns=["approximate", "sample"]).mean()
+
+    def _check_intervals(self, min_count: int) -> _DataCheck:
+        return _check_count(len(self.series.measured_rr_ms), min_count, "intervals")
+
+    def _check_pairs(self) -> _DataCheck:
+        return _check_count(len(self.series.pairs[0]), _MIN_PAIRS, "pairs of neighbouring intervals")
+
+    def _check_duration(self, min_duration_s: float) -> _DataCheck:
+        duration_s = self.series.measured_rr_ms.sum() / 1000
+        if duration_s < min_duration_s:
+            return _DataCheck("", f"Too short: needs {spans.clock(min_duration_s)}, has {spans.clock(duration_s)}.")
+        return _DataCheck(spans.clock(duration_s))
+
+    def _check_stretches(self, band: str) -> _DataCheck:
+        min_duration = spans.clock(_MIN_STRETCH_S[band])
+        spectrum = self.spectrum(band)
+        if spectrum is None:
+            longest_s = max((stretch.duration_s for stretch in self._stretch_spectra), default=0)
+            return _DataCheck("", f"Too short: needs {min_duration} unbroken, has {spans.clock(longest_s)}.")
+        return _DataCheck(f"{spans.clock(spectrum.duration_s)} in stretches of {min_duration} or more")
 
 
 def all_keys() -> list[str]:
     """Return each measure's name in files."""
-    return [measure.key for measure in Variability(Series(np.empty(0), np.empty(0), {}), HrvSettings()).measures]
+    empty_series = IntervalSeries(np.empty(0), np.empty(0), {})
+    return [measure.key for measure in Variability(empty_series, HrvSettings()).measures]
 
 
-def _counted(have: int, least: int, what: str) -> _Data:
-    return _Data(f"{have:,} {what}", "" if have >= least else f"Too short: needs {least} {what}, has {have}.")
+def _check_count(count: int, min_count: int, noun: str) -> _DataCheck:
+    if count < min_count:
+        return _DataCheck("", f"Too short: needs {min_count} {noun}, has {count}.")
+    return _DataCheck(f"{count:,} {noun}")
+
+
+def _fit_log_log_slope(spectrum: Spectrum) -> float:
+    """Fit a line to the spectrum on log scales, giving each tenth of a decade the same weight."""
+    low_hz, high_hz = _SLOPE_BAND_HZ
+    is_fitted = (spectrum.hz >= low_hz) & (spectrum.hz <= high_hz) & (spectrum.density > 0)
+    logs = pd.DataFrame({"hz": np.log10(spectrum.hz[is_fitted]), "power": np.log10(spectrum.density[is_fitted])})
+    means = logs.groupby(logs["hz"].round(1)).mean()
+    if len(means) < _MIN_SLOPE_POINTS:
+        return np.nan
+    return float(np.polyfit(means["hz"], means["power"], 1)[0])

@@ -13,15 +13,18 @@ from afib.findings import premature
 from afib.hrv.settings import HrvSettings
 from afib.recording import Beats
 
-HOLE_S = 5.0  # spectra and interpolation reach across a hole this long
-_AROUND = 11  # intervals that give the usual length
-_STEPS_AROUND = 61  # and the usual change
-_SUDDEN_TIMES, _SUDDEN_FLOOR = 4.0, 0.08  # a step is sudden at this many usual changes, and this much in log units
+_MAX_BRIDGED_GAP_S = 5.0  # spectra and interpolation reach across a gap this long
+_LOCAL_MEDIAN_INTERVALS = 11  # an interval is compared with the median of so many around it
+_LOCAL_MEDIAN_CHANGES = 61  # and a change with the median of so many changes
+_MIN_SUDDEN_CHANGE_RATIO = 4.0  # a sudden change is this multiple of that median
+_MIN_SUDDEN_LOG_CHANGE = 0.08  # and at least this, in natural log units
+_MIN_COMPARED_INTERVALS = 3  # among fewer, none can be called abnormal
+_MIN_SMOOTHED_INTERVALS = 4  # a shorter stretch is detrended by a straight line
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
-    """Each interval's end, and its length as it is measured; NaN where it is left out.
+class IntervalSeries:
+    """The time at which each interval ends, and its length as it is measured; NaN where it is left out.
 
     `left_out` marks the trusted intervals that were not taken as they are, by the reason.
     """
@@ -32,74 +35,103 @@ class Series:
     all_af: bool = False
 
     @cached_property
-    def known(self) -> Mask:
+    def is_measured(self) -> Mask:
         return np.isfinite(self.rr_ms)
 
     @cached_property
-    def values(self) -> Floats:
-        return self.rr_ms[self.known]
+    def measured_times_s(self) -> Floats:
+        return self.times_s[self.is_measured]
+
+    @cached_property
+    def measured_rr_ms(self) -> Floats:
+        return self.rr_ms[self.is_measured]
 
     @cached_property
     def pairs(self) -> tuple[Floats, Floats]:
         """The intervals whose successor is measured too, and those successors."""
-        both = self.known[:-1] & self.known[1:]
-        return self.rr_ms[:-1][both], self.rr_ms[1:][both]
+        is_pair = self.is_measured[:-1] & self.is_measured[1:]
+        return self.rr_ms[:-1][is_pair], self.rr_ms[1:][is_pair]
 
-    def stretches(self) -> list[tuple[Floats, Floats]]:
-        """Return the times and lengths of the intervals, split at the holes that are too long to reach across."""
-        times_s = self.times_s[self.known]
-        breaks = np.flatnonzero(np.diff(times_s) - self.values[1:] / 1000 > HOLE_S) + 1
-        return list(zip(np.split(times_s, breaks), np.split(self.values, breaks), strict=True)) if len(times_s) else []
+    def split_at_long_gaps(self) -> list[tuple[Floats, Floats]]:
+        """Return the times and the lengths of the measured intervals, for each stretch between long gaps."""
+        times_s, rr_ms = self.measured_times_s, self.measured_rr_ms
+        if not len(times_s):
+            return []
+        gaps_s = np.diff(times_s) - rr_ms[1:] / 1000
+        starts = np.flatnonzero(gaps_s > _MAX_BRIDGED_GAP_S) + 1
+        return list(zip(np.split(times_s, starts), np.split(rr_ms, starts), strict=True))
 
 
-def select(beats: Beats, af: Spans, settings: HrvSettings, *, all_af: bool = False) -> Series:
+def select(beats: Beats, af_spans: Spans, settings: HrvSettings, *, all_af: bool = False) -> IntervalSeries:
     """Choose, correct and detrend the intervals. A recording that is `all_af` has no normal ones, and keeps all."""
-    rr_ms, times_s, left_out = beats.rr_ms, beats.times_s[1:], {}
+    rr_ms, times_s = beats.rr_ms, beats.times_s[1:]
+    left_out = {}
     if settings.intervals == "normal" and not all_af:
-        in_af = beats.trusted & spans.contain(af, beats.intervals.mean(axis=1))
-        rr_ms[in_af] = np.nan
-        abnormal = np.isfinite(rr_ms) & _abnormal(beats, rr_ms, af, settings.tolerance / 100)
-        rr_ms[abnormal] = np.nan
-        left_out = {"in AF": in_af, "around early, odd or misplaced beats": abnormal}
+        is_in_af = beats.trusted & spans.contain(af_spans, beats.intervals.mean(axis=1))
+        rr_ms[is_in_af] = np.nan
+        is_abnormal = np.isfinite(rr_ms) & _find_abnormal_intervals(beats, rr_ms, af_spans, settings.tolerance / 100)
+        rr_ms[is_abnormal] = np.nan
+        left_out = {"in AF": is_in_af, "around early, odd or misplaced beats": is_abnormal}
     if settings.correction == "interpolate" and np.isfinite(rr_ms).any():
-        holes, known = runs(np.isnan(rr_ms)), np.isfinite(rr_ms)
-        filled = np.interp(times_s, times_s[known], rr_ms[known], np.nan, np.nan)
-        for start, end in holes[np.diff(beats.times_s[holes])[:, 0] <= HOLE_S]:
-            rr_ms[start:end] = filled[start:end]
-    series = Series(times_s, rr_ms, left_out, all_af)
-    if settings.detrending == "none" or not series.known.any():
+        _interpolate_short_gaps_in_place(rr_ms, beats.times_s)
+
+    series = IntervalSeries(times_s, rr_ms, left_out, all_af)
+    if settings.detrending == "none" or not series.is_measured.any():
         return series
-    level = np.full(len(rr_ms), np.nan)
-    level[series.known] = np.concatenate([_detrended(values, settings) for _, values in series.stretches()])
-    return Series(times_s, level + series.values.mean(), left_out, all_af)
+    detrended_ms = np.full(len(rr_ms), np.nan)
+    detrended_ms[series.is_measured] = np.concatenate(
+        [_detrend(stretch_rr_ms, settings) for _, stretch_rr_ms in series.split_at_long_gaps()]
+    )
+    return IntervalSeries(times_s, detrended_ms + series.measured_rr_ms.mean(), left_out, all_af)
 
 
-def _abnormal(beats: Beats, rr_ms: Floats, af: Spans, tolerance: float) -> Mask:
-    """Mark the intervals on both sides of an early or odd beat, and any that is far from its neighbours."""
-    known = np.isfinite(rr_ms)
-    if known.sum() < 3:
+def _interpolate_short_gaps_in_place(rr_ms: Floats, beat_times_s: Floats) -> None:
+    ends_s, is_measured = beat_times_s[1:], np.isfinite(rr_ms)
+    interpolated_ms = np.interp(ends_s, ends_s[is_measured], rr_ms[is_measured], left=np.nan, right=np.nan)
+    gaps = runs(~is_measured)
+    durations_s = np.diff(beat_times_s[gaps])[:, 0]
+    for start, end in gaps[durations_s <= _MAX_BRIDGED_GAP_S]:
+        rr_ms[start:end] = interpolated_ms[start:end]
+
+
+def _find_abnormal_intervals(beats: Beats, rr_ms: Floats, af_spans: Spans, tolerance_fraction: float) -> Mask:
+    """Mark the intervals on both sides of a premature or atypical beat, and any that is far from its neighbours."""
+    is_measured = np.isfinite(rr_ms)
+    if is_measured.sum() < _MIN_COMPARED_INTERVALS:
         return np.zeros(len(rr_ms), bool)
-    log_rr, far, usual_step = np.log(rr_ms), np.zeros(len(rr_ms), bool), np.zeros(len(rr_ms))
-    ends_ectopic = premature.early(beats, af)[0]
-    steps = np.diff(log_rr, prepend=np.nan)
-    usual_step[known] = ndimage.median_filter(np.nan_to_num(np.abs(steps[known])), _STEPS_AROUND, mode="mirror")
-    # In a very steady rhythm, a beat that is only a little early still stands out: a sudden drop, and a rebound.
-    sudden = np.maximum(_SUDDEN_TIMES * usual_step, _SUDDEN_FLOOR)
-    ends_ectopic |= (steps < -sudden) & (np.r_[steps[1:], np.nan] > sudden)
-    marked = ends_ectopic | np.r_[False, ends_ectopic[:-1]]
+    ends_prematurely = premature.early(beats, af_spans)[0] | _find_sudden_dips(rr_ms)
+    is_abnormal = ends_prematurely.copy()
+    is_abnormal[1:] |= ends_prematurely[:-1]
     if beats.odd is not None:
-        marked |= beats.odd[:-1] | beats.odd[1:]
-    if (rest := known & ~marked).any():
-        usual = ndimage.median_filter(rr_ms[rest], _AROUND, mode="mirror")
-        far[rest] = np.abs(rr_ms[rest] - usual) > tolerance * usual
-    return marked | far
+        is_abnormal |= beats.odd[:-1] | beats.odd[1:]
+    is_remaining = is_measured & ~is_abnormal
+    if is_remaining.any():
+        local_median_ms = ndimage.median_filter(rr_ms[is_remaining], _LOCAL_MEDIAN_INTERVALS, mode="mirror")
+        is_abnormal[is_remaining] = np.abs(rr_ms[is_remaining] - local_median_ms) > tolerance_fraction * local_median_ms
+    return is_abnormal
 
 
-def _detrended(rr_ms: Floats, settings: HrvSettings) -> Floats:
-    """Return the intervals less their trend: a line, or the smoothest near series (Tarvainen et al. 2002)."""
-    if settings.detrending == "linear" or len(rr_ms) < 4:
+def _find_sudden_dips(rr_ms: Floats) -> Mask:
+    """Mark a sudden drop with a rebound. In a very steady rhythm, it shows a beat that is only a little early."""
+    is_measured = np.isfinite(rr_ms)
+    changes = np.diff(np.log(rr_ms), prepend=np.nan)
+    next_changes = np.append(changes[1:], np.nan)
+    median_change = np.zeros(len(rr_ms))
+    median_change[is_measured] = ndimage.median_filter(
+        np.nan_to_num(np.abs(changes[is_measured])), _LOCAL_MEDIAN_CHANGES, mode="mirror"
+    )
+    min_change = np.maximum(_MIN_SUDDEN_CHANGE_RATIO * median_change, _MIN_SUDDEN_LOG_CHANGE)
+    return (changes < -min_change) & (next_changes > min_change)
+
+
+def _detrend(rr_ms: Floats, settings: HrvSettings) -> Floats:
+    """Subtract a straight line, or the trend by smoothness priors (Tarvainen et al. 2002)."""
+    if settings.detrending == "linear" or len(rr_ms) < _MIN_SMOOTHED_INTERVALS:
         return np.asarray(signal.detrend(rr_ms))
-    # The bands of I + λ² DᵀD, with D the second differences.
-    ones, weight = np.ones(len(rr_ms) - 2), settings.smoothness**2
-    bands = [np.r_[0, 0, ones], np.r_[0, np.convolve(ones, [-2, -2])], np.convolve(ones, [1, 4, 1]) + 1 / weight]
-    return np.asarray(rr_ms - linalg.solveh_banded(weight * np.array(bands), rr_ms))
+    # The trend solves (I + λ² DᵀD) trend = rr, where D takes second differences. That matrix is banded and symmetric.
+    ones, lambda_squared = np.ones(len(rr_ms) - 2), settings.smoothness**2
+    second_diagonal = np.pad(ones, (2, 0))
+    first_diagonal = np.pad(np.convolve(ones, [-2, -2]), (1, 0))
+    main_diagonal = np.convolve(ones, [1, 4, 1]) + 1 / lambda_squared
+    bands = lambda_squared * np.array([second_diagonal, first_diagonal, main_diagonal])
+    return np.asarray(rr_ms - linalg.solveh_banded(bands, rr_ms))

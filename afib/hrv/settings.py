@@ -1,14 +1,13 @@
 """The choices that a report of HRV must state."""
 
-from itertools import pairwise
 from typing import Literal, Self
 
 from pydantic import model_validator
 
 from afib.settings import Settings, setting
 
-PREFIX = "hrv"  # of these settings in links and after --set
-VLF_FROM_HZ = 0.003
+PREFIX = "hrv"  # in links and after --set
+VLF_FROM_HZ = 0.003  # Task Force 1996
 
 
 class HrvSettings(Settings):
@@ -36,12 +35,15 @@ class HrvSettings(Settings):
     # fmt: on
 
     @model_validator(mode="after")
-    def _bands_are_open(self) -> Self:
+    def _check_band_order(self) -> Self:
         self.require_below("lf_from_hz", "hf_from_hz")
         self.require_below("hf_from_hz", "hf_to_hz")
         return self
 
     @property
     def bands_hz(self) -> dict[str, tuple[float, float]]:
-        edges = {"VLF": VLF_FROM_HZ, "LF": self.lf_from_hz, "HF": self.hf_from_hz}
-        return dict(zip(edges, pairwise([*edges.values(), self.hf_to_hz]), strict=True))
+        return {
+            "VLF": (VLF_FROM_HZ, self.lf_from_hz),
+            "LF": (self.lf_from_hz, self.hf_from_hz),
+            "HF": (self.hf_from_hz, self.hf_to_hz),
+        }

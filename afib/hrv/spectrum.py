@@ -6,86 +6,99 @@ import numpy as np
 from scipy import interpolate, signal
 
 from afib.common.arrays import Floats
-from afib.hrv.series import Series
+from afib.hrv.series import IntervalSeries
 from afib.hrv.settings import HrvSettings
 
-WINDOW_S = 256.0
-_GRID_HZ = 4.0
-_FEWEST_INTERVALS = 20
-_HZ = np.fft.rfftfreq(round(WINDOW_S * _GRID_HZ), 1 / _GRID_HZ)
+_WINDOW_S = 256.0
+_RESAMPLING_HZ = 4.0
+_WINDOW_SAMPLES = round(_WINDOW_S * _RESAMPLING_HZ)
+_FREQUENCIES_HZ = np.fft.rfftfreq(_WINDOW_SAMPLES, 1 / _RESAMPLING_HZ)
+_MIN_PLOTTED_RANGE_HZ = 0.5  # spectra go up to here, or to the end of a higher HF band
+_MIN_STRETCH_INTERVALS = 20
+_MIN_GAP_INTERVALS = 1.5  # two measured beats that are further apart than this have a gap between them
+_ROUNDING_MARGIN_S = 1e-6  # keeps a stretch's last beat inside its last window
+_LONG_TERM_STEP_S = 30.0  # the spectrum of a whole recording is of the mean interval in steps of this length
 
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:
-    """Power in ms²/Hz, and the time that it is of."""
+    """Power density in ms²/Hz, and the length of time that it comes from."""
 
     hz: Floats
     density: Floats
-    used_s: float
+    duration_s: float
 
-    def power(self, low_hz: float, high_hz: float) -> float:
-        return float(self.density[(self.hz >= low_hz) & (self.hz < high_hz)].sum() * (self.hz[1] - self.hz[0]))
+    def integrate(self, low_hz: float, high_hz: float) -> float:
+        in_band = (self.hz >= low_hz) & (self.hz < high_hz)
+        return float(self.density[in_band].sum() * (self.hz[1] - self.hz[0]))
 
-    def peak_hz(self, low_hz: float, high_hz: float) -> float:
-        band = (self.hz >= low_hz) & (self.hz < high_hz)
-        return float(self.hz[band][self.density[band].argmax()]) if self.density[band].any() else np.nan
+    def find_peak_hz(self, low_hz: float, high_hz: float) -> float:
+        in_band = (self.hz >= low_hz) & (self.hz < high_hz)
+        return float(self.hz[in_band][self.density[in_band].argmax()]) if self.density[in_band].any() else np.nan
 
 
-def of_stretches(series: Series, settings: HrvSettings) -> list[Spectrum]:
+def estimate_stretch_spectra(series: IntervalSeries, settings: HrvSettings) -> list[Spectrum]:
     """Return the spectrum of each stretch that has enough intervals."""
-    estimate = _welch if settings.spectrum == "welch" else _lomb
-    hz = _HZ[: np.searchsorted(_HZ, max(settings.hf_to_hz, 0.5), side="right")]
+    estimate_density = _estimate_by_welch if settings.spectrum == "welch" else _estimate_by_lomb_scargle
+    max_hz = max(settings.hf_to_hz, _MIN_PLOTTED_RANGE_HZ)
+    hz = _FREQUENCIES_HZ[: np.searchsorted(_FREQUENCIES_HZ, max_hz, side="right")]
     return [
-        Spectrum(hz, estimate(times_s, rr_ms, hz), times_s[-1] - times_s[0] + rr_ms[0] / 1000)
-        for times_s, rr_ms in series.stretches()
-        if len(rr_ms) >= _FEWEST_INTERVALS
+        Spectrum(hz, estimate_density(times_s, rr_ms, hz), times_s[-1] - times_s[0] + rr_ms[0] / 1000)
+        for times_s, rr_ms in series.split_at_long_gaps()
+        if len(rr_ms) >= _MIN_STRETCH_INTERVALS
     ]
 
 
-def averaged(spectra: list[Spectrum], shortest_s: float) -> Spectrum | None:
-    """Join the spectra of the stretches that are long enough, each by its length."""
-    kept = [spectrum for spectrum in spectra if spectrum.used_s >= shortest_s]
-    if not kept:
+def average_spectra(spectra: list[Spectrum], min_duration_s: float) -> Spectrum | None:
+    """Average the spectra of the stretches that are long enough, weighted by their lengths."""
+    long_spectra = [spectrum for spectrum in spectra if spectrum.duration_s >= min_duration_s]
+    if not long_spectra:
         return None
-    lengths_s = [spectrum.used_s for spectrum in kept]
-    return Spectrum(kept[0].hz, np.average([s.density for s in kept], axis=0, weights=lengths_s), sum(lengths_s))
+    durations_s = [spectrum.duration_s for spectrum in long_spectra]
+    density = np.average([spectrum.density for spectrum in long_spectra], axis=0, weights=durations_s)
+    return Spectrum(long_spectra[0].hz, density, sum(durations_s))
 
 
-def _starts(length: float, window: float) -> Floats:
+def _find_window_starts(length: float, window: float) -> Floats:
     """Spread windows from the very start to the very end, overlapping by half or more."""
     return np.linspace(0, length - window, int(np.ceil(2 * (length - window) / window)) + 1)
 
 
-def _welch(times_s: Floats, rr_ms: Floats, hz: Floats) -> Floats:
-    # Across a hole a spline would swing, so holes get points on a straight line first.
-    holes = np.flatnonzero(np.diff(times_s) > 1.5 * rr_ms[1:] / 1000)
-    added_s = (times_s[holes, None] + np.diff(times_s)[holes, None] * np.array([1, 2]) / 3).ravel()
-    knots_s = np.union1d(times_s, added_s)
+def _estimate_by_welch(times_s: Floats, rr_ms: Floats, hz: Floats) -> Floats:
+    # A spline would overshoot in a gap, so each gap first gets two knots on a straight line.
+    steps_s = np.diff(times_s)
+    gaps = np.flatnonzero(steps_s > _MIN_GAP_INTERVALS * rr_ms[1:] / 1000)
+    gap_knots_s = times_s[gaps, None] + steps_s[gaps, None] * np.array([1, 2]) / 3
+    knots_s = np.union1d(times_s, gap_knots_s.ravel())
     spline = interpolate.CubicSpline(knots_s, np.interp(knots_s, times_s, rr_ms))
-    even = spline(np.arange(times_s[0], times_s[-1], 1 / _GRID_HZ))
-    size = min(round(WINDOW_S * _GRID_HZ), len(even))
-    pieces = even[_starts(len(even), size).astype(int)[:, None] + np.arange(size)]
-    density = signal.periodogram(pieces, _GRID_HZ, "hann", 2 * len(_HZ) - 2, "linear")[1]
-    return np.asarray(density.mean(axis=0)[: len(hz)])
+    resampled_ms = spline(np.arange(times_s[0], times_s[-1], 1 / _RESAMPLING_HZ))
+
+    window_samples = min(_WINDOW_SAMPLES, len(resampled_ms))
+    starts = _find_window_starts(len(resampled_ms), window_samples).astype(int)
+    segments = resampled_ms[starts[:, None] + np.arange(window_samples)]
+    _, densities = signal.periodogram(segments, _RESAMPLING_HZ, "hann", nfft=_WINDOW_SAMPLES, detrend="linear")
+    return np.asarray(densities.mean(axis=0)[: len(hz)])
 
 
-def _lomb(times_s: Floats, rr_ms: Floats, hz: Floats) -> Floats:
-    length_s, densities = times_s[-1] - times_s[0], []
-    window_s = min(WINDOW_S, length_s)
-    for start_s in times_s[0] + _starts(length_s, window_s):
-        inside = slice(*np.searchsorted(times_s, (start_s, start_s + window_s + 1e-6)))
-        at_s, values = times_s[inside] - start_s, rr_ms[inside]
-        values = values - np.polyval(np.polyfit(at_s, values, 1), at_s)
-        densities.append(2 * window_s / len(at_s) * signal.lombscargle(at_s, values, 2 * np.pi * hz[1:]))
-    return np.r_[0, np.mean(densities, axis=0)]
+def _estimate_by_lomb_scargle(times_s: Floats, rr_ms: Floats, hz: Floats) -> Floats:
+    duration_s = times_s[-1] - times_s[0]
+    window_s = min(_WINDOW_S, duration_s)
+    densities = []
+    for start_s in times_s[0] + _find_window_starts(duration_s, window_s):
+        first, end = np.searchsorted(times_s, (start_s, start_s + window_s + _ROUNDING_MARGIN_S))
+        window_times_s, window_rr_ms = times_s[first:end] - start_s, rr_ms[first:end]
+        detrended_ms = window_rr_ms - np.polyval(np.polyfit(window_times_s, window_rr_ms, 1), window_times_s)
+        power = signal.lombscargle(window_times_s, detrended_ms, 2 * np.pi * hz[1:])
+        densities.append(2 * window_s / len(window_times_s) * power)
+    return np.insert(np.mean(densities, axis=0), 0, 0)  # detrending leaves no power at 0 Hz
 
 
-def of_whole(series: Series, step_s: float = 30.0) -> Spectrum:
-    """Return one spectrum of the whole recording, for the slowest changes. Holes are bridged by straight lines."""
-    times_s = series.times_s[series.known]
-    bins = ((times_s - times_s[0]) // step_s).astype(int)
-    counts = np.bincount(bins)
-    filled = np.flatnonzero(counts)
-    means = np.interp(np.arange(len(counts)), filled, np.bincount(bins, series.values)[filled] / counts[filled])
-    hz, density = signal.periodogram(means, 1 / step_s)
-    return Spectrum(hz, density, len(counts) * step_s)
+def estimate_long_term_spectrum(series: IntervalSeries) -> Spectrum:
+    """Return one spectrum of the whole recording, for the slowest changes. Gaps are bridged by straight lines."""
+    times_s = series.measured_times_s
+    steps = ((times_s - times_s[0]) // _LONG_TERM_STEP_S).astype(int)
+    counts = np.bincount(steps)
+    measured_steps = np.flatnonzero(counts)
+    means_ms = np.bincount(steps, series.measured_rr_ms)[measured_steps] / counts[measured_steps]
+    hz, density = signal.periodogram(np.interp(np.arange(len(counts)), measured_steps, means_ms), 1 / _LONG_TERM_STEP_S)
+    return Spectrum(hz, density, len(counts) * _LONG_TERM_STEP_S)

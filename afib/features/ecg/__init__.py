@@ -1,44 +1,66 @@
-"""All features of ECG strips: rhythm, atrial activity, beat shape and quality. None depends on the unit."""
+"""All features of ECG strips: rhythm, atrial activity, beat shape and quality. None depends on the unit.
+
+The docstrings give the shapes of arrays in strips, leads, beats, intervals and samples. A lag is a time from the
+R peak, negative before it. A typical beat has its strip's usual shape, and an atypical one has another.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from afib.common.arrays import Floats
 from afib.dsp.filters import Filtered
-from afib.features import formula, rhythm
-from afib.features.ecg import all_leads, beat_shape, between_beats, early_beats, odd_beats, p_wave, quality, usual_beats
+from afib.features import formula, rhythm, rhythm_formulas
+from afib.features.ecg import (
+    all_leads,
+    atrial_residual,
+    atypical_beats,
+    beat_shape,
+    p_wave,
+    premature_beats,
+    quality,
+    typical_beats,
+)
 from afib.features.ecg.all_leads import AllLeads
 from afib.features.ecg.strips import Strips
 from afib.features.ragged import only
+from afib.features.table import IRREGULARITY_GROUP
 
-_IRREGULAR = "Beat-to-beat irregularity"
-# An explanation has room for ten groups, so some of the rhythm's are joined.
-_REGROUPED = {
-    "Steady stretches": _IRREGULAR,
-    "Spread of intervals": _IRREGULAR,
-    "Smooth waves (breathing)": "Repeating patterns",
+
+class _Family(NamedTuple):
+    """Formulas, and how to get the object that they are applied to."""
+
+    formulas: tuple[formula.Formula[Any], ...]
+    make_source: Callable[[AllLeads], Any]
+
+
+_FAMILIES = (
+    _Family(premature_beats.FORMULAS, lambda leads: premature_beats.PrematureBeats(leads.main_strips)),
+    _Family(atypical_beats.FORMULAS, lambda leads: atypical_beats.AtypicalBeats(leads.main_strips)),
+    _Family(p_wave.FORMULAS, lambda leads: leads.atrial_activities[0].p_waves),
+    _Family(atrial_residual.FORMULAS, lambda leads: leads.atrial_activities[0]),
+    _Family(beat_shape.FORMULAS, lambda leads: beat_shape.BeatShape(leads.main_strips)),
+    _Family(quality.FORMULAS, lambda leads: leads.main_strips),
+    _Family(typical_beats.FORMULAS, lambda leads: typical_beats.TypicalRhythm(leads.main_strips)),
+    _Family(all_leads.FORMULAS, lambda leads: leads),
+)
+# An explanation has room for ten groups, so some of the rhythm's are merged into others.
+_MERGED_GROUPS = {
+    rhythm_formulas.STEADINESS_GROUP: IRREGULARITY_GROUP,
+    rhythm_formulas.DISTRIBUTION_GROUP: IRREGULARITY_GROUP,
+    rhythm_formulas.BREATHING_GROUP: rhythm_formulas.REPETITION_GROUP,
 }
-# Each list of formulas, and what they are applied to, given the strips of the main lead and all leads' atria.
-_PARTS: tuple[tuple[tuple[formula.Formula[Any], ...], Callable[[Strips, AllLeads], Any]], ...] = (
-    (early_beats.FORMULAS, lambda strips, _: early_beats.EarlyBeats(strips)),
-    (odd_beats.FORMULAS, lambda strips, _: odd_beats.OddBeats(strips)),
-    (p_wave.FORMULAS + between_beats.FORMULAS, lambda _, leads: leads.each[0]),
-    (beat_shape.FORMULAS, lambda strips, _: beat_shape.Shape(strips)),
-    (quality.FORMULAS, lambda strips, _: strips),
-    (usual_beats.FORMULAS, lambda strips, _: usual_beats.UsualBeats(strips)),
-    (all_leads.FORMULAS, lambda _, leads: leads),
-)
 FEATURES = (
-    *(replace(feature, group=_REGROUPED.get(feature.group, feature.group)) for feature in rhythm.WINDOW_FEATURES),
-    *(feature for formulas, _ in _PARTS for feature in formula.features(formulas)),
+    *(replace(feature, group=_MERGED_GROUPS.get(feature.group, feature.group)) for feature in rhythm.WINDOW_FEATURES),
+    *(feature for family in _FAMILIES for feature in formula.features(family.formulas)),
 )
 
 
-def describe(strips: Strips, others: Sequence[Filtered] = ()) -> Floats:
-    """Return `FEATURES`, a row a strip. The `others` are further leads, which are searched for atrial activity."""
-    leads = AllLeads([strips, *map(strips.in_lead, others)])
-    parts = (formula.evaluate(formulas, source(strips, leads)) for formulas, source in _PARTS)
-    return np.hstack((rhythm.whole_rhythms(only(strips.rr_s, strips.trusted)), *parts))
+def describe(strips: Strips, other_leads: Sequence[Filtered] = ()) -> Floats:
+    """Return `FEATURES`, a row for each strip. The other leads are searched only for atrial activity."""
+    leads = AllLeads(strips, other_leads)
+    rhythm_values = rhythm.compute_window_features(only(strips.rr_s, strips.trusted))
+    family_values = [formula.evaluate(family.formulas, family.make_source(leads)) for family in _FAMILIES]
+    return np.hstack((rhythm_values, *family_values))

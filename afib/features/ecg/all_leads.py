@@ -1,95 +1,158 @@
-"""Atrial activity in all leads together, each counting by how well it shows it. One lead is a case of that."""
+"""Atrial activity in all leads together, each weighted by how well it shows it. A single lead is measured alike."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import ndimage
 
 from afib.common.arrays import Floats
-from afib.features.ecg import p_wave
-from afib.features.ecg.between_beats import GROUP as F_GROUP
-from afib.features.ecg.between_beats import Atria, against_p, main_hz
-from afib.features.ecg.strips import Strips
+from afib.common.spans import Span
+from afib.dsp.filters import Filtered
+from afib.features.ecg.atrial_residual import RESIDUAL, AtrialActivity
+from afib.features.ecg.p_wave import average_after_long_intervals, correlate_with_other_beats, is_after_t_wave
+from afib.features.ecg.strips import EPSILON, Strips
 from afib.features.formula import Formula
-from afib.features.ragged import Sorted, at, highest, mean, median, only, place_of_highest
+from afib.features.ragged import median, nanargmax, nanmax, nanmean, nanquantile, only, take_per_row
+from afib.features.table import F_WAVES_GROUP, P_WAVE, QUALITY_GROUP
 
-_USUAL_PR_S, _LONG_PR_S = (-0.26, -0.07), (-0.4, -0.2)
-_SLOPE_S, _STEP = 0.03, 2
-_FEWEST_SAMPLES = 4
-_MOST_MISSING = 0.2  # of a strip
+
+@dataclass(frozen=True)
+class LeadPoolingParameters:
+    """How the atrial activity of several leads is pooled."""
+
+    # A further lead is left out of a strip of which it lacks this fraction or more. Origin: chosen by hand.
+    max_missing_fraction: float = 0.2
+    # The lags of a P wave with a normal PR interval. Origin: set on the even-numbered people of `chapman` and `ptbxl`.
+    normal_pr_window_s: Span = (-0.26, -0.07)
+    # The lags of a P wave with a long PR interval. Origin: set on the even-numbered people of `chapman` and `ptbxl`.
+    long_pr_window_s: Span = (-0.4, -0.2)
+    # The moving mean before slopes are taken. Origin: set on the even-numbered people of `chapman` and `ptbxl`.
+    smoothing_s: float = 0.03
+    # One in so many samples of the smoothed slopes is kept. Origin: numerical.
+    decimation: int = 2
+    # The samples at a window's end that are kept even under the last T wave. Origin: chosen by hand.
+    min_window_samples: int = 4
+    # A P wave is compared with those of so many beats to each side. Origin: set on the even-numbered people of
+    # `chapman` and `ptbxl`.
+    neighbour_beats: int = 4
+    # The band in which the residual's power is summed. Origin: physiology; atrial rates of 300 to 600 a minute.
+    f_wave_band_hz: Span = (5, 10)
+
+
+LEAD_POOLING = LeadPoolingParameters()
 
 
 class AllLeads:
-    """Arrays go by strip, then lead or beat. A lead that is missing from a strip is NaN."""
+    """The strips of every lead, the main one first.
 
-    def __init__(self, leads: Sequence[Strips]) -> None:
-        self.there = there = np.column_stack([lead.missing < _MOST_MISSING for lead in leads])
-        there[:, 0], strips = True, leads[0]
-        for lead, present in zip(leads, there.T, strict=True):
-            lead.x[~present] = strips.x[~present]  # measured in vain, but with numbers that do not overflow
-        self.each = each = [Atria(lead) for lead in leads]
-        self.own = self.of(median(a.likeness) for a in each)
-        self.power = self.of(a.power.max(axis=1) / a.power.sum(axis=1) for a in each)
-        scaled = ((lead.x / lead.template.size[:, None]).astype(np.float32) for lead in leads)
-        slopes = [np.gradient(ndimage.uniform_filter1d(x, round(_SLOPE_S * strips.fs)), axis=1) for x in scaled]
-        self.slopes = [np.where(there[:, [lead]], slope, 0) for lead, slope in enumerate(slopes)]
-        self.usual_pr, self.long_pr = self._before(*_USUAL_PR_S), self._before(*_LONG_PR_S)
-        self.likeness = p_wave.likeness(self.usual_pr, strips.usual)
+    Attributes
+    ----------
+    has_lead, p_correlation_by_lead, f_peak_fraction_by_lead
+        For (strips, leads): whether the lead is there; and, NaN if not, its P waves' median correlation, and the
+        fraction of its f waves' power that lies at their dominant frequency.
+    normal_pr_slopes, long_pr_slopes
+        The slopes before each typical beat (strips, beats, samples), with the leads laid end to end.
+    p_correlation
+        Each typical beat's correlation with the others in `normal_pr_slopes`, in percent.
+    """
 
-    def of(self, values: Iterable[Floats]) -> Floats:
-        """Lay a value of each lead side by side."""
-        return only(np.array(list(values)).T, self.there)
+    def __init__(self, main_strips: Strips, other_leads: Sequence[Filtered]) -> None:
+        self.main_strips = main_strips
+        leads = [main_strips, *(main_strips.with_lead(lead) for lead in other_leads)]
+        self.has_lead = np.column_stack([lead.missing_fraction < LEAD_POOLING.max_missing_fraction for lead in leads])
+        self.has_lead[:, 0] = True
+        self._slopes_by_lead = []
+        for lead, is_present in zip(leads, self.has_lead.T, strict=True):
+            # A missing lead's results are discarded. The main lead stands in, so that nothing overflows on the way.
+            lead.x[~is_present] = main_strips.x[~is_present]
+            self._slopes_by_lead.append(np.where(is_present[:, None], _compute_smoothed_slopes(lead), 0))
 
-    def _before(self, start_s: float, end_s: float) -> Floats:
+        self.atrial_activities = [AtrialActivity(lead) for lead in leads]
+        self.p_correlation_by_lead = self.measure_by_lead(lambda atria: median(atria.p_waves.correlation))
+        self.f_peak_fraction_by_lead = self.measure_by_lead(
+            lambda atria: atria.f_band_power.max(axis=1) / atria.f_band_power.sum(axis=1)
+        )
+        self.normal_pr_slopes = self._pool_slopes(*LEAD_POOLING.normal_pr_window_s)
+        self.long_pr_slopes = self._pool_slopes(*LEAD_POOLING.long_pr_window_s)
+        self.p_correlation = correlate_with_other_beats(self.normal_pr_slopes, main_strips.is_typical)
+
+    def measure_by_lead(self, measure: Callable[[AtrialActivity], Floats]) -> Floats:
+        """Return a measure for (strips, leads); NaN where the lead is missing."""
+        return only(np.array([measure(atria) for atria in self.atrial_activities]).T, self.has_lead)
+
+    def measure_in_best_lead(self, measure: Callable[[AtrialActivity], Floats], score_by_lead: Floats) -> Floats:
+        return take_per_row(self.measure_by_lead(measure), nanargmax(score_by_lead))
+
+    def _pool_slopes(self, start_s: float, end_s: float) -> Floats:
         """Return each beat's slopes, lead after lead, in units of the lead's scatter, and without the last T wave."""
-        strips, parts = self.each[0].strips, []
-        for slope in self.slopes:
-            waves = only(strips.around(slope, start_s, end_s)[..., ::_STEP], strips.usual[..., None])
-            scatter = median(np.sqrt(mean((waves - median(waves.swapaxes(1, 2))[:, None]) ** 2)))
-            parts.append(waves / (scatter[:, None, None] + 1e-30))
-        lags_s = start_s + _STEP * np.arange(parts[0].shape[-1]) / strips.fs
-        clear = p_wave.after_t_wave(strips.before_s, lags_s)
-        clear[..., -_FEWEST_SAMPLES:] = True
-        return np.concatenate([np.where(clear, part, 0) for part in parts], axis=-1)
+        strips = self.main_strips
+        waves_by_lead = []
+        for slopes in self._slopes_by_lead:
+            waves = strips.cut_around_beats(slopes, start_s, end_s)[..., :: LEAD_POOLING.decimation]
+            waves = only(waves, strips.is_typical[..., None])
+            median_wave = median(waves.swapaxes(1, 2))
+            scatter = median(np.sqrt(nanmean((waves - median_wave[:, None]) ** 2)))
+            waves_by_lead.append(waves / (scatter[:, None, None] + EPSILON))
+        lags_s = start_s + LEAD_POOLING.decimation * np.arange(waves_by_lead[0].shape[-1]) / strips.fs
+        is_usable = is_after_t_wave(strips.preceding_rr_s, lags_s)
+        is_usable[..., -LEAD_POOLING.min_window_samples :] = True
+        return np.concatenate([np.where(is_usable, waves, 0) for waves in waves_by_lead], axis=-1)
 
-    def where_best(self, values: Iterable[Floats], by: Floats) -> Floats:
-        return at(self.of(values), place_of_highest(by))
+
+def _compute_smoothed_slopes(strips: Strips) -> Floats:
+    scaled = (strips.x / strips.template.size[:, None]).astype(np.float32)
+    return np.gradient(ndimage.uniform_filter1d(scaled, round(LEAD_POOLING.smoothing_s * strips.fs)), axis=1)
 
 
-def _twins(a: AllLeads) -> Floats:
-    """Return how like its most alike fellow a beat's P window is. P waves of two or three shapes still find one."""
-    waves = np.nan_to_num(a.usual_pr)
-    unit = waves / np.maximum(np.linalg.norm(waves, axis=-1, keepdims=True), 1e-30)
-    pairs = np.full(waves.shape[:2], -1.0)
-    for lag in range(1, min(5, waves.shape[1])):
-        likeness = (unit[:, lag:] * unit[:, :-lag]).sum(axis=-1)
-        pairs[:, lag:] = np.maximum(pairs[:, lag:], likeness)
-        pairs[:, :-lag] = np.maximum(pairs[:, :-lag], likeness)
-    return 100 * median(only(pairs, a.each[0].strips.usual))
+def _correlate_with_best_neighbour(leads: AllLeads) -> Floats:
+    """Correlate each P wave with the most similar one nearby. P waves of two or three shapes still find a match."""
+    waves = np.nan_to_num(leads.normal_pr_slopes)
+    unit_waves = waves / np.maximum(np.linalg.norm(waves, axis=-1, keepdims=True), EPSILON)
+    best_correlation = np.full(waves.shape[:2], -1.0)
+    for distance in range(1, min(LEAD_POOLING.neighbour_beats + 1, waves.shape[1])):
+        correlation = (unit_waves[:, distance:] * unit_waves[:, :-distance]).sum(axis=-1)
+        best_correlation[:, distance:] = np.maximum(best_correlation[:, distance:], correlation)
+        best_correlation[:, :-distance] = np.maximum(best_correlation[:, :-distance], correlation)
+    return 100 * median(only(best_correlation, leads.main_strips.is_typical))
+
+
+def _correlate_at_long_pr(leads: AllLeads) -> Floats:
+    return median(correlate_with_other_beats(leads.long_pr_slopes, leads.main_strips.is_typical))
+
+
+def _measure_best_p_amplitude(leads: AllLeads) -> Floats:
+    return leads.measure_in_best_lead(lambda atria: atria.p_waves.amplitude_percent, leads.p_correlation_by_lead)
+
+
+def _sum_f_band_percent(atria: AtrialActivity) -> Floats:
+    first_band, end_band = (RESIDUAL.band_edges_hz.index(edge_hz) for edge_hz in LEAD_POOLING.f_wave_band_hz)
+    return atria.band_power_percent[:, first_band:end_band].sum(axis=1)
 
 
 FORMULAS: tuple[Formula[AllLeads], ...] = (
-    Formula("leads", "Leads", "Signal quality", "", lambda a: a.there.sum(axis=1)),
-    Formula("leads_p", "P wave likeness, all leads", p_wave.GROUP, "%", lambda a: median(a.likeness)),
-    Formula("leads_p_low", "P wave likeness, all leads, lower quartile", p_wave.GROUP, "%",
-            lambda a: Sorted(a.likeness).quantile(0.25)),
-    Formula("leads_p_high", "P wave likeness, all leads, upper quartile", p_wave.GROUP, "%",
-            lambda a: Sorted(a.likeness).quantile(0.75)),
-    Formula("leads_p_late", "P wave likeness, all leads, after long intervals", p_wave.GROUP, "%",
-            lambda a: p_wave.after_long(a.likeness, a.each[0].strips)),
-    Formula("leads_p_early", "Likeness of an earlier P wave, all leads", p_wave.GROUP, "%",
-            lambda a: median(p_wave.likeness(a.long_pr, a.each[0].strips.usual))),
-    Formula("leads_p_twins", "P wave likeness with the most alike neighbour", p_wave.GROUP, "%", _twins),
-    Formula("leads_p_best", "P wave likeness in the best lead", p_wave.GROUP, "%", lambda a: highest(a.own)),
-    Formula("leads_p_mean", "P wave likeness, mean of the leads", p_wave.GROUP, "%", lambda a: mean(a.own)),
-    Formula("leads_p_height", "P wave size in the best lead", p_wave.GROUP, "%",
-            lambda a: a.where_best((e.height + e.depth for e in a.each), a.own)),
-    Formula("leads_f_peak", "Peak's share of the waves between beats, in the best lead", F_GROUP, "%",
-            lambda a: 100 * highest(a.power)),
-    Formula("leads_f_hz", "Their main frequency there", F_GROUP, "Hz",
-            lambda a: a.where_best(map(main_hz, a.each), a.power)),
-    Formula("leads_f_share", "Left over at 5–10 Hz, in the lead with most", F_GROUP, "%",
-            lambda a: highest(a.of(e.shares[:, 2:4].sum(axis=1) for e in a.each))),
-    Formula("leads_f_against_p", "Waves between beats against the P wave, mean of the leads", F_GROUP, "",
-            lambda a: mean(a.of(map(against_p, a.each)))),
+    Formula("leads", "Leads", QUALITY_GROUP, "", lambda leads: leads.has_lead.sum(axis=1)),
+    Formula("leads_p", "P wave likeness, all leads", P_WAVE, "%", lambda leads: median(leads.p_correlation)),
+    Formula("leads_p_low", "P wave likeness, all leads, lower quartile", P_WAVE, "%",
+            lambda leads: nanquantile(leads.p_correlation, 0.25)),
+    Formula("leads_p_high", "P wave likeness, all leads, upper quartile", P_WAVE, "%",
+            lambda leads: nanquantile(leads.p_correlation, 0.75)),
+    Formula("leads_p_late", "P wave likeness, all leads, after long intervals", P_WAVE, "%",
+            lambda leads: average_after_long_intervals(leads.p_correlation, leads.main_strips)),
+    Formula("leads_p_early", "Likeness of an earlier P wave, all leads", P_WAVE, "%", _correlate_at_long_pr),
+    Formula("leads_p_twins", "P wave likeness with the most alike neighbour", P_WAVE, "%",
+            _correlate_with_best_neighbour),
+    Formula("leads_p_best", "P wave likeness in the best lead", P_WAVE, "%",
+            lambda leads: nanmax(leads.p_correlation_by_lead)),
+    Formula("leads_p_mean", "P wave likeness, mean of the leads", P_WAVE, "%",
+            lambda leads: nanmean(leads.p_correlation_by_lead)),
+    Formula("leads_p_height", "P wave size in the best lead", P_WAVE, "%", _measure_best_p_amplitude),
+    Formula("leads_f_peak", "Peak's share of the waves between beats, in the best lead", F_WAVES_GROUP, "%",
+            lambda leads: 100 * nanmax(leads.f_peak_fraction_by_lead)),
+    Formula("leads_f_hz", "Their main frequency there", F_WAVES_GROUP, "Hz",
+            lambda leads: leads.measure_in_best_lead(lambda atria: atria.dominant_hz, leads.f_peak_fraction_by_lead)),
+    Formula("leads_f_share", "Left over at 5–10 Hz, in the lead with most", F_WAVES_GROUP, "%",
+            lambda leads: nanmax(leads.measure_by_lead(_sum_f_band_percent))),
+    Formula("leads_f_against_p", "Waves between beats against the P wave, mean of the leads", F_WAVES_GROUP, "",
+            lambda leads: nanmean(leads.measure_by_lead(lambda atria: atria.f_to_p_ratio))),
 )  # fmt: skip

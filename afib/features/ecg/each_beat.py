@@ -1,4 +1,11 @@
-"""Whether each beat has its P wave, judged against the P waves that the same recording shows within minutes of it."""
+"""Whether each beat has its P wave, judged against the P waves that the same recording shows within minutes of it.
+
+Beats in a run of similar P-wave windows are the reference beats. Their median window is the template, and each beat
+is weighed by how much of that template it holds.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
@@ -8,83 +15,175 @@ from afib.beats.leads import Leads
 from afib.beats.qrs import COMPARED_S
 from afib.common.arrays import Floats, Mask
 from afib.dsp.windows import correlation, row_medians, windows
-from afib.features.ecg.p_wave import after_t_wave
-
-_EARLIEST_S, _LATEST_S = -0.28, -0.07
-_STEP, _SLOPE = 2, 3  # every second sample is kept, and slopes are taken across three of those
-_BLOCK_S = 300.0
-_RUN_BEATS, _ALIKE = 9, 0.6  # a run of beats shows P waves if its neighbours are this alike; f waves stay under it
-_FEWEST_SAMPLES, _FEWEST_SEEDS, _MOST_SEEDS = 10, 15, 200
-_SHARED = 5.0  # neighbouring samples that share their noise
-_OWN_SPREAD = 0.3  # of a P wave's size, from breathing alone
-_FOR_AF, _AGAINST_AF = 1.5, 3.0  # log-odds; other rhythms lack P waves too, but AF never has them
-_IN_A_RUN = -1.0
+from afib.features.ecg import p_wave
+from afib.features.ecg.strips import EPSILON
 
 
-def missing_p(leads: Leads, found: EcgBeats) -> Floats:
+@dataclass(frozen=True)
+class MissingPWaveParameters:
+    """How a recording's own P wave is learned, and how much its absence from a beat counts."""
+
+    # One in so many samples is kept. Origin: numerical.
+    decimation: int = 2
+    # Slopes are taken across so many of the kept samples. Origin: chosen by hand.
+    slope_samples: int = 3
+    # The fewest slopes, over all leads, that a reference beat has clear of the T wave. Origin: chosen by hand.
+    min_usable_samples: int = 10
+    # The correlation of neighbouring beats over which they show P waves; f waves stay under it. Origin: chosen by hand.
+    min_run_correlation: float = 0.6
+    # The pairs of neighbours in a run. Origin: chosen by hand.
+    run_length: int = 9
+    # The percentile of a run's correlations that must be over the limit too. Origin: chosen by hand.
+    run_percentile: float = 30
+    # Each block of this length learns its template from itself and the blocks beside it. Origin: chosen by hand.
+    block_s: float = 300.0
+    # The fewest reference beats for a template. Origin: chosen by hand.
+    min_reference_beats: int = 15
+    # The neighbouring samples that share their noise, and so count as one. Origin: chosen by hand.
+    correlated_samples: float = 5.0
+    # How much a P wave's amplitude varies from breathing alone, as a standard deviation. Origin: chosen by hand.
+    amplitude_sd_fraction: float = 0.3
+    # The most that a missing P wave counts for AF. It is little, as other rhythms lack P waves too. Origin: chosen by
+    # hand.
+    max_log_odds: float = 1.5
+    # The most that a P wave counts against AF, which never has one. Origin: chosen by hand.
+    min_log_odds: float = -3.0
+    # A beat in a run of similar P waves counts against AF at least this much. Origin: chosen by hand.
+    max_log_odds_in_run: float = -1.0
+
+
+MISSING_P_WAVE = MissingPWaveParameters()
+_MAX_TEMPLATE_BEATS = 200  # more reference beats than this are thinned, for speed
+_NOISE_DECIMATION = 4  # a lead's noise is estimated from one in so many slopes, for speed
+_MIN_ENERGY = 1e-9  # keeps a divisor above zero
+_TIME_BEFORE_FIRST_BEAT_S = -1.0  # stands in for the beat before the recording
+
+
+class _PWindows(NamedTuple):
+    """The slopes before each beat (beats, samples), with the leads laid end to end. Unusable slopes are zero."""
+
+    slopes: Floats
+    is_usable: Mask
+
+    def select(self, is_selected: Mask) -> "_PWindows":
+        return _PWindows(self.slopes[is_selected], self.is_usable[is_selected])
+
+
+def missing_p(leads: Leads, edited_beats: EcgBeats) -> Floats:
     """Return each beat's log-odds of having no P wave; zero where that cannot be told.
 
-    `found` are the beats after any edit. The P waves are learned from the unedited ones.
+    The P waves are learned from the unedited beats in `leads`, so that an edit changes only its neighbourhood.
     """
-    known, clear = _waves(leads, leads.beats)
-    waves, own_clear = (known, clear) if np.array_equal(found.times_s, leads.beats.times_s) else _waves(leads, found)
-    seeds, evidence = _in_runs(known, clear), np.zeros(len(waves))
-    block, known_block = found.times_s // _BLOCK_S, leads.beats.times_s // _BLOCK_S
-    for each in np.unique(block):
-        near, here = seeds & (np.abs(known_block - each) <= 1), block == each
-        if near.sum() >= _FEWEST_SEEDS:
-            odds = _against(waves[here], own_clear[here], known[near], clear[near])
-            if odds.max() > 0:
-                conducted = _conducted(leads, found.times_s[here], leads.beats.times_s[near])
-                odds = np.where(conducted & np.r_[True, conducted[:-1]], odds, np.minimum(odds, 0))
-            evidence[here] = odds
-    in_run = seeds if waves is known else _in_runs(waves, own_clear)
-    return np.where(in_run, np.minimum(evidence, _IN_A_RUN), evidence)
+    times_s, unedited_times_s = edited_beats.times_s, leads.beats.times_s
+    unedited_windows = _cut_p_windows(leads, leads.beats)
+    is_reference = _find_runs_of_p_waves(unedited_windows)
+    if np.array_equal(times_s, unedited_times_s):
+        p_windows, is_in_run = unedited_windows, is_reference
+    else:
+        p_windows = _cut_p_windows(leads, edited_beats)
+        is_in_run = _find_runs_of_p_waves(p_windows)
+
+    log_odds = np.zeros(len(times_s))
+    blocks, unedited_blocks = times_s // MISSING_P_WAVE.block_s, unedited_times_s // MISSING_P_WAVE.block_s
+    for block in np.unique(blocks):
+        is_nearby_reference = is_reference & (np.abs(unedited_blocks - block) <= 1)
+        if is_nearby_reference.sum() < MISSING_P_WAVE.min_reference_beats:
+            continue
+        in_block = blocks == block
+        template = _compute_template(unedited_windows.select(is_nearby_reference))
+        block_log_odds = _weigh_against_template(p_windows.select(in_block), template)
+        if block_log_odds.max() > 0:
+            # A ventricular beat lacks a P wave without AF, and its T wave can hide that of the next beat.
+            is_conducted = _has_reference_qrs(leads, times_s[in_block], unedited_times_s[is_nearby_reference])
+            follows_conducted = np.concatenate(([True], is_conducted[:-1]))
+            block_log_odds = np.where(is_conducted & follows_conducted, block_log_odds, np.minimum(block_log_odds, 0))
+        log_odds[in_block] = block_log_odds
+    return np.where(is_in_run, np.minimum(log_odds, MISSING_P_WAVE.max_log_odds_in_run), log_odds)
 
 
-def _waves(leads: Leads, found: EcgBeats) -> tuple[Floats, Mask]:
-    """Return the slopes before each beat, lead after lead; and which are there, and clear of the last T wave."""
-    fs, end_s = leads.each[0].fs, min(_LATEST_S, leads.complex_s[0])
-    peaks = np.minimum(np.round(found.times_s * fs).astype(int), leads.each[0].data.shape[1] - 1)
-    x = np.array([windows(lead.data[0], peaks, _EARLIEST_S, end_s, fs)[:, ::_STEP] for lead in leads.each])
-    slopes = x[..., _SLOPE:] - x[..., :-_SLOPE]
-    lags_s = _EARLIEST_S + _STEP * np.arange(slopes.shape[-1]) / fs
-    clear = after_t_wave(np.diff(found.times_s, prepend=-1.0), lags_s) & (found.likeness >= ODD_LIKENESS)[:, None]
-    clear = clear & np.isfinite(slopes)
-    slopes = np.where(clear, slopes - slopes.mean(axis=-1, keepdims=True, where=clear | ~clear.any(-1)[..., None]), 0)
-    # Each lead counts in units of its change from beat to beat, so a noisy one counts little.
-    noise = [np.median(own[own > 0]) if own.any() else 1 for own in np.abs(np.diff(slopes[:, :, ::4], axis=1))]
-    return np.hstack(list(slopes / np.array(noise, np.float32)[:, None, None])), np.hstack(list(clear))
+def _cut_from_each_lead(leads: Leads, times_s: Floats, start_s: float, end_s: float) -> list[Floats]:
+    main_lead = leads.each[0]
+    peaks = np.minimum(np.round(times_s * main_lead.fs).astype(int), main_lead.data.shape[1] - 1)
+    return [windows(lead.data[0], peaks, start_s, end_s, main_lead.fs) for lead in leads.each]
 
 
-def _conducted(leads: Leads, times_s: Floats, seeds_s: Floats) -> Mask:
-    """Tell which complexes are those that follow P waves, in all leads. A ventricular beat has no P wave without AF."""
-    fs, both_s = leads.each[0].fs, np.r_[times_s, seeds_s[:: len(seeds_s) // _MOST_SEEDS + 1]]
-    peaks = np.minimum(np.round(both_s * fs).astype(int), leads.each[0].data.shape[1] - 1)
-    each = [np.nan_to_num(windows(lead.data[0], peaks, *COMPARED_S, fs)) for lead in leads.each]
-    complexes = np.hstack([x - x.mean(axis=1, keepdims=True) for x in each])
-    return correlation(complexes[: len(times_s)], row_medians(complexes[len(times_s) :].T)) >= USUAL_LIKENESS
+def _cut_p_windows(leads: Leads, beats: EcgBeats) -> _PWindows:
+    """Cut out the slopes before each beat. Those in a gap, under a T wave or before an atypical beat are unusable."""
+    start_s, latest_end_s = p_wave.WINDOW_S
+    qrs_onset_s = leads.complex_s[0]
+    decimation, distance = MISSING_P_WAVE.decimation, MISSING_P_WAVE.slope_samples
+    waves_by_lead = _cut_from_each_lead(leads, beats.times_s, start_s, min(latest_end_s, qrs_onset_s))
+    waves = np.array([lead_waves[:, ::decimation] for lead_waves in waves_by_lead])
+    slopes = waves[..., distance:] - waves[..., :-distance]
+
+    lags_s = start_s + decimation * np.arange(slopes.shape[-1]) / leads.each[0].fs
+    preceding_rr_s = np.diff(beats.times_s, prepend=_TIME_BEFORE_FIRST_BEAT_S)
+    is_typical = beats.likeness >= ODD_LIKENESS
+    is_usable = p_wave.is_after_t_wave(preceding_rr_s, lags_s) & is_typical[:, None] & np.isfinite(slopes)
+
+    # Subtracting the mean slope removes drift. A window with no usable slope is averaged whole, as it may not be empty.
+    is_averaged = is_usable | ~is_usable.any(axis=-1, keepdims=True)
+    slopes = np.where(is_usable, slopes - slopes.mean(axis=-1, keepdims=True, where=is_averaged), 0)
+    # Each lead counts in units of its noise, so that a noisy one counts little.
+    noise_by_lead = np.array([_estimate_noise(lead_slopes) for lead_slopes in slopes], np.float32)
+    return _PWindows(np.hstack(list(slopes / noise_by_lead[:, None, None])), np.hstack(list(is_usable)))
 
 
-def _in_runs(waves: Floats, clear: Mask) -> Mask:
-    """Tell which beats are like their neighbours, in a run of such beats."""
-    unit = waves / np.maximum(np.linalg.norm(waves, axis=1, keepdims=True), 1e-30)
-    usable = np.flatnonzero(clear.sum(axis=1) >= _FEWEST_SAMPLES)
-    found = np.zeros(len(waves), bool)
-    if len(usable) >= _RUN_BEATS:
-        pairs = np.einsum("bt,bt->b", unit[usable[1:]], unit[usable[:-1]])
-        alike = (pairs > _ALIKE) & (ndimage.percentile_filter(pairs, 30, _RUN_BEATS, mode="mirror") > _ALIKE)
-        found[usable] = np.r_[alike, False] | np.r_[False, alike]
-    return found
+def _estimate_noise(slopes: Floats) -> float:
+    """Return the median change of one lead's slopes from beat to beat; one if they never change."""
+    changes = np.abs(np.diff(slopes[:, ::_NOISE_DECIMATION], axis=0))
+    return float(np.median(changes[changes > 0])) if changes.any() else 1.0
 
 
-def _against(waves: Floats, clear: Mask, seeds: Floats, seeds_clear: Mask) -> Floats:
-    """Weigh each beat's share of the seeds' P wave, which is one or nil, against the beat's own noise."""
-    whole = seeds_clear.sum(axis=1) >= np.median(seeds_clear.sum(axis=1))
-    p = row_medians(seeds[whole][:: whole.sum() // _MOST_SEEDS + 1].T)
-    energy = np.maximum(clear @ p**2, 1e-9)
-    share = waves @ p / energy
-    noise = (((waves - share[:, None] * p) * clear) ** 2).sum(axis=1) / np.maximum(clear.sum(axis=1) - 1, 1)
-    odds = (0.5 - share) / (_SHARED * noise / energy + _OWN_SPREAD**2)
-    seen = np.minimum(2 * energy / (p @ p + 1e-9), 1)  # the rest of the P wave would lie under the T wave
-    return seen * np.clip(odds, -_AGAINST_AF, _FOR_AF)
+def _find_runs_of_p_waves(p_windows: _PWindows) -> Mask:
+    """Mark the beats whose window is like a neighbour's, in a run of such beats."""
+    is_in_run = np.zeros(len(p_windows.slopes), bool)
+    candidates = np.flatnonzero(p_windows.is_usable.sum(axis=1) >= MISSING_P_WAVE.min_usable_samples)
+    if len(candidates) < MISSING_P_WAVE.run_length:
+        return is_in_run
+    unit_slopes = p_windows.slopes / np.maximum(np.linalg.norm(p_windows.slopes, axis=1, keepdims=True), EPSILON)
+    earlier_beats, later_beats = candidates[:-1], candidates[1:]
+    pair_correlation = np.einsum("bt,bt->b", unit_slopes[later_beats], unit_slopes[earlier_beats])
+    run_correlation = ndimage.percentile_filter(
+        pair_correlation, MISSING_P_WAVE.run_percentile, MISSING_P_WAVE.run_length, mode="mirror"
+    )
+    is_similar_pair = np.minimum(pair_correlation, run_correlation) > MISSING_P_WAVE.min_run_correlation
+    is_in_run[earlier_beats[is_similar_pair]] = True
+    is_in_run[later_beats[is_similar_pair]] = True
+    return is_in_run
+
+
+def _thin_reference_beats(values: Floats) -> Floats:
+    return values[:: len(values) // _MAX_TEMPLATE_BEATS + 1]
+
+
+def _compute_template(references: _PWindows) -> Floats:
+    """Return the median window of the half of the reference beats that T waves and gaps hide least."""
+    usable_counts = references.is_usable.sum(axis=1)
+    return row_medians(_thin_reference_beats(references.slopes[usable_counts >= np.median(usable_counts)]).T)
+
+
+def _weigh_against_template(p_windows: _PWindows, template: Floats) -> Floats:
+    """Return the log-odds that each beat holds none of the template rather than all of it, given the beat's noise."""
+    slopes, is_usable = p_windows
+    usable_energy = np.maximum(is_usable @ template**2, _MIN_ENERGY)
+    relative_amplitude = slopes @ template / usable_energy
+    residuals = np.where(is_usable, slopes - relative_amplitude[:, None] * template, 0)
+    noise_variance = (residuals**2).sum(axis=1) / np.maximum(is_usable.sum(axis=1) - 1, 1)
+    amplitude_variance = (
+        MISSING_P_WAVE.correlated_samples * noise_variance / usable_energy + MISSING_P_WAVE.amplitude_sd_fraction**2
+    )
+    # The log ratio of two Gaussians of this variance, one around an amplitude of zero and one around one.
+    log_odds = (0.5 - relative_amplitude) / amplitude_variance
+    # A beat counts less once over half of the template's energy would lie under the T wave.
+    weight = np.minimum(2 * usable_energy / (template @ template + _MIN_ENERGY), 1)
+    return weight * np.clip(log_odds, MISSING_P_WAVE.min_log_odds, MISSING_P_WAVE.max_log_odds)
+
+
+def _has_reference_qrs(leads: Leads, times_s: Floats, reference_times_s: Floats) -> Mask:
+    """Tell which beats have, over all leads, the QRS complex of the beats that follow P waves."""
+    all_times_s = np.concatenate((times_s, _thin_reference_beats(reference_times_s)))
+    complexes_by_lead = [np.nan_to_num(waves) for waves in _cut_from_each_lead(leads, all_times_s, *COMPARED_S)]
+    all_complexes = np.hstack([waves - waves.mean(axis=1, keepdims=True) for waves in complexes_by_lead])
+    complexes, reference_complexes = np.split(all_complexes, [len(times_s)])
+    return correlation(complexes, row_medians(reference_complexes.T)) >= USUAL_LIKENESS

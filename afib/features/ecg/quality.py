@@ -2,24 +2,32 @@
 
 import numpy as np
 
+from afib.common.arrays import Floats
 from afib.features.ecg.strips import Strips
 from afib.features.formula import Formula
-from afib.features.ragged import Sorted, median, only, total
+from afib.features.ragged import median, nanquantile, nansum, only
+from afib.features.table import QUALITY_GROUP
 
-_GROUP = "Signal quality"
+
+def _compute_scatter_percent(strips: Strips) -> Floats:
+    template = strips.template
+    interquartile_range = template.high - template.low
+    return 100 * interquartile_range.mean(axis=1) / template.size
+
+
 FORMULAS: tuple[Formula[Strips], ...] = (
-    Formula("trusted", "Time between trusted beats", _GROUP, "%",
-            lambda s: 100 * total(only(s.rr_s, s.trusted)) / np.diff(s.spans)[:, 0]),
-    Formula("contrast", "QRS contrast", _GROUP, "", lambda s: median(s.contrast)),
-    Formula("contrast_low", "QRS contrast, 10th percentile", _GROUP, "", lambda s: Sorted(s.contrast).quantile(0.1)),
-    Formula("likeness", "Likeness of beats", _GROUP, "", lambda s: median(s.likeness)),
-    Formula("likeness_low", "Likeness of beats, lower quartile", _GROUP, "",
-            lambda s: Sorted(s.likeness).quantile(0.25)),
-    Formula("disturbance", "Disturbance", _GROUP, "", lambda s: median(s.disturbance)),
-    Formula("disturbance_high", "Disturbance, 90th percentile", _GROUP, "",
-            lambda s: Sorted(s.disturbance).quantile(0.9)),
-    Formula("scatter", "Scatter around the median beat", _GROUP, "%",
-            lambda s: 100 * (s.template.high - s.template.low).mean(axis=1) / s.template.size),
-    Formula("wander", "Size of the whole trace against the QRS complex", _GROUP, "",
-            lambda s: s.x.std(axis=1) / s.template.size),
+    Formula("trusted", "Time between trusted beats", QUALITY_GROUP, "%",
+            lambda strips: 100 * nansum(only(strips.rr_s, strips.trusted)) / np.diff(strips.spans)[:, 0]),
+    Formula("contrast", "QRS contrast", QUALITY_GROUP, "", lambda strips: median(strips.contrast)),
+    Formula("contrast_low", "QRS contrast, 10th percentile", QUALITY_GROUP, "",
+            lambda strips: nanquantile(strips.contrast, 0.1)),
+    Formula("likeness", "Likeness of beats", QUALITY_GROUP, "", lambda strips: median(strips.template_correlation)),
+    Formula("likeness_low", "Likeness of beats, lower quartile", QUALITY_GROUP, "",
+            lambda strips: nanquantile(strips.template_correlation, 0.25)),
+    Formula("disturbance", "Disturbance", QUALITY_GROUP, "", lambda strips: median(strips.disturbance)),
+    Formula("disturbance_high", "Disturbance, 90th percentile", QUALITY_GROUP, "",
+            lambda strips: nanquantile(strips.disturbance, 0.9)),
+    Formula("scatter", "Scatter around the median beat", QUALITY_GROUP, "%", _compute_scatter_percent),
+    Formula("wander", "Size of the whole trace against the QRS complex", QUALITY_GROUP, "",
+            lambda strips: strips.x.std(axis=1) / strips.template.size),
 )  # fmt: skip

@@ -9,21 +9,47 @@ from numpy.lib.stride_tricks import sliding_window_view
 from afib.beats.ecg import USUAL_LIKENESS, EcgBeats
 from afib.beats.qrs import COMPARED_S
 from afib.common.arrays import Floats, Ints, Mask
-from afib.common.spans import Spans
+from afib.common.spans import Span, Spans
 from afib.dsp.filters import Filtered
-from afib.features import ragged
+from afib.features.ragged import SortedRows, median, moving_median, only
 from afib.recording import Beats
 
+# The fewest beats in a strip that is measured. Origin: chosen by hand.
 FEWEST_BEATS = 5
-BEFORE_S, AFTER_S = 0.4, 0.5
-_SHORTEST_S = 3.0
-_LEVEL_S = (0.11, 0.06)  # before the R peak, between the P wave and the complex
-_AT_ONCE = 32  # strips, so that their beats stay in the processor's cache
+# Keeps a divisor above zero in a flat signal, whatever the signal's unit. Origin: numerical.
+EPSILON = 1e-30
+
+
+@dataclass(frozen=True)
+class StripParameters:
+    """Which strips are measured, and how their beats are cut out."""
+
+    # The shortest strip that is measured. Origin: chosen by hand.
+    min_duration_s: float = 3.0
+    # The lags that are cut out for each beat. Origin: physiology; they hold the P wave and the T wave.
+    beat_window_s: Span = (-0.4, 0.5)
+    # The lags whose mean is a beat's zero level. Origin: physiology; the PR segment.
+    baseline_window_s: Span = (-0.11, -0.06)
+    # The lags over which a QRS complex's amplitude is taken. Origin: set on the even-numbered `cinc2017` strips.
+    amplitude_window_s: Span = (-0.08, 0.1)
+    # Each interval is compared with the median of so many around it. Origin: set on the even-numbered `cinc2017`
+    # strips.
+    local_median_intervals: int = 9
+
+
+STRIP = StripParameters()
+_STRIPS_PER_BATCH = 32  # so that their beats stay in the processor's cache
+_MIN_ENERGY_PRODUCT = 1e-60  # keeps the correlation of a flat signal finite
+
+
+def _find_r_peak_index(fs: float) -> int:
+    """Return where the R peak lies among the samples that are cut out for a beat."""
+    return -round(STRIP.beat_window_s[0] * fs)
 
 
 @dataclass(frozen=True, eq=False)
 class MedianBeat:
-    """The median of a strip's usual beats and their quartiles, from `BEFORE_S` before the R peak; or a row a strip."""
+    """The median and the quartiles of a strip's typical beats. The shape is (samples,) or (strips, samples)."""
 
     fs: float
     median: Floats
@@ -32,98 +58,125 @@ class MedianBeat:
 
     @property
     def lags_s(self) -> Floats:
-        return (np.arange(self.median.shape[-1]) - round(BEFORE_S * self.fs)) / self.fs
+        return (np.arange(self.median.shape[-1]) - _find_r_peak_index(self.fs)) / self.fs
 
     def between(self, start_s: float, end_s: float) -> slice:
-        zero = round(BEFORE_S * self.fs)
-        return slice(zero + round(start_s * self.fs), zero + round(end_s * self.fs) + 1)
+        """Return the samples from one lag to another, both included."""
+        r_peak = _find_r_peak_index(self.fs)
+        return slice(r_peak + round(start_s * self.fs), r_peak + round(end_s * self.fs) + 1)
 
     @cached_property
     def size(self) -> Floats:
-        """The QRS complex from top to bottom, which every amplitude is measured against."""
-        return np.ptp(self.median[..., self.between(-0.08, 0.1)], axis=-1) + 1e-30
+        """The QRS complex from top to bottom, which every other amplitude is measured against."""
+        return np.ptp(self.median[..., self.between(*STRIP.amplitude_window_s)], axis=-1) + EPSILON
 
     def each(self) -> list["MedianBeat"]:
         return [MedianBeat(self.fs, *rows) for rows in zip(self.median, self.low, self.high, strict=True)]
 
 
 class Strips:
-    """Strips of the same number of samples. Arrays go by strip, then beat or interval, then time.
+    """Strips of the same number of samples. Those with fewer beats than the others are padded with NaN.
 
-    Strips with fewer beats than the rest are filled up with NaN.
+    Attributes
+    ----------
+    x, missing_fraction
+        The signal (strips, samples), with zeros in its gaps, and how much of each strip is a gap.
+    has_beat, peaks
+        For (strips, beats): false in the padding, and the sample of each R peak within its strip.
+    contrast, template_correlation, disturbance
+        The detector's measures of each beat, as in `EcgBeats`.
+    is_typical
+        The beats that make the median beat: those like the detector's template, and at least the better half.
+    rr_s, trusted
+        For (strips, intervals): every interval, and whether it is trusted.
     """
 
-    def __init__(self, found: EcgBeats, beats: Beats, spans: Spans) -> None:
-        self.fs, self.spans, self._found, self._beats = found.filtered.fs, spans, found, beats
-        samples = np.round(spans * self.fs).astype(int)
-        x = np.array([found.filtered.data[0, start:end] for start, end in samples])
-        self.missing: Floats = np.isnan(x).mean(axis=1)
+    def __init__(self, ecg_beats: EcgBeats, beats: Beats, spans: Spans) -> None:
+        self._ecg_beats = ecg_beats
+        self._beats = beats
+        self.fs = ecg_beats.filtered.fs
+        self.spans = spans
+        edges = np.round(spans * self.fs).astype(int)
+        x = np.array([ecg_beats.filtered.data[0, start:end] for start, end in edges])
+        self.missing_fraction: Floats = np.isnan(x).mean(axis=1)
         self.x = np.nan_to_num(x, copy=False).astype(float)
-        first, last = np.searchsorted(beats.times_s, spans).T
-        index = first[:, None] + np.arange((last - first).max())
-        self.present: Mask = index < last[:, None]
-        index = np.minimum(index, last[:, None] - 1)
-        self.peaks: Ints = np.round(beats.times_s[index] * self.fs).astype(int) - samples[:, :1]
-        self.peaks = np.clip(self.peaks, 0, self.x.shape[1] - 1)
-        times_s, self.contrast, self.likeness, self.disturbance = (
-            ragged.only(values[index], self.present)
-            for values in (beats.times_s, found.contrast, found.likeness, found.disturbance)
-        )
-        self.rr_s = np.diff(times_s)
-        self.trusted = np.r_[beats.trusted, False][index[:, :-1]] & self.present[:, 1:]
-        self.usual = self.likeness >= np.minimum(USUAL_LIKENESS, ragged.median(self.likeness))[:, None]
 
-    def in_lead(self, lead: Filtered) -> "Strips":
+        first_beats, end_beats = np.searchsorted(beats.times_s, spans).T
+        indices = first_beats[:, None] + np.arange((end_beats - first_beats).max())
+        self.has_beat: Mask = indices < end_beats[:, None]
+        indices = np.minimum(indices, end_beats[:, None] - 1)
+        peaks = np.round(beats.times_s[indices] * self.fs).astype(int) - edges[:, :1]
+        self.peaks: Ints = np.clip(peaks, 0, self.x.shape[1] - 1)
+        self.contrast = only(ecg_beats.contrast[indices], self.has_beat)
+        self.template_correlation = only(ecg_beats.likeness[indices], self.has_beat)
+        self.disturbance = only(ecg_beats.disturbance[indices], self.has_beat)
+        min_correlation = np.minimum(USUAL_LIKENESS, median(self.template_correlation))
+        self.is_typical = self.template_correlation >= min_correlation[:, None]
+
+        self.rr_s = np.diff(only(beats.times_s[indices], self.has_beat))
+        starts_trusted_interval = np.append(beats.trusted, False)
+        self.trusted = starts_trusted_interval[indices[:, :-1]] & self.has_beat[:, 1:]
+
+    def with_lead(self, lead: Filtered) -> "Strips":
         """Return the same strips and beats in another lead."""
-        return Strips(replace(self._found, filtered=lead), self._beats, self.spans)
+        return Strips(replace(self._ecg_beats, filtered=lead), self._beats, self.spans)
 
-    def around(self, x: Floats, start_s: float, end_s: float) -> Floats:
-        """Return a trace of each strip around each of its beats, mirrored past the strip's ends."""
+    def cut_around_beats(self, x: Floats, start_s: float, end_s: float) -> Floats:
+        """Cut a signal (strips, samples) into (strips, beats, samples), reflecting it at the strip's ends."""
         start, end = round(start_s * self.fs), round(end_s * self.fs)
         padded = np.pad(x, ((0, 0), (-start, max(end, 0))), "reflect")
         windows = sliding_window_view(padded, end - start + 1, axis=1)[np.arange(len(x))[:, None], self.peaks]
-        windows[~self.present] = np.nan
+        windows[~self.has_beat] = np.nan
         return windows
 
     @cached_property
-    def beats(self) -> Floats:
-        """Each beat from `BEFORE_S` to `AFTER_S`, with the level just before the complex at zero."""
-        beats, zero = self.around(self.x, -BEFORE_S, AFTER_S), round(BEFORE_S * self.fs)
-        level = slice(*(zero - round(before_s * self.fs) for before_s in _LEVEL_S))
-        beats -= beats[..., level].mean(axis=-1, keepdims=True)
-        return beats
+    def beat_waveforms(self) -> Floats:
+        """The signal around each beat (strips, beats, samples), with the level just before the QRS complex at zero."""
+        waveforms = self.cut_around_beats(self.x, *STRIP.beat_window_s)
+        start, end = (_find_r_peak_index(self.fs) + round(lag_s * self.fs) for lag_s in STRIP.baseline_window_s)
+        waveforms -= waveforms[..., start:end].mean(axis=-1, keepdims=True)
+        return waveforms
 
     @cached_property
-    def before_s(self) -> Floats:
-        """The interval before each usual beat."""
-        return ragged.only(np.column_stack((ragged.median(self.rr_s), self.rr_s)), self.usual)
+    def preceding_rr_s(self) -> Floats:
+        """The interval before each typical beat. A strip's first beat is given the median interval."""
+        return only(np.column_stack((median(self.rr_s), self.rr_s)), self.is_typical)
 
     @cached_property
     def template(self) -> MedianBeat:
-        ordered = ragged.Sorted(ragged.only(self.beats.astype(np.float32), self.usual[..., None]).swapaxes(1, 2))
-        last = ordered.count - 1
-        return MedianBeat(self.fs, ordered.median, ordered.at(last // 4), ordered.at(last - last // 4))
+        typical_waveforms = only(self.beat_waveforms.astype(np.float32), self.is_typical[..., None])
+        across_beats = SortedRows(typical_waveforms.swapaxes(1, 2))
+        last_rank = across_beats.counts - 1
+        lower, upper = across_beats.at_rank(last_rank // 4), across_beats.at_rank(last_rank - last_rank // 4)
+        return MedianBeat(self.fs, across_beats.median, lower, upper)
 
     @cached_property
-    def qrs_likeness(self) -> Floats:
-        """Each complex's correlation with the strip's own median one."""
-        qrs = self.template.between(*COMPARED_S)
-        beats, usual = (
-            x - x.mean(axis=-1, keepdims=True) for x in (self.beats[..., qrs], self.template.median[:, qrs])
-        )
-        sizes = np.einsum("sbt,sbt->sb", beats, beats) * (usual**2).sum(axis=1, keepdims=True)
-        return np.einsum("sbt,st->sb", beats, usual) / np.sqrt(sizes + 1e-60)
+    def qrs_correlation(self) -> Floats:
+        """Each QRS complex's correlation with that of its own strip's median beat."""
+        window = self.template.between(*COMPARED_S)
+        complexes, median_complex = self.beat_waveforms[..., window], self.template.median[:, window]
+        complexes = complexes - complexes.mean(axis=-1, keepdims=True)
+        median_complex = median_complex - median_complex.mean(axis=-1, keepdims=True)
+        energies = np.einsum("sbt,sbt->sb", complexes, complexes) * (median_complex**2).sum(axis=1, keepdims=True)
+        return np.einsum("sbt,st->sb", complexes, median_complex) / np.sqrt(energies + _MIN_ENERGY_PRODUCT)
 
     @cached_property
-    def relative(self) -> Floats:
-        """The logarithm of each interval, less the median of the nine around it."""
-        return np.log(self.rr_s) - ragged.moving_median(np.log(self.rr_s), 9)
+    def relative_log_rr(self) -> Floats:
+        """The logarithm of each interval over the median of those around it."""
+        log_rr = np.log(self.rr_s)
+        return log_rr - moving_median(log_rr, STRIP.local_median_intervals)
 
 
-def batches(found: EcgBeats, spans: Spans) -> list[Spans]:
-    """Return the strips that have enough beats, in groups of equal length, and so out of order."""
-    edges = np.minimum(np.round(spans * found.filtered.fs), found.filtered.data.shape[1])
-    samples, counts = np.diff(edges)[:, 0], np.diff(np.searchsorted(found.times_s, spans))[:, 0]
-    samples[(counts < FEWEST_BEATS) | (samples < _SHORTEST_S * found.filtered.fs)] = 0
-    groups = [spans[samples == size] for size in np.unique(samples[samples > 0])]
-    return [group[start : start + _AT_ONCE] for group in groups for start in range(0, len(group), _AT_ONCE)]
+def batches(ecg_beats: EcgBeats, spans: Spans) -> list[Spans]:
+    """Return the strips that can be measured, in batches of equal length, and so out of order."""
+    lead = ecg_beats.filtered
+    edges = np.minimum(np.round(spans * lead.fs), lead.data.shape[1])
+    lengths = edges[:, 1] - edges[:, 0]
+    beat_counts = np.diff(np.searchsorted(ecg_beats.times_s, spans))[:, 0]
+    is_measurable = (beat_counts >= FEWEST_BEATS) & (lengths >= STRIP.min_duration_s * lead.fs)
+    groups = [spans[is_measurable & (lengths == length)] for length in np.unique(lengths[is_measurable])]
+    return [
+        group[start : start + _STRIPS_PER_BATCH]
+        for group in groups
+        for start in range(0, len(group), _STRIPS_PER_BATCH)
+    ]
