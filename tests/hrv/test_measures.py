@@ -1,74 +1,99 @@
 import warnings
 
-import antropy
 import numpy as np
 import pytest
 
 import afib
 from afib.common import spans
-from afib.features.entropy import entropies
-from afib.hrv import series, shapes
+from afib.hrv import dfa, histogram, series
 from afib.hrv.measures import Variability
 from afib.hrv.settings import HrvSettings
 from afib.recording import Beats, Recording
 from afib.simulate import simulate
 
 
-def variability(rr_ms, untrusted=(), **settings):
-    beats, chosen = Beats.at(np.r_[0, np.cumsum(rr_ms)] / 1000), HrvSettings(**{"intervals": "all"} | settings)
+def make_variability(rr_ms, untrusted=(), **settings):
+    beats = Beats.at(np.cumsum([0, *rr_ms]) / 1000)
+    hrv_settings = HrvSettings(**{"intervals": "all"} | settings)
     beats.trusted[list(untrusted)] = False
-    return Variability(series.select(beats, spans.of(), chosen), chosen)
+    return Variability(series.select(beats, spans.of(), hrv_settings), hrv_settings)
 
 
-def measures(rr_ms, untrusted=(), **settings):
-    return {measure.name: measure for measure in variability(rr_ms, untrusted, **settings).measures}
+def get_measures(rr_ms, untrusted=(), **settings):
+    return {measure.name: measure for measure in make_variability(rr_ms, untrusted, **settings).measures}
 
 
-def values(rr_ms, untrusted=(), **settings):
-    return {name: measure.value for name, measure in measures(rr_ms, untrusted, **settings).items()}
+def get_values(rr_ms, untrusted=(), **settings):
+    return {name: measure.value for name, measure in get_measures(rr_ms, untrusted, **settings).items()}
 
 
-def waves(seconds, **sizes_ms):
-    """Return intervals of about a second, with a sine of each given size: `at_10` has a period of 10 s."""
-    return 1000 + sum(size * np.sin(2 * np.pi * np.arange(seconds) / int(name[3:])) for name, size in sizes_ms.items())
+def make_waves(count, amplitude_ms_by_period_s):
+    """Return intervals of about a second, with a sine of each given period."""
+    phases = 2 * np.pi * np.arange(count)
+    return 1000 + sum(
+        amplitude_ms * np.sin(phases / period_s) for period_s, amplitude_ms in amplitude_ms_by_period_s.items()
+    )
 
 
 def test_alternating_intervals_by_hand():
-    found = {name: measure.value for name, measure in measures([700, 900] * 50).items()}
-    assert [found[name] for name in ("Heart rate", "RMSSD", "pNN50")] == pytest.approx([75, 200, 100])
-    assert [found[name] for name in ("SDNN", "SD1", "SD2")] == pytest.approx([100, 200 / 2**0.5, 0], abs=1)
+    values = get_values([700, 900] * 50)
+    assert [values[name] for name in ("Heart rate", "RMSSD", "pNN50")] == pytest.approx([75, 200, 100])
+    assert [values[name] for name in ("SDNN", "SD1", "SD2")] == pytest.approx([100, 200 / 2**0.5, 0], abs=1)
 
 
 def test_a_breathing_wave_has_its_variance_in_the_high_band():
-    found = measures(1000 + 40 * np.sin(2 * np.pi * 0.2 * np.arange(400)))
-    assert found["HF"].value == pytest.approx(40**2 / 2, rel=0.05)
-    assert found["LF/HF"].value < 0.01
+    measures = get_measures(1000 + 40 * np.sin(2 * np.pi * 0.2 * np.arange(400)))
+    assert measures["HF"].value == pytest.approx(40**2 / 2, rel=0.05)
+    assert measures["LF/HF"].value < 0.01
 
 
 def test_an_untrusted_interval_enters_no_measure():
-    found = measures([800] * 20 + [5000] + [900] * 20, untrusted=[20])
-    assert found["RMSSD"].value == pytest.approx(0, abs=1e-6)
-    assert found["Mean RR"].value == pytest.approx(850)
+    measures = get_measures([800] * 20 + [5000] + [900] * 20, untrusted=[20])
+    assert measures["RMSSD"].value == pytest.approx(0, abs=1e-6)
+    assert measures["Mean RR"].value == pytest.approx(850)
 
 
 def test_short_recordings_lose_only_what_cannot_be_computed():
-    found = measures([800, 820] * 5)
-    assert found["Heart rate"].value == pytest.approx(60000 / 810)
-    assert (found["SDNN"].value, found["SDNN"].missing) == (None, "Too short: needs 12 intervals, has 10.")
-    assert "2 min" in found["LF"].missing
+    measures = get_measures([800, 820] * 5)
+    assert measures["Heart rate"].value == pytest.approx(60000 / 810)
+    assert (measures["SDNN"].value, measures["SDNN"].missing) == (None, "Too short: needs 12 intervals, has 10.")
+    assert "2 min" in measures["LF"].missing
+
+
+@pytest.mark.parametrize(
+    ("name", "min_count"),
+    [
+        ("Mean RR", 3),
+        ("SDNN", 12),
+        ("RMSSD", 12),
+        ("SD1", 12),
+        ("HF", 60),
+        ("DFA α1", 100),
+        ("LF", 120),
+        ("VLF", 240),
+        ("TINN", 240),
+        ("DFA α2", 256),
+        ("SDANN", 749),
+        ("ULF", 3600),
+    ],
+)
+def test_each_measure_needs_enough_data(name, min_count):
+    rr_ms = make_waves(min_count, {5: 20}) + 0.01
+    assert get_measures(rr_ms[:-1])[name].missing.startswith("Too short")
+    assert get_values(rr_ms)[name] is not None
+
+
+def test_the_trend_lists_the_segments_that_are_half_measured():
+    rr_ms = [990, 1010] * 149 + [2500] + [1000] * 299 + [1500] * 150
+    trend = make_variability(rr_ms, untrusted=range(298, 460)).trend
+    assert trend["start_s"].tolist() == [0, 600]
+    assert trend.iloc[0][["mean_rr_ms", "sdnn_ms", "rmssd_ms"]].tolist() == pytest.approx([1000, 10, 20], rel=0.01)
 
 
 def test_dfa_tells_noise_from_a_random_walk():
     noise = np.random.default_rng(0).normal(size=20000)
-    assert shapes.dfa_alpha(noise) == pytest.approx(0.58, abs=0.05)  # short boxes lift it above 0.5
-    assert shapes.dfa_alpha(noise.cumsum()) == pytest.approx(1.5, abs=0.05)
-
-
-def test_entropies_match_antropy():
-    x = np.random.default_rng(0).normal(size=(2, 500)).cumsum(axis=1)
-    approximate, sample = entropies(x)
-    assert approximate == pytest.approx([antropy.app_entropy(row) for row in x])
-    assert sample == pytest.approx([antropy.sample_entropy(row) for row in x])
+    assert dfa.compute_scaling_exponent(noise, range(4, 17)) == pytest.approx(0.58, abs=0.05)  # short boxes lift it
+    assert dfa.compute_scaling_exponent(noise.cumsum(), range(4, 17)) == pytest.approx(1.5, abs=0.05)
 
 
 def test_time_and_nonlinear_measures_match_neurokit():
@@ -77,92 +102,98 @@ def test_time_and_nonlinear_measures_match_neurokit():
     with warnings.catch_warnings(action="ignore"):
         import neurokit2
 
-        theirs = neurokit2.hrv_time(times_ms, 1000).iloc[0]
-        dfa = [neurokit2.fractal_dfa(rr_ms, range(*s), overlap=False)[0] for s in ((4, 17), (16, 65))]
-    ours = values(rr_ms)
-    same = {"Mean RR": "MeanNN", "Median RR": "MedianNN", "SDNN": "SDNN", "RMSSD": "RMSSD", "SDSD": "SDSD"}
-    assert [ours[name] for name in same] == pytest.approx([theirs[f"HRV_{name}"] for name in same.values()])
-    assert (ours["CVNN"], ours["pNN50"]) == pytest.approx((100 * theirs["HRV_CVNN"], theirs["HRV_pNN50"]), rel=0.002)
-    assert ours["SDNN index"] == pytest.approx(theirs["HRV_SDNNI5"], rel=0.01)
-    assert [ours["DFA α1"], ours["DFA α2"]] == pytest.approx(dfa, abs=0.01)
-    assert ours["NN50"] == (np.abs(np.diff(rr_ms)) > 50).sum()
-    assert [ours["Approximate entropy"], ours["Sample entropy"]] == pytest.approx(
-        [antropy.app_entropy(rr_ms), antropy.sample_entropy(rr_ms)]
+        neurokit_values = neurokit2.hrv_time(times_ms, 1000).iloc[0]
+        entropies = [
+            compute_entropy(rr_ms, dimension=2, tolerance=0.2 * rr_ms.std())[0]
+            for compute_entropy in (neurokit2.entropy_approximate, neurokit2.entropy_sample)
+        ]
+        exponents = [neurokit2.fractal_dfa(rr_ms, boxes, overlap=False)[0] for boxes in (range(4, 17), range(16, 65))]
+    values = get_values(rr_ms)
+    neurokit_names = {"Mean RR": "MeanNN", "Median RR": "MedianNN", "SDNN": "SDNN", "RMSSD": "RMSSD", "SDSD": "SDSD"}
+    assert [values[name] for name in neurokit_names] == pytest.approx(
+        [neurokit_values[f"HRV_{name}"] for name in neurokit_names.values()]
     )
+    assert (values["CVNN"], values["pNN50"]) == pytest.approx(
+        (100 * neurokit_values["HRV_CVNN"], neurokit_values["HRV_pNN50"]), rel=0.002
+    )
+    assert values["SDNN index"] == pytest.approx(neurokit_values["HRV_SDNNI5"], rel=0.01)
+    assert [values["DFA α1"], values["DFA α2"]] == pytest.approx(exponents, abs=0.01)
+    assert values["NN50"] == (np.abs(np.diff(rr_ms)) > 50).sum()
+    assert [values["Approximate entropy"], values["Sample entropy"]] == pytest.approx(entropies)
 
 
 @pytest.mark.parametrize("spectrum", ["welch", "lomb"])
 def test_each_band_holds_the_variance_of_its_wave(spectrum):
-    found = values(waves(1800, at_50=20, at_10=30, at_5=15), spectrum=spectrum)
+    values = get_values(make_waves(1800, {50: 20, 10: 30, 5: 15}), spectrum=spectrum)
     expected = {"VLF": 200, "LF": 450, "HF": 112.5, "Total power": 762.5, "LF/HF": 4, "LF norm": 80, "HF norm": 20}
     expected |= {"LF peak": 0.1, "HF peak": 0.2}
-    assert {name: found[name] for name in expected} == pytest.approx(expected, rel=0.05)
+    assert {name: values[name] for name in expected} == pytest.approx(expected, rel=0.05)
 
 
 def test_the_band_edges_move():
-    assert values(waves(600, at_5=30), hf_from_hz=0.25)["LF"] == pytest.approx(450, rel=0.05)
+    assert get_values(make_waves(600, {5: 30}), hf_from_hz=0.25)["LF"] == pytest.approx(450, rel=0.05)
 
 
 def test_every_stretch_counts_to_its_end():
-    rr_ms = np.r_[np.full(400, 1000.0), 60_000, waves(380, at_5=40)]
-    found = measures(rr_ms, untrusted=[400])["HF"]
-    assert (found.value, found.data) == (
+    rr_ms = [*[1000] * 400, 60_000, *make_waves(380, {5: 40})]
+    hf = get_measures(rr_ms, untrusted=[400])["HF"]
+    assert (hf.value, hf.data) == (
         pytest.approx(800 * 380 / 780, rel=0.05),
         "13 min in stretches of 1 min or more",
     )
-    assert values(np.r_[np.full(260, 1000.0), waves(120, at_5=40)])["HF"] > 100
+    assert get_values([*[1000] * 260, *make_waves(120, {5: 40})])["HF"] > 100
 
 
 def test_the_slowest_changes_in_closed_form():
-    found = values(waves(8 * 3600, at_1800=50))
-    assert found["ULF"] == pytest.approx(50**2 / 2, rel=0.03)
-    assert found["SDANN"] == pytest.approx(50 / 2**0.5 * np.sinc(300 / 1800), rel=0.02)
+    values = get_values(make_waves(8 * 3600, {1800: 50}))
+    assert values["ULF"] == pytest.approx(50**2 / 2, rel=0.03)
+    assert values["SDANN"] == pytest.approx(50 / 2**0.5 * np.sinc(300 / 1800), rel=0.02)
     walk = 1000 + 0.2 * np.random.default_rng(0).normal(size=24 * 3600).cumsum()
-    assert values(walk)["Slope α"] == pytest.approx(-2, abs=0.2)
+    assert get_values(walk)["Slope α"] == pytest.approx(-2, abs=0.2)
 
 
 def test_a_triangular_histogram_gives_its_base_and_half_of_it():
     counts = 30 * (10 - np.abs(np.arange(-9, 10)))
-    found = values(np.repeat((np.arange(120, 139) + 0.5) * shapes.BIN_MS, counts))
-    assert (found["TINN"], found["Triangular index"]) == pytest.approx((20 * shapes.BIN_MS, 10))
+    values = get_values(np.repeat((np.arange(120, 139) + 0.5) * histogram.BIN_MS, counts))
+    assert (values["TINN"], values["Triangular index"]) == pytest.approx((20 * histogram.BIN_MS, 10))
 
 
 def test_the_ellipse_in_closed_form():
-    found = values(np.random.default_rng(0).normal(1000, 30, 20_000))
-    assert [found[name] for name in ("SD1", "SD2", "SD1/SD2", "Ellipse area")] == pytest.approx(
+    values = get_values(np.random.default_rng(0).normal(1000, 30, 20_000))
+    assert [values[name] for name in ("SD1", "SD2", "SD1/SD2", "Ellipse area")] == pytest.approx(
         [30, 30, 1, np.pi * 900], rel=0.03
     )
 
 
 @pytest.mark.parametrize("detrending", ["linear", "smooth"])
 def test_detrending_takes_the_drift_and_keeps_the_mean_and_the_breath(detrending):
-    found = values(waves(600, at_5=20) + np.linspace(-100, 100, 600), detrending=detrending)
-    assert (found["Mean RR"], found["SDNN"]) == pytest.approx((1000, 20 / 2**0.5), rel=0.02)
+    values = get_values(make_waves(600, {5: 20}) + np.linspace(-100, 100, 600), detrending=detrending)
+    assert (values["Mean RR"], values["SDNN"]) == pytest.approx((1000, 20 / 2**0.5), rel=0.02)
 
 
 @pytest.mark.parametrize(("correction", "count"), [("remove", 290), ("interpolate", 300)])
 def test_early_beats_are_left_out_and_counted(correction, count):
-    rr_ms = waves(300, at_5=15)
-    for at in range(30, 280, 50):
-        rr_ms[at : at + 2] += -350, 350
-    found = variability(rr_ms, intervals="normal", correction=correction)
-    assert "Left out: 10 around early" in found.summary
-    assert len(found.series.values) == count
-    rmssd = values(rr_ms, intervals="normal", correction=correction)["RMSSD"]
-    assert rmssd == pytest.approx(values(waves(300, at_5=15))["RMSSD"], rel=0.03)
+    rr_ms = make_waves(300, {5: 15})
+    for index in range(30, 280, 50):
+        rr_ms[index : index + 2] += -350, 350
+    variability = make_variability(rr_ms, intervals="normal", correction=correction)
+    assert "Left out: 10 around early" in variability.summary
+    assert len(variability.series.measured_rr_ms) == count
+    rmssd = get_values(rr_ms, intervals="normal", correction=correction)["RMSSD"]
+    assert rmssd == pytest.approx(get_values(make_waves(300, {5: 15}))["RMSSD"], rel=0.03)
 
 
-def rmssd(analysis, **settings):
+def get_rmssd(analysis, **settings):
     return afib.table(analysis, "hrv", settings).set_index("measure")["value"]["RMSSD"]
 
 
 def test_af_is_left_out_unless_there_is_nothing_else():
     mixed, sinus, af = (
-        afib.analyze(simulate(signal="rr", rhythm=r, duration_s=900)) for r in ("paroxysmal", "sinus", "af")
+        afib.analyze(simulate(signal="rr", rhythm=rhythm, duration_s=900)) for rhythm in ("paroxysmal", "sinus", "af")
     )
-    assert rmssd(mixed) == pytest.approx(rmssd(sinus), rel=0.15)
-    assert rmssd(mixed, intervals="all") > 3 * rmssd(mixed)
-    assert rmssd(af) == rmssd(af, intervals="all")
+    assert get_rmssd(mixed) == pytest.approx(get_rmssd(sinus), rel=0.15)
+    assert get_rmssd(mixed, intervals="all") > 3 * get_rmssd(mixed)
+    assert get_rmssd(af) == get_rmssd(af, intervals="all")
     assert "AF throughout" in af.variability.summary
     assert len(afib.table(sinus, "hrv_trend")) == 3
 
@@ -171,7 +202,7 @@ def test_af_is_left_out_unless_there_is_nothing_else():
 @pytest.mark.parametrize("settings", [{}, {"detrending": "smooth", "correction": "interpolate", "spectrum": "lomb"}])
 def test_a_few_equal_intervals_give_numbers_or_reasons(count, settings):
     table = afib.table(afib.analyze(Recording("", "rr", beats=Beats.at(np.arange(count) * 0.9))), "hrv", settings)
-    assert len(table) >= 25
+    assert len(table) == 32
     assert (table["value"].isna() == (table["missing"] != "")).all()
 
 
@@ -182,4 +213,4 @@ def test_a_wrong_setting_is_refused():
 
 @pytest.mark.parametrize(("record", "annotated_ms"), [("100", 27.5), ("116", 18)])
 def test_real_normal_to_normal_values(data, record, annotated_ms):
-    assert rmssd(afib.analyze(afib.read(data / "mitdb" / f"{record}.hea"))) == pytest.approx(annotated_ms, rel=0.15)
+    assert get_rmssd(afib.analyze(afib.read(data / "mitdb" / f"{record}.hea"))) == pytest.approx(annotated_ms, rel=0.15)
