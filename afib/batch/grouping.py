@@ -5,6 +5,7 @@ from pathlib import PurePosixPath
 
 from afib.io import vocabulary
 from afib.io.files import stem, suffix
+from afib.io.formats import apple_health
 from afib.io.stages.collect_files import Collection
 
 _NOT_RECORDINGS = re.compile(
@@ -20,34 +21,37 @@ def recordings(source: Collection, skip: str = "") -> dict[str, list[str]]:
     """
     names = [
         name
-        for name in _without_summaries(list(source.names))
+        for name in apple_health.without_summaries(source.names)
         if name != skip and not _NOT_RECORDINGS.fullmatch(PurePosixPath(name).name.lower())
     ]
-    found = {name: source.parts(name) for name in names if suffix(name) == ".hea"}
-    segments = {part for name, parts in found.items() for part in parts if part != name}
-    found = {name: parts for name, parts in found.items() if name not in segments}
-    for name in filter(_is_bare_sensor, names):
-        if (folder := PurePosixPath(name).parent.as_posix()) != "." and folder not in found:
-            found[folder] = source.parts(folder)
-    taken = {part for parts in found.values() for part in parts}
-    sensors: dict[str, list[str]] = {}
+    groups = _group_wfdb_records(source, names)
+    for name in filter(_names_only_a_sensor, names):
+        folder = PurePosixPath(name).parent.as_posix()
+        if folder != "." and folder not in groups:
+            groups[folder] = source.list_recording_files(folder)
+    grouped_files = {file for files in groups.values() for file in files}
+    groups |= _group_sensor_files([name for name in names if name not in grouped_files])
+    return dict(sorted(groups.items()))
+
+
+def _group_wfdb_records(source: Collection, names: list[str]) -> dict[str, list[str]]:
+    records = {name: source.list_recording_files(name) for name in names if suffix(name) == ".hea"}
+    members = {file for header, files in records.items() for file in files if file != header}
+    return {header: files for header, files in records.items() if header not in members}  # which drops segments
+
+
+def _group_sensor_files(names: list[str]) -> dict[str, list[str]]:
+    """Group files that differ only in the sensor that they name. Any other file stands alone."""
+    groups: dict[str, list[str]] = {}
+    sensor_files: dict[str, list[str]] = {}
     for name in names:
-        if name in taken:
-            continue
-        if vocabulary.file_sensor(stem(name)) and suffix(name) != ".zip":
-            sensors.setdefault(vocabulary.recording_name(name), []).append(name)
+        if vocabulary.find_motion_sensor(stem(name)) and suffix(name) != ".zip":
+            sensor_files.setdefault(vocabulary.without_sensor_words(name), []).append(name)
         else:
-            found[name] = [name]
-    return dict(sorted((found | {parts[0]: parts for parts in sensors.values()}).items()))
+            groups[name] = [name]
+    return groups | {files[0]: files for files in sensor_files.values()}
 
 
-def _without_summaries(names: list[str]) -> list[str]:
-    """Of an unpacked Apple Health export, keep only the ECGs."""
-    roots = tuple({name.partition("electrocardiograms/")[0] for name in names if "electrocardiograms/" in name})
-    exports = tuple(root for root in roots if f"{root}export_cda.xml" in names or root.endswith("apple_health_export/"))
-    return [name for name in names if not name.startswith(exports) or "electrocardiograms/" in name]
-
-
-def _is_bare_sensor(name: str) -> bool:
-    known = vocabulary.file_sensor(stem(name)) or stem(name).lower() == "raw data"
-    return bool(known) and not vocabulary.recording_name(stem(name)) and suffix(name) != ".zip"
+def _names_only_a_sensor(name: str) -> bool:
+    names_a_sensor = bool(vocabulary.find_motion_sensor(stem(name))) or stem(name).lower() == "raw data"
+    return names_a_sensor and not vocabulary.without_sensor_words(stem(name)) and suffix(name) != ".zip"

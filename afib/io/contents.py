@@ -6,16 +6,17 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from afib.common.arrays import Floats
+from afib.io.phrases import FILE, Phrases
 from afib.recording import Reference, Signal
 
-_LARGEST = 1e20  # beyond any reading or timestamp, and its square still fits the arithmetic
+_MAX_MAGNITUDE = 1e20  # beyond any reading or timestamp, and its square still fits the arithmetic
 
 
 def as_samples(values: ArrayLike, dtype: DTypeLike = float) -> Floats:
     """Return numbers as floats, with NaN for what is infinite or absurdly large."""
     with np.errstate(all="ignore"):
         samples = np.array(values, dtype)
-        samples[~(np.abs(samples) < _LARGEST)] = np.nan
+        samples[~(np.abs(samples) < _MAX_MAGNITUDE)] = np.nan
     return samples
 
 
@@ -29,31 +30,32 @@ class Table:
         The file or sheet, which may tell the sensor.
     fs
         The rate that the file states, if any.
-    hint
+    signal_hint
         What the format says that columns without a telling name hold.
-    foreign
+    unsupported_signal
         What the text above them says that they hold, if that is a signal that afib does not analyse.
-    named
+    has_header
         False where the file has no header, and the names are "column 1" and so on.
-    clocks
+    clock_columns
         Columns that were dates or times of day, and are now seconds.
     """
 
     name: str
     columns: dict[str, Floats]
     fs: float | None = None
-    hint: Signal | None = None
-    named: bool = True
-    clocks: tuple[str, ...] = ()
-    foreign: str = ""
+    signal_hint: Signal | None = None
+    has_header: bool = True
+    clock_columns: tuple[str, ...] = ()
+    unsupported_signal: str = ""
 
 
 @dataclass(eq=False)
 class Contents:
-    """All that was found in a recording's files.
+    """All that a recording's files, or an array, hold.
 
     `pauses` are pairs of the time at which the clock stood still and for how long, in seconds. `time_of_day_s` is when
-    the first sample was taken, in seconds after midnight.
+    the first sample was taken, in seconds after midnight. `recording_names` lists the recordings of an export, of
+    which this is one.
     """
 
     source: str = ""
@@ -64,6 +66,8 @@ class Contents:
     time_of_day_s: float | None = None
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    recording_names: tuple[str, ...] = ()
+    phrases: Phrases = FILE
 
     def add(self, other: "Contents") -> None:
         """Take in what another file of the same recording holds."""

@@ -9,7 +9,8 @@ from afib.errors import AfibError, quoted
 from afib.io import limits
 
 Files: TypeAlias = dict[str, bytes]
-WFDB_SUFFIXES = (".hea", ".dat", ".mat", ".atr", ".qrs")
+WFDB_ANNOTATION_SUFFIXES = (".atr", ".qrs")
+WFDB_SUFFIXES = (".hea", ".dat", ".mat", *WFDB_ANNOTATION_SUFFIXES)
 
 
 def suffix(name: str) -> str:
@@ -20,28 +21,28 @@ def stem(name: str) -> str:
     return PurePosixPath(name.removesuffix(".gz")).stem
 
 
-def is_clutter(name: str) -> bool:
+def is_system_file(name: str) -> bool:
     """Tell whether a relative path is something that an operating system added."""
     parts = PurePosixPath(name).parts
     return not parts or "__MACOSX" in parts or parts[-1].startswith(".") or parts[-1].lower() == "thumbs.db"
 
 
-def distinct(files: Iterable[tuple[str, bytes]]) -> Files:
+def make_names_unique(files: Iterable[tuple[str, bytes]]) -> Files:
     """Keep every file, numbering those whose name is taken: "Raw Data (2).csv".
 
     The files of a WFDB record find each other by name, so those go to a folder: "2/100.hea".
     """
-    found: Files = {}
+    renamed: Files = {}
     for name, content in files:
-        path, own, number = PurePosixPath(name), name, 1
-        while own in found:
+        path, unique_name, number = PurePosixPath(name), name, 1
+        while unique_name in renamed:
             number += 1
-            in_record = suffix(name) in WFDB_SUFFIXES
-            own = (
-                path.parent / (f"{number}/{path.name}" if in_record else f"{path.stem} ({number}){path.suffix}")
-            ).as_posix()
-        found[own] = content
-    return found
+            if suffix(name) in WFDB_SUFFIXES:
+                unique_name = (path.parent / str(number) / path.name).as_posix()
+            else:
+                unique_name = (path.parent / f"{path.stem} ({number}){path.suffix}").as_posix()
+        renamed[unique_name] = content
+    return renamed
 
 
 def read_bytes(path: Path) -> bytes:
@@ -50,16 +51,20 @@ def read_bytes(path: Path) -> bytes:
         limits.check_bytes(path.stat().st_size)
         return path.read_bytes()
     except OSError as error:
-        raise AfibError(f"Cannot open {quoted(path, 200)}: {error.strerror}. Check the path.") from None
+        raise make_open_error(path, error.strerror) from None
 
 
-def checksum(files: Mapping[str, bytes], *, annotations: bool) -> str:
+def make_open_error(path: Path, cause: str | None) -> AfibError:
+    return AfibError(f"Cannot open {quoted(path, 200)}: {cause}. Check the path.")
+
+
+def compute_checksum(files: Mapping[str, bytes], *, include_annotations: bool) -> str:
     """Return the SHA-256 of the file; of several, that of their contents joined in order of name.
 
     WFDB annotations count only where they are the signal, so that it does not matter whether they came along.
     """
     digest = hashlib.sha256()
     for name in sorted(files):
-        if annotations or suffix(name) not in (".atr", ".qrs"):
+        if include_annotations or suffix(name) not in WFDB_ANNOTATION_SUFFIXES:
             digest.update(files[name])
     return digest.hexdigest()

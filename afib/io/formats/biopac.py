@@ -6,8 +6,8 @@ from afib.io.parsing import channels, isolation
 _REVISIONS = range(30, 200)
 
 
-def fits(content: bytes) -> bool:
-    """The format has no signature: after two idle bytes comes its revision, and then the length of its header."""
+def matches(content: bytes) -> bool:
+    """The format has no signature: after two unused bytes come its revision, header length and channel count."""
     return len(content) > 1000 and any(
         int.from_bytes(content[2:6], order) in _REVISIONS
         and 100 < int.from_bytes(content[6:10], order) < min(len(content), 2**16)
@@ -18,4 +18,4 @@ def fits(content: bytes) -> bool:
 
 def read(name: str, content: bytes) -> Contents:
     parts = isolation.convert("biopac", "a BIOPAC file", name, content)
-    return Contents("BIOPAC", channels.to_tables(name, channels.converted(parts)))
+    return Contents("BIOPAC", channels.to_tables(name, channels.from_converter(parts)))

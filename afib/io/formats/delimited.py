@@ -13,22 +13,23 @@ import pandas as pd
 from afib.errors import AfibError, quoted
 from afib.io import vocabulary
 from afib.io.contents import Contents
-from afib.io.parsing import cell_values, header
+from afib.io.parsing import cell_values, frame_table, header
+from afib.io.parsing.cell_values import INTERVAL_PATTERN
 
-_HEAD_LINES, _TITLE_LINES = 300, 30
-_INTERVAL = cell_values.INTERVAL
-_LONGEST_LINE = 50_000
+_INSPECTED_LINES = 300  # at the start, to find the separator and the header
+_MAX_TITLE_LINES = 30
+_MAX_LINE_LENGTH = 50_000
 _SEPARATORS = ("\t", ";", "|", ",", " ")
-_ONE_COLUMN = "\x1f"
-_TOTALS = re.compile(r"(\n[\t\" ,;]*(totals?|summe?|mean|average)\b[^\n]*)+\s*\Z", re.IGNORECASE)
+_ONE_COLUMN = "\x1f"  # a control character that no text holds
+_TOTAL_ROWS = re.compile(r"(\n[\t\" ,;]*(totals?|summe?|mean|average)\b[^\n]*)+\s*\Z", re.IGNORECASE)
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|[A-Z/0]{3,6}!)")
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_RESPELT = {
+_PLAIN_CHARACTERS = {
     "\r\n": "\n", "\r": "\n", "\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ",
     "\ufeff": "", "\u200b": "", "\u201c": '"', "\u201d": '"', "\x1a": "", "\0": "",
 }  # fmt: skip
@@ -36,10 +37,10 @@ _RESPELT = {
 
 def decode(name: str, content: bytes) -> str:
     """Return a file's text with plain line ends, spaces and minus signs."""
-    head = content[:4096]
-    encoding = next((encoding for mark, encoding in _MARKS if head.startswith(mark)), None)
-    if encoding is None and head.count(0) > len(head) / 3:
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    first_bytes = content[:4096]
+    encoding = next((encoding for mark, encoding in _BYTE_ORDER_MARKS if first_bytes.startswith(mark)), None)
+    if encoding is None and first_bytes.count(0) > len(first_bytes) / 3:
+        encoding = "utf-16-le" if first_bytes[1::2].count(0) > first_bytes[::2].count(0) else "utf-16-be"
     try:
         text = content.decode(encoding or "utf-8", "replace" if encoding else "strict")
     except UnicodeDecodeError:
@@ -50,7 +51,7 @@ def decode(name: str, content: bytes) -> str:
         raise AfibError(
             f"{quoted(name)} is not text, nor a format that afib knows. Export the samples, as CSV for example."
         )
-    for old, new in _RESPELT.items():
+    for old, new in _PLAIN_CHARACTERS.items():
         text = text.replace(old, new)
     return text if text.isascii() else unicodedata.normalize("NFKC", text)  # full-width digits and brackets
 
@@ -58,24 +59,25 @@ def decode(name: str, content: bytes) -> str:
 def read(name: str, text: str) -> Contents:
     """Read a table of delimited text."""
     text = _SPREADSHEET_ERROR.sub("error", text)  # or the rest of its row would be taken for a comment
-    lines, offsets = _first_lines(name, text)
-    separator = _separator(lines)
-    if (gathered := _intervals_gathered(text, lines, offsets, separator)) is not text:
-        text, (lines, offsets) = gathered, _first_lines(name, gathered)
-    rows = [_split(line, separator) for line in lines]
-    head = header.find_head(rows)
-    if head is None:
-        raise header.no_numbers(name)
-    decimal_comma = separator != "," and _has_decimal_comma(rows[head.start :])
+    lines, offsets = _read_first_lines(name, text)
+    separator = _detect_separator(lines)
+    if gathered_text := _gather_spilt_intervals(text, lines, offsets, separator):
+        text = gathered_text
+        lines, offsets = _read_first_lines(name, text)
+    rows = [_split_cells(line, separator) for line in lines]
+    layout = header.find_header(rows)
+    if layout is None:
+        raise frame_table.make_no_numbers_error(name)
+    has_decimal_comma = separator != "," and _has_decimal_comma(rows[layout.first_data_row :])
     try:
         frame = pd.read_csv(
-            io.BytesIO(text[offsets[head.start] : _end_of_data(text)].encode(errors="replace")),
+            io.BytesIO(text[offsets[layout.first_data_row] : _find_end_of_data(text)].encode(errors="replace")),
             sep=r"\s+" if separator == " " else separator,
-            decimal="," if decimal_comma else ".",
+            decimal="," if has_decimal_comma else ".",
             header=None,
-            names=range(max(head.width, len(rows[head.start]))),
-            usecols=range(head.width),
-            dtype=dict.fromkeys(_grouped_columns(rows[head.start :], head.width), str),
+            names=range(max(layout.column_count, len(rows[layout.first_data_row]))),
+            usecols=range(layout.column_count),
+            dtype=dict.fromkeys(_find_thousands_columns(rows[layout.first_data_row :], layout.column_count), str),
             index_col=False,
             comment="#",
             skipinitialspace=True,
@@ -86,80 +88,90 @@ def read(name: str, text: str) -> Contents:
             f"The rows of {quoted(name)} do not line up as a table: a quotation mark may be left open, "
             "or the rows have fewer cells than the header. Export the file again."
         ) from None
-    contents = header.to_contents(name, frame, head)
+    contents = frame_table.to_contents(name, frame, layout)
     contents.source = "Delimited text"
-    if decimal_comma:
+    if has_decimal_comma:
         contents.notes.append("Commas in numbers were read as decimal marks.")
     return contents
 
 
-def _intervals_gathered(text: str, lines: list[str], offsets: list[int], separator: str) -> str:
-    """Where a row a second spills its intervals past the last column, put them all into that column's cell."""
-    for line, offset in zip(lines[:_TITLE_LINES], offsets, strict=False):
-        names = _split(line.rstrip(separator), separator)
+def _gather_spilt_intervals(text: str, lines: list[str], offsets: list[int], separator: str) -> str | None:
+    """Where a row a second spills its intervals past the last column, put them all into that column's cell.
+
+    None if no row does.
+    """
+    for line, offset in zip(lines[:_MAX_TITLE_LINES], offsets, strict=False):
+        names = _split_cells(line.rstrip(separator), separator)
         if separator != " " and len(names) > 1 and vocabulary.parse(names[-1]).role == "rr":
             mark = re.escape(separator)
-            spilt = re.compile(
-                rf"^((?:[^{mark}\n\"]*{mark}){{{len(names) - 1}}})({_INTERVAL}(?:{mark} ?{_INTERVAL})+)", re.MULTILINE
+            spilt_row = re.compile(
+                rf"^((?:[^{mark}\n\"]*{mark}){{{len(names) - 1}}})({INTERVAL_PATTERN}(?:{mark} ?{INTERVAL_PATTERN})+)",
+                re.MULTILINE,
             )
-            rest, count = spilt.subn(lambda row: row[1] + row[2].replace(separator, " "), text[offset:])
-            return text[:offset] + rest if count else text
-    return text
+            body, count = spilt_row.subn(lambda row: row[1] + row[2].replace(separator, " "), text[offset:])
+            return text[:offset] + body if count else None
+    return None
 
 
-def _end_of_data(text: str) -> int:
+def _find_end_of_data(text: str) -> int:
     """Return where a spreadsheet's closing rows of totals begin."""
-    totals = _TOTALS.search(text, max(len(text) - 2000, 0))
+    totals = _TOTAL_ROWS.search(text, max(len(text) - 2000, 0))
     return totals.start() if totals else len(text)
 
 
-def _grouped_columns(rows: list[list[str]], width: int) -> list[int]:
+def _find_thousands_columns(rows: list[list[str]], width: int) -> list[int]:
     """Return the columns in which a point groups thousands, which pandas would take for a decimal point."""
     columns = {index: [row[index] for row in rows if index < len(row)] for index in range(width)}
-    whole = {
-        index: column for index, column in columns.items() if any(len(cell) == 3 and cell.isdigit() for cell in column)
-    }
-    return [index for index, column in whole.items() if cell_values.groups_thousands(pd.Series(column), ".", ",")]
-
-
-def _first_lines(name: str, text: str) -> tuple[list[str], list[int]]:
-    found = list(islice(re.finditer(r"[^\n]+", text), _HEAD_LINES))
-    if any(line.end() - line.start() > _LONGEST_LINE for line in found):
-        raise AfibError(
-            f"{quoted(name)} has a line of over {_LONGEST_LINE:,} characters. "
-            "Save it with one sample a row and one channel a column."
-        )
-    return [line[0] for line in found], [line.start() for line in found]
-
-
-def _split(line: str, separator: str) -> list[str]:
-    line = line.strip(" ") if separator != " " else " ".join(line.split())
-    if separator == _ONE_COLUMN:
-        return [line.strip("\t\"' ")]
-    return [cell.strip("\t\"' ") for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))] or [
-        ""
+    return [
+        index
+        for index, cells in columns.items()
+        if any(len(cell) == 3 and cell.isdigit() for cell in cells)
+        and cell_values.is_thousands_mark(pd.Series(cells), ".", ",")
     ]
 
 
-def _separator(lines: list[str]) -> str:
+def _read_first_lines(name: str, text: str) -> tuple[list[str], list[int]]:
+    """Return the first lines that are not empty, and where each starts."""
+    lines = list(islice(re.finditer(r"[^\n]+", text), _INSPECTED_LINES))
+    if any(line.end() - line.start() > _MAX_LINE_LENGTH for line in lines):
+        raise AfibError(
+            f"{quoted(name)} has a line of over {_MAX_LINE_LENGTH:,} characters. "
+            "Save it with one sample a row and one channel a column."
+        )
+    return [line[0] for line in lines], [line.start() for line in lines]
+
+
+def _split_cells(line: str, separator: str) -> list[str]:
+    line = line.strip(" ") if separator != " " else " ".join(line.split())
+    if separator == _ONE_COLUMN:
+        return [line.strip("\t\"' ")]
+    cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    return [cell.strip("\t\"' ") for cell in cells] or [""]
+
+
+def _detect_separator(lines: list[str]) -> str:
     """Choose the separator that makes the most rows into several numbers."""
-    tail = [line for line in lines[len(lines) // 2 :][-40:] if not line.startswith("#")]
+    data_lines = [line for line in lines[len(lines) // 2 :][-40:] if not line.startswith("#")]
     for separator in _SEPARATORS:
-        rows = [_split(line, separator) for line in tail]
-        tabular = [row for row in rows if len(row) > 1 and header.is_data(row)]
-        filled = [row for row in rows if any(row)]
-        if tabular and 2 * len(tabular) >= len(filled) and not _one_number_cut(lines, tabular, separator):
+        rows = [_split_cells(line, separator) for line in data_lines]
+        numeric_rows = [row for row in rows if len(row) > 1 and header.is_data_row(row)]
+        filled_rows = [row for row in rows if any(row)]
+        if (
+            numeric_rows
+            and 2 * len(numeric_rows) >= len(filled_rows)
+            and not _cuts_one_number(lines, numeric_rows, separator)
+        ):
             return separator
     return _ONE_COLUMN
 
 
-def _one_number_cut(lines: list[str], rows: list[list[str]], separator: str) -> bool:
+def _cuts_one_number(lines: list[str], rows: list[list[str]], separator: str) -> bool:
     """Tell whether `-180,596` or `1 024` is one number a line rather than two."""
-    pair = re.compile(r"[-+]?\d+ \d{3}([.,]\d+)?" if separator == " " else r"[-+]?\d+,\d+([eE][-+]?\d+|\.\d+)?")
-    if separator not in ", " or not all(pair.fullmatch(separator.join(row)) for row in rows):
+    one_number = re.compile(r"[-+]?\d+ \d{3}([.,]\d+)?" if separator == " " else r"[-+]?\d+,\d+([eE][-+]?\d+|\.\d+)?")
+    if separator not in (",", " ") or not all(one_number.fullmatch(separator.join(row)) for row in rows):
         return False
-    head = header.find_head([_split(line, separator) for line in lines])
-    if head is not None and head.names and len(head.names) == 2 and header.names_columns(head.names):
+    layout = header.find_header([_split_cells(line, separator) for line in lines])
+    if layout is not None and layout.names and len(layout.names) == 2 and header.has_column_names(layout.names):
         return False
     # A count or a clock in the first column rises on every line, and evenly or by more than a beat does.
     steps = np.diff([float(row[0]) for row in rows])
@@ -168,4 +180,4 @@ def _one_number_cut(lines: list[str], rows: list[list[str]], separator: str) -> 
 
 def _has_decimal_comma(rows: list[list[str]]) -> bool:
     numbers = [cell for row in rows for cell in row if ":" not in cell and cell_values.is_value(cell)]
-    return any("," in cell for cell in numbers) and not cell_values.groups_thousands(pd.Series(numbers), ",", ".")
+    return any("," in cell for cell in numbers) and not cell_values.is_thousands_mark(pd.Series(numbers), ",", ".")

@@ -9,7 +9,7 @@ from afib.io.contents import Contents, Table, as_samples
 from afib.io.files import stem
 
 
-def fits(content: bytes) -> bool:
+def matches(content: bytes) -> bool:
     return content.startswith(b"\x93NUMPY")
 
 
@@ -28,4 +28,4 @@ def read(name: str, content: bytes) -> Contents:
     columns = {f"column {index + 1}": as_samples(row) for index, row in enumerate(rows)}
     if len(rows) == 1 and vocabulary.parse(stem(name)).role in ("ecg", "rr", "motion", "time"):
         return Contents("NumPy", [Table(name, {stem(name): columns["column 1"]})])
-    return Contents("NumPy", [Table(name, columns, named=False)])
+    return Contents("NumPy", [Table(name, columns, has_header=False)])

@@ -8,7 +8,7 @@ from afib.io.contents import Contents
 from afib.io.formats import delimited
 
 
-def fits(text: str) -> bool:
+def matches(text: str) -> bool:
     return "opensignals text file" in text[:100].lower()
 
 
@@ -17,7 +17,7 @@ def read(name: str, text: str) -> Contents:
     header = re.search(r"\{.*\}", text[:50_000])
     try:
         devices = list(json.loads(header[0] if header else "").values())
-        rate, names = float(devices[0]["sampling rate"]), []
+        rate_hz, names = float(devices[0]["sampling rate"]), []
         for device in devices:
             sensors = dict(zip(device["label"], map(str, device["sensor"]), strict=False))
             axes = [label for label, sensor in sensors.items() if sensor.upper() in ("ACC", "XYZ")]
@@ -29,5 +29,5 @@ def read(name: str, text: str) -> Contents:
         ) from None
     rows = re.sub(r"\A(?:\s*#.*\n)+", "", text)
     contents = delimited.read(name, "\t".join(names) + "\n" + rows)
-    contents.source, contents.tables[0].fs = "OpenSignals", rate
+    contents.source, contents.tables[0].fs = "OpenSignals", rate_hz
     return contents

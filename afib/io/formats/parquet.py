@@ -6,13 +6,13 @@ from afib.io.contents import Contents
 from afib.io.formats import delimited
 from afib.io.parsing import isolation
 
-_FAULTS = {"size": "claims far more values than a recording of its size holds. Export it again."}
+_REFUSALS = {"size": "claims far more values than a recording of its size holds. Export it again."}
 
 
-def fits(content: bytes) -> bool:
+def matches(content: bytes) -> bool:
     return content.startswith(b"PAR1")
 
 
 def read(name: str, content: bytes) -> Contents:
-    text = isolation.convert("parquet", "Parquet", name, content, _FAULTS)["table.csv"]
+    text = isolation.convert("parquet", "Parquet", name, content, _REFUSALS)["table.csv"]
     return replace(delimited.read(name, delimited.decode(name, text)), source="Parquet")

@@ -14,88 +14,108 @@ from afib.io.contents import Contents
 from afib.io.parsing import channels, isolation, traces
 from afib.io.parsing.traces import Drawing, Row
 
-_INSTEAD = "Share the PDF from the watch's or the device's own app, or export the samples as CSV."
-_FAULTS = {
+_ADVICE = "Share the PDF from the watch's or the device's own app, or export the samples as CSV."
+_REFUSALS = {
     "size": "has more than an ECG report needs: the limit is 100 pages and 700,000 lines. Give the report alone.",
     "password": "has a password. Save it without one.",
 }
-_SPEED_MM_S, _GAIN_MM_MV = 25.0, 10.0
-_CAPTION_AGREES, _WHOLE = 0.04, 0.002
-_BESIDE_POINTS = 60.0  # from a lead's name to its row
-_IN_STEP, _SAME_TRACE = 0.4, 0.8
+_STANDARD_SPEED_MM_PER_S = 25.0
+_STANDARD_GAIN_MM_PER_MV = 10.0
+# How far the drawn rate may be from a printed one, or from a whole number, to be taken as that.
+_MAX_PRINTED_RATE_ERROR_FRACTION = 0.04
+_MAX_WHOLE_RATE_ERROR_FRACTION = 0.002
+_MAX_LABEL_DISTANCE_PT = 60.0  # from a lead's name to its row
+_MIN_SIMULTANEOUS_SIMILARITY = 0.4  # of when rows are steep
+_MAX_DISTINCT_LEAD_SIMILARITY = 0.8  # of the rows' slopes; above it, they are one shape repeated
 
 
-def fits(content: bytes) -> bool:
+def matches(content: bytes) -> bool:
     return b"%PDF-" in content[:1024]
 
 
 def read(name: str, content: bytes) -> Contents:
-    parts = isolation.convert("pdf", "a PDF", name, content, _FAULTS)
-    facts, drawing = json.loads(parts["facts.json"]), traces.find(safe_npy.parse(parts["lines.npy"]))
-    if drawing is None and facts["pictures"]:
-        raise AfibError(f"{quoted(name)} is a scan or a photo: it holds a picture, and not the samples. {_INSTEAD}")
+    parts = isolation.convert("pdf", "a PDF", name, content, _REFUSALS)
+    captions, drawing = json.loads(parts["captions.json"]), traces.find_drawing(safe_npy.parse(parts["lines.npy"]))
+    if drawing is None and captions["picture_count"]:
+        raise AfibError(f"{quoted(name)} is a scan or a photo: it holds a picture, and not the samples. {_ADVICE}")
     if drawing is None:
-        raise AfibError(f"{quoted(name)} is a PDF without an ECG trace drawn in it. {_INSTEAD}")
-    contents, mm = Contents("PDF"), drawing.points_a_mm
-    speed = next((value for value in facts["speeds"] if 5 <= value <= 100), _SPEED_MM_S)
-    gain = next((value for value in facts["gains"] if 1 <= value <= 40), _GAIN_MM_MV)
-    fs = _rate(speed * mm / drawing.step, facts["rates"])
-    contents.notes.append(f"The trace was taken from the drawing, at {speed:g} mm/s and {gain:g} mm/mV.")
-    if not facts["speeds"]:
-        contents.warnings.append(f"The PDF states no paper speed that afib can read; {speed:g} mm/s was assumed.")
-    leads = _leads(name, drawing, facts["leads"])
-    length = max(map(len, leads.values()))
-    padded = {lead: np.r_[y - np.nanmedian(y), np.full(length - len(y), np.nan)] for lead, y in leads.items()}
-    contents.tables = channels.to_tables(
-        name, [channels.Channel(n, "mV", fs, y / mm / gain) for n, y in padded.items()]
-    )
+        raise AfibError(f"{quoted(name)} is a PDF without an ECG trace drawn in it. {_ADVICE}")
+    contents, points_per_mm = Contents("PDF"), drawing.points_per_mm
+    mm_per_s = next((speed for speed in captions["speeds"] if 5 <= speed <= 100), _STANDARD_SPEED_MM_PER_S)
+    mm_per_mv = next((gain for gain in captions["gains"] if 1 <= gain <= 40), _STANDARD_GAIN_MM_PER_MV)
+    fs = _choose_rate(mm_per_s * points_per_mm / drawing.step_pt, captions["rates"])
+    contents.notes.append(f"The trace was taken from the drawing, at {mm_per_s:g} mm/s and {mm_per_mv:g} mm/mV.")
+    if not captions["speeds"]:
+        contents.warnings.append(f"The PDF states no paper speed that afib can read; {mm_per_s:g} mm/s was assumed.")
+    heights_by_lead = _join_leads(name, drawing, captions["leads"])
+    sample_count = max(map(len, heights_by_lead.values()))
+    leads = []
+    for label, heights in heights_by_lead.items():
+        mv = (heights - np.nanmedian(heights)) / points_per_mm / mm_per_mv
+        leads.append(channels.Channel(label, "mV", fs, np.pad(mv, (0, sample_count - len(mv)), constant_values=np.nan)))
+    contents.tables = channels.to_tables(name, leads)
     return contents
 
 
-def _rate(drawn_hz: float, printed_hz: list[float]) -> float:
-    """A printed rate counts if the drawing bears it out; the mains' frequency is printed too."""
-    whole = round(drawn_hz) if abs(round(drawn_hz) / drawn_hz - 1) < _WHOLE else drawn_hz
-    return float(next((hz for hz in printed_hz if abs(hz / drawn_hz - 1) < _CAPTION_AGREES), whole))
+def _choose_rate(drawn_hz: float, printed_rates_hz: list[float]) -> float:
+    """A printed rate counts only if the drawing bears it out, since the mains' frequency is printed too."""
+    for printed_hz in printed_rates_hz:
+        if abs(printed_hz / drawn_hz - 1) < _MAX_PRINTED_RATE_ERROR_FRACTION:
+            return float(printed_hz)
+    is_whole = abs(round(drawn_hz) / drawn_hz - 1) < _MAX_WHOLE_RATE_ERROR_FRACTION
+    return float(round(drawn_hz) if is_whole else drawn_hz)
 
 
-def _leads(name: str, drawing: Drawing, labels: list[Any]) -> dict[str, Floats]:
+def _join_leads(name: str, drawing: Drawing, labels: list[Any]) -> dict[str, Floats]:
     """Tell whether the rows of a page are leads or follow each other in time, and join them accordingly."""
     pages = [list(rows) for _, rows in groupby(drawing.rows, lambda row: row.page)]
-    first = max(pages, key=lambda rows: sum(len(row.y) for row in rows))
-    names = _names(drawing, first, labels)
-    if any(len(own) > 1 for own in names):  # a hospital's sheet, whose upper rows change lead every few seconds
-        whole = {own[0]: row.y for own, row in zip(names, first, strict=True) if len(own) == 1}
-        if not whole:
+    fullest_page = max(pages, key=lambda rows: sum(len(row.y) for row in rows))
+    names_by_row = _find_lead_names(drawing, fullest_page, labels)
+    if any(len(names) > 1 for names in names_by_row):  # a hospital's sheet, whose upper rows change lead as they go
+        rhythm_leads = {
+            names[0]: row.y for names, row in zip(names_by_row, fullest_page, strict=True) if len(names) == 1
+        }
+        if not rhythm_leads:
             raise AfibError(f"{quoted(name)} shows only a few seconds of each lead. Export the ECG as XML or DICOM.")
-        return whole
-    named = [own[0] for own in names if own]
-    if len(set(named)) < 2 and not _simultaneous(first):
-        return {named[0] if named else "ECG": drawing.joined(drawing.rows)}
-    stacks = [rows for rows in pages if len(rows) == len(first)]
-    titles = named if len(set(named)) == len(first) else [f"Lead {number + 1}" for number in range(len(first))]
-    return {title: drawing.joined([rows[index] for rows in stacks]) for index, title in enumerate(titles)}
+        return rhythm_leads
+    lead_names = [names[0] for names in names_by_row if names]
+    if len(set(lead_names)) < 2 and not _are_simultaneous(fullest_page):
+        return {lead_names[0] if lead_names else "ECG": drawing.join_rows(drawing.rows)}
+    if len(set(lead_names)) != len(fullest_page):
+        lead_names = [f"Lead {index + 1}" for index in range(len(fullest_page))]
+    full_pages = [rows for rows in pages if len(rows) == len(fullest_page)]
+    return {lead: drawing.join_rows([rows[index] for rows in full_pages]) for index, lead in enumerate(lead_names)}
 
 
-def _names(drawing: Drawing, rows: list[Row], labels: list[Any]) -> list[list[str]]:
+def _find_lead_names(drawing: Drawing, rows: list[Row], labels: list[Any]) -> list[list[str]]:
     """Return the names of leads that stand beside each row."""
-    names: list[list[str]] = [[] for _ in rows]
+    names_by_row: list[list[str]] = [[] for _ in rows]
     for page, lead, x, y in labels:
-        distances = np.abs([((x + 1j * y) * drawing.turn).imag - row.level for row in rows])
-        if page == rows[0].page and distances.min() < _BESIDE_POINTS and lead not in names[distances.argmin()]:
-            names[distances.argmin()].append(lead)
-    return names
+        label_height = ((x + 1j * y) * drawing.rotation).imag
+        distances = np.abs([label_height - row.baseline for row in rows])
+        names = names_by_row[distances.argmin()]
+        if page == rows[0].page and distances.min() < _MAX_LABEL_DISTANCE_PT and lead not in names:
+            names.append(lead)
+    return names_by_row
 
 
-def _simultaneous(rows: list[Row]) -> bool:
+def _are_simultaneous(rows: list[Row]) -> bool:
     """Tell whether rows are of one length and beat together, without being one shape repeated."""
-    if len(rows) < 2 or np.ptp([len(row.y) for row in rows]) > 2:
+    lengths = [len(row.y) for row in rows]
+    if len(rows) < 2 or np.ptp(lengths) > 2:
         return False
-    slopes = np.nan_to_num([np.diff(row.y[: min(len(row.y) for row in rows)]) for row in rows])
-    activity = ndimage.uniform_filter1d(np.abs(slopes), slopes.shape[1] // 100 + 1)
+    slopes = np.nan_to_num([np.diff(row.y[: min(lengths)]) for row in rows])
+    envelopes = ndimage.uniform_filter1d(np.abs(slopes), slopes.shape[1] // 100 + 1)
+    envelopes = envelopes / (envelopes.std(axis=1, keepdims=True) + 1e-30)
+    return bool(
+        np.median(_compute_pairwise_similarity(envelopes)) > _MIN_SIMULTANEOUS_SIMILARITY
+        and min(_compute_pairwise_similarity(slopes)) < _MAX_DISTINCT_LEAD_SIMILARITY
+    )
 
-    def likeness(values: Floats) -> list[float]:
-        centred = values - values.mean(axis=1, keepdims=True)
-        return [2 * a @ b / (a @ a + b @ b + 1e-30) for a, b in combinations(centred, 2)]
 
-    levelled = activity / (activity.std(axis=1, keepdims=True) + 1e-30)
-    return bool(np.median(likeness(levelled)) > _IN_STEP and min(likeness(slopes)) < _SAME_TRACE)
+def _compute_pairwise_similarity(rows: Floats) -> list[float]:
+    """Return, for each pair of rows, a correlation that is 1 only if they agree in amplitude too."""
+    centred = rows - rows.mean(axis=1, keepdims=True)
+    return [
+        2 * first @ second / (first @ first + second @ second + 1e-30) for first, second in combinations(centred, 2)
+    ]

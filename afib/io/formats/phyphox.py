@@ -4,10 +4,10 @@ import numpy as np
 
 from afib.io.contents import Table
 
-_SHORTEST_PAUSE_S = 0.5  # long enough that the grid keeps it as a gap
+_MIN_PAUSE_S = 0.5  # long enough that the grid keeps it as a gap
 
 
-def take_pauses(tables: list[Table]) -> list[tuple[float, float]]:
+def extract_pauses(tables: list[Table]) -> list[tuple[float, float]]:
     """Remove the table of events, if there is one, and return the time and length of each pause."""
     pauses = []
     for table in list(tables):
@@ -15,6 +15,10 @@ def take_pauses(tables: list[Table]) -> list[tuple[float, float]]:
         if "experiment time" in columns and "system time" in columns:
             tables.remove(table)
             # Events alternate: START, PAUSE, START. Each PAUSE lasts until the START after it.
-            at_s, waits_s = columns["experiment time"][1:-1:2], np.diff(columns["system time"])[1::2]
-            pauses += [(a, max(w, _SHORTEST_PAUSE_S)) for a, w in zip(at_s, waits_s, strict=True) if np.isfinite(a + w)]
+            starts_s, durations_s = columns["experiment time"][1:-1:2], np.diff(columns["system time"])[1::2]
+            pauses += [
+                (start_s, max(duration_s, _MIN_PAUSE_S))
+                for start_s, duration_s in zip(starts_s, durations_s, strict=True)
+                if np.isfinite(start_s) and np.isfinite(duration_s)
+            ]
     return pauses

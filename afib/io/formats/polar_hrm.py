@@ -7,11 +7,12 @@ from afib.io.contents import Contents
 from afib.io.formats import delimited
 
 
-def fits(text: str) -> bool:
+def matches(text: str) -> bool:
     return text.lstrip()[:8].lower() == "[params]"
 
 
 def read(name: str, text: str) -> Contents:
+    # An interval of 238 is the format's code for beat-to-beat recording.
     if not re.search(r"^\s*interval\s*=\s*238\s*$", text[:4096], re.IGNORECASE | re.MULTILINE):
         raise AfibError(
             f"{quoted(name)} holds a heart rate every few seconds, which cannot show AF. "

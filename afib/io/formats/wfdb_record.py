@@ -7,6 +7,7 @@ folder, removed at once, with copies under names of our own.
 import re
 import tempfile
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
@@ -15,13 +16,13 @@ import numpy as np
 from afib.errors import AfibError, quoted
 from afib.io import limits
 from afib.io.contents import Contents, Table
-from afib.io.files import Files, stem, suffix
+from afib.io.files import WFDB_ANNOTATION_SUFFIXES, Files, stem, suffix
 from afib.io.formats import wfdb_annotations
 from afib.io.parsing import channels
-from afib.io.parsing.cell_values import time_of_day
+from afib.io.parsing.cell_values import parse_time_of_day
 from afib.io.parsing.channels import Channel
 
-_BYTES_A_SAMPLE = {
+_BYTES_PER_SAMPLE = {
     "8": 1,
     "80": 1,
     "16": 2,
@@ -33,39 +34,50 @@ _BYTES_A_SAMPLE = {
     "24": 3,
     "32": 4,
 }
-_FLAC = dict.fromkeys(("508", "516", "524"), 2 / limits.MAX_COMPRESSION)  # the least that a sample may take
+# For the FLAC formats, the least that a sample may take.
+_FLAC_BYTES_PER_SAMPLE = dict.fromkeys(("508", "516", "524"), 2 / limits.MAX_COMPRESSION_RATIO)
+_ALWAYS_ALLOWED_SAMPLES = 10**6
 _RECORD_LINE = re.compile(r"[^\s/]+(?:/(\d{1,9}))?\s+(\d{1,9})(?:\s+(\d+\.?\d*)\S*)?(?:\s+(\d{1,30}))?(?:\s.*)?")
-_FORMAT = re.compile(r"(\d+)(?:x(\d{1,3}))?(?::\d{1,4})?(?:\+(\d{1,9}))?")
+_SAMPLE_FORMAT = re.compile(r"(\d+)(?:x(\d{1,3}))?(?::\d{1,4})?(?:\+(\d{1,9}))?")
 _DEFAULT_RATE_HZ = 250.0  # the format's own default
 
 
 class _Header(NamedTuple):
-    """`lines` holds the fields of each signal or, if `segmented`, of each segment."""
+    """`lines` holds the fields of each signal or, if `is_segmented`, of each segment."""
 
     name: str
     fs: float
     length: int
-    segmented: bool
+    is_segmented: bool
     lines: list[list[str]]
 
 
-def _lines(header: bytes) -> list[str]:
+class _SampleFormat(NamedTuple):
+    code: str
+    samples_per_frame: int
+    offset_bytes: int
+
+
+def _split_lines(header: bytes) -> list[str]:
     lines = (line.strip() for line in header[: 2**20].decode("utf-8-sig", "replace").splitlines())
     return [line for line in lines if line and not line.startswith("#")]
 
 
-def named_files(header: bytes, read_file: Callable[[str], bytes | None]) -> list[str]:
+def list_needed_files(header: bytes, read_file: Callable[[str], bytes | None]) -> list[str]:
     """Return the files that a header needs, with those of its segments; but none in another folder."""
-    first, *rest = _lines(header) or ["-"]
-    names = [n for line in rest[: limits.MAX_FILES] if re.fullmatch(r"[\w-][\w.-]{0,200}", n := line.split()[0])]
-    if "/" not in first.split()[0]:
+    first_fields = [line.split()[0] for line in _split_lines(header)[: 1 + limits.MAX_FILES]]
+    names = [name for name in first_fields[1:] if re.fullmatch(r"[\w-][\w.-]{0,200}", name)]
+    is_segmented = bool(names) and "/" in first_fields[0]
+    if not is_segmented:
         return names
-    headers = [f"{name}.hea" for name in names]
-    return headers + [name for own in headers for name in named_files(read_file(own) or b"", lambda _: None)]
+    segments = [f"{name}.hea" for name in names]
+    return segments + [
+        name for segment in segments for name in list_needed_files(read_file(segment) or b"", lambda _: None)
+    ]
 
 
-def _header(name: str, content: bytes) -> _Header:
-    lines = _lines(content)
+def _parse_header(name: str, content: bytes) -> _Header:
+    lines = _split_lines(content)
     record_line = _RECORD_LINE.fullmatch(lines[0]) if lines else None
     if record_line is None:
         raise AfibError(f"{quoted(name)} is not the header of a WFDB record. Check that it is complete.")
@@ -86,24 +98,29 @@ def _header(name: str, content: bytes) -> _Header:
 
 def read(name: str, files: Files) -> Contents:
     """Read the record whose header is `files[name]`."""
-    header, folder = _header(name, files[name]), PurePosixPath(name).parent
-    beside = {PurePosixPath(n).name: content for n, content in files.items() if PurePosixPath(n).parent == folder}
-    wanted = named_files(files[name], beside.get) if header.segmented else [fields[0] for fields in header.lines]
-    missing = [part for part in wanted if part not in beside]
+    header, folder = _parse_header(name, files[name]), PurePosixPath(name).parent
+    siblings = {PurePosixPath(file).name: files[file] for file in files if PurePosixPath(file).parent == folder}
+    needed_files = (
+        list_needed_files(files[name], siblings.get) if header.is_segmented else [fields[0] for fields in header.lines]
+    )
+    missing_files = [file for file in needed_files if file not in siblings]
     annotations = {
-        suffix(n)[1:]: c for n, c in beside.items() if suffix(n) in (".atr", ".qrs") and stem(n) == stem(name)
+        suffix(file).removeprefix("."): content
+        for file, content in siblings.items()
+        if suffix(file) in WFDB_ANNOTATION_SUFFIXES and stem(file) == stem(name)
     }
 
     contents = Contents("WFDB", simulated=b"# simulated" in files[name][:4096].lower())
-    contents.time_of_day_s = time_of_day(_lines(files[name])[0])
+    contents.time_of_day_s = parse_time_of_day(_split_lines(files[name])[0])
     try:
-        with tempfile.TemporaryDirectory(prefix="afib-") as private:
-            record = Path(private) / "record"
-            found = (
-                (_segments if header.segmented else _signals)(record, header, beside) if wanted and not missing else []
-            )
-            duration_s = len(found[0].samples) / found[0].fs if found else header.length / header.fs
-            contents.reference = wfdb_annotations.reference(
+        with tempfile.TemporaryDirectory(prefix="afib-") as private_folder:
+            record = Path(private_folder) / "record"
+            signals: list[Channel] = []
+            if needed_files and not missing_files:
+                read_channels = _read_segments if header.is_segmented else _read_signals
+                signals = read_channels(record, header, siblings)
+            duration_s = len(signals[0].samples) / signals[0].fs if signals else header.length / header.fs
+            contents.reference = wfdb_annotations.read_reference(
                 record.with_name("marks"), annotations, header.fs, duration_s
             )
     except AfibError:
@@ -112,65 +129,78 @@ def read(name: str, files: Files) -> Contents:
         raise AfibError(
             f"The WFDB record {quoted(name)} is damaged: its files do not match its header. Download it again."
         ) from error
-    for table in channels.to_tables(name, found) if found else []:
-        table.hint = "ecg"
-        contents.tables.append(table)
+    if signals:
+        contents.tables = [replace(table, signal_hint="ecg") for table in channels.to_tables(name, signals)]
     if contents.reference is not None and len(contents.reference.beats_s):
         contents.tables.append(Table("annotations", {"beat times (s)": contents.reference.beats_s}))
     if not contents.tables:
-        lacking = quoted(missing[0]) if missing else "its signal or annotation file"
-        raise AfibError(f"{quoted(name)} is only a header. Select it together with {lacking}, or zip them.")
+        missing = quoted(missing_files[0]) if missing_files else "its signal or annotation file"
+        raise AfibError(f"{quoted(name)} is only a header. Select it together with {missing}, or zip them.")
     return contents
 
 
-def _segments(record: Path, header: _Header, beside: Files) -> list[Channel]:
+def _read_segments(record: Path, header: _Header, siblings: Files) -> list[Channel]:
     """Lay the segments end to end. A signal that a segment lacks is a gap there."""
-    lengths = [int(fields[1]) for fields in header.lines]
-    held = sum(length for length, fields in zip(lengths, header.lines, strict=True) if fields[0] != "~")
-    if sum(lengths) > max(limits.MAX_GAP * held, 1e6):
+    names, lengths = [fields[0] for fields in header.lines], [int(fields[1]) for fields in header.lines]
+    total_length = sum(lengths)
+    recorded_length = sum(length for name, length in zip(names, lengths, strict=True) if name != "~")
+    if total_length > max(limits.MAX_GRID_POINTS_PER_SAMPLE * recorded_length, _ALWAYS_ALLOWED_SAMPLES):
         raise AfibError(f"{quoted(header.name)} is almost all gap. Give one of its segments.")
-    joined: dict[tuple[str, int], Channel] = {}
-    for fields, start, length in zip(header.lines, np.cumsum([0, *lengths]), lengths, strict=False):
-        if fields[0] == "~" or not length:  # a gap, or the layout
+    joined: dict[tuple[str, int], Channel] = {}  # by label, and how often the label came before in its segment
+    for name, start, length in zip(names, np.cumsum([0, *lengths]), lengths, strict=False):
+        if name == "~" or not length:  # a gap, or the layout
             continue
-        own = _header(f"{fields[0]}.hea", beside[f"{fields[0]}.hea"])._replace(length=length)
+        segment = _parse_header(f"{name}.hea", siblings[f"{name}.hea"])._replace(length=length)
         labels: list[str] = []
-        for channel in _signals(record, own, beside):
-            key, frame = (channel.label, labels.count(channel.label)), round(channel.fs / header.fs)
+        for channel in _read_signals(record, segment, siblings):
+            key, per_frame = (channel.label, labels.count(channel.label)), round(channel.fs / header.fs)
             labels.append(channel.label)
             if key not in joined:
-                limits.check_shape(len(joined) + 1, frame * sum(lengths))
-                joined[key] = channel._replace(samples=np.full(frame * sum(lengths), np.nan, np.float32))
-            joined[key].samples[frame * start : frame * (start + length)] = channel.samples
+                limits.check_shape(len(joined) + 1, per_frame * total_length)
+                joined[key] = channel._replace(samples=np.full(per_frame * total_length, np.nan, np.float32))
+            joined[key].samples[per_frame * start : per_frame * (start + length)] = channel.samples
     return list(joined.values())
 
 
-def _signals(record: Path, header: _Header, beside: Files) -> list[Channel]:
+def _read_signals(record: Path, header: _Header, siblings: Files) -> list[Channel]:
     import wfdb
 
-    signals, length, sizes = header.lines, header.length, _BYTES_A_SAMPLE | _FLAC
-    limits.check_shape(len(signals), length)
-    copies = {source: f"signal{i}.dat" for i, source in enumerate(dict.fromkeys(f[0] for f in signals))}
-    for source, copy in copies.items():
-        matches = [_FORMAT.fullmatch(fields[1]) for fields in signals if fields[0] == source]
-        formats = [form for form in matches if form and form[1] in sizes and (length or form[1] not in _FLAC)]
-        if len(formats) < len(matches):
+    signal_count, length = len(header.lines), header.length
+    limits.check_shape(signal_count, length)
+    sources = dict.fromkeys(fields[0] for fields in header.lines)
+    copy_names = {source: f"signal{index}.dat" for index, source in enumerate(sources)}
+    for source, copy_name in copy_names.items():
+        formats = [_parse_format(fields[1], header.name, length) for fields in header.lines if fields[0] == source]
+        stored_length = _count_frames(len(siblings[source]), formats)
+        if stored_length < max(length, 1):
             raise AfibError(
-                f"{quoted(header.name)} uses a sample format that afib cannot read. Convert it to format 16."
-            )
-        frame = sum(sizes[form[1]] * int(form[2] or 1) for form in formats)
-        held = int((len(beside[source]) - max(int(form[3] or 0) for form in formats)) / frame + 1e-6)
-        held = max(held, 10**6) if formats[0][1] in _FLAC else held
-        if held < max(length, 1):
-            raise AfibError(
-                f"{quoted(source)} is cut short: it holds {max(held, 0):,} of the {length:,} samples that its "
+                f"{quoted(source)} is cut short: it holds {max(stored_length, 0):,} of the {length:,} samples that its "
                 "header promises. Download it again."
             )
-        length = length or held
-        limits.check_shape(len(signals), length * max(int(form[2] or 1) for form in formats))
-        record.with_name(copy).write_bytes(beside[source])
-    lines = [f"record {len(signals)} {header.fs:f} {length}", *(" ".join([copies[f[0]], *f[1:]]) for f in signals)]
+        length = length or stored_length
+        limits.check_shape(signal_count, length * max(sample_format.samples_per_frame for sample_format in formats))
+        record.with_name(copy_name).write_bytes(siblings[source])
+    lines = [f"record {signal_count} {header.fs:f} {length}"]
+    lines += [" ".join([copy_names[source], *fields]) for source, *fields in header.lines]
     record.with_suffix(".hea").write_text("\n".join(lines), encoding="ascii", errors="replace")
     loaded = wfdb.rdrecord(str(record), return_res=32, smooth_frames=False)
-    each = zip(loaded.sig_name, loaded.units, loaded.samps_per_frame, loaded.e_p_signal, strict=True)
-    return [Channel(label or "", unit, header.fs * frame, samples) for label, unit, frame, samples in each]
+    signals = zip(loaded.sig_name, loaded.units, loaded.samps_per_frame, loaded.e_p_signal, strict=True)
+    return [Channel(label or "", unit, header.fs * per_frame, samples) for label, unit, per_frame, samples in signals]
+
+
+def _parse_format(text: str, header_name: str, length: int) -> _SampleFormat:
+    """Parse a signal's format. FLAC needs the length from the header, since a file's size does not tell it."""
+    if match := _SAMPLE_FORMAT.fullmatch(text):
+        code, samples_per_frame, offset_bytes = match.groups()
+        if code in _BYTES_PER_SAMPLE or (code in _FLAC_BYTES_PER_SAMPLE and length):
+            return _SampleFormat(code, int(samples_per_frame or "1"), int(offset_bytes or "0"))
+    raise AfibError(f"{quoted(header_name)} uses a sample format that afib cannot read. Convert it to format 16.")
+
+
+def _count_frames(file_bytes: int, formats: list[_SampleFormat]) -> int:
+    """Return how many frames a signal file holds; for FLAC, how many it could."""
+    sample_bytes = _BYTES_PER_SAMPLE | _FLAC_BYTES_PER_SAMPLE
+    frame_bytes = sum(sample_bytes[sample_format.code] * sample_format.samples_per_frame for sample_format in formats)
+    data_bytes = file_bytes - max(sample_format.offset_bytes for sample_format in formats)
+    frame_count = int(data_bytes / frame_bytes + 1e-6)
+    return max(frame_count, _ALWAYS_ALLOWED_SAMPLES) if formats[0].code in _FLAC_BYTES_PER_SAMPLE else frame_count

@@ -9,7 +9,7 @@ from afib.io.parsing import isolation
 from afib.io.stages import decompress
 
 
-def fits(content: bytes) -> bool:
+def matches(content: bytes) -> bool:
     return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 

@@ -22,13 +22,13 @@ class Channel(NamedTuple):
     samples: Floats
 
 
-def converted(parts: Files) -> list[Channel]:
+def from_converter(parts: Files) -> list[Channel]:
     """Return the channels that a converter has handed back."""
-    listed = json.loads(parts["channels.json"])["channels"]
-    limits.check_shape(len(listed))
+    descriptions = json.loads(parts["channels.json"])["channels"]
+    limits.check_shape(len(descriptions))
     return [
         Channel(str(label or ""), str(unit or ""), fs, safe_npy.parse(parts[f"{index}.npy"]).ravel())
-        for index, (label, unit, fs) in enumerate(listed)
+        for index, (label, unit, fs) in enumerate(descriptions)
     ]
 
 
@@ -36,10 +36,11 @@ def to_tables(name: str, channels: Sequence[Channel]) -> list[Table]:
     """Group channels by rate and length. Those without samples, or with a private label, are dropped."""
     limits.check_shape(1, sum(len(channel.samples) for channel in channels))
     tables: dict[tuple[float, int], Table] = {}
-    counts = Counter(channel.label for channel in channels)
+    label_counts = Counter(channel.label for channel in channels)
     for number, (label, unit, fs, samples) in enumerate(channels, 1):
         if 0 < fs < np.inf and len(samples) and not vocabulary.is_private(label):
-            label = label if label and counts[label] == 1 else f"{label or 'signal'} {number}"
+            if not label or label_counts[label] > 1:
+                label = f"{label or 'signal'} {number}"
             table = tables.setdefault((fs, len(samples)), Table(name, {}, fs=fs))
             table.columns[f"{label} ({unit})"] = as_samples(samples, np.float32)
     if not tables:

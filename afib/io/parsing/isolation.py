@@ -24,30 +24,30 @@ _TIMEOUT_S = 300
 _ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "ARROW_DEFAULT_MEMORY_POOL": "system"}
 
 
-def convert(kind: Converter, what: str, name: str, content: bytes, faults: Mapping[str, str] | None = None) -> Files:
+def convert(
+    converter: Converter, format_name: str, name: str, content: bytes, refusals: Mapping[str, str] | None = None
+) -> Files:
     """Return the parts of a file, as files of their own.
 
-    `what` names the format in an error. `faults` holds a sentence for each word with which the converter may refuse.
+    `refusals` holds a sentence for each word with which the converter may refuse.
     """
     with tempfile.TemporaryDirectory(prefix="afib-") as folder:
         source, target = Path(folder, "source"), Path(folder, "target")
         source.write_bytes(content)
-        command = [
-            sys.executable,
-            "-P",
-            str(Path(__file__).with_name("isolated_process.py")),
-            kind,
-            str(source),
-            str(target),
-        ]
         try:
-            subprocess.run(command, capture_output=True, check=True, timeout=_TIMEOUT_S, env=os.environ | _ENVIRONMENT)
+            _run_in_subprocess(converter, source, target)
         except subprocess.SubprocessError:
             raise AfibError(
-                f"{quoted(name)} cannot be opened as {what}: it is damaged, protected, or claims more memory than a "
-                "recording needs. Export it again, or as CSV."
+                f"{quoted(name)} cannot be opened as {format_name}: it is damaged, protected, or claims more memory "
+                "than a recording needs. Export it again, or as CSV."
             ) from None
         parts = decompress.unzip(name, files.read_bytes(target))
-    if faults and "refused.json" in parts:
-        raise AfibError(f"{quoted(name)} {faults[json.loads(parts['refused.json'])]}")
+    if refusals and "refused.json" in parts:
+        raise AfibError(f"{quoted(name)} {refusals[json.loads(parts['refused.json'])]}")
     return parts
+
+
+def _run_in_subprocess(converter: Converter, source: Path, target: Path) -> None:
+    script = Path(__file__).with_name("isolated_process.py")
+    command = [sys.executable, "-P", str(script), converter, str(source), str(target)]
+    subprocess.run(command, capture_output=True, check=True, timeout=_TIMEOUT_S, env=os.environ | _ENVIRONMENT)

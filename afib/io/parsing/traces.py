@@ -1,167 +1,230 @@
-"""Find the rows of an ECG among a drawing's lines, by geometry alone. Lengths are in points.
+"""Find the rows of an ECG among a drawing's lines, by geometry alone. Lengths are in points (pt).
 
 A trace is what most lines share: one pen, and one small step to the right.
 """
 
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from afib.common.arrays import Floats
+from afib.common.arrays import Floats, Mask
 
-POINTS_A_MM = 72 / 25.4
-_STEPS = (0.02, 1.6)  # from 3,500 down to 45 samples a second, at 25 mm/s
-_FEWEST_STEPS = 100  # in a row
-_TOUCHING, _EXACT = 0.03, 0.006
-_LONGEST_LINE, _WIDEST_GAP, _SAME_ROW = 75.0, 150.0, 25.0
-_MOST_PIECES = 20_000
-_GRID_LINE = 25.0  # the shortest
-_GRID_MM = np.array([1, 5, 25])
-_NEAR_GRID, _LIKE_OTHERS = 1.3, 12.0
+POINTS_PER_MM = 72 / 25.4
+# From 3,500 down to 45 samples a second, at 25 mm/s.
+_MIN_STEP_PT = 0.02
+_MAX_STEP_PT = 1.6
+_MAX_STEP_ERROR_FRACTION = 0.6  # coordinates may be rounded
+_MIN_ROW_STEPS = 100
+_MAX_TOUCHING_PT = 0.03  # between coordinates that count as the same
+_MAX_REPEAT_ERROR_PT = 0.006  # between the heights of one sample that is drawn twice
+_MAX_TRACE_LINE_PT = 75.0  # a wider line belongs to the grid
+_MAX_GAP_IN_ROW_PT = 150.0
+_MAX_RISE_IN_ROW_PT = 25.0  # across a gap
+_MAX_PIECES = 20_000  # on a page
+_MIN_VERTICAL_GRID_LINE_PT = 25.0
+_GRID_SPACINGS_MM = np.array([1, 5, 25])
+_MAX_GRID_SNAP_PT = 1.3
+_MAX_ROW_SPACING_ERROR_PT = 12.0  # within which two rows are as far apart as the others
+_QUARTER_TURNS = (1, 1j, -1j, -1)  # as factors for points in the complex plane
+
+
+class Lines(NamedTuple):
+    """Straight strokes, each from (x0, y0) to (x1, y1)."""
+
+    page: Floats
+    pen: Floats
+    x0: Floats
+    y0: Floats
+    x1: Floats
+    y1: Floats
+
+    @property
+    def dx(self) -> Floats:
+        return self.x1 - self.x0
+
+    @property
+    def dy(self) -> Floats:
+        return self.y1 - self.y0
+
+    def select(self, mask: Mask) -> "Lines":
+        return Lines(*(values[mask] for values in self))
+
+    def rotate(self, rotation: complex) -> "Lines":
+        start, end = (self.x0 + 1j * self.y0) * rotation, (self.x1 + 1j * self.y1) * rotation
+        return Lines(self.page, self.pen, start.real, start.imag, end.real, end.imag)
 
 
 @dataclass(frozen=True, eq=False)
 class Row:
-    """One line of trace: its height at each step from `left`, NaN in gaps."""
+    """One line of trace: its height at each step, NaN in gaps."""
 
     page: int
-    left: float
     y: Floats
 
     @property
-    def level(self) -> float:
+    def baseline(self) -> float:
         return float(np.nanmedian(self.y))
 
 
 @dataclass(frozen=True, eq=False)
 class Drawing:
-    """`lines` holds page, pen, x and y, and x and y again; turned by `turn`, so that time runs to the right."""
+    """The rows of a trace, and all `lines`, turned by `rotation` so that time runs to the right."""
 
-    lines: Floats
-    turn: complex
-    step: float
+    lines: Lines
+    rotation: complex
+    step_pt: float
     rows: list[Row]
 
     @property
-    def points_a_mm(self) -> float:
+    def points_per_mm(self) -> float:
         """The size of the grid, which shrinks and grows with the page. Without a grid, that of paper."""
-        page, _, x0, y0, x1, y1 = self.lines.T
-        upright = (page == self.rows[0].page) & (np.abs(x1 - x0) < _TOUCHING) & (np.abs(y1 - y0) > _GRID_LINE)
-        places = np.unique(x0[upright])
-        gaps = np.diff(places[np.diff(places, prepend=-np.inf) > 1])  # a line may be drawn twice, side by side
-        alike = gaps[np.abs(gaps / np.median(gaps) - 1) < 0.05] if len(gaps) else gaps
-        sizes = alike.mean() / _GRID_MM if len(alike) >= max(5, len(gaps) / 2) else np.empty(0)
-        return float(next((size for size in sizes if 0.6 < size / POINTS_A_MM < 1.5), POINTS_A_MM))
+        lines = self.lines
+        is_vertical = (np.abs(lines.dx) < _MAX_TOUCHING_PT) & (np.abs(lines.dy) > _MIN_VERTICAL_GRID_LINE_PT)
+        grid_x = np.unique(lines.x0[is_vertical & (lines.page == self.rows[0].page)])
+        spacings = np.diff(grid_x[np.diff(grid_x, prepend=-np.inf) > 1])  # a line may be drawn twice, side by side
+        if not len(spacings):
+            return POINTS_PER_MM
+        regular_spacings = spacings[np.abs(spacings / np.median(spacings) - 1) < 0.05]
+        if len(regular_spacings) < max(5, len(spacings) / 2):
+            return POINTS_PER_MM
+        scales = regular_spacings.mean() / _GRID_SPACINGS_MM
+        return float(next((scale for scale in scales if 0.6 < scale / POINTS_PER_MM < 1.5), POINTS_PER_MM))
 
-    def joined(self, rows: list[Row]) -> Floats:
+    def join_rows(self, rows: list[Row]) -> Floats:
         """Lay rows end to end, each at the height at which the last one stopped."""
-        seams = list(pairwise(rows))
-        if not seams:
+        if len(rows) == 1:
             return rows[0].y
-        within, levels = np.array([(a.page == b.page, b.level - a.level) for a, b in seams]).T
-        within = within.astype(bool)
-        ends = [(b.y[0] - a.y[-1], b.y[1] - a.y[-1], b.y[0] - a.y[-2]) for a, b in seams]
-        guesses = np.nanmedian(np.column_stack((ends, levels)), axis=1)
-        # A seam inside a QRS complex gives a poor guess. But rows are evenly spaced, and a lead keeps its place.
-        calmest = np.where(within, np.nan_to_num(np.ptp(ends, axis=1), nan=1e6), np.inf).argmin()
-        usual = np.where(within, guesses[calmest], 0)
-        guesses = np.where(np.abs(levels - usual) < _LIKE_OTHERS, usual, guesses)
-        shifts = np.array([self._on_grid(guess, a.page, b.page) for guess, (a, b) in zip(guesses, seams, strict=True)])
+        is_same_page = np.array([before.page == after.page for before, after in pairwise(rows)])
+        offsets = self._estimate_offsets(rows, is_same_page)
         # Some apps start a row with the sample that ended the last.
-        jumps = np.array([b.y[0] - a.y[-1] for a, b in seams])
-        exact = np.ptp(jumps) < _EXACT if within.sum() == len(seams) > 1 else (np.abs(jumps - shifts) < _EXACT).all()
-        repeated = int(bool(exact) and max(len(row.y) for row in rows) % 10 != 0)  # a round count holds no extra one
-        shifts = jumps if repeated else shifts
-        rest = (row.y[repeated:] - shift for row, shift in zip(rows[1:], np.cumsum(shifts), strict=True))
-        y = np.concatenate((rows[0].y, *rest))
-        # Kardia starts each page's row from a stray point.
-        first = np.cumsum([len(row.y) - repeated for row in rows[:-1]]) + repeated
-        between, rise = (y[first - 1] + y[first + 1]) / 2, np.abs(y[first + 1] - y[first - 1])
-        around = np.abs(y[first - 1] - y[first - 2]) + np.abs(y[first + 2] - y[first + 1])
-        y[first] = np.where(np.abs(y[first] - between) > rise + around + 1, between, y[first])
-        return y
+        jumps = np.array([after.y[0] - before.y[-1] for before, after in pairwise(rows)])
+        if is_same_page.all() and len(jumps) > 1:
+            jumps_are_exact = np.ptp(jumps) < _MAX_REPEAT_ERROR_PT
+        else:
+            jumps_are_exact = (np.abs(jumps - offsets) < _MAX_REPEAT_ERROR_PT).all()
+        repeated_samples = 0
+        if jumps_are_exact and max(len(row.y) for row in rows) % 10 != 0:  # a round count holds no extra one
+            repeated_samples, offsets = 1, jumps
+        pieces = [rows[0].y]
+        pieces += [row.y[repeated_samples:] - offset for row, offset in zip(rows[1:], np.cumsum(offsets), strict=True)]
+        return _concatenate_without_stray_points(pieces)
 
-    def _on_grid(self, guess: float, *pages: int) -> float:
-        """Return the distance near a guess that most often lies between two level lines."""
-        page, _, x0, y0, x1, y1 = self.lines.T
-        level = (np.abs(y1 - y0) < _TOUCHING) & (np.abs(x1 - x0) > _LONGEST_LINE)
-        before, after = (np.unique(y0[level & (page == number)].round(3))[:1000] for number in pages)
+    def _estimate_offsets(self, rows: list[Row], is_same_page: Mask) -> Floats:
+        """Return how much higher each row is drawn than the one before."""
+        seams = list(pairwise(rows))
+        baseline_offsets = np.array([after.baseline - before.baseline for before, after in seams])
+        end_offsets = [
+            (after.y[0] - before.y[-1], after.y[1] - before.y[-1], after.y[0] - before.y[-2]) for before, after in seams
+        ]
+        estimates = np.nanmedian(np.column_stack((end_offsets, baseline_offsets)), axis=1)
+        # A seam inside a QRS complex gives a poor estimate. But rows are evenly spaced, and a lead keeps its place.
+        flattest_seam = np.where(is_same_page, np.nan_to_num(np.ptp(end_offsets, axis=1), nan=1e6), np.inf).argmin()
+        expected = np.where(is_same_page, estimates[flattest_seam], 0)
+        estimates = np.where(np.abs(baseline_offsets - expected) < _MAX_ROW_SPACING_ERROR_PT, expected, estimates)
+        return np.array(
+            [
+                self._snap_to_grid(estimate, before.page, after.page)
+                for estimate, (before, after) in zip(estimates, seams, strict=True)
+            ]
+        )
+
+    def _snap_to_grid(self, estimate: float, *pages: int) -> float:
+        """Return the distance near an estimate that most often lies between horizontal lines of two pages."""
+        lines = self.lines
+        is_horizontal = (np.abs(lines.dy) < _MAX_TOUCHING_PT) & (np.abs(lines.dx) > _MAX_TRACE_LINE_PT)
+        before, after = (np.unique(lines.y0[is_horizontal & (lines.page == page)].round(3))[:1000] for page in pages)
         distances = (after[:, None] - before).ravel()
-        distances = distances[np.abs(distances - guess) < _NEAR_GRID]
+        distances = distances[np.abs(distances - estimate) < _MAX_GRID_SNAP_PT]
         if not len(distances):
-            return guess
+            return estimate
         rounded, counts = np.unique(distances.round(1), return_counts=True)
         return float(np.median(distances[distances.round(1) == rounded[counts.argmax()]]))
 
 
-def find(lines: Floats) -> Drawing | None:
-    """Return the drawing with its rows, page by page and from the top; None if it has no trace."""
-    lines = lines[(np.abs(lines) < 1e6).all(axis=1)]
-    turns = (1, 1j, -1j, -1)
-    count, pen, step, turn = max(((*_commonest(_turned(lines, turn)), turn) for turn in turns), key=lambda f: f[0])
-    if count < _FEWEST_STEPS:
+def _concatenate_without_stray_points(pieces: list[Floats]) -> Floats:
+    """Kardia starts each page's row from a stray point. Put the mean of its neighbours in its place."""
+    y = np.concatenate(pieces)
+    starts = np.cumsum([len(piece) for piece in pieces[:-1]])
+    midpoint, rise = (y[starts - 1] + y[starts + 1]) / 2, np.abs(y[starts + 1] - y[starts - 1])
+    outer_rise = np.abs(y[starts - 1] - y[starts - 2]) + np.abs(y[starts + 2] - y[starts + 1])
+    y[starts] = np.where(np.abs(y[starts] - midpoint) > rise + outer_rise + 1, midpoint, y[starts])
+    return y
+
+
+class _Stroke(NamedTuple):
+    """A pen and a step to the right, and how many lines share them."""
+
+    line_count: int
+    pen: float
+    step_pt: float
+
+
+def find_drawing(line_table: Floats) -> Drawing | None:
+    """Return the drawing with its rows, page by page and from the top; None if it has no trace.
+
+    `line_table` has a row for each line, with the fields of `Lines` as its columns.
+    """
+    lines = Lines(*line_table[(np.abs(line_table) < 1e6).all(axis=1)].T)
+    strokes = {rotation: _find_commonest_stroke(lines.rotate(rotation)) for rotation in _QUARTER_TURNS}
+    rotation = max(strokes, key=lambda rotation: strokes[rotation].line_count)
+    line_count, pen, step_pt = strokes[rotation]
+    if line_count < _MIN_ROW_STEPS:
         return None
-    lines = _turned(lines, turn)
-    ahead = lines[:, 4] - lines[:, 2]
-    own = lines[(lines[:, 1] == pen) & (ahead > step / 4) & (ahead < _LONGEST_LINE)]
-    rows = [row for page in np.unique(own[:, 0]) for row in _rows(own[own[:, 0] == page], step)]
-    return Drawing(lines, turn, step, rows) if rows else None
+    lines = lines.rotate(rotation)
+    trace = lines.select((lines.pen == pen) & (lines.dx > step_pt / 4) & (lines.dx < _MAX_TRACE_LINE_PT))
+    rows = [row for page in np.unique(trace.page) for row in _find_rows(trace.select(trace.page == page), step_pt)]
+    return Drawing(lines, rotation, step_pt, rows) if rows else None
 
 
-def _turned(lines: Floats, turn: complex) -> Floats:
-    ends = (lines[:, 2::2] + 1j * lines[:, 3::2]) * turn
-    return np.column_stack((lines[:, :2], ends[:, 0].real, ends[:, 0].imag, ends[:, 1].real, ends[:, 1].imag))
+def _find_commonest_stroke(lines: Lines) -> _Stroke:
+    is_step = (lines.dx > _MIN_STEP_PT) & (lines.dx < _MAX_STEP_PT)
+    if not is_step.any():
+        return _Stroke(0, 0, 0)
+    pen = np.bincount(lines.pen[is_step].astype(int)).argmax()
+    steps = lines.dx[is_step & (lines.pen == pen)]
+    steps = steps[np.abs(steps / np.percentile(steps, 50, method="lower") - 1) < _MAX_STEP_ERROR_FRACTION]
+    return _Stroke(len(steps), float(pen), float(steps.mean()))
 
 
-def _commonest(lines: Floats) -> tuple[int, float, float]:
-    """Return how many lines share the commonest pen and step, that pen, and that step."""
-    ahead = lines[:, 4] - lines[:, 2]
-    small = (ahead > _STEPS[0]) & (ahead < _STEPS[1])
-    if not small.any():
-        return 0, 0, 0
-    pen = np.bincount(lines[small, 1].astype(int)).argmax()
-    steps = ahead[small & (lines[:, 1] == pen)]
-    steps = steps[np.abs(steps / np.percentile(steps, 50, method="lower") - 1) < 0.6]  # coordinates may be rounded
-    return len(steps), float(pen), float(steps.mean())
-
-
-def _rows(lines: Floats, step: float) -> list[Row]:
+def _find_rows(lines: Lines, step_pt: float) -> list[Row]:
     """Join one page's lines into pieces, and the pieces into rows, whatever the order of drawing."""
-    apart = np.abs(lines[1:, 2:4] - lines[:-1, 4:6]).max(axis=1) > _TOUCHING
-    if apart.sum() > _MOST_PIECES:
+    starts, ends = np.column_stack((lines.x0, lines.y0)), np.column_stack((lines.x1, lines.y1))
+    breaks = np.flatnonzero(np.abs(starts[1:] - ends[:-1]).max(axis=1) > _MAX_TOUCHING_PT) + 1
+    if len(breaks) > _MAX_PIECES:
         return []
-    open_rows: list[list[Floats]] = []
-    ends = np.empty((0, 2))
-    for piece in sorted(np.split(lines, np.flatnonzero(apart) + 1), key=lambda piece: piece[0, 2]):
-        points = np.vstack((piece[:1, 2:4], piece[:, 4:6]))
-        gap, rise = np.abs(points[0] - ends).T
-        fits = (
-            (points[0, 0] > ends[:, 0] - step / 2) & (gap < _WIDEST_GAP) & (rise < _SAME_ROW * (1 + (gap < 2 * step)))
-        )
-        if fits.any():
-            index = int(np.where(fits, gap + rise, np.inf).argmin())
-            open_rows[index].append(points)
-            ends[index] = points[-1]
+    pieces = [np.vstack((starts[first], ends[first:last])) for first, last in pairwise([0, *breaks, len(starts)])]
+    pieces_by_row: list[list[Floats]] = []
+    row_ends = np.empty((0, 2))
+    for points in sorted(pieces, key=lambda points: points[0, 0]):
+        gap, rise = np.abs(points[0] - row_ends).T
+        max_rise = np.where(gap < 2 * step_pt, 2 * _MAX_RISE_IN_ROW_PT, _MAX_RISE_IN_ROW_PT)
+        continues_row = (points[0, 0] > row_ends[:, 0] - step_pt / 2) & (gap < _MAX_GAP_IN_ROW_PT) & (rise < max_rise)
+        if continues_row.any():
+            nearest_row = int(np.where(continues_row, gap + rise, np.inf).argmin())
+            pieces_by_row[nearest_row].append(points)
+            row_ends[nearest_row] = points[-1]
         else:
-            open_rows.append([points])
-            ends = np.vstack((ends, points[-1]))
-    rows = (_sampled(int(lines[0, 0]), pieces, step) for pieces in open_rows)
-    return sorted((row for row in rows if row), key=lambda row: -row.level)
+            pieces_by_row.append([points])
+            row_ends = np.vstack((row_ends, points[-1]))
+    rows = (_sample_row(int(lines.page[0]), row_pieces, step_pt) for row_pieces in pieces_by_row)
+    return sorted((row for row in rows if row), key=lambda row: -row.baseline)
 
 
-def _sampled(page: int, pieces: list[Floats], step: float) -> Row | None:
+def _sample_row(page: int, pieces: list[Floats], step_pt: float) -> Row | None:
     x, y = np.vstack(pieces).T
-    fresh = np.diff(x, prepend=-np.inf) > step / 4
-    x, y = x[fresh], y[fresh]
-    single = np.flatnonzero(np.abs(np.diff(x) / step - 1) < 0.6)
-    if len(single) < _FEWEST_STEPS:
+    advances = np.diff(x, prepend=-np.inf) > step_pt / 4
+    x, y = x[advances], y[advances]
+    single_steps = np.flatnonzero(np.abs(np.diff(x) / step_pt - 1) < _MAX_STEP_ERROR_FRACTION)
+    if len(single_steps) < _MIN_ROW_STEPS:
         return None
-    x, y = (values[single[0] : single[-1] + 2] for values in (x, y))  # without a calibration pulse's long lines
-    if len(single) == len(x) - 1:
-        return Row(page, float(x[0]), y)
-    grid = x[0] + step * np.arange(round((x[-1] - x[0]) / step) + 1)
+    trace = slice(single_steps[0], single_steps[-1] + 2)  # without a calibration pulse's long lines
+    x, y = x[trace], y[trace]
+    if len(single_steps) == len(x) - 1:
+        return Row(page, y)
+    grid = x[0] + step_pt * np.arange(round((x[-1] - x[0]) / step_pt) + 1)
     heights = np.interp(grid, x, y)
     for before, after in pairwise(pieces):
-        heights[(grid > before[-1, 0] + step / 2) & (grid < after[0, 0] - step / 2)] = np.nan
-    return Row(page, float(x[0]), heights)
+        heights[(grid > before[-1, 0] + step_pt / 2) & (grid < after[0, 0] - step_pt / 2)] = np.nan
+    return Row(page, heights)

@@ -5,7 +5,7 @@ from pathlib import PurePosixPath
 from afib.errors import AfibError, quoted
 from afib.io import apps, vocabulary
 from afib.io.contents import Contents
-from afib.io.files import Files, stem, suffix
+from afib.io.files import WFDB_ANNOTATION_SUFFIXES, Files, stem, suffix
 from afib.io.formats import (
     biopac,
     delimited,
@@ -19,7 +19,7 @@ from afib.io.formats import (
     pdf,
     phyphox,
     polar_hrm,
-    unreadable,
+    unsupported,
     wfdb_record,
     workbook,
 )
@@ -31,7 +31,7 @@ _TEXT_FORMATS = (json_file, polar_hrm, opensignals)
 def read_contents(files: Files) -> Contents:
     """Read all files of one recording."""
     headers = [name for name in files if suffix(name) == ".hea"]
-    segments = {part for name in headers for part in wfdb_record.named_files(files[name], lambda _: None)}
+    segments = {file for name in headers for file in wfdb_record.list_needed_files(files[name], lambda _: None)}
     headers = [name for name in headers if PurePosixPath(name).name not in segments] or headers
     if len(headers) > 1:
         raise AfibError(
@@ -39,8 +39,8 @@ def read_contents(files: Files) -> Contents:
         )
     if headers:
         return wfdb_record.read(headers[0], files)
-    contents = _read_each(files)
-    contents.pauses = phyphox.take_pauses(contents.tables)
+    contents = _read_files(files)
+    contents.pauses = phyphox.extract_pauses(contents.tables)
     if not contents.tables:
         raise AfibError("There are no samples here, only the times of an experiment. Give the sensor files too.")
     contents.source = apps.recognise(contents.tables) or contents.source
@@ -48,33 +48,37 @@ def read_contents(files: Files) -> Contents:
     return contents
 
 
-def _read_each(files: Files) -> Contents:
+def _read_files(files: Files) -> Contents:
     """Read several files. Those of other sensors, and those that hold no table, are passed over."""
-    contents, faults = Contents(), []
-    wanted = [name for name in sorted(files) if not vocabulary.is_other_sensor(stem(name))]
-    for name in wanted or sorted(files):
+    contents, errors = Contents(), []
+    relevant_names = [name for name in sorted(files) if not vocabulary.is_other_sensor(stem(name))]
+    for name in relevant_names or sorted(files):
         try:
             contents.add(_read_file(name, files[name]))
         except AfibError as error:
-            faults.append(error)
-            if vocabulary.file_sensor(stem(name)):
+            errors.append(error)
+            if vocabulary.find_motion_sensor(stem(name)):
                 contents.warnings.append(f"{error} The other files were read without it.")
     if not contents.tables:
-        raise faults[0] if faults else AfibError("The file holds no numbers. Export the samples or intervals.")
+        raise errors[0] if errors else AfibError("The file holds no numbers. Export the samples or intervals.")
     return contents
 
 
 def _read_file(name: str, content: bytes) -> Contents:
-    if workbook.fits(content):
+    if workbook.matches(content):
         if suffix(name) == ".zip":
             raise AfibError(f"{quoted(name)} is a zip inside a zip. Give the inner one.")
-        return workbook.read(name, content, _read_each)
-    if matlab.fits(name, content):
-        return matlab.read(name, content, _read_each)
-    if module := next((module for module in _BINARY_FORMATS if module.fits(content)), None):
-        return module.read(name, content)
-    if suffix(name) in (".atr", ".qrs") or (suffix(name) == ".dat" and b"\0" in content[:4096]):
+        return workbook.read(name, content, _read_files)
+    if matlab.matches(name, content):
+        return matlab.read(name, content, _read_files)
+    for module in _BINARY_FORMATS:
+        if module.matches(content):
+            return module.read(name, content)
+    if suffix(name) in WFDB_ANNOTATION_SUFFIXES or (suffix(name) == ".dat" and b"\0" in content[:4096]):
         raise AfibError(f"{quoted(name)} is part of a WFDB record. Select it together with its .hea file.")
-    unreadable.check(name, content)
-    decoded = delimited.decode(name, content)
-    return next((module for module in _TEXT_FORMATS if module.fits(decoded)), delimited).read(name, decoded)
+    unsupported.refuse_known_format(name, content)
+    text = delimited.decode(name, content)
+    for module in _TEXT_FORMATS:
+        if module.matches(text):
+            return module.read(name, text)
+    return delimited.read(name, text)

@@ -17,63 +17,70 @@ FileSource = Callable[[], Mapping[str, bytes]]
 _ROLE_LABELS = {"time": "Time", "ecg": "ECG", "rr": "Intervals", "beats": "Beat times"}
 
 
-def _files(uploads: Iterable[UploadedFile]) -> dict[str, bytes]:
-    from afib.io.files import distinct
+def _read_uploads(uploads: Iterable[UploadedFile]) -> dict[str, bytes]:
+    from afib.io.files import make_names_unique
 
-    return distinct((upload.name, upload.getvalue()) for upload in uploads)
+    return make_names_unique((upload.name, upload.getvalue()) for upload in uploads)
 
 
-def uploader(book: Notebook) -> None:
+def uploader(notebook: Notebook) -> None:
     """Take files, and go to the verdict as soon as they can be read."""
-    key = f"upload.{book.opened}"
+    key = f"upload.{notebook.opened}"
 
-    def uploaded() -> None:
-        book.error, book.question = "", None
-        if files := _files(st.session_state[key]):
+    def store_uploads() -> None:
+        notebook.error, notebook.question = "", None
+        if files := _read_uploads(st.session_state[key]):
             st.session_state.unread = files
 
     st.file_uploader(
         "Upload a recording: a phone's export, a watch's PDF, a hospital ECG or beat intervals",
         accept_multiple_files=True,
         key=key,
-        on_change=uploaded,
+        on_change=store_uploads,
         help="CSV, Excel, zip or JSON from a sensor app; a PDF from Apple Watch, Kardia or Fitbit; Apple Health's "
         "export.zip; XML, DICOM, SCP, ISHNE, EDF, WFDB, BIOPAC, MATLAB or Parquet. "
         "Select the files of one recording together.",
     )
     if files := st.session_state.pop("unread", None):
         with st.spinner("Reading…", show_time=True):
-            opened = book.open(files)
-        if opened:
+            is_open = notebook.open(files)
+        if is_open:
             st.switch_page(navigation.script("result"))
-    if book.question and book.question.several:
-        if choose_ecg(book, book.question.files, book.question.columns):
+    if notebook.question and notebook.question.several:
+        if choose_ecg(notebook, notebook.question.files, notebook.question.columns):
             st.switch_page(navigation.script("result"))
-    elif book.question:
-        st.warning(escape(book.error), icon=":material/help:")
-        if corrections(book, book.question.files, book.question.columns, book.question.reading, "question"):
+    elif notebook.question:
+        st.warning(escape(notebook.error), icon=":material/help:")
+        if corrections(
+            notebook, notebook.question.files, notebook.question.columns, notebook.question.reading, "question"
+        ):
             st.switch_page(navigation.script("result"))
-    elif book.error:
-        st.error(escape(book.error), icon=":material/error:")
+    elif notebook.error:
+        st.error(escape(notebook.error), icon=":material/error:")
 
 
-def choose_ecg(book: Notebook, files: Mapping[str, bytes], names: tuple[str, ...], current: str | None = None) -> bool:
+def choose_ecg(
+    notebook: Notebook, files: Mapping[str, bytes], names: tuple[str, ...], current: str | None = None
+) -> bool:
     """Offer the ECGs of an Apple Health export. True once another has been opened."""
     label = f"This export holds {len(names)} ECGs. Which one? The Batch page takes them all."
     index = names.index(current) if current in names else None
-    chosen = st.selectbox(label, names, index, placeholder="Choose an ECG", key=f"which.{book.opened}", width=520)
-    if chosen in (None, current):
+    chosen_name = st.selectbox(
+        label, names, index, placeholder="Choose an ECG", key=f"which.{notebook.opened}", width=520
+    )
+    if chosen_name in (None, current):
         return False
-    if not (opened := book.open(files, columns={"ecg": chosen})):
-        st.error(escape(book.error), icon=":material/error:")
-    return opened
+    is_open = notebook.open(files, columns={"ecg": chosen_name})
+    if not is_open:
+        st.error(escape(notebook.error), icon=":material/error:")
+    return is_open
 
 
-def samples(book: Notebook) -> None:
-    st.markdown("Or try a sample. All but the last are simulated, and more real ones are below.")
+def samples(notebook: Notebook) -> None:
+    st.markdown("Or try a sample. All but the last are simulated, and widget_options real ones are below.")
     with st.container(horizontal=True, gap="xsmall"):
         for name, title in TITLES.items():
-            if st.button(title, key=f"sample.{name}") and book.open_sample(name):
+            if st.button(title, key=f"sample.{name}") and notebook.open_sample(name):
                 st.switch_page(navigation.script("result"))
 
 
@@ -90,19 +97,19 @@ def many_files(key: str, label: str, examples: Mapping[str, tuple[str, FileSourc
     uploads = st.file_uploader(
         label, accept_multiple_files="directory" if source == sources[-1] else True, key=f"{key}.{source}"
     )
-    if shared := [name for name, count in Counter(upload.name for upload in uploads).items() if count > 1]:
-        second = list(_files([upload for upload in uploads if upload.name == shared[0]][:2]))[1]
+    if repeated_names := [name for name, count in Counter(upload.name for upload in uploads).items() if count > 1]:
+        second_name = list(_read_uploads([upload for upload in uploads if upload.name == repeated_names[0]][:2]))[1]
         st.info(
             escape(
-                f'Several files are called "{shared[0]}". All count, and are numbered in the order of upload: '
-                f'the second is "{second}".'
+                f'Several files are called "{repeated_names[0]}". All count, and are numbered in the order of upload: '
+                f'the second is "{second_name}".'
             ),
             icon=":material/info:",
         )
-    return (lambda: _files(uploads)) if uploads else None
+    return (lambda: _read_uploads(uploads)) if uploads else None
 
 
-def for_method(book: Notebook, files: Mapping[str, bytes], method: str | None) -> bool:
+def for_method(notebook: Notebook, files: Mapping[str, bytes], method: str | None) -> bool:
     """Open files as the signal that a method reads, and choose that method."""
     from afib import methods
     from afib.batch.job import Job
@@ -112,39 +119,45 @@ def for_method(book: Notebook, files: Mapping[str, bytes], method: str | None) -
     except AfibError as error:
         st.error(escape(str(error)), icon=":material/error:")
         return False
-    opened = book.open(files, signal=signal)
-    if opened and signal in methods.get(method or methods.DEFAULTS[signal]).signals:
-        book.method = method or methods.DEFAULTS[signal]
-    return opened
+    is_open = notebook.open(files, signal=signal)
+    if is_open and signal in methods.get(method or methods.DEFAULTS[signal]).signals:
+        notebook.method = method or methods.DEFAULTS[signal]
+    return is_open
 
 
 def corrections(
-    book: Notebook, files: Mapping[str, bytes], columns: tuple[str, ...], reading: dict[str, Any], key: str
+    notebook: Notebook, files: Mapping[str, bytes], columns: tuple[str, ...], reading: dict[str, Any], key: str
 ) -> bool:
     """Ask for the signal, the rate and the columns, and read the files again. True once that has worked."""
     from afib.io.stages.identify_columns import COLUMN_ROLES
     from afib.recording import SIGNAL_NAMES
 
-    def choice(label: str, options: list[Any], current: Any, **more: Any) -> Any:
+    def select(label: str, options: list[Any], current: Any, **widget_options: Any) -> Any:
         index = options.index(current) if current in options else None
-        return st.selectbox(label, options, index, placeholder="As detected", width=190, **more)
+        return st.selectbox(label, options, index, placeholder="As detected", width=190, **widget_options)
 
-    with st.form(f"{key}.{book.opened}", border=False):
+    with st.form(f"{key}.{notebook.opened}", border=False):
         with st.container(horizontal=True):
-            signal = choice("Signal", list(SIGNAL_NAMES), reading.get("signal"), format_func=SIGNAL_NAMES.get)
+            signal = select("Signal", list(SIGNAL_NAMES), reading.get("signal"), format_func=SIGNAL_NAMES.get)
             fs = st.number_input(
                 "Sampling rate (Hz)", 1.0, None, reading.get("fs"), 1.0, placeholder="As detected", width=190
             )
-            unit = choice("Unit of intervals", ["ms", "s"], reading.get("unit"))
+            unit = select("Unit of intervals", ["ms", "s"], reading.get("unit"))
         with st.expander("Which column is which"), st.container(horizontal=True):
-            picked = reading.get("columns", {})
+            current_columns = reading.get("columns", {})
             roles = {
-                role: choice(_ROLE_LABELS.get(role, role), list(columns), picked.get(role)) for role in COLUMN_ROLES
+                role: select(_ROLE_LABELS.get(role, role), list(columns), current_columns.get(role))
+                for role in COLUMN_ROLES
             }
         if not st.form_submit_button("Read with these", type="primary" if key == "question" else "secondary"):
             return False
-    chosen = {"signal": signal, "fs": fs, "unit": unit, "columns": {r: c for r, c in roles.items() if c}}
-    sample = book.sample if files is book.files else None
-    if not book.open(files, sample=sample, **{name: value for name, value in chosen.items() if value}):
+    options = {
+        "signal": signal,
+        "fs": fs,
+        "unit": unit,
+        "columns": {role: name for role, name in roles.items() if name},
+    }
+    sample = notebook.sample if files is notebook.files else None
+    if not notebook.open(files, sample=sample, **{name: value for name, value in options.items() if value}):
         st.rerun()
     return True

@@ -9,6 +9,7 @@ import numpy as np
 
 def convert(path: Path) -> Iterator[tuple[str, object]]:
     channels = bioread.read_file(str(path)).channels
-    yield "channels.json", {"channels": [(c.name, c.units, float(c.samples_per_second)) for c in channels]}
+    descriptions = [(channel.name, channel.units, float(channel.samples_per_second)) for channel in channels]
+    yield "channels.json", {"channels": descriptions}
     for index, channel in enumerate(channels):
         yield f"{index}.npy", np.asarray(channel.data, np.float32)

@@ -14,23 +14,24 @@ def convert(path: Path) -> Iterator[tuple[str, object]]:
     if is_dicom:
         import pydicom
 
-        groups = pydicom.dcmread(path).get("WaveformSequence")
-        if not groups:
+        waveforms = pydicom.dcmread(path).get("WaveformSequence")
+        if not waveforms:
             yield "refused.json", "picture"
             return
-    with warnings.catch_warnings(record=True, action="always") as caught:
+    with warnings.catch_warnings(record=True, action="always") as raised_warnings:
         record = FileParser.parse(path)
     # Some devices declare zero as their mark of a missing sample, though every trace passes through it.
-    zero_pads = is_dicom and not any(groups[0].get("WaveformPaddingValue") or b"\1")
+    padding = waveforms[0].get("WaveformPaddingValue") if is_dicom else None
+    pads_with_zero = bool(padding and not any(padding))
     start = record.recording.date
     yield (
         "channels.json",
         {
             "channels": [(lead.label, lead.units, float(lead.sampling_rate)) for lead in record.leads],
             "time": f"{start:%H:%M:%S}" if start and start.tzname() != "UTC" else "",
-            "unsound": any(issubclass(warning.category, ChecksumWarning) for warning in caught or ()),
+            "checksum_failed": any(issubclass(warning.category, ChecksumWarning) for warning in raised_warnings or ()),
         },
     )
     for index, lead in enumerate(record.leads):
         samples = np.asarray(lead.samples, np.float32)
-        yield f"{index}.npy", np.nan_to_num(samples) if zero_pads else samples
+        yield f"{index}.npy", np.nan_to_num(samples) if pads_with_zero else samples

@@ -10,52 +10,54 @@ import pandas as pd
 from matio import load_from_mat
 
 _RATE_NAMES = ("fs", "sfreq", "srate", "rate", "sr", "samplingrate", "samplerate", "samplingfrequency")
-_DEEPEST, _MOST_ITEMS = 6, 64
+_MAX_DEPTH = 6  # of nested structs and cells
+_MAX_ITEMS = 64  # in an array of structs or cells
 
 
 def convert(path: Path) -> Iterator[tuple[str, object]]:
-    if h5py.is_hdf5(path) and _points_outside(path):
+    if h5py.is_hdf5(path) and _links_to_other_files(path):
         yield "refused.json", "links"
         return
     for name, value in load_from_mat(str(path)).items():
-        yield from _parts((name,), value)
+        yield from _convert_variable((name,), value)
 
 
-def _points_outside(path: Path) -> bool:
+def _links_to_other_files(path: Path) -> bool:
     """Format 7.3 is HDF5, which can take its data from any other file on the computer."""
     with h5py.File(path, "r") as file:
 
-        def outside(name: str, link: Any) -> bool | None:
+        def is_external(name: str, link: Any) -> bool | None:
+            """None tells h5py to go on to the next link."""
             if not isinstance(link, h5py.HardLink):
                 return True
             item = file[name]
             return True if isinstance(item, h5py.Dataset) and (item.external or item.is_virtual) else None
 
-        return bool(file.visititems_links(outside))
+        return bool(file.visititems_links(is_external))
 
 
-def _parts(names: tuple[str, ...], value: Any) -> Iterator[tuple[str, object]]:
+def _convert_variable(names: tuple[str, ...], value: Any) -> Iterator[tuple[str, object]]:
     # The field x of a struct acc is known by both.
-    own = "_".join(names[-2:]) if names[-1].lower() in ("x", "y", "z") else names[-1]
-    member = "/".join((*names[:-1], own))
+    variable = "_".join(names[-2:]) if names[-1].lower() in ("x", "y", "z") else names[-1]
+    member = "/".join((*names[:-1], variable))
     if isinstance(value, pd.DataFrame):
         if isinstance(value.index, pd.DatetimeIndex):
             value = value.assign(time_s=(value.index - pd.Timestamp(0, tz=value.index.tz)).total_seconds())
         elif isinstance(value.index, pd.TimedeltaIndex):
             value = value.assign(time_s=value.index.total_seconds())
         yield f"{member}.csv", value.to_csv(index=False).encode()
-    elif not isinstance(value, np.ndarray) or len(names) > _DEEPEST:
+    elif not isinstance(value, np.ndarray) or len(names) > _MAX_DEPTH:
         return
     elif value.dtype.kind in "iuf":
         if value.size > 1:
             yield f"{member}.npy", value
         elif value.size and names[-1].lower().replace("_", "").removesuffix("hz") in _RATE_NAMES:
             yield f"{member}.rate", repr(float(value.item())).encode()
-    elif (value.dtype.names or value.dtype.kind == "O") and value.size <= _MOST_ITEMS:
+    elif (value.dtype.names or value.dtype.kind == "O") and value.size <= _MAX_ITEMS:
         for number, item in enumerate(value.flat, 1):
-            here = names if value.size == 1 else (*names[:-1], f"{names[-1]} {number}")
+            item_names = names if value.size == 1 else (*names[:-1], f"{names[-1]} {number}")
             if value.dtype.names:
                 for field in value.dtype.names:
-                    yield from _parts((*here, field), item[field])
+                    yield from _convert_variable((*item_names, field), item[field])
             else:
-                yield from _parts((*here, names[-1]), item)
+                yield from _convert_variable((*item_names, names[-1]), item)

@@ -10,8 +10,8 @@ from python_calamine import CalamineWorkbook
 
 def convert(path: Path) -> Iterator[tuple[str, object]]:
     with path.open("rb") as file:
-        book = CalamineWorkbook.from_filelike(file)
-        for name in book.sheet_names:
+        workbook = CalamineWorkbook.from_filelike(file)
+        for name in workbook.sheet_names:
             text = io.StringIO()
-            csv.writer(text, delimiter="\t").writerows(book.get_sheet_by_name(name).to_python())
+            csv.writer(text, delimiter="\t").writerows(workbook.get_sheet_by_name(name).to_python())
             yield f"{name}.csv", text.getvalue().encode()

@@ -5,14 +5,14 @@ import re
 from afib.errors import AfibError, quoted
 
 _PICTURE = "a picture, from which the samples cannot be had", "Share the app's own PDF, or export the samples as CSV"
-_UNPACK = "an archive of a kind that afib does not open", "Unpack it, or pack it as a zip"
-# By the start of the content, as a pattern.
-_KNOWN = {
+_ARCHIVE = "an archive of a kind that afib does not open", "Unpack it, or pack it as a zip"
+# A description and advice, by a pattern for the start of the content.
+_FORMATS = {
     rb"ALIVE\0": ("Kardia's own .atc format", "Share the recording as a PDF from the Kardia app"),
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*|RIFF....WEBP|....ftyp(hei|mif|avif)": _PICTURE,
     rb"RIFF....WAVE|ID3[\2-\4]|OggS\0|....ftyp": ("sound or video", "Export an ECG, chest motion or intervals as CSV"),
     rb"[\x0c\x0e].{7}\.FIT": ("a Garmin FIT file", "Export its RR intervals as text, with Kubios for example"),
-    rb"7z\xbc\xaf|Rar!\x1a|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|.{257}ustar": _UNPACK,
+    rb"7z\xbc\xaf|Rar!\x1a|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|.{257}ustar": _ARCHIVE,
     rb"\x89HDF": ("an HDF5 file", "Save the signal as CSV, EDF or Parquet"),
     rb"\x80[\2-\5]": ("a Python pickle, which is not safe to open", "Save the signal as CSV or with numpy.save"),
     rb"SQLite format 3": ("a database", "Export the recording from its app as CSV"),
@@ -26,8 +26,8 @@ _KNOWN = {
 }
 
 
-def check(name: str, content: bytes) -> None:
-    """Refuse a file of such a format, by its name."""
-    for pattern, (what, instead) in _KNOWN.items():
+def refuse_known_format(name: str, content: bytes) -> None:
+    """Refuse a file of such a format, and name the format."""
+    for pattern, (description, advice) in _FORMATS.items():
         if re.match(pattern, content[:512], re.DOTALL):
-            raise AfibError(f"{quoted(name)} is {what}. {instead}.")
+            raise AfibError(f"{quoted(name)} is {description}. {advice}.")
