@@ -7,30 +7,42 @@ import afib
 from afib.errors import AfibError
 from afib.io import read_files
 from tests import documents
-from tests.dialects import LEAD, PRIVATE
+from tests.dialects import ECG_MV, PRIVATE_WORDS
 
-ONE, TWO = (4 * np.round(50 * x).astype(int) for x in (LEAD, 0.6 * LEAD + np.roll(LEAD, 3)))
-LIMBS = [ONE, TWO, TWO - ONE, -(ONE + TWO) // 2, ONE - TWO // 2, TWO - ONE // 2]
-COUNTS = np.array([*LIMBS, *(np.roll(ONE, n) for n in range(6))])
-WRITERS = {"HL7 aECG": documents.aecg, "GE MUSE": documents.muse, "DICOM": documents.dicom, "ISHNE": documents.ishne}
+# Multiples of four, so that the other limb leads are whole numbers too.
+LEAD_I = 4 * np.round(50 * ECG_MV).astype(int)
+LEAD_II = 4 * np.round(50 * (0.6 * ECG_MV + np.roll(ECG_MV, 3))).astype(int)
+OTHER_LIMB_LEADS = [LEAD_II - LEAD_I, -(LEAD_I + LEAD_II) // 2, LEAD_I - LEAD_II // 2, LEAD_II - LEAD_I // 2]
+COUNTS = np.array([LEAD_I, LEAD_II, *OTHER_LIMB_LEADS, *(np.roll(LEAD_I, shift) for shift in range(6))])
+WRITERS = {
+    "HL7 aECG": documents.write_aecg,
+    "GE MUSE": documents.write_muse,
+    "DICOM": documents.write_dicom,
+    "ISHNE": documents.write_ishne,
+}
 
 
 @pytest.mark.parametrize("source", WRITERS)
 def test_each_format_gives_the_same_twelve_leads_and_nothing_private(source):
-    found = read_files({"unnamed": WRITERS[source](COUNTS, 200)})
-    assert (found.source, found.fs, found.channels, found.units[0]) == (source, 200, documents.TWELVE, "mV")
-    assert found.data == pytest.approx(0.005 * COUNTS, abs=1e-5)
-    assert not [word for word in PRIVATE if word in repr(found)]
+    recording = read_files({"unnamed": WRITERS[source](COUNTS, 200)})
+    assert (recording.source, recording.fs, recording.channels, recording.units[0]) == (
+        source,
+        200,
+        documents.TWELVE_LEADS,
+        "mV",
+    )
+    assert recording.data == pytest.approx(0.005 * COUNTS, abs=1e-5)
+    assert not [word for word in PRIVATE_WORDS if word in repr(recording)]
 
 
 def test_a_dicom_picture_is_refused_as_one():
     with pytest.raises(AfibError, match="picture"):
-        read_files({"a.dcm": documents.dicom(None, 0)})
+        read_files({"a.dcm": documents.write_dicom(None, 0)})
 
 
 def test_one_subject_in_three_formats_gives_the_same_samples(data):
     first, *others = (afib.read(data / "devices" / name) for name in ("hl7_aecg.xml", "scp_ecg.scp", "dicom_ecg.dcm"))
-    assert (first.data.shape, first.fs, first.channels) == ((12, 5000), 500, documents.TWELVE)
+    assert (first.data.shape, first.fs, first.channels) == ((12, 5000), 500, documents.TWELVE_LEADS)
     for other in others:
         assert other.data == pytest.approx(first.data, abs=1e-6)
 
@@ -41,9 +53,13 @@ def test_one_subject_in_three_formats_gives_the_same_samples(data):
 )
 def test_real_files(data, name, leads, fs, seconds):
     """Philips's closing calibration pulse is cut off, and BIOPAC's other channels are left out."""
-    found = afib.read(data / "devices" / name)
-    assert (len(found.channels), found.fs, found.duration_s) == (leads, fs, pytest.approx(seconds, abs=0.05))
-    assert afib.analyze(found).verdict == "not_af"
+    recording = afib.read(data / "devices" / name)
+    assert (len(recording.channels), recording.fs, recording.duration_s) == (
+        leads,
+        fs,
+        pytest.approx(seconds, abs=0.05),
+    )
+    assert afib.analyze(recording).verdict == "not_af"
 
 
 def test_a_flipped_bit_is_told_by_the_checksum(data):

@@ -11,35 +11,26 @@ import afib
 from afib.errors import AfibError, AmbiguousFileError
 from afib.io import read_files
 from afib.simulate import layouts, simulate
+from tests.dialects import format_table, read_text
 
 MOTION = simulate(duration_s=20)
-TIMES = np.arange(2000) / 100
-
-
-def csv(header, *columns):
-    text = io.StringIO()
-    np.savetxt(text, np.column_stack(columns), "%.16g", ",", header=header, comments="")
-    return text.getvalue().encode()
-
-
-def read(content, name="a.csv", **options):
-    return read_files({name: content}, **options)
+TIMES_S = np.arange(2000) / 100
 
 
 def test_columns_are_picked_by_name():
-    found = read(csv("gyro_x,acc_z,time_s", MOTION.data[3], MOTION.data[2], TIMES))
-    assert found.channels == ("acc_z", "gyro_x")
-    assert found.data == pytest.approx(MOTION.data[[2, 3]])
+    recording = read_text(format_table("gyro_x,acc_z,time_s", MOTION.data[3], MOTION.data[2], TIMES_S))
+    assert recording.channels == ("acc_z", "gyro_x")
+    assert recording.data == pytest.approx(MOTION.data[[2, 3]])
 
 
 @pytest.mark.parametrize("rows", [[2], [0, 1, 2], [0, 1, 2, 3, 4, 5]])
 def test_bare_columns_need_a_rate(rows):
-    content = csv("", *MOTION.data[rows])
+    content = format_table("", *MOTION.data[rows])
     with pytest.raises(AmbiguousFileError, match="Give the rate"):
-        read(content, signal="mcg")
-    found = read(content, signal="mcg", fs=100)
-    assert found.channels == tuple(MOTION.channels[row] for row in rows)
-    assert found.data == pytest.approx(MOTION.data[rows])
+        read_text(content, signal="mcg")
+    recording = read_text(content, signal="mcg", fs=100)
+    assert recording.channels == tuple(MOTION.channels[row] for row in rows)
+    assert recording.data == pytest.approx(MOTION.data[rows])
 
 
 @pytest.mark.parametrize(
@@ -47,29 +38,33 @@ def test_bare_columns_need_a_rate(rows):
     [(1, 0), (1e3, 0), (1e6, 0), (1e9, 0), (1, 1.7e9), (1e3, 1.7e9), (1e9, 1.7e9), (1e9, 1234)],
 )
 def test_the_unit_of_time_is_found(scale, start):
-    assert read(csv("time,acc_z", (TIMES + start) * scale, MOTION.data[2])).fs == pytest.approx(100, rel=1e-4)
+    assert read_text(format_table("time,acc_z", (TIMES_S + start) * scale, MOTION.data[2])).fs == pytest.approx(
+        100, rel=1e-4
+    )
 
 
 def test_uneven_times_are_resampled():
-    times = TIMES + np.r_[0, np.random.default_rng(0).normal(0, 0.001, 1999).cumsum()]
-    found = read(csv("time_s,acc_z", times, np.sin(20 * times)))
-    assert found.data[0] == pytest.approx(np.sin(20 * np.arange(found.data.shape[1]) / found.fs), abs=0.01)
+    times = TIMES_S + np.r_[0, np.random.default_rng(0).normal(0, 0.001, 1999).cumsum()]
+    recording = read_text(format_table("time_s,acc_z", times, np.sin(20 * times)))
+    assert recording.data[0] == pytest.approx(np.sin(20 * np.arange(recording.data.shape[1]) / recording.fs), abs=0.01)
 
 
 def test_gaps_stay_gaps_and_short_holes_are_bridged():
-    kept = ~((TIMES >= 5) & (TIMES < 8)) & ~((TIMES >= 12) & (TIMES < 12.03))
-    found = read(csv("time_s,acc_z", TIMES[kept], MOTION.data[2, kept]))
-    assert found.gaps == pytest.approx(np.array([[5, 8]]), abs=0.03)
-    assert "screen on" in found.warnings[0]
+    is_recorded = ~((TIMES_S >= 5) & (TIMES_S < 8)) & ~((TIMES_S >= 12) & (TIMES_S < 12.03))
+    recording = read_text(format_table("time_s,acc_z", TIMES_S[is_recorded], MOTION.data[2, is_recorded]))
+    assert recording.gaps == pytest.approx(np.array([[5, 8]]), abs=0.03)
+    assert "screen on" in recording.warnings[0]
 
 
 def test_sensors_with_their_own_clocks_line_up():
-    def sensor(times):
-        return csv("timestamp,X,Y,Z", (1.7e9 + times) * 1000, *[np.sin(5 * times)] * 3)
+    def write_sensor(times):
+        return format_table("timestamp,X,Y,Z", (1.7e9 + times) * 1000, *[np.sin(5 * times)] * 3).encode()
 
-    found = read_files({"sensorlog_accel_1.csv": sensor(TIMES), "sensorlog_angvel_1.csv": sensor(0.4 + TIMES[::2])})
-    assert found.data[0] == pytest.approx(found.data[3], abs=0.01)
-    assert found.duration_s == pytest.approx(19.6, abs=0.02)
+    recording = read_files(
+        {"sensorlog_accel_1.csv": write_sensor(TIMES_S), "sensorlog_angvel_1.csv": write_sensor(0.4 + TIMES_S[::2])}
+    )
+    assert recording.data[0] == pytest.approx(recording.data[3], abs=0.01)
+    assert recording.duration_s == pytest.approx(19.6, abs=0.02)
 
 
 def test_a_phyphox_pause_is_a_gap_and_gravity_is_not_the_accelerometer():
@@ -83,10 +78,10 @@ def test_a_phyphox_pause_is_a_gap_and_gravity_is_not_the_accelerometer():
             "PAUSE,20,1700000024",
         ]
         archive.writestr("meta/time.csv", "\n".join(['"event","experiment time","system time"', *events]))
-    found = read(buffer.getvalue(), "a.zip")
-    assert found.source == "phyphox"
-    assert found.gaps == pytest.approx(np.array([[10, 14]]), abs=0.02)
-    assert found.data[:, :990] == pytest.approx(MOTION.data[:, :990], abs=1e-4)
+    recording = read_text(buffer.getvalue(), "a.zip")
+    assert recording.source == "phyphox"
+    assert recording.gaps == pytest.approx(np.array([[10, 14]]), abs=0.02)
+    assert recording.data[:, :990] == pytest.approx(MOTION.data[:, :990], abs=1e-4)
 
 
 @pytest.fixture
@@ -101,9 +96,9 @@ def record(tmp_path):
 
 @pytest.mark.parametrize("name", ["r.hea", "r.dat", "r", "."])
 def test_wfdb_motion_never_includes_the_ecg(record, name):
-    found = afib.read(record / name)
-    assert (found.signal, found.offered, found.channels) == ("mcg", ("mcg", "ecg", "rr"), MOTION.channels)
-    assert found.data == pytest.approx(MOTION.data, abs=1e-3)
+    recording = afib.read(record / name)
+    assert (recording.signal, recording.offered, recording.channels) == ("mcg", ("mcg", "ecg", "rr"), MOTION.channels)
+    assert recording.data == pytest.approx(MOTION.data, abs=1e-3)
 
 
 def test_wfdb_annotations_give_beats_and_af(record):
@@ -114,17 +109,17 @@ def test_wfdb_annotations_give_beats_and_af(record):
 
 def test_a_lone_wfdb_file_asks_for_the_other(record):
     with pytest.raises(AfibError, match=r'together with "r\.dat"'):
-        read((record / "r.hea").read_bytes(), "r.hea")
+        read_text((record / "r.hea").read_bytes(), "r.hea")
     with pytest.raises(AfibError, match=r"together with its \.hea"):
-        read((record / "r.dat").read_bytes(), "r.dat")
+        read_text((record / "r.dat").read_bytes(), "r.dat")
 
 
 def test_columns_can_be_named_by_the_user():
-    content = csv("a,b,c", MOTION.data[0], TIMES, MOTION.data[2])
-    with pytest.raises(AmbiguousFileError, match="which column") as asked:
-        read(content)
-    assert asked.value.columns == ("a", "b", "c")
-    assert read(content, columns={"time": "b", "acc_z": "c"}).data[0] == pytest.approx(MOTION.data[2])
+    content = format_table("a,b,c", MOTION.data[0], TIMES_S, MOTION.data[2])
+    with pytest.raises(AmbiguousFileError, match="which column") as raised:
+        read_text(content)
+    assert raised.value.columns == ("a", "b", "c")
+    assert read_text(content, columns={"time": "b", "acc_z": "c"}).data[0] == pytest.approx(MOTION.data[2])
 
 
 @pytest.mark.parametrize(
