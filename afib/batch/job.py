@@ -9,16 +9,18 @@ from typing import Any
 
 from afib import methods
 from afib.analysis import Analysis
-from afib.export.settings_file import Setup, fingerprint
+from afib.export.settings_file import Setup, compute_model_checksum
 from afib.hrv.settings import PREFIX, HrvSettings
 from afib.io import read_files
 from afib.models.model import Model
-from afib.recording import Recording, Signal
+from afib.recording import Recording
+
+_HRV_NAME_START = f"{PREFIX}."
 
 
 @dataclass(frozen=True)
 class Job:
-    """The method, settings and reading options are laid over those of `setup`, a settings file.
+    """The method, settings and reading options override those of the settings file, if there is one.
 
     `values` holds the method's settings, and those of HRV as ``hrv.NAME``. `with_hrv` adds its measures to a batch.
     """
@@ -36,48 +38,62 @@ class Job:
 
     @property
     def method_id(self) -> str | None:
-        return self.method or (self.setup.method if self.setup else self.model.method if self.model else None)
+        """The method to run; None leaves the choice to each recording's signal."""
+        if self.method:
+            return self.method
+        if self.setup:
+            return self.setup.method
+        return self.model.method if self.model else None
 
     @cached_property
-    def fingerprint(self) -> str:
-        """A short code that changes with any option."""
-        parts = [
+    def options_code(self) -> str:
+        """A short code that changes with any option. Results files store it, so the same options must keep it."""
+        options = [
             self.method,
             self.values,
             self.reading,
-            self.model and fingerprint(self.model),
-            self.setup and self.setup.model_dump(),
-            *(["hrv"] if self.with_hrv else []),
+            compute_model_checksum(self.model) if self.model else None,
+            self.setup.model_dump() if self.setup else None,
         ]
-        return "x" + hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:10]
+        if self.with_hrv:
+            options.append("hrv")
+        digest = hashlib.sha256(json.dumps(options, sort_keys=True).encode()).hexdigest()
+        return f"x{digest[:10]}"  # the letter keeps a spreadsheet from reading it as a number
 
     def check(self) -> None:
         """Refuse a wrong method or setting before any file is read."""
-        HrvSettings.parse(self.hrv_values)
+        HrvSettings.parse(self.hrv_settings)
         if self.method_id:
             methods.get(self.method_id).settings_type.parse(self.method_values)
 
     @property
     def method_values(self) -> dict[str, Any]:
-        saved = self.setup.settings if self.setup and self.setup.method == self.method_id else {}
-        return {**saved, **{name: value for name, value in self.values.items() if not name.startswith(f"{PREFIX}.")}}
+        """The method's settings. Those in the settings file count only if they were saved for this method."""
+        saved_values = self.setup.settings if self.setup and self.setup.method == self.method_id else {}
+        overrides = {name: value for name, value in self.values.items() if not name.startswith(_HRV_NAME_START)}
+        return {**saved_values, **overrides}
 
     @property
-    def hrv_values(self) -> dict[str, Any]:
-        own = {name.partition(".")[2]: value for name, value in self.values.items() if name.startswith(f"{PREFIX}.")}
-        return {**(self.setup.hrv if self.setup else {}), **own}
+    def hrv_settings(self) -> dict[str, Any]:
+        saved_values = self.setup.hrv if self.setup else {}
+        overrides = {
+            name.removeprefix(_HRV_NAME_START): value
+            for name, value in self.values.items()
+            if name.startswith(_HRV_NAME_START)
+        }
+        return {**saved_values, **overrides}
 
     def read(self, files: Mapping[str, bytes], name: str | None = None) -> Recording:
         """Read a recording. Of several signals, it takes one that the method can use."""
         options = self.setup.reading.model_dump(exclude_defaults=True) if self.setup else {}
-        options |= {key: value for key, value in self.reading.items() if value not in (None, {})}
+        options |= {option: value for option, value in self.reading.items() if value not in (None, {})}
         recording = read_files(files, name=name, **options)
         if self.method_id and "signal" not in options:
-            wanted: list[Signal] = [s for s in methods.get(self.method_id).signals if s in recording.offered]
-            if wanted and recording.signal not in wanted:
-                recording = read_files(files, wanted[0], name=name, **options)
-        return self.setup.restore(recording) if self.setup else recording
+            usable_signals = [signal for signal in methods.get(self.method_id).signals if signal in recording.offered]
+            if usable_signals and recording.signal not in usable_signals:
+                recording = read_files(files, usable_signals[0], name=name, **options)
+        return self.setup.apply_edits(recording) if self.setup else recording
 
     def run(self, files: Mapping[str, bytes], name: str | None = None) -> Analysis:
         analysis = methods.analyze(self.read(files, name), self.method_id, self.method_values, model=self.model)
-        return replace(analysis, hrv=HrvSettings.parse(self.hrv_values))
+        return replace(analysis, hrv=HrvSettings.parse(self.hrv_settings))

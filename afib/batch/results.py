@@ -10,57 +10,64 @@ from afib.errors import AfibError, quoted
 from afib.export.tables import as_text
 
 Columns = tuple[str, ...]
-_FIRST_HEADER = ",".join(COLUMNS[: COLUMNS.index("options") + 1])  # later releases only add columns at the end
+# How the header of every release starts, since later releases only add columns at the end.
+_HEADER_START = ",".join(COLUMNS[: COLUMNS.index("options") + 1])
 
 
-def _line(row: Row, columns: Columns) -> str:
-    text = io.StringIO()
-    cells = (as_text(" ".join(cell.splitlines())) if isinstance(cell, str) else cell for cell in map(row.get, columns))
-    csv.writer(text, lineterminator="\n").writerow(cells)
-    return text.getvalue()
+def _format_cell(value: object) -> object:
+    """Put text on one line, so that a line of the file is a row, and keep it from running as a formula."""
+    return as_text(" ".join(value.splitlines())) if isinstance(value, str) else value
 
 
-def _header(columns: Columns) -> str:
+def _format_row(row: Row, columns: Columns) -> str:
+    buffer = io.StringIO()
+    csv.writer(buffer, lineterminator="\n").writerow(_format_cell(row.get(column)) for column in columns)
+    return buffer.getvalue()
+
+
+def _format_header(columns: Columns) -> str:
     return ",".join(columns) + "\n"
 
 
 def to_csv(rows: Iterable[Row], columns: Columns) -> bytes:
-    return (
-        _header(columns) + "".join(_line(row, columns) for row in sorted(rows, key=lambda row: row["file"]))
-    ).encode(errors="replace")
+    lines = [_format_row(row, columns) for row in sorted(rows, key=lambda row: row["file"])]
+    return (_format_header(columns) + "".join(lines)).encode(errors="replace")
 
 
-def finished(path: Path, options: str, columns: Columns) -> list[Row]:
+def read_finished_rows(path: Path, options_code: str, columns: Columns) -> list[Row]:
     """Return the rows of an earlier run that need no repeating. Failures, and rows that lack a column, are redone."""
     text = path.read_text("utf-8-sig", "replace") if path.exists() else ""
-    if text and not text.startswith(_FIRST_HEADER):
+    if text and not text.startswith(_HEADER_START):
         raise AfibError(f"{quoted(path, 200)} exists, and afib batch did not write it. Choose another --out.")
-    whole = text[: text.rfind("\n") + 1]  # an interruption can leave half a line
-    rows = list(csv.DictReader(io.StringIO(whole)))
-    if any(row["options"] != options for row in rows):
+    complete_lines = text[: text.rfind("\n") + 1]  # an interruption can leave half a line
+    rows = list(csv.DictReader(io.StringIO(complete_lines)))
+    if any(row["options"] != options_code for row in rows):
         raise AfibError(f"{quoted(path, 200)} was written with other options. Use the same ones, or another --out.")
-    return [row for row in rows if not row["error"]] if text.startswith(_header(columns)) else []
+    if not text.startswith(_format_header(columns)):
+        return []
+    return [row for row in rows if not row["error"]]
 
 
-def pending(recordings: Mapping[str, list[str]], done: list[Row]) -> dict[str, list[str]]:
-    seen = {row["file"] for row in done}
-    return {name: parts for name, parts in recordings.items() if as_text(name) not in seen}
+def select_pending(recordings: Mapping[str, list[str]], finished_rows: list[Row]) -> dict[str, list[str]]:
+    """Return the recordings, each with the names of its files, that have no finished row."""
+    finished_names = {row["file"] for row in finished_rows}
+    return {name: file_names for name, file_names in recordings.items() if as_text(name) not in finished_names}
 
 
-def write(path: Path, done: list[Row], fresh: Iterable[Row], columns: Columns) -> list[Row]:
-    """Append the fresh rows as they come, then sort the file. Returns all rows."""
-    rows = list(done)
-    _replace(path, rows, columns)
+def write_rows(path: Path, finished_rows: list[Row], new_rows: Iterable[Row], columns: Columns) -> list[Row]:
+    """Append the new rows as they come, then sort the file. Returns all rows."""
+    rows = list(finished_rows)
+    _write_atomically(path, rows, columns)
     with path.open("a", encoding="utf-8", errors="replace", newline="") as file:
-        for row in fresh:
-            file.write(_line(row, columns))
+        for row in new_rows:
+            file.write(_format_row(row, columns))
             file.flush()
             rows.append(row)
-    _replace(path, rows, columns)
+    _write_atomically(path, rows, columns)
     return rows
 
 
-def _replace(path: Path, rows: list[Row], columns: Columns) -> None:
-    draft = path.with_name(f".{path.name}.part")
-    draft.write_bytes(to_csv(rows, columns))
-    draft.replace(path)
+def _write_atomically(path: Path, rows: list[Row], columns: Columns) -> None:
+    temporary_path = path.with_name(f".{path.name}.part")
+    temporary_path.write_bytes(to_csv(rows, columns))
+    temporary_path.replace(path)

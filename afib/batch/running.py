@@ -7,6 +7,7 @@ from typing import Any
 
 from joblib import Parallel, delayed, parallel_config
 
+from afib.analysis import Analysis
 from afib.batch.job import Job
 from afib.common import progress
 from afib.errors import AfibError, quoted
@@ -20,63 +21,79 @@ COLUMNS = (
     "episodes", "af_burden", "readable_share", "reason", "warnings", "error", "options", "findings",
 )  # fmt: skip
 Row = dict[str, Any]
+ALL_CORES = -1  # joblib's number for them
+_SCHEDULER_TIMEOUT_S = 10
 
 
 def columns(job: Job) -> tuple[str, ...]:
-    return COLUMNS + (tuple(f"hrv_{key}" for key in measures.all_keys()) if job.with_hrv else ())
+    if job.with_hrv:
+        return (*COLUMNS, *(f"hrv_{key}" for key in measures.all_keys()))
+    return COLUMNS
 
 
-def files_of(source: Collection, name: str, parts: list[str]) -> Files:
-    return source.read(parts, PurePosixPath(name).parent.as_posix())
+def files_of(source: Collection, name: str, file_names: list[str]) -> Files:
+    """Read the files of the recording of this name."""
+    return source.read(file_names, PurePosixPath(name).parent.as_posix())
 
 
-def _row(name: str, files: Files | AfibError, job: Job) -> Row:
-    row: Row = dict.fromkeys(COLUMNS) | {"file": name, "options": job.fingerprint}
+def _summarise(analysis: Analysis, with_hrv: bool) -> Row:
+    """Return the cells that an analysis fills."""
+    cells = {key: value for key, value in analysis.numbers().items() if key in COLUMNS}
+    cells |= {
+        "episodes": len(analysis.judgement.episodes),
+        "findings": " ".join(finding.kind for finding, _ in by_kind(analysis.statement.findings)),
+        "reason": analysis.statement.summary,
+        "warnings": " ".join(analysis.warnings),
+        "readable_share": round(analysis.readable_share, 3),
+    }
+    if with_hrv and analysis.variability:
+        cells |= {f"hrv_{measure.key}": measure.value for measure in analysis.variability.measures}
+    return cells
+
+
+def _compute_row(name: str, files: Files | AfibError, job: Job) -> Row:
+    """Analyse one recording. Any failure, also that of reading its files, goes into the row's error column."""
+    row: Row = dict.fromkeys(COLUMNS) | {"file": name, "options": job.options_code}
+    if isinstance(files, AfibError):
+        return row | {"error": str(files)}
     try:
-        if isinstance(files, AfibError):
-            raise files
-        analysis = job.run(files, name)
-        kinds = " ".join(finding.kind for finding, _ in by_kind(analysis.statement.findings))
-        result = analysis.numbers() | {"episodes": len(analysis.judgement.episodes), "findings": kinds}
-        row |= {key: result[key] for key in COLUMNS if key in result}
-        extra = {"reason": analysis.statement.summary, "warnings": " ".join(analysis.warnings)}
-        if job.with_hrv and analysis.variability:
-            row |= {f"hrv_{measure.key}": measure.value for measure in analysis.variability.measures}
-        return row | extra | {"readable_share": round(analysis.readable_share, 3)}
+        return row | _summarise(job.run(files, name), job.with_hrv)
     except AfibError as error:
         return row | {"error": str(error)}
-    except Exception as error:  # a fault of ours in one recording must not cost the night's work
+    except Exception as error:  # a fault of afib's in one recording must not end a long run
         return row | {
             "error": f"afib failed on this file ({type(error).__name__}). Run afib analyze on it, and report that."
         }
 
 
-def rows(source: Collection, recordings: Mapping[str, list[str]], job: Job, jobs: int = -1) -> Iterator[Row]:
+def rows(
+    source: Collection, recordings: Mapping[str, list[str]], job: Job, worker_count: int = ALL_CORES
+) -> Iterator[Row]:
     """Yield each recording's row as soon as it is done.
 
     Files are read here, a few ahead, and sent as bytes, so that workers need no access to them.
     """
 
-    def loaded(name: str) -> Files | AfibError:
+    def try_reading(name: str) -> Files | AfibError:
         try:
             return files_of(source, name, recordings[name])
         except AfibError as error:
             return error
 
-    work = (delayed(_row)(name, loaded(name), job) for name in recordings)
-    results = Parallel(jobs, return_as="generator_unordered", batch_size=1)(work)
+    tasks = (delayed(_compute_row)(name, try_reading(name), job) for name in recordings)
+    results = Parallel(worker_count, return_as="generator_unordered", batch_size=1)(tasks)
     yield from progress.track(results, "Recordings", len(recordings))
 
 
 @contextmanager
-def on_cluster(address: str) -> Iterator[None]:
+def use_cluster(address: str) -> Iterator[None]:
     """Hand the work inside to the Dask scheduler at this address."""
     try:
         from distributed import Client
     except ImportError:
         raise AfibError('--scheduler needs Dask. Install afib with its extra: pip install ".[cluster]".') from None
     try:
-        client = Client(address, timeout=10)
+        client = Client(address, timeout=_SCHEDULER_TIMEOUT_S)
     except (OSError, ValueError):
         raise AfibError(f"No Dask scheduler answers at {quoted(address)}. Start one, or check the address.") from None
     with client, parallel_config("dask", client=client):

@@ -15,38 +15,42 @@ from afib.errors import AfibError
 if TYPE_CHECKING:
     from afib.analysis import Analysis
 
-_NEW_OBJECTS = 100_000  # between collections
+_GC_THRESHOLD = 100_000  # new objects between two runs of the garbage collector
 
 
 @click.command()
 @click.argument("paths", metavar="PATH...", nargs=-1, required=True)
-@options.job
+@options.add_job_options
 @click.option("--json", "as_json", is_flag=True, help="Print one line of JSON a PATH.")
 def analyze(paths: tuple[str, ...], as_json: bool, **job_options: Any) -> None:
     """Give a verdict on each PATH: a file, a zip, or a folder of one recording's sensor files."""
-    # Most of a short run is imports, and a tenth of that is the collector walking objects that all stay.
-    gc.set_threshold(_NEW_OBJECTS)
+    # Most of a short run is imports, and a tenth of that is the garbage collector visiting objects in use.
+    gc.set_threshold(_GC_THRESHOLD)
     atexit.register(gc.freeze)
     from afib.io.stages.collect_files import from_path
 
-    failed, job = False, options.make_job(**job_options)
+    job = options.make_job(**job_options)
+    exit_status = 0
     for path in paths:
         try:
             analysis = job.run(from_path(Path(path)), path)
             click.echo(json.dumps(analysis.to_dict()) if as_json else describe(analysis))
         except AfibError as error:
-            failed = True
-            click.echo(
-                json.dumps({"file": path, "error": str(error)}) if as_json else f"{path}: {error}", err=not as_json
-            )
-    sys.exit(int(failed))
+            exit_status = 1
+            if as_json:
+                click.echo(json.dumps({"file": path, "error": str(error)}))
+            else:
+                click.echo(f"{path}: {error}", err=True)
+    sys.exit(exit_status)
 
 
 def describe(analysis: "Analysis") -> str:
+    """Return the result as text for a terminal."""
     from afib.findings.finding import by_kind
     from afib.wording.statement import URGENT, VERDICT_NAMES
 
-    statement, facts = analysis.statement, [analysis.method]
+    statement = analysis.statement
+    facts = [analysis.method]
     if analysis.probability is not None:
         facts.append(analysis.judgement.scale.phrase(analysis.probability))
     if analysis.heart_rate_bpm is not None:

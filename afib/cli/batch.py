@@ -18,7 +18,7 @@ from afib.errors import AfibError, quoted
 @click.option(
     "--out", required=True, type=click.Path(dir_okay=False, path_type=Path), help="The CSV file to write or resume."
 )
-@options.job
+@options.add_job_options
 @click.option("--hrv", is_flag=True, help="Add a column for each measure of heart rate variability.")
 @click.option("--jobs", type=click.IntRange(1), help="Recordings at once.  [default: all cores]")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
@@ -27,28 +27,32 @@ def batch(folder: Path, out: Path, hrv: bool, jobs: int | None, scheduler: str |
     from afib.batch import grouping, results, running
     from afib.io.stages import collect_files
 
-    job, source = replace(options.make_job(**job_options), with_hrv=hrv), collect_files.open_collection(folder)
+    job = replace(options.make_job(**job_options), with_hrv=hrv)
+    source = collect_files.open_collection(folder)
     job.check()
-    inside = out.resolve().is_relative_to(folder.resolve())
-    recordings = grouping.recordings(source, out.resolve().relative_to(folder.resolve()).as_posix() if inside else "")
+    recordings = grouping.recordings(source, _name_within(folder, out))
     if not recordings:
         raise AfibError(f"There are no recordings in {quoted(folder, 200)}. Check the path.")
+    columns = running.columns(job)
     try:
-        done = results.finished(out, job.fingerprint, running.columns(job))
-        with running.on_cluster(scheduler) if scheduler else nullcontext():
-            rows = results.write(
-                out,
-                done,
-                running.rows(source, results.pending(recordings, done), job, jobs or -1),
-                running.columns(job),
-            )
+        finished_rows = results.read_finished_rows(out, job.options_code, columns)
+        pending_recordings = results.select_pending(recordings, finished_rows)
+        with running.use_cluster(scheduler) if scheduler else nullcontext():
+            new_rows = running.rows(source, pending_recordings, job, jobs or running.ALL_CORES)
+            rows = results.write_rows(out, finished_rows, new_rows, columns)
     except OSError as error:
         raise AfibError(f"Cannot write {quoted(out, 200)}: {error.strerror}. Choose another path.") from None
     except KeyboardInterrupt:
         raise AfibError(f"Interrupted. The finished rows are in {out}; run the same command to resume.") from None
-    counts = Counter(row["verdict"] or "failed" for row in rows)
-    summary = ", ".join(f"{count} {verdict}" for verdict, count in sorted(counts.items()))
-    click.echo(f"Wrote {len(rows)} rows to {out} ({len(done)} kept from before): {summary}.")
-    if flagged := sum(bool(row["findings"]) for row in rows):
-        click.echo(f"{flagged} of them have findings besides AF: see that column.")
-    sys.exit(int("failed" in counts))
+    verdict_counts = Counter(row["verdict"] or "failed" for row in rows)
+    summary = ", ".join(f"{count} {verdict}" for verdict, count in sorted(verdict_counts.items()))
+    click.echo(f"Wrote {len(rows)} rows to {out} ({len(finished_rows)} kept from before): {summary}.")
+    if rows_with_findings := [row for row in rows if row["findings"]]:
+        click.echo(f"{len(rows_with_findings)} of them have findings besides AF: see that column.")
+    sys.exit(1 if "failed" in verdict_counts else 0)
+
+
+def _name_within(folder: Path, path: Path) -> str:
+    """Return a file's name relative to a folder; empty if it lies outside it."""
+    folder, path = folder.resolve(), path.resolve()
+    return path.relative_to(folder).as_posix() if path.is_relative_to(folder) else ""

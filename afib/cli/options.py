@@ -11,14 +11,19 @@ from afib.errors import AfibError, quoted
 if TYPE_CHECKING:
     from afib.batch.job import Job
 
-F = TypeVar("F", bound=Callable[..., Any])
+_Command = TypeVar("_Command", bound=Callable[..., Any])
 
 
-def _pairs(_context: click.Context, _option: click.Parameter, values: tuple[str, ...]) -> dict[str, str]:
-    for value in values:
-        if "=" not in value:
-            raise click.BadParameter(f"{quoted(value)} has no equals sign. Write NAME=VALUE.")
-    return {name.strip(): value.strip() for name, _, value in (pair.partition("=") for pair in values)}
+def _parse_assignments(
+    _context: click.Context, _option: click.Parameter, assignments: tuple[str, ...]
+) -> dict[str, str]:
+    value_by_name = {}
+    for assignment in assignments:
+        name, equals_sign, value = assignment.partition("=")
+        if not equals_sign:
+            raise click.BadParameter(f"{quoted(assignment)} has no equals sign. Write NAME=VALUE.")
+        value_by_name[name.strip()] = value.strip()
+    return value_by_name
 
 
 values = click.option(
@@ -26,12 +31,12 @@ values = click.option(
     "values",
     metavar="NAME=VALUE",
     multiple=True,
-    callback=_pairs,
+    callback=_parse_assignments,
     help="Change a setting. Repeatable.",
 )
 
 
-def reading(command: F) -> F:
+def reading(command: _Command) -> _Command:
     """Add the options that correct how a file is read."""
     for option in (
         click.option("--unit", type=click.Choice(["s", "ms"]), help="Unit of intervals or beat times."),
@@ -40,7 +45,7 @@ def reading(command: F) -> F:
             "columns",
             metavar="ROLE=NAME",
             multiple=True,
-            callback=_pairs,
+            callback=_parse_assignments,
             help="The file's column for time, acc_x … gyro_z, ecg, rr or beats. Repeatable.",
         ),
         click.option("--fs", type=float, metavar="HZ", help="Sampling rate, for a file without one."),
@@ -50,7 +55,7 @@ def reading(command: F) -> F:
     return command
 
 
-def job(command: F) -> F:
+def add_job_options(command: _Command) -> _Command:
     """Add the options that `make_job` takes."""
     for option in (
         click.option("--settings", type=click.Path(path_type=Path), help="A settings file. Other options override it."),
@@ -64,15 +69,15 @@ def job(command: F) -> F:
 
 
 def make_job(
-    method: str | None, values: dict[str, str], model: str | None, settings: Path | None, **reading: Any
+    method: str | None, values: dict[str, str], model: str | None, settings: Path | None, **read_options: Any
 ) -> "Job":
     from afib.batch.job import Job
     from afib.export.settings_file import Setup
     from afib.io.files import read_bytes
     from afib.models.file import load_model
 
-    setup = Setup.from_bytes(read_bytes(settings)) if settings else None
-    return Job(method, values, reading, load_model(model) if model else None, setup)
+    settings_file = Setup.from_bytes(read_bytes(settings)) if settings else None
+    return Job(method, values, read_options, load_model(model) if model else None, settings_file)
 
 
 def write(path: Path, content: bytes) -> None:

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from afib.data import catalogue, store
 from afib.data.catalogue import Record
 
-_FITTED = {
+# What the packaged models owe to each set.
+_TRAINING_NOTES = {
     "vhd": "The default model was not fitted to it; the models of the three papers on chest motion were.",
     "mscardio": "The default model was not fitted to it; those of Lahdenoja and Tadi learned from its beats, re-timed.",
     "mitdb": "No packaged model was fitted to it, but the rules for findings were set while looking at it.",
@@ -15,9 +16,20 @@ _FITTED = {
 
 @dataclass(frozen=True)
 class Case:
-    """`sketch` names its picture. `answer` is the right call on the 45 s from `quiz_s`, where the quiz may ask it.
+    """A real recording with its card in the app.
 
-    `tuned` is set where the beat finder's constants were set while looking at this person.
+    Attributes
+    ----------
+    source
+        Its name in the catalogue, as ``SET/RECORD``.
+    look
+        What to look for in it.
+    sketch
+        The name of the card's picture.
+    answer, quiz_s
+        The right verdict on the 45 s from that time. Without a verdict, the quiz does not use the case.
+    tuned
+        Whether the beat finder's constants were set while looking at this person.
     """
 
     title: str
@@ -43,9 +55,10 @@ class Case:
     @property
     def origin(self) -> str:
         """Its credit, licence and label, and what the packaged models owe to it."""
-        about = catalogue.SETS[self.record.set]
-        tuned = " The beat finder was tuned on this person, among others." if self.tuned else ""
-        return f"{self.source}: {about.credit}. {about.labels}. {_FITTED[self.record.set]}{tuned}"
+        data_set = catalogue.SETS[self.record.set]
+        tuning_note = " The beat finder was tuned on this person, among others." if self.tuned else ""
+        training_note = _TRAINING_NOTES[self.record.set]
+        return f"{self.source}: {data_set.credit}. {data_set.labels}. {training_note}{tuning_note}"
 
 
 # The keys appear in links, so they never change.

@@ -4,15 +4,18 @@ import csv
 from dataclasses import dataclass
 from functools import cache
 from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
 
 from afib.errors import AfibError, quoted
 
-_TABLE = Path(__file__).with_name("catalogue.tsv")
+_CATALOGUE_PATH = Path(__file__).with_name("catalogue.tsv")
 
 
 @dataclass(frozen=True)
 class DataSet:
+    """For the user: what a set holds, who labelled it, and its authors and licence."""
+
     content: str
     labels: str
     credit: str
@@ -43,13 +46,13 @@ SETS = {
 
 
 @dataclass(frozen=True)
-class Source:
-    """A file as its publisher has it. The addresses are tried in order."""
+class PublishedFile:
+    """A file as its publisher has it. The URLs are tried in order."""
 
     name: str
-    size: int
+    size_bytes: int
     sha256: str
-    addresses: tuple[str, ...]
+    urls: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -59,18 +62,18 @@ class Record:
     set: str
     name: str
     group: str
-    sources: tuple[Source, ...]
+    published_files: tuple[PublishedFile, ...]
 
     @property
-    def size(self) -> int:
-        return sum(source.size for source in self.sources)
+    def size_bytes(self) -> int:
+        return sum(file.size_bytes for file in self.published_files)
 
     @property
     def files(self) -> list[str]:
         """Its files in afib's layout. The first names the recording."""
         if self.set == "vhd":
             return [f"{self.name}.{suffix}" for suffix in ("hea", "dat", "qrs")]
-        return [source.name for source in self.sources]
+        return [file.name for file in self.published_files]
 
     @property
     def subject(self) -> str:
@@ -78,34 +81,38 @@ class Record:
 
     @property
     def label(self) -> str:
-        return {"af": "af", "flutter": "flutter", "uncertain": "", "": ""}.get(self.group, "not_af")
+        """The class to train and test on; empty where the rhythm is not known."""
+        if self.group in ("", "uncertain"):
+            return ""
+        return self.group if self.group in ("af", "flutter") else "not_af"
 
 
 @cache
 def records() -> dict[str, Record]:
     """Return every record, by ``SET/RECORD``."""
-    rows = csv.DictReader(_TABLE.read_text("utf-8").splitlines(), delimiter="\t")
+    rows = csv.DictReader(_CATALOGUE_PATH.read_text("utf-8").splitlines(), delimiter="\t")
     return {
-        f"{key[0]}/{key[1]}": Record(*key, tuple(map(_source, files)))
-        for key, files in groupby(rows, lambda row: (row["set"], row["record"], row["group"]))
+        f"{set_name}/{name}": Record(set_name, name, group, tuple(map(_parse_file_row, file_rows)))
+        for (set_name, name, group), file_rows in groupby(rows, itemgetter("set", "record", "group"))
     }
 
 
-def _source(row: dict[str, str]) -> Source:
-    return Source(row["file"], int(row["bytes"]), row["sha256"], tuple(filter(None, (row["publisher"], row["mirror"]))))
+def _parse_file_row(row: dict[str, str]) -> PublishedFile:
+    urls = tuple(url for url in (row["publisher"], row["mirror"]) if url)
+    return PublishedFile(row["file"], int(row["bytes"]), row["sha256"], urls)
 
 
 def find(name: str) -> list[Record]:
     """Return the records of ``SET`` or ``SET/RECORD``."""
-    wanted = name.rstrip("/")
-    if found := [record for key, record in records().items() if wanted in (key, record.set)]:
-        return found
+    query = name.rstrip("/")
+    if matches := [record for key, record in records().items() if query in (key, record.set)]:
+        return matches
     raise AfibError(
         f"{quoted(name)} is not in the catalogue. The sets are {', '.join(SETS)}; `afib data list` names their "
         "records, and docs/data.md says how to get other sets."
     )
 
 
-def megabytes(listed: list[Record]) -> str:
-    size = sum(record.size for record in listed) / 1e6
-    return f"{size:.1f} MB" if size < 10 else f"{size:.0f} MB"
+def megabytes(selected_records: list[Record]) -> str:
+    size_mb = sum(record.size_bytes for record in selected_records) / 1e6
+    return f"{size_mb:.1f} MB" if size_mb < 10 else f"{size_mb:.0f} MB"

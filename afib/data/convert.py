@@ -11,43 +11,55 @@ from scipy.io import loadmat
 
 from afib.recording import MOTION_CHANNELS
 
-_FAST = ("UP-28", "UP-30")  # at 512 Hz, and the others at 256
-_OTHER_LEAD = {"UP-28": "LARA"}  # its LLRA is dead
-_PHONE_S = 180
+_VHD_RATE_HZ = 256
+_VHD_RATE_EXCEPTIONS_HZ = {"UP-28": 512, "UP-30": 512}
+_VHD_LEAD = "LLRA"
+_VHD_LEAD_EXCEPTIONS = {"UP-28": "LARA"}  # its LLRA is dead
+_MAX_INT16 = 32767
+_MAX_MSCARDIO_DURATION_S = 180
 
 
-def vhd(name: str, folder: Path) -> None:
+def convert_vhd(name: str, folder: Path) -> None:
     """Write a WFDB record beside its two MATLAB files: six axes, one lead, and the authors' R peaks."""
-    fs = 512 if name in _FAST else 256
+    fs = _VHD_RATE_EXCEPTIONS_HZ.get(name, _VHD_RATE_HZ)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of MATLAB objects that are not needed, and of a display format
-        vectors = loadmat(folder / f"{name}-Vectors.mat")
-        by_lead = load_from_mat(folder / f"{name}-ECG.mat")["data"]["R_loc"][0, 0].ravel()
-    marks = [*(f"{sensor}_{axis}_" for sensor in ("Accel_LN", "Gyro") for axis in "XYZ"), _OTHER_LEAD.get(name, "LLRA")]
-    signals = np.column_stack([next(v for key, v in vectors.items() if mark in key).ravel() for mark in marks])
-    annotated = [peaks for peaks in by_lead if np.size(peaks)][-1]
-    peaks = np.round(annotated.ravel() / np.timedelta64(1, "s") * fs).astype(int) - 1  # the first sample is at 1 / fs
-    first = max(peaks[0] - fs // 4, 0)
-    signals = signals[first : peaks[-1] + fs // 3]
-    signals[:, -1] -= np.median(signals[:, -1])
+        variables = loadmat(folder / f"{name}-Vectors.mat")
+        peak_times_by_lead = load_from_mat(folder / f"{name}-ECG.mat")["data"]["R_loc"][0, 0].ravel()
+    # Each channel is the first MATLAB variable whose name holds this part.
+    name_parts = [f"{sensor}_{axis}_" for sensor in ("Accel_LN", "Gyro") for axis in "XYZ"]
+    name_parts.append(_VHD_LEAD_EXCEPTIONS.get(name, _VHD_LEAD))
+    variable_names = [next(variable for variable in variables if part in variable) for part in name_parts]
+    signals = np.column_stack([variables[variable].ravel() for variable in variable_names])
+
+    peak_times = [times for times in peak_times_by_lead if np.size(times)][-1]  # of the last lead that has any
+    peak_times_s = peak_times.ravel() / np.timedelta64(1, "s")
+    peaks = np.round(peak_times_s * fs).astype(int) - 1  # the first sample is at 1 / fs
+    # Keep only the annotated part: from a quarter of a second before the first peak to a third after the last.
+    first_sample = max(peaks[0] - fs // 4, 0)
+    signals = signals[first_sample : peaks[-1] + fs // 3]
+    signals[:, -1] -= np.median(signals[:, -1])  # the ECG's offset
     gains = [1000.0] * 3 + [200.0] * 3 + [1000.0]
     wfdb.wrsamp(
         name,
         fs,
         units=["m/s^2"] * 3 + ["deg/s"] * 3 + ["mV"],
         sig_name=[*MOTION_CHANNELS, "ecg"],
-        d_signal=np.clip(np.round(signals * gains), -32767, 32767).astype(int),
-        fmt=["16"] * 7,
+        d_signal=np.clip(np.round(signals * gains), -_MAX_INT16, _MAX_INT16).astype(int),
+        fmt=["16"] * len(gains),
         adc_gain=gains,
-        baseline=[0] * 7,
+        baseline=[0] * len(gains),
         write_dir=str(folder),
     )
-    wfdb.wrann(name, "qrs", peaks - first, ["N"] * len(peaks), fs=fs, write_dir=str(folder))
+    wfdb.wrann(name, "qrs", peaks - first_sample, ["N"] * len(peaks), fs=fs, write_dir=str(folder))
 
 
-def mscardio(name: str, folder: Path) -> None:
-    """Keep a recording's first three minutes, with its clock cut to microseconds and the rest to five decimals."""
+def convert_mscardio(name: str, folder: Path) -> None:
+    """Keep a recording's first three minutes, with its clock cut to microseconds and other values to five decimals."""
     path = folder / f"{name}.csv"
     table = pd.read_csv(path)
-    table = table[table["seconds_elapsed"] <= _PHONE_S]
+    table = table[table["seconds_elapsed"] <= _MAX_MSCARDIO_DURATION_S]
     table.assign(time=table["time"] // 1000 * 1000).to_csv(path, index=False, float_format="%.5f", lineterminator="\n")
+
+
+CONVERTERS = {"vhd": convert_vhd, "mscardio": convert_mscardio}

@@ -1,6 +1,7 @@
 """Fetch one listed file, and check it against its checksum."""
 
 import logging
+import math
 import os
 import time
 from functools import partial
@@ -11,61 +12,66 @@ import pooch
 import requests
 
 from afib.common import progress
-from afib.data.catalogue import Source
+from afib.data.catalogue import PublishedFile
 from afib.errors import AfibError, quoted
 
-_WAIT_S = 10, 30  # to connect, and for more bytes
-_LONGEST_S = 600  # for one file; the largest has 4 MB
-_CHUNK = 2**14
+_CONNECT_TIMEOUT_S = 10
+_READ_TIMEOUT_S = 30  # without any more bytes
+_MAX_DOWNLOAD_S = 600  # for one file; the largest has 4 MB
+_CHUNK_BYTES = 2**14
 
 pooch.get_logger().setLevel(logging.WARNING)
 
 
 class _WrongFileError(Exception):
-    """An address answered, but not with the listed file."""
+    """A server answered, but not with the listed file."""
 
 
-def fetch(data_set: str, source: Source, folder: Path) -> Path:
-    """Return the file, in `folder`. Its addresses are tried in order; with `AFIB_MIRROR`, only that one is."""
-    mirror, failures = os.environ.get("AFIB_MIRROR", "").rstrip("/"), []
-    for address in [f"{mirror}/{data_set}/{source.name}"] if mirror else source.addresses:
-        downloader = partial(_stream, source, redirects=not mirror)
+def fetch(set_name: str, file: PublishedFile, folder: Path) -> Path:
+    """Download a file into `folder`. Its URLs are tried in order; with `AFIB_MIRROR`, only that one is."""
+    mirror = os.environ.get("AFIB_MIRROR", "").rstrip("/")
+    urls = (f"{mirror}/{set_name}/{file.name}",) if mirror else file.urls
+    downloader = partial(_stream_to_path, file, allow_redirects=not mirror)
+    failures = []
+    for url in urls:
         try:
-            return Path(pooch.retrieve(address, f"sha256:{source.sha256}", source.name, folder, None, downloader))
+            return Path(pooch.retrieve(url, f"sha256:{file.sha256}", file.name, folder, downloader=downloader))
         except _WrongFileError as error:
-            why = str(error)
+            cause = str(error)
         except requests.Timeout:
-            why = "did not answer in time"
+            cause = "did not answer in time"
         except requests.exceptions.ChunkedEncodingError:
-            why = "broke off"
+            cause = "broke off"
         except requests.RequestException:
-            why = "could not be reached"
-        except ValueError:  # pooch's word for another checksum
-            why = "sent a damaged file: its checksum is wrong"
-        failures.append(f"{_host(address)} {why}")
+            cause = "could not be reached"
+        except ValueError:  # pooch raises this for a wrong checksum
+            cause = "sent a damaged file: its checksum is wrong"
+        failures.append(f"{_format_host(url)} {cause}")
     advice = "Check AFIB_MIRROR, and try again." if mirror else "Check the internet connection, and try again."
     raise AfibError(
-        f"{data_set}/{source.name} was not downloaded: {'; '.join(failures)}. Nothing of it was kept. {advice}"
+        f"{set_name}/{file.name} was not downloaded: {'; '.join(failures)}. Nothing of it was kept. {advice}"
     )
 
 
-def _host(address: str) -> str:
+def _format_host(url: str) -> str:
     try:
-        return urlsplit(address).hostname or quoted(address)
+        return urlsplit(url).hostname or quoted(url)
     except ValueError:
-        return quoted(address)
+        return quoted(url)
 
 
-def _stream(source: Source, address: str, path: str, _: object, *, redirects: bool) -> None:
-    """Write what an address sends, up to the listed size."""
-    deadline = time.monotonic() + _LONGEST_S
-    with requests.get(address, stream=True, timeout=_WAIT_S, allow_redirects=redirects) as reply:
-        if reply.status_code != 200:
-            raise _WrongFileError(f"answered with HTTP status {reply.status_code}")
-        with Path(path).open("wb") as file:
-            for chunk in progress.track(reply.iter_content(_CHUNK), source.name, -(-source.size // _CHUNK)):
-                if file.tell() + len(chunk) > source.size:
-                    raise _WrongFileError(f"sent more than the file's {source.size:,} bytes")
+def _stream_to_path(file: PublishedFile, url: str, path: str, _pooch: object, *, allow_redirects: bool) -> None:
+    """Write what a server sends, up to the listed size."""
+    deadline = time.monotonic() + _MAX_DOWNLOAD_S
+    timeouts_s = _CONNECT_TIMEOUT_S, _READ_TIMEOUT_S
+    with requests.get(url, stream=True, timeout=timeouts_s, allow_redirects=allow_redirects) as response:
+        if response.status_code != 200:
+            raise _WrongFileError(f"answered with HTTP status {response.status_code}")
+        chunk_count = math.ceil(file.size_bytes / _CHUNK_BYTES)
+        with Path(path).open("wb") as output:
+            for chunk in progress.track(response.iter_content(_CHUNK_BYTES), file.name, chunk_count):
+                if output.tell() + len(chunk) > file.size_bytes:
+                    raise _WrongFileError(f"sent more than the file's {file.size_bytes:,} bytes")
                 if time.monotonic() > deadline:
                     raise _WrongFileError("was too slow")
-                file.write(chunk)
+                output.write(chunk)

@@ -16,8 +16,8 @@ from afib.data.catalogue import Record
 from afib.errors import AfibError, quoted
 
 LABELS_FILE = "labels.csv"
-_CONVERTED = ("vhd", "mscardio")
-_writing = threading.Lock()
+_CONVERTED_SETS = ("vhd", "mscardio")
+_labels_lock = threading.Lock()
 
 
 def root() -> Path:
@@ -28,12 +28,12 @@ def has(record: Record) -> bool:
     return all((root() / record.set / name).is_file() for name in record.files)
 
 
-def missing(listed: list[Record]) -> list[Record]:
-    return [record for record in listed if not has(record)]
+def missing(records: list[Record]) -> list[Record]:
+    return [record for record in records if not has(record)]
 
 
 def files(record: Record) -> dict[str, bytes]:
-    """Return a record that is at hand, as the files that a user would upload."""
+    """Return a downloaded record, as the files that a user would upload."""
     try:
         return {name: (root() / record.set / name).read_bytes() for name in record.files}
     except OSError as error:
@@ -43,13 +43,13 @@ def files(record: Record) -> dict[str, bytes]:
         ) from None
 
 
-def get(listed: list[Record]) -> None:
+def get(records: list[Record]) -> None:
     """Fetch the records that are missing or damaged. Each arrives whole or not at all, and earlier ones stay."""
-    for record in progress.track(listed, "Recordings", len(listed)):
+    for record in progress.track(records, "Recordings", len(records)):
         try:
-            if not _is_sound(record):
-                _fetch(record)
-            _list(record)
+            if not _is_intact(record):
+                _download_and_convert(record)
+            _add_to_labels(record)
         except OSError as error:
             raise AfibError(
                 f"Cannot write to {quoted(root(), 200)}: {error.strerror}. "
@@ -57,55 +57,60 @@ def get(listed: list[Record]) -> None:
             ) from None
 
 
-def _is_sound(record: Record) -> bool:
+def _is_intact(record: Record) -> bool:
     if not has(record):
         return False
     contents = files(record)
-    if record.set not in _CONVERTED:
-        return all(hashlib.sha256(contents[source.name]).hexdigest() == source.sha256 for source in record.sources)
+    if record.set not in _CONVERTED_SETS:
+        return all(hashlib.sha256(contents[file.name]).hexdigest() == file.sha256 for file in record.published_files)
     from afib.io import read_files
 
-    try:  # the checksums are of the originals, so these can only be tried
+    try:  # the checksums are of the originals, so converted files can only be checked by reading them
         read_files(contents)
     except AfibError:
         return False
     return True
 
 
-def _fetch(record: Record) -> None:
+def _download_and_convert(record: Record) -> None:
     from afib.data import convert, download
 
-    with tempfile.TemporaryDirectory() as name:
-        staged = Path(name)
-        for source in record.sources:
-            download.fetch(record.set, source, staged)
-        if record.set in _CONVERTED:
-            getattr(convert, record.set)(record.name, staged)
-        _place(root() / record.set, {file: (staged / file).read_bytes() for file in reversed(record.files)})
+    with tempfile.TemporaryDirectory() as temporary_name:
+        temporary_folder = Path(temporary_name)
+        for file in record.published_files:
+            download.fetch(record.set, file, temporary_folder)
+        if record.set in _CONVERTED_SETS:
+            convert.CONVERTERS[record.set](record.name, temporary_folder)
+        # The file that names the recording comes last, when the others are in place.
+        contents = {name: (temporary_folder / name).read_bytes() for name in reversed(record.files)}
+        _write_atomically(root() / record.set, contents)
 
 
-def _place(folder: Path, contents: dict[str, bytes]) -> None:
+def _write_atomically(folder: Path, contents: dict[str, bytes]) -> None:
     """Write all files under other names first, so that a full disk or Ctrl+C leaves no part of one."""
     folder.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".", dir=folder) as drafts:
+    with tempfile.TemporaryDirectory(prefix=".", dir=folder) as temporary_name:
         for name, content in contents.items():
-            (Path(drafts) / name).write_bytes(content)
+            (Path(temporary_name) / name).write_bytes(content)
         for name in contents:
-            (Path(drafts) / name).replace(folder / name)
+            (Path(temporary_name) / name).replace(folder / name)
 
 
-def _list(record: Record) -> None:
+def _add_to_labels(record: Record) -> None:
     """Add a record to its set's labels, in the catalogue's order: the split into halves of people goes by it."""
     if not record.group:
         return
-    with _writing:
+    with _labels_lock:
         path = root() / record.set / LABELS_FILE
-        known = list(csv.reader(path.read_text("utf-8").splitlines())) if path.exists() else []
-        header, *rows = [row for row in known if row] or [["file", "subject", "label", "group"]]
-        if all(row[0] != record.files[0] for row in rows):
-            order = {other.files[0]: index for index, other in enumerate(catalogue.find(record.set))}
-            rows.append([record.files[0], record.subject, record.label, record.group])
-            text = io.StringIO()
-            rows.sort(key=lambda row: order.get(row[0], len(order)))
-            csv.writer(text, lineterminator="\n").writerows([header, *rows])
-            _place(path.parent, {LABELS_FILE: text.getvalue().encode()})
+        lines = path.read_text("utf-8").splitlines() if path.exists() else []
+        existing_rows = [row for row in csv.reader(lines) if row]
+        header = existing_rows[0] if existing_rows else ["file", "subject", "label", "group"]
+        rows = existing_rows[1:]
+        if any(row[0] == record.files[0] for row in rows):
+            return
+        rows.append([record.files[0], record.subject, record.label, record.group])
+        position_by_file = {other.files[0]: position for position, other in enumerate(catalogue.find(record.set))}
+        rows.sort(key=lambda row: position_by_file.get(row[0], len(position_by_file)))
+        buffer = io.StringIO()
+        csv.writer(buffer, lineterminator="\n").writerows([header, *rows])
+        _write_atomically(path.parent, {LABELS_FILE: buffer.getvalue().encode()})

@@ -7,20 +7,22 @@ from afib.settings import Settings
 
 
 def table(columns: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
-    return "\n".join("| " + " | ".join(row) + " |" for row in (columns, ["---"] * len(columns), *rows))
+    separator = ["---"] * len(columns)
+    return "\n".join("| " + " | ".join(cells) + " |" for cells in (columns, separator, *rows))
 
 
-def score_table(scores: ScoreTable) -> str:
-    return "\n\n".join(filter(None, (f"### {scores.title}", scores.note, table(scores.columns, scores.rows))))
+def _format_score_table(scores: ScoreTable) -> str:
+    paragraphs = (f"### {scores.title}", scores.note, table(scores.columns, scores.rows))
+    return "\n\n".join(paragraph for paragraph in paragraphs if paragraph)
 
 
-def evaluation(measured: Evaluation) -> str:
-    return "\n\n".join([measured.protocol, *map(score_table, measured.tables)])
+def evaluation(results: Evaluation) -> str:
+    return "\n\n".join([results.protocol, *map(_format_score_table, results.tables)])
 
 
-def settings_table(settings: type[Settings]) -> str:
-    rows = [
-        [f"`{s.name}`", s.shown(s.default), s.allowed, "" if s.paper is None else s.shown(s.paper), s.help]
-        for s in settings.specs().values()
-    ]
+def format_settings_table(settings_type: type[Settings]) -> str:
+    rows = []
+    for spec in settings_type.specs().values():
+        paper_value = "" if spec.paper is None else spec.shown(spec.paper)
+        rows.append([f"`{spec.name}`", spec.shown(spec.default), spec.allowed, paper_value, spec.help])
     return table(["Setting", "Default", "Allowed", "Paper", "Meaning"], rows)

@@ -1,6 +1,7 @@
 """A Jupyter notebook that repeats an analysis step by step, through the public interface alone."""
 
 from pprint import pformat
+from typing import NamedTuple
 
 import nbformat
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
@@ -8,12 +9,63 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from afib import methods
 from afib.analysis import Analysis
 from afib.export.settings_file import Setup
-from afib.figures.gallery import available
+from afib.figures.gallery import list_drawers
 from afib.wording.statement import DISCLAIMER
 
 
-def _show(name: str) -> str:
-    return f"for figure in afib.plot(analysis, {name!r}):\n    figure.show()"
+class _Section(NamedTuple):
+    """A cell of text, and the cell of code after it."""
+
+    markdown: str
+    code: str
+
+
+def _write_reading_sections(analysis: Analysis, path: str) -> list[_Section]:
+    method, recording = methods.get(analysis.method), analysis.recording
+    simulated_note = "This recording is simulated." if recording.simulated else ""
+    notes = f"{simulated_note} {recording.edits.describe()}".strip()
+    read_arguments = "".join(f", {name}={value!r}" for name, value in recording.reading.items())
+    sections = [
+        _Section(
+            f"# AF analysis with {method.title}\n\n{method.summary} {notes}\n\n{DISCLAIMER}\n\n"
+            "## Read the recording\n\n"
+            "Put it beside this notebook, or change the path. Several sensor files go in one folder.",
+            f"import afib\n\nPATH = {path!r}\nrecording = afib.read(PATH{read_arguments})",
+        )
+    ]
+    if edits := recording.edits.model_dump(exclude_defaults=True):
+        edit_arguments = "".join(f"    {name}={value!r},\n" for name, value in edits.items())
+        sections.append(_Section("## Repeat the edits", f"recording = recording.edited(\n{edit_arguments})"))
+    return sections
+
+
+def _write_analysis_section(settings_file: Setup) -> _Section:
+    markdown = "## Analyse"
+    model_argument = ""
+    if settings_file.model_checksum:
+        markdown += "\n\nThis used a model of your own: give the path of its file."
+        model_argument = ', model=afib.load_model("my.afibmodel")'
+    return _Section(
+        markdown,
+        f"settings = {pformat(settings_file.settings, sort_dicts=False)}\n"
+        f"analysis = afib.analyze(recording, {settings_file.method!r}, settings{model_argument})",
+    )
+
+
+def _write_figure_sections(analysis: Analysis) -> list[_Section]:
+    markdown_by_figure = {
+        **{step.id: f"### {step.title}\n\n{step.sentence}" for step in methods.get(analysis.method).steps},
+        "tachogram": "### Intervals",
+        "poincare": "### Poincaré plot",
+        "timeline": f"### {analysis.judgement.scale.name}",
+        "explanation": "### Why",
+    }
+    available_figures = list_drawers(analysis, view=(0, 0)).keys()
+    return [
+        _Section(markdown, f"for figure in afib.plot(analysis, {name!r}):\n    figure.show()")
+        for name, markdown in markdown_by_figure.items()
+        if name in available_figures
+    ]
 
 
 def to_notebook(analysis: Analysis, path: str) -> bytes:
@@ -21,42 +73,23 @@ def to_notebook(analysis: Analysis, path: str) -> bytes:
 
     Names from the file appear only in code cells, as Python strings.
     """
-    method, recording, setup = methods.get(analysis.method), analysis.recording, Setup.of(analysis)
-    options = "".join(f", {name}={value!r}" for name, value in recording.reading.items())
-    marks = f"{'This recording is simulated.' if recording.simulated else ''} {recording.edits.describe()}".strip()
-    cells = [
-        (f"# AF analysis with {method.title}\n\n{method.summary} {marks}\n\n{DISCLAIMER}\n\n## Read the recording\n\n"
-         "Put it beside this notebook, or change the path. Several sensor files go in one folder.",
-         f"import afib\n\nPATH = {path!r}\nrecording = afib.read(PATH{options})"),
-    ]  # fmt: skip
-    if edits := recording.edits.model_dump(exclude_defaults=True):
-        arguments = "".join(f"    {name}={value!r},\n" for name, value in edits.items())
-        cells.append(("## Repeat the edits", f"recording = recording.edited(\n{arguments})"))
-    model = ', model=afib.load_model("my.afibmodel")' if setup.model_checksum else ""
-    cells.append(
-        (
-            "## Analyse\n\nThis used a model of your own: give the path of its file." if model else "## Analyse",
-            f"settings = {pformat(setup.settings, sort_dicts=False)}\n"
-            f"analysis = afib.analyze(recording, {method.id!r}, settings{model})",
-        )
-    )
-    figures = available(analysis, (0, 0))
-    cells += [(f"### {step.title}\n\n{step.sentence}", _show(step.id)) for step in method.steps if step.id in figures]
-    headings = {
-        "tachogram": "Intervals",
-        "poincare": "Poincaré plot",
-        "timeline": analysis.judgement.scale.name,
-        "explanation": "Why",
-    }
-    cells += [(f"### {heading}", _show(name)) for name, heading in headings.items() if name in figures]
-    cells += [
-        (
-            "### Features\n\nThere are also `beats`, `episodes` and `findings`.",
-            'afib.table(analysis, "features")',
+    settings_file = Setup.of(analysis)
+    hrv_settings = pformat(settings_file.hrv, sort_dicts=False)
+    sections = [
+        *_write_reading_sections(analysis, path),
+        _write_analysis_section(settings_file),
+        *_write_figure_sections(analysis),
+        _Section(
+            "### Features\n\nThere are also `beats`, `episodes` and `findings`.", 'afib.table(analysis, "features")'
         ),
-        ("### Heart rate variability", f'afib.table(analysis, "hrv", {pformat(setup.hrv, sort_dicts=False)})'),
-        ("## Result", 'result = analysis.to_dict()\n{key: value for key, value in result.items() if key != "beats_s"}'),
+        _Section("### Heart rate variability", f'afib.table(analysis, "hrv", {hrv_settings})'),
+        _Section(
+            "## Result",
+            'result = analysis.to_dict()\n{key: value for key, value in result.items() if key != "beats_s"}',
+        ),
     ]
-    book = new_notebook(metadata={"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}})
-    book.cells = [cell for words, code in cells for cell in (new_markdown_cell(words), new_code_cell(code))]
-    return nbformat.writes(book).encode()
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    notebook = new_notebook(metadata={"kernelspec": kernel})
+    for section in sections:
+        notebook.cells += [new_markdown_cell(section.markdown), new_code_cell(section.code)]
+    return nbformat.writes(notebook).encode()

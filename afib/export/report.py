@@ -1,6 +1,11 @@
-"""The report: one HTML file with no script and no outside reference, for one or two A4 pages."""
+"""The report: one HTML file with no script and no outside reference, for one or two A4 pages.
+
+The template gets only text, numbers and lists of them. Every attribute of an analysis is read here, where the type
+checker sees it.
+"""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from jinja2 import Environment, StrictUndefined
@@ -10,71 +15,131 @@ from afib.analysis import Analysis
 from afib.common import spans
 from afib.common.version import __version__
 from afib.export import report_figures, report_strips, tables
-from afib.figures.strip import MILLIVOLTS
+from afib.figures.strip_samples import MILLIVOLTS_PER_UNIT, choose_clearest_channel
 from afib.findings.finding import by_kind
-from afib.recording import SIGNAL_NAMES
+from afib.recording import SIGNAL_NAMES, Recording
 from afib.wording import course
 from afib.wording.statement import DISCLAIMER, URGENT
 
-_MOST_EPISODES = 6
+_MAX_EPISODES = 6
 _TEMPLATE = Environment(autoescape=True, undefined=StrictUndefined).from_string(
     Path(__file__).with_name("report.html").read_text(encoding="utf-8")
 )
 
-
-def _strips(analysis: Analysis) -> list[tuple[str, str]]:
-    """Return each strip's caption and picture."""
-    if analysis.recording.signal == "rr":
-        return []
-    return [
-        (
-            f"{why} · {report_figures.lead(analysis, at_s)} · from {analysis.recording.when(at_s)}",
-            report_figures.strip(analysis, at_s),
-        )
-        for at_s, why in report_strips.choose(analysis)
-    ]
+_TemplateValues = dict[str, Any]
 
 
-def _figures(analysis: Analysis) -> list[tuple[str, str]]:
-    found = [("Readable", f"{analysis.readable_share:.0%} of {spans.clock(np.diff(analysis.recording.span_s)[0])}")]
+def _describe_recording(recording: Recording) -> _TemplateValues:
+    return {
+        "recording_name": recording.name,
+        "signal_name": SIGNAL_NAMES[recording.signal],
+        "sampling_rate_hz": recording.fs,
+        "source": recording.source,
+        "checksum": recording.checksum,
+    }
+
+
+def _describe_verdict(analysis: Analysis) -> _TemplateValues:
+    statement, scale = analysis.statement, analysis.judgement.scale
+    start_s, end_s = analysis.recording.span_s
+    key_numbers = []
     if analysis.heart_rate_bpm is not None:
-        found.insert(0, ("Heart rate", f"{analysis.heart_rate_bpm:.0f} bpm"))
+        key_numbers.append(("Heart rate", f"{analysis.heart_rate_bpm:.0f} bpm"))
+    key_numbers.append(("Readable", f"{analysis.readable_share:.0%} of {spans.clock(end_s - start_s)}"))
+    score_meaning = ""
     if analysis.probability is not None:
-        found += [
-            (analysis.judgement.scale.name, analysis.judgement.scale.shown(analysis.probability)),
-            ("AF burden", f"{analysis.judgement.af_burden:.1%}"),
-        ]
-    return found
+        key_numbers.append((scale.name, scale.shown(analysis.probability)))
+        key_numbers.append(("AF burden", f"{analysis.judgement.af_burden:.1%}"))
+        score_meaning = f"{scale.name}: {scale.meaning}"
+    summary, *reasons = analysis.reasons
+    return {
+        "tone": statement.tone,
+        "headline": statement.headline,
+        "summary": summary,
+        "advice": statement.advice,
+        "urgent_advice": URGENT,
+        "findings": [line for _, line in by_kind(statement.findings)],
+        "key_numbers": key_numbers,
+        "warnings": analysis.warnings,
+        "score_meaning": score_meaning,
+        "disclaimer": DISCLAIMER,
+        "reasons": reasons,
+    }
+
+
+def _describe_overview(analysis: Analysis) -> _TemplateValues:
+    overview = analysis.overview
+    if overview is None:
+        return {"overview_numbers": [], "overview_svgs": []}
+    numbers = [
+        (number.label, number.value, "" if number.at_s is None else analysis.recording.when(number.at_s))
+        for number in course.figures(overview)
+    ]
+    return {"overview_numbers": numbers, "overview_svgs": report_figures.draw_rate_and_burden(overview)}
+
+
+def _describe_strips(analysis: Analysis) -> _TemplateValues:
+    recording = analysis.recording
+    strips = []
+    if recording.signal != "rr":
+        for start_s, reason in report_strips.choose(analysis):
+            view = start_s, start_s + report_strips.STRIP_S
+            channel = choose_clearest_channel(analysis, view)
+            caption = f"{reason} · {channel} · from {recording.when(start_s)}"
+            strips.append((caption, report_figures.draw_strip(analysis, channel, view)))
+    has_voltage_units = all(recording.unit(channel) in MILLIVOLTS_PER_UNIT for channel in recording.channels)
+    is_calibrated = recording.signal == "ecg" and has_voltage_units
+    return {"strips": strips, "paper_scale": "25 mm/s, 10 mm/mV" if is_calibrated else "25 mm/s"}
+
+
+def _draw_intervals(analysis: Analysis) -> list[str]:
+    beats = analysis.pulse
+    if beats is None or analysis.verdict == "unreadable":
+        return []
+    return [report_figures.draw_tachogram(analysis, beats), report_figures.draw_poincare_plot(beats)]
+
+
+def _describe_episodes(analysis: Analysis) -> _TemplateValues:
+    """List the longest episodes, in order of time."""
+    episodes = analysis.judgement.episodes
+    durations_s = episodes[:, 1] - episodes[:, 0]
+    longest_indices = np.sort(np.argsort(-durations_s)[:_MAX_EPISODES])
+    table = tables.episodes_shown(analysis).iloc[longest_indices]
+    return {
+        "episode_count": len(episodes),
+        "episode_columns": list(table.columns),
+        "episode_rows": table.to_numpy().tolist(),
+    }
+
+
+def _describe_method(analysis: Analysis) -> _TemplateValues:
+    method, card = methods.get(analysis.method), analysis.model.card
+    return {
+        "method_id": method.id,
+        "method_title": method.title,
+        "method_summary": method.summary,
+        "accuracy": [(score.label, score.in_full) for score in analysis.accuracy],
+        "protocol": card.evaluation.protocol,
+        "limits": card.limits,
+        "training_data": card.training_data,
+        "settings": [
+            f"{spec.label} {spec.shown(getattr(analysis.settings, name))}"
+            for name, spec in analysis.settings.specs().items()
+        ],
+    }
 
 
 def to_html(analysis: Analysis, identifier: str = "", comment: str = "") -> bytes:
     """Return the report. The identifier and the comment are shown as plain text, and kept nowhere else."""
-    recording, beats, overview = analysis.recording, analysis.pulse, analysis.overview
-    calibrated = recording.signal == "ecg" and all(recording.unit(lead) in MILLIVOLTS for lead in recording.channels)
-    longest = np.sort(np.argsort(-np.diff(analysis.judgement.episodes)[:, 0])[:_MOST_EPISODES])
-    rhythm = analysis.verdict != "unreadable"
     return _TEMPLATE.render(
-        analysis=analysis,
-        recording=recording,
-        signal=SIGNAL_NAMES[recording.signal],
-        statement=analysis.statement,
-        urgent=URGENT,
-        findings=[line for _, line in by_kind(analysis.statement.findings)],
-        figures=_figures(analysis),
         identifier=identifier,
         comment=comment,
-        strips=_strips(analysis),
-        course=course.figures(overview) if overview else [],
-        course_pictures=report_figures.course(overview) if overview else [],
-        scale="25 mm/s, 10 mm/mV" if calibrated else "25 mm/s",
-        rhythm=[report_figures.tachogram(analysis, beats), report_figures.poincare(beats)] if beats and rhythm else [],
-        episodes=tables.episodes_shown(analysis).iloc[longest],
-        method=methods.get(analysis.method),
-        card=analysis.model.card,
-        settings=[
-            f"{spec.label} {spec.shown(getattr(analysis.settings, name))}"
-            for name, spec in analysis.settings.specs().items()
-        ],
-        disclaimer=DISCLAIMER,
         version=__version__,
+        interval_svgs=_draw_intervals(analysis),
+        **_describe_recording(analysis.recording),
+        **_describe_verdict(analysis),
+        **_describe_overview(analysis),
+        **_describe_strips(analysis),
+        **_describe_episodes(analysis),
+        **_describe_method(analysis),
     ).encode()

@@ -6,56 +6,95 @@ import numpy as np
 
 from afib.analysis import Analysis
 from afib.common import spans
-from afib.common.spans import Spans
+from afib.common.spans import Span, Spans
 from afib.findings.finding import KIND_NAMES, Kind, by_kind, spans_of
 
 STRIP_S = 7.0  # 175 mm at 25 mm/s
-_MOST, _FEWEST = 5, 3
-_LEAD_IN_S = 2.5
-_FIRST: tuple[Kind, ...] = ("wide_fast", "pause", "flutter")
+_MAX_STRIPS = 5
+_MIN_STRIPS = 3
+_BEFORE_ONSET_S = 2.5  # shown before an episode starts
+_PRIORITY_KINDS: tuple[Kind, ...] = ("wide_fast", "pause", "flutter")  # shown before AF
 
 
-class Chosen(NamedTuple):
+class ReportStrip(NamedTuple):
     start_s: float
-    why: str
+    reason: str
 
 
-def _middle(stretches: Spans) -> list[float]:
-    """Return where a strip starts in the middle of the longest stretch, if it fits."""
-    lengths_s = np.diff(stretches)[:, 0]
-    return [stretches[lengths_s.argmax()].mean() - STRIP_S / 2] if lengths_s.max(initial=0) >= STRIP_S else []
+def _propose_middle(time_spans: Spans, reason: str) -> list[ReportStrip]:
+    """Propose a strip in the middle of the longest span, if it fits there."""
+    durations_s = time_spans[:, 1] - time_spans[:, 0]
+    if durations_s.max(initial=0) < STRIP_S:
+        return []
+    return [ReportStrip(time_spans[durations_s.argmax()].mean() - STRIP_S / 2, reason)]
 
 
-def choose(analysis: Analysis) -> list[Chosen]:
-    """Return the most telling strips first: serious findings, AF, the extremes, and one without AF to compare."""
-    (first_s, last_s), episodes, findings = (
-        analysis.recording.span_s,
-        analysis.judgement.episodes,
-        analysis.statement.findings,
-    )
-    kinds = [(finding.view_s, KIND_NAMES[finding.kind], finding.kind) for finding, _ in by_kind(findings)]
-    wanted = [(at_s, why) for at_s, why, kind in kinds if kind in _FIRST]
-    if len(episodes):
-        longest = episodes[[np.diff(episodes)[:, 0].argmax()]]
-        what = "AF" if analysis.verdict == "af" else "A run like AF, too short to count"
-        wanted += [(at_s, what) for at_s in _middle(spans.intersect(longest, analysis.readable))]
-        before = spans.of([(longest[0, 0] - _LEAD_IN_S, longest[0, 0])])
-        if spans.total(spans.intersect(before, analysis.readable)) > _LEAD_IN_S / 2:  # else the onset was not seen
-            wanted.append((longest[0, 0] - _LEAD_IN_S, "Onset of the longest episode"))
-    others = np.vstack((episodes, spans_of(findings, *_FIRST, "fast", "slow")))
-    calm = _middle(spans.intersect(analysis.readable, spans.complement(others, first_s, last_s)))
-    wanted += [(at_s, "Without AF, to compare" if len(others) else "A typical stretch") for at_s in calm]
+def _propose_findings(analysis: Analysis, *, priority: bool) -> list[ReportStrip]:
+    """Propose one strip for each kind of finding that has priority, or for each kind that has none."""
+    return [
+        ReportStrip(finding.view_s, KIND_NAMES[finding.kind])
+        for finding, _ in by_kind(analysis.statement.findings)
+        if (finding.kind in _PRIORITY_KINDS) == priority
+    ]
+
+
+def _propose_longest_episode(analysis: Analysis) -> list[ReportStrip]:
+    """Propose the middle of the longest episode, and its onset if that was seen."""
+    episodes = analysis.judgement.episodes
+    if not len(episodes):
+        return []
+    start_s, end_s = episodes[(episodes[:, 1] - episodes[:, 0]).argmax()]
+    reason = "AF" if analysis.verdict == "af" else "A run like AF, too short to count"
+    strips = _propose_middle(spans.intersect(spans.of([(start_s, end_s)]), analysis.readable), reason)
+    before_onset = spans.of([(start_s - _BEFORE_ONSET_S, start_s)])
+    if spans.total(spans.intersect(before_onset, analysis.readable)) > _BEFORE_ONSET_S / 2:
+        strips.append(ReportStrip(start_s - _BEFORE_ONSET_S, "Onset of the longest episode"))
+    return strips
+
+
+def _propose_uneventful_stretch(analysis: Analysis) -> list[ReportStrip]:
+    finding_spans = spans_of(analysis.statement.findings, *_PRIORITY_KINDS, "fast", "slow")
+    event_spans = np.vstack((analysis.judgement.episodes, finding_spans))
+    uneventful_spans = spans.intersect(analysis.readable, spans.complement(event_spans, *analysis.recording.span_s))
+    return _propose_middle(uneventful_spans, "Without AF, to compare" if len(event_spans) else "A typical stretch")
+
+
+def _propose_extreme_rates(analysis: Analysis) -> list[ReportStrip]:
     extremes = analysis.overview.extremes if analysis.overview else {}
-    for name, word in (("highest", "Fastest"), ("lowest", "Slowest")):
-        if name in extremes:
-            wanted.append((extremes[name][1] - STRIP_S / 2, f"{word}, {extremes[name][0]:.0f} bpm"))
-    wanted += [(at_s, why) for at_s, why, kind in kinds if kind not in _FIRST]
-    spread = zip(np.linspace(first_s, last_s - STRIP_S, _FEWEST), ("start", "middle", "end"), strict=True)
-    fillers = [(at_s, f"The {part} of the recording") for at_s, part in spread]
-    chosen: list[Chosen] = []
-    for options, most in ((wanted, _MOST), (fillers, _FEWEST)):
-        for at_s, why in options:
-            at_s = float(np.floor(np.clip(at_s, first_s, max(last_s - STRIP_S, first_s))))
-            if len(chosen) < most and all(abs(at_s - other.start_s) >= STRIP_S for other in chosen):
-                chosen.append(Chosen(at_s, why))
-    return chosen
+    strips = []
+    for extreme, label in (("highest", "Fastest"), ("lowest", "Slowest")):
+        if extreme in extremes:
+            rate_bpm, time_s = extremes[extreme]
+            strips.append(ReportStrip(time_s - STRIP_S / 2, f"{label}, {rate_bpm:.0f} bpm"))
+    return strips
+
+
+def _propose_start_middle_end(recording_span: Span) -> list[ReportStrip]:
+    parts = ("start", "middle", "end")
+    starts_s = np.linspace(recording_span[0], recording_span[1] - STRIP_S, len(parts))
+    return [ReportStrip(start_s, f"The {part} of the recording") for start_s, part in zip(starts_s, parts, strict=True)]
+
+
+def choose(analysis: Analysis) -> list[ReportStrip]:
+    """Return strips that do not overlap, the most important first.
+
+    The order is: serious findings, AF, a stretch without AF to compare, the extreme rates, and other findings. If these
+    are too few, the recording's start, middle and end are added.
+    """
+    proposals = [
+        *_propose_findings(analysis, priority=True),
+        *_propose_longest_episode(analysis),
+        *_propose_uneventful_stretch(analysis),
+        *_propose_extreme_rates(analysis),
+        *_propose_findings(analysis, priority=False),
+    ]
+    fallbacks = _propose_start_middle_end(analysis.recording.span_s)
+    earliest_start_s, end_s = analysis.recording.span_s
+    latest_start_s = max(end_s - STRIP_S, earliest_start_s)
+    strips: list[ReportStrip] = []
+    for candidates, max_count in ((proposals, _MAX_STRIPS), (fallbacks, _MIN_STRIPS)):
+        for candidate in candidates:
+            start_s = float(np.floor(np.clip(candidate.start_s, earliest_start_s, latest_start_s)))
+            if len(strips) < max_count and all(abs(start_s - strip.start_s) >= STRIP_S for strip in strips):
+                strips.append(ReportStrip(start_s, candidate.reason))
+    return strips

@@ -9,106 +9,199 @@ import pandas as pd
 
 from afib.analysis import Analysis
 from afib.common import spans
-from afib.common.arrays import ratio
-from afib.errors import AfibError, quoted
+from afib.common.arrays import Floats, ratio
+from afib.common.spans import Spans
+from afib.errors import AfibError, quoted, require_type
 from afib.findings.finding import Finding
 from afib.hrv.settings import HrvSettings
+from afib.recording import Beats
+
+_EDGE_TOLERANCE_S = 1e-6  # so that the beats at an episode's edges lie inside it, whatever the rounding
 
 
-def episodes(analysis: Analysis) -> pd.DataFrame:
-    """Return each episode's start, end, length and mean heart rate."""
-    found, beats = analysis.judgement.episodes, analysis.measurement.beats
-    rates = np.full(len(found), np.nan)
-    if beats is not None:
-        first, last = np.searchsorted(beats.times_s, found + np.array([-1e-6, 1e-6])).T
-        count, total_ms = (np.r_[0, np.cumsum(x)] for x in (beats.trusted, np.nan_to_num(beats.rr_ms)))
-        first, last = np.minimum(first, len(count) - 1), np.maximum(last - 1, 0)
-        rates = ratio(60000 * (count[last] - count[first]), total_ms[last] - total_ms[first], np.nan)
-    columns = {"start_s": found[:, 0], "end_s": found[:, 1], "duration_s": found[:, 1] - found[:, 0]}
-    return pd.DataFrame(columns).round(3).assign(heart_rate_bpm=rates.round(1))
+def _include_edges(episodes: Spans) -> Spans:
+    return episodes + np.array([-_EDGE_TOLERANCE_S, _EDGE_TOLERANCE_S])
+
+
+def _compute_mean_rates_bpm(beats: Beats, episodes: Spans) -> Floats:
+    """Return the mean heart rate over the trusted intervals of each episode; NaN where it has none."""
+    # Totals up to each beat, so that those of an episode are the difference between its last beat and its first.
+    interval_counts = np.concatenate(([0], np.cumsum(beats.trusted)))
+    totals_ms = np.concatenate(([0], np.cumsum(np.nan_to_num(beats.rr_ms))))
+    first_beats, end_beats = np.searchsorted(beats.times_s, _include_edges(episodes)).T
+    first_beats = np.minimum(first_beats, len(interval_counts) - 1)
+    last_beats = np.maximum(end_beats - 1, 0)
+    counts = interval_counts[last_beats] - interval_counts[first_beats]
+    return ratio(60000 * counts, totals_ms[last_beats] - totals_ms[first_beats], np.nan)
+
+
+def _tabulate_episodes(analysis: Analysis) -> pd.DataFrame:
+    episodes, beats = analysis.judgement.episodes, analysis.measurement.beats
+    rates_bpm = np.full(len(episodes), np.nan) if beats is None else _compute_mean_rates_bpm(beats, episodes)
+    starts_s, ends_s = episodes.T
+    times = pd.DataFrame({"start_s": starts_s, "end_s": ends_s, "duration_s": ends_s - starts_s})
+    return times.round(3).assign(heart_rate_bpm=rates_bpm.round(1))
 
 
 def episodes_shown(analysis: Analysis) -> pd.DataFrame:
     """Return the episodes as people read them."""
-    table = episodes(analysis)
+    episodes = _tabulate_episodes(analysis)
     return pd.DataFrame(
         {
-            "Start": table["start_s"].map(analysis.recording.when),
-            "End": table["end_s"].map(spans.timestamp),
-            "Length": table["duration_s"].map(spans.clock),
-            "Heart rate": [f"{rate:.0f} bpm" if np.isfinite(rate) else "" for rate in table["heart_rate_bpm"]],
+            "Start": episodes["start_s"].map(analysis.recording.when),
+            "End": episodes["end_s"].map(spans.timestamp),
+            "Length": episodes["duration_s"].map(spans.clock),
+            "Heart rate": [f"{rate:.0f} bpm" if np.isfinite(rate) else "" for rate in episodes["heart_rate_bpm"]],
         }
     )
 
 
-def findings(analysis: Analysis) -> pd.DataFrame:
-    """Return each finding's kind, start, end and text."""
+def _tabulate_findings(analysis: Analysis) -> pd.DataFrame:
     return pd.DataFrame(analysis.findings, columns=list(Finding._fields))
 
 
 def findings_shown(analysis: Analysis) -> pd.DataFrame:
     """Return the findings as people read them."""
-    when = analysis.recording.when
-    rows = [(when(found.start_s), spans.timestamp(found.end_s), found.text) for found in analysis.statement.findings]
+    rows = [
+        (analysis.recording.when(finding.start_s), spans.timestamp(finding.end_s), finding.text)
+        for finding in analysis.statement.findings
+    ]
     return pd.DataFrame(rows, columns=["Start", "End", "Finding"])
 
 
-def beats(analysis: Analysis) -> pd.DataFrame:
-    """Return each beat's time, the trusted interval that ends at it, and whether it lies in an episode."""
-    times_s, found = analysis.beats_s, analysis.measurement.beats
-    rr_ms = np.r_[np.nan, found.rr_ms] if found is not None and len(times_s) else np.empty(0)
-    in_af = spans.contain(analysis.judgement.episodes + np.array([-1e-6, 1e-6]), times_s)
+def _tabulate_beats(analysis: Analysis) -> pd.DataFrame:
+    times_s, beats = analysis.beats_s, analysis.measurement.beats
+    rr_ms = np.full(len(times_s), np.nan)
+    if beats is not None and len(times_s):
+        rr_ms[1:] = beats.rr_ms
+    in_af = spans.contain(_include_edges(analysis.judgement.episodes), times_s)
     return pd.DataFrame({"time_s": times_s.round(4), "rr_ms": rr_ms.round(1), "in_af": in_af})
 
 
-def features(analysis: Analysis) -> pd.DataFrame:
-    """Return what the classifier saw: a row for each segment, strip or few beats."""
-    table = analysis.measurement.features
-    if table is None:
+def _tabulate_features(analysis: Analysis) -> pd.DataFrame:
+    features = analysis.measurement.features
+    if features is None:
         return pd.DataFrame(columns=["start_s", "end_s"])
-    return pd.DataFrame(np.column_stack((table.spans, table.values)), columns=["start_s", "end_s", *table.names])
+    values = np.column_stack((features.spans, features.values))
+    return pd.DataFrame(values, columns=["start_s", "end_s", *features.names])
 
 
-def variability(analysis: Analysis) -> pd.DataFrame:
-    """Return the HRV measures, each with the data that it is of, or the reason why it is left out."""
-    found = analysis.variability.measures if analysis.variability else []
-    rows = [(m.domain, m.name, m.value, m.unit, m.missing, m.data) for m in found]
+def _tabulate_hrv(analysis: Analysis) -> pd.DataFrame:
+    measures = analysis.variability.measures if analysis.variability else []
+    rows = [
+        (measure.domain, measure.name, measure.value, measure.unit, measure.missing, measure.data)
+        for measure in measures
+    ]
     return pd.DataFrame(rows, columns=["domain", "measure", "value", "unit", "missing", "data"])
 
 
-def variability_trend(analysis: Analysis) -> pd.DataFrame:
-    """Return the mean interval, SDNN and RMSSD of each five minutes."""
+def _tabulate_hrv_trend(analysis: Analysis) -> pd.DataFrame:
     if analysis.variability is None:
         return pd.DataFrame(columns=["start_s", "mean_rr_ms", "sdnn_ms", "rmssd_ms"])
     return analysis.variability.trend.copy()
 
 
 TABLES = {
-    "beats": beats,
-    "features": features,
-    "episodes": episodes,
-    "findings": findings,
-    "hrv": variability,
-    "hrv_trend": variability_trend,
+    "beats": _tabulate_beats,
+    "features": _tabulate_features,
+    "episodes": _tabulate_episodes,
+    "findings": _tabulate_findings,
+    "hrv": _tabulate_hrv,
+    "hrv_trend": _tabulate_hrv_trend,
 }
 
 
 def table(analysis: Analysis, name: str, settings: Mapping[str, Any] | None = None) -> pd.DataFrame:
-    """Return the ``"beats"``, ``"features"``, ``"episodes"``, ``"findings"``, ``"hrv"`` or ``"hrv_trend"``.
+    """Return one part of an analysis as a pandas DataFrame.
 
-    `settings` are those of the HRV tables, by name.
+    Parameters
+    ----------
+    analysis : Analysis
+        The result of `afib.analyze`.
+    name : str
+        Which table. All times are in seconds from the start of the recording.
+
+        ``"beats"``
+            A row for each beat: ``time_s``; ``rr_ms``, the interval that ends at it, or NaN if that is not trusted;
+            and ``in_af``, whether it lies in an episode. Empty for a method that finds no beats.
+        ``"features"``
+            What the classifier saw, with a row for each segment, strip or few beats: ``start_s``, ``end_s``, and a
+            column for each of the method's features.
+        ``"episodes"``
+            A row for each episode of AF, runs under 30 s included: ``start_s``, ``end_s``, ``duration_s``, and the
+            mean ``heart_rate_bpm``, which is NaN for a method that finds no beats.
+        ``"findings"``
+            A row for each finding besides AF, such as a pause: ``kind``, ``start_s``, ``end_s`` and ``text``.
+        ``"hrv"``
+            A row for each measure of heart rate variability: ``domain``, ``measure``, ``value``, ``unit``,
+            ``missing`` (why there is no value, if there is none) and ``data`` (what it was measured on). Look a
+            measure up by its name, since later releases may add rows.
+        ``"hrv_trend"``
+            A row for each five minutes: ``start_s``, ``mean_rr_ms``, ``sdnn_ms`` and ``rmssd_ms``.
+    settings : mapping of str to value, optional
+        Settings of heart rate variability, such as ``{"intervals": "all", "spectrum": "lomb"}``; docs/hrv.md lists
+        them. They change only the two HRV tables. Settings of the method go to `afib.analyze`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A new table, which has no rows where there is nothing to list.
+
+    Raises
+    ------
+    AfibError
+        If an argument has the wrong type, there is no table or setting of that name, or a setting's value is not
+        allowed.
+
+    See Also
+    --------
+    afib.plot : Figures of the same analysis.
+
+    Examples
+    --------
+    >>> import afib
+    >>> analysis = afib.analyze(afib.read("sample_data/simulated_rr_paroxysmal.csv"))
+    >>> list(afib.table(analysis, "beats").columns)
+    ['time_s', 'rr_ms', 'in_af']
+
+    These two hours hold one episode, of 40 minutes:
+
+    >>> episodes = afib.table(analysis, "episodes")
+    >>> [round(duration_s / 60) for duration_s in episodes["duration_s"]]
+    [40]
+
+    HRV leaves AF out, unless it is told to take all intervals:
+
+    >>> normal = afib.table(analysis, "hrv").set_index("measure")
+    >>> with_af = afib.table(analysis, "hrv", {"intervals": "all"}).set_index("measure")
+    >>> print(f"{normal.loc['RMSSD', 'value']:.0f} ms, {with_af.loc['RMSSD', 'value']:.0f} ms")
+    21 ms, 129 ms
     """
+    require_type(analysis, Analysis, "analysis", "the result of afib.analyze(recording)")
+    require_type(name, str, "name", f"the name of a table: {', '.join(TABLES)}")
     if name not in TABLES:
         raise AfibError(f"There is no table {quoted(name)}. Use one of {', '.join(TABLES)}.")
-    if settings:
+    if settings is not None and not _is_empty(settings):
+        require_type(settings, Mapping, "settings", 'a dict of HRV settings by name, such as {"intervals": "all"}')
         analysis = replace(analysis, hrv=HrvSettings.parse({**analysis.hrv.model_dump(), **settings}))
     return TABLES[name](analysis)
 
 
+def _is_empty(value: object) -> bool:
+    """Tell whether a value of any type counts as false. An empty list, like an empty dict, means no settings."""
+    try:
+        return not value
+    except ValueError:  # an array or a DataFrame has no truth value
+        return False
+
+
 def to_csv(analysis: Analysis, name: str) -> bytes:
     """Return a table as CSV, with a column that says so if the recording is simulated or was edited."""
-    marks = {"simulated": analysis.recording.simulated, "edited": bool(analysis.recording.edits.describe())}
-    frame = table(analysis, name).assign(**{mark: True for mark, applies in marks.items() if applies})
+    frame = table(analysis, name)
+    if analysis.recording.simulated:
+        frame["simulated"] = True
+    if analysis.recording.edits.describe():
+        frame["edited"] = True
     return frame.to_csv(index=False, float_format="%.9g", lineterminator="\n").encode()
 
 

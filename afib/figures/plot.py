@@ -19,61 +19,88 @@ GREEN = "#0FA07C"
 PURPLE = "#B86BA0"
 YELLOW = "#D9B300"
 GREY = "#8A929B"
-POINTS = 2400  # of one trace: about two for each pixel of a wide screen
-_MOST_SHADES = 150
-_STEPS_S = (
-    1,
-    2,
-    5,
-    10,
-    15,
-    30,
-    *(60 * m for m in (1, 2, 5, 10, 15, 30)),
-    *(3600 * h for h in (1, 2, 4, 6, 12, 24, 120)),
+
+MAX_POINTS = 2400  # of one trace: about two for each pixel of a wide screen
+FULL_HEIGHT = (0, 1)  # the bottom and top of a shaded span, as fractions of the plot's height
+_MAX_WAVEFORM_SAMPLES = 4 * MAX_POINTS  # a waveform up to this long is drawn sample by sample
+_MAX_SHADED_SPANS = 150
+_TICK_STEPS_S = (
+    *(1, 2, 5, 10, 15, 30),
+    *(60 * minutes for minutes in (1, 2, 5, 10, 15, 30)),
+    *(3600 * hours for hours in (1, 2, 4, 6, 12, 24, 120)),
 )
 
 
-def text(label: str) -> str:
+def escape_label(label: str) -> str:
     """Make a name from a file show as itself; Plotly reads tags, and dollar signs start formulas."""
     return html.escape(label, quote=False).replace("$", "&#36;").replace("%{", "&#37;{")
 
 
-def titled(label: str, unit: str) -> str:
-    return f"{text(label)} ({text(unit)})" if unit else text(label)
+def format_axis_title(label: str, unit: str) -> str:
+    return f"{escape_label(label)} ({escape_label(unit)})" if unit else escape_label(label)
 
 
 def faint(colour: str, opacity: float) -> str:
+    """Turn a colour written as ``#RRGGBB`` into a translucent one."""
     red, green, blue = bytes.fromhex(colour[1:])
     return f"rgba({red},{green},{blue},{opacity})"
 
 
-def extremes(y: Floats, points: int = POINTS) -> Ints:
-    """Return at most `points` indices that keep every peak and trough visible, and every gap."""
-    if len(y) <= points:
-        return np.arange(len(y))
+def choose_shade_fill(colour: str, band: Span) -> str:
+    """Return a pale fill for a span that lies behind the traces, and a strong one for a narrow band."""
+    return faint(colour, 0.2 if band == FULL_HEIGHT else 0.85)
+
+
+def downsample_indices(values: Floats, max_points: int = MAX_POINTS) -> Ints:
+    """Return at most `max_points` indices that keep every peak and trough visible, and every gap."""
+    if len(values) <= max_points:
+        return np.arange(len(values))
     from tsdownsample import NaNMinMaxDownsampler
 
-    return NaNMinMaxDownsampler().downsample(np.ascontiguousarray(y), n_out=points // 2 * 2).astype(int)
+    even_count = max_points // 2 * 2  # a minimum and a maximum for each bin
+    return NaNMinMaxDownsampler().downsample(np.ascontiguousarray(values), n_out=even_count).astype(int)
 
 
-def in_view(times_s: Floats, view: Span) -> Mask:
+def choose_stride(count: int, max_count: int) -> int:
+    """Return a step for a slice that leaves at most `max_count` of `count` items."""
+    return count // max_count + 1
+
+
+def is_in_view(times_s: Floats, view: Span) -> Mask:
     return (times_s >= view[0]) & (times_s <= view[1])
 
 
-def time_ticks(view: Span, most: int = 7) -> dict[str, Any]:
-    """Return round times within a stretch, and how they are written."""
-    step_s = next((step for step in _STEPS_S if (view[1] - view[0]) / step < most), _STEPS_S[-1])
-    ticks_s = np.arange(np.ceil(view[0] / step_s) * step_s, view[1] + 1e-6, step_s)
-    return {"tickvals": ticks_s, "ticktext": [spans.timestamp(at_s) for at_s in ticks_s]}
+def compute_time_ticks(view: Span, max_ticks: int = 7) -> dict[str, Any]:
+    """Return round times within a view, and their labels, as options of a Plotly axis."""
+    start_s, end_s = view
+    step_s = next((step_s for step_s in _TICK_STEPS_S if (end_s - start_s) / step_s < max_ticks), _TICK_STEPS_S[-1])
+    ticks_s = np.arange(np.ceil(start_s / step_s) * step_s, end_s + 1e-6, step_s)
+    return {"tickvals": ticks_s, "ticktext": [spans.timestamp(tick_s) for tick_s in ticks_s]}
+
+
+def _y_axis_id(row: int) -> str:
+    """Return how traces and shapes refer to a panel's y axis: "y", "y2" and so on."""
+    return f"y{row + 1}" if row else "y"
+
+
+def _y_axis_key(row: int) -> str:
+    """Return the key of a panel's y axis in the layout: "yaxis", "yaxis2" and so on."""
+    return f"yaxis{row + 1}" if row else "yaxis"
+
+
+def _as_coordinates(x: ArrayLike, y: ArrayLike) -> dict[str, Any]:
+    return {"x": np.asarray(x, float), "y": np.asarray(y, np.float32)}
 
 
 class Plot:
-    """Panels above each other, one for each y title."""
+    """Panels above each other, one for each y title. `row` counts them from the top."""
 
     def __init__(self, x_title: str, y_titles: Sequence[str], *, height: int = 260, x_range: Span | None = None):
         self.traces: list[dict[str, Any]] = []
-        self.rows = len(y_titles)
-        self.x_range, self.wrapped = x_range, False
+        self.panel_count = len(y_titles)
+        self.x_range = x_range
+        self.wrapped = False  # whether time goes on from the end of one row to the start of the next
+        axis_style = {"automargin": True, "zeroline": False}
         self.layout: dict[str, Any] = {
             "height": height,
             "margin": {"l": 8, "r": 30, "t": 34, "b": 8},
@@ -82,103 +109,106 @@ class Plot:
             "modebar": {"orientation": "v"},  # in the right margin, where it covers no legend
             "showlegend": True,
             "shapes": [],
-            "xaxis": {"title": {"text": x_title}, "anchor": self._axis(self.rows - 1), "range": x_range},
+            "xaxis": {
+                "title": {"text": x_title},
+                "anchor": _y_axis_id(self.panel_count - 1),
+                "range": x_range,
+                **axis_style,
+            },
         }
+        filled_fraction = 0.9 if self.panel_count > 1 else 1  # leaves a gap between panels
         for row, title in enumerate(y_titles):
-            top = 1 - row / self.rows
-            domain = [max(top - (0.9 if self.rows > 1 else 1) / self.rows, 0), top]
-            self.layout[f"yaxis{row + 1 if row else ''}"] = {"title": {"text": title}, "domain": domain}
-        for name, axis in self.layout.items():
-            if "axis" in name:
-                axis.update(automargin=True, zeroline=False)
+            top = 1 - row / self.panel_count
+            bottom = max(top - filled_fraction / self.panel_count, 0)
+            self.layout[_y_axis_key(row)] = {"title": {"text": title}, "domain": [bottom, top], **axis_style}
 
     @classmethod
     def over_time(cls, view: Span, y_titles: Sequence[str], *, height: int = 260) -> "Plot":
         """Start a plot against the seconds from the recording's start."""
         plot = cls("Time", y_titles, height=height, x_range=view)
-        plot.x_axis(**time_ticks(view))
+        plot.update_x_axis(**compute_time_ticks(view))
         return plot
 
     def time_at(self, x: float, y: float) -> float:
         """Return the time that a point of the plot stands for."""
         return x
 
-    @staticmethod
-    def _axis(row: int) -> str:
-        return f"y{row + 1}" if row else "y"
+    def update_y_axis(self, row: int = 0, **options: Any) -> None:
+        self.layout[_y_axis_key(row)].update(options)
 
-    def y_axis(self, row: int = 0, **options: Any) -> None:
-        self.layout[f"yaxis{row + 1 if row else ''}"].update(options)
-
-    def x_axis(self, **options: Any) -> None:
+    def update_x_axis(self, **options: Any) -> None:
         self.layout["xaxis"].update(options)
 
-    def add(self, kind: str, name: str = "", row: int = 0, **trace: Any) -> None:
-        """Add any trace. A name gets one entry in the legend, however many traces carry it."""
-        listed = bool(name) and all(other["name"] != name for other in self.traces)
-        self.traces.append(
-            {"type": kind, "name": name, "yaxis": self._axis(row), "showlegend": listed, "legendgroup": name} | trace
-        )
+    def add_trace(self, kind: str, name: str = "", row: int = 0, **options: Any) -> None:
+        """Add any Plotly trace. A name gets one entry in the legend, however many traces carry it."""
+        in_legend = bool(name) and all(trace["name"] != name for trace in self.traces)
+        defaults = {"type": kind, "name": name, "yaxis": _y_axis_id(row), "showlegend": in_legend, "legendgroup": name}
+        self.traces.append(defaults | options)
 
-    def _xy(self, x: ArrayLike, y: ArrayLike) -> dict[str, Any]:
-        return {"x": np.asarray(x, float), "y": np.asarray(y, np.float32)}
-
-    def line(self, x: ArrayLike, y: ArrayLike, name: str = "", colour: str = BLUE, row: int = 0, *,
-             width: float = 1.4, dash: str = "solid", **trace: Any) -> None:  # fmt: skip
+    def add_line(self, x: ArrayLike, y: ArrayLike, name: str = "", colour: str = BLUE, row: int = 0, *,
+                 width: float = 1.4, dash: str = "solid", **options: Any) -> None:  # fmt: skip
         style = {"color": colour, "width": width, "dash": dash}
-        self.add("scatter", name, row, mode="lines", line=style, **self._xy(x, y), **trace)
+        self.add_trace("scatter", name, row, mode="lines", line=style, **_as_coordinates(x, y), **options)
 
-    def dots(self, x: ArrayLike, y: ArrayLike, name: str = "", colour: str = BLUE, row: int = 0, *,
-             size: float = 6, symbol: str = "circle", **trace: Any) -> None:  # fmt: skip
+    def add_markers(self, x: ArrayLike, y: ArrayLike, name: str = "", colour: str = BLUE, row: int = 0, *,
+                    size: float = 6, symbol: str = "circle", **options: Any) -> None:  # fmt: skip
         style = {"color": colour, "size": size, "symbol": symbol}
-        self.add("scatter", name, row, mode="markers", marker=style, **self._xy(x, y), **trace)
+        self.add_trace("scatter", name, row, mode="markers", marker=style, **_as_coordinates(x, y), **options)
 
-    def wave(self, samples: Floats, fs: float, view: Span, name: str = "", colour: str = BLUE, row: int = 0) -> None:
+    def add_waveform(
+        self, samples: Floats, fs: float, view: Span, name: str = "", colour: str = BLUE, row: int = 0
+    ) -> None:
         """Draw the samples in view, thinned to what a screen can show."""
-        first = max(int(view[0] * fs), 0)
-        shown = samples[first : int(view[1] * fs) + 2]
-        kept = extremes(shown, POINTS if len(shown) > 4 * POINTS else 4 * POINTS)
-        self.line((first + kept) / fs, shown[kept], name, colour, row, width=1.1)
+        first_sample = max(int(view[0] * fs), 0)
+        visible = samples[first_sample : int(view[1] * fs) + 2]
+        indices = downsample_indices(visible) if len(visible) > _MAX_WAVEFORM_SAMPLES else np.arange(len(visible))
+        self.add_line((first_sample + indices) / fs, visible[indices], name, colour, row, width=1.1)
 
-    def level(self, y: float, name: str = "", colour: str = GREY, row: int = 0) -> None:
+    def add_horizontal_line(self, y: float, name: str = "", colour: str = GREY, row: int = 0) -> None:
         """Draw a dashed line across a panel."""
-        self._shape(name, "line", colour, xref="paper", x0=0, x1=1, yref=self._axis(row), y0=y, y1=y)
+        self._add_shape(name, "line", colour, xref="paper", x0=0, x1=1, yref=_y_axis_id(row), y0=y, y1=y)
 
-    def mark(self, x: float, name: str = "", colour: str = GREY) -> None:
+    def add_vertical_line(self, x: float, name: str = "", colour: str = GREY) -> None:
         """Draw a dashed line down all panels."""
-        self._shape(name, "line", colour, x0=x, x1=x, yref="paper", y0=0, y1=1)
+        self._add_shape(name, "line", colour, x0=x, x1=x, yref="paper", y0=0, y1=1)
 
-    def shade(self, stretches: Spans, name: str = "", colour: str = GREY, heights: Span = (0, 1)) -> None:
-        """Tint stretches of x behind all panels, or a band of their height."""
-        shown = spans.merge(stretches)  # overlaps in one path would cancel
+    def shade(self, x_spans: Spans, name: str = "", colour: str = GREY, band: Span = FULL_HEIGHT) -> None:
+        """Tint spans of x behind all panels, or only a `band` of their height."""
+        visible = spans.merge(x_spans)  # overlaps in one path would cancel
         if self.x_range:
-            shown = shown[(shown[:, 1] > self.x_range[0]) & (shown[:, 0] < self.x_range[1])]
-        if len(shown) > _MOST_SHADES:  # join only the closest, so that the picture stays true
-            gaps = np.sort(shown[1:, 0] - shown[:-1, 1])
-            shown = spans.merge(shown, bridge_s=gaps[-_MOST_SHADES])
-        fill = faint(colour, 0.2 if heights == (0, 1) else 0.85)
-        self.boxes([(*stretch, *heights) for stretch in shown], name, fill, "paper" if self.rows > 1 else "y domain")
+            visible = visible[(visible[:, 1] > self.x_range[0]) & (visible[:, 0] < self.x_range[1])]
+        if len(visible) > _MAX_SHADED_SPANS:  # join only the closest, so that the picture stays true
+            gaps = np.sort(visible[1:, 0] - visible[:-1, 1])
+            visible = spans.merge(visible, bridge_s=gaps[-_MAX_SHADED_SPANS])
+        boxes = [(*x_span, *band) for x_span in visible]
+        self._fill_boxes(boxes, name, choose_shade_fill(colour, band), "paper" if self.panel_count > 1 else "y domain")
 
-    def boxes(self, boxes: Sequence[Sequence[float]], name: str, fill: str, yref: str) -> None:
-        """Fill rectangles, each given by its left, right, bottom and top, behind the traces."""
+    def outline(self, x_span: Span, name: str) -> None:
+        """Draw a frame around a span of x. However short, it stays visible as a line."""
+        style = {"line": {"color": GREEN, "width": 2}, "yref": "paper", "y0": 0, "y1": 1}
+        self._add_shape(name, "rect", None, x0=x_span[0], x1=x_span[1], **style)
+
+    def mark_times(self, times_s: Floats, name: str, colour: str, symbol: str) -> None:
+        """Put markers along the top of the first panel. The ranges of both axes must be set."""
+        assert self.x_range is not None
+        times_s = times_s[is_in_view(times_s, self.x_range)]
+        if len(times_s):
+            bottom, top = self.layout["yaxis"]["range"]
+            y = np.full(len(times_s), top - 0.04 * (top - bottom))
+            self.add_markers(times_s, y, name, colour, size=9, symbol=symbol)
+
+    def _fill_boxes(self, boxes: Sequence[Sequence[float]], name: str, fill: str, yref: str) -> None:
+        """Fill rectangles behind the traces, all as one SVG path."""
         if boxes:
-            path = "".join(f"M{a:.9g},{c:g}L{b:.9g},{c:g}L{b:.9g},{d:g}L{a:.9g},{d:g}Z" for a, b, c, d in boxes)
-            self._shape(name, "path", None, path=path, yref=yref, fillcolor=fill, layer="below")
+            path = "".join(
+                f"M{left:.9g},{bottom:g}L{right:.9g},{bottom:g}L{right:.9g},{top:g}L{left:.9g},{top:g}Z"
+                for left, right, bottom, top in boxes
+            )
+            self._add_shape(name, "path", None, path=path, yref=yref, fillcolor=fill, layer="below")
 
-    def frame(self, stretch: Span, name: str) -> None:
-        """Outline a stretch of x. However short, it stays visible as a line."""
-        outline = {"line": {"color": GREEN, "width": 2}, "yref": "paper", "y0": 0, "y1": 1}
-        self._shape(name, "rect", None, x0=stretch[0], x1=stretch[1], **outline)
-
-    def marks_above(self, x: Floats, name: str, colour: str, symbol: str) -> None:
-        """Mark places along the top of the first panel, whose range must be set."""
-        if self.x_range and len(x := x[in_view(x, self.x_range)]):
-            low, high = self.layout["yaxis"]["range"]
-            self.dots(x, np.full(len(x), high - 0.04 * (high - low)), name, colour, size=9, symbol=symbol)
-
-    def _shape(self, name: str, kind: str, colour: str | None, **shape: Any) -> None:
-        line = {"color": colour, "width": 1.5, "dash": "dash"} if colour else {"width": 0}
-        self.layout["shapes"].append({"type": kind, "name": name, "showlegend": bool(name), "line": line, **shape})
+    def _add_shape(self, name: str, kind: str, line_colour: str | None, **options: Any) -> None:
+        line = {"color": line_colour, "width": 1.5, "dash": "dash"} if line_colour else {"width": 0}
+        self.layout["shapes"].append({"type": kind, "name": name, "showlegend": bool(name), "line": line, **options})
 
     def figure(self) -> go.Figure:
         return go.Figure(self.traces, self.layout)

@@ -6,33 +6,36 @@ import numpy as np
 import plotly.graph_objects as go
 
 from afib.common.arrays import Floats, Mask
-from afib.figures.plot import BLUE, GREEN, GREY, ORANGE, PURPLE, Plot, text
+from afib.figures.plot import BLUE, GREEN, GREY, ORANGE, PURPLE, Plot, escape_label
 from afib.models.model import Curve
 
-_STYLES = ((BLUE, "solid"), (ORANGE, "dash"), (GREEN, "dot"), (PURPLE, "dashdot"))
+_LINE_STYLES = ((BLUE, "solid"), (ORANGE, "dash"), (GREEN, "dot"), (PURPLE, "dashdot"))
+_CALIBRATION_BINS = 5
 
 
-def _unit_square(x_title: str, y_title: str, diagonal: str) -> Plot:
+def _draw_unit_square(x_title: str, y_title: str, diagonal_name: str) -> Plot:
     plot = Plot(x_title, [y_title], height=340, x_range=(-0.03, 1.03))
-    plot.line([0, 1], [0, 1], diagonal, GREY, dash="dash", width=1)
-    plot.y_axis(range=[-0.03, 1.03], tickformat=".0%")
-    plot.x_axis(tickformat=".0%")
+    plot.add_line([0, 1], [0, 1], diagonal_name, GREY, dash="dash", width=1)
+    plot.update_y_axis(range=[-0.03, 1.03], tickformat=".0%")
+    plot.update_x_axis(tickformat=".0%")
     return plot
 
 
 def roc(curves: list[Curve]) -> go.Figure:
-    plot = _unit_square("False alarms (1 − specificity)", "Sensitivity", "Chance")
-    for curve, (colour, dash) in zip(curves, cycle(_STYLES)):
-        plot.line(curve.false_alarms, curve.hits, text(curve.label), colour, dash=dash, width=2.2)
+    plot = _draw_unit_square("False alarms (1 − specificity)", "Sensitivity", "Chance")
+    for curve, (colour, dash) in zip(curves, cycle(_LINE_STYLES)):
+        plot.add_line(curve.false_alarms, curve.hits, escape_label(curve.label), colour, dash=dash, width=2.2)
     return plot.figure()
 
 
-def calibration(is_af: Mask, probability: Floats, bands: int = 5) -> go.Figure:
+def calibration(is_af: Mask, probability: Floats) -> go.Figure:
     """Draw how often recordings are AF against the probability that they were given."""
-    plot = _unit_square("AF score", "Share that is AF", "Perfect")
-    band = np.minimum((probability * bands).astype(int), bands - 1)
-    members = [band == index for index in np.unique(band)]
-    x, y = ([values[chosen].mean() for chosen in members] for values in (probability, is_af))
-    plot.line(x, y, hoverinfo="skip")
-    plot.dots(x, y, "Recordings", size=11, text=[f"{chosen.sum()} recordings" for chosen in members])
+    plot = _draw_unit_square("AF score", "Share that is AF", "Perfect")
+    bin_indices = np.minimum((probability * _CALIBRATION_BINS).astype(int), _CALIBRATION_BINS - 1)
+    bin_masks = [bin_indices == index for index in np.unique(bin_indices)]
+    mean_probabilities = [probability[in_bin].mean() for in_bin in bin_masks]
+    af_fractions = [is_af[in_bin].mean() for in_bin in bin_masks]
+    hover_labels = [f"{in_bin.sum()} recordings" for in_bin in bin_masks]
+    plot.add_line(mean_probabilities, af_fractions, hoverinfo="skip")
+    plot.add_markers(mean_probabilities, af_fractions, "Recordings", size=11, text=hover_labels)
     return plot.figure()

@@ -8,14 +8,33 @@ import numpy as np
 from afib.common import spans
 from afib.common.arrays import Floats
 from afib.common.spans import Span, Spans
-from afib.figures.plot import BLUE, Plot, extremes, faint, in_view, text, time_ticks
+from afib.figures.plot import (
+    BLUE,
+    FULL_HEIGHT,
+    GREY,
+    Plot,
+    choose_shade_fill,
+    compute_time_ticks,
+    downsample_indices,
+    escape_label,
+    faint,
+    is_in_view,
+)
 
-_GRID = "#D9534F"
-_BOX_S, _BOX_MV, _FINE = 0.2, 0.5, 5
-_FINE_UP_TO_S = 5.0  # in a longer row the small boxes would run together
-_MARGINS_PX = 62
-_BAND_PX = 160  # a band along a taller row is as thick as along one of this height
-_MARK = 0.06  # of a lane's height: where marks sit inside a row's edge
+# Standard ECG paper, at 25 mm/s and 10 mm/mV.
+LARGE_BOX_S = 0.2
+LARGE_BOX_MV = 0.5
+SMALL_BOXES_PER_LARGE = 5
+
+_GRID_COLOUR = "#D9534F"
+_MAX_FINE_GRID_ROW_S = 5.0  # in a longer row the small boxes would run together
+_MARGINS_PX = 62  # above and below the traces, together
+_GRID_CAPTION_PX = 20
+_MAX_BAND_ROW_PX = 160  # a band along a taller row is as thick as along a row of this height
+# Markers sit below a row's top edge by this fraction of the lowest lane's height, plus these pixels.
+_MARKER_INSET_FRACTION = 0.06
+_MARKER_INSET_PX = 6
+_CLICK_TARGET_STEP_S = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,121 +48,153 @@ class Trace:
 
 
 class Sheet(Plot):
-    """Rows of `row_s`, each of lanes of the given heights. A lane holds one trace, or several side by side.
+    """Rows of `row_s` seconds, each made of lanes. A lane holds one trace, or several side by side.
 
     x is the time in the first row, and y runs down from zero.
     """
 
-    def __init__(self, view: Span, row_s: float, lanes: list[list[Trace]], heights: list[float], px_a_unit: float):
-        self.view, self.row_s, self.row_height = view, row_s, float(sum(heights))
-        self.starts_s = np.arange(view[0], view[1] - 1e-6, row_s)
-        self._inset, total = _MARK * min(heights) + 6 / px_a_unit, self.row_height * len(self.starts_s)
-        super().__init__("", [""], height=round(total * px_a_unit) + _MARGINS_PX, x_range=(view[0], view[0] + row_s))
-        self._band = min(1, _BAND_PX / (self.row_height * px_a_unit))
-        self.wrapped = len(self.starts_s) > 1
-        self.y_axis(range=[-total, 0], showticklabels=False, showgrid=False)
-        self.x_axis(**self._ticks())
+    def __init__(
+        self, view: Span, row_s: float, lanes: list[list[Trace]], lane_heights: list[float], px_per_unit: float
+    ):
+        self.view = view
+        self.row_s = row_s
+        self.row_height = float(sum(lane_heights))
+        self.row_starts_s = np.arange(view[0], view[1] - 1e-6, row_s)
+        self._marker_inset = _MARKER_INSET_FRACTION * min(lane_heights) + _MARKER_INSET_PX / px_per_unit
+        self._band_scale = min(1, _MAX_BAND_ROW_PX / (self.row_height * px_per_unit))
+        total_height = self.row_height * len(self.row_starts_s)
+        height_px = round(total_height * px_per_unit) + _MARGINS_PX
+        super().__init__("", [""], height=height_px, x_range=(view[0], view[0] + row_s))
+        self.wrapped = len(self.row_starts_s) > 1
+        self.update_y_axis(range=[-total_height, 0], showticklabels=False, showgrid=False)
+        self.update_x_axis(**self._compute_ticks())
         self.layout["annotations"] = []
-        for row, start_s in enumerate(self.starts_s):
-            tops = -row * self.row_height - np.r_[0, np.cumsum(heights)]
-            for lane, traces in enumerate(lanes):
-                edges_s = np.linspace(start_s, start_s + row_s, len(traces) + 1)
-                for column, trace in enumerate(traces):
-                    when = f" · {spans.timestamp(start_s, 1 if start_s % 1 else 0)}" if self.wrapped else ""
-                    self._lay(trace, (edges_s[column], edges_s[column + 1]), row, (tops[lane] + tops[lane + 1]) / 2)
-                    self._label(
-                        trace.label + (when if lane == 0 else ""), edges_s[column] - row * row_s, tops[lane + 1]
-                    )
+        for row in range(len(self.row_starts_s)):
+            self._draw_row(row, lanes, lane_heights)
 
-    def _ticks(self) -> dict[str, object]:
+    def _compute_ticks(self) -> dict[str, object]:
         if not self.wrapped:
-            return time_ticks(self.view, 6 if self.row_s > _FINE_UP_TO_S else 4)
+            return compute_time_ticks(self.view, 6 if self.row_s > _MAX_FINE_GRID_ROW_S else 4)
         offsets_s = np.arange(0, self.row_s + 1e-6, max(self.row_s // 5, 1))
-        return {"tickvals": self.view[0] + offsets_s, "ticktext": [f"+{offset:g} s" for offset in offsets_s]}
+        return {"tickvals": self.view[0] + offsets_s, "ticktext": [f"+{offset_s:g} s" for offset_s in offsets_s]}
 
-    def _lay(self, trace: Trace, part: Span, row: int, middle: float) -> None:
-        shown = np.flatnonzero(in_view(trace.times_s, part))
-        shown = shown[extremes(trace.values[shown])]
-        x, y = trace.times_s[shown] - row * self.row_s, trace.values[shown] + middle
-        self.line(x, y, colour=trace.colour, width=1.3, hoverinfo="skip")
+    def _draw_row(self, row: int, lanes: list[list[Trace]], lane_heights: list[float]) -> None:
+        start_s = self.row_starts_s[row]
+        start_label = spans.timestamp(start_s, 1 if start_s % 1 else 0)
+        lane_edges = -row * self.row_height - np.cumsum([0, *lane_heights])
+        for lane, traces in enumerate(lanes):
+            top, bottom = lane_edges[lane], lane_edges[lane + 1]
+            column_edges_s = np.linspace(start_s, start_s + self.row_s, len(traces) + 1)
+            for column, trace in enumerate(traces):
+                column_span = column_edges_s[column], column_edges_s[column + 1]
+                self._draw_trace(trace, column_span, row, baseline=(top + bottom) / 2)
+                label = f"{trace.label} · {start_label}" if self.wrapped and lane == 0 else trace.label
+                self._add_lane_label(label, column_span[0] - row * self.row_s, bottom)
 
-    def _label(self, label: str, x: float, y: float) -> None:
-        place = {"x": x, "y": y, "xanchor": "left", "yanchor": "bottom", "showarrow": False}
-        self.layout["annotations"].append({"text": text(label), "font": {"size": 12}, **place})
+    def _draw_trace(self, trace: Trace, span: Span, row: int, baseline: float) -> None:
+        indices = np.flatnonzero(is_in_view(trace.times_s, span))
+        indices = indices[downsample_indices(trace.values[indices])]
+        x, y = trace.times_s[indices] - row * self.row_s, trace.values[indices] + baseline
+        self.add_line(x, y, colour=trace.colour, width=1.3, hoverinfo="skip")
 
-    def labels_beside(self) -> None:
-        """Write the lanes' labels in the margin, for traces that leave no room between them."""
-        labels, self.layout["annotations"] = self.layout["annotations"], []
-        bottoms = np.array([0, *(label["y"] for label in labels)])
-        middles = (bottoms[1:] + bottoms[:-1]) / 2
-        self.y_axis(showticklabels=True, tickvals=middles, ticktext=[label["text"] for label in labels])
+    def _add_lane_label(self, label: str, x: float, y: float) -> None:
+        position = {"x": x, "y": y, "xanchor": "left", "yanchor": "bottom", "showarrow": False}
+        self.layout["annotations"].append({"text": escape_label(label), "font": {"size": 12}, **position})
+
+    def move_labels_to_margin(self) -> None:
+        """Write the lanes' labels as ticks of the y axis, for traces that leave no room between them."""
+        labels = self.layout["annotations"]
+        self.layout["annotations"] = []
+        lane_edges = np.array([0, *(label["y"] for label in labels)])
+        lane_middles = (lane_edges[1:] + lane_edges[:-1]) / 2
+        self.update_y_axis(showticklabels=True, tickvals=lane_middles, ticktext=[label["text"] for label in labels])
 
     def time_at(self, x: float, y: float) -> float:
-        return x + self.row_s * min(max(int(-y / self.row_height), 0), len(self.starts_s) - 1)
+        row = min(max(int(-y / self.row_height), 0), len(self.row_starts_s) - 1)
+        return x + self.row_s * row
 
-    def _placed(self, times_s: Floats, *, top: bool) -> tuple[Floats, Floats]:
-        rows = np.minimum((times_s - self.view[0]) // self.row_s, len(self.starts_s) - 1)
-        return times_s - rows * self.row_s, -rows * self.row_height - (
-            self._inset if top else self.row_height - self._inset
+    def _locate_markers(self, times_s: Floats) -> tuple[Floats, Floats]:
+        """Return the x and y of markers at these times, each just under the top of its row."""
+        rows = np.minimum((times_s - self.view[0]) // self.row_s, len(self.row_starts_s) - 1)
+        return times_s - rows * self.row_s, -rows * self.row_height - self._marker_inset
+
+    def mark_times(self, times_s: Floats, name: str, colour: str, symbol: str) -> None:
+        """Put markers along the top of their rows."""
+        times_s = times_s[is_in_view(times_s, self.view)]
+        if len(times_s):
+            self.add_markers(*self._locate_markers(times_s), name, colour, size=9, symbol=symbol, hoverinfo="skip")
+
+    def label_times(self, times_s: Floats, labels: list[str], name: str, colour: str) -> None:
+        """Write a label at each time, just under the markers."""
+        visible = np.flatnonzero(is_in_view(times_s, self.view))
+        if not len(visible):
+            return
+        x, y = self._locate_markers(times_s[visible])
+        self.add_trace(
+            "scatter",
+            name,
+            x=x,
+            y=y,
+            text=[escape_label(labels[index]) for index in visible],
+            marker={"color": colour, "symbol": "line-ns-open", "size": 9},
+            hoverinfo="skip",
+            mode="markers+text",
+            textposition="bottom right",
+            textfont={"color": colour},
         )
 
-    def marks(self, times_s: Floats, name: str, colour: str, symbol: str) -> None:
-        """Mark times along the top of their rows."""
-        if len(times_s := times_s[in_view(times_s, self.view)]):
-            self.dots(*self._placed(times_s, top=True), name, colour, size=9, symbol=symbol, hoverinfo="skip")
+    def targets(self) -> None:
+        """Lay invisible points along the middle of each row, because a line cannot be clicked."""
+        times_s = np.arange(*self.view, _CLICK_TARGET_STEP_S)
+        x, marker_y = self._locate_markers(times_s)
+        y = marker_y + self._marker_inset - self.row_height / 2
+        hover_labels = [spans.timestamp(time_s, 2) for time_s in times_s]
+        self.add_markers(x, y, colour="rgba(0,0,0,0)", text=hover_labels, hoverinfo="text")
 
-    def words(self, times_s: Floats, words: list[str], name: str, colour: str) -> None:
-        """Write at times, just under the marks."""
-        if len(shown := np.flatnonzero(in_view(times_s, self.view))):
-            x, y = self._placed(times_s[shown], top=True)
-            style: dict[str, Any] = {
-                "mode": "markers+text",
-                "textposition": "bottom right",
-                "textfont": {"color": colour},
-            }
-            marker = {"color": colour, "symbol": "line-ns-open", "size": 9}
-            self.add(
-                "scatter",
-                name,
-                x=x,
-                y=y,
-                text=[text(words[i]) for i in shown],
-                marker=marker,
-                hoverinfo="skip",
-                **style,
-            )
+    def shade(self, x_spans: Spans, name: str = "", colour: str = GREY, band: Span = FULL_HEIGHT) -> None:
+        if band != FULL_HEIGHT:
+            band = band[0] * self._band_scale, band[1] * self._band_scale
+        boxes = []
+        for row, row_start_s in enumerate(self.row_starts_s):
+            shift_s = row * self.row_s
+            bottom, top = (np.array(band) - row - 1) * self.row_height
+            spans_in_row = spans.intersect(x_spans, spans.of([(row_start_s, row_start_s + self.row_s)]))
+            boxes += [(start_s - shift_s, end_s - shift_s, bottom, top) for start_s, end_s in spans_in_row]
+        self._fill_boxes(boxes, name, choose_shade_fill(colour, band), "y")
 
-    def targets(self, step_s: float = 0.02) -> None:
-        """Lay unseen points along each row, because a line cannot be clicked."""
-        x, y = self._placed(times_s := np.arange(*self.view, step_s), top=True)
-        hover: dict[str, Any] = {"text": [spans.timestamp(at_s, 2) for at_s in times_s], "hoverinfo": "text"}
-        self.dots(x, y + self._inset - self.row_height / 2, colour="rgba(0,0,0,0)", **hover)
+    def draw_ecg_grid(self, large_box_mv: float | None) -> None:
+        """Draw square boxes of 0.2 s. Only the grid is to scale: no screen shows true millimetres.
 
-    def shade(self, stretches: Spans, name: str = "", colour: str = "#8A929B", heights: Span = (0, 1)) -> None:
-        heights = heights if heights == (0, 1) else (heights[0] * self._band, heights[1] * self._band)
-        boxes = [
-            (start_s - row * self.row_s, end_s - row * self.row_s, *((np.array(heights) - row - 1) * self.row_height))
-            for row, first_s in enumerate(self.starts_s)
-            for start_s, end_s in spans.intersect(stretches, spans.of([(first_s, first_s + self.row_s)]))
-        ]
-        self.boxes(boxes, name, faint(colour, 0.2 if heights == (0, 1) else 0.85), "y")
-
-    def as_ecg_paper(self, millivolts_a_box: float | None) -> None:
-        """Draw the grid, with square boxes of 0.2 s. Only the grid is to scale: no screen shows true millimetres."""
-        size = f" by {millivolts_a_box:g} mV" if millivolts_a_box else ", as at 25 mm/s"
-        paper = ", as at 25 mm/s and 10 mm/mV" if millivolts_a_box == _BOX_MV else ""
-        labelled = dict(
-            zip(np.round(self.layout["xaxis"]["tickvals"], 3), self.layout["xaxis"]["ticktext"], strict=True)
+        `large_box_mv` is None where the ECG's unit is not known.
+        """
+        x_axis = self.layout["xaxis"]
+        tick_labels = dict(zip(np.round(x_axis["tickvals"], 3), x_axis["ticktext"], strict=True))
+        first_box = np.ceil(self.view[0] / LARGE_BOX_S - 1e-6)
+        last_box = (self.view[0] + self.row_s) / LARGE_BOX_S + 1e-6
+        box_edges_s = np.arange(first_box, last_box) * LARGE_BOX_S
+        lines_s = np.union1d(box_edges_s.round(3), list(tick_labels))
+        large_grid: dict[str, Any] = {"showgrid": True, "gridcolor": faint(_GRID_COLOUR, 0.35), "constrain": "domain"}
+        small_grid = {"showgrid": self.row_s <= _MAX_FINE_GRID_ROW_S, "gridcolor": faint(_GRID_COLOUR, 0.1)}
+        self.update_x_axis(
+            **large_grid,
+            tickvals=lines_s,
+            ticktext=[tick_labels.get(line_s, "") for line_s in lines_s],
+            tickangle=0,
+            minor=small_grid | {"dtick": LARGE_BOX_S / SMALL_BOXES_PER_LARGE},
+            title={"text": _describe_grid(large_box_mv), "font": {"size": 12}, "standoff": 4},
         )
-        lines_s = np.arange(np.ceil(self.view[0] / _BOX_S - 1e-6), (self.view[0] + self.row_s) / _BOX_S + 1e-6) * _BOX_S
-        lines_s = np.union1d(lines_s.round(3), list(labelled))
-        grid: dict[str, Any] = {"showgrid": True, "gridcolor": faint(_GRID, 0.35), "constrain": "domain"}
-        fine = {"showgrid": self.row_s <= _FINE_UP_TO_S, "gridcolor": faint(_GRID, 0.1)}
-        self.x_axis(**grid, tickvals=lines_s, ticktext=[labelled.get(at_s, "") for at_s in lines_s], tickangle=0)
-        self.x_axis(
-            minor=fine | {"dtick": _BOX_S / _FINE},
-            title={"text": f"A large box is 0.2 s{size}{paper}", "font": {"size": 12}, "standoff": 4},
+        self.update_y_axis(
+            **large_grid,
+            dtick=LARGE_BOX_MV,
+            minor=small_grid | {"dtick": LARGE_BOX_MV / SMALL_BOXES_PER_LARGE},
+            scaleanchor="x",
+            scaleratio=LARGE_BOX_S / LARGE_BOX_MV,
         )
-        self.y_axis(**grid, dtick=_BOX_MV, minor=fine | {"dtick": _BOX_MV / _FINE})
-        self.y_axis(scaleanchor="x", scaleratio=_BOX_S / _BOX_MV)
-        self.layout["height"] += 20
+        self.layout["height"] += _GRID_CAPTION_PX
+
+
+def _describe_grid(large_box_mv: float | None) -> str:
+    if large_box_mv is None:
+        return "A large box is 0.2 s, as at 25 mm/s"
+    caption = f"A large box is 0.2 s by {large_box_mv:g} mV"
+    return f"{caption}, as at 25 mm/s and 10 mm/mV" if large_box_mv == LARGE_BOX_MV else caption

@@ -9,19 +9,21 @@ from scipy import signal
 
 from afib.analysis import Analysis
 from afib.common import spans
-from afib.common.arrays import Floats
+from afib.common.arrays import Floats, Mask
 from afib.common.spans import Span
 from afib.dsp import filters
-from afib.figures import strip
-from afib.figures.plot import ORANGE, Plot
-from afib.recording import Beats
+from afib.figures.plot import ORANGE, Plot, choose_stride
+from afib.figures.strip_samples import extract_samples
 from afib.settings import Settings, setting
 
 PREFIX = "spectra"  # of these settings in links
-_LONGEST_S = 600.0  # of a longer recording, the part around the close-up is taken
-_ENVELOPE_S = 0.1
-_DEPTH_DB = 50.0
-_MOST_HARMONICS, _MOST_COLUMNS, _MOST_LINES = 12, 300, 250
+_MAX_DURATION_S = 600.0  # of a longer recording, the part around the close-up is taken
+_ENVELOPE_WINDOW_S = 0.1
+_DYNAMIC_RANGE_DB = 50.0
+_MAX_HARMONICS = 12
+_MAX_SPECTROGRAM_COLUMNS = 300
+_MAX_SPECTROGRAM_ROWS = 250
+_FULL_COLOUR_PERCENTILE = 99.5  # of the spectrogram's power
 
 
 class SpectraSettings(Settings):
@@ -39,67 +41,104 @@ class SpectraSettings(Settings):
     # fmt: on
 
     @model_validator(mode="after")
-    def _range_is_open(self) -> Self:
+    def _require_ordered_range(self) -> Self:
         self.require_below("from_hz", "to_hz")
         return self
+
+
+def _choose_span(recording_span: Span, view: Span) -> Span:
+    """Return all of a recording, or the part of a long one that lies around the close-up."""
+    start_s = max(recording_span[0], min(view[0] - _MAX_DURATION_S / 2, recording_span[1] - _MAX_DURATION_S))
+    return start_s, min(start_s + _MAX_DURATION_S, recording_span[1])
+
+
+def _pool_rows_by_maximum(values: Floats, group_size: int) -> Floats:
+    """Return the maximum of each group of neighbouring rows, so that no narrow spectral line is lost."""
+    return np.maximum.reduceat(values, np.arange(0, len(values), group_size))
 
 
 class Spectra:
     """The power of each window of one filtered channel. Windows that touch a gap or an excluded stretch are NaN."""
 
     def __init__(self, analysis: Analysis, channel: str, view: Span, settings: SpectraSettings) -> None:
-        whole = analysis.recording.span_s
-        start_s = max(whole[0], min(view[0] - _LONGEST_S / 2, whole[1] - _LONGEST_S))
-        self.part = view if settings.stretch == "close-up" else (start_s, min(start_s + _LONGEST_S, whole[1]))
-        self.settings, self.view, self.pulse = settings, view, analysis.pulse if analysis.heart_rate_bpm else None
-        times_s, x = strip.samples(analysis, channel, self.part)
-        x[spans.contain(analysis.recording.gaps, times_s)] = np.nan
-        fs = (len(x) - 1) / (times_s[-1] - times_s[0]) if len(x) > 1 else 1.0
+        self.settings = settings
+        self.view = view
+        self.span = view if settings.stretch == "close-up" else _choose_span(analysis.recording.span_s, view)
+        self.beats = analysis.pulse if analysis.heart_rate_bpm else None
+        self.frequencies_hz = np.empty(0)
+        self.times_s = np.empty(0)
+        self.power = np.empty((0, 0))  # a row for each frequency, and a column for each window
+
+        times_s, samples = extract_samples(analysis, channel, self.span)
+        if len(samples) < 2:
+            return
+        samples[spans.contain(analysis.recording.gaps, times_s)] = np.nan
+        fs = (len(samples) - 1) / (times_s[-1] - times_s[0])
         if settings.source == "envelope":
-            x = filters.moving_rms(x, fs, _ENVELOPE_S)
-        size = min(round(settings.window_s * fs), len(x))
-        self.hz, self.times_s, self.power = np.empty(0), np.empty(0), np.empty((0, 0))
-        if size > 1:
-            overlap = min(round(size * settings.overlap / 100), size - 1)
-            hz, at_s, power = signal.spectrogram(x, fs, "hann", size, overlap, 2 * size)
-            shown = (hz >= settings.from_hz) & (hz <= settings.to_hz)
-            self.hz, self.times_s, self.power = hz[shown], times_s[0] + at_s, power[shown]
+            samples = filters.moving_rms(samples, fs, _ENVELOPE_WINDOW_S)
+        window_samples = min(round(settings.window_s * fs), len(samples))
+        if window_samples < 2:
+            return
+        overlap_samples = min(round(window_samples * settings.overlap / 100), window_samples - 1)
+        frequencies_hz, offsets_s, power = signal.spectrogram(
+            samples, fs, "hann", nperseg=window_samples, noverlap=overlap_samples, nfft=2 * window_samples
+        )
+        in_range = self._is_in_range(frequencies_hz)
+        self.frequencies_hz = frequencies_hz[in_range]
+        self.times_s = times_s[0] + offsets_s
+        self.power = power[in_range]
 
     @property
     def measurable(self) -> bool:
         return bool((self.power > 0).any())
 
-    def _scaled(self, power: Floats, top: float) -> Floats:
-        share = np.minimum(power / top, 1)
-        return 10 * np.log10(np.maximum(share, 10 ** (-_DEPTH_DB / 10))) if self.settings.scale == "dB" else share
+    def _is_in_range(self, frequencies_hz: Floats) -> Mask:
+        return (frequencies_hz >= self.settings.from_hz) & (frequencies_hz <= self.settings.to_hz)
+
+    def _scale_power(self, power: Floats, full_scale: float) -> Floats:
+        fraction = np.minimum(power / full_scale, 1)
+        if self.settings.scale == "dB":
+            return 10 * np.log10(np.maximum(fraction, 10 ** (-_DYNAMIC_RANGE_DB / 10)))
+        return fraction
 
     @property
-    def _unit(self) -> str:
+    def _power_unit(self) -> str:
         return "dB" if self.settings.scale == "dB" else "share"
+
+    def _mark_harmonics(self, plot: Plot) -> None:
+        if self.beats is None:
+            return
+        in_span = self.beats.trusted & spans.contain(spans.of([self.span]), self.beats.times_s[1:])
+        if not in_span.any():
+            return
+        heart_rate_hz = 1000 / float(self.beats.rr_ms[in_span].mean())
+        harmonics_hz = heart_rate_hz * np.arange(1, _MAX_HARMONICS + 1)
+        for index, harmonic_hz in enumerate(harmonics_hz[self._is_in_range(harmonics_hz)]):
+            name = f"Multiples of {60 * heart_rate_hz:.0f} bpm" if index == 0 else ""
+            plot.add_vertical_line(harmonic_hz, name, ORANGE)
 
     def spectrum(self) -> go.Figure:
         """Draw the mean of the windows, with the multiples of the heart rate of the same stretch."""
-        power, settings = np.nanmean(self.power, axis=1), self.settings
-        plot = Plot(
-            "Frequency (Hz)", [f"Power ({self._unit} of peak)"], height=300, x_range=(settings.from_hz, settings.to_hz)
-        )
-        plot.line(self.hz, self._scaled(power, power.max()), spans.period(*self.part))
-        pulse = self.pulse or Beats.at(np.empty(0))
-        inside = pulse.trusted & spans.contain(spans.of([self.part]), pulse.times_s[1:])
-        if inside.any():
-            rate_hz = 1000 / float(pulse.rr_ms[inside].mean())
-            lines_hz = rate_hz * np.arange(1, _MOST_HARMONICS + 1)
-            for index, hz in enumerate(lines_hz[(lines_hz >= settings.from_hz) & (lines_hz <= settings.to_hz)]):
-                plot.mark(hz, "" if index else f"Multiples of {60 * rate_hz:.0f} bpm", ORANGE)
+        mean_power = np.nanmean(self.power, axis=1)
+        range_hz = self.settings.from_hz, self.settings.to_hz
+        plot = Plot("Frequency (Hz)", [f"Power ({self._power_unit} of peak)"], height=300, x_range=range_hz)
+        plot.add_line(self.frequencies_hz, self._scale_power(mean_power, mean_power.max()), spans.period(*self.span))
+        self._mark_harmonics(plot)
         return plot.figure()
 
     def spectrogram(self) -> go.Figure:
-        columns = slice(None, None, len(self.times_s) // _MOST_COLUMNS + 1)
-        lines = np.arange(0, len(self.hz), len(self.hz) // _MOST_LINES + 1)
-        power = np.maximum.reduceat(self.power[:, columns], lines)
-        plot = Plot.over_time(self.part, ["Frequency (Hz)"], height=320)
-        z = self._scaled(power, float(np.percentile(self.power[self.power > 0], 99.5))).astype(np.float32)
-        bar = {"title": {"text": self._unit}, "thickness": 10}
-        plot.add("heatmap", x=self.times_s[columns], y=self.hz[lines], z=z, colorscale="Cividis", colorbar=bar)
-        plot.frame(self.view, "Close-up")
+        column_stride = choose_stride(len(self.times_s), _MAX_SPECTROGRAM_COLUMNS)
+        row_stride = choose_stride(len(self.frequencies_hz), _MAX_SPECTROGRAM_ROWS)
+        power = _pool_rows_by_maximum(self.power[:, ::column_stride], row_stride)
+        full_scale = float(np.percentile(self.power[self.power > 0], _FULL_COLOUR_PERCENTILE))
+        plot = Plot.over_time(self.span, ["Frequency (Hz)"], height=320)
+        plot.add_trace(
+            "heatmap",
+            x=self.times_s[::column_stride],
+            y=self.frequencies_hz[::row_stride],
+            z=self._scale_power(power, full_scale).astype(np.float32),
+            colorscale="Cividis",
+            colorbar={"title": {"text": self._power_unit}, "thickness": 10},
+        )
+        plot.outline(self.view, "Close-up")
         return plot.figure()

@@ -13,8 +13,8 @@ from afib.beats.ecg import EcgBeats
 from afib.beats.motion import MotionBeats
 from afib.beats.quality import Quality
 from afib.common import spans
-from afib.common.arrays import nearest, ratio
-from afib.common.spans import Span, Spans, period
+from afib.common.arrays import ratio
+from afib.common.spans import Span, Spans
 from afib.dsp.artefacts import Artefacts
 from afib.dsp.filters import Filtered
 from afib.dsp.movement import sensor_rows
@@ -25,10 +25,30 @@ from afib.features.poincare import AfEvidence, HankelMap
 from afib.features.spectral import SpectralEntropy, Welch
 from afib.features.table import ByAxis, ByStrip, FeatureTable
 from afib.figures import ecg
-from afib.figures.plot import BLUE, GREEN, GREY, ORANGE, PURPLE, Plot, extremes, faint, in_view, text, titled
-from afib.figures.signals import channel_title, main_row
+from afib.figures.plot import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PURPLE,
+    Plot,
+    downsample_indices,
+    escape_label,
+    faint,
+    format_axis_title,
+    is_in_view,
+)
+from afib.figures.signals import format_channel_title, main_row
+from afib.figures.strip_samples import find_nearest_segment
 from afib.findings.flutter import AtrialWaves
 from afib.recording import Recording
+
+_Z_AXIS = 2  # of a result for several axes, the first sensor's z is shown
+_AXIS_LINE_STYLES = {"x": (PURPLE, "dot"), "y": (GREEN, "dash")}
+_FEATURE_COLOURS = (BLUE, ORANGE, GREEN, PURPLE, GREY)  # no more features are drawn than there are colours
+_MAX_FEATURE_POINTS = 1200
+_MAX_LAG_S = 2.0
+_MAX_SSA_COMPONENTS = 6
 
 
 @singledispatch
@@ -37,187 +57,208 @@ def draw(result: object, recording: Recording, view: Span) -> Sequence[go.Figure
     raise TypeError(f"No figure is registered for {type(result).__name__}.")
 
 
-def segment_at(segments: Spans, view: Span) -> tuple[int, str]:
-    """Return the segment nearest to the view, and its times for a legend."""
-    index = int(nearest(segments.mean(axis=1), np.array(np.mean(view))))
-    return index, period(*segments[index])
+def _choose_segment(segments: Spans, view: Span) -> tuple[int, str]:
+    """Return the index of the segment nearest to the view, and its times for a legend."""
+    index = find_nearest_segment(segments, view)
+    return index, spans.period(*segments[index])
 
 
 @draw.register
-def _filtered(result: Filtered, recording: Recording, view: Span) -> list[go.Figure]:
-    row = main_row(result.channels)
-    channel = result.channels[row]
-    plot = Plot.over_time(view, [channel_title(recording, channel)] * 2, height=320)
-    plot.wave(recording.data[recording.channels.index(channel)], recording.fs, view, "Raw", GREY)
-    plot.wave(result.data[row], result.fs, view, f"{text(channel)} after this step", BLUE, row=1)
+def _draw_filtered(result: Filtered, recording: Recording, view: Span) -> list[go.Figure]:
+    channel_index = main_row(result.channels)
+    channel = result.channels[channel_index]
+    plot = Plot.over_time(view, [format_channel_title(recording, channel)] * 2, height=320)
+    plot.add_waveform(recording.data[recording.channels.index(channel)], recording.fs, view, "Raw", GREY)
+    plot.add_waveform(result.data[channel_index], result.fs, view, f"{escape_label(channel)} after this step", row=1)
     return [plot.figure()]
 
 
 @draw.register
-def _artefacts(result: Artefacts, recording: Recording, view: Span) -> list[go.Figure]:
+def _draw_artefacts(result: Artefacts, recording: Recording, view: Span) -> list[go.Figure]:
     plot = Plot.over_time(recording.span_s, ["Strength (× median)"])
-    plot.wave(result.envelope, result.fs, recording.span_s, "Envelope")
-    plot.level(result.threshold, "Threshold", PURPLE)
+    plot.add_waveform(result.envelope, result.fs, recording.span_s, "Envelope")
+    plot.add_horizontal_line(result.threshold, "Threshold", PURPLE)
     plot.shade(result.spans, "Discarded")
-    plot.y_axis(range=[0, 2.5 * result.threshold])
+    plot.update_y_axis(range=[0, 2.5 * result.threshold])
     return [plot.figure()]
 
 
 @draw.register
-def _segments(result: Segments, recording: Recording, view: Span) -> list[go.Figure]:
-    row, whole = main_row(recording.channels), recording.span_s
-    plot = Plot.over_time(whole, [channel_title(recording, recording.channels[row])])
-    plot.wave(recording.data[row], recording.fs, whole, colour=faint(GREY, 0.9))
-    plot.shade(result.spans + np.array([0.1, -0.1]), f"Kept: {len(result)} segments", BLUE)
+def _draw_segments(result: Segments, recording: Recording, view: Span) -> list[go.Figure]:
+    channel_index = main_row(recording.channels)
+    plot = Plot.over_time(recording.span_s, [format_channel_title(recording, recording.channels[channel_index])])
+    plot.add_waveform(recording.data[channel_index], recording.fs, recording.span_s, colour=faint(GREY, 0.9))
+    shrunk_spans = result.spans + np.array([0.1, -0.1])  # so that neighbouring segments can be told apart
+    leftover_spans = spans.complement(np.vstack((result.spans, result.spoilt, result.poor)), *recording.span_s)
+    plot.shade(shrunk_spans, f"Kept: {len(result)} segments", BLUE)
     plot.shade(result.spoilt, "Dropped: motion or gap", PURPLE)
     plot.shade(result.poor, "Dropped: no clear beats", GREEN)
-    plot.shade(spans.complement(np.vstack((result.spans, result.spoilt, result.poor)), *whole), "Dropped: too short")
+    plot.shade(leftover_spans, "Dropped: too short")
     return [plot.figure()]
 
 
 @draw.register
-def _entropy(result: SpectralEntropy, recording: Recording, view: Span) -> list[go.Figure]:
-    index, when = segment_at(result.spans, view)
-    power, entropy = (result.power[2], result.entropy[2]) if result.entropy.ndim > 1 else (result.power, result.entropy)
+def _draw_spectral_entropy(result: SpectralEntropy, recording: Recording, view: Span) -> list[go.Figure]:
+    index, period_label = _choose_segment(result.spans, view)
+    power, entropy = result.power, result.entropy
+    if entropy.ndim > 1:
+        power, entropy = power[_Z_AXIS], entropy[_Z_AXIS]
     spectrum = Plot("Frequency (Hz)", ["Power (share of peak)"], x_range=(0, result.hz[-1]))
-    spectrum.line(result.hz, power[index], f"{when}: entropy {entropy[index]:.2f} nats")
+    spectrum.add_line(result.hz, power[index], f"{period_label}: entropy {entropy[index]:.2f} nats")
     spectrum.shade(spans.of([result.band_hz]), "Band", GREEN)
-    spectrum.level(result.floor, "Noise floor", PURPLE)
-    spectrum.y_axis(range=[0, 1.25])
+    spectrum.add_horizontal_line(result.floor, "Noise floor", PURPLE)
+    spectrum.update_y_axis(range=[0, 1.25])
     trend = Plot.over_time(recording.span_s, ["Entropy (nats)"], height=190)
-    trend.dots(result.spans.mean(axis=1), entropy, "Each segment")
-    trend.dots([result.spans[index].mean()], [entropy[index]], "Shown above", size=13, symbol="circle-open")
-    trend.y_axis(rangemode="tozero")
+    trend.add_markers(result.spans.mean(axis=1), entropy, "Each segment")
+    trend.add_markers([result.spans[index].mean()], [entropy[index]], "Shown above", size=13, symbol="circle-open")
+    trend.update_y_axis(rangemode="tozero")
     return [spectrum.figure(), trend.figure()]
 
 
 @draw.register
-def _cycles(result: Cycles, recording: Recording, view: Span) -> list[go.Figure]:
-    index, when = segment_at(result.spans, view)
-    at = (2, index) if result.lengths_s.ndim > 2 else index  # of several axes, the first sensor's z
-    correlation, lengths_s = result.correlation[at], result.lengths_s[at]
+def _draw_cycles(result: Cycles, recording: Recording, view: Span) -> list[go.Figure]:
+    index, period_label = _choose_segment(result.spans, view)
+    correlation, lengths_s = result.correlation, result.lengths_s
+    if lengths_s.ndim > 2:
+        correlation, lengths_s = correlation[_Z_AXIS], lengths_s[_Z_AXIS]
+    correlation, lengths_s = correlation[index], lengths_s[index]
     lags_s = np.arange(correlation.shape[1]) / result.fs
     # The paper's sums of products can exceed the one at no lag, where a later beat is the stronger.
     correlation = ratio(correlation, np.abs(correlation).max(axis=1, keepdims=True))
-    plot = Plot("Lag (s)", ["Match (1 is the best)"], height=300, x_range=(0, min(lags_s[-1], 2.0)))
+    plot = Plot("Lag (s)", ["Match (1 is the best)"], height=300, x_range=(0, min(lags_s[-1], _MAX_LAG_S)))
     for piece in correlation:
-        plot.line(lags_s, piece, f"Pieces of {when}", faint(BLUE, 0.4), width=1)
-    peaks = correlation[np.arange(len(lengths_s)), np.round(lengths_s * result.fs).astype(int)]
-    plot.dots(lengths_s, peaks, "Cycle length of each", ORANGE, size=9, symbol="diamond")
+        plot.add_line(lags_s, piece, f"Pieces of {period_label}", faint(BLUE, 0.4), width=1)
+    peak_heights = correlation[np.arange(len(lengths_s)), np.round(lengths_s * result.fs).astype(int)]
+    plot.add_markers(lengths_s, peak_heights, "Cycle length of each", ORANGE, size=9, symbol="diamond")
     plot.shade(spans.of([(0, result.shortest_s)]), "Too fast for a heart")
     return [plot.figure()]
 
 
 @draw.register
-def _motion_beats(result: MotionBeats, recording: Recording, view: Span) -> list[go.Figure]:
+def _draw_motion_beats(result: MotionBeats, recording: Recording, view: Span) -> list[go.Figure]:
     filtered = result.filtered
-    row = main_row(filtered.channels)
-    plot = Plot.over_time(view, [channel_title(recording, filtered.channels[row]), "Match (SD)"], height=320)
-    plot.wave(filtered.data[row], filtered.fs, view)
-    plot.wave(result.match, filtered.fs, view, "Match with the template", GREY, row=1)
-    shown = in_view(result.times_s, view)
-    plot.dots(result.times_s[shown], result.contrast[shown], "Beat", GREEN, row=1, size=9, symbol="triangle-down")
+    channel_index = main_row(filtered.channels)
+    channel_title = format_channel_title(recording, filtered.channels[channel_index])
+    plot = Plot.over_time(view, [channel_title, "Match (SD)"], height=320)
+    plot.add_waveform(filtered.data[channel_index], filtered.fs, view)
+    plot.add_waveform(result.match, filtered.fs, view, "Match with the template", GREY, row=1)
+    visible = is_in_view(result.times_s, view)
+    beats_s, contrast = result.times_s[visible], result.contrast[visible]
+    plot.add_markers(beats_s, contrast, "Beat", GREEN, row=1, size=9, symbol="triangle-down")
+    return [plot.figure(), _draw_template(result, recording)]
 
-    sensors = sensor_rows(filtered.channels).values()
-    titles = [
-        channel_title(recording, filtered.channels[rows[0]]).replace(filtered.channels[rows[0]][-2:], "")
-        for rows in sensors
-    ]
-    template = Plot("Time from the beat (s), in the learned template", titles, height=130 + 90 * len(titles))
-    for panel, rows in enumerate(sensors):
-        for channel in rows:
-            axis = filtered.channels[channel][-1]
-            colour, dash = {"x": (PURPLE, "dot"), "y": (GREEN, "dash")}.get(axis, (BLUE, "solid"))
-            template.line(result.lags_s, result.template[channel], axis, colour, panel, dash=dash, width=1.8)
-    return [plot.figure(), template.figure()]
+
+def _draw_template(beats: MotionBeats, recording: Recording) -> go.Figure:
+    """Draw the learned beat, with a panel for each sensor and a line for each axis."""
+    channels = beats.filtered.channels
+    channel_indices_by_sensor = sensor_rows(channels).values()
+    titles = []
+    for channel_indices in channel_indices_by_sensor:
+        channel = channels[channel_indices[0]]
+        axis_suffix = channel[-2:]  # such as "_x"
+        titles.append(format_channel_title(recording, channel).replace(axis_suffix, ""))
+    plot = Plot("Time from the beat (s), in the learned template", titles, height=130 + 90 * len(titles))
+    for row, channel_indices in enumerate(channel_indices_by_sensor):
+        for channel_index in channel_indices:
+            axis = channels[channel_index][-1]
+            colour, dash = _AXIS_LINE_STYLES.get(axis, (BLUE, "solid"))
+            plot.add_line(beats.lags_s, beats.template[channel_index], axis, colour, row, dash=dash, width=1.8)
+    return plot.figure()
 
 
 @draw.register
-def _quality(result: Quality, recording: Recording, view: Span) -> list[go.Figure]:
+def _draw_quality(result: Quality, recording: Recording, view: Span) -> list[go.Figure]:
     plot = Plot.over_time(recording.span_s, [result.label])
-    kept = extremes(result.scores)
-    plot.line(result.beats.times_s[1:][kept], result.scores[kept], "Quality")
-    plot.level(result.threshold, "Least trusted", PURPLE)
+    indices = downsample_indices(result.scores)
+    plot.add_line(result.beats.times_s[1:][indices], result.scores[indices], "Quality")
+    plot.add_horizontal_line(result.threshold, "Least trusted", PURPLE)
     plot.shade(spans.complement(result.beats.readable, *recording.span_s), "Not trusted")
-    plot.y_axis(rangemode="tozero")
+    plot.update_y_axis(rangemode="tozero")
     return [plot.figure()]
 
 
 @draw.register
-def _ecg_beats(result: EcgBeats, recording: Recording, view: Span) -> list[go.Figure]:
-    lead, times_s = result.filtered, result.times_s[in_view(result.times_s, view)]
-    plot = Plot.over_time(view, [channel_title(recording, lead.channels[0])])
-    plot.wave(lead.data[0], lead.fs, view, "Turned upright")
-    peaks = np.minimum(np.round(times_s * lead.fs).astype(int), lead.data.shape[1] - 1)
-    plot.dots(times_s, lead.data[0, peaks], "R peak", GREEN, size=9)
+def _draw_ecg_beats(result: EcgBeats, recording: Recording, view: Span) -> list[go.Figure]:
+    lead = result.filtered
+    beats_s = result.times_s[is_in_view(result.times_s, view)]
+    plot = Plot.over_time(view, [format_channel_title(recording, lead.channels[0])])
+    plot.add_waveform(lead.data[0], lead.fs, view, "Turned upright")
+    peaks = np.minimum(np.round(beats_s * lead.fs).astype(int), lead.data.shape[1] - 1)
+    plot.add_markers(beats_s, lead.data[0, peaks], "R peak", GREEN, size=9)
     return [plot.figure()]
 
 
 @draw.register
-def _atrial_waves(result: AtrialWaves, recording: Recording, view: Span) -> list[go.Figure]:
-    """Draw the clearest flutter in view, or else the stretch in its middle."""
+def _draw_atrial_waves(result: AtrialWaves, recording: Recording, view: Span) -> list[go.Figure]:
+    """Draw the clearest flutter in view, or else the window in the view's middle."""
     if not len(result.spans):
         return []
-    margin = np.where(spans.covered(spans.of([view]), result.spans) > 0, result.margin, -1)
-    window = int(margin.argmax()) if margin.max() > 0 else segment_at(result.spans, view)[0]
-    return [ecg.atrial_waves(result, window, recording.unit(result.leads.names[result.lead[window]]))]
+    overlaps_view = spans.covered(spans.of([view]), result.spans) > 0
+    margins = np.where(overlaps_view, result.margin, -np.inf)
+    window = int(margins.argmax()) if margins.max() > 0 else find_nearest_segment(result.spans, view)
+    return [ecg.draw_atrial_waves(result, window, recording.unit(result.leads.names[result.lead[window]]))]
 
 
 @draw.register
-def _by_strip(result: ByStrip, recording: Recording, view: Span) -> list[go.Figure]:
-    index, when = segment_at(result.spans, view)
+def _draw_nearest_strip(result: ByStrip, recording: Recording, view: Span) -> list[go.Figure]:
+    index, period_label = _choose_segment(result.spans, view)
     drawers: dict[type, Callable[[Any, str], go.Figure]] = {
-        MedianBeat: ecg.median_beat,
-        AfEvidence: ecg.af_evidence,
-        HankelMap: ecg.hankel_map,
+        MedianBeat: ecg.draw_median_beat,
+        AfEvidence: ecg.draw_af_evidence,
+        HankelMap: ecg.draw_hankel_map,
     }
-    return [drawers[type(result.results[index])](result.results[index], when)]
+    strip_result = result.results[index]
+    return [drawers[type(strip_result)](strip_result, period_label)]
 
 
 @draw.register
-def _welch(result: Welch, recording: Recording, view: Span) -> list[go.Figure]:
-    index, when = segment_at(result.spans, view)
+def _draw_welch(result: Welch, recording: Recording, view: Span) -> list[go.Figure]:
+    index, period_label = _choose_segment(result.spans, view)
     plot = Plot("Frequency (Hz)", ["Share of the power (dB)"])
-    plot.line(result.hz, result.decibels[index], when, line_shape="hvh")
+    plot.add_line(result.hz, result.decibels[index], period_label, line_shape="hvh")
     return [plot.figure()]
 
 
 @draw.register
-def _features(result: FeatureTable, recording: Recording, view: Span) -> list[go.Figure]:
-    """Draw one feature of each group along the recording."""
-    leading = {feature.group: column for column, feature in enumerate(result.features)}
-    columns = list(leading.values())[:5]
-    titles = [titled(result.features[c].label, result.features[c].unit) for c in columns]
+def _draw_features(result: FeatureTable, recording: Recording, view: Span) -> list[go.Figure]:
+    """Draw the last feature of each group along the recording."""
+    column_by_group = {feature.group: column for column, feature in enumerate(result.features)}
+    columns = list(column_by_group.values())[: len(_FEATURE_COLOURS)]
     plot = Plot.over_time(recording.span_s, [""] * len(columns), height=90 + 80 * len(columns))
-    for row, (column, colour) in enumerate(zip(columns, (BLUE, ORANGE, GREEN, PURPLE, GREY), strict=False)):
-        kept = extremes(result.values[:, column], 1200)
-        plot.line(result.spans[kept].mean(axis=1), result.values[kept, column], titles[row], colour, row)
+    for row, column in enumerate(columns):
+        name = format_axis_title(result.features[column].label, result.features[column].unit)
+        indices = downsample_indices(result.values[:, column], _MAX_FEATURE_POINTS)
+        times_s = result.spans[indices].mean(axis=1)
+        plot.add_line(times_s, result.values[indices, column], name, _FEATURE_COLOURS[row], row)
     return [plot.figure()]
 
 
 @draw.register
-def _decomposed(result: Decomposed, recording: Recording, view: Span) -> list[go.Figure]:
-    row = main_row(result.channels)
-    basis, shown = result.bases[row], 6
-    first, margin = max(int((view[0] - 1) * result.fs), 0), 2 * round(result.fs)
-    piece = result.raw[row, first : int(view[1] * result.fs) + margin]
-    kept = np.arange(len(piece))[::2]
-    plot = Plot.over_time(view, [f"{n}: {share:.0%}" for n, share in enumerate(basis.shares[:shown], 1)], height=420)
-    for index, vector in enumerate(basis.vectors[:shown]):
-        name, colour = ("Component kept", BLUE) if basis.kept[index] else ("Dropped", GREY)
-        plot.line(
-            (first + kept) / result.fs, reconstruct(piece, result.fs, vector[None])[kept], name, colour, index, width=1
-        )
-        plot.y_axis(index, showticklabels=False)
-    return [*_filtered(result, recording, view), plot.figure()]
+def _draw_ssa_components(result: Decomposed, recording: Recording, view: Span) -> list[go.Figure]:
+    channel_index = main_row(result.channels)
+    basis = result.bases[channel_index]
+    # One second before the view and two after it keep the reconstruction's edges out of sight.
+    first_sample = max(int((view[0] - 1) * result.fs), 0)
+    end_sample = int(view[1] * result.fs) + 2 * round(result.fs)
+    samples = result.raw[channel_index, first_sample:end_sample]
+    indices = np.arange(0, len(samples), 2)
+    times_s = (first_sample + indices) / result.fs
+    titles = [f"{number}: {share:.0%}" for number, share in enumerate(basis.shares[:_MAX_SSA_COMPONENTS], 1)]
+    plot = Plot.over_time(view, titles, height=420)
+    for row, vector in enumerate(basis.vectors[:_MAX_SSA_COMPONENTS]):
+        name, colour = ("Component kept", BLUE) if basis.kept[row] else ("Dropped", GREY)
+        component = reconstruct(samples, result.fs, vector[None])
+        plot.add_line(times_s, component[indices], name, colour, row, width=1)
+        plot.update_y_axis(row, showticklabels=False)
+    return [*_draw_filtered(result, recording, view), plot.figure()]
 
 
 @draw.register
-def _by_axis(result: ByAxis, recording: Recording, view: Span) -> list[pd.DataFrame]:
-    index, when = segment_at(result.spans, view)
-    labels = [f"{f.label} ({f.unit})" if f.unit else f.label for f in result.features]
+def _tabulate_features_by_axis(result: ByAxis, recording: Recording, view: Span) -> list[pd.DataFrame]:
+    index, period_label = _choose_segment(result.spans, view)
+    labels = [f"{feature.label} ({feature.unit})" if feature.unit else feature.label for feature in result.features]
     columns = {
-        axis: [f"{value:.3g}" if np.isfinite(value) else "–" for value in row]
-        for axis, row in zip(result.channels, result.values[index], strict=True)
+        axis: [f"{value:.3g}" if np.isfinite(value) else "–" for value in values]
+        for axis, values in zip(result.channels, result.values[index], strict=True)
     }
-    return [pd.DataFrame({when: labels, **columns})]
+    return [pd.DataFrame({period_label: labels, **columns})]

@@ -3,12 +3,13 @@
 from afib.common.samples import SAMPLES, Sample
 from afib.simulate import layouts, simulate
 
+_WRITER_BY_LAYOUT = {"own": layouts.own, "phyphox": layouts.phyphox, "sensor_logger": layouts.sensor_logger}
 
-def content(sample: Sample) -> bytes:
-    """Return a sample's file."""
-    return getattr(layouts, sample.layout)(simulate(**sample.scenario))
+
+def make_sample_file(sample: Sample) -> bytes:
+    return _WRITER_BY_LAYOUT[sample.layout](simulate(**sample.scenario))
 
 
 if __name__ == "__main__":
-    for entry in SAMPLES.values():
-        entry.path.write_bytes(content(entry))
+    for sample in SAMPLES.values():
+        sample.path.write_bytes(make_sample_file(sample))

@@ -6,28 +6,32 @@ from afib.recording import Signal
 from afib.simulate import layouts, simulate
 
 PEOPLE = 24
-_RHYTHMS = ("af", "sinus", "af", "premature", "af", "sinus", "bigeminy", "sinus")
+_RHYTHM_CYCLE = ("af", "sinus", "af", "premature", "af", "sinus", "bigeminy", "sinus")  # dealt to the people in turn
+_SAMPLING_RATES_HZ = {"mcg": 100, "ecg": 250, "rr": 100}
+_DURATIONS_S = {"mcg": 45, "ecg": 30, "rr": 90}
 
 
 def files(signal: Signal) -> dict[str, bytes]:
     """Return two recordings of each person, and their `labels.csv`."""
-    random, found, labels = np.random.default_rng(0), {}, ["file,subject,label"]
-    fs, duration_s = {"mcg": (100, 45), "ecg": (250, 30), "rr": (100, 90)}[signal]
+    rng = np.random.default_rng(0)
+    recording_files = {}
+    label_lines = ["file,subject,label"]
     for person in range(PEOPLE):
-        rhythm = _RHYTHMS[person % len(_RHYTHMS)]
+        rhythm = _RHYTHM_CYCLE[person % len(_RHYTHM_CYCLE)]
+        label = "af" if rhythm == "af" else "not_af"
         for visit in (1, 2):
             recording = simulate(
                 signal=signal,
                 rhythm=rhythm,
-                rate_bpm=random.uniform(55, 105),
-                irregularity=random.uniform(0.15, 1.2) if rhythm == "af" else random.uniform(0.8, 2),
-                breathing=random.uniform(0.5, 4),
-                noise=random.uniform(1, 6),
-                fs=fs,
-                duration_s=duration_s,
+                rate_bpm=rng.uniform(55, 105),
+                irregularity=rng.uniform(0.15, 1.2) if rhythm == "af" else rng.uniform(0.8, 2),
+                breathing=rng.uniform(0.5, 4),
+                noise=rng.uniform(1, 6),
+                fs=_SAMPLING_RATES_HZ[signal],
+                duration_s=_DURATIONS_S[signal],
                 seed=person,
             )
             name = f"simulated_{person + 1:02}_{visit}_{rhythm}.csv"
-            found[name] = layouts.own(recording)
-            labels.append(f"{name},{person + 1:02},{'af' if rhythm == 'af' else 'not_af'}")
-    return found | {"labels.csv": "\n".join(labels).encode()}
+            recording_files[name] = layouts.own(recording)
+            label_lines.append(f"{name},{person + 1:02},{label}")
+    return recording_files | {"labels.csv": "\n".join(label_lines).encode()}

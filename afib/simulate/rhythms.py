@@ -7,69 +7,91 @@ from numpy.typing import NDArray
 
 from afib.common import spans
 from afib.common.arrays import Floats
-from afib.common.spans import Spans
+from afib.common.spans import Span, Spans
 from afib.simulate.scenario import Scenario
 
-_AF_SCATTER = 0.22  # standard deviation over mean of the intervals in AF
-_REFRACTORY_S = 0.28
+_MIN_RR_S = 0.28  # the refractory period
+_PAROXYSM_RR_FRACTION = 0.75  # the mean interval in a paroxysm of AF, as a fraction of that around it
+_PREMATURE_RR_FRACTION = 0.64  # the interval before a premature beat, as a fraction of the mean
+# The next three hold at an irregularity or a breathing depth of 1, and scale with it.
+_AF_COEFFICIENT_OF_VARIATION = 0.22  # of the intervals
+_PREMATURE_BEAT_PROBABILITY = 0.1
+_SINUS_ARRHYTHMIA_FRACTION = 0.03  # how far breathing lengthens and shortens the intervals
 
 
 @dataclass(frozen=True, eq=False)
 class Heart:
-    """Beat times, and what started each: "sinus", "atrial" or "ventricular" (early), "af" or "flutter"."""
+    """Beat times, and what started each: "sinus", "atrial" or "ventricular" (premature), "af" or "flutter"."""
 
     times_s: Floats
     origins: NDArray[np.str_]
-    af: Spans
-    breath_hz: float
+    af_spans: Spans
+    breathing_hz: float
 
     @property
-    def preceding_s(self) -> Floats:
-        """The interval before each beat."""
+    def preceding_rr_s(self) -> Floats:
+        """The interval before each beat. The first beat gets the median."""
         rr_s = np.diff(self.times_s)
-        return np.r_[np.median(rr_s), rr_s]
-
-    def breath(self, times_s: Floats) -> Floats:
-        """Return the lungs' filling, from -1 to 1."""
-        return breath(times_s, self.breath_hz)
+        return np.concatenate(([np.median(rr_s)], rr_s))
 
 
-def breath(times_s: Floats, hz: float) -> Floats:
-    return np.sin(2 * np.pi * hz * times_s + 0.8 * np.sin(2 * np.pi * times_s / 23))
+def compute_lung_filling(times_s: Floats, breathing_hz: float) -> Floats:
+    """Return how full the lungs are, from -1 to 1. The pace of breathing wanders, with a period of 23 s."""
+    return np.sin(2 * np.pi * breathing_hz * times_s + 0.8 * np.sin(2 * np.pi * times_s / 23))
 
 
-def beat(scenario: Scenario, random: np.random.Generator) -> Heart:
-    """Draw the beats of a scenario."""
-    length_s, mean_s, scatter = scenario.duration_s, 60 / scenario.rate_bpm, scenario.irregularity
-    breath_hz = random.uniform(0.2, 0.28) / max(scenario.breathing, 1) ** 0.5  # deep breaths are slow
-    af_s = {"af": (0, length_s), "paroxysmal": (length_s / 3, 2 * length_s / 3)}.get(scenario.rhythm, (0, 0))
-    times_s, origins = [random.uniform(0.2, 0.5)], ["af" if scenario.rhythm == "af" else "sinus"]
-    drift, owed_s = 0.0, 0.0
-    while times_s[-1] < length_s:
+def _locate_af(scenario: Scenario) -> Span | None:
+    if scenario.rhythm == "af":
+        return 0, scenario.duration_s
+    if scenario.rhythm == "paroxysmal":
+        return scenario.duration_s / 3, 2 * scenario.duration_s / 3
+    return None
+
+
+def _draw_af_interval_s(mean_rr_s: float, coefficient_of_variation: float, rng: np.random.Generator) -> float:
+    """Draw the AV node's refractory time, plus a gamma-distributed wait for the next impulse that gets through."""
+    refractory_s = max(0.45 * mean_rr_s, _MIN_RR_S)
+    mean_wait_s = max(mean_rr_s - refractory_s, 0.02)
+    wait_sd_s = max(coefficient_of_variation * mean_rr_s, 1e-3)
+    return refractory_s + rng.gamma((mean_wait_s / wait_sd_s) ** 2, wait_sd_s**2 / mean_wait_s)
+
+
+def simulate_heart(scenario: Scenario, rng: np.random.Generator) -> Heart:
+    """Draw the beats of a scenario, one after another."""
+    rhythm, irregularity = scenario.rhythm, scenario.irregularity
+    mean_rr_s = 60 / scenario.rate_bpm
+    mean_af_rr_s = mean_rr_s * _PAROXYSM_RR_FRACTION if rhythm == "paroxysmal" else mean_rr_s
+    breathing_hz = rng.uniform(0.2, 0.28) / max(scenario.breathing, 1) ** 0.5  # deep breaths are slow
+    af_span = _locate_af(scenario)
+    times_s = [rng.uniform(0.2, 0.5)]
+    origins = ["af" if rhythm == "af" else "sinus"]
+    drift_fraction = 0.0  # the slow wandering of the sinus interval
+    compensatory_pause_s = 0.0  # added to the sinus interval after a premature beat
+    while times_s[-1] < scenario.duration_s:
         now_s = times_s[-1]
-        drift = 0.9 * drift + random.normal(0, 0.008 * scatter)
-        sinus_s = mean_s * (1 + drift - 0.03 * scenario.breathing * float(breath(np.array(now_s), breath_hz)))
-        early = scenario.rhythm == "bigeminy" or (scenario.rhythm == "premature" and random.random() < 0.1 * scatter)
-        if af_s[0] <= now_s < af_s[1]:
-            rate = 0.75 if scenario.rhythm == "paroxysmal" else 1.0
-            origin, rr_s = "af", _af_interval(mean_s * rate, _AF_SCATTER * scatter, random)
-        elif scenario.rhythm == "flutter":
-            origin, rr_s = "flutter", mean_s + random.normal(0, 0.004 * scatter)
-        elif early and origins[-1] == "sinus":
-            ventricular = scenario.rhythm == "bigeminy" or random.random() < 0.5
-            origin, rr_s = ("ventricular" if ventricular else "atrial"), mean_s * random.normal(0.64, 0.012)
+        drift_fraction = 0.9 * drift_fraction + rng.normal(0, 0.008 * irregularity)
+        lung_filling = float(compute_lung_filling(np.array(now_s), breathing_hz))
+        sinus_rr_s = mean_rr_s * (1 + drift_fraction - _SINUS_ARRHYTHMIA_FRACTION * scenario.breathing * lung_filling)
+        is_premature = rhythm == "bigeminy" or (
+            rhythm == "premature" and rng.random() < _PREMATURE_BEAT_PROBABILITY * irregularity
+        )
+        if af_span and af_span[0] <= now_s < af_span[1]:
+            origin = "af"
+            rr_s = _draw_af_interval_s(mean_af_rr_s, _AF_COEFFICIENT_OF_VARIATION * irregularity, rng)
+        elif rhythm == "flutter":
+            origin = "flutter"
+            rr_s = mean_rr_s + rng.normal(0, 0.004 * irregularity)
+        elif is_premature and origins[-1] == "sinus":
+            origin = "ventricular" if rhythm == "bigeminy" or rng.random() < 0.5 else "atrial"
+            rr_s = mean_rr_s * rng.normal(_PREMATURE_RR_FRACTION, 0.012)
             # A ventricular beat leaves the sinus node on its schedule; an atrial one resets it.
-            owed_s = sinus_s - rr_s if ventricular else 0.1 * mean_s
+            compensatory_pause_s = sinus_rr_s - rr_s if origin == "ventricular" else 0.1 * mean_rr_s
         else:
-            origin, rr_s, owed_s = "sinus", sinus_s + owed_s, 0.0
-        times_s.append(now_s + max(rr_s, _REFRACTORY_S))
+            origin = "sinus"
+            rr_s = sinus_rr_s + compensatory_pause_s
+            compensatory_pause_s = 0.0
+        times_s.append(now_s + max(rr_s, _MIN_RR_S))
         origins.append(origin)
-    af = spans.of([af_s] if af_s[1] else [])
-    return Heart(np.array(times_s[:-1]), np.array(origins[:-1]), af, breath_hz)
-
-
-def _af_interval(mean_s: float, scatter: float, random: np.random.Generator) -> float:
-    """The AV node's refractory time, then a skewed wait for the next impulse that gets through."""
-    shortest_s = max(0.45 * mean_s, _REFRACTORY_S)
-    wait_s, spread_s = max(mean_s - shortest_s, 0.02), max(scatter * mean_s, 1e-3)
-    return shortest_s + random.gamma((wait_s / spread_s) ** 2, spread_s**2 / wait_s)
+    af_spans = spans.of([af_span]) if af_span else spans.of()
+    # The last beat lies past the end.
+    return Heart(np.array(times_s[:-1]), np.array(origins[:-1]), af_spans, breathing_hz)

@@ -1,112 +1,180 @@
-"""What sensors record of a simulated heart. Sizes and spectra follow the `vhd` recordings."""
+"""What sensors record of a simulated heart. Amplitudes and spectra follow the `vhd` recordings."""
 
 import numpy as np
 from scipy import fft
 
 from afib.common import spans
 from afib.common.arrays import Floats
-from afib.simulate.rhythms import Heart
+from afib.simulate.rhythms import Heart, compute_lung_filling
 from afib.simulate.scenario import Scenario
 
 OPENING_S = 0.075  # from the R peak to the aortic valve's opening
-# Per axis, acc_x to gyro_z, in m/s² and rad/s.
-_BEAT_SIZE = np.array([0.035, 0.045, 0.09, 0.018, 0.024, 0.009])
-_BREATH_SIZE = np.array([0.01, 0.05, 0.012, 0.009, 0.005, 0.002])
-_NOISE_SIZE = np.array([0.006, 0.006, 0.007, 0.0014, 0.0014, 0.0012])
-# Ripples of one beat: anchor (0 for the valve's opening, 1 for its closing), delay s, width s, Hz, size.
+
+# For each axis, acc_x to gyro_z, in m/s² and rad/s.
+_BEAT_AMPLITUDES = np.array([0.035, 0.045, 0.09, 0.018, 0.024, 0.009])
+_BREATHING_AMPLITUDES = np.array([0.01, 0.05, 0.012, 0.009, 0.005, 0.002])
+_NOISE_AMPLITUDES = np.array([0.006, 0.006, 0.007, 0.0014, 0.0014, 0.0012])
+_GRAVITY = np.array([0.4, 1.6, 9.67, 0, 0, 0])
+_ACC_Z_AXIS = 2
+_FIRST_GYRO_AXIS = 3
+
+# The vibrations of the chest in one beat. Each is timed from the aortic valve's opening (event 0) or closing (1).
 _RIPPLES = (
+    # event, delay_s, width_s, frequency_hz, relative amplitude
     (0, 0.0, 0.022, 26, 1.0),
     (0, 0.02, 0.034, 14, 0.6),
     (0, 0.09, 0.085, 4.5, 0.4),
     (1, 0.0, 0.014, 32, 0.5),
     (1, 0.06, 0.06, 6.5, 0.25),
 )
-# Waves of an ECG beat: delay s, width s, mV. The last is the T wave, whose delay follows the rate.
-_NARROW = ((-0.025, 0.008, -0.1), (0.0, 0.011, 1.0), (0.028, 0.009, -0.22), (0.27, 0.05, 0.27))
-_WIDE = ((-0.01, 0.026, 1.1), (0.055, 0.026, -0.5), (0.29, 0.06, -0.4))
+
+# The waves of an ECG beat: delay_s from the R peak, width_s, amplitude_mv.
+_NARROW = (
+    (-0.025, 0.008, -0.1),  # Q
+    (0.0, 0.011, 1.0),  # R
+    (0.028, 0.009, -0.22),  # S
+    (0.27, 0.05, 0.27),  # T
+)
+_VENTRICULAR_BEAT_WAVES = (
+    (-0.01, 0.026, 1.1),  # R
+    (0.055, 0.026, -0.5),  # S
+    (0.29, 0.06, -0.4),  # T
+)
+_MIN_T_WAVE_DELAY_S = 0.2  # a later wave is a T wave, whose delay follows the rate
+_P_WAVES = {"sinus": (-0.16, 0.022, 0.11), "atrial": (-0.13, 0.022, -0.07)}  # by the beat's origin
+_FLUTTER_WAVES_PER_MINUTE = 300
 
 
-def closing_s(preceding_s: Floats) -> Floats:
+def compute_aortic_closing_s(preceding_rr_s: Floats) -> Floats:
     """Return the time from the R peak to the aortic valve's closing; ejection is shorter after a short cycle."""
-    return OPENING_S + 0.31 * np.clip(preceding_s, 0.3, 1.3) ** 0.4
+    return OPENING_S + 0.31 * np.clip(preceding_rr_s, 0.3, 1.3) ** 0.4
 
 
-def coloured_noise(shape: tuple[int, ...], slope: float, random: np.random.Generator) -> Floats:
-    """Return noise of unit variance whose power falls as frequency to the `slope`: 0 white, 1 pink, 2 brown."""
-    spectrum = fft.rfft(random.normal(size=shape))
+def coloured_noise(shape: tuple[int, ...], exponent: float, rng: np.random.Generator) -> Floats:
+    """Return noise of unit variance whose power falls as frequency to the `exponent`: 0 white, 1 pink, 2 brown."""
+    spectrum = fft.rfft(rng.normal(size=shape))
     spectrum[..., 0] = 0
-    spectrum[..., 1:] /= np.arange(1, spectrum.shape[-1]) ** (slope / 2)
+    spectrum[..., 1:] /= np.arange(1, spectrum.shape[-1]) ** (exponent / 2)
     noise = fft.irfft(spectrum, shape[-1])
     return noise / noise.std(axis=-1, keepdims=True)
 
 
-def _add(x: Floats, fs: float, at_s: Floats, size: Floats, width_s: float, hz: float = 0, phase: float = 0) -> None:
-    """Add a Gaussian bump, or with `hz` a ripple, at each of the times."""
-    reach = round(4 * width_s * fs) + 1
-    index = np.round(at_s * fs).astype(int)[:, None] + np.arange(-reach, reach + 1)
-    lag_s = index / fs - at_s[:, None]
-    wave = size[:, None] * np.exp(-0.5 * (lag_s / width_s) ** 2) * np.cos(2 * np.pi * hz * lag_s + phase)
-    inside = (index >= 0) & (index < len(x))
-    np.add.at(x, index[inside], wave[inside])
+def _add_pulses(
+    samples: Floats,
+    fs: float,
+    times_s: Floats,
+    amplitudes: Floats,
+    width_s: float,
+    frequency_hz: float = 0,
+    phase: float = 0,
+) -> None:
+    """Add a Gaussian pulse at each of the times, in place. With a frequency, it is the envelope of a cosine."""
+    half_length = round(4 * width_s * fs) + 1
+    indices = np.round(times_s * fs).astype(int)[:, None] + np.arange(-half_length, half_length + 1)
+    lags_s = indices / fs - times_s[:, None]
+    envelopes = amplitudes[:, None] * np.exp(-0.5 * (lags_s / width_s) ** 2)
+    pulses = envelopes * np.cos(2 * np.pi * frequency_hz * lags_s + phase)
+    in_recording = (indices >= 0) & (indices < len(samples))
+    np.add.at(samples, indices[in_recording], pulses[in_recording])
 
 
-def _movements(shape: tuple[int, int], scenario: Scenario, random: np.random.Generator) -> Floats | float:
+def _simulate_movements(shape: tuple[int, int], scenario: Scenario, rng: np.random.Generator) -> Floats | float:
+    """Return bursts of noise, a few seconds each, that fade in and out."""
     if not scenario.motion:
         return 0.0
-    starts_s = random.uniform(0, scenario.duration_s, scenario.motion)
-    bursts = np.column_stack((starts_s, starts_s + random.uniform(1.5, 3.5, scenario.motion)))
-    window = np.hanning(round(0.5 * scenario.fs))
-    strength = np.convolve(spans.to_mask(bursts, shape[1], scenario.fs), window / window.sum(), "same")
-    return coloured_noise(shape, 1.2, random) * strength
+    starts_s = rng.uniform(0, scenario.duration_s, scenario.motion)
+    burst_spans = np.column_stack((starts_s, starts_s + rng.uniform(1.5, 3.5, scenario.motion)))
+    fade_window = np.hanning(round(0.5 * scenario.fs))
+    envelope = np.convolve(spans.to_mask(burst_spans, shape[1], scenario.fs), fade_window / fade_window.sum(), "same")
+    return coloured_noise(shape, 1.2, rng) * envelope
 
 
-def chest_motion(heart: Heart, scenario: Scenario, random: np.random.Generator) -> Floats:
-    """Return three axes of acceleration in m/s², gravity on z, and three of rotation in rad/s."""
-    fs, count = scenario.fs, len(heart.times_s)
-    x = np.zeros((6, round(scenario.duration_s * fs)))
+def _simulate_beat_vibrations(heart: Heart, scenario: Scenario, rng: np.random.Generator) -> Floats:
+    """Return the heart's vibrations on each axis, relative to that axis's typical amplitude."""
+    fs, beat_count = scenario.fs, len(heart.times_s)
+    data = np.zeros((len(_BEAT_AMPLITUDES), round(scenario.duration_s * fs)))
     # A longer filling time makes a stronger beat.
-    strength = np.clip(heart.preceding_s / np.median(heart.preceding_s), 0.4, 1.5) ** 0.7
-    strength *= 1 + 0.06 * scenario.breathing * heart.breath(heart.times_s)
-    anchors_s = heart.times_s + OPENING_S, heart.times_s + closing_s(heart.preceding_s)
-    ventricular = heart.origins == "ventricular"
-    for anchor, delay_s, width_s, typical_hz, size in _RIPPLES:
-        hz = min(typical_hz * random.uniform(0.85, 1.15), 0.4 * fs)
-        at_s = anchors_s[anchor] + delay_s + random.normal(0, 0.002, count)
-        for axis, row in enumerate(x):
-            slow_turn = 1.6 if axis >= 3 and typical_hz < 10 else 1.0
-            sizes = size * slow_turn * random.uniform(0.7, 1.3) * strength * random.normal(1, 0.15, count)
-            phase = 0.0 if axis == 2 and delay_s == 0 else random.uniform(0, 2 * np.pi)
-            _add(row, fs, at_s[~ventricular], sizes[~ventricular], width_s, hz, phase)
-            _add(row, fs, at_s[ventricular], sizes[ventricular], width_s, 0.9 * hz, phase + 0.5)
-    x *= _BEAT_SIZE[:, None]
-    x += scenario.breathing * _BREATH_SIZE[:, None] * heart.breath(np.arange(x.shape[1]) / fs)
-    noise = 0.7 * random.normal(size=x.shape) + 1.2 * coloured_noise(x.shape, 1, random)
-    x += scenario.noise * _NOISE_SIZE[:, None] * noise
-    x += 15 * _BEAT_SIZE[:, None] * _movements(x.shape, scenario, random)
-    return x + np.array([0.4, 1.6, 9.67, 0, 0, 0])[:, None]
+    beat_gains = np.clip(heart.preceding_rr_s / np.median(heart.preceding_rr_s), 0.4, 1.5) ** 0.7
+    beat_gains *= 1 + 0.06 * scenario.breathing * compute_lung_filling(heart.times_s, heart.breathing_hz)
+    event_times_s = heart.times_s + OPENING_S, heart.times_s + compute_aortic_closing_s(heart.preceding_rr_s)
+    is_ventricular = heart.origins == "ventricular"
+    is_normal = ~is_ventricular
+    for event, delay_s, width_s, typical_hz, amplitude in _RIPPLES:
+        frequency_hz = min(typical_hz * rng.uniform(0.85, 1.15), 0.4 * fs)
+        times_s = event_times_s[event] + delay_s + rng.normal(0, 0.002, beat_count)
+        for axis, samples in enumerate(data):
+            # Slow ripples are stronger in rotation than in acceleration.
+            axis_gain = 1.6 if axis >= _FIRST_GYRO_AXIS and typical_hz < 10 else 1.0
+            amplitudes = amplitude * axis_gain * rng.uniform(0.7, 1.3) * beat_gains * rng.normal(1, 0.15, beat_count)
+            # On acc_z, each valve event is a positive peak.
+            phase = 0.0 if axis == _ACC_Z_AXIS and delay_s == 0 else rng.uniform(0, 2 * np.pi)
+            _add_pulses(samples, fs, times_s[is_normal], amplitudes[is_normal], width_s, frequency_hz, phase)
+            # A ventricular beat has a slightly different shape.
+            _add_pulses(
+                samples,
+                fs,
+                times_s[is_ventricular],
+                amplitudes[is_ventricular],
+                width_s,
+                0.9 * frequency_hz,
+                phase + 0.5,
+            )
+    return data
 
 
-def ecg(heart: Heart, scenario: Scenario, random: np.random.Generator) -> Floats:
-    """Return one lead in mV, like lead I of a watch."""
+def simulate_chest_motion(heart: Heart, scenario: Scenario, rng: np.random.Generator) -> Floats:
+    """Return three axes of acceleration in m/s², gravity on z, and three of rotation in rad/s."""
+    data = _simulate_beat_vibrations(heart, scenario, rng)
+    data *= _BEAT_AMPLITUDES[:, None]
+    lung_filling = compute_lung_filling(np.arange(data.shape[1]) / scenario.fs, heart.breathing_hz)
+    data += scenario.breathing * _BREATHING_AMPLITUDES[:, None] * lung_filling
+    noise = 0.7 * rng.normal(size=data.shape) + 1.2 * coloured_noise(data.shape, 1, rng)
+    data += scenario.noise * _NOISE_AMPLITUDES[:, None] * noise
+    data += 15 * _BEAT_AMPLITUDES[:, None] * _simulate_movements(data.shape, scenario, rng)
+    return data + _GRAVITY[:, None]
+
+
+def _simulate_ecg_beats(heart: Heart, scenario: Scenario, rng: np.random.Generator) -> Floats:
+    """Return the P waves, QRS complexes and T waves, in mV."""
     fs = scenario.fs
-    x = np.zeros(round(scenario.duration_s * fs))
-    times_s = np.arange(len(x)) / fs
-    size = 1 + 0.04 * scenario.breathing * heart.breath(heart.times_s)
-    ventricular = heart.origins == "ventricular"
-    for waves, beats in ((_NARROW, ~ventricular), (_WIDE, ventricular)):
-        for delay_s, width_s, height in waves:
-            stretch = np.sqrt(np.clip(heart.preceding_s[beats], 0.4, 1.2)) if delay_s > 0.2 else 1
-            at_s = heart.times_s[beats] + delay_s * stretch
-            _add(x, fs, at_s, height * random.uniform(0.85, 1.15) * size[beats], width_s)
-    for origin, delay_s, height in (("sinus", -0.16, 0.11), ("atrial", -0.13, -0.07)):
-        beats = heart.origins == origin
-        _add(x, fs, heart.times_s[beats] + delay_s, height * size[beats], 0.022)
-    if len(heart.af):
-        phase = 2 * np.pi * np.cumsum(6.3 + 1.2 * coloured_noise(x.shape, 0.7, random)) / fs
-        x += 0.03 * (np.sin(phase) + 0.3 * np.sin(2 * phase)) * spans.to_mask(heart.af, len(x), fs)
-    if scenario.rhythm == "flutter":  # a sawtooth near 300 a minute, of which every n-th tooth conducts
-        teeth = np.interp(times_s, heart.times_s, np.arange(len(heart.times_s))) * round(300 / scenario.rate_bpm)
-        x += 0.08 * (np.sin(2 * np.pi * teeth) + 0.4 * np.sin(4 * np.pi * teeth))
-    x += 0.04 * scenario.breathing * heart.breath(times_s)
-    x += scenario.noise * (0.006 * random.normal(size=len(x)) + 0.015 * coloured_noise(x.shape, 1, random))
-    return x[None] + 1.5 * _movements((1, len(x)), scenario, random)
+    samples = np.zeros(round(scenario.duration_s * fs))
+    beat_gains = 1 + 0.04 * scenario.breathing * compute_lung_filling(heart.times_s, heart.breathing_hz)
+    is_ventricular = heart.origins == "ventricular"
+    for waves, beat_mask in ((_NARROW, ~is_ventricular), (_VENTRICULAR_BEAT_WAVES, is_ventricular)):
+        qt_scale = np.sqrt(np.clip(heart.preceding_rr_s[beat_mask], 0.4, 1.2))
+        for delay_s, width_s, amplitude_mv in waves:
+            delays_s = delay_s * qt_scale if delay_s > _MIN_T_WAVE_DELAY_S else delay_s
+            amplitudes_mv = amplitude_mv * rng.uniform(0.85, 1.15) * beat_gains[beat_mask]
+            _add_pulses(samples, fs, heart.times_s[beat_mask] + delays_s, amplitudes_mv, width_s)
+    for origin, (delay_s, width_s, amplitude_mv) in _P_WAVES.items():
+        beat_mask = heart.origins == origin
+        _add_pulses(samples, fs, heart.times_s[beat_mask] + delay_s, amplitude_mv * beat_gains[beat_mask], width_s)
+    return samples
+
+
+def _simulate_fibrillatory_waves(heart: Heart, sample_count: int, fs: float, rng: np.random.Generator) -> Floats:
+    """Return small waves of a wandering frequency during AF, in mV."""
+    frequencies_hz = 6.3 + 1.2 * coloured_noise((sample_count,), 0.7, rng)
+    phase = 2 * np.pi * np.cumsum(frequencies_hz) / fs
+    waves_mv = 0.03 * (np.sin(phase) + 0.3 * np.sin(2 * phase))
+    return np.where(spans.to_mask(heart.af_spans, sample_count, fs), waves_mv, 0.0)
+
+
+def _simulate_flutter_waves(heart: Heart, times_s: Floats, rate_bpm: float) -> Floats:
+    """Return a sawtooth in mV, with a whole number of teeth to each beat."""
+    waves_per_beat = round(_FLUTTER_WAVES_PER_MINUTE / rate_bpm)
+    cycles = np.interp(times_s, heart.times_s, np.arange(len(heart.times_s))) * waves_per_beat
+    return 0.08 * (np.sin(2 * np.pi * cycles) + 0.4 * np.sin(4 * np.pi * cycles))
+
+
+def simulate_ecg(heart: Heart, scenario: Scenario, rng: np.random.Generator) -> Floats:
+    """Return one lead in mV, like lead I of a watch, as an array of one row."""
+    samples = _simulate_ecg_beats(heart, scenario, rng)
+    times_s = np.arange(len(samples)) / scenario.fs
+    if len(heart.af_spans):
+        samples += _simulate_fibrillatory_waves(heart, len(samples), scenario.fs, rng)
+    if scenario.rhythm == "flutter":
+        samples += _simulate_flutter_waves(heart, times_s, scenario.rate_bpm)
+    samples += 0.04 * scenario.breathing * compute_lung_filling(times_s, heart.breathing_hz)
+    samples += scenario.noise * (0.006 * rng.normal(size=len(samples)) + 0.015 * coloured_noise(samples.shape, 1, rng))
+    return samples[None] + 1.5 * _simulate_movements((1, len(samples)), scenario, rng)
