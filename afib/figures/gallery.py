@@ -91,10 +91,10 @@ def plot(analysis: Analysis, name: str, start_s: float | None = None) -> list[go
 
     Notes
     -----
-    The steps of the default methods are:
+    The steps of the default methods for chest motion and ECG are:
 
     ``"filter"``
-        A channel before and after the filter (chest motion and ECG).
+        A channel before and after the filter.
     ``"artefacts"``
         The signal's strength, and the stretches that were discarded as movement (chest motion).
     ``"beats"``
