@@ -1,11 +1,11 @@
 import json
-import shutil
 import subprocess
 import sys
 import zipfile
 
 import pytest
 from click.testing import CliRunner
+from hatchling.build import build_wheel
 
 import afib
 from afib.cli import main
@@ -13,27 +13,48 @@ from afib.common.paths import APP_ROOT
 from afib.common.samples import SAMPLES
 from tests.driving import PATIENCE_S
 
-AF, SINUS = str(SAMPLES["af"].path), str(SAMPLES["sinus"].path)
-KEYS = """file signal method sampling_rate_hz duration_s verdict probability rhythm heart_rate_bpm beats_s episodes
+AF_PATH = str(SAMPLES["af"].path)
+SINUS_PATH = str(SAMPLES["sinus"].path)
+JSON_KEYS = """file signal method sampling_rate_hz duration_s verdict probability rhythm heart_rate_bpm beats_s episodes
 af_burden findings reasons warnings"""
 
 
-def run(*arguments):
+def run_command(*arguments):
     return CliRunner().invoke(main, [str(argument) for argument in arguments], catch_exceptions=False)
 
 
 def test_json_has_one_line_a_path_and_goes_on_after_an_error():
-    result = run("analyze", AF, "nowhere.csv", SINUS, "--json")
-    af, missing, sinus = map(json.loads, result.stdout.splitlines())
+    result = run_command("analyze", AF_PATH, "nowhere.csv", SINUS_PATH, "--json")
+    af_line, error_line, sinus_line = map(json.loads, result.stdout.splitlines())
     assert result.exit_code == 1
-    assert (af["verdict"], sinus["verdict"]) == ("af", "not_af")
-    assert list(af) == KEYS.split()
-    assert list(missing) == ["file", "error"]
+    assert (af_line["verdict"], sinus_line["verdict"]) == ("af", "not_af")
+    assert list(af_line) == JSON_KEYS.split()
+    assert list(error_line) == ["file", "error"]
+
+
+def test_text_gives_the_result_and_sends_errors_to_standard_error():
+    result = run_command("analyze", "nowhere.csv", AF_PATH)
+    analysis = afib.analyze(afib.read(AF_PATH))
+    title, *lines = result.stdout.splitlines()
+    assert result.exit_code == 1
+    assert result.stderr.startswith("nowhere.csv: ")
+    assert title.startswith(f"{AF_PATH}: AF (mcg-beats, ")
+    assert title.endswith(f", {analysis.heart_rate_bpm:.0f} bpm)")
+    expected = ["Signs of atrial fibrillation.", *analysis.reasons, "Note: This recording is simulated."]
+    assert [line.strip() for line in lines[:-1]] == expected
+
+
+def test_a_setting_without_an_equals_sign_is_a_usage_error():
+    result = run_command("analyze", AF_PATH, "--set", "low_hz")
+    assert result.exit_code == 2
+    assert "Write NAME=VALUE" in result.stderr
 
 
 def test_the_command_and_the_library_agree():
-    result = run("analyze", AF, "--json", "--method", "hurnanen2017", "--set", "low_hz=2", "--set", "votes=3")
-    expected = afib.analyze(afib.read(AF), "hurnanen2017", {"low_hz": 2, "votes": 3}).to_dict()
+    result = run_command(
+        "analyze", AF_PATH, "--json", "--method", "hurnanen2017", "--set", "low_hz=2", "--set", "votes=3"
+    )
+    expected = afib.analyze(afib.read(AF_PATH), "hurnanen2017", {"low_hz": 2, "votes": 3}).to_dict()
     assert (result.exit_code, json.loads(result.stdout)) == (0, expected)
 
 
@@ -49,17 +70,14 @@ def test_the_command_and_the_library_agree():
     ],
 )
 def test_mistakes_get_a_sentence(arguments, message):
-    result = run("analyze", AF, *arguments)
+    result = run_command("analyze", AF_PATH, *arguments)
     assert result.exit_code == 1
     assert message in result.stderr
 
 
-def test_a_wheel_works_outside_the_checkout(tmp_path):
-    source = tmp_path / "source"
-    shutil.copytree(APP_ROOT, source, ignore=shutil.ignore_patterns(".venv", ".git", ".*_cache", "__pycache__"))
-    build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, source]
-    subprocess.run(build, check=True, capture_output=True)
-    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+def test_a_wheel_works_outside_the_checkout(tmp_path, monkeypatch):
+    monkeypatch.chdir(APP_ROOT)
+    with zipfile.ZipFile(tmp_path / build_wheel(str(tmp_path))) as wheel:
         wheel.extractall(tmp_path / "site")
     script = f"""
 from streamlit.testing.v1 import AppTest
@@ -69,5 +87,5 @@ app = AppTest.from_file(APP_ROOT / "app.py", default_timeout={PATIENCE_S}).run()
 app.switch_page("pages/result.py").run().button[0].click().run()
 print(app.header[0].value)
 """
-    done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path / "site", capture_output=True, text=True)
-    assert "Signs of atrial fibrillation" in done.stdout, done.stderr
+    process = subprocess.run([sys.executable, "-c", script], cwd=tmp_path / "site", capture_output=True, text=True)
+    assert "Signs of atrial fibrillation" in process.stdout, process.stderr

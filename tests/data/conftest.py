@@ -18,20 +18,23 @@ def mirror(data, tmp_path, monkeypatch):
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
-            found.asked.append(self.path)
+            server_state.asked.append(self.path)
             name = "/".join(self.path.split("/")[-2:])
             path = data / "originals" / name if name.startswith(("vhd", "mscardio")) else data / name
-            found.answer(self, path.read_bytes()) if path.is_file() else send(self, b"none", 404)
+            if path.is_file():
+                server_state.answer(self, path.read_bytes())
+            else:
+                send(self, b"none", 404)
 
         def log_message(self, *_):
             pass
 
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         address = f"http://127.0.0.1:{server.server_port}"
-        found = SimpleNamespace(address=address, asked=[], answer=send, send=send, folder=tmp_path / "data")
+        server_state = SimpleNamespace(address=address, asked=[], answer=send, send=send, folder=tmp_path / "data")
         monkeypatch.setenv("AFIB_MIRROR", address)
-        monkeypatch.setenv("AFIB_DATA", str(found.folder))
+        monkeypatch.setenv("AFIB_DATA", str(server_state.folder))
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
-        yield found
+        yield server_state
         server.shutdown()

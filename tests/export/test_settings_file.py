@@ -9,77 +9,111 @@ import afib
 from afib.cli import main
 from afib.common.samples import SAMPLES
 from afib.errors import AfibError
-from afib.export.settings_file import Setup
+from afib.export.settings_file import Setup, compute_model_checksum
 from afib.models import file
 from afib.simulate import simulate
 from tests.driving import visit, words
 
 STORED = Path(__file__).parents[1] / "stored"
-AF, SINUS = str(SAMPLES["af"].path), str(SAMPLES["sinus"].path)
+AF_PATH = str(SAMPLES["af"].path)
+SINUS_PATH = str(SAMPLES["sinus"].path)
 
 
-@pytest.fixture(params=["mcg", "ecg", "rr"])
-def recording(request):
-    return simulate(signal=request.param, fs=200)
+@pytest.fixture(scope="module")
+def analysis():
+    recording = afib.read(AF_PATH, "mcg").edited(range_s=(2, 70), excluded_s=[(30, 33)], added_beats_s=[50.5])
+    return afib.analyze(recording, "mcg-beats", {"low_hz": 5})
 
 
 @pytest.fixture
-def saved(tmp_path):
-    recording = afib.read(AF, "mcg").edited(range_s=(2, 70), excluded_s=[(30, 33)], added_beats_s=[50.5])
-    analysis = afib.analyze(recording, "mcg-beats", {"low_hz": 5})
+def settings_path(analysis, tmp_path):
     (tmp_path / "s.json").write_bytes(Setup.of(analysis).to_bytes())
-    return analysis, tmp_path / "s.json"
+    return tmp_path / "s.json"
 
 
-def analyze(*arguments):
+def run_analyze(*arguments):
     return CliRunner().invoke(main, ["analyze", *map(str, arguments), "--json"], catch_exceptions=False)
 
 
-def test_the_settings_file_restores_the_analysis_on_the_command_line(saved):
-    assert json.loads(analyze(AF, "--settings", saved[1]).stdout) == saved[0].to_dict()
+def test_the_settings_file_restores_the_analysis_on_the_command_line(analysis, settings_path):
+    assert json.loads(run_analyze(AF_PATH, "--settings", settings_path).stdout) == analysis.to_dict()
 
 
-def test_the_settings_file_restores_the_analysis_in_the_app(saved):
+def test_the_settings_file_restores_the_analysis_in_the_app(analysis, settings_path):
     app = visit("recording", "af", "hurnanen2017")
-    app.file_uploader[1].upload("s.json", saved[1].read_bytes()).run()
-    assert app.session_state.notebook.analysis().to_dict() | {"file": AF} == saved[0].to_dict()
+    app.file_uploader[1].upload("s.json", settings_path.read_bytes()).run()
+    assert app.session_state.notebook.analysis().to_dict() | {"file": AF_PATH} == analysis.to_dict()
     assert "Edited by hand" in words(app)
 
 
-def test_edits_are_not_applied_to_another_recording(saved):
-    warnings = " ".join(json.loads(analyze(SINUS, "--settings", saved[1]).stdout)["warnings"])
+def test_edits_are_not_applied_to_another_recording(settings_path):
+    warnings = " ".join(json.loads(run_analyze(SINUS_PATH, "--settings", settings_path).stdout)["warnings"])
     assert "its edits were not applied" in warnings
     assert "Edited by hand" not in warnings
     assert "Low cut is 5 Hz" in warnings
 
 
+def test_a_sampling_rate_that_was_saved_for_another_recording_is_pointed_out():
+    settings_file = Setup.of(afib.analyze(afib.read(AF_PATH, fs=100)))
+    (warning,) = settings_file.apply_edits(simulate(duration_s=5, fs=100)).warnings
+    assert warning.endswith("another recording: its sampling rate of 100 Hz was used.")
+    assert settings_file.apply_edits(simulate(duration_s=5, fs=200)).warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("version", "checksum"),
+    [
+        (1, "e3d91744a90f36da63fdbb70d826366ef529b9fd73d1fd9df11cb78e78f36bf8"),
+        (2, "988907acfa29a7c0ea299301e863994fd5d3bb5ee03bde7f583b8971b42502c2"),
+    ],
+)
+def test_a_model_keeps_the_checksum_that_released_versions_saved(version, checksum):
+    assert compute_model_checksum(afib.load_model(STORED / f"model-format-{version}.afibmodel")) == checksum
+
+
+@pytest.mark.parametrize("content", [b"", b"[]", b"{}", b"\xff\xfe\x00"])
+def test_another_kind_of_file_is_refused(content):
+    with pytest.raises(AfibError, match="not an afib settings file"):
+        Setup.from_bytes(content)
+
+
+def test_a_file_of_megabytes_is_refused_however_valid(settings_path):
+    with pytest.raises(AfibError, match="not an afib settings file"):
+        Setup.from_bytes(settings_path.read_bytes() + b" " * 5_000_000)
+
+
 def test_settings_saved_with_an_own_model_ask_for_it(tmp_path):
     model = STORED / "model-format-1.afibmodel"
-    (tmp_path / "s.json").write_bytes(Setup.of(afib.analyze(afib.read(AF), model=file.load_model(model))).to_bytes())
-    assert "model of your own" in analyze(AF, "--settings", tmp_path / "s.json").stderr
-    assert analyze(AF, "--settings", tmp_path / "s.json", "--model", model).exit_code == 0
+    (tmp_path / "s.json").write_bytes(
+        Setup.of(afib.analyze(afib.read(AF_PATH), model=file.load_model(model))).to_bytes()
+    )
+    assert "model of your own" in run_analyze(AF_PATH, "--settings", tmp_path / "s.json").stderr
+    assert run_analyze(AF_PATH, "--settings", tmp_path / "s.json", "--model", model).exit_code == 0
 
 
 @pytest.mark.parametrize(
     ("change", "message"),
     [({"format_version": 99}, "newer afib"), ({"edits": {"range_s": 3}}, "edits.range_s"), ({"format": "x"}, "format")],
 )
-def test_a_faulty_settings_file_says_where(saved, change, message):
+def test_a_faulty_settings_file_says_where(settings_path, change, message):
     with pytest.raises(AfibError, match=message):
-        Setup.from_bytes(json.dumps(json.loads(saved[1].read_bytes()) | change).encode())
+        Setup.from_bytes(json.dumps(json.loads(settings_path.read_bytes()) | change).encode())
 
 
 def test_files_stored_in_each_released_format_still_open():
     """These files are never regenerated: they stand for what users have saved."""
-    result = json.loads(analyze(AF, "--settings", STORED / "settings-format-1.json").stdout)
+    result = json.loads(run_analyze(AF_PATH, "--settings", STORED / "settings-format-1.json").stdout)
     assert (result["method"], result["verdict"]) == ("hurnanen2017", "af")
     assert "Low cut is 2 Hz" in result["warnings"][-1]
-    setup = Setup.from_bytes((STORED / "settings-format-1.json").read_bytes())
-    assert (setup.edits.range_s, setup.edits.excluded_s, setup.edits.added_beats_s) == ((2, 70), ((30, 33),), (50.5,))
+    version_1 = Setup.from_bytes((STORED / "settings-format-1.json").read_bytes())
+    edits = version_1.edits
+    assert (edits.range_s, edits.excluded_s, edits.added_beats_s) == ((2, 70), ((30, 33),), (50.5,))
 
-    second = Setup.from_bytes((STORED / "settings-format-2.json").read_bytes())
-    assert (second.hrv["spectrum"], second.edits.rejected_s) == ("lomb", ((0, 75),))
-    assert json.loads(analyze(AF, "--settings", STORED / "settings-format-2.json").stdout)["verdict"] == "not_af"
+    version_2 = Setup.from_bytes((STORED / "settings-format-2.json").read_bytes())
+    assert (version_2.hrv["spectrum"], version_2.edits.rejected_s) == ("lomb", ((0, 75),))
+    assert (
+        json.loads(run_analyze(AF_PATH, "--settings", STORED / "settings-format-2.json").stdout)["verdict"] == "not_af"
+    )
 
     model = file.load_model(STORED / "model-format-1.afibmodel")
     scores = [classifier.score(np.array([[3.0, 6.0]]))[0] for classifier in model.classifiers.values()]

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy import signal
+from scipy.signal import find_peaks
 
 import afib
 from afib.export import sound
@@ -14,84 +14,94 @@ from afib.figures import average_beat, strip
 from afib.figures.spectra import Spectra, SpectraSettings
 from afib.simulate import simulate, waveforms
 
-TWELVE = ("I", "II", "III", "aVR", "aVL", "aVF", "V1", "V2", "V3", "V4", "V5", "V6")
+TWELVE_LEADS = ("I", "II", "III", "aVR", "aVL", "aVF", "V1", "V2", "V3", "V4", "V5", "V6")
 
 
-def ecg(**scenario):
+def simulate_ecg(**scenario):
     return simulate(**{"signal": "ecg", "fs": 250, "duration_s": 40} | scenario)
 
 
-def lines(plot):
+def get_lines(plot):
     return [trace for trace in plot.traces if trace["mode"] == "lines"]
 
 
-def marks(plot, name):
+def get_marked_times_s(plot, name):
     (trace,) = [trace for trace in plot.traces if trace["name"] == name]
     return [plot.time_at(x, y) for x, y in zip(trace["x"], trace["y"], strict=True)]
 
 
 @pytest.mark.parametrize(("narrow", "rows"), [(False, 2), (True, 4)])
 def test_an_ecg_wraps_into_rows_and_each_mark_keeps_its_time(narrow, rows):
-    analysis = afib.analyze(ecg())
+    analysis = afib.analyze(simulate_ecg())
     plot = strip.strip(analysis, (10, 20), strip.Display(narrow=narrow))
-    assert len(lines(plot)) == rows
-    assert marks(plot, "Beat") == pytest.approx(analysis.beats_s[(analysis.beats_s >= 10) & (analysis.beats_s <= 20)])
-    assert plot.layout["height"] / (rows * plot.row_height) > 50  # pixels a millivolt
+    assert len(get_lines(plot)) == rows
+    assert get_marked_times_s(plot, "Beat") == pytest.approx(
+        analysis.beats_s[(analysis.beats_s >= 10) & (analysis.beats_s <= 20)]
+    )
+    px_per_mv = plot.layout["height"] / (rows * plot.row_height)
+    assert px_per_mv > 50
 
 
 def test_gain_scales_the_trace_and_the_grid_says_so():
-    analysis = afib.analyze(ecg())
-    once, twice = (strip.strip(analysis, (0, 5), strip.Display(gain=gain)) for gain in (1, 2))
-    assert np.ptp(lines(twice)[0]["y"]) == pytest.approx(2 * np.ptp(lines(once)[0]["y"]), rel=1e-4)
-    assert np.ptp(lines(once)[0]["y"]) == pytest.approx(np.ptp(analysis.recording.data[0, :1250]), rel=0.2)
-    assert "0.25 mV" in twice.layout["xaxis"]["title"]["text"]
-    assert "10 mm/mV" not in twice.layout["xaxis"]["title"]["text"]
+    analysis = afib.analyze(simulate_ecg())
+    plain, doubled = (strip.strip(analysis, (0, 5), strip.Display(gain=gain)) for gain in (1, 2))
+    assert np.ptp(get_lines(doubled)[0]["y"]) == pytest.approx(2 * np.ptp(get_lines(plain)[0]["y"]), rel=1e-4)
+    assert np.ptp(get_lines(plain)[0]["y"]) == pytest.approx(np.ptp(analysis.recording.data[0, :1250]), rel=0.2)
+    assert "0.25 mV" in doubled.layout["xaxis"]["title"]["text"]
+    assert "10 mm/mV" not in doubled.layout["xaxis"]["title"]["text"]
 
 
 def test_twelve_leads_come_in_the_usual_layout():
-    one = ecg(duration_s=10)
-    plot = strip.strip(afib.analyze(replace(one, data=np.tile(one.data, (12, 1)), channels=TWELVE)), (0, 10))
+    one_lead = simulate_ecg(duration_s=10)
+    plot = strip.strip(
+        afib.analyze(replace(one_lead, data=np.tile(one_lead.data, (12, 1)), channels=TWELVE_LEADS)), (0, 10)
+    )
     labels = [(label["text"], label["x"]) for label in plot.layout["annotations"]]
     assert labels[:5] == [("I", 0), ("aVR", 2.5), ("V1", 5), ("V4", 7.5), ("II", 0)]
-    assert (len(labels), labels[-1][0], np.ptp(lines(plot)[-1]["x"])) == (13, "II", pytest.approx(10, abs=0.1))
+    assert (len(labels), labels[-1][0], np.ptp(get_lines(plot)[-1]["x"])) == (13, "II", pytest.approx(10, abs=0.1))
 
 
 def test_a_simultaneous_ecg_is_drawn_above_the_axes_on_their_clock():
-    chest, beside = afib.analyze(simulate()), afib.analyze(replace(ecg(duration_s=60), origin_s=2.0))
-    plot = strip.strip(chest, (10, 20), beside=beside)
+    chest, ecg = afib.analyze(simulate()), afib.analyze(replace(simulate_ecg(duration_s=60), origin_s=2.0))
+    plot = strip.strip(chest, (10, 20), ecg_analysis=ecg)
     assert [label.split()[0] for label in plot.layout["yaxis"]["ticktext"]] == ["ECG", *chest.recording.channels]
-    top = lines(plot)[0]
-    assert np.abs(beside.beats_s + 2 - top["x"][top["y"].argmax()]).min() < 0.02
+    ecg_line = get_lines(plot)[0]
+    assert np.abs(ecg.beats_s + 2 - ecg_line["x"][ecg_line["y"].argmax()]).min() < 0.02
 
 
 def test_edits_stay_visible():
-    recording = ecg()
-    gone_s, (early_s, late_s) = afib.analyze(recording).beats_s[3], recording.reference.beats_s[5:7]
-    edited = recording.edited(removed_beats_s=[gone_s], added_beats_s=[(early_s + late_s) / 2], excluded_s=[(7, 9)])
+    recording = simulate_ecg()
+    removed_s = afib.analyze(recording).beats_s[3]
+    added_s = recording.reference.beats_s[5:7].mean()
+    edited = recording.edited(removed_beats_s=[removed_s], added_beats_s=[added_s], excluded_s=[(7, 9)])
     plot = strip.strip(afib.analyze(edited), (0, 10))
-    assert marks(plot, "Removed") + marks(plot, "Added") == pytest.approx([gone_s, (early_s + late_s) / 2])
+    assert get_marked_times_s(plot, "Removed") + get_marked_times_s(plot, "Added") == pytest.approx(
+        [removed_s, added_s]
+    )
     assert "Excluded" in [shape["name"] for shape in plot.layout["shapes"]]
-    assert all(np.isfinite(line["y"]).all() for line in lines(plot))
+    assert [np.isfinite(line["y"]).all() for line in get_lines(plot)] == [True, True]
 
 
 def test_the_files_own_labels_are_written(data):
     plot = strip.strip(afib.analyze(afib.read(data / "mitdb/201.hea")), (1785, 1795))
-    words = next(trace["text"] for trace in plot.traces if trace["name"] == "The file's labels")
-    assert {"N (AFIB)", "j (NOD)"} <= set(words)
+    labels = next(trace["text"] for trace in plot.traces if trace["name"] == "The file's labels")
+    assert {"N (AFIB)", "j (NOD)"} <= set(labels)
 
 
 @pytest.mark.parametrize("rate_bpm", [55, 90])
 def test_the_heart_sounds_are_marked_where_they_are(rate_bpm):
-    found = afib.analyze(simulate(rate_bpm=rate_bpm)).measurement.steps["beats"]
-    first_s, second_s = average_beat.heart_sounds_s(found)
+    beats = afib.analyze(simulate(rate_bpm=rate_bpm)).measurement.steps["beats"]
+    first_s, second_s = average_beat.find_heart_sounds_s(beats)
     assert first_s == pytest.approx(0, abs=0.03)
-    assert second_s - first_s == pytest.approx(waveforms.closing_s(60 / rate_bpm) - waveforms.OPENING_S, abs=0.04)
+    assert second_s - first_s == pytest.approx(
+        waveforms.compute_aortic_closing_s(60 / rate_bpm) - waveforms.OPENING_S, abs=0.04
+    )
 
 
-@pytest.mark.parametrize("kind", ["mcg", "ecg"])
+@pytest.mark.parametrize("signal", ["mcg", "ecg"])
 @pytest.mark.parametrize("scale", ["linear", "dB"])
-def test_the_spectrum_has_its_lines_at_the_marked_multiples_of_the_rate(kind, scale):
-    analysis = afib.analyze(simulate(signal=kind, fs=250, rate_bpm=75, irregularity=0, breathing=0))
+def test_the_spectrum_has_its_lines_at_the_marked_multiples_of_the_rate(signal, scale):
+    analysis = afib.analyze(simulate(signal=signal, fs=250, rate_bpm=75, irregularity=0, breathing=0))
     figure = Spectra(analysis, analysis.recording.channels[-1], (5, 15), SpectraSettings(scale=scale)).spectrum()
     marked_hz, line = np.array([shape.x0 for shape in figure.layout.shapes]), figure.data[0]
     assert marked_hz[:3] == pytest.approx([1.25, 2.5, 3.75], abs=0.02)
@@ -99,14 +109,14 @@ def test_the_spectrum_has_its_lines_at_the_marked_multiples_of_the_rate(kind, sc
     assert max(line.y) == pytest.approx(1 if scale == "linear" else 0)
 
 
-@pytest.mark.parametrize("kind", ["mcg", "ecg", "rr"])
-def test_the_sound_is_loud_at_each_beat(kind):
-    analysis = afib.analyze(simulate(signal=kind, rhythm="af", fs=250))
+@pytest.mark.parametrize("signal", ["mcg", "ecg", "rr"])
+def test_the_sound_is_loud_at_each_beat(signal):
+    analysis = afib.analyze(simulate(signal=signal, rhythm="af", fs=250))
     with wave.open(io.BytesIO(sound.to_wav(analysis, (10, 20)))) as file:
         samples = np.frombuffer(file.readframes(10**6), "<i2").astype(float)
-    assert len(samples) == 10 * sound.RATE_HZ
+    assert len(samples) == 10 * sound.AUDIO_RATE_HZ
     loudness = np.abs(samples).reshape(-1, 80).max(axis=1)
-    heard_s = 10 + signal.find_peaks(loudness, height=0.25 * loudness.max())[0] / 100
+    loud_times_s = 10 + find_peaks(loudness, height=0.25 * loudness.max())[0] / 100
     beats_s = analysis.beats_s[(analysis.beats_s > 10.1) & (analysis.beats_s < 19.9)]
-    assert np.abs(heard_s - beats_s[:, None]).min(axis=1).max() < 0.08
+    assert np.abs(loud_times_s - beats_s[:, None]).min(axis=1).max() < 0.08
     assert np.median(loudness) < 0.1 * loudness.max()
