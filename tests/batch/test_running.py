@@ -28,8 +28,8 @@ def run_batch(folder, *options, jobs=1):
     return result, pd.read_csv(folder / "results.csv", index_col="file")
 
 
-def test_worker_processes_give_one_row_a_recording_with_failures_as_rows(folder):
-    result, rows = run_batch(folder, jobs=2)
+def test_one_row_a_recording_with_failures_as_rows(folder):
+    result, rows = run_batch(folder)
     assert result.exit_code == 1
     assert "Wrote 5 rows" in result.stdout
     assert "(0 kept from before): 1 af, 1 failed, 2 not_af, 1 unreadable." in result.stdout
@@ -37,6 +37,15 @@ def test_worker_processes_give_one_row_a_recording_with_failures_as_rows(folder)
     assert "no rows of numbers" in rows["error"]["'=1+1.csv"]
     expected = afib.analyze(afib.read(SAMPLES["af"].path)).to_dict()
     assert rows["probability"]["simulated_af.csv"] == pytest.approx(expected["probability"], abs=1e-4)
+
+
+def test_a_worker_process_gives_the_same_row(tmp_path):
+    shutil.copy(SAMPLES["rr-bigeminy"].path, tmp_path)  # only one, since each worker takes seconds to import afib
+    _, expected_rows = run_batch(tmp_path)
+    (tmp_path / "results.csv").unlink()
+    _, rows = run_batch(tmp_path, jobs=2)
+    assert rows["verdict"].tolist() == ["not_af"]
+    pd.testing.assert_frame_equal(rows, expected_rows)
 
 
 def test_an_unreadable_recording_is_no_failure(folder):
