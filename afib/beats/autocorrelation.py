@@ -8,7 +8,8 @@ from scipy import fft
 from afib.common.arrays import Floats, ratio
 from afib.common.spans import Spans
 
-_BLOCK = 16  # segments at once, so that their transforms stay in the processor's cache
+_SEGMENTS_PER_BLOCK = 16  # transformed at once, so that they stay in the processor's cache
+_HOP_TOLERANCE = 0.02  # of a hop: a last piece that overruns its segment by this, through rounding, still counts
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,17 +36,23 @@ def cycle_lengths(
 
     The first `template_s` of a piece is slid along the piece; the best lag past `shortest_s` is the cycle.
     """
-    piece = round(piece_s * fs)
-    count = int((segments.shape[-1] / fs - piece_s) / hop_s + 0.02) + 1
-    starts = np.minimum(np.round(np.arange(count) * hop_s * fs).astype(int), segments.shape[-1] - piece)
-    template, first = min(round(template_s * fs), piece), min(int(shortest_s * fs) + 1, piece - 1)
-    size = fft.next_fast_len(piece + template, real=True)
-    rows = segments.reshape(-1, segments.shape[-1])
-    correlation, lags = np.empty((len(rows), count, piece), np.float32), np.empty((len(rows), count))
-    for start in range(0, len(rows), _BLOCK):
-        block = slice(start, start + _BLOCK)
-        pieces = rows[block][:, starts[:, None] + np.arange(piece)]
-        found = fft.irfft(fft.rfft(pieces, size) * fft.rfft(pieces[..., :template], size).conj(), size)[..., :piece]
-        correlation[block], lags[block] = ratio(found, found[..., :1]), first + found[..., first:].argmax(axis=-1)
-    shape = (*segments.shape[:-1], count)
-    return Cycles(correlation.reshape(*shape, piece), fs, shortest_s, lags.reshape(shape) / fs, spans)
+    segment_samples = segments.shape[-1]
+    piece_samples = round(piece_s * fs)
+    piece_count = int((segment_samples / fs - piece_s) / hop_s + _HOP_TOLERANCE) + 1
+    starts = np.minimum(np.round(np.arange(piece_count) * hop_s * fs).astype(int), segment_samples - piece_samples)
+    template_samples = min(round(template_s * fs), piece_samples)
+    min_lag = min(int(shortest_s * fs) + 1, piece_samples - 1)
+    fft_length = fft.next_fast_len(piece_samples + template_samples, real=True)
+
+    rows = segments.reshape(-1, segment_samples)
+    correlation = np.empty((len(rows), piece_count, piece_samples), np.float32)
+    best_lags = np.empty((len(rows), piece_count))
+    for first_row in range(0, len(rows), _SEGMENTS_PER_BLOCK):
+        block = slice(first_row, first_row + _SEGMENTS_PER_BLOCK)
+        pieces = rows[block][:, starts[:, None] + np.arange(piece_samples)]
+        cross_spectra = fft.rfft(pieces, fft_length) * fft.rfft(pieces[..., :template_samples], fft_length).conj()
+        products = fft.irfft(cross_spectra, fft_length)[..., :piece_samples]
+        correlation[block] = ratio(products, products[..., :1])
+        best_lags[block] = min_lag + products[..., min_lag:].argmax(axis=-1)
+    shape = (*segments.shape[:-1], piece_count)
+    return Cycles(correlation.reshape(*shape, piece_samples), fs, shortest_s, best_lags.reshape(shape) / fs, spans)

@@ -8,42 +8,47 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
-from scipy import fft, ndimage, signal
+from scipy import ndimage
 
-from afib.beats.sequence import SHORTEST_S, best_path
+from afib.beats.motion_search import SearchResult, remove_second_sounds, search_beats
+from afib.beats.motion_template import TemplateMatcher, find_seed_beats
+from afib.beats.sequence import MIN_RR_S
 from afib.common import spans
-from afib.common.arrays import SD_A_MEDIAN, Floats, Ints, Mask, nearest, runs
+from afib.common.arrays import Floats, Mask, nearest
 from afib.common.edits import Edits, carried
 from afib.dsp import filters, movement
 from afib.dsp.whitening import whiten
 
-RATE_HZ = 100.0
-_PIECE_S = 600.0  # a longer recording gets a template for each piece, as the phone may shift
-_SEEDS = 16
-_ROUNDS = 4
-_FEWEST_BEATS = 6
-_LOUDEST = 1.5  # times the usual strength; louder stretches are turned down so that they do not set the filter
-_CENTRE = 0.37  # the share of a typical beat's match at which a candidate is as likely as not
-_FIRST_COST = 0.15  # taken off each candidate while the rate is unknown, so that only sure beats set it
-_SLOPE = 1.5  # log-odds for each standard deviation of match
-_SPREAD = 0.3  # of log intervals; AF's is about 0.2
-_SURE_BEATS_HZ = 0.8  # the median of this many best matches is a beat, even in a slow heart
-_SUREST = 1.3  # times a typical match; a jolt that matches better is no surer a beat
-_USUAL_S = 0.8  # the interval that is assumed until one is found
-_SAME_BEAT_S = 0.12
-_SHORTEST_PIECE_S = 4.0
-_TAPER = 0.3  # of the template's length
-_SURROUNDINGS, _SURROUNDINGS_S = 0.2, 2.5  # their share in the local strength, and their length
-_QUIETEST = 0.01  # of the usual energy, so that a gap matches nothing
-_RIPPLE_S, _SOUND_S = 0.02, 0.04  # smoothing that keeps one ripple, and one heart sound
-_SEEDS_APART_S, _MATCHES_APART_S = 0.5, 0.45  # longer than a systole, so that a second sound is passed over
-_SEED_SHIFT_S = 0.1  # puts a seed's burst early in its window, leaving room for the second sound
-_FAINTEST, _PEAKS_APART_S = 0.5, 0.06  # of a candidate, in standard deviations; and about one ripple
-_SHOWN_S, _SHOWN_BEATS = (-0.15, 0.55), 200  # the mean beat's span, and the most beats in it
-_LONGEST_SYSTOLE_S, _SYSTOLE_SCATTER_S = 0.41, 0.04
-_LEAST_PAIRED = 0.5  # of the beats
-_DIASTOLE = 1.25  # times the systole, at least; a fast pulse has no such alternation
-_ECHO = 0.9  # the most that a second sound matches, against its first
+
+@dataclass(frozen=True)
+class MotionBeatParameters:
+    """How a recording is prepared for the search, and how its beats are described."""
+
+    # The sampling rate at which beats are found. Origin: chosen by hand, as the rate of most phones.
+    rate_hz: float = 100.0
+    # A longer recording gets a template for each piece, as the phone may shift. Origin: chosen by hand, not tuned.
+    max_piece_s: float = 600.0
+    # A piece with less signal is not searched. Origin: chosen by hand, not tuned.
+    min_piece_s: float = 4.0
+    # The window of the moving RMS that finds loud stretches.
+    # Origin: set by hand on the development people of `vhd` and `mscardio`.
+    rms_window_s: float = 1.0
+    # Stretches over this many times the median RMS are turned down, so that they do not set the whitening filter,
+    # and give no seed. Origin: set by hand on the development people of `vhd` and `mscardio`.
+    max_relative_rms: float = 1.5
+    # The SD of the Gaussian that smooths the template's energy while keeping single ripples apart.
+    # Origin: set by hand on the development people of `vhd` and `mscardio`.
+    ripple_smoothing_s: float = 0.02
+    # A candidate this close to a beat is part of that beat.
+    # Origin: set by hand on the development people of `vhd` and `mscardio`.
+    same_beat_s: float = 0.12
+    # The span of the mean beat around the first heart sound. Origin: physiology (it holds both sounds).
+    mean_beat_span_s: tuple[float, float] = (-0.15, 0.55)
+    # The mean beat is made of the clearer half of the beats, and of at most this many. Origin: numerical.
+    max_averaged_beats: int = 200
+
+
+MOTION_BEAT = MotionBeatParameters()
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +62,7 @@ class MotionBeats:
     contrast
         The same at each beat, with that beat left out of the template. Noise reaches about 2.
     rivals
-        For each interval, the best match inside it that was not taken as a beat.
+        For each interval, the highest contrast inside it that was not taken as a beat.
     template
         The mean beat of the filtered channels, at `lags_s` from the beat times.
     """
@@ -72,202 +77,98 @@ class MotionBeats:
 
     def edited(self, edits: Edits) -> "MotionBeats":
         """Apply beats added or removed by hand. An added one is taken to be clear."""
-        times_s, source = edits.apply(self.times_s)
-        contrast = carried(self.contrast, source, self.contrast.max(initial=0))
-        rivals = carried(np.r_[self.rivals, 0], source, 0)[:-1] * (np.diff(source) == 1)
-        return replace(self, times_s=times_s, contrast=contrast, rivals=rivals)
-
-
-class _Matcher:
-    """Correlates templates with a whitened signal, relative to the signal's local strength."""
-
-    def __init__(self, white: Floats, fs: float, template_s: float) -> None:
-        self.fs, self.samples = fs, white.shape[1]
-        self.length = filters.odd_samples(template_s, fs)
-        self.taper = signal.windows.tukey(self.length, _TAPER).astype(np.float32)
-        self.energy = (white**2).sum(axis=0)
-        # A little of the surroundings' strength keeps a faint echo in a quiet pause from matching well.
-        own, around = (filters.moving_mean(self.energy, fs, window_s) for window_s in (template_s, _SURROUNDINGS_S))
-        local = (1 - _SURROUNDINGS) * own + _SURROUNDINGS * around
-        self.scale = np.sqrt(np.maximum(local, _QUIETEST) * self.length)
-        self._size = fft.next_fast_len(self.samples + self.length, real=True)
-        self._spectrum = fft.rfft(white, self._size)
-        self._padded = np.pad(white, ((0, 0), (self.length, self.length)))
-
-    def windows(self, centres: Ints, half: int | None = None) -> Floats:
-        """Return the signal around each centre: channel, window, time."""
-        half = half or self.length // 2
-        return self._padded[:, centres[:, None] + self.length + np.arange(-half, half + 1)]
-
-    def levelled(self, centres: Ints, half: int | None = None) -> Floats:
-        return self.windows(centres, half) / self.scale[centres, None]
-
-    def correlate(self, template: Floats) -> Floats:
-        product = (self._spectrum * fft.rfft(template[:, ::-1], self._size)).sum(axis=0)
-        return fft.irfft(product, self._size)[self.length // 2 :][: self.samples] / self.scale
-
-
-def find_beats(filtered: filters.Filtered, template_s: float = 0.5) -> MotionBeats:
-    """Find the beats in band-passed chest motion at about `RATE_HZ`, on any number of axes."""
-    fs, samples = filtered.fs, filtered.data.shape[1]
-    x = np.nan_to_num(movement.balanced(filtered))
-    edges = np.linspace(0, samples, int(np.ceil(samples / fs / _PIECE_S)) + 1).astype(int)
-    match, found = np.zeros(samples, np.float32), [np.empty((3, 0))]
-    for start, end in pairwise(edges):
-        if piece := _find_in_piece(x[:, start:end], fs, template_s):
-            match[start:end], beats = piece
-            found.append(beats + np.array([[start / fs], [0], [0]]))
-    times_s, contrast, rivals = np.hstack(found)
-    inside = (times_s >= 0) & (times_s < samples / fs) & (times_s > np.r_[-1, np.maximum.accumulate(times_s)[:-1]])
-    times_s, contrast, rivals = times_s[inside], contrast[inside], rivals[inside]
-
-    lags = np.arange(*(round(lag_s * fs) for lag_s in _SHOWN_S))
-    clearest = np.round(times_s[np.argsort(-contrast)[: min(len(times_s) // 2, _SHOWN_BEATS)]] * fs).astype(int)
-    windows = np.nan_to_num(filtered.data[:, np.clip(clearest[:, None] + lags, 0, samples - 1)])
-    return MotionBeats(
-        filtered, times_s, match, contrast, rivals[:-1], windows.sum(axis=1) / max(len(clearest), 1), lags / fs
-    )
+        times_s, source_indices = edits.apply(self.times_s)
+        contrast = carried(self.contrast, source_indices, self.contrast.max(initial=0))
+        runner_up_after_beat = carried(np.append(self.rivals, 0), source_indices, 0)
+        is_interval_unchanged = np.diff(source_indices) == 1
+        runner_up_contrast = np.where(is_interval_unchanged, runner_up_after_beat[:-1], 0)
+        return replace(self, times_s=times_s, contrast=contrast, rivals=runner_up_contrast)
 
 
 @dataclass(frozen=True, eq=False)
-class _Search:
-    """Where a search ended: its template and match, every candidate, and the `path` of those taken as beats."""
+class _PieceBeats:
+    """The beats of one piece, timed from its start."""
 
-    template: Floats
     match: Floats
-    candidates: Ints
     times_s: Floats
     contrast: Floats
-    path: Ints
-    shortest_s: float
+    runner_up_contrast: Floats  # after each beat, also the last
 
 
-def _find_in_piece(x: Floats, fs: float, template_s: float) -> tuple[Floats, Floats] | None:
-    """Return the match, and rows of beat times, contrasts and rivals; None if nothing recurs."""
-    level = movement.strength(x, fs, 1.0)
-    live = x.any(axis=0) & (level > 0)
-    if live.sum() < _SHORTEST_PIECE_S * fs:
+def find_beats(filtered: filters.Filtered, template_s: float = 0.5) -> MotionBeats:
+    """Find the beats in band-passed chest motion at about `MOTION_BEAT.rate_hz`, on any number of axes."""
+    fs = filtered.fs
+    sample_count = filtered.data.shape[1]
+    duration_s = sample_count / fs
+    x = np.nan_to_num(movement.balanced(filtered))
+    piece_count = int(np.ceil(duration_s / MOTION_BEAT.max_piece_s))
+    match = np.zeros(sample_count, np.float32)
+    times_s, contrast, runner_up_contrast = np.empty(0), np.empty(0), np.empty(0)
+    for start, end in pairwise(np.linspace(0, sample_count, piece_count + 1).astype(int)):
+        piece = _find_beats_in_piece(x[:, start:end], fs, template_s)
+        if piece is not None:
+            match[start:end] = piece.match
+            times_s = np.append(times_s, piece.times_s + start / fs)
+            contrast = np.append(contrast, piece.contrast)
+            runner_up_contrast = np.append(runner_up_contrast, piece.runner_up_contrast)
+    is_valid = _is_inside_and_in_order(times_s, duration_s)
+    times_s, contrast, runner_up_contrast = times_s[is_valid], contrast[is_valid], runner_up_contrast[is_valid]
+    mean_beat, lags_s = _average_clearest_beats(filtered, times_s, contrast)
+    return MotionBeats(filtered, times_s, match, contrast, runner_up_contrast[:-1], mean_beat, lags_s)
+
+
+def _is_inside_and_in_order(times_s: Floats, duration_s: float) -> Mask:
+    """Moving beats to their first heart sound can put one outside the recording, or before the last piece's end."""
+    latest_earlier_s = np.maximum.accumulate(np.append(-np.inf, times_s))[:-1]
+    return (times_s >= 0) & (times_s < duration_s) & (times_s > latest_earlier_s)
+
+
+def _average_clearest_beats(filtered: filters.Filtered, times_s: Floats, contrast: Floats) -> tuple[Floats, Floats]:
+    """Return the mean beat of each channel, and the lags of its samples in seconds."""
+    fs = filtered.fs
+    start_s, end_s = MOTION_BEAT.mean_beat_span_s
+    lags = np.arange(round(start_s * fs), round(end_s * fs))
+    beat_count = min(len(times_s) // 2, MOTION_BEAT.max_averaged_beats)
+    peaks = np.round(times_s[np.argsort(-contrast)[:beat_count]] * fs).astype(int)
+    windows = np.nan_to_num(filtered.data[:, np.clip(peaks[:, None] + lags, 0, filtered.data.shape[1] - 1)])
+    return windows.sum(axis=1) / max(beat_count, 1), lags / fs
+
+
+def _find_beats_in_piece(x: Floats, fs: float, template_s: float) -> _PieceBeats | None:
+    """Find the beats in a signal whose gaps are zero. Return None if nothing recurs."""
+    rms = movement.strength(x, fs, MOTION_BEAT.rms_window_s)
+    is_present = x.any(axis=0) & (rms > 0)
+    if is_present.sum() < MOTION_BEAT.min_piece_s * fs:
         return None
-    loudness = level / np.median(level[live])
-    white = whiten(x / np.maximum(1, loudness / _LOUDEST), fs) * np.sqrt(live.mean())
-    matcher = _Matcher(white.astype(np.float32), fs, template_s)
-    found = _search(matcher, _seed(matcher, live & (loudness < _LOUDEST), live.sum() / fs), live)
-    if found is None:
+    relative_rms = rms / np.median(rms[is_present])
+    attenuation = np.maximum(1, relative_rms / MOTION_BEAT.max_relative_rms)
+    whitened = whiten(x / attenuation, fs) * np.sqrt(is_present.mean())  # unit variance outside the gaps
+    matcher = TemplateMatcher(whitened.astype(np.float32), fs, template_s)
+    is_quiet = is_present & (relative_rms < MOTION_BEAT.max_relative_rms)
+    search = search_beats(matcher, find_seed_beats(matcher, is_quiet, is_present.sum() / fs), is_present)
+    if search is None:
         return None
-    found = _without_second_sounds(matcher, found, live)
-    # Beats are timed at the template's first strong ripple, the first heart sound.
-    shift = int(
-        ndimage.gaussian_filter1d((found.template**2).sum(axis=0), _RIPPLE_S * fs)[: matcher.length // 2].argmax()
+    search = remove_second_sounds(matcher, search, is_present)
+    shift = _find_first_sound_lag(search.candidates.template, fs)
+    return _PieceBeats(
+        match=ndimage.shift(search.candidates.match, shift, order=0),
+        times_s=search.beats_s + shift / fs,
+        contrast=search.candidates.contrast[search.path],
+        runner_up_contrast=_find_runner_up_contrast(search),
     )
-    shift -= matcher.length // 2
-    beats_s = found.times_s[found.path]
-    beside = np.abs(found.times_s - beats_s[nearest(beats_s, found.times_s)]) < _SAME_BEAT_S
-    if found.shortest_s > SHORTEST_S:  # a second sound is no rival to its own beat
-        beside |= spans.contain(beats_s[:, None] + [0, found.shortest_s], found.times_s)
-    rivals = np.maximum.reduceat(np.where(beside, 0, found.contrast), found.path)
-    shown = ndimage.shift(found.match, shift, order=0)
-    return shown, np.array([beats_s + shift / fs, found.contrast[found.path], rivals])
 
 
-def _search(
-    matcher: _Matcher, beats: Ints, live: Mask, usual_s: float = 0.0, shortest_s: float = SHORTEST_S
-) -> _Search | None:
-    """Alternate between averaging the beats and choosing them anew. Without `usual_s`, they are only a sample."""
-    for turn in range(_ROUNDS):
-        if len(beats) < _FEWEST_BEATS:
-            return None
-        if turn < _ROUNDS - 1:
-            beats = _centred(matcher, beats)
-        template, match, candidates, contrast = _candidates(matcher, beats, live)
-        if len(candidates) < _FEWEST_BEATS:
-            return None
-        times_s = _refined(match, candidates) / matcher.fs
-        # A sample holds only the best matches, so the level is then taken from a fixed count.
-        count = int(_SURE_BEATS_HZ * live.sum() / matcher.fs)
-        typical = np.median(contrast[nearest(candidates, beats)] if usual_s else np.sort(contrast)[-count:])
-        evidence = _SLOPE * (np.minimum(contrast, _SUREST * typical) - _CENTRE * typical)
-        if not usual_s:
-            usual_s = _median_interval(
-                times_s[best_path(times_s, evidence - _FIRST_COST * typical, _USUAL_S, 2 * _SPREAD)]
-            )
-        path = best_path(times_s, evidence, usual_s, _SPREAD, shortest_s)
-        beats, usual_s = candidates[path], _median_interval(times_s[path])
-    found = _Search(template, match, candidates, times_s, contrast, path, shortest_s)
-    return found if len(beats) >= _FEWEST_BEATS else None
+def _find_first_sound_lag(template: Floats, fs: float) -> int:
+    """Return the samples from the template's centre to the strongest ripple in its first half: a negative number."""
+    centre = template.shape[1] // 2
+    energy = ndimage.gaussian_filter1d((template**2).sum(axis=0), MOTION_BEAT.ripple_smoothing_s * fs)
+    return int(energy[:centre].argmax()) - centre
 
 
-def _without_second_sounds(matcher: _Matcher, found: _Search, live: Mask) -> _Search:
-    """Search again if the beats come in pairs a systole apart, as they do when the two heart sounds are alike.
-
-    The first of each pair gives a template with both sounds. A real beat would fit it as well as the first does; a
-    second sound fits only half of it.
-    """
-    beats_s = found.times_s[found.path]
-    rr_s = np.diff(beats_s)
-    short_s = rr_s[rr_s < _LONGEST_SYSTOLE_S]
-    if len(short_s) < _FEWEST_BEATS:
-        return found
-    systole_s = float(np.median(short_s))
-    systoles = runs(np.abs(rr_s[:-1] - systole_s) < _SYSTOLE_SCATTER_S)
-    firsts = np.array([first for start, end in systoles for first in range(start, end, 2)], int)
-    if 2 * len(firsts) < _LEAST_PAIRED * len(beats_s) or np.median(rr_s[firsts + 1]) < _DIASTOLE * systole_s:
-        return found
-    usual_s = float(np.median(rr_s[firsts] + rr_s[firsts + 1]))
-    again = _search(matcher, found.candidates[found.path[firsts]], live, usual_s, systole_s + _SYSTOLE_SCATTER_S)
-    if again is None:
-        return found
-    seconds = nearest(again.times_s, again.times_s[again.path] + systole_s)
-    return again if np.median(again.contrast[seconds]) < _ECHO * np.median(again.contrast[again.path]) else found
-
-
-def _median_interval(times_s: Floats) -> float:
-    return float(np.median(np.diff(times_s))) if len(times_s) > 1 else _USUAL_S
-
-
-def _seed(matcher: _Matcher, calm: Mask, length_s: float) -> Ints:
-    """Try bursts of energy as templates, and return the best matches of the one that recurs best."""
-    fs = matcher.fs
-    peaks = signal.find_peaks(
-        ndimage.gaussian_filter1d(matcher.energy, _SOUND_S * fs), distance=int(_SEEDS_APART_S * fs)
-    )[0]
-    peaks = peaks[calm[peaks]]
-    best, best_matches = -np.inf, np.empty(0, int)
-    for peak in np.unique(peaks[np.linspace(0, len(peaks) - 1, _SEEDS).astype(int)]) if len(peaks) else ():
-        template = (
-            matcher.windows(np.array([min(peak + int(_SEED_SHIFT_S * fs), matcher.samples - 1)]))[:, 0] * matcher.taper
-        )
-        match = matcher.correlate(template / np.linalg.norm(template))
-        found = signal.find_peaks(match, height=0, distance=int(_MATCHES_APART_S * fs))[0]
-        # The very best match is the seed itself. Even a slow heart gives one beat in two seconds.
-        found = found[np.argsort(-match[found])[1 : max(int(length_s / 2), _FEWEST_BEATS) + 1]]
-        if match[found].sum() > best:
-            best, best_matches = match[found].sum(), np.sort(found)
-    return best_matches
-
-
-def _centred(matcher: _Matcher, beats: Ints) -> Ints:
-    """Move the window to where the beats agree most, so that it holds both heart sounds of one beat."""
-    mean = matcher.levelled(beats, matcher.length).mean(axis=1)
-    shift = np.convolve((mean**2).sum(axis=0), matcher.taper, "valid").argmax() - (matcher.length + 1) // 2
-    return np.clip(beats + shift, 0, matcher.samples - 1)
-
-
-def _candidates(matcher: _Matcher, beats: Ints, live: Mask) -> tuple[Floats, Floats, Ints, Floats]:
-    """Average the beats. Return that template, its match, the match's peaks, and their contrast."""
-    members = matcher.levelled(beats) * matcher.taper
-    template = members.sum(axis=1)
-    match = matcher.correlate(template)
-    background = SD_A_MEDIAN * np.median(np.abs(match[live])) + 1e-9
-    peaks = signal.find_peaks(match, height=_FAINTEST * background, distance=int(_PEAKS_APART_S * matcher.fs))[0]
-    # Any piece of noise matches a template that it is part of, so its own share is taken out.
-    closest = nearest(beats, peaks)
-    overlaps = np.abs(beats[closest] - peaks) < matcher.length
-    own = np.zeros(len(peaks))
-    own[overlaps] = np.einsum("cwt,cwt->w", matcher.levelled(peaks[overlaps]), members[:, closest[overlaps]])
-    return template, match / background, peaks, (match[peaks] - own) / background
-
-
-def _refined(match: Floats, peaks: Ints) -> Floats:
-    """Place peaks between samples, at the top of a parabola."""
-    before, at, after = match[peaks - 1], match[peaks], match[peaks + 1]
-    return peaks + 0.5 * (before - after) / np.minimum(before - 2 * at + after, -1e-9)
+def _find_runner_up_contrast(search: SearchResult) -> Floats:
+    """Return, from each beat to the next, the highest contrast of a candidate that is no part of a beat."""
+    beats_s, candidates_s = search.beats_s, search.candidates.times_s
+    is_part_of_beat = np.abs(candidates_s - beats_s[nearest(beats_s, candidates_s)]) < MOTION_BEAT.same_beat_s
+    if search.min_rr_s > MIN_RR_S:  # the second sounds were removed, and each belongs to the beat before it
+        is_part_of_beat |= spans.contain(np.column_stack((beats_s, beats_s + search.min_rr_s)), candidates_s)
+    return np.maximum.reduceat(np.where(is_part_of_beat, 0, search.candidates.contrast), search.path)

@@ -1,4 +1,4 @@
-"""Find the stretches that motion or a stuck sensor has spoilt."""
+"""Find artefacts: stretches of strong motion, and stretches in which the sensor was stuck."""
 
 from dataclasses import dataclass
 
@@ -9,10 +9,13 @@ from afib.common.arrays import Floats, runs
 from afib.common.spans import Spans
 from afib.dsp.filters import moving_rms
 
+# The shortest time without any change that counts as a stuck sensor. Origin: chosen by hand, not tuned.
+_MIN_FLAT_S = 1.0
+
 
 @dataclass(frozen=True, eq=False)
 class Artefacts:
-    """An envelope in multiples of its median, and the spans that are lost to it or to gaps."""
+    """An envelope in multiples of its median, and the spans in which it exceeds the threshold or is missing."""
 
     envelope: Floats
     fs: float
@@ -20,13 +23,14 @@ class Artefacts:
     spans: Spans
 
 
-def without_flat(data: Floats, fs: float, shortest_s: float = 1.0) -> Floats:
+def without_flat(data: Floats, fs: float) -> Floats:
     """Turn stretches in which no channel changes into gaps."""
-    still = runs(np.logical_and.reduce(np.atleast_2d(data[..., 1:] == data[..., :-1])))
-    flat = still[still[:, 1] - still[:, 0] >= shortest_s * fs]
-    if len(flat):
+    is_unchanged = np.atleast_2d(data[..., 1:] == data[..., :-1]).all(axis=0)
+    unchanged_runs = runs(np.asarray(is_unchanged))
+    flat_runs = unchanged_runs[unchanged_runs[:, 1] - unchanged_runs[:, 0] >= _MIN_FLAT_S * fs]
+    if len(flat_runs):
         data = data.copy()
-        for start, end in flat:
+        for start, end in flat_runs:
             data[..., start : end + 1] = np.nan
     return data
 
@@ -38,6 +42,9 @@ def rms_artefacts(x: Floats, fs: float, window_s: float, threshold: float) -> Ar
 
 def over_median(envelope: Floats, fs: float, threshold: float) -> Artefacts:
     """Mark where an envelope exceeds `threshold` times its median, or is missing."""
-    known = envelope[envelope > 0]
-    relative = envelope / np.median(known) if len(known) else np.full(len(envelope), np.nan)
-    return Artefacts(relative, fs, threshold, spans.from_mask(~(relative <= threshold), fs))
+    positive_values = envelope[envelope > 0]
+    relative_envelope = (
+        envelope / np.median(positive_values) if len(positive_values) else np.full(len(envelope), np.nan)
+    )
+    is_artefact = (relative_envelope > threshold) | np.isnan(relative_envelope)
+    return Artefacts(relative_envelope, fs, threshold, spans.from_mask(is_artefact, fs))

@@ -10,9 +10,17 @@ from scipy import fft, ndimage, signal
 
 from afib.common.arrays import Floats, complete, runs
 
-_SHORTEST_STRETCH_S = 1.0
-_HIGHEST = 0.47  # of the sampling rate, for a band's upper edge
-_NARROWEST = 0.8  # a band's lower edge over its upper
+# These limits are numerical: they keep the filters stable and fast.
+_MIN_STRETCH_S = 1.0  # a shorter stretch between gaps is not filtered, and becomes a gap
+_MAX_EDGE_FRACTION = 0.47  # a band's upper edge, as a fraction of the sampling rate
+_MAX_EDGE_RATIO = 0.8  # a band's lower edge over its upper edge
+_RATE_TOLERANCE = 0.01  # a rate within this fraction of the target is not resampled
+_MAX_DENOMINATOR = 48  # of the resampling factor, unless the rate must fall by more than this
+_MIN_RESAMPLING_FACTOR = Fraction(1, 1000)
+
+# The envelope's two fixed smoothing windows. Origin: Jafari Tadi 2019.
+_ENVELOPE_BOX_S = 0.02
+_ENVELOPE_TRIANGLE_S = 0.04
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,54 +33,65 @@ class Filtered:
     inverted: bool = False
 
 
-def by_stretch(x: Floats, fs: float, apply: Callable[[Floats], Floats]) -> Floats:
-    """Apply a filter to each stretch without NaN. Scraps under a second become gaps."""
-    whole = complete(x)
-    if whole.all() and len(whole) >= _SHORTEST_STRETCH_S * fs:
-        return np.ascontiguousarray(apply(np.asarray(x, float)))
-    result = np.full(x.shape, np.nan)
-    for start, end in runs(whole):
-        if end - start >= _SHORTEST_STRETCH_S * fs:
-            result[..., start:end] = apply(x[..., start:end].astype(float))
-    return result
+def by_stretch(x: Floats, fs: float, apply_filter: Callable[[Floats], Floats]) -> Floats:
+    """Apply a filter to each stretch without NaN. Stretches under a second become gaps."""
+    is_present = complete(x)
+    if is_present.all() and len(is_present) >= _MIN_STRETCH_S * fs:
+        return np.ascontiguousarray(apply_filter(np.asarray(x, float)))
+    filtered = np.full(x.shape, np.nan)
+    for start, end in runs(is_present):
+        if end - start >= _MIN_STRETCH_S * fs:
+            filtered[..., start:end] = apply_filter(x[..., start:end].astype(float))
+    return filtered
 
 
 def brick_wall(x: Floats, fs: float, low_hz: float, high_hz: float) -> Floats:
     """Band-pass by zeroing every Fourier coefficient outside the band."""
 
-    def apply(piece: Floats) -> Floats:
-        length = piece.shape[-1]
+    def filter_stretch(stretch: Floats) -> Floats:
+        length = stretch.shape[-1]
         # The transform joins the two ends; without the line between them, drift would ring as a step.
-        level = piece - np.linspace(piece[..., 0], piece[..., -1], length, axis=-1)
-        size = fft.next_fast_len(length, real=True)
-        hz = fft.rfftfreq(size, 1 / fs)
-        return fft.irfft(fft.rfft(level, size) * ((hz >= low_hz) & (hz <= high_hz)), size)[..., :length]
+        detrended = stretch - np.linspace(stretch[..., 0], stretch[..., -1], length, axis=-1)
+        fft_length = fft.next_fast_len(length, real=True)
+        frequencies_hz = fft.rfftfreq(fft_length, 1 / fs)
+        spectrum = fft.rfft(detrended, fft_length)
+        spectrum[..., (frequencies_hz < low_hz) | (frequencies_hz > high_hz)] = 0
+        return fft.irfft(spectrum, fft_length)[..., :length]
 
-    return by_stretch(x, fs, apply)
+    return by_stretch(x, fs, filter_stretch)
 
 
 class ZeroPhase:
-    """A filter run both ways, as `scipy.signal.sosfiltfilt` does, but with its resting state worked out only once."""
+    """A filter run both ways, as `scipy.signal.sosfiltfilt` does, but with its initial state computed only once."""
 
     def __init__(self, sections: Floats, padding: int | None = None) -> None:
-        self._sections, self._rest = sections, signal.sosfilt_zi(sections)
+        self._sections = sections
+        self._initial_state = signal.sosfilt_zi(sections)
         self._padding = 3 * (2 * len(sections) + 1) if padding is None else padding
 
     def __call__(self, x: Floats) -> Floats:
-        """Filter along the last axis, counting from the first sample so that no offset rings."""
-        x, pad = x - x[..., :1], self._padding
-        x = np.concatenate((-x[..., pad:0:-1], x, 2 * x[..., -1:] - x[..., -2 : -pad - 2 : -1]), axis=-1)
-        rest = self._rest.reshape(len(self._rest), *[1] * (x.ndim - 1), 2)
-        for _ in range(2):
-            x = signal.sosfilt(self._sections, x, zi=rest * x[..., :1])[0][..., ::-1]
-        return x[..., pad:-pad]
+        """Filter along the last axis. The first sample is subtracted, so that an offset does not ring."""
+        padding = self._padding
+        x = x - x[..., :1]
+        # Each end is extended by its point reflection, which continues both its value and its slope.
+        before = -x[..., padding:0:-1]
+        after = 2 * x[..., -1:] - x[..., -2 : -padding - 2 : -1]
+        x = np.concatenate((before, x, after), axis=-1)
+        backwards = self._filter_and_reverse(x)
+        return self._filter_and_reverse(backwards)[..., padding:-padding]
+
+    def _filter_and_reverse(self, x: Floats) -> Floats:
+        channel_axes = tuple(range(1, x.ndim))
+        state = np.expand_dims(self._initial_state, channel_axes) * x[..., :1]
+        filtered, _ = signal.sosfilt(self._sections, x, zi=state)
+        return filtered[..., ::-1]
 
 
 @lru_cache(maxsize=64)
 def butterworth(fs: float, low_hz: float, high_hz: float, order: int = 2) -> ZeroPhase:
     """Return a band-pass without delay. The band is kept below half the rate."""
-    high_hz = min(high_hz, _HIGHEST * fs)
-    band_hz = min(low_hz, _NARROWEST * high_hz), high_hz
+    high_hz = min(high_hz, _MAX_EDGE_FRACTION * fs)
+    band_hz = min(low_hz, _MAX_EDGE_RATIO * high_hz), high_hz
     return ZeroPhase(signal.butter(order, band_hz, "bandpass", fs=fs, output="sos"))
 
 
@@ -83,31 +102,34 @@ def band_pass(x: Floats, fs: float, low_hz: float, high_hz: float, order: int = 
 
 def resample(x: Floats, fs: float, target_hz: float) -> tuple[Floats, float]:
     """Resample to within about 1% of `target_hz`, keeping gaps. Returns the samples and their exact rate."""
-    factor = max(Fraction(target_hz / fs).limit_denominator(max(48, round(fs / target_hz))), Fraction(1, 1000))
-    if abs(target_hz / fs - 1) < 0.01 or x.shape[-1] < 2:
+    if abs(target_hz / fs - 1) < _RATE_TOLERANCE or x.shape[-1] < 2:
         return x, fs
-    missing = ~complete(x)
-    filled = fill_gaps(x) if missing.any() else x
-    result = signal.resample_poly(filled - filled[..., :1], factor.numerator, factor.denominator, -1, padtype="edge")
-    result += filled[..., :1]
-    for start, end in runs(missing) * float(factor):
-        result[..., int(start) : int(np.ceil(end))] = np.nan
-    return result, fs * float(factor)
+    max_denominator = max(_MAX_DENOMINATOR, round(fs / target_hz))
+    factor = max(Fraction(target_hz / fs).limit_denominator(max_denominator), _MIN_RESAMPLING_FACTOR)
+    is_missing = ~complete(x)
+    filled = fill_gaps(x) if is_missing.any() else x
+    resampled = signal.resample_poly(filled - filled[..., :1], factor.numerator, factor.denominator, -1, padtype="edge")
+    resampled += filled[..., :1]
+    for start, end in runs(is_missing) * float(factor):
+        resampled[..., int(start) : int(np.ceil(end))] = np.nan
+    return resampled, fs * float(factor)
 
 
 def fill_gaps(x: Floats) -> Floats:
     """Draw straight lines across NaNs. A channel with no samples becomes zero."""
     filled = np.array(x)
     for row in np.atleast_2d(filled):
-        known = np.isfinite(row)
-        if not known.all():
-            row[~known] = np.interp(np.flatnonzero(~known), np.flatnonzero(known), row[known]) if known.any() else 0
+        is_known = np.isfinite(row)
+        if not is_known.any():
+            row[:] = 0
+        elif not is_known.all():
+            row[~is_known] = np.interp(np.flatnonzero(~is_known), np.flatnonzero(is_known), row[is_known])
     return filled
 
 
-def odd_samples(seconds: float, fs: float) -> int:
+def odd_samples(duration_s: float, fs: float) -> int:
     """Return the odd number of samples nearest to a length of time, so that a window has a middle."""
-    return 2 * int(seconds * fs / 2) + 1
+    return 2 * int(duration_s * fs / 2) + 1
 
 
 def moving_mean(x: Floats, fs: float, window_s: float) -> Floats:
@@ -117,41 +139,45 @@ def moving_mean(x: Floats, fs: float, window_s: float) -> Floats:
 
 def moving_rms(x: Floats, fs: float, window_s: float) -> Floats:
     """Root mean square over a centred window."""
-    return by_stretch(x, fs, lambda piece: np.sqrt(np.maximum(moving_mean(piece**2, fs, window_s), 0)))
+    return by_stretch(x, fs, lambda stretch: np.sqrt(np.maximum(moving_mean(stretch**2, fs, window_s), 0)))
 
 
 def remove_median(x: Floats, fs: float, window_s: float) -> Floats:
     """Subtract a running median, which follows breathing but not the brief heart sounds."""
-    size = odd_samples(window_s, fs)
+    window_samples = odd_samples(window_s, fs)
 
-    def apply(piece: Floats) -> Floats:
-        rows = [ndimage.median_filter(row, size, mode="reflect") for row in np.atleast_2d(piece)]
-        return piece - np.reshape(rows, piece.shape)
+    def filter_stretch(stretch: Floats) -> Floats:
+        medians = [ndimage.median_filter(row, window_samples, mode="reflect") for row in np.atleast_2d(stretch)]
+        return stretch - np.reshape(medians, stretch.shape)
 
-    return by_stretch(x, fs, apply)
+    return by_stretch(x, fs, filter_stretch)
 
 
-def upright(x: Floats, clean: Floats) -> Floats:
-    """Turn each channel so that its largest swings, judged on its `clean` samples, point up.
+def upright(x: Floats, clean_samples: Floats) -> Floats:
+    """Turn each channel so that its largest swings, judged on its `clean_samples`, point up.
 
-    Rectifying and peak picking then give the same result whichever way the sensor was mounted.
+    Rectifying and peak picking then give the same resampled whichever way the sensor was mounted.
     """
-    cubes = (clean**2 * clean).reshape(len(x), -1).sum(axis=1)
-    return np.where(cubes < 0, -1.0, 1.0)[:, None] * x
+    cubes = clean_samples**2 * clean_samples  # many times faster than a third power
+    third_moments = cubes.reshape(len(x), -1).sum(axis=1)
+    return np.where(third_moments < 0, -1.0, 1.0)[:, None] * x
 
 
-def triangle_mean(x: Floats, samples: int) -> Floats:
+def triangle_mean(x: Floats, window_samples: int) -> Floats:
     """Average over a centred, triangular window."""
-    window = signal.windows.triang(samples)
-    padded = np.pad(x, [(0, 0)] * (x.ndim - 1) + [(samples // 2, (samples - 1) // 2)], "symmetric")
-    return signal.oaconvolve(padded, (window / window.sum()).reshape((1,) * (x.ndim - 1) + (-1,)), "valid", axes=-1)
+    window = signal.windows.triang(window_samples)
+    kernel = np.array(window / window.sum(), ndmin=x.ndim)
+    padding = [(0, 0)] * x.ndim
+    padding[-1] = (window_samples // 2, (window_samples - 1) // 2)
+    return signal.oaconvolve(np.pad(x, padding, "symmetric"), kernel, "valid", axes=-1)
 
 
 def envelope(x: Floats, fs: float, window_s: float) -> Floats:
     """Rectify, then smooth by a box of 20 ms and triangles of 40 ms and `window_s` (Jafari Tadi 2019)."""
 
-    def apply(piece: Floats) -> Floats:
-        boxed = ndimage.uniform_filter1d(np.abs(piece), round(0.02 * fs))
-        return triangle_mean(triangle_mean(boxed, round(0.04 * fs)), odd_samples(window_s, fs))
+    def filter_stretch(stretch: Floats) -> Floats:
+        smoothed = ndimage.uniform_filter1d(np.abs(stretch), round(_ENVELOPE_BOX_S * fs))
+        smoothed = triangle_mean(smoothed, round(_ENVELOPE_TRIANGLE_S * fs))
+        return triangle_mean(smoothed, odd_samples(window_s, fs))
 
-    return by_stretch(x, fs, apply)
+    return by_stretch(x, fs, filter_stretch)

@@ -1,5 +1,7 @@
 """Tell the body's movement from the heart's, in any unit and orientation."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from afib.common import spans
@@ -8,20 +10,55 @@ from afib.common.spans import Spans
 from afib.dsp import filters
 from afib.dsp.artefacts import Artefacts, over_median
 
-_GRAVITY = {"g": 1.0, "m/s²": 9.81, "mg": 1000.0}
-_STRONGEST_HEART_G = 0.1
-# Slow over fast motion. A resting chest stays under about half of these; steps are far above.
-_SWAY = {"acc": 3.0, "gyro": 6.0}
-_STEPS_HZ, _SOUNDS_HZ = (0.8, 3.5), (7, 20)
-_BEAT_S, _BURST_S, _STEPS_S = 1.5, 1.0, 4.0  # windows that hold a beat, a cough, and several steps
-_MOST_PULL = 1.5  # in g; more means that the stated unit is wrong
-_CALIBRATION = 0.05  # how far a sensor's reading of gravity may be off
+_SENSORS = ("acc", "gyro")
+_GRAVITY_BY_UNIT = {"g": 1.0, "m/s²": 9.81, "mg": 1000.0}
+
+
+@dataclass(frozen=True)
+class MovementParameters:
+    """When motion is the body's and not the heart's."""
+
+    # The RMS window that gives a sensor's typical amplitude. Origin: physiology (it holds a beat).
+    beat_window_s: float = 1.5
+    # The RMS window for bursts, about as long as a cough. Origin: chosen by hand.
+    burst_window_s: float = 1.0
+    # The RMS window for steady movement, which holds several footsteps. Origin: chosen by hand.
+    walking_window_s: float = 4.0
+    # The band of footsteps. Origin: set by hand on the development people of `vhd` and `mscardio`, and on `devices`.
+    walking_band_hz: tuple[float, float] = (0.8, 3.5)
+    # The band of heart sounds. Origin: set by hand on the development people of `vhd` and `mscardio`.
+    heart_band_hz: tuple[float, float] = (7, 20)
+    # An accelerometer's RMS in the walking band over that in the heart band. A resting chest stays under about half
+    # of this, and footsteps are far above it. Origin: set by hand on the development people of `vhd` and `mscardio`.
+    max_acc_band_ratio: float = 3.0
+    # The same for a gyroscope. Origin: set by hand on the development people of `vhd` and `mscardio`.
+    max_gyro_band_ratio: float = 6.0
+    # The largest RMS acceleration, in both bands together, that a heart causes.
+    # Origin: set by hand on the development people of `vhd` and `mscardio`.
+    max_heart_rms_g: float = 0.1
+    # A larger mean acceleration shows that the stated unit is wrong. Origin: chosen by hand, not tuned.
+    max_mean_acceleration_g: float = 1.5
+    # The fraction by which a sensor's reading of gravity may be off. Origin: chosen by hand, not tuned.
+    gravity_tolerance: float = 0.05
+    # The mean acceleration must be this many times the RMS vibration to be taken for gravity.
+    # Origin: chosen by hand, not tuned.
+    min_gravity_to_vibration: float = 2.0
+
+
+MOVEMENT = MovementParameters()
 
 
 def sensor_rows(channels: tuple[str, ...]) -> dict[str, list[int]]:
-    """Return the rows of each sensor that the channels include."""
-    found = {sensor: [i for i, name in enumerate(channels) if name.startswith(sensor)] for sensor in _SWAY}
-    return {sensor: rows for sensor, rows in found.items() if rows}
+    """Return the rows of each sensor that the channels include, the accelerometer first."""
+    rows_by_sensor = {
+        sensor: [row for row, name in enumerate(channels) if name.startswith(sensor)] for sensor in _SENSORS
+    }
+    return {sensor: rows for sensor, rows in rows_by_sensor.items() if rows}
+
+
+def get_main_sensor(channels: tuple[str, ...]) -> tuple[str, list[int]]:
+    """Return the name and the rows of the accelerometer, or of the gyroscope if there is no accelerometer."""
+    return next(iter(sensor_rows(channels).items()))
 
 
 def strength(x: Floats, fs: float, window_s: float) -> Floats:
@@ -30,37 +67,46 @@ def strength(x: Floats, fs: float, window_s: float) -> Floats:
 
 
 def balanced(filtered: filters.Filtered) -> Floats:
-    """Scale each sensor, as a whole, to a usual strength of one."""
+    """Scale each sensor, as a whole, to a median RMS of one."""
     x = filtered.data.copy()
     for rows in sensor_rows(filtered.channels).values():
-        level = strength(x[rows], filtered.fs, _BEAT_S)
-        x[rows] /= np.median(level[level > 0]) if (level > 0).any() else 1.0
+        rms = strength(x[rows], filtered.fs, MOVEMENT.beat_window_s)
+        if (rms > 0).any():
+            x[rows] /= np.median(rms[rms > 0])
     return x
 
 
-def bursts(filtered: filters.Filtered, threshold: float) -> Artefacts:
-    """Mark where all sensors together are far stronger than usual."""
-    return over_median(strength(balanced(filtered), filtered.fs, _BURST_S), filtered.fs, threshold)
+def find_bursts(filtered: filters.Filtered, threshold: float) -> Artefacts:
+    """Mark where the RMS of all sensors together exceeds `threshold` times its median."""
+    return over_median(strength(balanced(filtered), filtered.fs, MOVEMENT.burst_window_s), filtered.fs, threshold)
 
 
-def swaying(raw: Floats, fs: float, channels: tuple[str, ...], unit: str) -> Spans:
+def find_steady_movement(raw: Floats, fs: float, channels: tuple[str, ...], unit: str) -> Spans:
     """Mark steady movement such as walking, which repeats as a heartbeat does and so is no burst.
 
     It is much slower than heart sounds, and, where the unit or gravity gives a scale, much stronger.
     """
-    sensor, rows = next(iter(sensor_rows(channels).items()))
-    slow, fast = (strength(filters.band_pass(raw[rows], fs, *band), fs, _STEPS_S) for band in (_STEPS_HZ, _SOUNDS_HZ))
-    moving = slow > _SWAY[sensor] * fast
-    known = np.isfinite(slow)
-    if sensor == "acc" and known.any():
-        size = np.hypot(slow, fast)
-        if g := _gravity(float(np.linalg.norm(raw[rows][:, known].mean(axis=1))), float(np.median(size[known])), unit):
-            moving |= size > _STRONGEST_HEART_G * g
-    return spans.from_mask(moving, fs)
+    sensor, rows = get_main_sensor(channels)
+    walking_rms = strength(filters.band_pass(raw[rows], fs, *MOVEMENT.walking_band_hz), fs, MOVEMENT.walking_window_s)
+    heart_rms = strength(filters.band_pass(raw[rows], fs, *MOVEMENT.heart_band_hz), fs, MOVEMENT.walking_window_s)
+    max_band_ratio = MOVEMENT.max_acc_band_ratio if sensor == "acc" else MOVEMENT.max_gyro_band_ratio
+    is_moving = walking_rms > max_band_ratio * heart_rms
+    is_present = np.isfinite(walking_rms)
+    if sensor == "acc" and is_present.any():
+        total_rms = np.hypot(walking_rms, heart_rms)
+        mean_acceleration = float(np.linalg.norm(raw[rows][:, is_present].mean(axis=1)))
+        gravity = _infer_gravity(mean_acceleration, float(np.median(total_rms[is_present])), unit)
+        if gravity is not None:
+            is_moving |= total_rms > MOVEMENT.max_heart_rms_g * gravity
+    return spans.from_mask(is_moving, fs)
 
 
-def _gravity(pull: float, shaking: float, unit: str) -> float | None:
-    """Return 1 g in the signal's numbers: by its unit, unless its steady pull belies that, or else by the pull."""
-    if unit in _GRAVITY and pull < _MOST_PULL * _GRAVITY[unit]:
-        return _GRAVITY[unit]
-    return next((g for g in _GRAVITY.values() if abs(pull / g - 1) < _CALIBRATION and pull > 2 * shaking), None)
+def _infer_gravity(mean_acceleration: float, vibration_rms: float, unit: str) -> float | None:
+    """Return 1 g in the signal's numbers: by its unit if that is plausible, or else by its mean acceleration."""
+    if unit in _GRAVITY_BY_UNIT and mean_acceleration < MOVEMENT.max_mean_acceleration_g * _GRAVITY_BY_UNIT[unit]:
+        return _GRAVITY_BY_UNIT[unit]
+    if mean_acceleration > MOVEMENT.min_gravity_to_vibration * vibration_rms:
+        for gravity in _GRAVITY_BY_UNIT.values():
+            if abs(mean_acceleration / gravity - 1) < MOVEMENT.gravity_tolerance:
+                return gravity
+    return None

@@ -11,13 +11,13 @@ from afib.common.spans import Spans
 
 @dataclass(frozen=True, eq=False)
 class Segments:
-    """Where the segments start, in samples, the spans that none could be cut from, and segments dropped as poor."""
+    """Segments of equal length, and what was left out."""
 
-    starts: Ints
-    length: int
+    starts: Ints  # in samples
+    length: int  # in samples
     fs: float
-    spoilt: Spans
-    poor: Spans = field(default_factory=spans.of)
+    spoilt: Spans  # the artefacts and gaps, which no segment overlaps
+    poor: Spans = field(default_factory=spans.of)  # the segments that were dropped for their low signal quality
 
     def __len__(self) -> int:
         return len(self.starts)
@@ -31,10 +31,10 @@ class Segments:
         return x[..., self.starts[:, None] + np.arange(self.length)]
 
 
-def segment(samples: int, fs: float, spoilt: Spans, length_s: float, overlap: float = 0.0) -> Segments:
+def segment(sample_count: int, fs: float, artefact_spans: Spans, length_s: float, overlap: float = 0.0) -> Segments:
     """Lay segments inside the clean stretches. Joining stretches would make a regular rhythm look irregular."""
-    length = round(length_s * fs)
-    hop = max(round(length * (1 - overlap)), 1)
-    clean = runs(~spans.to_mask(spoilt, samples, fs))
-    starts = [np.arange(start, end - length + 1, hop) for start, end in clean]
-    return Segments(np.concatenate([np.empty(0, int), *starts]), length, fs, spans.merge(spoilt))
+    length_samples = round(length_s * fs)
+    hop_samples = max(round(length_samples * (1 - overlap)), 1)
+    clean_runs = runs(~spans.to_mask(artefact_spans, sample_count, fs))
+    starts = [start for first, end in clean_runs for start in range(first, end - length_samples + 1, hop_samples)]
+    return Segments(np.array(starts, int), length_samples, fs, spans.merge(artefact_spans))

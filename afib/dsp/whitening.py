@@ -1,4 +1,6 @@
-"""Flatten a multichannel spectrum, so that no loud axis or resonance drowns the rest."""
+"""Flatten a multichannel spectrum, so that no loud axis or resonance drowns the others."""
+
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -7,20 +9,37 @@ from scipy import fft, signal
 from afib.common.arrays import Floats
 
 
-def whiten(x: Floats, fs: float, window_s: float = 0.4, floor: float = 0.1) -> Floats:
-    """Filter by the inverse square root of the cross-spectral matrix, with no delay.
+@dataclass(frozen=True)
+class WhiteningParameters:
+    """How finely, and how far, the spectrum is flattened."""
 
-    Turning the sensor only turns the result, so correlations between its pieces stay the same. The window is
-    too short to see the rhythm. Directions weaker than `floor` times the mean are not lifted further.
+    # The frames from which the spectrum is estimated: too short to see the rhythm.
+    # Origin: set by hand on the development people of `vhd` and `mscardio`.
+    frame_s: float = 0.4
+    # Added to each direction's power, as a fraction of the mean power, so that weak ones are not amplified without end.
+    # Origin: set by hand on the development people of `vhd` and `mscardio`.
+    regularisation: float = 0.1
+
+
+WHITENING = WhiteningParameters()
+
+
+def whiten(x: Floats, fs: float, regularisation: float = WHITENING.regularisation) -> Floats:
+    """Filter by the inverse square root of the cross-spectral matrix, with no delay, and scale to unit variance.
+
+    Rotating the sensor only rotates the result, so correlations between its pieces stay the same.
     """
-    size = 2 * int(window_s * fs / 2)
-    taper = signal.get_window("hann", size)
-    frames = fft.rfft(sliding_window_view(x, size, axis=1)[:, :: size // 2] * taper).transpose(2, 0, 1)
-    power, directions = np.linalg.eigh(frames @ frames.conj().transpose(0, 2, 1))
-    gains = (power + floor * power.mean()) ** -0.5
+    half_frame = int(WHITENING.frame_s * fs / 2)
+    frame_samples = 2 * half_frame
+    taper = signal.get_window("hann", frame_samples)
+    frames = sliding_window_view(x, frame_samples, axis=1)[:, ::half_frame]
+    frame_spectra = fft.rfft(frames * taper).transpose(2, 0, 1)  # frequency, channel, frame
+    power, directions = np.linalg.eigh(frame_spectra @ frame_spectra.conj().transpose(0, 2, 1))
+    gains = (power + regularisation * power.mean()) ** -0.5
     response = (directions * gains[:, None, :]) @ directions.conj().transpose(0, 2, 1)
-    kernel = np.roll(fft.irfft(response, size, axis=0), size // 2, axis=0) * taper[:, None, None]
-    length = fft.next_fast_len(x.shape[1] + size, real=True)
-    spectrum = np.einsum("ijf,jf->if", fft.rfft(kernel.transpose(1, 2, 0), length), fft.rfft(x, length))
-    white = fft.irfft(spectrum, length)[:, size // 2 : size // 2 + x.shape[1]]
-    return white / white.std()
+    kernel = np.roll(fft.irfft(response, frame_samples, axis=0), half_frame, axis=0) * taper[:, None, None]
+
+    fft_length = fft.next_fast_len(x.shape[1] + frame_samples, real=True)
+    spectrum = np.einsum("ijf,jf->if", fft.rfft(kernel.transpose(1, 2, 0), fft_length), fft.rfft(x, fft_length))
+    whitened = fft.irfft(spectrum, fft_length)[:, half_frame : half_frame + x.shape[1]]
+    return whitened / whitened.std()

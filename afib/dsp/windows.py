@@ -1,4 +1,4 @@
-"""Cut the same window out around many peaks, and compare the pieces."""
+"""Cut the same window out around many peaks, and compare the windows."""
 
 from typing import Any
 
@@ -8,25 +8,34 @@ from numpy.typing import NDArray
 
 from afib.common.arrays import Floats, Ints
 
+# Keeps the correlation with a constant row at 0, and is too small to matter in any unit.
+_EPSILON = 1e-60
+
 
 def windows(x: NDArray[Any], peaks: Ints, start_s: float, end_s: float, fs: float) -> NDArray[Any]:
     """Return the signal around each peak, a row each. Past either end, the signal is mirrored."""
     lags = np.arange(round(start_s * fs), round(end_s * fs) + 1)
-    inside = (peaks + lags[0] >= 0) & (peaks + lags[-1] < len(x))
+    is_inside = (peaks + lags[0] >= 0) & (peaks + lags[-1] < len(x))
     rows = np.empty((len(peaks), len(lags)), x.dtype)
-    if inside.any():
-        rows[inside] = sliding_window_view(x, len(lags))[peaks[inside] + lags[0]]
-    rows[~inside] = x[np.abs(len(x) - 1 - np.abs(len(x) - 1 - np.abs(peaks[~inside, None] + lags)))]
+    if is_inside.any():
+        rows[is_inside] = sliding_window_view(x, len(lags))[peaks[is_inside] + lags[0]]
+    rows[~is_inside] = x[_reflect_indices(peaks[~is_inside, None] + lags, len(x) - 1)]
     return rows
+
+
+def _reflect_indices(indices: Ints, last: int) -> Ints:
+    """Mirror indices below 0 at 0, and those above `last` at `last`."""
+    distances_to_last = np.abs(last - np.abs(indices))
+    return np.abs(last - distances_to_last)
 
 
 def row_medians(rows: Floats) -> Floats:
     """Return what `numpy.median` does along the rows. For many short ones, sorting is several times faster."""
-    ordered, last = np.sort(rows, axis=1), rows.shape[1] - 1
-    return (ordered[:, last // 2] + ordered[:, (last + 1) // 2]) / 2
+    sorted_rows, last = np.sort(rows, axis=1), rows.shape[1] - 1
+    return (sorted_rows[:, last // 2] + sorted_rows[:, (last + 1) // 2]) / 2
 
 
 def correlation(rows: Floats, template: Floats) -> Floats:
     """Return Pearson's correlation of each row with a template."""
     rows, template = rows - rows.mean(axis=-1, keepdims=True), template - template.mean()
-    return rows @ template / np.sqrt(np.einsum("...t,...t", rows, rows) * (template @ template) + 1e-60)
+    return rows @ template / np.sqrt(np.einsum("...t,...t", rows, rows) * (template @ template) + _EPSILON)

@@ -12,7 +12,7 @@ class McgBeatsSettings(motion_beats.MotionSettings):
 
 
 @cached("quality")
-def _measure(recording: Recording, settings: McgBeatsSettings) -> Measurement:
+def _measure_rhythm(recording: Recording, settings: McgBeatsSettings) -> Measurement:
     return with_rhythm(motion_beats.measure(recording, settings))
 
 
@@ -25,4 +25,4 @@ class McgBeats(RhythmModel[McgBeatsSettings]):
     steps = (*motion_beats.STEPS, VERDICT)
 
     def measure(self, recording: Recording, settings: McgBeatsSettings) -> Measurement:
-        return _measure(recording, settings)
+        return _measure_rhythm(recording, settings)

@@ -11,36 +11,47 @@ from afib.recording import Recording
 from afib.settings import setting
 from afib.steps import any_beats, motion_beats
 
-_LEAST_TRUSTED = 0.7  # of a segment
+# The fraction of a segment that trusted beats must cover. Origin: chosen by hand.
+_MIN_TRUSTED_FRACTION = 0.7
+# Artefacts that leave no more than this of a recording count as covering all of it. Origin: numerical.
+_COVERAGE_TOLERANCE_S = 1.0
 
 
 def guard_setting() -> bool:
-    help = "Drop segments in which no heartbeat stands clear of the noise. Turn it off for the method as published."
-    return setting(True, "Quality guard", help, step="segments", paper=False, fitted=False)
+    description = (
+        "Drop segments in which no heartbeat stands clear of the noise. Turn it off for the method as published."
+    )
+    return setting(True, "Quality guard", description, step="segments", paper=False, fitted=False)
 
 
 def trusted_segments(recording: Recording, segments: Segments) -> Segments:
     """Keep the segments that are mostly covered by trusted beats."""
     beats = any_beats.measure(recording).beats
     trusted_s = spans.covered(beats.readable if beats else spans.of(), segments.spans)
-    kept = trusted_s >= _LEAST_TRUSTED * segments.length / segments.fs
-    return replace(segments, starts=segments.starts[kept], poor=segments.spans[~kept])
+    is_trusted = trusted_s >= _MIN_TRUSTED_FRACTION * segments.length / segments.fs
+    return replace(segments, starts=segments.starts[is_trusted], poor=segments.spans[~is_trusted])
 
 
 def no_segment(recording: Recording, steps: Mapping[str, Any], segments: Segments) -> Measurement:
     """Return the measurement of a recording of which not one segment is left."""
-    return any_beats.with_pulse(recording, Measurement(steps, problem=_why_none(recording, segments)))
+    return any_beats.with_pulse(recording, Measurement(steps, problem=_explain_no_segment(recording, segments)))
 
 
-def _why_none(recording: Recording, segments: Segments) -> str:
-    length_s, wanted_s = recording.span_s[1] - recording.span_s[0], segments.length / segments.fs
-    if length_s < wanted_s:
-        return f"Too short: {length_s:.1f} s, and one segment needs {wanted_s:.3g} s. Record for a minute or more."
-    if motion_beats.axis_warnings(recording) and spans.total(segments.spoilt) >= length_s - 1:
+def _explain_no_segment(recording: Recording, segments: Segments) -> str:
+    length_s = recording.span_s[1] - recording.span_s[0]
+    segment_s = segments.length / segments.fs
+    if length_s < segment_s:
+        return f"Too short: {length_s:.1f} s, and one segment needs {segment_s:.3g} s. Record for a minute or more."
+    if (
+        motion_beats.format_axis_warnings(recording)
+        and spans.total(segments.spoilt) >= length_s - _COVERAGE_TOLERANCE_S
+    ):
         return "This method needs an axis that has failed. Use Chest beats (mcg-beats), which can do without it."
-    if len(segments.poor) and (problem := any_beats.measure(recording).problem):
-        return problem
+    if len(segments.poor):
+        problem = any_beats.measure(recording).problem
+        if problem:
+            return problem
     return (
-        f"No stretch of {wanted_s:.3g} s is free of movement, gaps and poor signal. "
+        f"No stretch of {segment_s:.3g} s is free of movement, gaps and poor signal. "
         "Lie still with the phone flat on the breastbone, and record again."
     )

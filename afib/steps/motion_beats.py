@@ -15,8 +15,27 @@ from afib.recording import Beats, Recording
 from afib.settings import Settings, setting
 from afib.steps.step import Step, cached
 
-SHORTEST_S = 19.5  # a nominal 20 s, less what a sensor loses on starting
-_LEAST_SHARE, _ENOUGH_S = 0.65, 30.0  # of trusted beats: an episode's length, or most of a shorter recording
+
+@dataclass(frozen=True)
+class ReadabilityParameters:
+    """How much chest motion a verdict needs."""
+
+    # The shortest recording: a nominal 20 s, less what a sensor loses on starting. Origin: chosen by hand.
+    min_duration_s: float = 19.5
+    # The least signal outside gaps and flat stretches. Origin: chosen by hand, a second under `min_duration_s`.
+    min_signal_s: float = 18.5
+    # Trusted beats over this time are always enough. Origin: clinical convention (the shortest episode of AF).
+    sufficient_trusted_s: float = 30.0
+    # In a shorter recording, they must cover this fraction of the signal.
+    # Origin: set by hand on the development people of `vhd` and `mscardio`.
+    min_trusted_fraction: float = 0.65
+    # Movement is named as the cause if under this fraction of the signal is free of artefacts.
+    # Origin: chosen by hand, not tuned.
+    min_still_fraction: float = 0.5
+
+
+READABILITY = ReadabilityParameters()
+
 _ADVICE = "Lie still on your back with the phone flat on the breastbone, do not talk, and record for a minute or more."
 
 
@@ -51,110 +70,128 @@ STEPS = (
 # fmt: on
 
 
-def _raw(recording: Recording) -> Floats:
+def _blank_flat_stretches(recording: Recording) -> Floats:
     return artefacts.without_flat(recording.data, recording.fs)
 
 
 @cached("filter")
-def _filtered(recording: Recording, settings: MotionSettings) -> filters.Filtered:
+def _filter_motion(recording: Recording, settings: MotionSettings) -> filters.Filtered:
     # Filtering comes first, because resampling would spread a large drift into the heart's band.
-    data = filters.band_pass(_raw(recording), recording.fs, settings.low_hz, settings.high_hz)
-    return filters.Filtered(*filters.resample(data, recording.fs, motion.RATE_HZ), recording.channels)
+    data = filters.band_pass(_blank_flat_stretches(recording), recording.fs, settings.low_hz, settings.high_hz)
+    data, fs = filters.resample(data, recording.fs, motion.MOTION_BEAT.rate_hz)
+    return filters.Filtered(data, fs, recording.channels)
 
 
 @cached(None)
-def _swaying(recording: Recording, settings: MotionSettings) -> Spans:
-    return movement.swaying(_raw(recording), recording.fs, recording.channels, recording.unit(recording.channels[0]))
+def _find_steady_movement(recording: Recording, settings: MotionSettings) -> Spans:
+    unit = recording.unit(recording.channels[0])
+    return movement.find_steady_movement(_blank_flat_stretches(recording), recording.fs, recording.channels, unit)
 
 
 @cached("artefacts")
-def _artefacts(recording: Recording, settings: MotionSettings) -> artefacts.Artefacts:
-    found = movement.bursts(_filtered(recording, settings), settings.artefact_threshold)
-    both = spans.merge(np.vstack((found.spans, _swaying(recording, settings))))
-    return artefacts.Artefacts(found.envelope, found.fs, found.threshold, both)
+def _find_artefacts(recording: Recording, settings: MotionSettings) -> artefacts.Artefacts:
+    bursts = movement.find_bursts(_filter_motion(recording, settings), settings.artefact_threshold)
+    return replace(bursts, spans=spans.merge(np.vstack((bursts.spans, _find_steady_movement(recording, settings)))))
 
 
 @cached("beats", edited=False)
-def _beats(recording: Recording, settings: MotionSettings) -> motion.MotionBeats:
-    return motion.find_beats(_filtered(recording, settings), settings.template_s)
+def _find_beats(recording: Recording, settings: MotionSettings) -> motion.MotionBeats:
+    return motion.find_beats(_filter_motion(recording, settings), settings.template_s)
 
 
 @cached("quality")
-def _on_all_axes(recording: Recording, settings: MotionSettings) -> Measurement:
-    found, spoilt = _beats(recording, settings).edited(recording.edits), _artefacts(recording, settings)
-    judged = quality.judge_motion(found, spoilt.spans, settings.least_contrast)
-    steps = {"filter": found.filtered, "artefacts": spoilt, "beats": found, "quality": judged}
-    beats = quality.bordering(judged.beats, judged.beats.trusted)
-    if problem := _problem(recording, found, beats, spoilt.spans):
+def _measure_all_axes(recording: Recording, settings: MotionSettings) -> Measurement:
+    detection = _find_beats(recording, settings).edited(recording.edits)
+    motion_artefacts = _find_artefacts(recording, settings)
+    beat_quality = quality.judge_motion(detection, motion_artefacts.spans, settings.least_contrast)
+    steps = {"filter": detection.filtered, "artefacts": motion_artefacts, "beats": detection, "quality": beat_quality}
+    beats = quality.bordering(beat_quality.beats, beat_quality.beats.trusted)
+    problem = _find_problem(recording, detection, beats, motion_artefacts.spans)
+    if problem:
         return Measurement(steps, problem=problem)
-    findings = (*pauses.in_motion(found, judged.beats), *rate.find(beats))
+    findings = (*pauses.in_motion(detection, beat_quality.beats), *rate.find(beats))
     return Measurement(steps, beats=beats, heart_rate_bpm=beats.heart_rate_bpm, findings=findings)
 
 
 @dataclass(frozen=True, eq=False)
-class _Failing:
-    """What each axis that is left out does wrong, and the recording without them. Being rounded is no fault."""
+class _AxisSelection:
+    """The axes that are left out, and the recording without them."""
 
-    faults: dict[str, str]
-    rest: Recording | None
+    faults: dict[str, str]  # what each does wrong; empty for an axis that is only coarse, which earns no warning
+    reduced_recording: Recording | None  # None if no axis is left out, so that a recording's cache does not hold itself
 
 
 @cached(None, edited=False)
-def _failing(recording: Recording, settings: Settings) -> _Failing:
+def _select_axes(recording: Recording, settings: Settings) -> _AxisSelection:
     """Leave out what surely fails; and a suspect too, if the recording is unreadable with it and readable without."""
-    coarse = dict.fromkeys(axes.too_coarse(recording.data, recording.channels), "")
-    sure, suspect = (
-        axes.failing(recording.data, recording.fs, recording.channels, loudest) | coarse
-        for loudest in (axes.SURELY_FAULTY, axes.SUSPECT)
-    )
-    if len(sure) == len(recording.channels):
-        sure = suspect = coarse
+    data, fs, channels = recording.data, recording.fs, recording.channels
+    coarse_axes = dict.fromkeys(axes.find_coarse_axes(data, channels), "")
+    sure_faults = axes.find_faulty_axes(data, fs, channels, axes.AXIS_FAULT.faulty_step_ratio) | coarse_axes
+    suspected_faults = axes.find_faulty_axes(data, fs, channels, axes.AXIS_FAULT.suspect_step_ratio) | coarse_axes
+    if len(sure_faults) == len(channels):
+        sure_faults = suspected_faults = coarse_axes
 
-    def without(faults: dict[str, str]) -> Recording:
-        return recording.select(tuple(channel for channel in recording.channels if channel not in faults))
+    without_sure_faults = _drop_axes(recording, sure_faults)
+    if suspected_faults.keys() > sure_faults.keys() and not _is_readable(without_sure_faults):
+        for axis in sorted(suspected_faults.keys() - sure_faults.keys()):
+            faults = sure_faults | {axis: suspected_faults[axis]}
+            without_suspect = _drop_axes(recording, faults)
+            if _is_readable(without_suspect):
+                return _AxisSelection(faults, without_suspect)
+    return _AxisSelection(sure_faults, without_sure_faults if sure_faults else None)
 
-    rest = without(sure)
-    if suspect.keys() > sure.keys() and _on_all_axes(rest, MotionSettings()).problem:
-        for axis in sorted(suspect.keys() - sure.keys()):
-            if not _on_all_axes(fewer := without(faults := sure | {axis: suspect[axis]}), MotionSettings()).problem:
-                return _Failing(faults, fewer)
-    return _Failing(sure, rest if sure else None)
+
+def _drop_axes(recording: Recording, faults: dict[str, str]) -> Recording:
+    return recording.select(tuple(channel for channel in recording.channels if channel not in faults))
+
+
+def _is_readable(recording: Recording) -> bool:
+    return not _measure_all_axes(recording, MotionSettings()).problem
+
+
+def _keep_working_axes(recording: Recording) -> Recording:
+    reduced_recording = _select_axes(recording, Settings()).reduced_recording
+    return recording if reduced_recording is None else reduced_recording
 
 
 def working_axes(recording: Recording) -> tuple[str, ...]:
     """Return the channels, less any that fails."""
-    return (_failing(recording, Settings()).rest or recording).channels
+    return _keep_working_axes(recording).channels
 
 
-def axis_warnings(recording: Recording) -> tuple[str, ...]:
+def format_axis_warnings(recording: Recording) -> tuple[str, ...]:
     return tuple(
         f"The axis {axis} {fault}, so it was left out. Check the sensor before the next recording."
-        for axis, fault in _failing(recording, Settings()).faults.items()
+        for axis, fault in _select_axes(recording, Settings()).faults.items()
         if fault
     )
 
 
 def measure(recording: Recording, settings: MotionSettings) -> Measurement:
     """Find and judge the beats, on the axes that work. The measurement has no features yet."""
-    rest = _failing(recording, Settings()).rest or recording
-    if rest.edits != recording.edits:
-        rest = rest.edited(**recording.edits.model_dump())
-    before = None if recording.uncorrected is recording else measure(recording.uncorrected, settings).beats
-    return replace(_on_all_axes(rest, settings), warnings=axis_warnings(recording), uncorrected=before)
+    working_recording = _keep_working_axes(recording)
+    if working_recording.edits != recording.edits:
+        working_recording = working_recording.edited(**recording.edits.model_dump())
+    uncorrected_beats = None if recording.uncorrected is recording else measure(recording.uncorrected, settings).beats
+    measurement = _measure_all_axes(working_recording, settings)
+    return replace(measurement, warnings=format_axis_warnings(recording), uncorrected=uncorrected_beats)
 
 
-def _problem(recording: Recording, found: motion.MotionBeats, beats: Beats, spoilt: Spans) -> str:
+def _find_problem(recording: Recording, detection: motion.MotionBeats, beats: Beats, artefact_spans: Spans) -> str:
+    """Say why the recording is unreadable; empty if it is readable."""
     length_s = recording.span_s[1] - recording.span_s[0]
-    if length_s < SHORTEST_S:
+    if length_s < READABILITY.min_duration_s:
         return f"Too short: {length_s:.1f} s, and chest motion needs at least 20 s. Record for a minute or more."
-    live_s = np.isfinite(found.filtered.data[0]).sum() / found.filtered.fs
-    if live_s < SHORTEST_S - 1:
-        return f"The signal is flat or missing for all but {live_s:.0f} s. Keep the sensor and the screen on."
-    trusted_s, needed_s = spans.total(beats.readable), min(_LEAST_SHARE * live_s, _ENOUGH_S)
+    signal_s = np.isfinite(detection.filtered.data[0]).sum() / detection.filtered.fs
+    if signal_s < READABILITY.min_signal_s:
+        return f"The signal is flat or missing for all but {signal_s:.0f} s. Keep the sensor and the screen on."
+    trusted_s = spans.total(beats.readable)
+    needed_s = min(READABILITY.min_trusted_fraction * signal_s, READABILITY.sufficient_trusted_s)
     if trusted_s < needed_s:
-        moving = spans.total(spans.complement(spoilt, *recording.span_s)) < live_s / 2
-        cause = "The phone was moving" if moving else "No heartbeat stands clear of the noise"
+        still_s = spans.total(spans.complement(artefact_spans, *recording.span_s))
+        was_moving = still_s < READABILITY.min_still_fraction * signal_s
+        cause = "The phone was moving" if was_moving else "No heartbeat stands clear of the noise"
         return f"{cause}: {trusted_s:.0f} s of beats can be trusted, and {needed_s:.0f} s are needed. {_ADVICE}"
-    if axes.is_coarse(recording.data) or not impostors.is_heart(found, beats):
+    if axes.is_coarse(recording.data) or impostors.is_non_cardiac_motion(detection, beats):
         return f"The pulses in this signal behave like taps, a motor or noise, not heartbeats. {_ADVICE}"
     return ""
