@@ -61,7 +61,7 @@ class RigidBodyParameters:
     # there the tone must also stay in a plane.
     # Origin: set by hand on simulated signals, `devices`, `vhd` and `mscardio`.
     max_tone_fraction: float = 0.88
-    # The fraction of a motor's tone that may lie outside its plane. Simulated motors reach 0.0013; the 30 chest
+    # The fraction of a motor's tone that may lie outside its plane. 124 simulated motors reach 0.0014; the 30 chest
     # recordings with over 0.7 of their power in one tone have 0.012 or more.
     # Origin: set between these, on simulated motors and the development people of `vhd` and `mscardio`.
     max_out_of_plane_fraction: float = 0.004

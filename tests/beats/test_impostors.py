@@ -207,7 +207,7 @@ def test_neither_drift_nor_hiss_is_a_wave():
     assert is_synthetic([make_qrs() + 0.2 * ECG_LAGS_S + 0.02 * (-1) ** np.arange(221)] * 5)
 
 
-@pytest.mark.parametrize("centre_s", [0, 0.0025, 0.1])
+@pytest.mark.parametrize("centre_s", [0.00125, 0.00375, 0.10125])
 @pytest.mark.parametrize("is_odd", [False, True])
 @pytest.mark.parametrize(("asymmetric_fraction", "expected"), [(0.002, True), (0.004, False)])
 def test_a_beat_that_equals_its_reverse_is_synthetic(asymmetric_fraction, expected, is_odd, centre_s):

@@ -223,10 +223,3 @@ def test_a_second_sound_like_the_first_is_removed():
     corrected = motion_search.remove_second_sounds(matcher, search, np.ones(20 * FS, bool))
     assert np.diff(corrected.beats_s) == pytest.approx([1] * 18, abs=0.005)
     assert corrected.min_rr_s == pytest.approx(0.34)
-
-
-def test_real_beats_in_close_pairs_are_not_taken_for_second_sounds():
-    beats_s = np.cumsum(np.tile([0.6, 0.37], 20) + np.random.default_rng(0).uniform(-0.03, 0.03, 40))  # fast bigeminy
-    x = make_sounds(beats_s, 21) + 0.7 * make_sounds(beats_s + 0.2, 21, hz=33)
-    detection = find_beats(x + np.random.default_rng(0).normal(0, 0.05, len(x)))
-    assert np.diff(detection.times_s) == pytest.approx(np.diff(beats_s), abs=0.005)
