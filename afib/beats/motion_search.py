@@ -22,9 +22,6 @@ class SearchParameters:
     # The log-odds that each standard deviation of contrast adds.
     # Origin: set by hand on the development people of `vhd` and `mscardio`.
     log_odds_per_sd: float = 1.5
-    # Contrast counts up to this many times a typical beat's: a jolt that matches better is no surer a beat.
-    # Origin: set by hand on the development people of `vhd` and `mscardio`.
-    max_relative_contrast: float = 1.3
     # The scale of the distribution of log intervals; AF's is about 0.2.
     # Origin: set by hand on the development people of `vhd` and `mscardio`.
     log_rr_scale: float = 0.3
@@ -59,9 +56,6 @@ class SecondSoundParameters:
     # The interval after a pair over the one within it; a fast pulse has no such alternation.
     # Origin: set by hand on the development people of `vhd` and `mscardio`.
     min_diastole_to_systole: float = 1.25
-    # A second sound's contrast over its first's, with a template that holds both.
-    # Origin: set by hand on the development people of `vhd` and `mscardio`.
-    max_relative_contrast: float = 0.9
 
 
 SECOND_SOUND = SecondSoundParameters()
@@ -113,8 +107,7 @@ def search_beats(
 
 
 def compute_log_odds(contrast: Floats, typical_contrast: float) -> Floats:
-    capped_contrast = np.minimum(contrast, SEARCH.max_relative_contrast * typical_contrast)
-    return SEARCH.log_odds_per_sd * (capped_contrast - SEARCH.even_odds_fraction * typical_contrast)
+    return SEARCH.log_odds_per_sd * (contrast - SEARCH.even_odds_fraction * typical_contrast)
 
 
 def _estimate_initial_rr_s(candidates: Candidates, typical_contrast: float) -> float:
@@ -146,8 +139,7 @@ def find_sound_pairs(beats_s: Floats) -> tuple[Ints, float] | None:
 def remove_second_sounds(matcher: TemplateMatcher, search: SearchResult, is_present: Mask) -> SearchResult:
     """Search again if the beats come in pairs a systole apart, as they do when the two heart sounds are alike.
 
-    The first of each pair gives a template with both sounds. A real beat would fit it as well as the first does; a
-    second sound fits only half of it.
+    The first of each pair gives a template with both sounds, and no beat may then follow within a systole.
     """
     pairs = find_sound_pairs(search.beats_s)
     if pairs is None:
@@ -157,9 +149,4 @@ def remove_second_sounds(matcher: TemplateMatcher, search: SearchResult, is_pres
     cycle_s = float(np.median(rr_s[first_sounds] + rr_s[first_sounds + 1]))
     first_peaks = search.candidates.peaks[search.path[first_sounds]]
     new_search = search_beats(matcher, first_peaks, is_present, cycle_s, systole_s + SECOND_SOUND.systole_tolerance_s)
-    if new_search is None:
-        return search
-    candidates = new_search.candidates
-    second_contrast = np.median(candidates.contrast[nearest(candidates.times_s, new_search.beats_s + systole_s)])
-    first_contrast = np.median(candidates.contrast[new_search.path])
-    return new_search if second_contrast < SECOND_SOUND.max_relative_contrast * first_contrast else search
+    return search if new_search is None else new_search
