@@ -25,7 +25,8 @@ def from_mask(mask: Mask, fs: float) -> Spans:
 def to_mask(spans: Spans, samples: int, fs: float) -> Mask:
     """Return a sampled mask that is True inside the spans."""
     mask = np.zeros(samples, bool)
-    for start, end in np.round(np.clip(spans * fs, 0, samples)).astype(int):
+    starts, ends = np.round(np.clip(spans * fs, 0, samples)).astype(int).reshape(-1, 2).T
+    for start, end in zip(starts.tolist(), ends.tolist(), strict=True):  # Python's integers slice much faster
         mask[start:end] = True
     return mask
 

@@ -8,7 +8,7 @@ from afib.common import spans
 from afib.common.spans import Spans
 
 Kind: TypeAlias = Literal["wide_fast", "pause", "flutter", "fast", "slow", "premature"]
-# The most pressing first.
+# The most urgent first.
 KIND_NAMES: dict[Kind, str] = {
     "wide_fast": "Fast, broad beats",
     "pause": "Pause",
@@ -17,7 +17,7 @@ KIND_NAMES: dict[Kind, str] = {
     "slow": "Slow pulse",
     "premature": "Early beats",
 }
-_LEAD_IN_S = 2.0
+_CONTEXT_S = 2.0  # of signal shown before a finding
 
 
 class Finding(NamedTuple):
@@ -29,28 +29,31 @@ class Finding(NamedTuple):
     @property
     def view_s(self) -> float:
         """Where a strip should start to show it, with a little of what came before."""
-        return self.start_s - _LEAD_IN_S
+        return self.start_s - _CONTEXT_S
 
     def to_dict(self) -> dict[str, str | float]:
         return self._asdict() | {"start_s": round(float(self.start_s), 3), "end_s": round(float(self.end_s), 3)}
 
 
 def spans_of(findings: Iterable[Finding], *kinds: Kind) -> Spans:
-    """Return when the findings of these kinds are."""
+    """Return the start and end of each finding of these kinds."""
     return spans.of((finding.start_s, finding.end_s) for finding in findings if finding.kind in kinds)
 
 
-def most_telling(findings: Iterable[Finding]) -> list[Finding]:
-    """Sort findings by how pressing their kind is, and within a kind the longest first."""
-    return sorted(findings, key=lambda finding: (list(KIND_NAMES).index(finding.kind), finding.start_s - finding.end_s))
+def sort_by_urgency(findings: Iterable[Finding]) -> list[Finding]:
+    """Sort findings by how urgent their kind is, and within a kind the longest first."""
+    kinds = list(KIND_NAMES)
+    return sorted(findings, key=lambda finding: (kinds.index(finding.kind), -(finding.end_s - finding.start_s)))
 
 
 def by_kind(findings: Iterable[Finding]) -> list[tuple[Finding, str]]:
-    """Return each kind's most telling finding, and a line that gives it and counts the others."""
-    lines = []
-    for _, same in groupby(most_telling(findings), lambda finding: finding.kind):
-        first, *others = same
-        which = f"The longest of {len(others) + 1:,}, it" if others else "It"
-        when = "" if first.kind == "premature" else f" {which} starts at {spans.timestamp(first.start_s)}."
-        lines.append((first, first.text + when))
-    return lines
+    """Return the longest finding of each kind, with a line that describes it and counts the others."""
+    summaries = []
+    for kind, findings_of_kind in groupby(sort_by_urgency(findings), lambda finding: finding.kind):
+        longest, *others = findings_of_kind
+        line = longest.text
+        if kind != "premature":  # early beats are spread over the recording, and have no start worth giving
+            subject = f"The longest of {len(others) + 1:,}, it" if others else "It"
+            line += f" {subject} starts at {spans.timestamp(longest.start_s)}."
+        summaries.append((longest, line))
+    return summaries

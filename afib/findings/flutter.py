@@ -1,12 +1,13 @@
 """Regular atrial waves at 200 to 350 a minute: between the complexes, the trace repeats itself wave after wave.
 
-No median beat is subtracted. In steady flutter the waves keep step with the beats, and would go with it.
+No median beat is subtracted. In steady flutter the waves keep step with the beats, and would be subtracted with it.
+
+"The flutter development data" are the even-numbered people of `chapman` and `ptbxl`, and `mitdb`.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft, ndimage
 
 from afib.beats.leads import Leads
 from afib.common import spans
@@ -14,34 +15,90 @@ from afib.common.arrays import Floats, Ints, Mask, runs
 from afib.common.spans import Spans
 from afib.features import ragged
 from afib.findings.finding import Finding
+from afib.findings.wave_correlation import compute_wave_correlation
 from afib.recording import Beats
 
+
+@dataclass(frozen=True)
+class FlutterParameters:
+    """Which waves are looked for, and when the windows that show them make a finding."""
+
+    # The shortest period of the waves, about 350 a minute. Origin: physiology.
+    min_period_s: float = 0.17
+    # The periods stay under this one, about 200 a minute. Origin: physiology.
+    max_period_s: float = 0.306
+    # The step between the periods that are tried. Origin: numerical.
+    period_step_s: float = 0.0025
+    # Added to a strip's length in windows before rounding, so that a fifth of a window left over gets its own.
+    # Origin: chosen by hand.
+    window_count_bias: float = 0.3
+    # Among this many leads one can match by chance, so the best two are averaged.
+    # Origin: set on the flutter development data.
+    min_leads_to_average: int = 6
+    # How far the periods of neighbouring windows of a run may differ. Origin: set on the flutter development data.
+    max_log_period_change: float = 0.08
+    # A recording with more windows is long, and gives chance many tries. Origin: set on the flutter development data.
+    max_windows_of_short_recording: int = 7
+    # Waves in this fraction of the windows are there throughout. Origin: set on the flutter development data.
+    min_throughout_fraction: float = 0.9
+    # The margin that two windows of a run need, in a long recording that does not show the waves throughout.
+    # Origin: set on the flutter development data.
+    min_sporadic_margin: float = 0.13
+    # The atrial rate is reported to the nearest multiple of this. Origin: chosen by hand, not tuned.
+    rate_step_bpm: int = 5
+
+
+@dataclass(frozen=True)
+class ConductionParameters:
+    """The correlation that the waves need, by how they would be conducted to the ventricles.
+
+    In fast sinus rhythm the T and P waves can fall in step by chance, and then pass for 3:1 or for slow 2:1 flutter.
+    An uneven pulse leaves no such chance.
+    """
+
+    # A steady interval lies within this fraction of the median. Origin: set on the flutter development data.
+    steady_tolerance: float = 0.06
+    # A pulse is steady with this fraction of steady intervals. Origin: set on the flutter development data.
+    min_steady_fraction: float = 0.6
+    # The fraction by which a steady interval may miss two or three waves. Origin: set on the flutter development data.
+    ratio_tolerance: float = 0.04
+    # 2:1 flutter with a longer period is slow. Origin: set on the flutter development data.
+    max_fast_period_s: float = 0.23
+    # More waves than this to a beat are 4:1 conduction or higher. Origin: numerical, halfway between 3 and 4.
+    min_high_ratio: float = 3.5
+    # The waves by which such an interval may miss a whole number. Origin: set on the flutter development data.
+    high_ratio_tolerance_waves: float = 0.15
+    # A longer steady interval may be an escape rhythm in heart block, which need not keep step with the waves.
+    # Origin: set on the flutter development data.
+    min_escape_interval_s: float = 1.3
+    # The correlation needed with an uneven pulse. Origin: set on the flutter development data.
+    min_correlation_uneven: float = 0.4
+    # The correlation needed with fast 2:1 conduction. Origin: set on the flutter development data.
+    min_correlation_fast_2_to_1: float = 0.53
+    # The correlation needed with slow 2:1 conduction. Origin: set on the flutter development data.
+    min_correlation_slow_2_to_1: float = 0.76
+    # The correlation needed with 3:1 conduction. Origin: set on the flutter development data.
+    min_correlation_3_to_1: float = 0.65
+    # The correlation needed with 4:1 conduction or higher. Origin: set on the flutter development data.
+    min_correlation_high_ratio: float = 0.52
+
+
+FLUTTER = FlutterParameters()
+CONDUCTION = ConductionParameters()
+
+# The length that is searched at a time. Origin: clinical convention, the length of a resting ECG.
 WINDOW_S = 10.0
-_PERIODS_S = np.arange(0.17, 0.306, 0.0025)
-_STEP = 2  # every second sample is enough under 40 Hz
-_CYCLES = 3  # the trace must repeat after each of so many waves
-_SLACK = 0.1  # by which the worst of them may fall short
-_FEWEST_PAIRS_S, _PRIOR_PAIRS_S = 0.4, 0.3  # little evidence counts for less
-_SMOOTH_S, _DRIFT_S = 0.03, 0.41
-_LOUDEST = 3.0  # standard deviations
-_MANY_LEADS = 6  # among so many one can match by chance, so the best two are averaged
-_STEADY, _MOSTLY, _WHOLE = 0.06, 0.6, 0.04  # a pulse is steady if most intervals lie this near; and a ratio is whole
-# The likeness that each kind of conduction needs. In fast sinus rhythm the T and P waves can fall in step by chance,
-# and then pass for 3:1 or for slow 2:1 flutter; an uneven pulse leaves no such chance.
-_UNEVEN, _FAST_TWO, _SLOW_TWO, _THREE, _MORE = 0.4, 0.53, 0.76, 0.65, 0.52
-_SLOW_PERIOD_S = 0.23
-_SAME_RATE = 0.08
-# A long recording gives chance many tries. Unless it shows the waves throughout, two windows of a run need this margin.
-_FEW_WINDOWS, _THROUGHOUT, _AMONG_MANY = 7, 0.9, 0.13
-_IN_STEP, _BLOCKED_S = 0.15, 1.3  # waves by which a steady interval may miss a whole number; unless it is this long
-_BLOCK = 256  # windows at once, which bounds the memory
+_PERIODS_S = np.arange(FLUTTER.min_period_s, FLUTTER.max_period_s, FLUTTER.period_step_s)
+_DECIMATION = 2  # every second sample is enough under 40 Hz
+_WINDOWS_PER_BLOCK = 256  # bounds the memory
 
 
 @dataclass(frozen=True, eq=False)
 class AtrialWaves:
-    """The search in each of `spans`: the likeliest period, and the lead that shows it best.
+    """The search in each of `spans`: the likeliest period, and the index of the lead that shows it best.
 
-    `margin` is how far the waves' likeness lies above what flutter needs.
+    `margin` is how far the waves' correlation lies above what flutter needs. It is -1 at the least, as where no period
+    could drive the pulse.
     """
 
     leads: Leads
@@ -52,106 +109,107 @@ class AtrialWaves:
     margin: Floats
 
 
-def search(leads: Leads, beats: Beats, strips: Spans, spoilt: Spans) -> AtrialWaves:
-    """Search the strips, ten seconds at a time, between the trusted beats and outside the spoilt stretches."""
-    where, complexes = _windows(strips), beats.times_s[:, None] + np.array(leads.complex_s)
-    fs, samples = leads.each[0].fs / _STEP, leads.each[0].data[0, ::_STEP].size
-    visible = spans.to_mask(beats.readable, samples, fs) & ~spans.to_mask(spoilt, samples, fs)
-    visible &= ~_marked(complexes * fs, samples)
-    blocks = (where[at : at + _BLOCK] for at in range(0, len(where), _BLOCK))
-    lead, *found = np.hstack([np.empty((3, 0)), *(_best(leads, beats, visible, block) for block in blocks)])
-    return AtrialWaves(leads, beats, where, lead.astype(int), *found)
+def search(leads: Leads, beats: Beats, strips: Spans, excluded_spans: Spans) -> AtrialWaves:
+    """Search the strips, ten seconds at a time, between the trusted beats and outside the excluded spans."""
+    windows = _split_into_windows(strips)
+    visible = _mark_visible_samples(leads, beats, excluded_spans)
+    best_lead, period_s, margin = np.empty(len(windows), int), np.empty(len(windows)), np.empty(len(windows))
+    for first in range(0, len(windows), _WINDOWS_PER_BLOCK):
+        block = slice(first, first + _WINDOWS_PER_BLOCK)
+        best_lead[block], period_s[block], margin[block] = _search_windows(leads, beats, visible, windows[block])
+    return AtrialWaves(leads, beats, windows, best_lead, period_s, margin)
 
 
 def find(waves: AtrialWaves) -> list[Finding]:
-    """Return the runs of windows with waves of one rate. A single window counts only where there is no other."""
-    seen, where, findings = waves.margin > 0, waves.spans, []
-    joined = seen[:-1] & seen[1:] & (where[1:, 0] <= where[:-1, 1] + WINDOW_S)
-    joined &= np.abs(np.diff(np.log(waves.period_s))) < _SAME_RATE
-    alone = seen.any() and spans.total(where) < 2 * WINDOW_S
-    sporadic = len(where) > _FEW_WINDOWS and seen.mean() < _THROUGHOUT
-    stretches = [(0, len(where) - 1)] if alone else runs(joined)
-    for start_s, end_s in spans.merge(spans.of((where[a, 0], where[b, 1]) for a, b in stretches), bridge_s=WINDOW_S):
-        inside = seen & (where[:, 1] > start_s) & (where[:, 0] < end_s)
-        if sporadic and np.sort(waves.margin[inside])[-2] < _AMONG_MANY:
+    """Return the runs of windows with waves of one rate. A single window counts only in a recording under 20 s."""
+    has_waves, windows = waves.margin > 0, waves.spans
+    is_sporadic = (
+        len(windows) > FLUTTER.max_windows_of_short_recording and has_waves.mean() < FLUTTER.min_throughout_fraction
+    )
+    findings = []
+    for start_s, end_s in _find_runs(windows, has_waves, waves.period_s):
+        in_run = has_waves & (windows[:, 1] > start_s) & (windows[:, 0] < end_s)
+        if is_sporadic and np.sort(waves.margin[in_run])[-2] < FLUTTER.min_sporadic_margin:
             continue
-        rate = round(60 / float(np.median(waves.period_s[inside])) / 5) * 5
-        lead = waves.leads.names[np.bincount(waves.lead[inside]).argmax()]
-        best = f", clearest in {lead}" if len(waves.leads.each) > 1 else ""
-        text = f"Regular atrial waves at about {rate} a minute for {spans.clock(end_s - start_s)}{best}."
-        findings.append(Finding("flutter", float(start_s), float(end_s), text))
+        rate_bpm = round(60 / float(np.median(waves.period_s[in_run])) / FLUTTER.rate_step_bpm) * FLUTTER.rate_step_bpm
+        text = f"Regular atrial waves at about {rate_bpm} a minute for {spans.clock(end_s - start_s)}"
+        if len(waves.leads.names) > 1:
+            text += f", clearest in {waves.leads.names[np.bincount(waves.lead[in_run]).argmax()]}"
+        findings.append(Finding("flutter", float(start_s), float(end_s), f"{text}."))
     return findings
 
 
-def _windows(strips: Spans) -> Spans:
-    parts = [spans.of()]
+def _find_runs(windows: Spans, has_waves: Mask, period_s: Floats) -> Spans:
+    if has_waves.any() and spans.total(windows) < 2 * WINDOW_S:
+        return spans.of([(windows[0, 0], windows[-1, 1])])
+    is_near_next = windows[1:, 0] <= windows[:-1, 1] + WINDOW_S
+    has_rate_of_next = np.abs(np.diff(np.log(period_s))) < FLUTTER.max_log_period_change
+    joins_next = has_waves[:-1] & has_waves[1:] & is_near_next & has_rate_of_next
+    run_spans = spans.of((windows[first, 0], windows[last, 1]) for first, last in runs(joins_next))
+    return spans.merge(run_spans, bridge_s=WINDOW_S)
+
+
+def _split_into_windows(strips: Spans) -> Spans:
+    """Spread windows evenly over each strip. They may overlap, and a short strip is one short window."""
+    windows_by_strip = [spans.of()]
     for start_s, end_s in strips:
-        starts_s = np.linspace(start_s, max(end_s - WINDOW_S, start_s), round((end_s - start_s) / WINDOW_S + 0.3))
-        parts.append(np.column_stack((starts_s, np.minimum(starts_s + WINDOW_S, end_s))))
-    return np.vstack(parts)
+        count = round((end_s - start_s) / WINDOW_S + FLUTTER.window_count_bias)
+        starts_s = np.linspace(start_s, max(end_s - WINDOW_S, start_s), count)
+        windows_by_strip.append(np.column_stack((starts_s, np.minimum(starts_s + WINDOW_S, end_s))))
+    return np.vstack(windows_by_strip)
 
 
-def _marked(stretches: Floats, samples: int) -> Mask:
-    """Mark many short stretches, given in samples."""
-    first, last = (
-        np.bincount(edge, minlength=samples + 1) for edge in np.ceil(stretches).clip(0, samples).astype(int).T
-    )
-    return np.cumsum(first - last)[:-1] > 0
+def _mark_visible_samples(leads: Leads, beats: Beats, excluded_spans: Spans) -> Mask:
+    """Mark the decimated samples that lie in trusted intervals, outside the QRS complexes and the excluded spans."""
+    fs, sample_count = leads.each[0].fs / _DECIMATION, leads.each[0].data[0, ::_DECIMATION].size
+    qrs_samples = np.ceil((beats.times_s[:, None] + np.array(leads.complex_s)) * fs)
+    hidden = spans.to_mask(qrs_samples, sample_count, 1.0) | spans.to_mask(excluded_spans, sample_count, fs)
+    return spans.to_mask(beats.readable, sample_count, fs) & ~hidden
 
 
-def _best(leads: Leads, beats: Beats, visible: Mask, where: Spans) -> Floats:
-    """Return rows of each window's lead, period and margin."""
-    fs = leads.each[0].fs / _STEP
-    places = np.round(where[:, :1] * fs).astype(int) + np.arange(round(WINDOW_S * fs))
-    inside = places < np.minimum(where[:, 1:] * fs, len(visible))
-    places = np.minimum(places, len(visible) - 1)
-    x = np.array([lead.data[0, ::_STEP][places] for lead in leads.each], np.float32)
-    each = _likeness(x, visible[places] & inside, fs)
-    likeness = np.sort(each, axis=0)[-2 if len(each) >= _MANY_LEADS else -1 :].mean(axis=0)
-    margin = likeness - _needed(beats, where)
-    period, window = margin.argmax(axis=1), np.arange(len(where))
-    lead = each[:, window, period].argmax(axis=0)
-    return np.array([lead, _PERIODS_S[period], np.maximum(margin[window, period], -1)])
+def _search_windows(leads: Leads, beats: Beats, visible: Mask, windows: Spans) -> tuple[Ints, Floats, Floats]:
+    """Return each window's best lead, period and margin."""
+    fs = leads.each[0].fs / _DECIMATION
+    samples = np.round(windows[:, :1] * fs).astype(int) + np.arange(round(WINDOW_S * fs))
+    in_window = samples < np.minimum(windows[:, 1:] * fs, len(visible))
+    samples = np.minimum(samples, len(visible) - 1)
+    traces = np.array([lead.data[0, ::_DECIMATION][samples] for lead in leads.each], np.float32)
+    lead_correlation = compute_wave_correlation(traces, visible[samples] & in_window, _PERIODS_S, fs)
+
+    leads_to_average = 2 if len(lead_correlation) >= FLUTTER.min_leads_to_average else 1
+    correlation = np.sort(lead_correlation, axis=0)[-leads_to_average:].mean(axis=0)
+    margin = correlation - _compute_needed_correlation(beats, windows, _PERIODS_S)
+    window_indices, best_period = np.arange(len(windows)), margin.argmax(axis=1)
+    best_lead = lead_correlation[:, window_indices, best_period].argmax(axis=0)
+    return best_lead, _PERIODS_S[best_period], np.maximum(margin[window_indices, best_period], -1)
 
 
-def _likeness(x: Floats, visible: Mask, fs: float) -> Floats:
-    """Return, by lead, window and period, how like itself the slope of the visible trace is one to three waves on."""
-    slope = np.gradient(x, axis=-1)
-    seen = (visible & np.isfinite(slope)).astype(np.float32)
-    slope = ndimage.uniform_filter1d(np.nan_to_num(slope) * seen, round(_SMOOTH_S * fs)) * seen
-    around, share = (ndimage.uniform_filter1d(values, round(_DRIFT_S * fs)) for values in (slope, seen))
-    slope = (slope - around / np.maximum(share, 1e-3)) * seen
-    deviation = np.sqrt((slope**2).sum(axis=-1, keepdims=True) / np.maximum(seen.sum(axis=-1, keepdims=True), 1))
-    slope = np.clip(slope / np.maximum(deviation, 1e-30), -_LOUDEST, _LOUDEST)
+def _compute_needed_correlation(beats: Beats, windows: Spans, periods_s: Floats) -> Floats:
+    """Return, by window and period, the correlation that shows flutter; infinite where it could not drive the pulse."""
+    rr_s = _gather_intervals_s(beats, windows)
+    median_rr_s = ragged.median(rr_s)[:, None]
+    steady_count = (np.abs(rr_s / median_rr_s - 1) < CONDUCTION.steady_tolerance).sum(axis=1)
+    is_steady = steady_count >= CONDUCTION.min_steady_fraction * ragged.count(rr_s)
 
-    size = fft.next_fast_len(x.shape[-1] + round(_CYCLES * _PERIODS_S[-1] * fs) + 2, real=True)
-    waves, energy, mask = (fft.rfft(values, size) for values in (slope, slope**2, seen))
-    lags = np.array([0.5, *range(1, _CYCLES + 1)])[:, None] * _PERIODS_S * fs
-    whole, part = lags.astype(int), (lags % 1).astype(np.float32)
+    waves_per_beat = median_rr_s / periods_s
+    is_2_to_1 = np.abs(waves_per_beat / 2 - 1) < CONDUCTION.ratio_tolerance
+    is_3_to_1 = np.abs(waves_per_beat / 3 - 1) < CONDUCTION.ratio_tolerance
+    is_in_step = np.abs(waves_per_beat - waves_per_beat.round()) < CONDUCTION.high_ratio_tolerance_waves
+    may_be_escape = median_rr_s > CONDUCTION.min_escape_interval_s
+    is_high_ratio = (waves_per_beat > CONDUCTION.min_high_ratio) & (is_in_step | may_be_escape)
 
-    def at_lags(one: Floats, other: Floats) -> Floats:
-        echo = fft.irfft((one * other.conj()).real, size)
-        return echo[..., whole] * (1 - part) + echo[..., whole + 1] * part
-
-    echoes, pairs = at_lags(waves, waves) / np.maximum(at_lags(energy, mask), 1e-3), at_lags(mask, mask)[..., 1:, :]
-    halfway, echoes = echoes[..., 0, :], echoes[..., 1:, :]
-    mean = (echoes * pairs).sum(axis=-2) / (pairs.sum(axis=-2) + _PRIOR_PAIRS_S * fs)
-    worst = np.where(pairs > _FEWEST_PAIRS_S * fs, echoes, 1).min(axis=-2)
-    # What repeats after half the period too is twice as fast: fibrillation, or a tremor.
-    return np.minimum(mean, worst + _SLACK) - np.maximum(halfway, 0)
+    needed = np.full(waves_per_beat.shape, np.inf)
+    needed[is_2_to_1] = CONDUCTION.min_correlation_slow_2_to_1
+    needed[is_2_to_1 & (periods_s <= CONDUCTION.max_fast_period_s)] = CONDUCTION.min_correlation_fast_2_to_1
+    needed[is_3_to_1] = CONDUCTION.min_correlation_3_to_1
+    needed[is_high_ratio] = CONDUCTION.min_correlation_high_ratio
+    needed[~is_steady] = CONDUCTION.min_correlation_uneven
+    return needed
 
 
-def _needed(beats: Beats, where: Spans) -> Floats:
-    """Return, by window and period, the likeness that shows flutter; infinite where it could not drive this pulse."""
-    first, last = np.searchsorted(beats.times_s, where).T
-    index = first[:, None] + np.arange(max((last - first).max() - 1, 1))
-    rr_s = ragged.only(np.r_[beats.rr_ms, np.nan].take(index, mode="clip") / 1000, index < last[:, None] - 1)
-    usual_s = ragged.median(rr_s)[:, None]
-    steady = (np.abs(rr_s / usual_s - 1) < _STEADY).sum(axis=1) >= _MOSTLY * ragged.count(rr_s)
-    ratio = usual_s / _PERIODS_S
-    two, three = (np.abs(ratio / count - 1) < _WHOLE for count in (2, 3))
-    more = (ratio > 3.5) & ((np.abs(ratio - ratio.round()) < _IN_STEP) | (usual_s > _BLOCKED_S))
-    needed = np.select(
-        [two & (_PERIODS_S <= _SLOW_PERIOD_S), two, three, more], [_FAST_TWO, _SLOW_TWO, _THREE, _MORE], np.inf
-    )
-    return np.where(steady[:, None], needed, _UNEVEN)
+def _gather_intervals_s(beats: Beats, windows: Spans) -> Floats:
+    """Return a row for each window with the intervals that lie in it. Untrusted ones and the padding are NaN."""
+    first_beat, end_beat = np.searchsorted(beats.times_s, windows).T
+    indices = first_beat[:, None] + np.arange(max((end_beat - first_beat).max() - 1, 1))
+    rr_s = np.append(beats.rr_ms, np.nan).take(indices, mode="clip") / 1000
+    return ragged.only(rr_s, indices < end_beat[:, None] - 1)

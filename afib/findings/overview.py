@@ -13,11 +13,27 @@ from afib.findings import premature, rate
 from afib.findings.finding import Finding, spans_of
 from afib.recording import Beats
 
-LONG_S = 240.0  # from here on, a recording gets this overview
-_RATE_S, _RATE_STEP_S = 30.0, 5.0  # the lowest and highest rate are means over half a minute
-_COVERED = 0.7  # of a window, by trusted intervals
-_TREND_POINTS = 300
+
+@dataclass(frozen=True)
+class OverviewParameters:
+    """How the heart rate of a long recording is summed up."""
+
+    # The lowest and the highest rate are means over a window this long. Origin: chosen by hand, not tuned.
+    rate_window_s: float = 30.0
+    # The step between those windows. Origin: chosen by hand, not tuned.
+    rate_step_s: float = 5.0
+    # A window has a rate if trusted intervals cover this fraction of it. Origin: chosen by hand, not tuned.
+    min_trusted_fraction: float = 0.7
+    # The trend's windows grow so that there are no more than this. Origin: chosen by hand, not tuned.
+    max_trend_points: int = 300
+
+
+OVERVIEW = OverviewParameters()
+
+# The shortest recording that gets an overview. Origin: chosen by hand, not tuned.
+LONG_S = 240.0
 _HOUR_S = 3600.0
+_ROUNDING_S = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,53 +47,64 @@ class Overview:
     findings: tuple[Finding, ...]
     time_of_day_s: float = 0.0
 
-    def _rates(self, length_s: float, step_s: float) -> pd.Series:
+    @property
+    def _trusted_intervals(self) -> Spans:
+        return self.beats.intervals[self.beats.trusted]
+
+    def _compute_rates_bpm(self, window_s: float, step_s: float) -> pd.Series:
         """Return the mean rate of windows, by their start; NaN where too little of one is trusted."""
-        starts_s = np.arange(self.whole[0], max(self.whole[1] - length_s, self.whole[0]) + 1e-6, step_s)
-        windows, trusted = starts_s[:, None] + [0, length_s], self.beats.intervals[self.beats.trusted]
-        covered = spans.covered(trusted, windows) >= _COVERED * length_s
-        return pd.Series(np.where(covered, rate.mean_bpm(trusted, windows), np.nan), starts_s)
+        start_s, end_s = self.whole
+        starts_s = np.arange(start_s, max(end_s - window_s, start_s) + _ROUNDING_S, step_s)
+        windows, intervals = np.column_stack((starts_s, starts_s + window_s)), self._trusted_intervals
+        has_rate = spans.covered(intervals, windows) >= OVERVIEW.min_trusted_fraction * window_s
+        return pd.Series(np.where(has_rate, rate.compute_mean_bpm(intervals, windows), np.nan), starts_s)
 
     @cached_property
     def extremes(self) -> dict[str, tuple[float, float]]:
-        """The lowest and the highest rate, each with the middle of its half minute."""
-        rates = self._rates(_RATE_S, _RATE_STEP_S).dropna()
-        starts_s = {"lowest": rates.idxmin(), "highest": rates.idxmax()} if len(rates) else {}
-        return {name: (rates[start_s], float(start_s) + _RATE_S / 2) for name, start_s in starts_s.items()}
+        """The "lowest" and the "highest" rate, each with the middle of its window; empty if no window has a rate."""
+        rates_bpm = self._compute_rates_bpm(OVERVIEW.rate_window_s, OVERVIEW.rate_step_s).dropna()
+        if rates_bpm.empty:
+            return {}
+        return {
+            name: (rates_bpm[start_s], float(start_s) + OVERVIEW.rate_window_s / 2)
+            for name, start_s in (("lowest", rates_bpm.idxmin()), ("highest", rates_bpm.idxmax()))
+        }
 
     @cached_property
     def trend(self) -> pd.Series:
         """The rate through the recording, by the middle of each window."""
-        length_s = max(_RATE_S, (self.whole[1] - self.whole[0]) / _TREND_POINTS)
-        rates = self._rates(length_s, length_s)
-        return rates.set_axis(rates.index + length_s / 2)
+        start_s, end_s = self.whole
+        window_s = max(OVERVIEW.rate_window_s, (end_s - start_s) / OVERVIEW.max_trend_points)
+        rates_bpm = self._compute_rates_bpm(window_s, window_s)
+        return rates_bpm.set_axis(rates_bpm.index + window_s / 2)
 
     @cached_property
     def by_hour(self) -> pd.DataFrame:
-        """AF's share of the readable time in each hour; of the clock, where the time of day is known."""
-        first_s = self.whole[0] - (self.time_of_day_s + self.whole[0]) % _HOUR_S
-        hours = np.clip(np.arange(first_s, self.whole[1], _HOUR_S)[:, None] + [0, _HOUR_S], *self.whole)
-        in_af_s = spans.covered(spans.intersect(self.episodes, self.readable), hours)
-        burden = ratio(in_af_s, spans.covered(self.readable, hours), np.nan)
+        """AF's share of the readable time in each hour. The hours are the clock's, where the time of day is known."""
+        start_s, end_s = self.whole
+        hour_starts_s = np.arange(start_s - (self.time_of_day_s + start_s) % _HOUR_S, end_s, _HOUR_S)
+        hours = np.clip(np.column_stack((hour_starts_s, hour_starts_s + _HOUR_S)), start_s, end_s)
+        af_s = spans.covered(spans.intersect(self.episodes, self.readable), hours)
+        burden = ratio(af_s, spans.covered(self.readable, hours), np.nan)
         return pd.DataFrame({"start_s": hours[:, 0], "end_s": hours[:, 1], "af_burden": burden})
 
     @property
     def longest_episode(self) -> Span | None:
-        return _longest(self.episodes)
+        return _find_longest(self.episodes)
 
     @property
     def longest_pause(self) -> Span | None:
-        """The longest wait for a beat: a pause, or else the longest trusted interval."""
-        return _longest(np.vstack((spans_of(self.findings, "pause"), self.beats.intervals[self.beats.trusted])))
+        """The longest time without a beat: a pause, or else the longest trusted interval."""
+        return _find_longest(np.vstack((spans_of(self.findings, "pause"), self._trusted_intervals)))
 
     @cached_property
-    def early(self) -> tuple[int, int]:
-        """The early beats, and all the beats outside AF of which that can be told."""
-        found, known = premature.early(self.beats, self.episodes)
-        return int(found.sum()), int(known.sum())
+    def premature_counts(self) -> tuple[int, int]:
+        """The number of premature beats, and of all the beats outside AF that could be assessed."""
+        is_premature, is_assessable = premature.early(self.beats, self.episodes)
+        return int(is_premature.sum()), int(is_assessable.sum())
 
 
-def _longest(stretches: Spans) -> Span | None:
+def _find_longest(stretches: Spans) -> Span | None:
     if not len(stretches):
         return None
     start_s, end_s = stretches[np.diff(stretches)[:, 0].argmax()]

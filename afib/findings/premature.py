@@ -1,5 +1,7 @@
 """Beats that come early, outside AF."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy import ndimage
 
@@ -9,39 +11,65 @@ from afib.common.spans import Spans
 from afib.findings.finding import Finding
 from afib.recording import Beats
 
+
+@dataclass(frozen=True)
+class PrematureParameters:
+    """When the beat that ends an interval is premature."""
+
+    # The interval is under this fraction of the one before. Origin: set on `mitdb`.
+    max_ratio_to_previous: float = 0.85
+    # The next interval is over this multiple of it; breathing does not turn so sharply. Origin: set on `mitdb`.
+    min_rebound_ratio: float = 1.2
+    # The interval is under this fraction of the undisturbed ones nearby. Origin: set on `mitdb`.
+    max_ratio_to_undisturbed: float = 0.93
+    # The number of undisturbed intervals that count as nearby. Origin: set on `mitdb`.
+    neighbour_intervals: int = 15
+    # The percentile of them that is compared: a low one, as some may span a dropped beat. Origin: set on `mitdb`.
+    undisturbed_percentile: float = 30
+
+
+PREMATURE = PrematureParameters()
+
+# The fraction of the beats that must be premature for a finding. Origin: chosen by hand, not tuned.
 LEAST_SHARE = 0.1
-_EARLY = 0.85  # of the interval before
-_REBOUND = 1.2  # the next interval against the early one; breathing does not turn so sharply
-_SHORTER = 0.93  # of the undisturbed intervals
-_NEIGHBOURS, _SHORT_PERCENTILE = 15, 30
 
 
-def early(beats: Beats, af: Spans) -> tuple[Mask, Mask]:
-    """Tell, for each interval, whether an early beat ends it, and whether that can be told: trusted, outside AF."""
-    own = np.where(spans.contain(af, beats.intervals.mean(axis=1)), np.nan, beats.rr_ms)
-    before, after = np.r_[np.nan, own][:-1], np.r_[own, np.nan][1:]
-    known = np.isfinite(before + own + after)
-    dips = (own < _EARLY * before) & (after > _REBOUND * own)
-    others = np.flatnonzero(~dips & known)
-    if not len(others):
-        return np.zeros(len(own), bool), known
+def early(beats: Beats, af_spans: Spans) -> tuple[Mask, Mask]:
+    """Tell, for each interval, whether a premature beat ends it, and whether that can be assessed.
 
-    def nearby_ms(percentile: float) -> Floats:
-        filtered = ndimage.percentile_filter(own[others], percentile, _NEIGHBOURS, mode="mirror")
-        return np.interp(np.arange(len(own)), others, filtered)
+    It can be if the interval and both its neighbours are trusted, and lie outside AF.
+    """
+    rr_ms = np.where(spans.contain(af_spans, beats.intervals.mean(axis=1)), np.nan, beats.rr_ms)
+    padded_ms = np.concatenate(([np.nan], rr_ms, [np.nan]))
+    previous_ms, next_ms = padded_ms[:-2], padded_ms[2:]
+    is_assessable = np.isfinite(previous_ms) & np.isfinite(rr_ms) & np.isfinite(next_ms)
+    is_dip = (rr_ms < PREMATURE.max_ratio_to_previous * previous_ms) & (next_ms > PREMATURE.min_rebound_ratio * rr_ms)
+    undisturbed = np.flatnonzero(is_assessable & ~is_dip)
+    if not len(undisturbed):
+        return np.zeros(len(rr_ms), bool), is_assessable
+
+    def compute_undisturbed_ms(percentile: float) -> Floats:
+        local_ms = ndimage.percentile_filter(
+            rr_ms[undisturbed], percentile, PREMATURE.neighbour_intervals, mode="mirror"
+        )
+        return np.interp(np.arange(len(rr_ms)), undisturbed, local_ms)
 
     # Between two dropped beats an interval also dips, but only to the length that the undisturbed ones have.
-    found = dips & (own < _SHORTER * nearby_ms(_SHORT_PERCENTILE))
+    max_ratio = PREMATURE.max_ratio_to_undisturbed
+    is_premature = is_dip & (rr_ms < max_ratio * compute_undisturbed_ms(PREMATURE.undisturbed_percentile))
     if beats.odd is not None:  # a beat of another shape need be only a little early, and may come in a run
-        found |= beats.odd[1:] & (own < _SHORTER * np.fmax(nearby_ms(50), (own + after) / 2))
-    return found & known, known
+        expected_ms = np.fmax(compute_undisturbed_ms(50), (rr_ms + next_ms) / 2)
+        is_premature |= beats.odd[1:] & (rr_ms < max_ratio * expected_ms)
+    return is_premature & is_assessable, is_assessable
 
 
-def find(beats: Beats, af: Spans) -> list[Finding]:
-    """Return one finding, from the first early beat to the last, if they are a tenth of the beats outside AF."""
-    found, known = early(beats, af)
-    share = found.sum() / max(known.sum(), 1)
-    if share < LEAST_SHARE:
+def find(beats: Beats, af_spans: Spans) -> list[Finding]:
+    """Return one finding, from the first premature beat to the last, if they are a tenth of the beats outside AF."""
+    is_premature, is_assessable = early(beats, af_spans)
+    fraction = is_premature.sum() / max(is_assessable.sum(), 1)
+    if fraction < LEAST_SHARE:
         return []
-    text = f"Early beats: {share:.0%} of the beats{' outside AF' if len(af) else ''} come before their time."
-    return [Finding("premature", float(beats.intervals[found][0, 0]), float(beats.intervals[found][-1, 1]), text)]
+    intervals = beats.intervals[is_premature]
+    counted_beats = "the beats outside AF" if len(af_spans) else "the beats"
+    text = f"Early beats: {fraction:.0%} of {counted_beats} come before their time."
+    return [Finding("premature", float(intervals[0, 0]), float(intervals[-1, 1]), text)]

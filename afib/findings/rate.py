@@ -1,47 +1,77 @@
 """A fast or slow pulse."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+
 import numpy as np
 
 from afib.common import spans
-from afib.common.arrays import Floats, ratio
+from afib.common.arrays import Floats, Mask, ratio
 from afib.common.spans import Spans
 from afib.findings.finding import Finding, Kind
 from afib.recording import Beats
 
-FAST_BPM, SLOW_BPM = 120.0, 45.0
-LASTING_S = 30.0
-_AROUND_S = 6.0  # the local rate's window: long enough to even out AF, short enough to place the ends
-_BRIDGE_S = 8.0  # a run carries on across a dip or a lost stretch this long
-_MOSTLY = 0.6  # of a run must be beats that are themselves out of range
-_FEWEST_INTERVALS = 3
+
+@dataclass(frozen=True)
+class RateParameters:
+    """When the heart rate is out of range."""
+
+    # A higher rate is fast. Origin: chosen by hand, not tuned.
+    max_normal_bpm: float = 120.0
+    # A lower rate is slow. Origin: chosen by hand, not tuned.
+    min_normal_bpm: float = 45.0
+    # The shortest run that counts. Origin: clinical convention for a sustained rhythm.
+    min_duration_s: float = 30.0
+    # The window of the local rate: long enough to even out AF, short enough to place the ends. Origin: set on `mitdb`.
+    local_window_s: float = 6.0
+    # A run carries on across a dip or a lost stretch this long. Origin: set on `mitdb`.
+    max_gap_s: float = 8.0
+    # The fraction of a run's trusted time whose local rate must be out of range. Origin: set on `mitdb`.
+    min_out_of_range_fraction: float = 0.6
+    # The fraction of a run that trusted intervals must cover. Origin: chosen by hand.
+    min_trusted_fraction: float = 0.5
+    # Fewer trusted intervals give no rate. Origin: chosen by hand, not tuned.
+    min_intervals: int = 3
+
+
+RATE = RateParameters()
 
 
 def find(beats: Beats) -> list[Finding]:
     """Return each stretch of 30 s, or the whole of a shorter recording, whose mean rate is out of range."""
-    trusted = beats.intervals[beats.trusted]
-    if len(trusted) < _FEWEST_INTERVALS:
+    intervals = beats.intervals[beats.trusted]
+    if len(intervals) < RATE.min_intervals:
         return []
-    whole = spans.of([(trusted[0, 0], trusted[-1, 1])])
-    local_bpm = mean_bpm(trusted, trusted.mean(axis=1, keepdims=True) + np.array([-0.5, 0.5]) * _AROUND_S)
-    found: list[Finding] = []
-    limits: tuple[tuple[Kind, int, float], ...] = (("fast", 1, FAST_BPM), ("slow", -1, SLOW_BPM))
-    for kind, side, limit_bpm in limits:
-        beyond = trusted[side * (local_bpm - limit_bpm) > 0]
-        lasting = spans.merge(beyond, bridge_s=_BRIDGE_S)
-        lasting = lasting[np.diff(lasting)[:, 0] >= LASTING_S]
-        runs = lasting if len(lasting) else whole
-        rates_bpm, read_s = mean_bpm(trusted, runs), spans.covered(trusted, runs)
-        sure = (spans.covered(beyond, runs) >= _MOSTLY * read_s) & (read_s >= np.diff(runs)[:, 0] / 2)
-        sure &= side * (rates_bpm - limit_bpm) > 0
-        found += [
-            Finding(kind, start_s, end_s, f"A {kind} pulse: about {bpm:.0f} bpm for {spans.clock(end_s - start_s)}.")
-            for (start_s, end_s), bpm in zip(runs[sure].tolist(), rates_bpm[sure], strict=True)
-        ]
-    return found
+    local_windows = intervals.mean(axis=1, keepdims=True) + np.array([-0.5, 0.5]) * RATE.local_window_s
+    local_bpm = compute_mean_bpm(intervals, local_windows)
+    return [
+        *_find_runs("fast", intervals, local_bpm, lambda bpm: bpm > RATE.max_normal_bpm),
+        *_find_runs("slow", intervals, local_bpm, lambda bpm: bpm < RATE.min_normal_bpm),
+    ]
 
 
-def mean_bpm(intervals: Spans, windows: Spans) -> Floats:
-    """Return the rate of the intervals whose middles lie in each window."""
-    first, last = np.searchsorted(intervals.mean(axis=1), windows).T
-    elapsed_s = np.r_[0, np.cumsum(np.diff(intervals))]
-    return ratio(60 * (last - first), elapsed_s[last] - elapsed_s[first], np.nan)
+def _find_runs(
+    kind: Kind, intervals: Spans, local_bpm: Floats, is_out_of_range: Callable[[Floats], Mask]
+) -> list[Finding]:
+    out_of_range_intervals = intervals[is_out_of_range(local_bpm)]
+    runs = spans.merge(out_of_range_intervals, bridge_s=RATE.max_gap_s)
+    runs = runs[np.diff(runs)[:, 0] >= RATE.min_duration_s]
+    if not len(runs):  # the recording as a whole may still be out of range
+        runs = spans.of([(intervals[0, 0], intervals[-1, 1])])
+    mean_bpm, trusted_s = compute_mean_bpm(intervals, runs), spans.covered(intervals, runs)
+    is_confirmed = (
+        is_out_of_range(mean_bpm)
+        & (spans.covered(out_of_range_intervals, runs) >= RATE.min_out_of_range_fraction * trusted_s)
+        & (trusted_s >= RATE.min_trusted_fraction * np.diff(runs)[:, 0])
+    )
+    return [
+        Finding(kind, start_s, end_s, f"A {kind} pulse: about {bpm:.0f} bpm for {spans.clock(end_s - start_s)}.")
+        for (start_s, end_s), bpm in zip(runs[is_confirmed].tolist(), mean_bpm[is_confirmed], strict=True)
+    ]
+
+
+def compute_mean_bpm(intervals: Spans, windows: Spans) -> Floats:
+    """Return the rate of the intervals whose middles lie in each window; NaN for a window without any."""
+    first, end = np.searchsorted(intervals.mean(axis=1), windows).T
+    elapsed_s = np.concatenate(([0], np.cumsum(np.diff(intervals))))
+    return ratio(60 * (end - first), elapsed_s[end] - elapsed_s[first], np.nan)

@@ -1,4 +1,6 @@
-"""Five seconds or more of fast, broad complexes, or of large regular waves in which no complex can be told."""
+"""Five seconds or more of fast, broad complexes, or of large regular waves in which no complex can be made out."""
+
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -6,79 +8,141 @@ from scipy import fft
 
 from afib.beats.ecg import EcgBeats
 from afib.common import spans
-from afib.common.arrays import Floats, runs
+from afib.common.arrays import Floats, Mask, runs
 from afib.common.spans import Spans
 from afib.dsp import filters
 from afib.dsp.windows import correlation, windows
 from afib.findings.finding import Finding
-from afib.findings.rate import FAST_BPM
+from afib.findings.rate import RATE
 
+
+@dataclass(frozen=True)
+class BroadComplexParameters:
+    """When fast beats are broad."""
+
+    # A complex is cut out this far on each side of its peak. Origin: chosen by hand.
+    half_window_s: float = 0.12
+    # A complex is steep where it has this fraction of its largest slope. Origin: set on `mitdb`.
+    min_relative_slope: float = 0.22
+    # The steep part carries on across a peak or trough this long. Origin: set on `mitdb`.
+    max_turn_s: float = 0.022
+    # A broad complex is steep for longer than this, as one of 120 ms is. Origin: set on `mitdb`.
+    min_steep_s: float = 0.068
+    # The mean frequency of a broad complex's slope; narrow ones have 20 to 25 Hz. Origin: set on `mitdb`.
+    max_slope_frequency_hz: float = 16.5
+    # The median correlation of the complexes with their median; noise stays under it. Origin: set on `mitdb`.
+    min_template_correlation: float = 0.85
+
+
+@dataclass(frozen=True)
+class LargeWaveParameters:
+    """When a window of the trace holds large regular waves, as in ventricular flutter."""
+
+    # The length of a window. Origin: chosen by hand.
+    window_s: float = 2.0
+    # The step from one window to the next. Origin: chosen by hand.
+    step_s: float = 0.5
+    # The moving mean that is subtracted as the baseline. Origin: set on `mitdb`.
+    baseline_window_s: float = 0.7
+    # The shortest period of the waves, about 430 a minute. Origin: set on `mitdb`.
+    min_period_s: float = 0.14
+    # The longest period of the waves, about 130 a minute. Origin: set on `mitdb`.
+    max_period_s: float = 0.45
+    # The trace's correlation with itself a period later. Origin: set on `mitdb`.
+    min_autocorrelation: float = 0.5
+    # The height over the largest slope; a narrow complex rises faster. Origin: set on `mitdb`.
+    min_rise_time_s: float = 0.033
+    # A sine has a kurtosis of 1.5, and complexes with a baseline between them over 5. Origin: set on `mitdb`.
+    max_kurtosis: float = 3.5
+    # The waves' standard deviation, as a fraction of that of the median window. Origin: set on `mitdb`.
+    min_relative_amplitude: float = 0.5
+
+
+BROAD_COMPLEX = BroadComplexParameters()
+LARGE_WAVE = LargeWaveParameters()
+
+# The shortest stretch that makes a finding. Origin: chosen by hand, not tuned.
 LASTING_S = 5.0
-_BROAD_S = 0.068  # the steep part of a complex of 120 ms
-_BROAD_HZ = 16.5  # the mean frequency of its slope; narrow complexes have 20 to 25 Hz
-_STEEP, _TURN_S = 0.22, 0.022
-_ALIKE = 0.85  # correlation of a run's complexes; noise stays under it
-_WINDOW_S, _HOP_S = 2.0, 0.5
-_PERIODS_S = (0.14, 0.45)
-_REGULAR = 0.5  # correlation with itself a period later
-_RISE_S = 0.033  # height over steepest slope; a narrow complex rises faster
-_KURTOSIS = 3.5  # a sine has 1.5, and complexes with a baseline between them over 5
-_LARGE = 0.5  # of the recording's usual strength
-_BLOCK = 4096  # windows at once, which bounds the memory
+_DECIMATION = 2  # every second sample is enough under 40 Hz
+_WINDOWS_PER_BLOCK = 4096  # bounds the memory
 
 
-def find(found: EcgBeats) -> list[Finding]:
-    stretches = spans.merge(np.vstack((_broad_runs(found), _large_waves(found.filtered))), bridge_s=_HOP_S)
-    return [
-        Finding("wide_fast", start_s, end_s, f"Fast, broad beats or large regular waves for {spans.clock(length_s)}.")
-        for start_s, end_s in stretches.tolist()
-        if (length_s := end_s - start_s) >= LASTING_S
-    ]
+def find(beats: EcgBeats) -> list[Finding]:
+    candidates = np.vstack((_find_broad_runs(beats), _find_large_waves(beats.filtered)))
+    findings = []
+    for start_s, end_s in spans.merge(candidates, bridge_s=LARGE_WAVE.step_s).tolist():
+        if end_s - start_s >= LASTING_S:
+            text = f"Fast, broad beats or large regular waves for {spans.clock(end_s - start_s)}."
+            findings.append(Finding("wide_fast", start_s, end_s, text))
+    return findings
 
 
-def _broad_runs(found: EcgBeats) -> Spans:
+def _find_broad_runs(beats: EcgBeats) -> Spans:
     """Return the runs of fast beats that are alike and broad."""
-    x, fs, times_s = found.filtered.data[0], found.filtered.fs, found.times_s
-    kept = []
-    for first, last in runs(times_s[2:] - times_s[:-2] < 2 * 60 / FAST_BPM):
-        run_s = times_s[first : last + 2]
-        if run_s[-1] - run_s[0] >= LASTING_S:
-            # A piece at a time, so that broad beats within a long run of narrow ones are seen.
-            for piece_s in np.array_split(run_s, int((run_s[-1] - run_s[0]) / (LASTING_S / 2))):
-                beats = np.nan_to_num(windows(x, np.round(piece_s * fs).astype(int), -0.12, 0.12, fs))
-                beat = np.median(beats, axis=0)
-                if _is_broad(beat, fs) and np.median(correlation(beats, beat)) > _ALIKE:
-                    kept.append((piece_s[0], piece_s[-1]))
-    return spans.of(kept)
+    trace, fs, times_s = beats.filtered.data[0], beats.filtered.fs, beats.times_s
+    is_fast_pair = times_s[2:] - times_s[:-2] < 2 * 60 / RATE.max_normal_bpm  # two intervals at a time
+    broad_spans = []
+    for first_pair, end_pair in runs(is_fast_pair):
+        run_s = times_s[first_pair : end_pair + 2]
+        duration_s = run_s[-1] - run_s[0]
+        if duration_s < LASTING_S:
+            continue
+        # A piece at a time, so that broad beats within a long run of narrow ones are seen.
+        for piece_s in np.array_split(run_s, int(duration_s / (LASTING_S / 2))):
+            if _are_alike_and_broad(trace, piece_s, fs):
+                broad_spans.append((piece_s[0], piece_s[-1]))
+    return spans.of(broad_spans)
 
 
-def _is_broad(beat: Floats, fs: float) -> bool:
+def _are_alike_and_broad(trace: Floats, beats_s: Floats, fs: float) -> bool:
+    peaks, half_window_s = np.round(beats_s * fs).astype(int), BROAD_COMPLEX.half_window_s
+    complexes = np.nan_to_num(windows(trace, peaks, -half_window_s, half_window_s, fs))
+    template = np.median(complexes, axis=0)
+    if not _is_broad(template, fs):
+        return False
+    return bool(np.median(correlation(complexes, template)) > BROAD_COMPLEX.min_template_correlation)
+
+
+def _is_broad(template: Floats, fs: float) -> bool:
     """Tell whether a complex stays steep for long, and turns slowly. A P or T wave beside it can fake either alone."""
-    slope = np.diff(beat)
-    steep = spans.merge(spans.from_mask(np.abs(slope) >= _STEEP * np.abs(slope).max(), fs), bridge_s=_TURN_S)
-    start_s, end_s = steep[np.searchsorted(steep[:, 1], np.abs(slope).argmax() / fs, side="right")]
-    return bool(end_s - start_s > _BROAD_S and np.diff(slope).std() * fs < 2 * np.pi * _BROAD_HZ * slope.std())
+    slope = np.diff(template)
+    is_steep = np.abs(slope) >= BROAD_COMPLEX.min_relative_slope * np.abs(slope).max()
+    steep_spans = spans.merge(spans.from_mask(is_steep, fs), bridge_s=BROAD_COMPLEX.max_turn_s)
+    steepest_s = np.abs(slope).argmax() / fs
+    start_s, end_s = steep_spans[np.searchsorted(steep_spans[:, 1], steepest_s, side="right")]
+    # A signal's mean angular frequency is the standard deviation of its derivative over its own.
+    turns_slowly = np.diff(slope).std() * fs < 2 * np.pi * BROAD_COMPLEX.max_slope_frequency_hz * slope.std()
+    return bool(end_s - start_s > BROAD_COMPLEX.min_steep_s and turns_slowly)
 
 
-def _large_waves(filtered: filters.Filtered) -> Spans:
+def _find_large_waves(filtered: filters.Filtered) -> Spans:
     """Return where the trace swings regularly, without steep edges and without coming to rest."""
-    x, fs = np.nan_to_num(filtered.data[0, ::2]), filtered.fs / 2
-    size, hop = round(_WINDOW_S * fs), round(_HOP_S * fs)
-    if len(x) < size:
+    trace, fs = np.nan_to_num(filtered.data[0, ::_DECIMATION]), filtered.fs / _DECIMATION
+    window_samples, step_samples = round(LARGE_WAVE.window_s * fs), round(LARGE_WAVE.step_s * fs)
+    if len(trace) < window_samples:
         return spans.of()
-    every = sliding_window_view(x, size)[::hop]
-    least = _LARGE * np.median(every[:: len(every) // _BLOCK + 1].std(axis=1))
-    middles_s = []
-    for start in range(0, len(every), _BLOCK):
-        block = every[start : start + _BLOCK]
-        height = np.ptp(block, axis=1)
-        round_ones = np.flatnonzero(height > _RISE_S * fs * np.abs(np.diff(block)).max(axis=1))
-        waves = block[round_ones] - filters.moving_mean(block[round_ones].astype(float), fs, 0.7)
-        power = (waves**2).mean(axis=1)
-        padded = fft.next_fast_len(size + round(_PERIODS_S[1] * fs), real=True)
-        lags = np.arange(*(round(period_s * fs) for period_s in _PERIODS_S))
-        echo = fft.irfft(np.abs(fft.rfft(waves, padded)) ** 2, padded)[:, lags] / (size - lags)
-        swinging = (echo.max(axis=1) > _REGULAR * power) & (echo.min(axis=1) < 0)
-        swinging &= ((waves**4).mean(axis=1) < _KURTOSIS * power**2) & (power > least**2)
-        middles_s.append(((start + round_ones[swinging]) * hop + size / 2) / fs)
-    return spans.merge(np.concatenate(middles_s)[:, None] + np.array([-1, 1]) * (_WINDOW_S - _HOP_S) / 2)
+    all_windows = sliding_window_view(trace, window_samples)[::step_samples]
+    sampled_windows = all_windows[:: len(all_windows) // _WINDOWS_PER_BLOCK + 1]
+    min_sd = LARGE_WAVE.min_relative_amplitude * np.median(sampled_windows.std(axis=1))
+    wave_indices = []
+    for first in range(0, len(all_windows), _WINDOWS_PER_BLOCK):
+        block = all_windows[first : first + _WINDOWS_PER_BLOCK]
+        max_slope = np.abs(np.diff(block)).max(axis=1)
+        slowly_rising = np.flatnonzero(np.ptp(block, axis=1) > LARGE_WAVE.min_rise_time_s * fs * max_slope)
+        wave_indices.append(first + slowly_rising[_has_regular_waves(block[slowly_rising], fs, min_sd)])
+    middles_s = (np.concatenate(wave_indices) * step_samples + window_samples / 2) / fs
+    reach_s = (LARGE_WAVE.window_s - LARGE_WAVE.step_s) / 2
+    return spans.merge(np.column_stack((middles_s - reach_s, middles_s + reach_s)))
+
+
+def _has_regular_waves(traces: Floats, fs: float, min_sd: float | np.floating) -> Mask:
+    """Tell, for each row, whether it holds large waves that repeat and leave no baseline between them."""
+    waves = traces - filters.moving_mean(traces.astype(float), fs, LARGE_WAVE.baseline_window_s)
+    power, sample_count = (waves**2).mean(axis=1), traces.shape[1]
+    min_lag, max_lag = round(LARGE_WAVE.min_period_s * fs), round(LARGE_WAVE.max_period_s * fs)
+    lags, fft_size = np.arange(min_lag, max_lag), fft.next_fast_len(sample_count + max_lag, real=True)
+    autocovariance = fft.irfft(np.abs(fft.rfft(waves, fft_size)) ** 2, fft_size)[:, lags] / (sample_count - lags)
+    repeats = autocovariance.max(axis=1) > LARGE_WAVE.min_autocorrelation * power
+    oscillates = autocovariance.min(axis=1) < 0  # a slow drift is like itself at every lag
+    never_rests = (waves**4).mean(axis=1) < LARGE_WAVE.max_kurtosis * power**2
+    return repeats & oscillates & never_rests & (power > min_sd**2)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -25,10 +25,39 @@ from afib.steps.step import S, Step, cached
 if TYPE_CHECKING:
     from afib.models.fit import Rows
 
-_LOST = (0.0, 0.15)  # the shares of lost time over which the bar for "not AF" comes down
-_SURE = 0.2  # of the threshold
-_RELIABLE_S = 40.0
-_PLENTY_S = 180.0  # so much signal decides by itself
+
+@dataclass(frozen=True)
+class RuleOutParameters:
+    """When a short recording is enough to rule AF out."""
+
+    # With more judged time than this, lost beats do not matter. Origin: chosen by hand.
+    min_conclusive_s: float = 180.0
+    # The limit on the rows' mean score falls from 1, with nothing lost, to its lowest with this fraction of the time
+    # lost. Origin: chosen by hand.
+    strictest_lost_fraction: float = 0.15
+    # That lowest limit, as a fraction of the decision threshold. Origin: chosen by hand.
+    strictest_threshold_fraction: float = 0.2
+    # Less judged time gets a warning. Origin: chosen by hand, not tuned.
+    min_reliable_s: float = 40.0
+
+
+@dataclass(frozen=True)
+class RhythmTreeParameters:
+    """The size of the boosted trees."""
+
+    # The number of trees. Origin: cross-validation by record on `ltafdb` and `nsrdb`.
+    tree_count: int = 300
+    # The most leaves of a tree. Origin: cross-validation by record on `ltafdb` and `nsrdb`.
+    max_leaves: int = 31
+    # The factor on each tree's contribution. Origin: chosen by hand.
+    learning_rate: float = 0.08
+    # The fraction of the features that each split may choose from. Origin: chosen by hand.
+    feature_fraction: float = 0.3
+
+
+RULE_OUT = RuleOutParameters()
+RHYTHM_TREES = RhythmTreeParameters()
+
 VERDICT = Step(
     "verdict",
     "result",
@@ -39,24 +68,25 @@ VERDICT = Step(
 
 
 def threshold_setting() -> float:
-    help = "Lower finds more AF, and raises more false alarms."
-    return setting(0.5, "Decision threshold", help, step="verdict", limits=(0.05, 0.95, 0.05))
+    help_text = "Lower finds more AF, and raises more false alarms."
+    return setting(0.5, "Decision threshold", help_text, step="verdict", limits=(0.05, 0.95, 0.05))
 
 
 class EpisodeSettings(Settings):
     threshold: float = threshold_setting()
 
 
-def with_rhythm(found: Measurement) -> Measurement:
+def with_rhythm(measurement: Measurement) -> Measurement:
     """Add the rhythm's features to a measurement of beats."""
-    if found.problem or found.beats is None:
-        return found
-    features = rhythm_features(found.beats, like=found.uncorrected)
+    if measurement.problem or measurement.beats is None:
+        return measurement
+    features = rhythm_features(measurement.beats, like=measurement.uncorrected)
     if not len(features.values):
-        return replace(found, problem=any_beats.too_few(found.beats, FEWEST_INTERVALS))
-    judged_s = spans.total(features.spans)
-    brief = (f"Only {judged_s:.0f} s could be judged. A minute or more is more reliable.",)
-    return replace(found, features=features, warnings=found.warnings + (brief if judged_s < _RELIABLE_S else ()))
+        return replace(measurement, problem=any_beats.too_few(measurement.beats, FEWEST_INTERVALS))
+    judged_s, warnings = spans.total(features.spans), measurement.warnings
+    if judged_s < RULE_OUT.min_reliable_s:
+        warnings += (f"Only {judged_s:.0f} s could be judged. A minute or more is more reliable.",)
+    return replace(measurement, features=features, warnings=warnings)
 
 
 class RhythmModel(Method[S]):
@@ -65,34 +95,51 @@ class RhythmModel(Method[S]):
     def fit(self, rows: Rows, settings: S, *, calibrate: bool = True) -> Classifier:
         from afib.models.fit import boosted_trees, fit
 
+        trees = boosted_trees(
+            len(rows.values),
+            rounds=RHYTHM_TREES.tree_count,
+            leaves=RHYTHM_TREES.max_leaves,
+            rate=RHYTHM_TREES.learning_rate,
+            draw=RHYTHM_TREES.feature_fraction,
+        )
         # Trees fitted by log loss already give log-odds.
-        return fit(rows, [boosted_trees(len(rows.values), rounds=300, leaves=31, rate=0.08, draw=0.3)], calibrate=False)
+        return fit(rows, [trees], calibrate=False)
 
     def judge(self, measurement: Measurement, classifier: Classifier, settings: S) -> Judgement:
         features = measurement.features
         assert features is not None
         scores = classifier.score(features.columns(classifier.features))
         threshold = settings.model_dump()["threshold"]
-        found = judge_episodes(scores, features.spans, threshold=threshold)
-        if found.verdict == "not_af" and (doubt := _doubt(scores, features.spans, threshold)):
-            return Judgement("unreadable", doubt)
-        return found
+        judgement = judge_episodes(scores, features.spans, threshold=threshold)
+        if judgement.verdict == "not_af" and not _can_rule_out_af(scores, features.spans, threshold):
+            return Judgement(
+                "unreadable",
+                f"AF cannot be ruled out: {_compute_lost_fraction(features.spans):.0%} of the time was lost to "
+                "movement or poor signal, and the beats that are left are too uneven. "
+                "Record again, keeping still and silent for two minutes.",
+            )
+        return judgement
 
 
-def _doubt(scores: Floats, rows: Spans, threshold: float) -> str:
-    """Say why AF cannot be ruled out, if beats were lost and the rest are not clearly something else.
+def _can_rule_out_af(scores: Floats, row_spans: Spans, threshold: float) -> bool:
+    """Tell whether the beats that were not lost are many enough, or clearly enough something other than AF.
 
     The lost beats are no fair sample, since a beat after a short interval is the faintest. And with fewer beats the
     trees grow unsure, which must not count as "not AF". So the more is lost, the surer they must be.
     """
-    judged_s = spans.total(rows)
-    lost = 1 - judged_s / (rows[-1, 1] - rows[0, 0])
-    if judged_s > _PLENTY_S or expit(scores).mean() < np.interp(lost, _LOST, (1, _SURE * threshold)):
-        return ""
-    return (
-        f"AF cannot be ruled out: {lost:.0%} of the time was lost to movement or poor signal, and the beats that are "
-        "left are too uneven. Record again, keeping still and silent for two minutes."
+    if spans.total(row_spans) > RULE_OUT.min_conclusive_s:
+        return True
+    max_mean_score = np.interp(
+        _compute_lost_fraction(row_spans),
+        (0.0, RULE_OUT.strictest_lost_fraction),
+        (1.0, RULE_OUT.strictest_threshold_fraction * threshold),
     )
+    return bool(expit(scores).mean() < max_mean_score)
+
+
+def _compute_lost_fraction(row_spans: Spans) -> float:
+    """Return the fraction of the time from the first row to the last that no row covers."""
+    return 1 - spans.total(row_spans) / (row_spans[-1, 1] - row_spans[0, 0])
 
 
 @cached(None)

@@ -1,6 +1,6 @@
 """Trusted beats from any signal, for the methods that need only intervals."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,7 +12,20 @@ from afib.recording import Beats, Recording
 from afib.steps import ecg_beats, motion_beats
 from afib.steps.step import Step
 
-_POSSIBLE_S = (0.15, 3.0)
+
+@dataclass(frozen=True)
+class IntervalParameters:
+    """Which intervals of an interval file are trusted."""
+
+    # No heart beats again sooner. Origin: physiology.
+    min_rr_s: float = 0.15
+    # A longer interval is lost signal or a pause. Origin: clinical convention for a pause.
+    max_rr_s: float = 3.0
+
+
+INTERVALS = IntervalParameters()
+
+_ROUNDING_S = 1e-9
 # The detectors' own steps, shown without settings: those belong to the default method of each signal.
 STEPS = (
     Step("beats", "preprocessing", "Beats", "The beats are found as the default method for this signal finds them."),
@@ -26,43 +39,50 @@ def measure(recording: Recording) -> Measurement:
         return motion_beats.measure(recording, motion_beats.MotionSettings())
     if recording.signal == "ecg":
         return ecg_beats.measure(recording, ecg_beats.EcgSettings())
+    return _measure_intervals(recording)
+
+
+def _measure_intervals(recording: Recording) -> Measurement:
     assert recording.beats is not None
-    given = Beats.at(recording.edits.apply(recording.beats.times_s)[0])
-    unbroken, rr_s = spans.covered(recording.gaps, given.intervals) < 1e-9, np.diff(given.times_s)
-    unbroken &= spans.contain(spans.of([recording.span_s]), given.intervals.mean(axis=1))
-    impossible = unbroken & ((rr_s < _POSSIBLE_S[0]) | (rr_s > _POSSIBLE_S[1]))
-    beats = Beats(given.times_s, unbroken & ~impossible)
-    warning = (
-        f"{impossible.sum():,} of the intervals are under {_POSSIBLE_S[0]:g} s or over {_POSSIBLE_S[1]:g} s. "
-        "They are left out as lost signal, though a long one could be a real pause."
-    )
+    all_beats = Beats.at(recording.edits.apply(recording.beats.times_s)[0])
+    is_in_range = spans.contain(spans.of([recording.span_s]), all_beats.intervals.mean(axis=1))
+    is_unbroken = is_in_range & (spans.covered(recording.gaps, all_beats.intervals) < _ROUNDING_S)
+    rr_s = np.diff(all_beats.times_s)
+    is_implausible = is_unbroken & ((rr_s < INTERVALS.min_rr_s) | (rr_s > INTERVALS.max_rr_s))
+    beats = Beats(all_beats.times_s, is_unbroken & ~is_implausible)
+    warnings: tuple[str, ...] = ()
+    if is_implausible.any():
+        warnings = (
+            f"{is_implausible.sum():,} of the intervals are under {INTERVALS.min_rr_s:g} s or over "
+            f"{INTERVALS.max_rr_s:g} s. They are left out as lost signal, though a long one could be a real pause.",
+        )
     return Measurement(
         {},
         beats=beats,
         heart_rate_bpm=beats.heart_rate_bpm,
-        warnings=(warning,) if impossible.any() else (),
-        findings=(*pauses.in_intervals(given, unbroken), *rate.find(beats)),
+        warnings=warnings,
+        findings=(*pauses.in_intervals(all_beats, is_unbroken), *rate.find(beats)),
         uncorrected=None if recording.uncorrected is recording else measure(recording.uncorrected).beats,
     )
 
 
-def with_pulse(recording: Recording, measured: Measurement) -> Measurement:
-    """Give a method that works without beats the rate and the findings of the found ones.
+def with_pulse(recording: Recording, measurement: Measurement) -> Measurement:
+    """Add the detected beats, their rate and their findings to the measurement of a method that works without beats.
 
-    Its own lags are no heart rate: at a fast pulse they span two or three beats.
+    Such a method's own lags are no heart rate: at a fast pulse they span two or three beats.
     """
-    found = measure(recording)
+    beat_measurement = measure(recording)
     return replace(
-        measured,
-        pulse=found.beats,
-        heart_rate_bpm=found.heart_rate_bpm,
-        warnings=found.warnings,
-        findings=found.findings,
+        measurement,
+        pulse=beat_measurement.beats,
+        heart_rate_bpm=beat_measurement.heart_rate_bpm,
+        warnings=beat_measurement.warnings,
+        findings=beat_measurement.findings,
     )
 
 
-def too_few(beats: Beats, needed: int) -> str:
+def too_few(beats: Beats, min_intervals: int) -> str:
     """Say why these beats are not enough."""
     count = int(beats.trusted.sum())
-    have = counted(count, "usable interval") if count < needed else "the usable intervals are scattered"
-    return f"Too short: {have}, and at least {needed} in a row are needed. Record for 30 s or more."
+    cause = counted(count, "usable interval") if count < min_intervals else "the usable intervals are scattered"
+    return f"Too short: {cause}, and at least {min_intervals} in a row are needed. Record for 30 s or more."

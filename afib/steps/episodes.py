@@ -1,32 +1,53 @@
-"""From scores along a recording to episodes, burden and a verdict."""
+"""From scores along a recording to episodes, burden and a verdict.
 
-from dataclasses import replace
+A row is one scored stretch of the recording: a few intervals, a single one, or an ECG strip.
+"""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import expit, logit
 
 from afib.analysis import THROUGHOUT, Judgement
 from afib.common import spans
-from afib.common.arrays import Floats, Mask, nearest
+from afib.common.arrays import Floats, Ints, Mask, nearest
 from afib.common.spans import Spans
 from afib.models.smoothing import smooth
+from afib.wording.statement import format_percent
 
-EPISODE_S = 30.0  # the clinical definition of an episode
-_BRIDGE_S = 20.0  # an episode carries on across an unreadable stretch up to this long
-# For rows of four intervals. Chosen by record-wise cross-validation on ltafdb and nsrdb, as were the trees' sizes.
-_WEIGHT, _SWITCH = 0.3, 1e-3
-SUREST = 6.0  # log-odds; no single row may decide an episode
-_MARGIN = 0.02  # keeps a capped score on its verdict's side of the boundary
+
+@dataclass(frozen=True)
+class EpisodeParameters:
+    """How the scores of rows are joined into episodes."""
+
+    # An episode carries on across an unreadable stretch up to this long. Origin: chosen by hand.
+    max_gap_s: float = 20.0
+    # The weight of a row of four intervals. Origin: cross-validation by record on `ltafdb` and `nsrdb`.
+    row_weight: float = 0.3
+    # The chance that the rhythm changes from one such row to the next.
+    # Origin: cross-validation by record on `ltafdb` and `nsrdb`.
+    switch_probability: float = 1e-3
+    # A row's log-odds are clipped to this, so that no single row decides an episode. Origin: chosen by hand.
+    max_log_odds: float = 6.0
+    # A capped score stays this far on its own side of 0.5. Origin: chosen by hand, not tuned.
+    min_score_margin: float = 0.02
+
+
+EPISODES = EpisodeParameters()
+
+# The shortest episode that makes a recording AF. Origin: clinical convention.
+EPISODE_S = 30.0
+_EPSILON = 1e-6  # against rounding, and against a probability of exactly 0 or 1
 
 
 def judge_episodes(
     scores: Floats,
-    rows: Spans,
+    row_spans: Spans,
     *,
-    weight: float = _WEIGHT,
-    switch: float = _SWITCH,
+    weight: float = EPISODES.row_weight,
+    switch_probability: float = EPISODES.switch_probability,
     threshold: float = 0.5,
-    besides: Floats | float = 0.0,
+    extra_log_odds: Floats | float = 0.0,
 ) -> Judgement:
     """Smooth the log-odds of consecutive rows, and find the episodes.
 
@@ -34,105 +55,131 @@ def judge_episodes(
     ----------
     weight
         Scales each row's score. Neighbouring rows share beats, and must not count as fresh evidence each.
-    switch
+    switch_probability
         The chance that the rhythm changes from one row to the next.
-    besides
-        Further log-odds of each row, which count in full.
+    extra_log_odds
+        Further evidence for each row, which counts in full.
     """
-    # A short recording's few rows carry one opinion between them, and it should count in full.
+    # The few rows of a short recording are one piece of evidence between them, which should count in full.
     weight = max(weight, 1 / len(scores))
-    evidence = weight * np.clip(scores, -SUREST, SUREST).astype(float) + besides
-    odds = smooth(evidence, np.where(_apart(rows), 0.5, switch))
-    found = from_odds(odds, scores, rows, threshold)
-    # Smoothing piles evidence up without limit; the verdict claims no more than the model says of a typical row.
-    assert found.probability is not None
-    own = float(expit(scores[found.row]))
-    capped = (
-        min(found.probability, max(own, 0.5 + _MARGIN))
-        if found.probability > 0.5
-        else max(found.probability, min(own, 0.5 - _MARGIN))
-    )
-    return replace(found, probability=capped)
+    evidence = weight * np.clip(scores, -EPISODES.max_log_odds, EPISODES.max_log_odds).astype(float) + extra_log_odds
+    # After a long gap, either rhythm is as likely as the other.
+    log_odds = smooth(evidence, np.where(_mark_long_gaps(row_spans), 0.5, switch_probability))
+    judgement = from_odds(log_odds, scores, row_spans, threshold)
+    assert judgement.probability is not None
+    return replace(judgement, probability=_cap_score(judgement.probability, float(expit(scores[judgement.row]))))
 
 
-def _apart(rows: Spans) -> Mask:
-    return rows[1:, 0] - rows[:-1, 1] > _BRIDGE_S
+def _cap_score(smoothed: float, typical_row: float) -> float:
+    """Claim no more than the model says of a typical row, since smoothing piles evidence up without limit."""
+    if smoothed > 0.5:
+        return min(smoothed, max(typical_row, 0.5 + EPISODES.min_score_margin))
+    return max(smoothed, min(typical_row, 0.5 - EPISODES.min_score_margin))
 
 
-def from_odds(odds: Floats, scores: Floats, rows: Spans, threshold: float = 0.5) -> Judgement:
-    """Find the episodes in steady log-odds. `scores` are the model's own, and choose the row to explain."""
-    apart, is_af = _apart(rows), expit(odds) > threshold
-    joined = is_af[:-1] & is_af[1:] & ~apart
-    first, last = np.flatnonzero(is_af & ~np.r_[False, joined]), np.flatnonzero(is_af & ~np.r_[joined, False])
-    episodes = np.column_stack((rows[first, 0], rows[last, 1]))
+def _mark_long_gaps(row_spans: Spans) -> Mask:
+    """Tell, for each row but the last, whether the next is too far off to share an episode with it."""
+    return row_spans[1:, 0] - row_spans[:-1, 1] > EPISODES.max_gap_s
 
-    lengths_s = rows[:, 1] - rows[:, 0]
-    burden = float(lengths_s[is_af].sum() / lengths_s.sum())
+
+def from_odds(log_odds: Floats, scores: Floats, row_spans: Spans, threshold: float = 0.5) -> Judgement:
+    """Find the episodes in smoothed log-odds. `scores` are the model's own, and choose the row to explain."""
+    has_gap_after, timeline = _mark_long_gaps(row_spans), expit(log_odds)
+    is_af_row = timeline > threshold
+    episodes = _join_rows(row_spans, is_af_row, has_gap_after)
+
+    durations_s = row_spans[:, 1] - row_spans[:, 0]
+    burden = float(durations_s[is_af_row].sum() / durations_s.sum())
     # Under a minute, AF for more than half of the time makes the recording AF.
-    needed_s = min(EPISODE_S, lengths_s.sum() / 2)
-    stretch, lasting_odds = _most_like_af(odds, rows, apart, needed_s)
-    found = bool(expit(lasting_odds) > threshold)
+    min_duration_s = min(EPISODE_S, durations_s.sum() / 2)
+    stretch, stretch_log_odds = _find_most_af_like_stretch(log_odds, row_spans, has_gap_after, min_duration_s)
+    probability = float(expit(stretch_log_odds))
+    is_af = bool(probability > threshold)
     # The explanation is of a typical row: in the most AF-like stretch, or else among all that are not AF.
-    among = np.arange(len(rows))[stretch] if found or is_af.all() else np.flatnonzero(~is_af)
-    row = int(among[np.argsort(scores[among])[len(among) // 2]])
+    candidates = np.arange(len(row_spans))[stretch] if is_af else np.flatnonzero(~is_af_row)
+    typical_row = int(candidates[np.argsort(scores[candidates])[len(candidates) // 2]])
     return Judgement(
-        "af" if found else "not_af",
-        _summary(found, episodes, burden),
-        probability=float(expit(lasting_odds)),
-        timeline=expit(odds),
-        judged=rows,
-        row=row,
+        "af" if is_af else "not_af",
+        _summarise(is_af, episodes, burden),
+        probability=probability,
+        timeline=timeline,
+        judged=row_spans,
+        row=typical_row,
         episodes=episodes,
         af_burden=burden,
         boundary=threshold,
     )
 
 
-def _most_like_af(odds: Floats, rows: Spans, apart: Mask, needed_s: float) -> tuple[slice, float]:
-    """Return the stretch of `needed_s` whose least AF-like row is the most so, and that row's log-odds."""
-    ends = np.searchsorted(rows[:, 1], rows[:, 0] + needed_s - 1e-6) + 1
-    breaks = np.r_[0, np.cumsum(apart)]
-    starts = np.flatnonzero((ends <= len(rows)) & (breaks[np.minimum(ends, len(rows)) - 1] == breaks))
-    if not len(starts):  # only scraps, far apart: they are judged together
-        return slice(None), float(np.median(odds))
-    lows = np.minimum.reduceat(np.r_[odds, 0], np.column_stack((starts, ends[starts])).ravel())[::2]
-    best = starts[lows.argmax()]
-    return slice(best, ends[best]), float(lows.max())
+def _join_rows(row_spans: Spans, is_af_row: Mask, has_gap_after: Mask) -> Spans:
+    """Return the start and end of each run of AF rows."""
+    joins_next = is_af_row[:-1] & is_af_row[1:] & ~has_gap_after
+    is_first = is_af_row & ~np.concatenate(([False], joins_next))
+    is_last = is_af_row & ~np.concatenate((joins_next, [False]))
+    return np.column_stack((row_spans[is_first, 0], row_spans[is_last, 1]))
 
 
-def _summary(found: bool, episodes: Spans, burden: float) -> str:
+def _find_most_af_like_stretch(
+    log_odds: Floats, row_spans: Spans, has_gap_after: Mask, duration_s: float
+) -> tuple[slice, float]:
+    """Return the rows that last `duration_s` and have the highest minimum of log-odds, and that minimum."""
+    row_count = len(row_spans)
+    ends = np.searchsorted(row_spans[:, 1], row_spans[:, 0] + duration_s - _EPSILON) + 1
+    gaps_before = np.concatenate(([0], np.cumsum(has_gap_after)))
+    is_unbroken = gaps_before[np.minimum(ends, row_count) - 1] == gaps_before
+    starts = np.flatnonzero((ends <= row_count) & is_unbroken)
+    if not len(starts):  # only short pieces, far apart: they are judged together
+        return slice(None), float(np.median(log_odds))
+    minima = _compute_range_minima(log_odds, starts, ends[starts])
+    best_start = starts[minima.argmax()]
+    return slice(best_start, ends[best_start]), float(minima.max())
+
+
+def _compute_range_minima(values: Floats, starts: Ints, ends: Ints) -> Floats:
+    """Return ``values[start:end].min()`` for each start and end, without a loop."""
+    # reduceat reduces from each edge to the next, so every second result is wanted. The last end needs a place too.
+    edges = np.column_stack((starts, ends)).ravel()
+    return np.minimum.reduceat(np.pad(values, (0, 1)), edges)[::2]
+
+
+def _summarise(is_af: bool, episodes: Spans, burden: float) -> str:
     count = len(episodes)
     longest = spans.clock(np.diff(episodes).max()) if count else ""
-    if found and burden > THROUGHOUT:
+    if is_af and burden > THROUGHOUT:
         return "The rhythm looks like AF throughout the readable signal."
-    if found:
-        share = f"{burden:.0%}" if burden >= 0.01 else "under 1%"
-        what = f"One episode of {longest} looks" if count == 1 else f"{count} episodes, the longest {longest}, look"
-        return f"{what} like AF: {share} of the readable time."
+    if is_af:
+        opening = f"One episode of {longest} looks" if count == 1 else f"{count} episodes, the longest {longest}, look"
+        return f"{opening} like AF: {format_percent(burden)} of the readable time."
     if count:
-        what = "One irregular run" if count == 1 else f"{count} irregular runs"
-        return f"{what} of up to {longest} resembled AF, but an episode must last {EPISODE_S:.0f} s to count."
+        opening = "One irregular run" if count == 1 else f"{count} irregular runs"
+        return f"{opening} of up to {longest} resembled AF, but an episode must last {EPISODE_S:.0f} s to count."
     return "No part of the readable signal has the rhythm of AF."
 
 
-def without_rejected(found: Judgement, rejected: Spans, rows: Spans) -> Judgement:
-    """Overrule the model where a user has said that an episode is not AF. `rows` are the spans of the features."""
-    overruled = spans.contain(rejected, found.judged.mean(axis=1))
-    if not spans.covered(rejected, found.episodes).any():
-        return found
-    own = logit(np.clip(found.timeline, 1e-6, 1 - 1e-6))
-    in_af = spans.contain(found.episodes, found.judged.mean(axis=1)) & ~overruled
-    edge = logit(found.boundary)
-    odds = np.where(in_af, np.maximum(own, edge + 1e-6), np.where(overruled, -SUREST, np.minimum(own, edge - 1e-6)))
-    rest = from_odds(odds, odds, found.judged, found.boundary)
-    summary = rest.summary if rest.verdict == found.verdict else "What the model took for AF was rejected by hand."
+def without_rejected(judgement: Judgement, rejected_spans: Spans, feature_spans: Spans) -> Judgement:
+    """Overrule the model where a user has said that an episode is not AF."""
+    if not spans.covered(rejected_spans, judgement.episodes).any():
+        return judgement
+    middles_s = judgement.judged.mean(axis=1)
+    is_rejected = spans.contain(rejected_spans, middles_s)
+    # The episodes say on which side of the boundary a row lies, since a vote's episode also covers outvoted rows.
+    model_log_odds = logit(np.clip(judgement.timeline, _EPSILON, 1 - _EPSILON))
+    boundary_log_odds = logit(judgement.boundary)
+    log_odds = np.where(
+        spans.contain(judgement.episodes, middles_s),
+        np.maximum(model_log_odds, boundary_log_odds + _EPSILON),
+        np.minimum(model_log_odds, boundary_log_odds - _EPSILON),
+    )
+    log_odds[is_rejected] = -EPISODES.max_log_odds
+    revised = from_odds(log_odds, log_odds, judgement.judged, judgement.boundary)
+    has_same_verdict = revised.verdict == judgement.verdict
     return replace(
-        found,
-        verdict=rest.verdict,
-        summary=summary,
-        probability=found.probability if overruled.all() else rest.probability,
-        row=int(nearest(rows.mean(axis=1), found.judged[rest.row].mean(keepdims=True))[0]),
-        episodes=rest.episodes,
-        af_burden=rest.af_burden,
-        rhythm="other" if found.rhythm == "af" and rest.verdict != "af" else found.rhythm,
+        judgement,
+        verdict=revised.verdict,
+        summary=revised.summary if has_same_verdict else "What the model took for AF was rejected by hand.",
+        probability=judgement.probability if is_rejected.all() else revised.probability,
+        row=int(nearest(feature_spans.mean(axis=1), middles_s[[revised.row]])[0]),
+        episodes=revised.episodes,
+        af_burden=revised.af_burden,
+        rhythm="other" if judgement.rhythm == "af" and revised.verdict != "af" else judgement.rhythm,
     )

@@ -9,30 +9,34 @@ from afib.features.table import FeatureTable
 from afib.models.classifier import Classifier
 
 
-def vote(features: FeatureTable, classifier: Classifier, voters: int | None = None) -> Judgement:
-    """Let `voters` evenly spread segments vote, or all of them.
+def vote(features: FeatureTable, classifier: Classifier, max_voters: int | None = None) -> Judgement:
+    """Let up to `max_voters` evenly spread segments vote, or all of them.
 
-    The middle score decides, which is the majority's side; a tie is not AF. That segment is the one explained.
+    The median score decides, which is on the majority's side; a tie is not AF. That segment is the one explained.
     """
     scores = classifier.score(features.columns(classifier.features))
-    count = min(voters or len(scores), len(scores))
-    voting = ((np.arange(count) + 0.5) * len(scores) / count).astype(int)
-    row = int(voting[np.argsort(scores[voting], kind="stable")[(count - 1) // 2]])
-    is_af, votes = bool(scores[row] > 0), int((scores[voting] > 0).sum())
-    if count == 1 < len(scores):
-        summary = f"Of {len(scores)} segments, the one that votes {'looks' if is_af else 'does not look'} like AF."
-    elif count == 1:
-        summary = f"The one part that was judged {'looks' if is_af else 'does not look'} like AF."
-    else:
-        summary = f"{votes} of {count} voting segments look like AF."
+    segment_count = len(scores)
+    voter_count = segment_count if max_voters is None else min(max_voters, segment_count)
+    voters = ((np.arange(voter_count) + 0.5) * segment_count / voter_count).astype(int)
+    median_row = int(voters[np.argsort(scores[voters], kind="stable")[(voter_count - 1) // 2]])
+    is_af = bool(scores[median_row] > 0)
     return Judgement(
         "af" if is_af else "not_af",
-        summary,
-        probability=float(expit(scores[row])),
+        _summarise(int((scores[voters] > 0).sum()), voter_count, segment_count),
+        probability=float(expit(scores[median_row])),
         timeline=expit(scores),
         judged=features.spans,
-        row=row,
-        voters=tuple(voting.tolist()) if count < len(scores) else (),
-        episodes=spans.of([(features.spans.min(), features.spans.max())] if is_af else []),
-        af_burden=float(is_af),
+        row=median_row,
+        voters=tuple(voters.tolist()) if voter_count < segment_count else (),
+        episodes=spans.of([(features.spans.min(), features.spans.max())]) if is_af else spans.of(),
+        af_burden=1.0 if is_af else 0.0,
     )
+
+
+def _summarise(af_votes: int, voter_count: int, segment_count: int) -> str:
+    if voter_count > 1:
+        return f"{af_votes} of {voter_count} voting segments look like AF."
+    verb = "looks" if af_votes else "does not look"
+    if segment_count > 1:
+        return f"Of {segment_count} segments, the one that votes {verb} like AF."
+    return f"The one part that was judged {verb} like AF."

@@ -5,10 +5,10 @@ from typing import NamedTuple
 from afib.common import spans
 from afib.findings.overview import Overview
 
-_FEWEST_BEATS = 30  # outside AF, for a share of them to mean something
+_MIN_ASSESSABLE_BEATS = 30  # outside AF, for the share of premature ones to mean something
 
 
-class Figure(NamedTuple):
+class KeyFigure(NamedTuple):
     """`at_s` is where to look, if there is one place."""
 
     label: str
@@ -16,18 +16,20 @@ class Figure(NamedTuple):
     at_s: float | None = None
 
 
-def figures(overview: Overview) -> list[Figure]:
-    rates = {
-        name: Figure(f"{name.capitalize()} rate", f"{bpm:.0f} bpm", at_s)
-        for name, (bpm, at_s) in overview.extremes.items()
-    }
-    mean = Figure("Mean rate", f"{overview.beats.heart_rate_bpm:.0f} bpm")
-    found = [rates["lowest"], mean, rates["highest"]] if rates else [mean]
+def figures(overview: Overview) -> list[KeyFigure]:
+    key_figures = [KeyFigure("Mean rate", f"{overview.beats.heart_rate_bpm:.0f} bpm")]
+    if overview.extremes:
+        lowest_bpm, lowest_at_s = overview.extremes["lowest"]
+        highest_bpm, highest_at_s = overview.extremes["highest"]
+        key_figures.insert(0, KeyFigure("Lowest rate", f"{lowest_bpm:.0f} bpm", lowest_at_s))
+        key_figures.append(KeyFigure("Highest rate", f"{highest_bpm:.0f} bpm", highest_at_s))
     if episode := overview.longest_episode:
-        found.append(Figure("Longest episode", spans.clock(episode[1] - episode[0]), episode[0]))
+        start_s, end_s = episode
+        key_figures.append(KeyFigure("Longest episode", spans.clock(end_s - start_s), start_s))
     if pause := overview.longest_pause:
-        found.append(Figure("Longest pause", f"{pause[1] - pause[0]:.1f} s", pause[0]))
-    early, among = overview.early
-    if among >= _FEWEST_BEATS:
-        found.append(Figure("Early beats", f"{early:,} ({early / among:.1%})"))
-    return found
+        start_s, end_s = pause
+        key_figures.append(KeyFigure("Longest pause", f"{end_s - start_s:.1f} s", start_s))
+    premature_count, assessable_count = overview.premature_counts
+    if assessable_count >= _MIN_ASSESSABLE_BEATS:
+        key_figures.append(KeyFigure("Early beats", f"{premature_count:,} ({premature_count / assessable_count:.1%})"))
+    return key_figures

@@ -1,5 +1,7 @@
 """Put an explanation into words: a plain fact, then one number with its usual range."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from afib.common import spans
@@ -7,15 +9,27 @@ from afib.features.table import P_WAVE
 from afib.models.explain import Explanation
 from afib.wording.signs import SIGNS, Sign
 
-_MOST_REASONS = 3
-_CLOSE = 1.0  # log-odds: a score this near the boundary is mixed evidence in itself
-_WEIGHTY = 0.75  # log-odds that a point against must have
-_RIVAL = 0.5  # and its share of the strongest point for
+_MAX_REASONS = 3
+# The evidence is mixed if the score is nearer to the boundary than this.
+_MIN_CLEAR_LOG_ODDS = 1.0
+# It is also mixed if a group of features pushes against the verdict by more than these log-odds,
+_MIN_OPPOSING_LOG_ODDS = 0.75
+# and by more than this fraction of the strongest push for it.
+_MIN_OPPOSING_FRACTION = 0.5
+
+
+class _Quartiles(NamedTuple):
+    lower: float
+    median: float
+    upper: float
 
 
 def number(value: float) -> str:
     """Write a value with as many digits as a reader can use."""
-    return f"{value:,.0f}" if abs(value) >= 10 else f"{round(float(value), 3) + 0.0:.2g}"
+    if abs(value) >= 10:
+        return f"{value:,.0f}"
+    rounded = round(float(value), 3)
+    return "0" if rounded == 0 else f"{rounded:.2g}"  # never "-0"
 
 
 def sentences(explanation: Explanation, *, af: bool, flutter: bool = False) -> list[str]:
@@ -23,54 +37,76 @@ def sentences(explanation: Explanation, *, af: bool, flutter: bool = False) -> l
 
     In `flutter` nothing is said of P waves, for which its own waves can pass.
     """
-    side = 1 if af else -1
-    weights = {group: side * value for group, value in explanation.contributions.items()}
-    weights |= {P_WAVE: 0.0} if flutter and P_WAVE in weights else {}
-    ranked = sorted(weights, key=lambda group: -weights[group])
-    reasons = [text for group in ranked if weights[group] > 0 and (text := _stated(explanation, group, af))]
-    if not reasons and weights[ranked[0]] > 0:
-        reasons = [f"No one plain sign decides it. What weighs most is: {_lower(ranked[0])}."]
-    against = -weights[ranked[-1]]
-    if side * explanation.score < _CLOSE or against > max(_WEIGHTY, _RIVAL * weights[ranked[0]]):
-        point = _stated(explanation, ranked[-1], not af) or f"{ranked[-1]}."
-        named = f" The strongest point {'against' if af else 'for'} AF: {_lower(point)}" if against > 0 else ""
-        return [*reasons[: _MOST_REASONS - 1], f"The evidence is mixed.{named}"]
-    return reasons[:_MOST_REASONS]
+    direction = 1 if af else -1
+    support = {group: direction * log_odds for group, log_odds in explanation.contributions.items()}
+    if flutter and P_WAVE in support:
+        support[P_WAVE] = 0.0
+    groups = sorted(support, key=lambda group: -support[group])
+    strongest_group, weakest_group = groups[0], groups[-1]
+
+    facts = [_state_fact(explanation, group, for_af=af) for group in groups if support[group] > 0]
+    reasons = [fact for fact in facts if fact]
+    if facts and not reasons:
+        reasons = [f"No one plain sign decides it. What weighs most is: {_lower_first_letter(strongest_group)}."]
+
+    opposition = -support[weakest_group]
+    is_near_boundary = direction * explanation.score < _MIN_CLEAR_LOG_ODDS
+    is_opposed = opposition > max(_MIN_OPPOSING_LOG_ODDS, _MIN_OPPOSING_FRACTION * support[strongest_group])
+    if not (is_near_boundary or is_opposed):
+        return reasons[:_MAX_REASONS]
+    caveat = "The evidence is mixed."
+    if opposition > 0:
+        objection = _state_fact(explanation, weakest_group, for_af=not af) or f"{weakest_group}."
+        caveat += f" The strongest point {'against' if af else 'for'} AF: {_lower_first_letter(objection)}"
+    return [*reasons[: _MAX_REASONS - 1], caveat]
 
 
-def _lower(text: str) -> str:
+def _lower_first_letter(text: str) -> str:
     return text if text.startswith(("P wave", "AF")) else text[0].lower() + text[1:]
 
 
-def _stated(explanation: Explanation, group: str, af: bool) -> str:
+def _state_fact(explanation: Explanation, group: str, *, for_af: bool) -> str:
     """Return the first true fact of a group that speaks for AF, or against it; empty if there is none."""
-    columns: dict[str, list[int]] = {}
-    for index, feature in enumerate(explanation.features):
-        columns.setdefault(feature.cue, []).append(index)
-    # A cue that several axes have is their median: one axis could be found to say anything.
-    values = {cue: float(np.median(explanation.values[own])) for cue, own in columns.items() if cue}
+    columns_by_cue: dict[str, list[int]] = {}
+    for column, feature in enumerate(explanation.features):
+        if feature.cue:
+            columns_by_cue.setdefault(feature.cue, []).append(column)
+    # A cue that several axes have is their median: some single axis would support any fact.
+    values_by_cue = {cue: float(np.median(explanation.values[columns])) for cue, columns in columns_by_cue.items()}
     for sign in SIGNS:
-        own = [index for index in columns.get(sign.cue, ()) if explanation.features[index].group == group]
-        if own and sign.af == af and sign.holds(values) and (text := _sentence(explanation, sign, own)):
-            return text
+        columns = [column for column in columns_by_cue.get(sign.cue, ()) if explanation.features[column].group == group]
+        if columns and sign.for_af == for_af and sign.is_true_of(values_by_cue):
+            sentence = _format_sign(explanation, sign, columns)
+            if sentence:
+                return sentence
     return ""
 
 
-def _sentence(explanation: Explanation, sign: Sign, columns: list[int]) -> str:
-    """Write a sign out, against the range that it departs from or else the one that it lies in."""
+def _format_sign(explanation: Explanation, sign: Sign, columns: list[int]) -> str:
+    """Write a sign out, against the range that its value departs from or else the one that it lies in.
+
+    The result is empty if the value does neither.
+    """
     value = float(np.median(explanation.values[columns]))
-    ranges = np.median(explanation.ranges[:, 1:4, columns], axis=2)  # by class: lower quartile, median, upper quartile
-    ours, other = ranges[int(sign.af)], ranges[int(not sign.af)]
-    if value > other[2] if sign.high else value < other[0]:
-        usual, in_af = other, not sign.af
-    elif ours[0] <= value <= ours[2] and abs(value - ours[1]) < abs(value - other[1]):
-        usual, in_af = ours, sign.af
+    not_af_range, af_range = (_Quartiles(*row) for row in np.median(explanation.ranges[:, 1:4, columns], axis=2))
+    supported, opposed = (af_range, not_af_range) if sign.for_af else (not_af_range, af_range)
+    is_beyond_opposed = value > opposed.upper if sign.is_high else value < opposed.lower
+    is_nearer_to_supported = abs(value - supported.median) < abs(value - opposed.median)
+    if is_beyond_opposed:
+        quoted_range = opposed
+    elif supported.lower <= value <= supported.upper and is_nearer_to_supported:
+        quoted_range = supported
     else:
         return ""
-    unit = explanation.features[columns[0]].unit
-    unit = unit if unit in ("", "%") else f" {unit}"
-    if unit == "%":  # a likeness under zero is no less than none
-        value, usual = max(value, 0), np.maximum(usual, 0)
-    where = f" (around {spans.timestamp(sum(explanation.span_s) / 2)})" if explanation.is_part else ""
-    usually = f"{'In' if in_af else 'Without'} AF that is usually {number(usual[0])} to {number(usual[2])}{unit}."
-    return f"{sign.fact}{where}: {sign.number.format(number(value) + unit)}. {usually}"
+
+    lower, upper, unit = quoted_range.lower, quoted_range.upper, explanation.features[columns[0]].unit
+    if unit == "%":  # a negative correlation is shown as none
+        value, lower, upper = max(value, 0), max(lower, 0), max(upper, 0)
+    elif unit:
+        unit = f" {unit}"
+    time_note = f" (around {spans.timestamp(sum(explanation.span_s) / 2)})" if explanation.is_part else ""
+    population = "In AF" if quoted_range is af_range else "Without AF"
+    return (
+        f"{sign.fact}{time_note}: {sign.value_clause.format(number(value) + unit)}. "
+        f"{population} that is usually {number(lower)} to {number(upper)}{unit}."
+    )

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+_MIN_SHOWN = 0.01
+_MAX_SHOWN = 0.99
+
 
 @dataclass(frozen=True)
 class Scale:
@@ -13,16 +16,25 @@ class Scale:
         """Write a value without ever claiming certainty."""
         if value is None:
             return "–"
-        limited = min(max(value, 0.01), 0.99)
-        sign = "> " if value > limited else "< " if value < limited else ""
-        return f"{sign}{limited:.0%}" if self.as_percent else f"{sign}{limited:.2f}"
+        number_format = ".0%" if self.as_percent else ".2f"
+        if value < _MIN_SHOWN:
+            return f"< {_MIN_SHOWN:{number_format}}"
+        if value > _MAX_SHOWN:
+            return f"> {_MAX_SHOWN:{number_format}}"
+        return f"{value:{number_format}}"
 
     def phrase(self, value: float | None) -> str:
         return f"{self.name} {self.shown(value)}"
 
 
 PROBABILITY = Scale(
-    "Probability of AF", "The model's estimate from this signal alone. It does not know the person's risk.", True
+    "Probability of AF",
+    "The model's estimate from this signal alone. It does not know the person's risk.",
+    as_percent=True,
 )
-SCORE = Scale("AF score", "How much this looks like AF, from 0 to 1. It is not the chance of having AF.", False)
-VOTES = Scale("Beats voting AF", "In the most AF-like 30 s. It is a share of votes, not the chance of having AF.", True)
+SCORE = Scale(
+    "AF score", "How much this looks like AF, from 0 to 1. It is not the chance of having AF.", as_percent=False
+)
+VOTES = Scale(
+    "Beats voting AF", "In the most AF-like 30 s. It is a share of votes, not the chance of having AF.", as_percent=True
+)

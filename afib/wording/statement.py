@@ -1,12 +1,13 @@
-"""What a reader is told of a result, through every door. Nothing here may comfort more than the signal does."""
+"""A result in words, for the app, the command and the report. Nothing here may reassure more than the signal does."""
 
+from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, TypeAlias
 
 from afib.common import spans
 from afib.common.spans import Spans
-from afib.findings.finding import Finding, Kind, most_telling, spans_of
+from afib.findings.finding import Finding, Kind, sort_by_urgency, spans_of
 from afib.recording import Signal
 
 Verdict: TypeAlias = Literal["af", "not_af", "unreadable"]
@@ -19,12 +20,12 @@ HEADLINES: dict[Verdict, str] = {
 }
 DISCLAIMER = "afib is not a medical device. Only an ECG read by a clinician decides whether this is AF."
 URGENT = "If the person feels faint or breathless, or has chest pain, do not wait: call the emergency number."
-_NEXT_STEPS: dict[Verdict, str] = {
+_VERDICT_ADVICE: dict[Verdict, str] = {
     "af": "Ask a clinician to confirm it.",
     "not_af": "AF can come and go, so one recording does not rule it out. Atrial flutter can be missed.",
     "unreadable": "",
 }
-_ADVICE: dict[Kind, str] = {
+_FINDING_ADVICE: dict[Kind, str] = {
     "wide_fast": "Such beats can be a dangerous rhythm, or movement that mimics one. Have a clinician look now.",
     "pause": "Show the pause to a clinician today.",
     "flutter": "Flutter carries a risk of stroke, as AF does. Ask a clinician to look at this ECG today.",
@@ -32,55 +33,75 @@ _ADVICE: dict[Kind, str] = {
     "slow": "Sleep, training and some medicines slow the pulse. If none of them explains it, ask a clinician soon.",
     "premature": "Early beats are common, but this many are worth showing to a clinician.",
 }
-_THROUGHOUT = 0.8  # of the judged time
-# Unjudged time is mentioned from 1%; but the edges outside the beats never are, and room for an episode always is.
-_NOTABLE_S = (4.0, 30.0)
-_LARGELY_UNJUDGED = 0.2
+# A fast or slow pulse for this fraction of the judged time is serious.
+_MIN_SERIOUS_RATE_FRACTION = 0.8
+# Unjudged time is mentioned from this fraction of the recording,
+_MENTIONED_UNJUDGED_FRACTION = 0.01
+# but never under this length, which the edges outside the first and the last beat reach,
+_MIN_MENTIONED_UNJUDGED_S = 4.0
+# and always from this length, which has room for an episode.
+_ALWAYS_MENTIONED_UNJUDGED_S = 30.0
+# With this fraction unjudged, a recording is not called normal and gets no tick.
+_LARGELY_UNJUDGED_FRACTION = 0.2
 
 
 @dataclass(frozen=True, eq=False)
 class Statement:
-    """A verdict in the light of the findings, and of how much was judged. `called` and `said` are the model's own."""
+    """A verdict in the light of the findings, and of how much was judged."""
 
     verdict: Verdict
-    called: str | None
-    said: str
+    model_rhythm: str | None
+    model_summary: str
     signal: Signal
     findings: tuple[Finding, ...]
     episodes: Spans
     judged_s: float
-    length_s: float
+    duration_s: float
 
     @cached_property
-    def _unjudged(self) -> float:
-        """The share that was not judged; zero if it is not worth a word."""
-        lost_s = self.length_s - self.judged_s
-        notable_s = min(max(0.01 * self.length_s, _NOTABLE_S[0]), _NOTABLE_S[1])
-        return lost_s / self.length_s if self.verdict != "unreadable" and lost_s >= notable_s else 0.0
+    def _unjudged_fraction(self) -> float:
+        """The fraction that was not judged; zero if it is not worth mentioning."""
+        unjudged_s = self.duration_s - self.judged_s
+        mentioned_s = max(_MENTIONED_UNJUDGED_FRACTION * self.duration_s, _MIN_MENTIONED_UNJUDGED_S)
+        if self.verdict == "unreadable" or unjudged_s < min(mentioned_s, _ALWAYS_MENTIONED_UNJUDGED_S):
+            return 0.0
+        return unjudged_s / self.duration_s
+
+    @property
+    def _is_largely_unjudged(self) -> bool:
+        return self._unjudged_fraction >= _LARGELY_UNJUDGED_FRACTION
+
+    def _is_serious(self, kind: Kind) -> bool:
+        """Tell whether a kind is serious here. A rate is so only in AF, or for most of the judged time."""
+        if kind not in ("fast", "slow"):
+            return kind != "premature"
+        rate_spans = spans_of(self.findings, kind)
+        is_in_af = self.verdict == "af" and len(spans.intersect(rate_spans, self.episodes)) > 0
+        return is_in_af or spans.total(rate_spans) >= _MIN_SERIOUS_RATE_FRACTION * self.judged_s
 
     @cached_property
     def serious(self) -> list[Finding]:
-        """The findings that no normal rhythm has, the most telling first."""
-        kinds: list[Kind] = ["wide_fast", "pause", "flutter"]
-        rates: tuple[Kind, ...] = ("fast", "slow")
-        for kind in rates:
-            when = spans_of(self.findings, kind)
-            in_af = len(spans.intersect(when, self.episodes)) and self.verdict == "af"
-            kinds += [kind] if in_af or spans.total(when) >= _THROUGHOUT * self.judged_s else []
-        return most_telling(finding for finding in self.findings if finding.kind in kinds)
+        """The findings that no normal rhythm has, the most urgent first."""
+        serious_kinds = set(filter(self._is_serious, {finding.kind for finding in self.findings}))
+        return sort_by_urgency(finding for finding in self.findings if finding.kind in serious_kinds)
 
     @property
     def rhythm(self) -> str | None:
         """The model's class, but never normal against a finding, or of a recording that was largely not judged."""
         if self.verdict == "not_af" and self.serious:
             return "other"
-        return None if self.called == "normal" and self._unjudged >= _LARGELY_UNJUDGED else self.called
+        if self.model_rhythm == "normal" and self._is_largely_unjudged:
+            return None
+        return self.model_rhythm
 
     @property
     def rhythm_name(self) -> str:
         """The rhythm as it is shown beside the verdict; empty where it adds nothing."""
-        normal = "Normal where judged" if self._unjudged else "Normal"
-        return {"normal": normal, "other": "Other"}.get(self.rhythm or "", "") if self.signal == "ecg" else ""
+        if self.signal != "ecg":
+            return ""
+        if self.rhythm == "normal":
+            return "Normal where judged" if self._unjudged_fraction else "Normal"
+        return "Other" if self.rhythm == "other" else ""
 
     @property
     def tone(self) -> Tone:
@@ -89,64 +110,77 @@ class Statement:
             return "warning"
         if self.verdict == "unreadable":
             return "unknown"
-        return (
-            "qualified" if self.findings or self.called == "other" or self._unjudged >= _LARGELY_UNJUDGED else "clear"
-        )
+        if self.findings or self.model_rhythm == "other" or self._is_largely_unjudged:
+            return "qualified"
+        return "clear"
 
     @cached_property
     def besides(self) -> str:
-        """Name the serious findings: "pauses and a slow pulse"."""
-        kinds = [finding.kind for finding in self.serious]
+        """The serious findings in words, such as "pauses and a slow pulse"."""
+        kind_counts = Counter(finding.kind for finding in self.serious)
+        if "wide_fast" in kind_counts:  # its phrase already says "fast"
+            kind_counts.pop("fast", None)
         pause = "possible pause" if self.signal == "rr" else "pause"
         phrases = {
             "wide_fast": "fast, broad beats",
-            "pause": f"{pause}s" if kinds.count("pause") > 1 else f"a {pause}",
+            "pause": f"{pause}s" if kind_counts["pause"] > 1 else f"a {pause}",
             "flutter": "possible atrial flutter",
             "fast": "a fast pulse",
             "slow": "a slow pulse",
         }
-        kinds = [kind for kind in dict.fromkeys(kinds) if kind != "fast" or "wide_fast" not in kinds]
-        return " and ".join(phrases[kind] for kind in kinds)
+        return " and ".join(phrases[kind] for kind in kind_counts)
 
     @property
     def headline(self) -> str:
-        text = HEADLINES[self.verdict]
-        if self.verdict == "not_af" and any(finding.kind == "flutter" for finding in self.findings):
+        if not self.besides:
+            text = HEADLINES[self.verdict]
+        elif self.verdict == "af":
+            text = f"{HEADLINES['af']}, with {self.besides}"
+        elif self.verdict == "not_af" and any(finding.kind == "flutter" for finding in self.findings):
             text = self.besides.capitalize()  # that it is not AF would be false comfort
-        elif self.besides:
-            text = f"{text}, with {self.besides}" if self.verdict == "af" else f"{self.besides.capitalize()}. {text}"
-        return f"{text} ({_percent(self._unjudged)} not judged)" if self._unjudged else text
+        else:
+            text = f"{self.besides.capitalize()}. {HEADLINES[self.verdict]}"
+        if self._unjudged_fraction:
+            text += f" ({format_percent(self._unjudged_fraction)} not judged)"
+        return text
 
     @property
     def summary(self) -> str:
         if self.besides and self.verdict == "af":
-            return f"{self.said} It comes with {self.besides}."
+            return f"{self.model_summary} It comes with {self.besides}."
         if self.besides and self.verdict == "not_af":
-            said = "This does not look like AF." if self.called else self.said
-            return f"{said} But the recording shows {self.besides}."
-        if self.called == "normal" and (self._unjudged or self.findings):
-            return (
-                "The part that was judged does not look like AF." if self._unjudged else "This does not look like AF."
-            )
-        return self.said
+            opening = "This does not look like AF." if self.model_rhythm else self.model_summary
+            return f"{opening} But the recording shows {self.besides}."
+        if self.model_rhythm == "normal" and self._unjudged_fraction:
+            return "The part that was judged does not look like AF."
+        if self.model_rhythm == "normal" and self.findings:
+            return "This does not look like AF."
+        return self.model_summary
 
     @property
     def unjudged(self) -> str:
-        """Say how much was not judged; empty if next to nothing."""
-        lost = f"{spans.clock(self.length_s - self.judged_s)} of {spans.clock(self.length_s)}"
-        return f"{lost} could not be judged, and the verdict says nothing of that time." if self._unjudged else ""
+        """A sentence on how much was not judged; empty if that is next to nothing."""
+        if not self._unjudged_fraction:
+            return ""
+        amount = f"{spans.clock(self.duration_s - self.judged_s)} of {spans.clock(self.duration_s)}"
+        return f"{amount} could not be judged, and the verdict says nothing of that time."
 
     @property
     def advice(self) -> str:
-        """What to do about the most pressing finding and the verdict."""
-        pressing = (self.serious or most_telling(self.findings))[:1]
-        steps = [_ADVICE[finding.kind] for finding in pressing]
-        if pressing and pressing[0].kind == "pause" and self.signal == "rr":
-            steps = ["If the sensor did not lose contact, show the pause to a clinician today."]
-        if self.verdict == "af" and self.serious and pressing[0].kind != "wide_fast":
+        """What to do about the most urgent finding and the verdict."""
+        if not self.findings:
+            return _VERDICT_ADVICE[self.verdict]
+        if not self.serious:
+            kind = sort_by_urgency(self.findings)[0].kind
+            return f"{_FINDING_ADVICE[kind]} {_VERDICT_ADVICE[self.verdict]}".strip()
+        kind = self.serious[0].kind
+        if self.verdict == "af" and kind != "wide_fast":
             return "Ask a clinician to confirm it today."
-        return " ".join(steps if self.serious else [*steps, _NEXT_STEPS[self.verdict]]).strip()
+        if kind == "pause" and self.signal == "rr":
+            return "If the sensor did not lose contact, show the pause to a clinician today."
+        return _FINDING_ADVICE[kind]
 
 
-def _percent(share: float) -> str:
-    return f"{share:.0%}" if share >= 0.01 else "under 1%"
+def format_percent(fraction: float) -> str:
+    """Write a fraction that is not zero in whole percent, and never as "0%"."""
+    return f"{fraction:.0%}" if fraction >= 0.01 else "under 1%"
