@@ -97,8 +97,8 @@ _WINDOWS_PER_BLOCK = 256  # bounds the memory
 class AtrialWaves:
     """The search in each of `spans`: the likeliest period, and the index of the lead that shows it best.
 
-    `margin` is how far the waves' correlation lies above what flutter needs. It is -1 at the least, as where no period
-    could drive the pulse.
+    `margin` is how far the waves' correlation lies above what flutter needs; minus infinity where no period could
+    drive the pulse.
     """
 
     leads: Leads
@@ -181,7 +181,7 @@ def _search_windows(leads: Leads, beats: Beats, visible: Mask, windows: Spans) -
     margin = correlation - _compute_needed_correlation(beats, windows, _PERIODS_S)
     window_indices, best_period = np.arange(len(windows)), margin.argmax(axis=1)
     best_lead = lead_correlation[:, window_indices, best_period].argmax(axis=0)
-    return best_lead, _PERIODS_S[best_period], np.maximum(margin[window_indices, best_period], -1)
+    return best_lead, _PERIODS_S[best_period], margin[window_indices, best_period]
 
 
 def _compute_needed_correlation(beats: Beats, windows: Spans, periods_s: Floats) -> Floats:

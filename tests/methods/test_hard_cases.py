@@ -5,49 +5,46 @@ import pytest
 
 import afib
 from afib.lab import augment, disturb, ecg_variants, retime
-from afib.methods.rr_episodes import _doubt
 from afib.recording import MOTION_CHANNELS, Beats, Recording
 from afib.simulate import simulate, waveforms
 
-RANDOM = np.random.default_rng(0)
+# The development people of `vhd`. Tests assert nothing of the others, who are held out.
+AF_PATIENTS = ["CP-24", "CP-46", "CP-52", "UP-05", "UP-21"]
+SINUS_PATIENTS = ["CP-06", "CP-37", "CP-44", "UP-08", "UP-12"]
 
 
-def intervals(times_s):
+def make_interval_recording(times_s):
     return Recording("test", "rr", beats=Beats.at(times_s - times_s[0]))
 
 
-def ecg_beats(recording):
+def detect_ecg_beats(recording):
     return afib.analyze(recording).measurement.steps["beats"]
 
 
 @pytest.mark.parametrize("clock_hz", [100, 128, 1000])
 @pytest.mark.parametrize("bpm", [115, 128, 140, 175])
 def test_a_steady_fast_pulse_is_not_af_however_it_is_rounded(bpm, clock_hz):
-    times_s = np.arange(400) * 60 / bpm + RANDOM.normal(0, 0.004, 400)
-    analysis = afib.analyze(intervals(np.round(times_s * clock_hz) / clock_hz))
+    times_s = np.arange(400) * 60 / bpm + np.random.default_rng(0).normal(0, 0.004, 400)
+    analysis = afib.analyze(make_interval_recording(np.round(times_s * clock_hz) / clock_hz))
     assert (analysis.verdict, len(analysis.judgement.episodes)) == ("not_af", 0)
 
 
 @pytest.mark.parametrize("bpm", [130, 150, 170])
 def test_rapid_af_is_still_found(bpm):
     times_s = simulate(signal="rr", rhythm="af", rate_bpm=bpm, irregularity=0.7).beats.times_s
-    assert afib.analyze(intervals(np.round(times_s * 128) / 128)).verdict == "af"
+    assert afib.analyze(make_interval_recording(np.round(times_s * 128) / 128)).verdict == "af"
 
 
 @pytest.mark.parametrize("seed", range(5))
 def test_second_degree_block_is_not_af_by_its_intervals(seed):
     sinus_s = simulate(signal="rr", rate_bpm=80, duration_s=120, seed=seed).beats.times_s
-    assert afib.analyze(intervals(augment.blocked(sinus_s, np.random.default_rng(seed)))).verdict == "not_af"
-
-
-@pytest.mark.parametrize(("unsure", "lost", "doubted"), [(0.3, 0.0, False), (0.3, 0.25, True), (0.03, 0.25, False)])
-def test_the_more_is_lost_the_surer_not_af_must_be(unsure, lost, doubted):
-    rows = np.arange(0, 60, 3.0)[:, None] + [0, 3 * (1 - lost)]
-    assert bool(_doubt(np.full(20, np.log(unsure / (1 - unsure))), rows, 0.5)) == doubted
+    assert (
+        afib.analyze(make_interval_recording(augment.blocked(sinus_s, np.random.default_rng(seed)))).verdict == "not_af"
+    )
 
 
 @pytest.mark.parametrize("disturbance", disturb.DISTURBANCES)
-@pytest.mark.parametrize("patient", ["CP-42", "CP-47", "CP-62", "UP-10"])
+@pytest.mark.parametrize("patient", AF_PATIENTS)
 def test_disturbed_real_af_is_never_called_not_af(data, patient, disturbance):
     clip = retime.as_phone(afib.read(data / "vhd" / f"{patient}.hea").clip(60, 120))
     assert afib.analyze(disturb.DISTURBANCES[disturbance](clip, np.random.default_rng(1))).verdict != "not_af"
@@ -61,28 +58,34 @@ def test_second_sounds_are_not_beats_in_deep_breathing(monkeypatch, seed):
     assert (analysis.verdict, analysis.heart_rate_bpm) == ("not_af", pytest.approx(65, abs=4))
 
 
-@pytest.mark.parametrize("tall", [False, True])
+@pytest.mark.parametrize("has_tall_t", [False, True])
 @pytest.mark.parametrize("bpm", [30, 35, 43])
-def test_t_waves_are_not_beats_at_a_slow_rate(bpm, tall):
-    slow = ecg_variants.at_rate(ecg_beats(simulate(signal="ecg", fs=250, noise=0.5)), bpm)
-    analysis = afib.analyze(ecg_variants.with_tall_t(ecg_beats(slow), np.random.default_rng(bpm)) if tall else slow)
+def test_t_waves_are_not_beats_at_a_slow_rate(bpm, has_tall_t):
+    slow_ecg = ecg_variants.at_rate(detect_ecg_beats(simulate(signal="ecg", fs=250, noise=0.5)), bpm)
+    if has_tall_t:
+        slow_ecg = ecg_variants.with_tall_t(detect_ecg_beats(slow_ecg), np.random.default_rng(bpm))
+    analysis = afib.analyze(slow_ecg)
     assert (analysis.heart_rate_bpm, analysis.rhythm) == (pytest.approx(bpm, abs=1), "other")
 
 
-@pytest.mark.parametrize("patient", ["CP-06", "CP-39", "CP-45", "UP-09", "UP-13"])
+@pytest.mark.parametrize("patient", SINUS_PATIENTS)
 def test_second_degree_block_in_another_devices_ecg_is_other(data, patient):
-    found = ecg_beats(afib.read(data / "vhd" / f"{patient}.hea", "ecg").clip(60, 90))
-    assert afib.analyze(ecg_variants.in_block(found, np.random.default_rng(2))).rhythm == "other"
+    beats = detect_ecg_beats(afib.read(data / "vhd" / f"{patient}.hea", "ecg").clip(60, 90))
+    assert afib.analyze(ecg_variants.in_block(beats, np.random.default_rng(2))).rhythm == "other"
 
 
-@pytest.mark.parametrize("patient", ["CP-42", "CP-46", "CP-47", "CP-52", "UP-10"])
+@pytest.mark.parametrize("patient", AF_PATIENTS)
 def test_tall_t_waves_do_not_hide_fast_af(data, patient):
-    fast = ecg_variants.at_rate(ecg_beats(afib.read(data / "vhd" / f"{patient}.hea", "ecg").clip(60, 90)), 150)
-    assert afib.analyze(ecg_variants.with_tall_t(ecg_beats(fast), np.random.default_rng(3))).verdict != "not_af"
+    fast_ecg = ecg_variants.at_rate(
+        detect_ecg_beats(afib.read(data / "vhd" / f"{patient}.hea", "ecg").clip(60, 90)), 150
+    )
+    assert (
+        afib.analyze(ecg_variants.with_tall_t(detect_ecg_beats(fast_ecg), np.random.default_rng(3))).verdict != "not_af"
+    )
 
 
 @pytest.mark.parametrize(
-    ("file", "verdicts", "bpm", "findings"),
+    ("file", "verdicts", "bpm", "finding_kinds"),
     [
         ("steady_fast_128.txt", ["not_af"], 128, ["fast"]),
         ("steady_fast_140.txt", ["not_af"], 140, ["fast"]),
@@ -93,7 +96,6 @@ def test_tall_t_waves_do_not_hide_fast_af(data, patient):
         ("chest_deep_breathing.csv", ["not_af"], 65, []),
         ("ecg_pause.csv", ["not_af"], 65, ["pause"]),
         ("ecg_slow_35.csv", ["not_af"], 35, ["slow"]),
-        ("ecg_slow_43.csv", ["not_af"], 43, ["slow"]),
         ("ecg_fast_af_tall_t.csv", ["af", "unreadable"], None, ["fast"]),
         ("ecg_wenckebach.csv", ["not_af"], 57, []),
         ("spikes.csv", ["unreadable"], None, []),
@@ -102,11 +104,19 @@ def test_tall_t_waves_do_not_hide_fast_af(data, patient):
         ("table_knocks.csv", ["unreadable"], None, []),
     ],
 )
-def test_hard_cases_made_from_real_beats(data, file, verdicts, bpm, findings):
-    analysis = afib.analyze(afib.read(data / "faults" / file, fs=300 if file == "ecg_slow_43.csv" else None))
+def test_hard_cases_made_from_real_beats(data, file, verdicts, bpm, finding_kinds):
+    analysis = afib.analyze(afib.read(data / "faults" / file))
     assert analysis.verdict in verdicts
     assert bpm is None or analysis.heart_rate_bpm == pytest.approx(bpm, abs=2)
-    assert ([found["kind"] for found in analysis.findings], analysis.rhythm != "normal") == (findings, True)
+    assert ([finding["kind"] for finding in analysis.findings], analysis.rhythm != "normal") == (finding_kinds, True)
+
+
+@pytest.mark.parametrize("patient", SINUS_PATIENTS)
+def test_real_beats_at_43_bpm_are_a_slow_pulse(data, patient):
+    beats = detect_ecg_beats(afib.read(data / "vhd" / f"{patient}.hea", "ecg").clip(60, 90))
+    analysis = afib.analyze(ecg_variants.at_rate(beats, 43))
+    assert (analysis.verdict, analysis.rhythm, analysis.heart_rate_bpm) == ("not_af", "other", pytest.approx(43, abs=2))
+    assert [finding["kind"] for finding in analysis.findings] == ["slow"]
 
 
 @pytest.mark.parametrize("method", ["hurnanen2017", "lahdenoja2018", "tadi2019"])

@@ -31,13 +31,15 @@ RANGES = np.array(
 ).transpose(0, 2, 1)  # fmt: skip
 
 
-def explanation(values, irregularity, p_wave, shape):
-    weights = {"Irregularity": irregularity, "P wave": p_wave, "Beat shape": shape}
-    return Explanation((70, 80), sum(weights.values()), 0, weights, FEATURES, np.array(values, float), RANGES, False)
+def make_explanation(values, irregularity, p_wave, shape):
+    contributions = {"Irregularity": irregularity, "P wave": p_wave, "Beat shape": shape}
+    return Explanation(
+        (70, 80), sum(contributions.values()), 0, contributions, FEATURES, np.array(values, float), RANGES, False
+    )
 
 
 def test_a_reason_gives_the_fact_and_then_one_number_with_its_range():
-    assert reasons.sentences(explanation([130, 16, 10, 10, 130], 2, 3, 1), af=True) == [
+    assert reasons.sentences(make_explanation([130, 16, 10, 10, 130], 2, 3, 1), af=True) == [
         "No P wave before the beats: where it belongs, the beats are 10% alike. Without AF that is usually 79 to 96%.",
         "The time between beats keeps changing: one interval differs from the next by about 130 ms. "
         "Without AF that is usually 8 to 27 ms.",
@@ -45,47 +47,56 @@ def test_a_reason_gives_the_fact_and_then_one_number_with_its_range():
 
 
 def test_a_push_without_a_true_fact_gives_no_reason():
-    (reason,) = reasons.sentences(explanation([130, 16, 92, 90, 130], 2, 3, 1), af=True)
+    (reason,) = reasons.sentences(make_explanation([130, 16, 92, 90, 130], 2, 3, 1), af=True)
     assert reason.startswith("The time between beats")
 
 
 def test_mixed_evidence_names_the_strongest_point_against():
-    last = reasons.sentences(explanation([130, 16, 92, 90, 70], 4, -2.5, 0), af=True)[-1]
+    last = reasons.sentences(make_explanation([130, 16, 92, 90, 70], 4, -2.5, 0), af=True)[-1]
     assert last.startswith("The evidence is mixed. The strongest point against AF: a P wave comes before the beats")
 
 
 def test_a_reason_says_when_it_is_of_one_stretch():
-    found = replace(explanation([130, 16, 10, 10, 70], 2, 3, 0), is_part=True)
-    assert all("(around 0:01:15):" in reason for reason in reasons.sentences(found, af=True))
+    explanation = replace(make_explanation([130, 16, 10, 10, 70], 2, 3, 0), is_part=True)
+    assert ["(around 0:01:15):" in reason for reason in reasons.sentences(explanation, af=True)] == [True, True]
 
 
 @pytest.mark.parametrize("method", methods.REGISTRY)
 @pytest.mark.parametrize("rhythm", ["af", "sinus"])
 def test_every_method_has_a_plain_reason_for_its_verdict(method, rhythm):
-    kind = methods.get(method).signals[0]
-    analysis = afib.analyze(simulate(signal=kind, rhythm=rhythm, rate_bpm=85, fs=300 if kind == "ecg" else 100), method)
-    facts = tuple(sign.fact for sign in SIGNS if sign.af == (rhythm == "af"))
+    signal = methods.get(method).signals[0]
+    analysis = afib.analyze(
+        simulate(signal=signal, rhythm=rhythm, rate_bpm=85, fs=300 if signal == "ecg" else 100), method
+    )
+    facts = tuple(sign.fact for sign in SIGNS if sign.for_af == (rhythm == "af"))
     assert analysis.reasons[1].startswith(facts)
     assert re.search(r"(In|Without) AF that is usually \S+ to \S+", analysis.reasons[1])
 
 
 def test_the_baseline_is_the_mean_score_of_the_two_classes():
     random = np.random.default_rng(0)
-    x = random.normal(size=(3000, 300))
-    is_af = x[:, 0] + random.normal(size=3000) > 1
-    rows = Rows(tuple(map(str, range(300))), x, np.where(is_af, "af", "not_af"), np.arange(3000))
+    values = random.normal(size=(3000, 300))
+    is_af = values[:, 0] + random.normal(size=3000) > 1
+    rows = Rows(tuple(map(str, range(300))), values, np.where(is_af, "af", "not_af"), np.arange(3000))
     classifier = fit(rows, [RidgeClassifier()])
-    scores = classifier.score(x)
+    scores = classifier.score(values)
     mean = (scores[is_af].mean() + scores[~is_af].mean()) / 2
     assert classifier.score(classifier.cases).mean() == pytest.approx(mean, abs=0.03 * scores.std())
 
 
 def test_only_a_calibrated_number_is_called_a_probability():
-    strip, long = (afib.analyze(simulate(signal="ecg", fs=200, duration_s=seconds)) for seconds in (30, 120))
-    assert (strip.judgement.scale, long.judgement.scale, afib.analyze(simulate()).judgement.scale) == (
+    one_strip, several_strips = (
+        afib.analyze(simulate(signal="ecg", fs=200, duration_s=duration_s)) for duration_s in (30, 120)
+    )
+    assert (one_strip.judgement.scale, several_strips.judgement.scale, afib.analyze(simulate()).judgement.scale) == (
         PROBABILITY, SCORE, SCORE
     )  # fmt: skip
-    assert [SCORE.shown(value) for value in (0.001, 0.5, 0.999)] == ["< 0.01", "0.50", "> 0.99"]
+
+
+def test_a_number_never_claims_certainty():
+    values = (0.009, 0.01, 0.99, 0.991, None)
+    assert [SCORE.shown(value) for value in values] == ["< 0.01", "0.01", "0.99", "> 0.99", "–"]
+    assert PROBABILITY.phrase(0.999) == "Probability of AF > 99%"
 
 
 def test_czabanskis_number_is_the_share_of_its_votes():
@@ -106,5 +117,65 @@ def test_each_classifier_is_shown_with_its_own_scores(method):
 @pytest.mark.parametrize("method", ["lahdenoja2018", "tadi2019"])
 def test_a_phones_three_axes_get_the_scores_of_their_classifier(method):
     analysis = afib.analyze(simulate().select(("acc_x", "acc_y", "acc_z")), method)
-    assert all("accelerometer" in score.label for score in analysis.accuracy)
+    assert {"accelerometer" in score.label for score in analysis.accuracy} == {True}
     assert analysis.accuracy[0].counted.endswith("of 9 people")
+
+
+@pytest.mark.parametrize(
+    ("value", "text"), [(1234.5, "1,234"), (-123.4, "-123"), (9.44, "9.4"), (0.0126, "0.013"), (-0.0004, "0")]
+)
+def test_a_number_has_the_digits_that_a_reader_can_use(value, text):
+    assert reasons.number(value) == text
+
+
+@pytest.mark.parametrize(
+    ("irregularity", "p_wave", "shape", "is_mixed"),
+    [
+        (0.9, 0, 0, True),  # near the boundary
+        (1, 0, 0, False),
+        (1.2, 1, -0.74, False),
+        (1.2, 1, -0.76, True),
+        (4, 0, -1.9, False),
+        (4, 0, -2.1, True),
+    ],
+)
+@pytest.mark.parametrize("af", [True, False])
+def test_evidence_is_mixed_near_the_boundary_or_against_a_strong_push(irregularity, p_wave, shape, is_mixed, af):
+    contributions = np.array([irregularity, p_wave, shape]) * (1 if af else -1)
+    last = reasons.sentences(make_explanation([130, 16, 10, 10, 70], *contributions), af=af)[-1]
+    objection = f" The strongest point {'against' if af else 'for'} AF: beat shape." if shape else ""
+    assert (last == f"The evidence is mixed.{objection}") == is_mixed
+
+
+def test_nothing_is_said_of_p_waves_in_flutter():
+    explanation = make_explanation([130, 16, 92, 90, 70], 0, -3, 0)
+    assert reasons.sentences(explanation, af=False)[0].startswith("A P wave comes before the beats")
+    assert reasons.sentences(explanation, af=False, flutter=True) == []
+
+
+@pytest.mark.parametrize(
+    ("p_wave_value", "ending"),
+    [
+        (-20, "0% alike. Without AF that is usually 79 to 96%."),
+        (55, "55% alike. Without AF that is usually 79 to 96%."),
+        (56, "What weighs most is: P wave."),
+    ],
+)
+def test_a_fact_is_stated_only_where_the_value_makes_it_true(p_wave_value, ending):
+    (reason,) = reasons.sentences(make_explanation([130, 16, p_wave_value, 10, 70], 0, 3, 0), af=True)
+    assert reason.endswith(f" {ending}")
+
+
+@pytest.mark.parametrize(
+    ("change_ms", "ending"),
+    [
+        (101, "Without AF that is usually 8 to 100 ms."),
+        (100, "In AF that is usually 74 to 171 ms."),
+        (73, "irregularity."),
+    ],
+)
+def test_a_value_within_both_ranges_is_quoted_against_that_of_its_own_class(change_ms, ending):
+    ranges = RANGES.copy()
+    ranges[0, 3, 0] = 100
+    explanation = replace(make_explanation([change_ms, 16, 10, 10, 70], 3, 0, 0), ranges=ranges)
+    assert reasons.sentences(explanation, af=True)[0].endswith(ending)

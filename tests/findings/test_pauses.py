@@ -1,0 +1,157 @@
+"""The rules for a pause, on hand-made traces whose beats are given."""
+
+import numpy as np
+import pytest
+
+from afib.beats.ecg import EcgBeats
+from afib.beats.motion import MotionBeats
+from afib.dsp.filters import Filtered
+from afib.findings import pauses
+from afib.findings.finding import Finding
+from afib.recording import Beats, Recording
+
+FS = 200
+TIMES_S = np.arange(25 * FS) / FS
+BEATS_S = np.array([*range(1, 11), *range(15, 25)], float)
+PAUSE = Finding("pause", 10, 15, "No heartbeat for 5.0 s.")
+
+
+def make_pulses(centres_s, width_s=0.01, times_s=TIMES_S):
+    return np.exp(-0.5 * ((times_s - np.reshape(centres_s, (-1, 1))) / width_s) ** 2).sum(axis=0)
+
+
+def make_hum(amplitude=0.005, times_s=TIMES_S):
+    """Stand in for noise, with a tone in the band of the QRS complex."""
+    return amplitude * np.sin(2 * np.pi * 17 * times_s)
+
+
+def trust_short_intervals(beats_s):
+    return Beats(beats_s, np.diff(beats_s) < 2)
+
+
+def find_ecg_pauses(*leads, beats_s=BEATS_S, assessed=None, main_lead=0):
+    names = ("I", "II")[: len(leads)]
+    ones = np.ones(len(beats_s))
+    detected = EcgBeats(Filtered(leads[main_lead][None], FS, (names[main_lead],)), beats_s, ones, ones, ones)
+    recording = Recording("test", "ecg", np.array(leads), names, fs=FS)
+    return pauses.in_ecg(detected, assessed or trust_short_intervals(beats_s), recording)
+
+
+def find_chest_pauses(channels, beats_s=BEATS_S, contrast=None):
+    filtered = Filtered(np.array(channels), FS, ("acc_z", "gyro_x")[: len(channels)])
+    contrast, unused = np.full(len(beats_s), 10.0) if contrast is None else contrast, np.empty(0)
+    detected = MotionBeats(filtered, beats_s, unused, contrast, unused, unused, unused)
+    return pauses.in_motion(detected, trust_short_intervals(beats_s))
+
+
+@pytest.fixture
+def trace():
+    return make_pulses(BEATS_S) + make_hum()
+
+
+@pytest.mark.parametrize(("rr_s", "count"), [(2.99, 0), (3, 1), (60, 1), (60.1, 0)])
+def test_an_interval_of_three_to_sixty_seconds_may_be_a_pause(rr_s, count):
+    findings = pauses.in_intervals(Beats.at(np.array([0, 1, 1 + rr_s])), np.array([True, True]))
+    text = f"No heartbeat for {rr_s:.1f} s. This may be a pause or lost signal: intervals alone cannot tell."
+    assert findings == [Finding("pause", 1, 1 + rr_s, text)] * count
+
+
+def test_three_seconds_count_despite_rounding_but_not_in_a_marked_gap():
+    beats = Beats.at(np.array([1.1, 4.1]))  # 2.9999999999999996 apart
+    assert len(pauses.in_intervals(beats, np.array([True]))) == 1
+    assert pauses.in_intervals(beats, np.array([False])) == []
+
+
+@pytest.mark.parametrize(("rr_s", "count"), [(2.95, 0), (3, 1)])
+def test_a_pause_in_an_ecg_lasts_three_seconds(rr_s, count):
+    beats_s = np.array([*range(1, 11), *np.arange(10 + rr_s, 25)])
+    assert len(find_ecg_pauses(make_pulses(beats_s) + make_hum(), beats_s=beats_s)) == count
+
+
+@pytest.mark.parametrize(
+    ("at_s", "width_s", "height", "is_pause"),
+    [
+        (12.5, 0.01, 0.32, True),
+        (12.5, 0.01, 0.38, False),  # as steep as a small complex
+        (12.5, 0.04, 0.65, True),
+        (12.5, 0.04, 0.85, False),  # a broad escape beat: not steep, but tall
+        (10.55, 0.01, 0.5, True),  # it belongs to the last beat
+        (10.7, 0.01, 0.5, False),
+        (14.65, 0.01, 0.5, False),
+        (14.8, 0.01, 0.5, True),  # it belongs to the next
+    ],
+)
+def test_a_wave_like_a_missed_beat_rules_a_pause_out(trace, at_s, width_s, height, is_pause):
+    assert find_ecg_pauses(trace + height * make_pulses(at_s, width_s)) == ([PAUSE] if is_pause else [])
+
+
+@pytest.mark.parametrize(("drift", "expected"), [(1.25, [PAUSE]), (1.35, [])])
+def test_a_baseline_that_swings_far_is_an_overloaded_amplifier(trace, drift, expected):
+    assert find_ecg_pauses(trace + drift * make_pulses(12.5, 0.5)) == expected
+
+
+@pytest.mark.parametrize(
+    ("hum", "expected"), [(0.0004, []), (0.001, [PAUSE]), (0.065, [PAUSE]), (0.09, []), (np.nan, [])]
+)
+def test_a_lead_that_is_dead_noisy_or_missing_shows_no_pause(trace, hum, expected):
+    assert find_ecg_pauses(np.where(np.abs(TIMES_S - 12.5) < 2.2, make_hum(hum), trace)) == expected
+
+
+@pytest.mark.parametrize(("height", "expected"), [(0.66, [PAUSE]), (0.74, [])])
+def test_another_lead_must_show_a_clear_beat_to_rule_a_pause_out(trace, height, expected):
+    other_lead = 3 * (trace + height * make_pulses(12.5))
+    assert find_ecg_pauses(trace, other_lead) == expected
+    assert find_ecg_pauses(other_lead, trace, main_lead=1) == expected
+
+
+def test_a_noisy_lead_has_no_say(trace):
+    assert find_ecg_pauses(trace, trace + make_hum(2)) == [PAUSE]
+
+
+@pytest.mark.parametrize(("trusted_from_s", "expected"), [(6, []), (7, [PAUSE]), (17, [PAUSE]), (18, [])])
+def test_a_pause_needs_a_trusted_interval_within_three_seconds(trace, trusted_from_s, expected):
+    assert find_ecg_pauses(trace, assessed=Beats(BEATS_S, BEATS_S[:-1] == trusted_from_s)) == expected
+
+
+def test_a_pause_at_the_end_of_an_ecg_may_be_a_lead_that_came_off():
+    text = "No heartbeat for 15.0 s. The recording ends there: a lead may have come off."
+    assert find_ecg_pauses(make_pulses(BEATS_S[:10]) + make_hum(), beats_s=BEATS_S[:10]) == [
+        Finding("pause", 10, 25, text)
+    ]
+
+
+def test_a_missed_beat_is_compared_with_the_beats_nearby():
+    beats_s = np.array([1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 23, 24], float)
+    trace = 4 * make_pulses(beats_s[:13]) + make_pulses([*beats_s[13:], 21]) + make_hum()
+    assert find_ecg_pauses(trace, beats_s=beats_s) == []
+
+
+def test_a_missed_beat_is_not_compared_with_those_before_the_electrodes_were_moved():
+    times_s, beats_s = np.arange(87 * FS) / FS, np.array([*range(1, 9), 80, 81, 85, 86], float)
+    trace = 4 * make_pulses(beats_s[:8], times_s=times_s) + make_pulses([*beats_s[8:], 83], times_s=times_s)
+    trace[(times_s > 9) & (times_s < 79)] = np.nan
+    assert find_ecg_pauses(trace + make_hum(times_s=times_s), beats_s=beats_s) == []
+
+
+def test_an_ecg_without_beats_has_no_pause():
+    assert find_ecg_pauses(make_hum(), beats_s=np.empty(0)) == []
+
+
+@pytest.mark.parametrize(("height", "expected"), [(0.57, [PAUSE]), (0.63, [])])
+def test_a_vibration_like_a_beat_rules_a_pause_of_the_chest_out(trace, height, expected):
+    assert find_chest_pauses([trace + height * make_pulses(12.5)]) == expected
+
+
+@pytest.mark.parametrize(("filler_contrast", "expected"), [(5.3, [PAUSE]), (5.7, [])])
+def test_faint_detections_do_not_fill_a_pause_of_the_chest(trace, filler_contrast, expected):
+    beats_s = np.arange(1.0, 25)
+    assert find_chest_pauses([trace], beats_s, np.where(np.isin(beats_s, BEATS_S), 10, filler_contrast)) == expected
+
+
+def test_a_beat_in_the_gyroscope_counts_whatever_its_unit(trace):
+    gyroscope = 1e-3 * (trace + make_pulses(12.5))
+    assert find_chest_pauses([trace, gyroscope]) == []
+
+
+def test_a_phone_that_is_lifted_off_the_chest_shows_no_pause():
+    assert find_chest_pauses([make_pulses(BEATS_S[:10]) + make_hum()], BEATS_S[:10]) == []
