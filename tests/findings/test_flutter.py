@@ -20,8 +20,9 @@ def make_flutter_ecg(conduction, atrial_bpm=280, duration_s=30, amplitude_mv=0.1
     trace = amplitude_mv * signal.sawtooth(2 * np.pi * atrial_bpm / 60 * times_s, 0.3)
     trace += np.random.default_rng(0).normal(0, 0.008, len(trace))
     for beat_s in 0.05 + np.cumsum(np.resize(conduction, 3 * duration_s)) * 60 / atrial_bpm:
+        near = slice(*np.searchsorted(times_s, (beat_s - 0.1, beat_s + 0.6)))
         for delay_s, width_s, height_mv in ((0, 0.01, 1.0), (0.028, 0.01, -0.25), (0.22, 0.05, 0.1)):
-            trace += height_mv * np.exp(-0.5 * ((times_s - beat_s - delay_s) / width_s) ** 2)
+            trace[near] += height_mv * np.exp(-0.5 * ((times_s[near] - beat_s - delay_s) / width_s) ** 2)
     return Recording("flutter", "ecg", trace[None], ("II",), fs=200, simulated=True)
 
 
@@ -30,7 +31,7 @@ def list_atrial_rates(analysis):
     return [int(re.search(r"about (\d+) a minute", text)[1]) for text in texts]
 
 
-@pytest.mark.parametrize("duration_s", [10, 120])
+@pytest.mark.parametrize("duration_s", [10, 80])
 @pytest.mark.parametrize("atrial_bpm", [240, 300])
 @pytest.mark.parametrize("conduction", [[2], [3], [4], [2, 4, 3, 2, 2, 4, 4]])
 def test_flutter_is_found_with_its_rate_steady_or_not(conduction, atrial_bpm, duration_s):
@@ -66,7 +67,7 @@ def test_the_lead_that_shows_it_is_named():
 @pytest.mark.parametrize("rhythm", ["sinus", "af", "bigeminy"])
 @pytest.mark.parametrize("rate_bpm", [45, 75, 100, 115, 130, 150])
 def test_other_rhythms_get_none(rhythm, rate_bpm):
-    analysis = afib.analyze(simulate(signal="ecg", rhythm=rhythm, rate_bpm=rate_bpm, fs=250, duration_s=40))
+    analysis = afib.analyze(simulate(signal="ecg", rhythm=rhythm, rate_bpm=rate_bpm, fs=250, duration_s=30))
     assert analysis.verdict != "unreadable"
     assert not list_atrial_rates(analysis)
 

@@ -53,11 +53,11 @@ def test_the_report_has_these_and_keeps_a_comment_as_text(holter_recording):
 
 
 def test_each_strip_of_a_report_is_what_its_label_says():
-    analysis = afib.analyze(simulate(signal="ecg", fs=200, rhythm="paroxysmal", duration_s=600))
+    analysis = afib.analyze(simulate(signal="ecg", fs=200, rhythm="paroxysmal", duration_s=300))
     starts_s = {caption.partition(",")[0]: start_s for start_s, caption in report_strips.choose(analysis)}
-    assert 200 < starts_s["AF"] < 393
+    assert 100 < starts_s["AF"] < 193
     assert 0 < analysis.judgement.episodes[0, 0] - starts_s["Onset of the longest episode"] < report_strips.STRIP_S
-    assert not 193 < starts_s["Without AF"] < 400
+    assert not 93 < starts_s["Without AF"] < 200
     assert "Without AF, to compare · ecg · from 0:0" in to_html(analysis).decode()
 
 

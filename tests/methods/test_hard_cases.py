@@ -58,6 +58,14 @@ def test_second_sounds_are_not_beats_in_deep_breathing(monkeypatch, seed):
     assert (analysis.verdict, analysis.heart_rate_bpm) == ("not_af", pytest.approx(65, abs=4))
 
 
+@pytest.mark.parametrize("person", ["Subject_0001", "Subject_0004", "Subject_0007"])
+def test_real_chest_beats_in_deep_breathing_are_not_af(data, person):
+    recording = afib.read(min((data / "mscardio").glob(f"{person}_*.csv")))
+    rr_s = np.diff(simulate(signal="rr", rate_bpm=65, breathing=4, irregularity=2).beats.times_s)
+    analysis = afib.analyze(retime.retime(recording, afib.analyze(recording).measurement.beats, rr_s))
+    assert (analysis.verdict, analysis.heart_rate_bpm, analysis.findings) == ("not_af", pytest.approx(65, abs=2), [])
+
+
 @pytest.mark.parametrize("has_tall_t", [False, True])
 @pytest.mark.parametrize("bpm", [30, 35, 43])
 def test_t_waves_are_not_beats_at_a_slow_rate(bpm, has_tall_t):
@@ -93,7 +101,6 @@ def test_tall_t_waves_do_not_hide_fast_af(data, patient):
         ("af_buzzes.csv", ["af", "unreadable"], None, []),
         ("af_tremor.csv", ["af", "unreadable"], None, []),
         ("chest_failing_axis.csv", ["not_af"], 54, []),
-        ("chest_deep_breathing.csv", ["not_af"], 65, []),
         ("ecg_pause.csv", ["not_af"], 65, ["pause"]),
         ("ecg_slow_35.csv", ["not_af"], 35, ["slow"]),
         ("ecg_fast_af_tall_t.csv", ["af", "unreadable"], None, ["fast"]),
