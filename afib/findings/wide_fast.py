@@ -143,6 +143,5 @@ def _has_regular_waves(traces: Floats, fs: float, min_sd: float | np.floating) -
     lags, fft_size = np.arange(min_lag, max_lag), fft.next_fast_len(sample_count + max_lag, real=True)
     autocovariance = fft.irfft(np.abs(fft.rfft(waves, fft_size)) ** 2, fft_size)[:, lags] / (sample_count - lags)
     repeats = autocovariance.max(axis=1) > LARGE_WAVE.min_autocorrelation * power
-    oscillates = autocovariance.min(axis=1) < 0  # a slow drift is like itself at every lag
     never_rests = (waves**4).mean(axis=1) < LARGE_WAVE.max_kurtosis * power**2
-    return repeats & oscillates & never_rests & (power > min_sd**2)
+    return repeats & never_rests & (power > min_sd**2)
