@@ -65,8 +65,6 @@ class BeatClarityParameters:
     background_s: float = 0.6
     # Its median is taken on one sample in this many. Origin: numerical, for speed.
     background_step_samples: int = 3
-    # The contrast of a beat on a background without noise. Origin: numerical.
-    max_contrast: float = 1000.0
     # A disturbance is looked for within this time to each side of a beat.
     # Origin: set on `mitdb` and the even-numbered `cinc2017` strips.
     disturbance_s: float = 0.4
@@ -229,7 +227,7 @@ def _find_peaks(x: Floats, fs: float) -> _Peaks:
 def _measure_contrast(slope: Floats, peaks: Ints, qrs_slopes: Floats, fs: float) -> Floats:
     background = windows(slope, peaks, -BEAT_CLARITY.background_s, BEAT_CLARITY.background_s, fs)
     background_sd = SD_A_MEDIAN * row_medians(background[:, :: BEAT_CLARITY.background_step_samples])
-    return qrs_slopes / np.maximum(background_sd, qrs_slopes / BEAT_CLARITY.max_contrast + TINY_SLOPE)
+    return qrs_slopes / np.maximum(background_sd, TINY_SLOPE)
 
 
 def _measure_disturbance(slope: Floats, peaks: Ints, qrs_slopes: Floats, fs: float) -> Floats:

@@ -20,8 +20,6 @@ class WideBeatParameters:
 
     # The band in which a wide complex stands out. Origin: set on `mitdb` and the even-numbered `cinc2017` strips.
     band_hz: tuple[float, float] = (2.5, 12)
-    # With fewer RR intervals than this there is no search. Origin: chosen by hand, not tuned.
-    min_intervals: int = 4
     # An interval is searched if it is longer than this many local RR intervals.
     # Origin: set on `mitdb` and the even-numbered `cinc2017` strips.
     min_relative_rr: float = 1.4
@@ -49,7 +47,7 @@ WIDE_BEAT = WideBeatParameters()
 def find_wide_beats(x: Floats, peaks: Ints, fs: float) -> Ints:
     """Return the samples of the wide beats between the peaks, at most one an interval."""
     rr_samples = np.diff(peaks)
-    if len(rr_samples) < WIDE_BEAT.min_intervals:
+    if not len(rr_samples):
         return np.empty(0, int)
     clearance_samples = round(WIDE_BEAT.clearance_s * fs)
     local_rr_samples = ndimage.median_filter(rr_samples, QRS.local_intervals, mode="mirror")

@@ -129,11 +129,6 @@ def test_contrast_and_disturbance_compare_a_complex_with_its_surroundings():
     assert beats.disturbance[7:33] == pytest.approx(disturbances[7:33] / local_qrs_slopes)
 
 
-def test_the_contrast_of_a_trace_without_noise_is_bounded():
-    beats = ecg.find_beats(as_lead(draw_waves(np.arange(1, 20, 2), 20)))
-    assert beats.contrast == pytest.approx(np.full(10, 1000))
-
-
 def test_an_added_beat_is_typical_and_clear_and_the_others_keep_their_measures():
     beats = make_beats([1, 2, 3], contrast=[5, 9, 7], correlation=[0.1, 0.2, 0.3], disturbance=[0.4, 0.5, 0.6])
     edited = beats.edited(Edits(added_beats_s=(2.5,), removed_beats_s=(1,)))

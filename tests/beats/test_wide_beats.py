@@ -86,9 +86,9 @@ def test_bigeminy_is_recognised_by_its_fixed_coupling(search, rr_samples, second
     assert wide_beats == ([(2, 120), second_wave] if is_bigeminy else [])
 
 
-@pytest.mark.parametrize(("rr_samples", "wide_beats"), [((160, 320, 160, 160), [(1, 120)]), ((160, 320, 160), [])])
-def test_a_few_beats_give_no_rhythm_to_search(search, rr_samples, wide_beats):
-    assert search((1, 120, 1), rr_samples=rr_samples) == wide_beats
+def test_a_few_beats_are_searched_too(search):
+    assert search((1, 120, 1), rr_samples=(160, 320, 160)) == [(1, 120)]
+    assert search(rr_samples=()) == []
 
 
 @pytest.mark.parametrize(("width_s", "amplitude", "wide_peaks"), [(0.04, -1, [920]), (0.15, 1, []), (0.002, 1, [])])
