@@ -14,7 +14,7 @@ from tests.ecg_signals import FS, as_lead, count_wrong_beats, draw_ecg, make_bea
 
 SIMULATED_FS = 250
 BEATS_S = np.arange(0.5, 40)
-STRIPS = spans.of([(0, 20), (20, 40)])
+STRIPS = spans.of([(0, 20), (20, 40.01)])  # after resampling, the last strip can end a little past the trace
 
 
 def make_lead(name, log_score=3.0, *, delay_s=0.0, gain=1.0, artefact_beats=(), gap_s=(0, 0)):

@@ -99,6 +99,12 @@ def test_a_peak_must_be_steep_for_its_surroundings_or_for_the_whole_piece(detect
     assert find_candidate_peaks(np.zeros(len(slope)), slope, FS).tolist() == [5300]
 
 
+def test_a_peak_at_the_very_start_stays_inside_the_signal(detector):
+    slope = draw_slope([1] * 5)
+    slope[[0, 5]], detector.peaks = (0.5, 1), [0]
+    assert find_candidate_peaks(np.zeros(2000), slope, FS).tolist() == [0]
+
+
 def test_a_flat_signal_has_no_peaks():
     assert not len(find_candidate_peaks(np.zeros(2000), np.zeros(2000), FS))
 

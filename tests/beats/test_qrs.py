@@ -68,6 +68,18 @@ def test_a_beat_of_another_shape_goes_to_its_steepest_point(correlation, shift_s
     assert (peaks - detected).tolist() == [0, 0, 0, shift_samples, 0, 0, 0]
 
 
+def test_alignment_keeps_peaks_inside_the_signal():
+    x = draw_waves([0.04, 1, 2, 3, 3.96], 4)
+    peaks, _, _ = qrs.align_peaks(x, qrs.steep(x, FS), np.array([0, 200, 400, 600, 799]), FS)
+    assert 0 <= peaks.min() < peaks.max() < len(x)
+
+
+def test_peaks_in_a_flat_signal_are_dropped_without_dividing_by_zero():
+    _, offsets, correlation = qrs.align_peaks(np.zeros(800), np.zeros(800), np.array([200, 400, 600]), FS)
+    assert offsets.tolist() == [0, 0, 0]
+    assert not len(qrs.select_plausible_peaks(np.arange(3.0), np.zeros(3), correlation))
+
+
 def list_dropped(*extra_peaks, beats_s=range(21)):
     """Return the times of the peaks that are dropped. An extra one has a time, a relative slope and a correlation."""
     times_s, slopes, correlation = np.array(sorted([*((time_s, 1, 1) for time_s in beats_s), *extra_peaks]), float).T
