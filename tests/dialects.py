@@ -333,7 +333,7 @@ WRITERS = {
         "plain ms": lambda: {"a.txt": format_table("", RR_MS)},
         "plain s": lambda: {"a.txt": format_table("", RR_MS / 1000, decimal=",")},
         "Kubios": lambda: {"a.txt": format_table("# SIGNAL/SERIES EXPORT\n# File:\tTestname\n# Comment:\tThese are RR intervals.", RR_MS)},
-        "beat times": lambda: {"a.txt": format_table("", np.r_[0, np.cumsum(RR_MS)] / 1000)},
+        "beat times": lambda: {"a.txt": format_table("", np.append(0, np.cumsum(RR_MS)) / 1000)},
         "Polar RR": lambda: write_polar("RR-interval"),
         "Polar PP": lambda: write_polar("PP-interval"),
         "Polar HRM": lambda: {"a.hrm": format_table("[Params]\nInterval=238\n\n[Note]\nTestname\n[HRZones]\n180\n162\n\n[HRData]", RR_MS)},

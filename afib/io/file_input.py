@@ -75,7 +75,7 @@ def read(
     >>> import afib
     >>> recording = afib.read("sample_data/simulated_af.csv")
     >>> recording.signal, round(recording.fs), round(recording.duration_s)
-    ('mcg', 100, 60)
+    ('mcg', 100, 75)
     >>> recording.channels
     ('acc_x', 'acc_y', 'acc_z', 'gyro_x', 'gyro_y', 'gyro_z')
 

@@ -64,12 +64,12 @@ def write_excessive_files():
     entities = '<!ENTITY e0 "ha">' + "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(9))
     return {
         "big.zip": (write_zip_with_false_size(2**31), "the limit is 1,024 MB"),
-        "dense.zip": (write_zip({"a.csv": bytes(60 * 2**20)}), "times its size"),
+        "dense.zip": (write_zip({"a.csv": bytes(20 * 2**20)}), "times its size"),
         "many.zip": (write_zip({f"{i}.csv": "1" for i in range(3000)}), "the limit is 1,000"),
         "deep.json": (b"[" * 10**6, "nested over 32"),
         "wide.csv": (("1," * 2000 + "\n").encode() * 20, "the limit is 256"),
         "line.csv": (b"1," * 10**7, "has a line of over"),
-        "wild.csv": (format_table("time_s,x,y,z", np.r_[MOTION_TIMES_S[:-1], 1e9], *ACC).encode(), "jumps by"),
+        "wild.csv": (format_table("time_s,x,y,z", np.append(MOTION_TIMES_S[:-1], 1e9), *ACC).encode(), "jumps by"),
         "long.txt": (b"RR (s)\n0.8\n1e15\n", "days"),
         "r.hea": (b"r 1 250 99999999999\nr.dat 16\n", "the limit is 300,000,000"),
         "many.hea": (b"many 99999999 250 10\n", "the limit is 256"),
@@ -77,7 +77,7 @@ def write_excessive_files():
         "a.edf": (edf[:252] + b"9999" + edf[256:], "the limit is 256"),
         "far.xlsx": (write_workbook_with_far_cell(), "more memory"),
         "dense.gz": (gzip.compress(bytes(2**24)) * 200, "times its size"),
-        "paths.pdf": (documents.write_pdf([zlib.compress(b"0 0 m 1 1 l S\n" * 3_000_000)]), "700,000 lines"),
+        "paths.pdf": (documents.write_pdf([zlib.compress(b"0 0 m 1 1 l S\n" * 1_000_000)]), "700,000 lines"),
         "entities.xml": (f"<!DOCTYPE a [{entities}]><AnnotatedECG>&e9;</AnnotatedECG>".encode(), "entities"),
         "segments.hea": (b"s/2 1 250\ns 10\n~ 99999999999\n", "almost all gap"),
         "flac.hea": (b"f 1 250 200000000\nr.dat 516\n", "cut short"),

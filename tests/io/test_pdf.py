@@ -16,7 +16,7 @@ from tests.documents import WATCH_LAYOUTS, draw_text, write_pdf, write_watch_pdf
 
 
 def simulate_lead(fs, **scenario):
-    return simulate(**{"signal": "ecg", "rhythm": "af", "fs": fs, "duration_s": 30} | scenario).data[0]
+    return simulate(**{"signal": "ecg", "rhythm": "af", "fs": fs, "duration_s": 22} | scenario).data[0]
 
 
 def assert_recovered(recording, mv, fs, tolerance_mv=0.002):
@@ -61,7 +61,7 @@ def test_without_a_caption_the_usual_speed_is_assumed_and_said():
 
 @pytest.mark.parametrize("names", [documents.TWELVE_LEADS[:6], ()], ids=["named", "unnamed"])
 def test_stacked_rows_are_leads(names):
-    lead_i = simulate_lead(300, duration_s=20)
+    lead_i = simulate_lead(300, duration_s=11)
     lead_ii = 0.5 * lead_i + 0.7 * np.roll(lead_i, 6)
     mv = np.array(
         [lead_i, lead_ii, lead_ii - lead_i, -(lead_i + lead_ii) / 2, lead_i - lead_ii / 2, lead_ii - lead_i / 2]

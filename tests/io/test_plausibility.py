@@ -89,7 +89,7 @@ def test_a_wave_that_is_called_a_heart_rate_is_described():
 @pytest.mark.parametrize("grid_hz", [4, 5, 10])
 @pytest.mark.parametrize("shown", ["during", "after"])
 def test_held_intervals_are_recovered(grid_hz, shown):
-    rr_ms = np.r_[RR_MS[:50], [800] * 3, RR_MS[50:]]
+    rr_ms = np.insert(RR_MS, 50, [800] * 3)
     ends_s = np.cumsum(rr_ms) / 1000
     grid_s = np.arange(ends_s[0], ends_s[-1], 1 / grid_hz)
     current_interval = np.searchsorted(ends_s, grid_s, "right")

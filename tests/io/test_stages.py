@@ -44,7 +44,7 @@ def test_the_unit_of_time_is_found(scale, start):
 
 
 def test_uneven_times_are_resampled():
-    times = TIMES_S + np.r_[0, np.random.default_rng(0).normal(0, 0.001, 1999).cumsum()]
+    times = TIMES_S + np.append(0, np.random.default_rng(0).normal(0, 0.001, 1999).cumsum())
     recording = read_text(format_table("time_s,acc_z", times, np.sin(20 * times)))
     assert recording.data[0] == pytest.approx(np.sin(20 * np.arange(recording.data.shape[1]) / recording.fs), abs=0.01)
 

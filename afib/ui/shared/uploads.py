@@ -46,14 +46,13 @@ def uploader(notebook: Notebook) -> None:
             is_open = notebook.open(files)
         if is_open:
             st.switch_page(navigation.script("result"))
-    if notebook.question and notebook.question.several:
-        if choose_ecg(notebook, notebook.question.files, notebook.question.columns):
+    question = notebook.question
+    if question and question.several:
+        if choose_ecg(notebook, question.files, question.columns):
             st.switch_page(navigation.script("result"))
-    elif notebook.question:
+    elif question:
         st.warning(escape(notebook.error), icon=":material/help:")
-        if corrections(
-            notebook, notebook.question.files, notebook.question.columns, notebook.question.reading, "question"
-        ):
+        if corrections(notebook, question.files, question.columns, question.reading, "question"):
             st.switch_page(navigation.script("result"))
     elif notebook.error:
         st.error(escape(notebook.error), icon=":material/error:")
