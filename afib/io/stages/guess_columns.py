@@ -99,7 +99,7 @@ def are_beat_sample_numbers(values: Floats, fs: float) -> bool:
     finite = _take_first_finite(values)
     if not is_rising(finite) or (finite % 1).any():
         return False
-    return _is_heart_interval(np.median(np.diff(finite)) / fs)
+    return _is_heart_interval(float(np.median(np.diff(finite)) / fs))
 
 
 def is_named_as_sample_numbers(name: str, values: Floats) -> bool:
