@@ -7,6 +7,7 @@ from pathlib import Path
 import click
 
 PARTS = ("cold", "library", "browser", "classroom", "phones")
+_MET_LABELS = {None: "", True: "yes", False: "**no**"}
 
 
 @click.command()
@@ -16,9 +17,8 @@ def main(parts: tuple[str, ...]) -> None:
     click.echo("| Work | Measured | Target | Met |\n| --- | --- | --- | --- |")
     with tempfile.TemporaryDirectory() as folder:
         for part in parts or PARTS:
-            for row in import_module(f"benchmarks.{part}").run(Path(folder)):
-                met = "" if row.met is None else "yes" if row.met else "**no**"
-                click.echo(f"| {row.work} | {row.measured} | {row.target} | {met} |")
+            for result in import_module(f"benchmarks.{part}").run(Path(folder)):
+                click.echo(f"| {result.work} | {result.measured} | {result.target} | {_MET_LABELS[result.met]} |")
 
 
 if __name__ == "__main__":

@@ -8,26 +8,31 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from afib.common.samples import SAMPLES
-from benchmarks.common import Row, fresh_copy
+from benchmarks.common import BenchmarkResult, fresh_copy
 
 _REPEATS = 5
 _SAMPLES = {"chest motion": "af", "ECG": "ecg-af", "intervals": "rr-bigeminy"}
 
 
-def _seconds(folder: Path, *arguments: str | Path) -> float:
+def _time_python_s(folder: Path, *arguments: str | Path) -> float:
     start = time.perf_counter()
     subprocess.run([sys.executable, *arguments], cwd=folder, capture_output=True, check=True)
     return time.perf_counter() - start
 
 
-def run(folder: Path) -> Iterator[Row]:
+def run(folder: Path) -> Iterator[BenchmarkResult]:
     for signal, sample in _SAMPLES.items():
-        times = []
+        times_s = []
         for _ in range(_REPEATS):
             copy, command = fresh_copy(folder), ("-m", "afib", "analyze", SAMPLES[sample].path)
-            floor = _seconds(copy, "-c", "import scipy.signal, pandas")
-            times.append((floor, _seconds(copy, *command), _seconds(copy, *command)))
-        floor, first, later = map(statistics.median, zip(*times, strict=True))
-        for when, seconds, most in (("first run", first, 3), ("later runs", later, 1.5)):
-            measured = f"{seconds:.2f} s: {seconds / floor:.2f}× the imports"
-            yield Row(f"`afib analyze`, {signal}, {when}", measured, f"≤ {most:g}×", seconds <= most * floor)
+            imports_s = _time_python_s(copy, "-c", "import scipy.signal, pandas")
+            times_s.append((imports_s, _time_python_s(copy, *command), _time_python_s(copy, *command)))
+        imports_s, first_s, later_s = map(statistics.median, zip(*times_s, strict=True))
+        for which_run, seconds, max_ratio in (("first run", first_s, 3), ("later runs", later_s, 1.5)):
+            measured = f"{seconds:.2f} s: {seconds / imports_s:.2f}× the imports"
+            yield BenchmarkResult(
+                f"`afib analyze`, {signal}, {which_run}",
+                measured,
+                f"≤ {max_ratio:g}×",
+                seconds <= max_ratio * imports_s,
+            )

@@ -17,7 +17,7 @@ from afib.dsp.filters import resample
 from afib.recording import Recording
 
 
-class Row(NamedTuple):
+class BenchmarkResult(NamedTuple):
     """One measurement. `met` is None where there is no target."""
 
     work: str
@@ -26,14 +26,14 @@ class Row(NamedTuple):
     met: bool | None = None
 
 
-def median_s(work: Callable[[], object], repeats: int) -> float:
+def median_time_s(work: Callable[[], object], repeats: int) -> float:
     """Return the median time of some runs, after one that warms up."""
-    times = []
+    times_s = []
     for _ in range(repeats + 1):
         start = time.perf_counter()
         work()
-        times.append(time.perf_counter() - start)
-    return statistics.median(times[1:])
+        times_s.append(time.perf_counter() - start)
+    return statistics.median(times_s[1:])
 
 
 def fresh_copy(folder: Path) -> Path:
@@ -47,19 +47,27 @@ def fresh_copy(folder: Path) -> Path:
 
 def real_ecg(duration_s: float, fs: float = 360) -> Recording:
     """Return the five real minutes that sleepecg bundles, repeated to any length."""
-    samples, rate = resample(*get_toy_ecg(), fs)
+    samples, resampled_fs = resample(*get_toy_ecg(), fs)
     return Recording(
-        "ECG", "ecg", np.resize(samples.astype(np.float32), round(duration_s * rate))[None], ("II",), ("mV",), rate
+        "ECG",
+        "ecg",
+        np.resize(samples.astype(np.float32), round(duration_s * resampled_fs))[None],
+        ("II",),
+        ("mV",),
+        resampled_fs,
     )
 
 
 def with_leads(recording: Recording, count: int) -> Recording:
     """Make several leads of one: each with its own mix of the trace and its slope, and its own noise."""
-    x, random = recording.data[0], np.random.default_rng(0)
-    slope = recording.fs * np.gradient(x) / 80
-    turns = np.linspace(0, 2.5, count, dtype=np.float32)
-    leads = [np.cos(a) * x + np.sin(a) * slope + 0.01 * random.standard_normal(len(x), np.float32) for a in turns]
-    return replace(recording, data=np.array(leads), channels=tuple(f"ECG{n}" for n in range(count)), units=())
+    ecg, rng = recording.data[0], np.random.default_rng(0)
+    slope = recording.fs * np.gradient(ecg) / 80
+    angles = np.linspace(0, 2.5, count, dtype=np.float32)
+    leads = [
+        np.cos(angle) * ecg + np.sin(angle) * slope + 0.01 * rng.standard_normal(len(ecg), np.float32)
+        for angle in angles
+    ]
+    return replace(recording, data=np.array(leads), channels=tuple(f"ECG{index}" for index in range(count)), units=())
 
 
 def write_holter(folder: Path, leads: int = 1) -> list[Path]:

@@ -12,13 +12,13 @@ from websockets.sync.client import connect
 class Visitor:
     """One session. `elements` holds what the last run drew, by kind."""
 
-    def __init__(self, address: str) -> None:
-        self.address, self.session, self.elements = address, "", {}
+    def __init__(self, url: str) -> None:
+        self.url, self.session_id, self.elements = url, "", {}
         self._http = requests.Session()
         self._http.trust_env = False
-        self._http.get(f"{address}/_stcore/health", timeout=60)
+        self._http.get(f"{url}/_stcore/health", timeout=60)
         self._socket = connect(
-            f"ws{address.removeprefix('http')}/_stcore/stream", max_size=None, proxy=None, ping_interval=None
+            f"ws{url.removeprefix('http')}/_stcore/stream", max_size=None, proxy=None, ping_interval=None
         )
 
     def __enter__(self) -> Self:
@@ -41,11 +41,14 @@ class Visitor:
         while True:
             reply = self._receive()
             if reply.HasField("new_session"):
-                self.session, self.elements = reply.new_session.initialize.session_id, {}
+                self.session_id, self.elements = reply.new_session.initialize.session_id, {}
             elif kind := reply.delta.new_element.WhichOneof("type"):
                 self.elements.setdefault(kind, []).append(getattr(reply.delta.new_element, kind))
             elif reply.HasField("script_finished") and reply.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY:
                 return
+
+    def sees(self, text: str) -> bool:
+        return any(text in element.body for element in self.elements["markdown"])
 
     def find(self, kind: str, label: str) -> Any:
         return next(element for element in self.elements[kind] if element.label.startswith(label))
@@ -54,7 +57,7 @@ class Visitor:
         """Upload a file on the first screen, which leads to its verdict."""
         self.show("")
         message = BackMsg()
-        message.file_urls_request.request_id, message.file_urls_request.session_id = name, self.session
+        message.file_urls_request.request_id, message.file_urls_request.session_id = name, self.session_id
         message.file_urls_request.file_names.append(name)
         self._socket.send(message.SerializeToString())
         while not (reply := self._receive()).HasField("file_urls_response"):
@@ -62,7 +65,7 @@ class Visitor:
         urls = reply.file_urls_response.file_urls[0]
         headers = {"X-Xsrftoken": self._http.cookies["_streamlit_xsrf"]}
         self._http.put(
-            self.address + urls.upload_url, files={"file": (name, content)}, headers=headers, timeout=120
+            self.url + urls.upload_url, files={"file": (name, content)}, headers=headers, timeout=120
         ).raise_for_status()
         state = WidgetState(id=self.find("file_uploader", "Upload").id)
         state.file_uploader_state_value.uploaded_file_info.add(

@@ -11,9 +11,11 @@ from afib.hrv.settings import PREFIX
 from afib.ui.research import batch
 from afib.ui.shared import page, uploads
 
-book = page.begin("Batch", "One row for each recording. For a large archive, `afib batch` does the same in a terminal.")
+notebook = page.begin(
+    "Batch", "One row for each recording. For a large archive, `afib batch` does the same in a terminal."
+)
 with st.container(border=True):
-    files = uploads.many_files(
+    get_files = uploads.many_files(
         "batch",
         "Recordings in any format that afib reads",
         {
@@ -33,10 +35,14 @@ with st.container(border=True):
         width=320,
     )
     with_hrv = st.toggle("Add heart rate variability to the CSV", help="With the settings of the Rhythm and HRV page.")
-    if st.button("Analyse all", type="primary", disabled=files is None) and files:
-        job = Job(method, book.settings(method).model_dump(), model=book.models.get(method)) if method else Job()
-        hrv = {f"{PREFIX}.{name}": value for name, value in book.settings(PREFIX).changed().items()}
-        batch.start(files, replace(job, values={**job.values, **hrv}, with_hrv=with_hrv))
+    if st.button("Analyse all", type="primary", disabled=get_files is None) and get_files:
+        job = (
+            Job(method, notebook.settings(method).model_dump(), model=notebook.custom_models.get(method))
+            if method
+            else Job()
+        )
+        hrv_values = {f"{PREFIX}.{name}": value for name, value in notebook.settings(PREFIX).changed().items()}
+        batch.start(get_files, replace(job, values={**job.values, **hrv_values}, with_hrv=with_hrv))
 
 if "batch" in st.session_state:
-    batch.show(book, st.session_state.batch)
+    batch.show(notebook, st.session_state.batch)

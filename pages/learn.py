@@ -6,35 +6,35 @@ from afib.ui.shared import page
 from afib.ui.teaching.lessons import LESSONS
 
 page.begin("Learn", "Ten short lessons. Signals are simulated unless they are marked as real.")
-keys, asked = list(LESSONS), st.query_params.get("lesson")
-# The address leads when it changes by itself, as on Back; otherwise it follows the choice.
-if asked != st.session_state.get("addressed") or "lesson" not in st.session_state:
-    st.session_state.lesson = asked if asked in LESSONS else keys[0]
+lesson_ids, lesson_in_address = list(LESSONS), st.query_params.get("lesson")
+# When the address changes by itself, as on Back, it chooses the lesson. Otherwise it follows the chosen lesson.
+if lesson_in_address != st.session_state.get("last_lesson_in_address") or "lesson" not in st.session_state:
+    st.session_state.lesson = lesson_in_address if lesson_in_address in LESSONS else lesson_ids[0]
 lesson = st.pills(
     "Lesson",
-    keys,
-    format_func=lambda key: f"{keys.index(key) + 1} · {LESSONS[key][0]}",
+    lesson_ids,
+    format_func=lambda lesson_id: f"{lesson_ids.index(lesson_id) + 1} · {LESSONS[lesson_id][0]}",
     required=True,
     key="lesson",
     label_visibility="collapsed",
 )
-lesson = lesson or keys[0]
-if lesson != (asked or keys[0]):
-    st.query_params["lesson"] = asked = lesson
-st.session_state.addressed = asked
+lesson = lesson or lesson_ids[0]
+if lesson != (lesson_in_address or lesson_ids[0]):
+    st.query_params["lesson"] = lesson_in_address = lesson
+st.session_state.last_lesson_in_address = lesson_in_address
 
-title, show = LESSONS[lesson]
+title, show_lesson = LESSONS[lesson]
 with st.container(border=True):
     st.header(title, anchor=False)
-    show()
-if following := keys[keys.index(lesson) + 1 :]:
-    label = f"Next: {LESSONS[following[0]][0]}"
+    show_lesson()
+if later_lessons := lesson_ids[lesson_ids.index(lesson) + 1 :]:
+    label = f"Next: {LESSONS[later_lessons[0]][0]}"
     st.button(
         label,
         type="tertiary",
         icon=":material/arrow_forward:",
         on_click=st.session_state.update,
-        args=({"lesson": following[0]},),
+        args=({"lesson": later_lessons[0]},),
     )
 else:
-    page.end("quiz")
+    page.link_to_next("quiz")

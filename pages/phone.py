@@ -2,38 +2,38 @@
 
 import streamlit as st
 
-from afib.ui.phone import access, board, code, live
+from afib.ui.phone import access, class_board, live, qr_code
 from afib.ui.shared import page
 
-book = page.begin("Record with a phone")
-if not access.allowed():
-    st.info(access.OFF, icon=":material/info:")
+notebook = page.begin("Record with a phone")
+if not access.is_allowed():
+    st.info(access.DISABLED_MESSAGE, icon=":material/info:")
     st.stop()
-room = code.current()
-if st.session_state.pop("phone.wanted", False) and not (room and room.in_use):
-    code.open_new(for_class=False)
-    room = code.current()
-code.error()
+session = qr_code.current_session()
+if st.session_state.pop("phone.requested", False) and not (session and session.is_in_use):
+    qr_code.open_session(for_class=False)
+    session = qr_code.current_session()
+qr_code.show_error()
 
-if room and room.in_use:
-    left, right = st.columns([2, 3] if room.for_class else [1, 2], gap="large")
+if session and session.is_in_use:
+    left, right = st.columns([2, 3] if session.for_class else [1, 2], gap="large")
     with left:
-        code.show(room)
+        qr_code.show(session)
     with right:
-        if room.for_class:
-            code.steps()
+        if session.for_class:
+            qr_code.show_instructions()
             st.markdown("Each student sees their own result, on their own phone only.")
         else:
-            live.follow(book, room)
+            live.follow_phone(notebook, session)
 else:
-    if room:
+    if session:
         st.info("The code is closed, and phones can no longer use it.", icon=":material/timer_off:")
     st.markdown(
         "Scan a code, lie down with the phone on your chest for a minute, and read the verdict. There is no app to "
         "install. While a code is open, afib opens a port on the local network for the phone."
     )
     with st.container(horizontal=True):
-        st.button("A code for me", type="primary", on_click=code.open_new, kwargs={"for_class": False})
-        st.button("A code for a class", on_click=code.open_new, kwargs={"for_class": True})
-if room and room.for_class:
-    board.show(room)
+        st.button("A code for me", type="primary", on_click=qr_code.open_session, kwargs={"for_class": False})
+        st.button("A code for a class", on_click=qr_code.open_session, kwargs={"for_class": True})
+if session and session.for_class:
+    class_board.show(session)

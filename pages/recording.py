@@ -1,32 +1,32 @@
-"""Open a recording, and see what was found in it."""
+"""Open a recording, and see what was read from it."""
 
 import streamlit as st
 
 from afib.ui.phone import access
-from afib.ui.shared import navigation, page, real, uploads
+from afib.ui.shared import navigation, page, real_cases, uploads
 
-book = page.begin(
+notebook = page.begin(
     "Is this atrial fibrillation?",
     "A phone lying on the chest feels every heartbeat. **afib** reads that motion, an ECG or beat intervals, "
     "gives a verdict, and shows every step on the way to it.",
 )
-uploads.uploader(book)
-if access.allowed():
+uploads.uploader(notebook)
+if access.is_allowed():
     with st.container(horizontal=True, vertical_alignment="center"):
         if st.button("Record with a phone", type="primary", icon=":material/qr_code:"):
-            st.session_state["phone.wanted"] = True
+            st.session_state["phone.requested"] = True
             st.switch_page(navigation.script("phone"))
         st.caption("No app needed. This opens a port on your local network for the phone.")
-uploads.samples(book)
+uploads.samples(notebook)
 
-if book.recording is not None:
-    from afib.ui.notebook import as_read
+if notebook.recording is not None:
+    from afib.ui.notebook import recording_details
 
     with st.container(border=True):
-        as_read.show(book)
-    page.end("preprocessing")
+        recording_details.show(notebook)
+    page.link_to_next("preprocessing")
 
-real.gallery(book)
+real_cases.show_gallery(notebook)
 with st.expander("Record with an app, for a finer signal", icon=":material/smartphone:"):
     st.markdown(
         """

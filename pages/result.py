@@ -3,33 +3,35 @@
 import streamlit as st
 
 from afib import methods
-from afib.ui.notebook import as_read, cells, overview, review
-from afib.ui.shared import downloads, evidence, findings, page, real, verdict, widgets
+from afib.ui.notebook import cells, overview, recording_details, review
+from afib.ui.shared import downloads, evidence, findings, page, real_cases, verdict, widgets
 
-book, heading = page.begin_beside("Result")
-analysis = page.analysis(book)
+notebook, heading = page.begin_with_heading_row("Result")
+analysis = page.require_analysis(notebook)
 method = methods.get(analysis.method)
 with heading:
-    st.markdown(f"{page.recording_name(book)} · {as_read.facts(analysis.recording)}", width="stretch")
-    downloads.report_button(book, analysis)
-verdict.card(book, analysis)
-review.close_up(book, analysis)
-real.about(book.sample)
-overview.against_labels(analysis)
-findings.table(book, analysis)
-overview.episodes(book, analysis)
-overview.long_recording(book, analysis)
-overview.average(book, analysis)
+    st.markdown(
+        f"{page.format_recording_name(notebook)} · {recording_details.describe(analysis.recording)}", width="stretch"
+    )
+    downloads.show_report_button(notebook, analysis)
+verdict.show_card(notebook, analysis)
+review.show_close_up(notebook, analysis)
+real_cases.show_origin(notebook.sample)
+overview.show_agreement_with_labels(analysis)
+findings.show_table(notebook, analysis)
+overview.show_episodes(notebook, analysis)
+overview.show_holter_summary(notebook, analysis)
+overview.show_average_beat(notebook, analysis)
 
 if analysis.explanation:
-    cells.show(book, analysis, cells.steps_on("result", analysis), analysis.explanation.span_s)
+    cells.show(notebook, analysis, cells.steps_on("result", analysis), analysis.explanation.span_s)
     with st.expander("How the model decided: scores and Shapley values"):
-        evidence.details(analysis)
+        evidence.show_explanation(analysis)
 with st.expander(f"The model and its accuracy: {method.title}"):
-    step = method.steps[-1]
-    st.markdown(step.sentence)
+    model_step = method.steps[-1]
+    st.markdown(model_step.sentence)
     with st.container(horizontal=True, gap="large"):
-        widgets.settings(book, method.id, widgets.step_specs(book, method.id, step.id))
-    evidence.model_card(analysis)
-downloads.downloads(book, analysis)
-page.end("compare")
+        widgets.show_settings(notebook, method.id, widgets.step_specs(notebook, method.id, model_step.id))
+    evidence.show_model_card(analysis)
+downloads.show_all(notebook, analysis)
+page.link_to_next("compare")

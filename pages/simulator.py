@@ -12,59 +12,63 @@ from afib.simulate.scenario import RHYTHM_NAMES, Scenario
 from afib.ui.shared import evidence, findings, links, navigation, page, verdict, widgets
 from afib.ui.teaching import simulated
 
-book = page.begin("Simulator", "Build a heart, a person and a sensor, and see what the detector makes of them.")
-scenario: Scenario = st.session_state.setdefault("scenario", book.scenario or Scenario())
+notebook = page.begin("Simulator", "Build a heart, a person and a sensor, and see what the detector makes of them.")
+scenario: Scenario = st.session_state.setdefault("scenario", notebook.scenario or Scenario())
 
 
-def change(name: str, value: Any) -> None:
+def change_scenario(name: str, value: Any) -> None:
     st.session_state.scenario = Scenario.parse({**st.session_state.scenario.model_dump(), name: value})
 
 
-def title(method: str) -> str:
+def method_title(method: str) -> str:
     return methods.get(method).title
 
 
-def choose() -> None:
+def remember_method() -> None:
     st.session_state["simulator.method"] = st.session_state.judge
 
 
 controls, results = st.columns([1, 3], gap="medium")
 with controls:
-    limits = {
-        "duration_s": (10, links.LONGEST_SIMULATION_S, 5),
+    slider_limits = {
+        "duration_s": (10, links.MAX_SIMULATION_S, 5),
         "seed": (0, max(30, scenario.seed), 1),
         "fs": (40, 500, 10),
     }
     for name, spec in Scenario.specs().items():
-        shown = replace(spec, limits=limits.get(name, spec.limits))
-        widgets.control(
-            shown,
+        limited_spec = replace(spec, limits=slider_limits.get(name, spec.limits))
+        widgets.show_setting(
+            limited_spec,
             getattr(scenario, name),
             f"scenario.{name}",
-            change,
+            change_scenario,
             SIGNAL_NAMES if name == "signal" else RHYTHM_NAMES,
         )
 
 with results:
-    offered, wanted = methods.for_signal(scenario.signal), st.session_state.get("simulator.method", "")
-    method = st.session_state.judge = wanted if wanted in offered else methods.DEFAULTS[scenario.signal]
+    method_ids, requested_method = methods.for_signal(scenario.signal), st.session_state.get("simulator.method", "")
+    method = st.session_state.judge = (
+        requested_method if requested_method in method_ids else methods.DEFAULTS[scenario.signal]
+    )
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        st.selectbox("Judged by", offered, format_func=title, key="judge", on_change=choose, width=260)
-        links.share(links.of_simulator(scenario, method), "this heart, its sensor and the method")
-    analysis = simulated.analysis(method, **scenario.model_dump())
+        st.selectbox(
+            "Judged by", method_ids, format_func=method_title, key="judge", on_change=remember_method, width=260
+        )
+        links.show_link(links.simulator_query(scenario, method), "this heart, its sensor and the method")
+    analysis = simulated.analyze_scenario(method, **scenario.model_dump())
     with st.container(border=True):
         st.badge(f"Simulated: {RHYTHM_NAMES[scenario.rhythm]}", color="violet")
-        verdict.headline(analysis, advice=False)
-        findings.lines(analysis)
-        verdict.figures(analysis)
-    simulated.pictures(analysis, "simulator")
-    evidence.reasons(analysis)
+        verdict.show_headline(analysis, with_advice=False)
+        findings.show_as_text(analysis)
+        verdict.show_key_numbers(analysis)
+    simulated.show_strip_and_tachogram(analysis, "simulator")
+    evidence.show_reasons(analysis)
     with st.container(horizontal=True):
         if st.button("Open in the notebook", type="primary"):
-            if book.open_scenario(scenario):
-                book.method = method
+            if notebook.open_scenario(scenario):
+                notebook.method = method
                 st.switch_page(navigation.script("result"))
-            st.error(book.error, icon=":material/error:")
+            st.error(notebook.error, icon=":material/error:")
         name = f"simulated_{scenario.rhythm}.csv"
         st.download_button(
             "CSV", lambda: layouts.own(analysis.recording), name, on_click="ignore", icon=":material/download:"

@@ -6,15 +6,15 @@ from afib import methods
 from afib.ui.notebook import cells, spectra, variability
 from afib.ui.shared import page, verdict, viewer
 
-book = page.begin("Spectra", "A steady rhythm repeats itself, and that shows as sharp lines. AF blurs them.")
-analysis = page.analysis(book)
-verdict.strip(book, analysis)
+notebook = page.begin("Spectra", "A steady rhythm repeats itself, and that shows as sharp lines. AF blurs them.")
+analysis = page.require_analysis(notebook)
+verdict.show_one_line(notebook, analysis)
 
 if analysis.recording.signal != "rr":
-    spectra.show(book, analysis, viewer.view(book, analysis))
-    view = viewer.with_overview(book, analysis)
+    spectra.show(notebook, analysis, viewer.close_up_span(notebook, analysis))
+    view = viewer.show_with_overview(notebook, analysis)
     if steps := cells.steps_on("spectra", analysis):
         st.header(f"The steps of {methods.get(analysis.method).title}", anchor=False)
-        cells.show(book, analysis, steps, view)
-variability.spectrum(book, analysis)
-page.end("rhythm")
+        cells.show(notebook, analysis, steps, view)
+variability.show_spectrum(notebook, analysis)
+page.link_to_next("rhythm")

@@ -1,6 +1,7 @@
 import os
 import shutil
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -19,5 +20,37 @@ def data():
 
 @pytest.fixture(scope="session")
 def chromium():
-    found = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-    return _needs(found, "needs Chromium on the PATH")
+    executable = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    from tests.browser_tabs import SharedChromium
+
+    browser = SharedChromium(_needs(executable, "needs Chromium on the PATH"))
+    yield browser
+    browser.close()
+
+
+@pytest.fixture
+def new_tab(chromium):
+    """Open tabs that close with the test. Mark the test `xdist_group("browser")`, so one worker starts Chromium."""
+    tabs = []
+
+    def open_tab(**options):
+        tabs.append(chromium.new_tab(**options))
+        return tabs[-1]
+
+    with chromium.in_use():
+        yield open_tab
+        for tab in tabs:
+            tab.close()
+
+
+@pytest.fixture(scope="session")
+def app_server(chromium, tmp_path_factory):
+    """The one server of all browser tests: its `url`, and `first_tab`, in which its first visitor opened /spectra."""
+    from tests.app_server import run_server
+
+    with run_server(tmp_path_factory.mktemp("server")) as (url, _):
+        with chromium.in_use():
+            first_tab = chromium.new_tab(base_url=url, viewport={"width": 1400, "height": 1000})
+            first_tab.goto("/spectra")
+            first_tab.locator("h1, [data-testid=stException]").first.wait_for()
+        yield SimpleNamespace(url=url, first_tab=first_tab)

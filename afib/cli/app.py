@@ -8,7 +8,7 @@ import click
 
 from afib.common.paths import APP_ROOT
 
-_M_ARENA_MAX = -8
+_M_ARENA_MAX = -8  # glibc's `mallopt` parameter for the largest number of heaps
 
 
 @click.command()
@@ -26,7 +26,10 @@ def app(port: int | None, address: str | None, no_browser: bool) -> None:
 
     # Streamlit reads .streamlit/config.toml beside the script, wherever the command is run from.
     arguments = ["run", str(APP_ROOT / "app.py")]
-    arguments += [f"--server.port={port}"] if port else []
-    arguments += [f"--server.address={address}"] if address else []
-    arguments += ["--server.headless=true"] if no_browser else []
+    if port:
+        arguments.append(f"--server.port={port}")
+    if address:
+        arguments.append(f"--server.address={address}")
+    if no_browser:
+        arguments.append("--server.headless=true")
     cli.main(arguments, prog_name="streamlit")

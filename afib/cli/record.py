@@ -13,11 +13,11 @@ from afib.cli.analyze import describe
 from afib.errors import AfibError, quoted
 
 if TYPE_CHECKING:
-    from afib.phone.place import Place
-    from afib.phone.room import Room
+    from afib.phone.network import ListenerConfig
+    from afib.phone.session import PhoneSession
 
-_POLL_S = 0.1
-_GOODBYE_S = 10  # for the phone to confirm that it has its verdict
+_POLL_INTERVAL_S = 0.1
+_CONFIRMATION_TIMEOUT_S = 10  # for the phone to confirm that it has its verdict
 
 
 @click.command()
@@ -31,36 +31,36 @@ def record(seconds: int, address: str | None, port: int | None, out: Path | None
     from afib.batch.job import Job
     from afib.phone import samples
     from afib.phone.listener import Listener
-    from afib.phone.place import Place
-    from afib.phone.room import Room
+    from afib.phone.network import ListenerConfig
+    from afib.phone.session import PhoneSession
 
     if out is not None:
-        _check(out)
-    place = Place.from_environment()
-    listener = Listener(replace(place, host=address or place.host, port=place.port if port is None else port))
-    room = listener.open(Room(seconds))
+        _check_output_path(out)
+    config = ListenerConfig.from_environment()
+    listener = Listener(replace(config, host=address or config.host, port=config.port if port is None else port))
+    session = listener.open(PhoneSession(seconds))
     try:
-        _invite(room, listener.place)
-        while room.result is None and not room.closed.wait(_POLL_S):
+        _print_instructions(session, listener.config)
+        while session.judged_recording is None and not session.closed.wait(_POLL_INTERVAL_S):
             pass
-        if room.result is None:
+        if session.judged_recording is None:
             raise AfibError("No recording came before the code expired. Run the command again for a new one.")
-        content = samples.to_csv(room.result.rows())
+        content = samples.to_csv(session.judged_recording.rows())
         try:
             if out is not None:
                 out.write_bytes(content)
         except OSError as error:
             raise AfibError(f"Cannot write {quoted(out, 200)}: {error.strerror}. Save it from the phone.") from None
         finally:
-            room.closed.wait(_GOODBYE_S)
+            session.closed.wait(_CONFIRMATION_TIMEOUT_S)
         analysis = Job().run({samples.FILE_NAME: content}, str(out or samples.FILE_NAME))
         click.echo(json.dumps(analysis.to_dict()) if as_json else describe(analysis))
     finally:
-        room.closed.set()
-        listener.stopped.wait(_GOODBYE_S)
+        session.closed.set()
+        listener.stopped.wait(_CONFIRMATION_TIMEOUT_S)
 
 
-def _check(out: Path) -> None:
+def _check_output_path(out: Path) -> None:
     """Refuse now what would lose a recording later."""
     if out.is_file() and out.stat().st_size:
         raise AfibError(f"{quoted(out, 200)} exists, and a recording cannot be made again. Choose another name.")
@@ -68,15 +68,17 @@ def _check(out: Path) -> None:
         raise AfibError(f"Cannot write {quoted(out, 200)}: its folder is missing or read-only. Choose another path.")
 
 
-def _invite(room: "Room", place: "Place") -> None:
+def _print_instructions(session: "PhoneSession", config: "ListenerConfig") -> None:
     import segno
 
-    from afib.phone import advice
+    from afib.phone import instructions
 
-    click.echo(f"Scan the code with the phone's camera, or open this link on it:\n{room.link}", err=True)
-    segno.make_qr(room.link).terminal(sys.stderr, compact=sys.stderr.encoding.lower().startswith("utf"), border=2)
-    lines = [advice.opened(room, place)]
-    if place.self_signed:
-        steps = (f"in {name} tap {first}, then {second}" for name, (first, second) in advice.WARNING_STEPS.items())
-        lines.append(f"{advice.WHY_WARNED} If the address is the one above, go on: {'; '.join(steps)}.")
-    click.echo("\n".join([*lines, advice.NO_PAGE, "Waiting for the phone. Ctrl+C stops."]), err=True)
+    click.echo(f"Scan the code with the phone's camera, or open this link on it:\n{session.link}", err=True)
+    segno.make_qr(session.link).terminal(sys.stderr, compact=sys.stderr.encoding.lower().startswith("utf"), border=2)
+    lines = [instructions.describe_open_port(session, config)]
+    if config.is_self_signed:
+        steps = (
+            f"in {name} tap {first}, then {second}" for name, (first, second) in instructions.WARNING_STEPS.items()
+        )
+        lines.append(f"{instructions.WARNING_EXPLANATION} If the address is the one above, go on: {'; '.join(steps)}.")
+    click.echo("\n".join([*lines, instructions.NETWORK_HELP, "Waiting for the phone. Ctrl+C stops."]), err=True)

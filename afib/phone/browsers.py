@@ -5,18 +5,19 @@ import numpy as np
 from afib.common.arrays import Floats
 from afib.recording import MOTION_CHANNELS, Recording
 
-EVENTS_HZ = 60.0
-_CHROME_STEP = 0.1  # in m/s² and in deg/s
+EVENT_RATE_HZ = 60.0  # at which browsers fire `devicemotion`
+_CHROME_RESOLUTION = 0.1  # Chrome rounds readings to this, in m/s² and in deg/s
 _TO_BROWSER_UNITS = {"g": 9.80665, "mg": 0.00980665, "rad/s": 180 / np.pi}
 
 
 def events(recording: Recording, *, rounded: bool) -> Floats:
     """Return a row for each motion event, with the latest reading; Chrome's are `rounded`. Missing axes are zero."""
-    times_s = np.arange(int(recording.duration_s * EVENTS_HZ)) / EVENTS_HZ
+    times_s = np.arange(int(recording.duration_s * EVENT_RATE_HZ)) / EVENT_RATE_HZ
     values = np.zeros((len(MOTION_CHANNELS), len(times_s)))
-    for channel, row in zip(recording.channels, recording.data, strict=True):
+    for channel, readings in zip(recording.channels, recording.data, strict=True):
         scale = _TO_BROWSER_UNITS.get(recording.unit(channel), 1.0)
-        values[MOTION_CHANNELS.index(channel)] = scale * row[(times_s * recording.fs).astype(int)]
+        values[MOTION_CHANNELS.index(channel)] = scale * readings[(times_s * recording.fs).astype(int)]
     if rounded:
-        values = np.round(values / _CHROME_STEP) * _CHROME_STEP
-    return np.vstack((times_s, values)).T[np.isfinite(values).all(axis=0)]
+        values = np.round(values / _CHROME_RESOLUTION) * _CHROME_RESOLUTION
+    is_complete = np.isfinite(values).all(axis=0)
+    return np.vstack((times_s, values)).T[is_complete]

@@ -14,43 +14,47 @@ from cryptography.hazmat.primitives.asymmetric import ec
 
 from afib.errors import AfibError, quoted
 
-_VALID = timedelta(days=365)  # iOS refuses one of over 825 days
+_VALIDITY = timedelta(days=365)  # iOS refuses one of over 825 days
 
 
-def from_files(certificate: str, key: str | None) -> ssl.SSLContext:
+def load_ssl_context(certificate_path: str, key_path: str | None) -> ssl.SSLContext:
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     try:
-        context.load_cert_chain(certificate, key, password="")  # or OpenSSL would ask at the terminal
+        context.load_cert_chain(certificate_path, key_path, password="")  # or OpenSSL would ask at the terminal
     except OSError as error:
         raise AfibError(
-            f"The certificate {quoted(certificate, 200)} cannot be used: {error.strerror}. "
+            f"The certificate {quoted(certificate_path, 200)} cannot be used: {error.strerror}. "
             "AFIB_PHONE_CERT and AFIB_PHONE_KEY must name PEM files without a password."
         ) from None
     return context
 
 
 @cache
-def self_signed(host: str) -> ssl.SSLContext:
+def make_self_signed_context(host: str) -> ssl.SSLContext:
     """Make a certificate, once a process, so that a phone is warned only once."""
-    key, now = ec.generate_private_key(ec.SECP256R1()), datetime.now(UTC)
+    key = ec.generate_private_key(ec.SECP256R1())
+    now = datetime.now(UTC)
     name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, "afib recorder")])
     try:
-        place: x509.GeneralName = x509.IPAddress(ipaddress.ip_address(host))
+        alternative_name: x509.GeneralName = x509.IPAddress(ipaddress.ip_address(host))
     except ValueError:
-        place = x509.DNSName(host.encode("idna").decode())
+        alternative_name = x509.DNSName(host.encode("idna").decode())
     certificate = (
         x509.CertificateBuilder(name, name, key.public_key(), x509.random_serial_number())
         .not_valid_before(now - timedelta(days=1))
-        .not_valid_after(now + _VALID)
-        .add_extension(x509.SubjectAlternativeName([place]), critical=False)
+        .not_valid_after(now + _VALIDITY)
+        .add_extension(x509.SubjectAlternativeName([alternative_name]), critical=False)
         .add_extension(x509.ExtendedKeyUsage([x509.ExtendedKeyUsageOID.SERVER_AUTH]), critical=False)
         .sign(key, hashes.SHA256())
     )
     # Python loads a key only from a file. So it passes through one, under a password that never leaves memory.
     password, pem = secrets.token_hex().encode(), serialization.Encoding.PEM
-    locked = key.private_bytes(pem, serialization.PrivateFormat.PKCS8, serialization.BestAvailableEncryption(password))
+    encrypted_key = key.private_bytes(
+        pem, serialization.PrivateFormat.PKCS8, serialization.BestAvailableEncryption(password)
+    )
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder) / "listener.pem").write_bytes(locked + certificate.public_bytes(pem))
+        path = Path(folder) / "listener.pem"
+        path.write_bytes(encrypted_key + certificate.public_bytes(pem))
         context.load_cert_chain(path, password=password)
     return context

@@ -1,4 +1,4 @@
-"""The port for phones. It opens with the first code, and closes when no code is open."""
+"""The port for phones. It opens with the first session, and closes when no session is open."""
 
 import asyncio
 import logging
@@ -13,12 +13,14 @@ import uvicorn
 
 from afib.errors import AfibError
 from afib.phone import certificate, routes
-from afib.phone.place import Place
-from afib.phone.room import Room
+from afib.phone.network import ListenerConfig
+from afib.phone.session import PhoneSession
 
-MOST_ROOMS = 20
-_MOST_CONNECTIONS = 500
-_SWEEP_S, _CLOSING_S = 0.2, 0.05
+_MAX_SESSIONS = 20
+_MAX_CONNECTIONS = 500
+_SWEEP_INTERVAL_S = 0.2  # between looks for sessions that have ended
+_ABORT_WAIT_S = 0.05  # for aborted connections to close
+_THREAD_NAME = "afib listener"
 
 
 class _Server(uvicorn.Server):
@@ -29,74 +31,82 @@ class _Server(uvicorn.Server):
         for connection in list(self.server_state.connections):
             with suppress(AttributeError):  # Python 3.11 raises it for a transport that was closed twice
                 connection.transport.abort()
-        await asyncio.sleep(_CLOSING_S)
+        await asyncio.sleep(_ABORT_WAIT_S)
         await super().shutdown(sockets)
 
 
 class Listener:
-    def __init__(self, place: Place) -> None:
-        self.place = place
-        self._rooms: dict[str, Room] = {}
+    def __init__(self, config: ListenerConfig) -> None:
+        self.config = config
+        self._sessions: dict[str, PhoneSession] = {}
         self._lock = threading.Lock()
-        self._address = ""  # empty while the port is closed
+        self._base_url = ""  # empty while the port is closed
         self._last_port = 0
         self.stopped = threading.Event()
         self.stopped.set()
 
-    def open(self, room: Room) -> Room:
-        """Let phones into a room, and give it its link."""
+    def open(self, session: PhoneSession) -> PhoneSession:
+        """Let phones into a session, and give it its link."""
         with self._lock:
-            if sum(other.is_open for other in self._rooms.values()) >= MOST_ROOMS:
-                raise AfibError(f"{MOST_ROOMS} codes are open already. Wait for one to close, or share a class's code.")
-            if not self._address:
+            if sum(other.is_open for other in self._sessions.values()) >= _MAX_SESSIONS:
+                raise AfibError(
+                    f"{_MAX_SESSIONS} codes are open already. Wait for one to close, or share a class's code."
+                )
+            if not self._base_url:
                 self._start()
-            room.link = f"{self._address}/{room.token}"
-            self._rooms[room.token] = room
-        return room
+            session.link = f"{self._base_url}/{session.token}"
+            self._sessions[session.token] = session
+        return session
 
     def _start(self) -> None:
-        place = self.place
-        context = certificate.from_files(place.certificate, place.key or None) if place.certificate else None
+        config, ssl_context = self.config, None
+        if config.certificate_path:
+            ssl_context = certificate.load_ssl_context(config.certificate_path, config.key_path or None)
         try:  # a phone remembers that it accepted the certificate, for some browsers only on the same port
-            port, address = replace(place, port=place.port or self._last_port).bind()
+            listening_socket, base_url = replace(config, port=config.port or self._last_port).bind()
         except AfibError:
-            port, address = place.bind()
-        config = uvicorn.Config(
-            routes.application(self._rooms),
+            listening_socket, base_url = config.bind()
+        server_config = uvicorn.Config(
+            routes.create_application(self._sessions),
             http="h11",
             ws="none",
             loop="asyncio",
             lifespan="off",
             log_config=None,
             server_header=False,
-            limit_concurrency=_MOST_CONNECTIONS,
+            limit_concurrency=_MAX_CONNECTIONS,
             timeout_graceful_shutdown=1,
         )
-        logging.getLogger("uvicorn.access").addFilter(_not_ours)
-        config.load()
-        config.ssl = context or certificate.self_signed(urlsplit(address).hostname or "localhost")
-        server = _Server(config)
-        serving = threading.Thread(target=server.run, args=([port],), name="afib listener", daemon=True)
-        self._address, self._last_port = address, port.getsockname()[1]
+        logging.getLogger("uvicorn.access").addFilter(_is_from_another_server)
+        server_config.load()
+        server_config.ssl = ssl_context or certificate.make_self_signed_context(
+            urlsplit(base_url).hostname or "localhost"
+        )
+        server = _Server(server_config)
+        server_thread = threading.Thread(target=server.run, args=([listening_socket],), name=_THREAD_NAME, daemon=True)
+        self._base_url, self._last_port = base_url, listening_socket.getsockname()[1]
         self.stopped.clear()
-        serving.start()
-        threading.Thread(target=self._sweep, args=(server, serving), name="afib codes", daemon=True).start()
+        server_thread.start()
+        threading.Thread(
+            target=self._sweep_sessions, args=(server, server_thread), name="afib codes", daemon=True
+        ).start()
 
-    def _sweep(self, server: uvicorn.Server, serving: threading.Thread) -> None:
+    def _sweep_sessions(self, server: uvicorn.Server, server_thread: threading.Thread) -> None:
+        """Forget the sessions that have ended, and close the port after the last one."""
         while True:
-            time.sleep(_SWEEP_S)
+            time.sleep(_SWEEP_INTERVAL_S)
             with self._lock:
-                for room in [room for room in self._rooms.values() if not room.is_open]:
-                    room.closed.set()
-                    del self._rooms[room.token]
-                if not self._rooms and (server.started or not serving.is_alive()):
+                for session in [session for session in self._sessions.values() if not session.is_open]:
+                    session.closed.set()
+                    del self._sessions[session.token]
+                if not self._sessions and (server.started or not server_thread.is_alive()):
                     server.should_exit = True
-                    serving.join()
-                    self._address = ""
+                    server_thread.join()
+                    self._base_url = ""
                     self.stopped.set()
                     return
 
 
-def _not_ours(record: logging.LogRecord) -> bool:
+def _is_from_another_server(record: logging.LogRecord) -> bool:
     """Keep links out of the log, which Streamlit's own server shares: they hold the tokens."""
-    return record.threadName != "afib listener"
+    return record.threadName != _THREAD_NAME

@@ -8,6 +8,7 @@ import re
 from collections.abc import Awaitable, Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
+from http import HTTPStatus
 from pathlib import Path
 from typing import Any
 
@@ -16,118 +17,127 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import HTMLResponse, JSONResponse, PlainTextResponse, Response
 from starlette.routing import Route
 
-from afib.phone.room import EXPIRED, Room
-from afib.phone.take import RefusedError
+from afib.phone.recording import RequestRefusedError
+from afib.phone.session import EXPIRED_MESSAGE, PhoneSession
 
-MOST_BYTES = 48_000
-_BODY_S = 15
-_KEY = re.compile(r"[0-9a-f]{32}")
-_NUMBER = re.compile(r"[0-9]{1,6}")
+MAX_BODY_BYTES = 48_000
+_BODY_TIMEOUT_S = 15
+_PHONE_KEY_PATTERN = re.compile(r"[0-9a-f]{32}")
+_NUMBER_PATTERN = re.compile(r"[0-9]{1,6}")
 _HEADERS = {"Cache-Control": "no-store", "Referrer-Policy": "no-referrer", "X-Content-Type-Options": "nosniff"}
-_judges = ThreadPoolExecutor(2, "afib verdicts")
+_analysis_pool = ThreadPoolExecutor(2, "afib verdicts")
 
-Handler = Callable[[Request, Room, str], Awaitable[dict[str, Any]]]
+Handler = Callable[[Request, PhoneSession, str], Awaitable[dict[str, Any]]]
 
 
 @cache
-def _page() -> tuple[str, str]:
+def _build_page() -> tuple[str, str]:
     """Return the page as one file, and a policy under which it can load nothing and reach only the listener."""
     folder = Path(__file__).with_name("page")
-    html, hashes = (folder / "page.html").read_text("utf-8"), {}
+    html = (folder / "page.html").read_text("utf-8")
+    directives = ["default-src 'none'", "connect-src 'self'", "img-src data:", "frame-ancestors 'none'"]
     for tag, names in (("style", ["page.css"]), ("script", ["sender.js", "recorder.js"])):
         text = "".join((folder / name).read_text("utf-8") for name in names)
         html = html.replace(f"<{tag}></{tag}>", f"<{tag}>{text}</{tag}>")
-        hashes[tag] = f"{tag}-src 'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"
-    others = ("default-src 'none'", "connect-src 'self'", "img-src data:", "frame-ancestors 'none'")
-    return html, "; ".join((*others, *hashes.values()))
+        digest = base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()
+        directives.append(f"{tag}-src 'sha256-{digest}'")
+    return html, "; ".join(directives)
 
 
-async def _body(request: Request) -> object:
-    too_large, body = RefusedError(413, f"A request may hold {MOST_BYTES:,} bytes. Reload the page."), b""
-    if int(request.headers.get("content-length", 0)) > MOST_BYTES:
-        raise too_large
+async def _read_json_body(request: Request) -> object:
+    too_large_error = RequestRefusedError(
+        HTTPStatus.REQUEST_ENTITY_TOO_LARGE, f"A request may hold {MAX_BODY_BYTES:,} bytes. Reload the page."
+    )
+    if int(request.headers.get("content-length", 0)) > MAX_BODY_BYTES:
+        raise too_large_error
+    body = b""
     try:
-        async with asyncio.timeout(_BODY_S):
+        async with asyncio.timeout(_BODY_TIMEOUT_S):
             async for part in request.stream():
-                if len(body := body + part) > MOST_BYTES:
-                    raise too_large
+                body += part
+                if len(body) > MAX_BODY_BYTES:
+                    raise too_large_error
         return json.loads(body)
     except (TimeoutError, ClientDisconnect):
-        raise RefusedError(408, "The request did not arrive whole. Send it again.") from None
+        raise RequestRefusedError(
+            HTTPStatus.REQUEST_TIMEOUT, "The request did not arrive whole. Send it again."
+        ) from None
     except (ValueError, RecursionError):
-        raise RefusedError(400, "The request is not JSON. Reload the page.") from None
+        raise RequestRefusedError(HTTPStatus.BAD_REQUEST, "The request is not JSON. Reload the page.") from None
 
 
-def _number(request: Request) -> int:
-    if not _NUMBER.fullmatch(text := request.path_params["number"]):
-        raise RefusedError(400, "Chunks are numbered from 0. Reload the page.")
+def _read_number(request: Request) -> int:
+    text = request.path_params["number"]
+    if not _NUMBER_PATTERN.fullmatch(text):
+        raise RequestRefusedError(HTTPStatus.BAD_REQUEST, "Chunks are numbered from 0. Reload the page.")
     return int(text)
 
 
-async def _join(request: Request, room: Room, key: str) -> dict[str, Any]:
-    room.join(key)
-    room.take(key)
-    return {"seconds": room.seconds, "class": room.for_class}
+async def _join(request: Request, session: PhoneSession, phone_key: str) -> dict[str, Any]:
+    session.join(phone_key)
+    session.accept_request(phone_key)
+    return {"seconds": session.duration_s, "class": session.for_class}
 
 
-async def _leave(request: Request, room: Room, key: str) -> dict[str, Any]:
-    room.leave(key)
+async def _leave(request: Request, session: PhoneSession, phone_key: str) -> dict[str, Any]:
+    session.leave(phone_key)
     return {}
 
 
-async def _chunk(request: Request, room: Room, key: str) -> dict[str, Any]:
-    room.take(key).add(_number(request), await _body(request))
+async def _receive_chunk(request: Request, session: PhoneSession, phone_key: str) -> dict[str, Any]:
+    session.accept_request(phone_key).add_chunk(_read_number(request), await _read_json_body(request))
     return {}
 
 
-async def _verdict(request: Request, room: Room, key: str) -> dict[str, Any]:
-    take = room.take(key)
-    take.close(_number(request))
-    if take.reply is not None:
-        return take.reply
-    return await asyncio.wrap_future(_judges.submit(take.judge, keep=not room.for_class))
+async def _give_verdict(request: Request, session: PhoneSession, phone_key: str) -> dict[str, Any]:
+    recording = session.accept_request(phone_key)
+    recording.complete(_read_number(request))
+    if recording.reply is not None:
+        return recording.reply
+    return await asyncio.wrap_future(_analysis_pool.submit(recording.judge, keep_samples=not session.for_class))
 
 
-async def _share(request: Request, room: Room, key: str) -> dict[str, Any]:
-    take = room.take(key)
-    if not room.for_class or take.beats is None:
-        raise RefusedError(403, "This recording cannot be shared.")
-    take.shared = request.method == "PUT"
+async def _set_sharing(request: Request, session: PhoneSession, phone_key: str) -> dict[str, Any]:
+    recording = session.accept_request(phone_key)
+    if not session.for_class or recording.shareable_beats is None:
+        raise RequestRefusedError(HTTPStatus.FORBIDDEN, "This recording cannot be shared.")
+    recording.is_shared = request.method == "PUT"
     return {}
 
 
-def application(rooms: Mapping[str, Room]) -> Starlette:
-    """Serve the rooms, which are listed by their tokens."""
+def create_application(sessions: Mapping[str, PhoneSession]) -> Starlette:
+    """Serve the sessions, which are listed by their tokens."""
 
-    def opened(request: Request) -> Room | None:
-        room = rooms.get(request.path_params["token"])
-        return room if room and room.is_open else None
+    def find_open_session(request: Request) -> PhoneSession | None:
+        session = sessions.get(request.path_params["token"])
+        return session if session and session.is_open else None
 
-    async def page(request: Request) -> Response:
-        if opened(request) is None:
-            return PlainTextResponse(EXPIRED, 404, _HEADERS)
-        html, policy = _page()
+    async def serve_page(request: Request) -> Response:
+        if find_open_session(request) is None:
+            return PlainTextResponse(EXPIRED_MESSAGE, HTTPStatus.NOT_FOUND, _HEADERS)
+        html, policy = _build_page()
         return HTMLResponse(html, headers=_HEADERS | {"Content-Security-Policy": policy})
 
-    def route(path: str, handler: Handler, *methods: str) -> Route:
+    def phone_route(path: str, handler: Handler, *methods: str) -> Route:
         async def answer(request: Request) -> Response:
+            session, phone_key = find_open_session(request), request.path_params["key"]
             try:
-                if (room := opened(request)) is None or not _KEY.fullmatch(request.path_params["key"]):
-                    raise RefusedError(404, EXPIRED)
-                return JSONResponse(await handler(request, room, request.path_params["key"]), headers=_HEADERS)
-            except RefusedError as refusal:
+                if session is None or not _PHONE_KEY_PATTERN.fullmatch(phone_key):
+                    raise RequestRefusedError(HTTPStatus.NOT_FOUND, EXPIRED_MESSAGE)
+                return JSONResponse(await handler(request, session, phone_key), headers=_HEADERS)
+            except RequestRefusedError as refusal:
                 return JSONResponse({"error": str(refusal)}, refusal.status, _HEADERS | {"Connection": "close"})
 
         return Route(f"/{{token}}/{{key}}{path}", answer, methods=methods)
 
     app = Starlette(
         routes=[
-            Route("/{token}", page),
-            route("", _join, "PUT"),
-            route("", _leave, "DELETE"),
-            route("/chunks/{number}", _chunk, "PUT"),
-            route("/verdict/{number}", _verdict, "POST"),
-            route("/share", _share, "PUT", "DELETE"),
+            Route("/{token}", serve_page),
+            phone_route("", _join, "PUT"),
+            phone_route("", _leave, "DELETE"),
+            phone_route("/chunks/{number}", _receive_chunk, "PUT"),
+            phone_route("/verdict/{number}", _give_verdict, "POST"),
+            phone_route("/share", _set_sharing, "PUT", "DELETE"),
         ]
     )
     app.router.redirect_slashes = False

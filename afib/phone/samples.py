@@ -11,6 +11,6 @@ COLUMNS = ("time_s", *(f"acc_{axis} (m/s^2)" for axis in "xyz"), *(f"gyro_{axis}
 
 
 def to_csv(rows: Floats) -> bytes:
-    text = io.BytesIO()
-    np.savetxt(text, rows, "%.9g", ",", header=",".join(COLUMNS), comments="")
-    return text.getvalue()
+    buffer = io.BytesIO()
+    np.savetxt(buffer, rows, "%.9g", ",", header=",".join(COLUMNS), comments="")
+    return buffer.getvalue()

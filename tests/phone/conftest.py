@@ -1,22 +1,28 @@
 import pytest
 
 from afib.phone.listener import Listener
-from afib.phone.place import Place
-from afib.phone.room import Room
+from afib.phone.network import ListenerConfig
+from afib.phone.session import PhoneSession
 from tests.driving import PATIENCE_S
 
 
-@pytest.fixture
-def open_room():
-    """Open rooms on one listener on loopback, and see that its port closes after them."""
-    listener, rooms = Listener(Place("127.0.0.1")), []
-
-    def opened(seconds=40, **options):
-        rooms.append(listener.open(Room(seconds, **options)))
-        return rooms[-1]
-
-    opened.listener = listener
-    yield opened
-    for room in rooms:
-        room.closed.set()
+@pytest.fixture(scope="module")
+def listener():
+    """A listener on loopback, whose port must close after the last session."""
+    listener = Listener(ListenerConfig("127.0.0.1"))
+    yield listener
     assert listener.stopped.wait(PATIENCE_S)
+
+
+@pytest.fixture
+def open_session(listener):
+    """Open sessions that close with the test."""
+    sessions = []
+
+    def open_on_listener(duration_s=40, **options):
+        sessions.append(listener.open(PhoneSession(duration_s, **options)))
+        return sessions[-1]
+
+    yield open_on_listener
+    for session in sessions:
+        session.closed.set()

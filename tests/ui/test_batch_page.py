@@ -1,11 +1,11 @@
 from afib.common.samples import SAMPLES
 from afib.ui.research import batch
-from tests.driving import visit
+from tests.driving import click, visit
 
 
 def test_the_page_gives_a_row_for_each_sample():
     app = visit("batch")
-    next(button for button in app.button if button.label == "Analyse all").click().run()
+    click(app, "Analyse all")
     table = app.dataframe[0].value.set_index("File")["Verdict"]
     assert len(table) == len(SAMPLES)
     assert (table["simulated_af.csv"], table["simulated_poor_signal.csv"]) == ("AF", "Unreadable")
@@ -13,10 +13,13 @@ def test_the_page_gives_a_row_for_each_sample():
 
 def test_long_names_stay_distinct():
     names = [
-        f"ward_seven_recordings_of_the_spring_study/{who}_accelerometer_and_gyroscope_export_{n}.csv"
-        for who in ("anna", "bo")
-        for n in (1, 2)
+        f"ward_seven_recordings_of_the_spring_study/{person}_accelerometer_and_gyroscope_export_{number}.csv"
+        for person in ("anna", "bo")
+        for number in (1, 2)
     ]
-    shown = batch.distinct([*names, "a.csv"])
-    assert (len(set(shown)), shown[-1]) == (5, "a.csv")
-    assert batch.distinct(names[:2]) == ["…rometer_and_gyroscope_export_1.csv", "…rometer_and_gyroscope_export_2.csv"]
+    shortened = batch.shorten_names([*names, "a.csv"])
+    assert (len(set(shortened)), shortened[-1]) == (5, "a.csv")
+    assert batch.shorten_names(names[:2]) == [
+        "…rometer_and_gyroscope_export_1.csv",
+        "…rometer_and_gyroscope_export_2.csv",
+    ]

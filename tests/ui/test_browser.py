@@ -1,37 +1,40 @@
-"""The app in Chromium, against a freshly started server."""
+"""The app in Chromium, against the real server."""
 
 import re
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from afib.common.samples import SAMPLES
 from afib.ui.teaching.lessons import LESSONS
+from tests.browser_tabs import go_to
 from tests.dialects import health_export
-from tests.serving import server
 
-expect.set_options(timeout=300_000)
+pytestmark = pytest.mark.xdist_group("browser")
+
+
+def check_no_exception_or_outside_request(tab, app_url):
+    expect(tab.get_by_test_id("stException")).to_have_count(0)
+    assert tab.requested_urls
+    assert [url for url in tab.requested_urls if url.startswith("http") and not url.startswith(app_url)] == []
 
 
 @pytest.fixture
-def tab(chromium, tmp_path):
-    with server(tmp_path) as (address, _), sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium)
-        tab = browser.new_page(base_url=address, viewport={"width": 1400, "height": 1000})
-        tab.set_default_timeout(300_000)
-        requests = []
-        tab.on("request", lambda request: requests.append(request.url))
-        yield tab
-        expect(tab.get_by_test_id("stException")).to_have_count(0)
-        browser.close()
-    assert [url for url in requests if url.startswith("http") and not url.startswith(address)] == []
+def tab(app_server, new_tab):
+    tab = new_tab(base_url=app_server.url, viewport={"width": 1400, "height": 1000})
+    yield tab
+    check_no_exception_or_outside_request(tab, app_server.url)
 
 
-def go(tab, title):
-    tab.get_by_test_id("stSidebarNav").get_by_text(title, exact=True).click()
+@pytest.fixture
+def first_tab(app_server, new_tab):
+    """The tab of the server's very first visitor, who came by a direct link to /spectra."""
+    yield app_server.first_tab
+    check_no_exception_or_outside_request(app_server.first_tab, app_server.url)
+    app_server.first_tab.close()
 
 
-def test_an_ecg_is_chosen_from_an_export_and_files_of_one_name_all_count(tab):
+def test_an_ecg_is_chosen_from_an_export_then_a_batch_of_files_of_one_name_opens_a_row(tab):
     def upload(name, *contents):
         files = [{"name": name, "mimeType": "application/octet-stream", "buffer": content} for content in contents]
         tab.locator("input[type=file]").first.set_input_files(files)
@@ -42,56 +45,79 @@ def test_an_ecg_is_chosen_from_an_export_and_files_of_one_name_all_count(tab):
     tab.get_by_role("option", name="ecg_2026-01-02").click()
     expect(tab.get_by_text("Apple Health")).to_be_visible()
 
-    go(tab, "Batch")
+    go_to(tab, "Batch")
     tab.get_by_text("My zip or files").click()
     upload("Raw Data.csv", *(SAMPLES[name].path.read_bytes() for name in ("af", "ecg-af", "ecg-flutter")))
     expect(tab.get_by_text("Raw Data (2).csv")).to_be_visible()
 
+    tab.get_by_role("button", name="Analyse all").click()
+    expect(tab.get_by_role("button", name="Results (CSV)")).to_be_visible()
+    tab.get_by_test_id("stDataFrame").click(position={"x": 16, "y": 52})
+    expect(tab.get_by_role("heading", name="Signs of atrial fibrillation")).to_be_visible()
 
-def test_direct_link_upload_slider_and_verdict(tab):
-    tab.goto("/spectra")
+
+def test_direct_link_to_a_fresh_server_then_upload_slider_and_verdict(first_tab):
+    tab = first_tab
     expect(tab.get_by_role("heading", name="Spectra")).to_be_visible()
     expect(tab.get_by_test_id("stSidebarNav")).to_contain_text("Rhythm and HRV")
 
-    go(tab, "Recording")
+    go_to(tab, "Recording")
     tab.locator("input[type=file]").first.set_input_files(SAMPLES["rapid-af"].path)
     expect(tab.get_by_role("heading", name="Signs of atrial fibrillation")).to_be_visible()
 
-    go(tab, "Preprocessing")
-    filtered = tab.locator("[class*=st-key-filter] .scatterlayer .js-line").last
-    before = filtered.get_attribute("d")
+    go_to(tab, "Preprocessing")
+    filtered_line = tab.locator("[class*=st-key-filter] .scatterlayer .js-line").last
+    path_before = filtered_line.get_attribute("d")
     tab.get_by_role("slider", name="Low cut").press("ArrowRight")
-    expect(filtered).not_to_have_attribute("d", before)
+    expect(filtered_line).not_to_have_attribute("d", path_before)
 
-    go(tab, "Result")
+    go_to(tab, "Result")
     expect(tab.get_by_text("The settings differ from those")).to_be_visible()
 
 
-def test_review_report_and_a_second_visitor(tab):
-    tab.goto("/result?sample=ecg-af")
-    expect(tab.get_by_role("heading", name="Signs of atrial fibrillation")).to_be_visible()
+def point_in(plot_area, x_fraction, y_fraction):
+    box = plot_area.bounding_box()
+    return box["x"] + x_fraction * box["width"], box["y"] + y_fraction * box["height"]
 
-    def plot_area(tool):
-        tab.locator(".st-key-review").get_by_text(tool, exact=True).click()
-        area = tab.locator(f"[class*=st-key-Close-up][class*=-{tool != 'Exclude a stretch'}-False] .nsewdrag")
-        area.scroll_into_view_if_needed()
-        box = area.bounding_box()
-        return lambda share: (box["x"] + share * box["width"], box["y"] + 0.3 * box["height"])
 
-    def click(point):
+def drag(tab, start, end):
+    tab.mouse.move(*start)
+    tab.mouse.down()
+    tab.mouse.move(*end, steps=5)
+    tab.mouse.up()
+
+
+def choose_tool(tab, tool):
+    """Return the close-up's plot area, once it has been redrawn for the tool."""
+    tab.locator(".st-key-review").get_by_text(tool, exact=True).click()
+    works_by_click = tool != "Exclude a stretch"
+    plot_area = tab.locator(f"[class*=st-key-Close-up][class*=-{works_by_click}-False] .nsewdrag")
+    plot_area.scroll_into_view_if_needed()
+    return plot_area
+
+
+def check_first_screen_and_measuring(tab):
+    expect(tab.get_by_role("heading", name="Signs of atrial fibrillation")).to_be_in_viewport()
+    plot_area = tab.locator("[class*=st-key-Close-up] .nsewdrag")
+    expect(plot_area).to_be_in_viewport(ratio=1)
+    expect(tab.get_by_text("No P wave before the beats")).to_be_in_viewport()
+    drag(tab, point_in(plot_area, 0.2, 0.7), point_in(plot_area, 0.4, 0.75))
+    measurement = re.compile(r"0:00:0(5\.9|6\.0)\d to 0:00:0(6\.9|7\.0)\d: (9\d\d|1,0\d\d) ms")
+    expect(tab.get_by_text(measurement)).to_be_visible()
+
+
+def check_edits_reach_the_report(tab):
+    for tool, summary in (
+        ("Remove a beat", "Edited by hand: 1 beat removed."),
+        ("Add a beat", "1 beat added, 1 beat removed."),
+    ):
+        point = point_in(choose_tool(tab, tool), 0.5, 0.3)
         tab.mouse.move(*point, steps=3)
         expect(tab.locator(".hovertext")).to_be_visible()
         tab.mouse.click(*point)
-
-    click(plot_area("Remove a beat")(0.5))
-    expect(tab.get_by_text("Edited by hand: 1 beat removed.")).to_be_visible()
-    click(plot_area("Add a beat")(0.5))
-    expect(tab.get_by_text("1 beat added, 1 beat removed.")).to_be_visible()
-    at = plot_area("Exclude a stretch")
-    tab.mouse.move(*at(0.1))
-    tab.mouse.down()
-    tab.mouse.move(*at(0.3), steps=5)
-    tab.mouse.up()
+        expect(tab.get_by_text(summary)).to_be_visible()
+    plot_area = choose_tool(tab, "Exclude a stretch")
+    drag(tab, point_in(plot_area, 0.1, 0.3), point_in(plot_area, 0.3, 0.3))
     expect(tab.get_by_text("1 stretch excluded, 1 beat added")).to_be_visible()
     tab.get_by_role("button", name="Undo").click()
     expect(tab.get_by_text("Edited by hand: 1 beat added, 1 beat removed.")).to_be_visible()
@@ -100,54 +126,38 @@ def test_review_report_and_a_second_visitor(tab):
         tab.get_by_role("button", name="Report").click()
     assert "1 beat added, 1 beat removed" in download.value.path().read_text()
 
-    other = tab.context.browser.new_page()
-    other.goto(tab.url.partition("?")[0])
-    expect(other.get_by_text("No recording is open yet.")).to_be_visible()
 
-
-def test_a_batch_row_opens_in_the_notebook(tab):
-    tab.goto("/batch")
-    tab.get_by_role("button", name="Analyse all").click()
-    expect(tab.get_by_role("button", name="Results (CSV)")).to_be_visible()
-    tab.get_by_test_id("stDataFrame").click(position={"x": 16, "y": 52})
-    expect(tab.get_by_role("heading", name="Signs of atrial fibrillation")).to_be_visible()
-
-
-def test_the_first_screen_holds_the_verdict_and_the_strip_and_dragging_measures(tab):
+def test_the_result_page_on_a_laptop_and_a_phone_and_for_a_second_visitor(app_server, tab, new_tab):
+    """These share one visit, because loading this page takes Chromium several seconds."""
     tab.set_viewport_size({"width": 1280, "height": 720})
     tab.goto("/result?sample=ecg-af")
-    area = tab.locator("[class*=st-key-Close-up] .nsewdrag")
-    expect(area).to_be_in_viewport(ratio=1)
-    expect(tab.get_by_text("No P wave before the beats")).to_be_in_viewport()
-    box = area.bounding_box()
-    tab.mouse.move(box["x"] + 0.2 * box["width"], box["y"] + 0.7 * box["height"])
-    tab.mouse.down()
-    tab.mouse.move(box["x"] + 0.4 * box["width"], box["y"] + 0.75 * box["height"], steps=5)
-    tab.mouse.up()
-    expect(
-        tab.get_by_text(re.compile(r"0:00:0(5\.9|6\.0)\d to 0:00:0(6\.9|7\.0)\d: (9\d\d|1,0\d\d) ms"))
-    ).to_be_visible()
+    check_first_screen_and_measuring(tab)
+    check_edits_reach_the_report(tab)
 
     tab.set_viewport_size({"width": 390, "height": 800})
     expect(tab.locator("[class*=st-key-Close-up] .js-line")).to_have_count(4)
     expect(tab.locator(".modebar-btn")).to_have_count(0)
+
+    other_tab = new_tab()
+    other_tab.goto(f"{app_server.url}/result")
+    expect(other_tab.get_by_text("No recording is open yet.")).to_be_visible()
 
 
 def test_a_reload_keeps_the_sample_and_its_settings_and_back_works(tab):
     tab.goto("/")
     tab.get_by_role("button", name="Rapid AF", exact=True).click()
     expect(tab.get_by_role("heading", name="Signs of atrial fibrillation")).to_be_visible()
-    go(tab, "Preprocessing")
+    go_to(tab, "Preprocessing")
     tab.get_by_role("slider", name="Low cut").press("ArrowRight")
     expect(tab).to_have_url(re.compile("low_hz=3.5"))
-    go(tab, "Result")
+    go_to(tab, "Result")
     expect(tab).to_have_url(re.compile("result.*low_hz=3.5"))
     tab.reload()
     expect(tab.get_by_text("Low cut is 3.5 Hz")).to_be_visible()
     tab.go_back()
     expect(tab.get_by_role("heading", name="Preprocessing")).to_be_visible()
 
-    go(tab, "Learn")
+    go_to(tab, "Learn")
     titles = [title for title, _ in LESSONS.values()]
     for title in titles[1:3]:
         tab.get_by_role("button", name=f"Next: {title}").click()

@@ -1,14 +1,14 @@
 from afib.models import file
-from tests.driving import go, visit, words
+from tests.driving import click, go_to, visit, words
 
 
 def test_the_lab_page_trains_and_opens_a_mistake():
     app = visit("lab")
     app.selectbox(key="lab.method").set_value("hurnanen2017").run()
-    next(button for button in app.button if button.label == "Train and test").click().run()
-    assert all(word in words(app) for word in ("Sensitivity", "Kappa", "Confusion matrix", "simulated"))
-    next(button for button in app.button if button.label == "Use it in the notebook").click().run()
-    next(button for button in app.button if button.label == "Open").click().run()
+    click(app, "Train and test")
+    assert [word for word in ("Sensitivity", "Kappa", "Confusion matrix", "simulated") if word not in words(app)] == []
+    click(app, "Use it in the notebook")
+    click(app, "Open")
     assert "The model and its accuracy: Hurnanen 2017" in words(app)
     assert "simulated recordings of 24 people" in words(app)
 
@@ -18,4 +18,4 @@ def test_the_lab_page_loads_a_model_and_refuses_a_damaged_one():
     app.file_uploader(key="lab.model").upload("a.afibmodel", content[:999]).run()
     assert "damaged" in words(app)
     app.file_uploader(key="lab.model").set_value(("a.afibmodel", content, "application/zip")).run()
-    assert "Your own model" in words(go(app, "result"))
+    assert "Your own model" in words(go_to(app, "result"))

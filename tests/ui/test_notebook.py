@@ -8,34 +8,41 @@ from afib.simulate import layouts, simulate
 from afib.ui.shared import links
 from afib.ui.shared.navigation import SECTIONS, TITLES
 from afib.ui.shared.widgets import to_slider
-from tests.driving import charts, click, go, visit, words
+from tests.driving import chart_specs, click, go_to, notebook_of, visit, words
 
-OF_SIGNAL = {"mcg": "af", "ecg": "ecg-af", "rr": "rr-paroxysmal"}
+SAMPLE_BY_SIGNAL = {"mcg": "af", "ecg": "ecg-af", "rr": "rr-paroxysmal"}
 STEP_PAGES = [page for page in SECTIONS["Notebook"] if page not in ("phone", "compare")]
+
+
+def walk_through(pages, sample, method):
+    """Yield each page's name with the app on that page, in one visit."""
+    app = visit(pages[0], sample, method)
+    yield pages[0], app
+    for page in pages[1:]:
+        yield page, go_to(app, page)
 
 
 @pytest.mark.parametrize("page", TITLES)
 def test_every_page_opens_without_a_recording(page):
-    assert visit(page).title
+    title = {"recording": "Is this atrial fibrillation?", "phone": "Record with a phone"}.get(page, TITLES[page])
+    assert visit(page).title[0].value == title
 
 
 @pytest.mark.parametrize(
     ("sample", "method"),
-    [(sample, method) for signal, sample in OF_SIGNAL.items() for method in methods.for_signal(signal)],
+    [(sample, method) for signal, sample in SAMPLE_BY_SIGNAL.items() for method in methods.for_signal(signal)],
 )
 def test_every_notebook_page_has_pictures(sample, method):
-    app = visit("recording", sample, method)
-    for page in STEP_PAGES:
-        assert charts(go(app, page)) or (page, sample[:2]) == ("preprocessing", "rr"), page
+    for page, app in walk_through(STEP_PAGES, sample, method):
+        has_nothing_to_draw = page == "preprocessing" and sample == SAMPLE_BY_SIGNAL["rr"]
+        assert chart_specs(app) or has_nothing_to_draw, page
         assert "simulated" in words(app)
 
 
 @pytest.mark.parametrize("method", methods.for_signal("mcg"))
-def test_every_notebook_page_bears_an_unreadable_recording(method):
-    app = visit("result", "poor", method)
-    assert "Unreadable" in words(app)
-    for page in STEP_PAGES:
-        go(app, page)
+def test_every_notebook_page_copes_with_an_unreadable_recording(method):
+    for page, app in walk_through(STEP_PAGES, "poor", method):
+        assert ("What was detected" if page == "recording" else "Unreadable") in words(app), page
 
 
 def test_a_sample_is_one_click_from_a_verdict():
@@ -46,13 +53,13 @@ def test_a_sample_is_one_click_from_a_verdict():
 
 def test_a_setting_moves_the_plots_survives_other_pages_and_can_be_reset():
     app = visit("preprocessing", "af", "hurnanen2017")
-    before = charts(app)
+    before = chart_specs(app)
     app.slider(key="hurnanen2017.low_hz").set_value(4.0).run()
-    assert charts(app)[0] != before[0]
-    assert "Low cut is 4 Hz, not 1 Hz" in words(go(app, "result"))
-    assert go(app, "preprocessing").slider(key="hurnanen2017.low_hz").value == 4
+    assert chart_specs(app)[0] != before[0]
+    assert "Low cut is 4 Hz, not 1 Hz" in words(go_to(app, "result"))
+    assert go_to(app, "preprocessing").slider(key="hurnanen2017.low_hz").value == 4
     next(button for button in app.button if "Reset" in button.label).click().run()
-    assert charts(app) == before
+    assert chart_specs(app) == before
 
 
 def test_clashing_settings_are_refused_and_the_page_stays():
@@ -63,7 +70,7 @@ def test_clashing_settings_are_refused_and_the_page_stays():
 
 def test_the_time_range_limits_the_analysis():
     app = visit("recording", "af").slider(key="range").set_value((to_slider(10), to_slider(60))).run()
-    readable = app.session_state.notebook.analysis().readable
+    readable = notebook_of(app).analysis().readable
     assert 10 <= readable.min() < readable.max() <= 60
 
 
@@ -71,7 +78,7 @@ def test_a_bad_upload_explains_itself_and_keeps_the_recording():
     app = visit("recording", "af")
     app.file_uploader[0].upload("photo.csv", bytes(range(256)) * 9).run()
     assert "is not text" in words(app)
-    assert app.session_state.notebook.recording.name == SAMPLES["af"].path.name
+    assert notebook_of(app).recording.name == SAMPLES["af"].path.name
 
 
 def test_a_file_without_a_rate_is_asked_about():
@@ -88,8 +95,8 @@ def test_a_long_recording_shows_its_episodes_and_zooms():
     app = visit("result", "rr-paroxysmal")
     assert app.dataframe[0].value["Start"].tolist()[0].startswith(("0:39", "0:40"))
     assert re.search(r"AF burden\W+33\.", words(app))
-    before = charts(app)[1]
-    assert charts(app.slider(key="view").set_value(to_slider(600)).run())[1] != before
+    before = chart_specs(app)[1]
+    assert chart_specs(app.slider(key="view").set_value(to_slider(600)).run())[1] != before
 
 
 def test_compare_shows_disagreement_and_keeps_the_default_headline():
@@ -106,9 +113,9 @@ def test_a_finding_stands_beside_the_verdict_and_opens_its_strip():
     assert "A possible pause" in app.header[0].value
     assert "check_circle" not in app.header[0].value
     assert all(text in words(app) for text in ("No heartbeat for 4.2 s", "do not wait"))
-    before = len(charts(app))
+    before = len(chart_specs(app))
     app.button(key="finding.pause").click().run()
-    assert (app.session_state.notebook.view_s, len(charts(app))) == (pytest.approx(142.9), before + 1)
+    assert (notebook_of(app).view_start_s, len(chart_specs(app))) == (pytest.approx(142.9), before + 1)
 
 
 def test_compare_says_why_a_method_cannot_run():
@@ -118,76 +125,80 @@ def test_compare_says_why_a_method_cannot_run():
 
 def test_the_spectra_belong_to_the_recording_and_move_with_their_settings():
     app = visit("spectra", "af")
-    before = charts(app)[0]
+    before = chart_specs(app)[0]
     app.slider(key="spectra.window_s").set_value(30.0).run()
-    assert charts(app)[0] != before
+    assert chart_specs(app)[0] != before
     assert not [slider for slider in app.slider if slider.key.startswith("hurnanen2017")]
 
 
 def test_an_hrv_setting_moves_the_measures_but_not_the_verdict_and_goes_into_the_link():
     app = visit("rhythm", "premature")
-    book, before = app.session_state.notebook, words(app)
+    notebook, before = notebook_of(app), words(app)
     assert "normal-to-normal intervals are measured. Left out:" in before
-    judgement = book.analysis().judgement
+    judgement = notebook.analysis().judgement
     app.segmented_control(key="hrv.intervals").set_value("all").run()
     assert "AF and early beats included" in words(app)
-    assert book.analysis().judgement is judgement
-    assert links.parameters(book)["hrv.intervals"] == "all"
+    assert notebook.analysis().judgement is judgement
+    assert links.notebook_query(notebook)["hrv.intervals"] == "all"
 
 
 def test_edits_can_be_typed_listed_undone_and_redone():
     app = visit("result", "ecg-af")
-    book = app.session_state.notebook
+    notebook = notebook_of(app)
 
-    def typed(tool, at, until=""):
+    def type_edit(tool, at, until=""):
         app.radio(key="typed.tool").set_value(tool)
         app.text_input(key="typed.at").set_value(at)
         app.text_input(key="typed.until").set_value(until)
         click(app, "Apply")
 
-    typed("Exclude a stretch", "0:00:20", "23")
-    typed("Remove a beat", f"{book.analysis().beats_s[5]:.1f}")
-    typed("Add a beat", "soon")
-    assert (len(book.history), "Stretch excluded: 0:00:20 to 0:00:23" in words(app)) == (2, True)
+    type_edit("Exclude a stretch", "0:00:20", "23")
+    type_edit("Remove a beat", f"{notebook.analysis().beats_s[5]:.1f}")
+    type_edit("Add a beat", "soon")
+    assert len(notebook.undo_stack) == 2
+    assert "Stretch excluded: 0:00:20 to 0:00:23" in words(app)
     click(app, "Undo")
-    assert not book.recording.edits.removed_beats_s
+    assert not notebook.recording.edits.removed_beats_s
     click(app, "Redo")
     app.button(key="edit.back.1").click().run()
-    assert (len(book.recording.edits.removed_beats_s), book.recording.edits.excluded_s) == (1, ())
-    typed("Measure", "1.2", "2")
+    assert (len(notebook.recording.edits.removed_beats_s), notebook.recording.edits.excluded_s) == (1, ())
+    type_edit("Measure", "1.2", "2")
     assert "**800 ms**, or 75 a minute" in words(app)
 
 
 def test_going_to_a_time_and_to_an_episode_and_rejecting_it():
     app = visit("result", "rr-paroxysmal")
-    book = app.session_state.notebook
+    notebook = notebook_of(app)
     app.text_input(key="go").set_value("0:10:00").run()
-    assert book.view_s == 600
+    assert notebook.view_start_s == 600
     click(app, "Next episode")
-    assert book.view_s == pytest.approx(2400, abs=15)
+    assert notebook.view_start_s == pytest.approx(2400, abs=15)
     app.button(key="reject").click().run()
     assert "No sign of atrial fibrillation" in app.header[0].value
 
 
 def test_a_files_ecg_is_judged_beside_its_chest_motion():
-    chest, lead = (simulate(signal=kind, rhythm="af", fs=200, rate_bpm=85) for kind in ("mcg", "ecg"))
+    chest, ecg_recording = (simulate(signal=signal, rhythm="af", fs=200, rate_bpm=85) for signal in ("mcg", "ecg"))
     rows = [
-        f"{i / 200},{x:.4f},{y:.4f},{z:.4f},{v:.3f}"
-        for i, (x, y, z, v) in enumerate(zip(*chest.data[:3], *lead.data, strict=True))
+        f"{index / 200},{x:.4f},{y:.4f},{z:.4f},{ecg:.3f}"
+        for index, (x, y, z, ecg) in enumerate(zip(*chest.data[:3], *ecg_recording.data, strict=True))
     ]
     app = visit("result", recording="\n".join(["time_s,acc_x,acc_y,acc_z,ecg", *rows]).encode())
-    book = app.session_state.notebook
+    notebook = notebook_of(app)
     assert "The file's ECG, judged on its own" in words(app)
-    assert (book.beside().verdict, book.recording.channels) == ("af", ("acc_x", "acc_y", "acc_z"))
-    assert '"ECG"' in charts(app)[0]
+    assert (notebook.analyze_simultaneous_ecg().verdict, notebook.recording.channels) == (
+        "af",
+        ("acc_x", "acc_y", "acc_z"),
+    )
+    assert '"ECG"' in chart_specs(app)[0]
 
 
-def test_leads_are_chosen_on_the_page_and_lapse_with_the_recording():
-    x = simulate(signal="ecg", rhythm="af", fs=200, duration_s=30).data[0]
-    rows = "".join(f"{n / 200},{value:.4f},{-value:.4f}\n" for n, value in enumerate(x))
+def test_leads_are_chosen_on_the_page_and_are_forgotten_with_the_recording():
+    lead = simulate(signal="ecg", rhythm="af", fs=200, duration_s=30).data[0]
+    rows = "".join(f"{index / 200},{value:.4f},{-value:.4f}\n" for index, value in enumerate(lead))
     app = visit("preprocessing", recording=f"time_s,II,V1\n{rows}".encode())
     next(box for box in app.multiselect if box.label == "Leads").set_value(["V1"]).run()
-    book = app.session_state.notebook
-    assert book.analysis().measurement.steps["filter"].channels == ("V1",)
-    assert book.open_sample("ecg-flutter")
-    assert "Possible atrial flutter" in words(go(app, "result"))
+    notebook = notebook_of(app)
+    assert notebook.analysis().measurement.steps["filter"].channels == ("V1",)
+    assert notebook.open_sample("ecg-flutter")
+    assert "Possible atrial flutter" in words(go_to(app, "result"))

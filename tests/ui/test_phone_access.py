@@ -7,7 +7,7 @@ from tests.driving import visit, words
 
 
 @pytest.mark.parametrize(
-    ("options", "headers", "chosen", "allowed"),
+    ("options", "headers", "switch", "allowed"),
     [
         ({}, {"Host": "localhost:8501", "Origin": "http://localhost:8501"}, "", True),
         ({"server.address": "::1"}, {"Host": "[::1]:8501"}, "", True),
@@ -21,11 +21,11 @@ from tests.driving import visit, words
         ({}, {}, "off", False),
     ],
 )
-def test_the_recorder_is_off_where_afib_is_served_to_others(monkeypatch, options, headers, chosen, allowed):
+def test_the_recorder_is_off_where_afib_is_served_to_others(monkeypatch, options, headers, switch, allowed):
     options = {"server.address": "localhost", "browser.serverAddress": "localhost"} | options
     monkeypatch.setattr(access, "st", SimpleNamespace(get_option=options.get, context=SimpleNamespace(headers=headers)))
-    monkeypatch.setenv("AFIB_PHONE", chosen)
-    assert access.allowed() == allowed
+    monkeypatch.setenv("AFIB_PHONE", switch)
+    assert access.is_allowed() == allowed
 
 
 def test_when_it_is_off_no_page_offers_a_code(monkeypatch):

@@ -2,10 +2,8 @@ from urllib.parse import parse_qsl, urlsplit
 
 import numpy as np
 import pytest
-from streamlit.testing.v1 import AppTest
 
 import afib
-from afib.common.paths import APP_ROOT
 from afib.figures import teaching
 from afib.models.file import packaged
 from afib.simulate import layouts, simulate
@@ -13,26 +11,19 @@ from afib.ui.shared import links
 from afib.ui.shared.widgets import to_slider
 from afib.ui.teaching import quiz
 from afib.ui.teaching.lessons import LESSONS
-from tests.driving import PATIENCE_S, charts, go, visit, words
+from tests.driving import chart_specs, click, go_to, notebook_of, open_link, visit, words
 
 
-def follow(query):
-    app = AppTest.from_file(APP_ROOT / "app.py", default_timeout=PATIENCE_S)
-    app.query_params.update(query)
-    assert not app.run().exception
-    return app
-
-
-def press(app, label):
-    return next(button for button in app.button if button.label == label).click().run()
+def open_lesson(lesson):
+    return open_link({"lesson": lesson}, "learn")
 
 
 @pytest.mark.parametrize("lesson", LESSONS)
 def test_each_lesson_has_a_picture_that_follows_its_control(lesson, monkeypatch, tmp_path):
     monkeypatch.setenv("AFIB_DATA", str(tmp_path))
-    app = visit("learn")
-    app.button_group(key="lesson").set_value(lesson).run()
-    before = charts(app), words(app)
+    app = open_lesson(lesson)
+    assert app.header[0].value == LESSONS[lesson][0]
+    before = chart_specs(app)
     if app.slider:
         app.slider[0].set_value(app.slider[0].min)
     elif app.select_slider:
@@ -42,8 +33,14 @@ def test_each_lesson_has_a_picture_that_follows_its_control(lesson, monkeypatch,
     else:
         app.button_group[1].set_value(app.button_group[1].options[-1])
     assert not app.run().exception
-    assert charts(app)
-    assert charts(app) != before[0]
+    assert chart_specs(app)
+    assert chart_specs(app) != before
+
+
+def test_a_lesson_is_chosen_by_its_pill_and_goes_into_the_address():
+    app = visit("learn").button_group(key="lesson").set_value("leakage").run()
+    assert app.header[0].value == LESSONS["leakage"][0]
+    assert app.query_params["lesson"] in ("leakage", ["leakage"])  # a list in earlier releases of Streamlit
 
 
 def test_the_lessons_arithmetic():
@@ -57,23 +54,30 @@ def test_the_simulators_verdict_follows_and_opens_in_the_notebook():
     assert "Signs of" in app.selectbox(key="scenario.rhythm").set_value("af").run().header[0].value
     assert "Unreadable" in app.slider(key="scenario.noise").set_value(30.0).run().header[0].value
     app.slider(key="scenario.noise").set_value(2.0).run()
-    assert "The model and its accuracy: Chest beats" in words(press(app, "Open in the notebook"))
+    assert "The model and its accuracy: Chest beats" in words(click(app, "Open in the notebook"))
 
 
-def test_the_quiz_hides_the_answer_until_it_is_called():
+@pytest.fixture
+def seeded_quiz(monkeypatch):
+    """The page draws its questions from a generator that it does not seed."""
+    rng, random_question = np.random.default_rng(0), quiz.random_question
+    monkeypatch.setattr(quiz, "random_question", lambda _, real_cases: random_question(rng, real_cases))
+
+
+def test_the_quiz_hides_the_answer_until_it_is_guessed(seeded_quiz):
     app = visit("quiz")
     question = app.session_state.question
     assert question.lesson not in words(app)
     app.button(key=f"call.{question.answer}").click().run()
     assert question.lesson in words(app)
     assert "1 of 10 · 1 right" in words(app)
-    assert press(app, "Next recording").session_state.question != question
+    assert click(app, "Next recording").session_state.question != question
 
 
 def test_the_quizs_answers_are_fair():
-    random = np.random.default_rng(0)
-    questions = [quiz.draw(random) for _ in range(30)]
-    assert sum(afib.analyze(simulate(q.scenario)).verdict == q.answer for q in questions) >= 28
+    rng = np.random.default_rng(0)
+    questions = [quiz.random_question(rng) for _ in range(30)]
+    assert sum(afib.analyze(simulate(question.scenario)).verdict == question.answer for question in questions) >= 28
 
 
 @pytest.mark.parametrize("source", ["sample", "simulator"])
@@ -82,16 +86,17 @@ def test_a_link_opens_the_same_view(source):
         app = visit("preprocessing", "movement")
     else:
         app = visit("simulator").slider(key="scenario.rate_bpm").set_value(95.0).run()
-        go(press(app, "Open in the notebook"), "preprocessing")
+        go_to(click(app, "Open in the notebook"), "preprocessing")
     app.selectbox(key="method").set_value("hurnanen2017").run()
     app.slider(key="hurnanen2017.low_hz").set_value(2.5).run().slider(key="view").set_value(to_slider(20)).run()
-    other = follow(dict(parse_qsl(urlsplit(app.code[0].value).query)))
-    assert charts(go(other, "preprocessing")) == charts(app)
+    other_visit = open_link(dict(parse_qsl(urlsplit(app.code[0].value).query)), "preprocessing")
+    assert chart_specs(app)
+    assert chart_specs(other_visit) == chart_specs(app)
 
 
 def test_an_upload_never_gets_a_link():
     app = visit("result", recording=layouts.own(simulate()))
-    assert links.parameters(app.session_state.notebook) is None
+    assert links.notebook_query(notebook_of(app)) is None
     assert not app.code
 
 
@@ -106,20 +111,15 @@ def test_an_upload_never_gets_a_link():
     ],
 )
 def test_a_bad_link_is_explained(query):
-    assert "could not be followed" in follow(query).warning[0].value
-
-
-def opened(name):
-    return visit("learn").button_group(key="lesson").set_value(name).run()
+    assert "could not be followed" in open_link(query).warning[0].value
 
 
 def test_more_scatter_gives_more_entropy_and_less_correlation():
-    app, found = opened("periodicity"), []
-    for scatter in (0, 5, 10, 22):
-        found.append(
-            [float(metric.value.split()[0]) for metric in app.select_slider[0].set_value(scatter).run().metric]
-        )
-    entropy, correlation = np.transpose(found)
+    app, metrics = open_lesson("periodicity"), []
+    for scatter_percent in (0, 5, 10, 22):
+        app.select_slider[0].set_value(scatter_percent).run()
+        metrics.append([float(metric.value.split()[0]) for metric in app.metric])
+    entropy, correlation = np.transpose(metrics)
     assert (np.diff(entropy) > 0).all()
     assert (np.diff(correlation) < 0).all()
     assert 0.8 < correlation[0] <= 1
@@ -130,37 +130,38 @@ def test_no_piece_matches_better_than_the_best():
     assert max(max(trace.y) for trace in afib.plot(analysis, "cycles")[0].data) == pytest.approx(1)
 
 
-@pytest.mark.parametrize(("votes", "rings"), [("1", 1), ("5", 5), ("all", 0)])
-def test_the_voters_are_marked(votes, rings):
+@pytest.mark.parametrize(("votes", "ring_count"), [("1", 1), ("5", 5), ("all", 0)])
+def test_the_voters_are_marked(votes, ring_count):
     analysis = afib.analyze(simulate(duration_s=200), "hurnanen2017", {"votes": votes})
-    assert sum(len(trace.x) for trace in afib.plot(analysis, "timeline")[0].data if trace.name == "Votes") == rings
+    assert sum(len(trace.x) for trace in afib.plot(analysis, "timeline")[0].data if trace.name == "Votes") == ring_count
     assert "that was judged" not in analysis.reasons[0]
 
 
 def test_an_unreadable_recording_is_no_alarm():
     evaluation = packaged("mcg-beats").card.evaluation
     assert evaluation.specificity.value + evaluation.false_alarms.value < 1
-    app = opened("prevalence").selectbox[0].set_value("mcg-beats").run()
+    app = open_lesson("prevalence").selectbox[0].set_value("mcg-beats").run()
     assert f"so do **{9800 * evaluation.false_alarms.value:,.0f}** others" in words(app)
 
 
 def test_an_unreadable_question_has_a_tachogram_like_any_other():
-    app, random = visit("quiz"), np.random.default_rng(0)
-    app.session_state.question = next(q for q in iter(lambda: quiz.draw(random), None) if q.answer == "unreadable")
-    assert len(charts(app.run())) == 2
-    assert "Not trusted" not in "".join(charts(app))
+    app, rng = visit("quiz"), np.random.default_rng(0)
+    questions = (quiz.random_question(rng) for _ in range(100))
+    app.session_state.question = next(question for question in questions if question.answer == "unreadable")
+    assert len(chart_specs(app.run())) == 2
+    assert "Not trusted" not in "".join(chart_specs(app))
 
 
-def test_the_quiz_ends_with_a_score_and_the_mistakes():
+def test_the_quiz_ends_with_a_score_and_the_mistakes(seeded_quiz):
     app = visit("quiz")
-    for number in range(quiz.QUESTIONS):
+    for number in range(quiz.QUESTION_COUNT):
         question = app.session_state.question
-        wrong = "af" if question.answer != "af" else "not_af"
-        app.button(key=f"call.{wrong if number == 9 else question.answer}").click().run()
-        press(app, "See your score" if number == 9 else "Next recording")
+        wrong_answer = "af" if question.answer != "af" else "not_af"
+        app.button(key=f"call.{wrong_answer if number == 9 else question.answer}").click().run()
+        click(app, "See your score" if number == 9 else "Next recording")
     assert "Your score: 9 of 10" in words(app)
     assert question.lesson in words(app)
-    assert "1 of 10" in words(press(app, "Start again"))
+    assert "1 of 10" in words(click(app, "Start again"))
 
 
 def test_the_simulator_has_a_method_and_a_link_of_its_own():

@@ -1,77 +1,84 @@
 "use strict";
 // Sends one recording as numbered chunks. All are kept, so whatever the listener lacks can be sent again.
-const CHUNK_ROWS = 300, SEND_MS = 500, RETRY_MS = 1000, PATIENCE_MS = 15000;
-const WORTH_RETRYING = [408, 429, 500, 502, 503, 504], START_OVER = 409;
-const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+const MAX_ROWS_PER_CHUNK = 300;
+const SEND_INTERVAL_MS = 500;
+const RETRY_INTERVAL_MS = 1000;
+const REQUEST_TIMEOUT_MS = 15000;
+const RETRY_STATUSES = [408, 429, 500, 502, 503, 504];
+const START_OVER_STATUS = 409;  // the listener has forgotten this phone, or lacks some of its chunks
+const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
-class Refusal extends Error {
+class RequestRefusedError extends Error {
   constructor(status, message) { super(message); this.status = status; }
 }
 
 class Sender {
-  constructor(connected) {
+  constructor(onConnectionChange) {
     this.key = Array.from(crypto.getRandomValues(new Uint8Array(16)), (byte) => byte.toString(16).padStart(2, "0")).join("");
-    this.connected = connected;
+    this.onConnectionChange = onConnectionChange;
     this.rows = [];
-    this.ended = this.dropped = false;
+    this.hasEnded = this.isCancelled = false;
   }
 
-  async once(method, path = "", body = undefined) {
-    const limit = new AbortController(), timer = setTimeout(() => limit.abort(), PATIENCE_MS);
+  // Makes one attempt. Throws a RequestRefusedError if another would not help.
+  async request(method, path = "", body = undefined) {
+    const controller = new AbortController();
+    const timer = setTimeout(() => controller.abort(), REQUEST_TIMEOUT_MS);
     try {
-      const reply = await fetch(`${location.pathname}/${this.key}${path}`, { method, body, signal: limit.signal });
-      if (WORTH_RETRYING.includes(reply.status)) throw new Error("busy");
-      const answer = await reply.json();
-      if (!reply.ok) throw new Refusal(reply.status, answer.error);
+      const response = await fetch(`${location.pathname}/${this.key}${path}`, { method, body, signal: controller.signal });
+      if (RETRY_STATUSES.includes(response.status)) throw new Error("busy");
+      const answer = await response.json();
+      if (!response.ok) throw new RequestRefusedError(response.status, answer.error);
       return answer;
     } finally {
       clearTimeout(timer);
     }
   }
 
-  async ask(...request) {
-    while (!this.dropped) {
+  // Tries until the listener answers. Resolves to null if the recording is cancelled first.
+  async requestWithRetries(...args) {
+    while (!this.isCancelled) {
       try {
-        const answer = await this.once(...request);
-        this.connected(true);
+        const answer = await this.request(...args);
+        this.onConnectionChange(true);
         return answer;
       } catch (error) {
-        if (error instanceof Refusal) throw error;
-        this.connected(false);
-        await pause(RETRY_MS);
+        if (error instanceof RequestRefusedError) throw error;
+        this.onConnectionChange(false);
+        await sleep(RETRY_INTERVAL_MS);
       }
     }
     return null;
   }
 
-  // Resolves to the verdict once the recording has ended and all of it has arrived; to null if it was dropped.
+  // Resolves to the verdict once the recording has ended and all of it has arrived; to null if it was cancelled.
   async send() {
-    const ends = [0];
-    let sent = 0;
-    while (!this.dropped) {
+    const chunkBounds = [0];  // chunk n holds the rows from chunkBounds[n] up to chunkBounds[n + 1]
+    let sentCount = 0;
+    while (!this.isCancelled) {
       try {
-        if (sent === ends.length - 1 && ends[sent] < this.rows.length) {
-          ends.push(Math.min(ends[sent] + CHUNK_ROWS, this.rows.length));
+        if (sentCount === chunkBounds.length - 1 && chunkBounds[sentCount] < this.rows.length) {
+          chunkBounds.push(Math.min(chunkBounds[sentCount] + MAX_ROWS_PER_CHUNK, this.rows.length));
         }
-        if (sent < ends.length - 1) {
-          await this.ask("PUT", `/chunks/${sent}`, JSON.stringify(this.rows.slice(ends[sent], ends[sent + 1])));
-          sent += 1;
-        } else if (this.ended) {
-          return await this.ask("POST", `/verdict/${sent}`);
+        if (sentCount < chunkBounds.length - 1) {
+          await this.requestWithRetries("PUT", `/chunks/${sentCount}`, JSON.stringify(this.rows.slice(chunkBounds[sentCount], chunkBounds[sentCount + 1])));
+          sentCount += 1;
+        } else if (this.hasEnded) {
+          return await this.requestWithRetries("POST", `/verdict/${sentCount}`);
         }
-        const behind = sent < ends.length - 1 || this.rows.length - ends[sent] >= CHUNK_ROWS;
-        if (!behind && !this.ended) await pause(SEND_MS);
+        const isBehind = sentCount < chunkBounds.length - 1 || this.rows.length - chunkBounds[sentCount] >= MAX_ROWS_PER_CHUNK;
+        if (!isBehind && !this.hasEnded) await sleep(SEND_INTERVAL_MS);
       } catch (error) {
-        if (error.status !== START_OVER) throw error;
-        await this.ask("PUT");
-        sent = 0;
+        if (error.status !== START_OVER_STATUS) throw error;
+        await this.requestWithRetries("PUT");
+        sentCount = 0;
       }
     }
     return null;
   }
 
   async leave() {
-    this.dropped = true;
-    await this.once("DELETE").catch(() => {});
+    this.isCancelled = true;
+    await this.request("DELETE").catch(() => {});
   }
 }

@@ -15,24 +15,24 @@ from afib.ui.shared.state import Notebook
 
 def steps_on(page: str, analysis: Analysis) -> list[Step]:
     """Return the steps that a page shows: those that ran, and for an unreadable recording those that did not."""
-    ran = analysis.measurement.steps
-    stopped = ran and analysis.measurement.problem
+    step_results = analysis.measurement.steps
+    has_stopped_early = step_results and analysis.measurement.problem
     steps = methods.get(analysis.method).steps[:-1]  # the last is the model, which has a place of its own
-    return [step for step in steps if step.page == page and (step.id in ran or stopped)]
+    return [step for step in steps if step.page == page and (step.id in step_results or has_stopped_early)]
 
 
-def show(book: Notebook, analysis: Analysis, steps: list[Step], view: Span) -> None:
+def show(notebook: Notebook, analysis: Analysis, steps: list[Step], view: Span) -> None:
     """Draw a cell for each step."""
     for step in steps:
-        specs = widgets.step_specs(book, analysis.method, step.id)
+        specs = widgets.step_specs(notebook, analysis.method, step.id)
         with st.container(border=True):
             st.subheader(step.title, anchor=False)
             st.markdown(step.sentence)
             picture = st.container()
             if specs:
-                controls, picture = widgets.beside()
+                controls, picture = widgets.settings_and_picture_areas()
                 with controls:
-                    widgets.settings(book, analysis.method, specs)
+                    widgets.show_settings(notebook, analysis.method, specs)
             with picture:
                 if step.id not in analysis.measurement.steps:
                     st.info(f"Nothing to show. {escape(analysis.measurement.problem)}")
@@ -41,4 +41,4 @@ def show(book: Notebook, analysis: Analysis, steps: list[Step], view: Span) -> N
                     if isinstance(figure, pd.DataFrame):
                         st.dataframe(figure, hide_index=True, alt=step.title)
                     else:
-                        widgets.chart(figure, step.title, f"{step.id}.{index}")
+                        widgets.show_chart(figure, step.title, f"{step.id}.{index}")

@@ -6,22 +6,22 @@ from afib import methods
 from afib.analysis import Analysis
 from afib.errors import AfibError
 from afib.ui.shared import navigation, verdict, waiting
-from afib.ui.shared.escaping import escape, plain
+from afib.ui.shared.escaping import escape, escape_model_card
 from afib.ui.shared.state import Notebook
 from afib.wording.statement import VERDICT_NAMES
 
 
-def show(book: Notebook, default: Analysis) -> None:
+def show(notebook: Notebook, default_analysis: Analysis) -> None:
     """Draw a row for each method as its result comes in, under a line on whether they agree."""
-    summary, dissent = st.empty(), []
-    for method in _distinct(book, default):
+    summary, disagreements = st.empty(), []
+    for method in _methods_to_compare(notebook, default_analysis):
         with st.container(border=True):
-            analysis = _row(book, method)
-        if analysis and analysis.verdict != default.verdict:
-            dissent.append(f"{methods.get(method).title} says {VERDICT_NAMES[analysis.verdict]}")
-    if dissent:
+            analysis = _show_row(notebook, method)
+        if analysis and analysis.verdict != default_analysis.verdict:
+            disagreements.append(f"{methods.get(method).title} says {VERDICT_NAMES[analysis.verdict]}")
+    if disagreements:
         summary.warning(
-            f"**The methods disagree.** {'; '.join(dissent)}. The headline is the default method's; "
+            f"**The methods disagree.** {'; '.join(disagreements)}. The headline is the default method's; "
             "weigh the others by their measured accuracy.",
             icon=":material/call_split:",
         )
@@ -29,32 +29,39 @@ def show(book: Notebook, default: Analysis) -> None:
         summary.info("All methods that could run agree.", icon=":material/done_all:")
 
 
-def _distinct(book: Notebook, default: Analysis) -> list[str]:
+def _methods_to_compare(notebook: Notebook, default_analysis: Analysis) -> list[str]:
     """Leave out the interval method for chest motion, where it is the default's model on the default's beats."""
-    ids, twins = methods.for_signal(default.recording.signal), (methods.DEFAULTS["mcg"], methods.DEFAULTS["rr"])
-    if default.method == twins[0] and not any(twin in book.models or book.values.get(twin) for twin in twins):
-        ids.remove(twins[1])
-    return ids
+    method_ids = methods.for_signal(default_analysis.recording.signal)
+    motion_method, interval_method = methods.DEFAULTS["mcg"], methods.DEFAULTS["rr"]
+    is_customised = any(
+        method in notebook.custom_models or notebook.setting_values.get(method)
+        for method in (motion_method, interval_method)
+    )
+    if default_analysis.method == motion_method and not is_customised:
+        method_ids.remove(interval_method)
+    return method_ids
 
 
-def _row(book: Notebook, method: str) -> Analysis | None:
-    name, reason, accuracy = st.columns([2, 4, 3], gap="medium")
+def _show_row(notebook: Notebook, method: str) -> Analysis | None:
+    name_column, reason_column, accuracy_column = st.columns([2, 4, 3], gap="medium")
     title = f"**{methods.get(method).title}**"
-    name.markdown(f"{title} :violet-badge[your model]" if method in book.models else title)
+    name_column.markdown(f"{title} :violet-badge[your model]" if method in notebook.custom_models else title)
     try:
-        with reason, waiting.shown("Analysing…"):
-            analysis = book.analysis(method)
+        with reason_column, waiting.show_progress("Analysing…"):
+            analysis = notebook.analysis(method)
             st.markdown(escape(" ".join(analysis.reasons[:2])))
     except AfibError as error:
-        reason.markdown(escape(str(error)))
+        reason_column.markdown(escape(str(error)))
         return None
-    name.markdown(f"{verdict.badge(analysis)}  \n{verdict.score(analysis)}")
-    if name.button("See its steps", key=f"open.{method}", type="tertiary", icon=":material/arrow_forward:"):
-        book.method = method
+    name_column.markdown(f"{verdict.format_badge(analysis)}  \n{verdict.format_score(analysis)}")
+    if name_column.button("See its steps", key=f"open.{method}", type="tertiary", icon=":material/arrow_forward:"):
+        notebook.method = method
         st.switch_page(navigation.script("result"))
     for score in analysis.accuracy:
         interval = f"{score.low:.0%} to {score.high:.0%}"
-        accuracy.caption(f"{plain(score.label)}: **{score.value:.0%}** ({score.counted}; {interval})")
+        accuracy_column.caption(
+            f"{escape_model_card(score.label)}: **{score.value:.0%}** ({score.counted}; {interval})"
+        )
     if analysis.unfitted_settings:
-        accuracy.caption(":orange[Its settings were changed, so these figures do not apply.]")
+        accuracy_column.caption(":orange[Its settings were changed, so these figures do not apply.]")
     return analysis

@@ -1,5 +1,6 @@
 """The whole recording: its episodes, its course, its average beat, and how it compares with the file's labels."""
 
+import numpy as np
 import streamlit as st
 
 from afib.analysis import Analysis
@@ -15,76 +16,85 @@ from afib.wording import course
 _LEAD_IN_S = 4.0  # shown before an episode, so that its onset is in the picture
 
 
-def episodes(book: Notebook, analysis: Analysis) -> None:
+def show_episodes(notebook: Notebook, analysis: Analysis) -> None:
     """List the episodes. Picking one moves the close-up, and it can then be rejected."""
-    found = analysis.judgement.episodes
-    key = f"episodes.{book.revision}.{analysis.method}.{len(found)}"  # a tick must not outlive its row
-    if not len(found):
+    episodes = analysis.judgement.episodes
+    key = f"episodes.{notebook.revision}.{analysis.method}.{len(episodes)}"  # a tick must not outlive its row
+    if not len(episodes):
         return
 
-    def chosen() -> None:
-        if rows := st.session_state[key].selection.rows:
-            book.view_s = found[rows[0], 0] - _LEAD_IN_S
+    def on_select() -> None:
+        if selected_rows := st.session_state[key].selection.rows:
+            notebook.view_start_s = episodes[selected_rows[0], 0] - _LEAD_IN_S
 
     st.subheader("Episodes", anchor=False)
-    rows = st.dataframe(
+    selected_rows = st.dataframe(
         tables.episodes_shown(analysis),
         hide_index=True,
-        height=min(36 * len(found) + 38, 250),
+        height=widgets.table_height_px(len(episodes)),
         key=key,
-        on_select=chosen,
+        on_select=on_select,
         selection_mode="single-row",
         alt="Episodes of AF",
     ).selection.rows
-    if rows:
-        viewer.glimpse(analysis, found[rows[0], 0], found[rows[0], 0], "episode.strip")
-    # Without a pointer, "Next episode" brings one into view, and that one is meant.
-    index = rows[0] if rows else min(int((found[:, 1] <= (book.view_s or 0) + _LEAD_IN_S).sum()), len(found) - 1)
+    if selected_rows:
+        index = selected_rows[0]
+        viewer.show_event_strip(analysis, episodes[index, 0], episodes[index, 0], "episode.strip")
+    else:  # without a pointer, "Next episode" brings one into view, and that one is meant
+        has_ended = episodes[:, 1] <= (notebook.view_start_s or 0) + _LEAD_IN_S
+        index = min(int(np.count_nonzero(has_ended)), len(episodes) - 1)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(
-            f"Reject the episode at {analysis.recording.when(found[index, 0])}",
+            f"Reject the episode at {analysis.recording.when(episodes[index, 0])}",
             icon=":material/block:",
             key="reject",
-            on_click=book.edit,
-            args=(analysis.recording.edits.rejecting(*found[index].tolist()),),
+            on_click=notebook.edit,
+            args=(analysis.recording.edits.rejecting(*episodes[index].tolist()),),
         )
         st.caption("Tick an episode to see it close up. Reject it if the strip shows that it is not AF.")
 
 
-def long_recording(book: Notebook, analysis: Analysis) -> None:
+def show_holter_summary(notebook: Notebook, analysis: Analysis) -> None:
     """Draw the figures that a Holter report begins with."""
     if analysis.overview is None:
         return
     st.subheader("The whole recording", anchor=False)
     with st.container(horizontal=True, gap="medium"):
-        for figure in course.figures(analysis.overview):
+        for key_number in course.figures(analysis.overview):
             with st.container(width="content", gap=None):
-                st.metric(figure.label, figure.value, width="content")
-                if figure.at_s is None:
+                st.metric(key_number.label, key_number.value, width="content")
+                if key_number.at_s is None:
                     continue
-                if st.button(f"Show {spans.timestamp(figure.at_s)}", key=f"course.{figure.label}", type="tertiary"):
-                    text = f"{figure.label}: {figure.value}."
-                    viewer.pop_up(book, analysis, figure.label, text, figure.at_s, figure.at_s)
-    widgets.chart(variability.course(analysis.overview).figure(), "Heart rate over time, and AF by the hour")
+                if st.button(
+                    f"Show {spans.timestamp(key_number.at_s)}", key=f"course.{key_number.label}", type="tertiary"
+                ):
+                    text = f"{key_number.label}: {key_number.value}."
+                    viewer.show_event_dialog(
+                        notebook, analysis, key_number.label, text, key_number.at_s, key_number.at_s
+                    )
+    widgets.show_chart(variability.course(analysis.overview).figure(), "Heart rate over time, and AF by the hour")
     st.caption("The lowest and highest rates are means over 30 s. Early beats are counted outside AF.")
 
 
-def average(book: Notebook, analysis: Analysis) -> None:
-    found = analysis.measurement.steps.get("beats")
-    if isinstance(found, MotionBeats) and len(analysis.beats_s):
+def show_average_beat(notebook: Notebook, analysis: Analysis) -> None:
+    beats = analysis.measurement.steps.get("beats")
+    if isinstance(beats, MotionBeats) and len(analysis.beats_s):
         st.subheader("The average beat", anchor=False)
         st.markdown("The chest shakes twice in each beat: as the heart starts to pump blood out, and as it stops.")
-        widgets.chart(average_beat.average_beat(found, analysis, book.beside()), "The average beat and its two sounds")
-
-
-def against_labels(analysis: Analysis) -> None:
-    if found := agreement(analysis):
-        shares = (
-            (found.beats_found, "of its beats were found"),
-            (found.beats_right, "of ours are annotated"),
-            (found.af_found, "of its AF time was found"),
-            (found.af_right, "of ours is annotated as AF"),
-            (found.time, "of the time has the same rhythm"),
+        widgets.show_chart(
+            average_beat.average_beat(beats, analysis, notebook.analyze_simultaneous_ecg()),
+            "The average beat and its two sounds",
         )
-        parts = [f"**{share:.1%}** {what}" for share, what in shares if share is not None]
+
+
+def show_agreement_with_labels(analysis: Analysis) -> None:
+    if scores := agreement(analysis):
+        shares = (
+            (scores.beats_found, "of its beats were found"),
+            (scores.beats_right, "of ours are annotated"),
+            (scores.af_found, "of its AF time was found"),
+            (scores.af_right, "of ours is annotated as AF"),
+            (scores.time, "of the time has the same rhythm"),
+        )
+        parts = [f"**{share:.1%}** {description}" for share, description in shares if share is not None]
         st.markdown(f"Against the file's own annotations: {'; '.join(parts)}.")

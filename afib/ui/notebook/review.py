@@ -4,109 +4,124 @@ import numpy as np
 import streamlit as st
 
 from afib.analysis import Analysis
+from afib.beats.motion import MotionBeats
 from afib.common import spans
 from afib.common.arrays import nearest
 from afib.ui.shared import viewer, widgets
 from afib.ui.shared.escaping import escape
 from afib.ui.shared.state import Notebook
 
-MEASURE, EXCLUDE, ADD, REMOVE = "Measure", "Exclude a stretch", "Add a beat", "Remove a beat"
+MEASURE = "Measure"
+EXCLUDE = "Exclude a stretch"
+ADD = "Add a beat"
+REMOVE = "Remove a beat"
 _HINTS = {
     MEASURE: "Drag across the strip to measure it.",
     EXCLUDE: "Drag across the strip or the overview to leave that stretch out.",
     ADD: "Click the strip where a beat was missed.",
     REMOVE: "Click the beat that is none.",
 }
-_SNAP_S = 0.08
-_REACH_S = 1.0  # from a click to the beat that it removes
-_MOST_LISTED = 30
+_MAX_SNAP_DISTANCE_S = 0.08  # from a click to the beat that it adds
+_MAX_REMOVAL_DISTANCE_S = 1.0  # from a click to the beat that it removes
+_LEAD_IN_S = 2  # shown before an edit
+_MAX_LISTED_EDITS = 30
 
 
-def tool() -> str | None:
+def _current_tool() -> str | None:
     return st.session_state.get("review")
 
 
-def close_up(book: Notebook, analysis: Analysis) -> None:
+def show_close_up(notebook: Notebook, analysis: Analysis) -> None:
     """Draw the viewer and the overview, wired to the chosen tool, with the tools under them."""
-    chosen = tool()
+    tool = _current_tool()
 
-    def picked(selection: widgets.Selection) -> None:
-        apply(book, analysis, selection, tool())
+    def on_select(selection: widgets.Selection) -> None:
+        _apply_tool(notebook, analysis, selection, _current_tool())
 
-    viewer.show(book, analysis, picked if chosen else None, clicking=chosen in (ADD, REMOVE))
-    viewer.overview(book, analysis, picked if chosen == EXCLUDE else None)
+    viewer.show_close_up(notebook, analysis, on_select if tool else None, by_click=tool in (ADD, REMOVE))
+    viewer.show_overview(notebook, analysis, on_select if tool == EXCLUDE else None)
     tools = list(_HINTS) if analysis.measurement.beats is not None else [MEASURE, EXCLUDE]
     with st.container(horizontal=True, vertical_alignment="center"):
         st.segmented_control("Measure, or correct by hand", tools, key="review", label_visibility="collapsed")
         with st.popover("By typing", icon=":material/keyboard:"):
-            _form(book, analysis, tools)
-        st.button("Undo", icon=":material/undo:", on_click=book.undo, disabled=not book.history)
-        st.button("Redo", icon=":material/redo:", on_click=book.redo, disabled=not book.undone)
-    if chosen:
-        splits = analysis.recording.signal == "rr" and chosen == ADD
-        st.caption("Click an interval to split it in two." if splits else _HINTS[chosen])
-    _listed(book, analysis)
+            _show_typing_form(notebook, analysis, tools)
+        st.button("Undo", icon=":material/undo:", on_click=notebook.undo, disabled=not notebook.undo_stack)
+        st.button("Redo", icon=":material/redo:", on_click=notebook.redo, disabled=not notebook.redo_stack)
+    if tool:
+        splits_interval = analysis.recording.signal == "rr" and tool == ADD
+        st.caption("Click an interval to split it in two." if splits_interval else _HINTS[tool])
+    _show_edit_list(notebook, analysis)
 
 
-def _form(book: Notebook, analysis: Analysis, tools: list[str]) -> None:
-    def submitted() -> None:
+def _show_typing_form(notebook: Notebook, analysis: Analysis, tools: list[str]) -> None:
+    def on_submit() -> None:
         state = st.session_state
-        stretch = state["typed.tool"] in (MEASURE, EXCLUDE)
-        times_s = [viewer.typed_time(analysis, state[key]) for key in ("typed.at", "typed.until")[: 1 + stretch]]
-        if known := [at_s for at_s in times_s if at_s is not None] if None not in times_s else []:
-            selection = widgets.Selection((min(known), max(known))) if stretch else widgets.Selection(point_s=known[0])
-            apply(book, analysis, selection, state["typed.tool"], exact=True)
-            book.view_s = min(known) - 2
+        tool = state["typed.tool"]
+        needs_span = tool in (MEASURE, EXCLUDE)
+        keys = ("typed.at", "typed.until") if needs_span else ("typed.at",)
+        typed_times_s = [viewer.parse_typed_time(analysis, state[key]) for key in keys]
+        times_s = sorted(time_s for time_s in typed_times_s if time_s is not None)
+        if len(times_s) < len(keys):
+            return
+        selection = widgets.Selection((times_s[0], times_s[1])) if needs_span else widgets.Selection(point_s=times_s[0])
+        _apply_tool(notebook, analysis, selection, tool, is_typed=True)
+        notebook.view_start_s = times_s[0] - _LEAD_IN_S
 
     with st.form("typed", border=False):
         st.radio("What to do", tools, key="typed.tool")
         st.text_input("At, or from", placeholder="0:00:12.5", key="typed.at")
         st.text_input("Until, for a stretch", placeholder="0:00:20", key="typed.until")
-        st.form_submit_button("Apply", on_click=submitted)
+        st.form_submit_button("Apply", on_click=on_submit)
 
 
-def _listed(book: Notebook, analysis: Analysis) -> None:
+def _show_edit_list(notebook: Notebook, analysis: Analysis) -> None:
     entries = analysis.recording.edits.listed()
     if not entries:
         return
     with st.expander(f"Edits by hand: {len(entries)}", expanded=True):
-        for index, entry in enumerate(entries[:_MOST_LISTED]):
+        for index, entry in enumerate(entries[:_MAX_LISTED_EDITS]):
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.markdown(escape(entry.text), width=300)
-                show = (book, "view_s", entry.start_s - 2)
-                st.button("Show", key=f"edit.show.{index}", type="tertiary", on_click=setattr, args=show)
+                move_view_args = (notebook, "view_start_s", entry.start_s - _LEAD_IN_S)
+                st.button("Show", key=f"edit.show.{index}", type="tertiary", on_click=setattr, args=move_view_args)
                 st.button(
-                    "Take back", key=f"edit.back.{index}", type="tertiary", on_click=book.edit, args=(entry.without,)
+                    "Take back",
+                    key=f"edit.back.{index}",
+                    type="tertiary",
+                    on_click=notebook.edit,
+                    args=(entry.without,),
                 )
-        if len(entries) > _MOST_LISTED:
-            st.caption(f"The first {_MOST_LISTED} are shown. The settings file holds them all.")
+        if len(entries) > _MAX_LISTED_EDITS:
+            st.caption(f"The first {_MAX_LISTED_EDITS} are shown. The settings file holds them all.")
 
 
-def apply(
-    book: Notebook, analysis: Analysis, picked: widgets.Selection, chosen: str | None, *, exact: bool = False
+def _apply_tool(
+    notebook: Notebook, analysis: Analysis, selection: widgets.Selection, tool: str | None, *, is_typed: bool = False
 ) -> None:
-    """Make the edit that a tool makes of a selection. In intervals, only a typed time is `exact` enough for a beat."""
+    """Make the edit that a tool makes of a selection. Among intervals, a click adds a beat halfway."""
     edits, beats = analysis.recording.edits, analysis.measurement.beats
-    if chosen == MEASURE:
-        viewer.measuring(book)(picked)
-    elif chosen == EXCLUDE and picked.stretch:
-        book.edit(edits.excluding(*picked.stretch))
-    elif picked.point_s is not None and beats is not None and len(beats.times_s) > 1:
-        closest = int(nearest(beats.times_s, np.array(picked.point_s)))
-        if chosen == REMOVE and abs(beats.times_s[closest] - picked.point_s) > _REACH_S:
-            st.toast(f"There is no beat near {spans.timestamp(picked.point_s, 1)}.", icon=":material/block:")
-        elif chosen == REMOVE:
-            book.edit(edits.removing(float(beats.times_s[closest])))
-        elif chosen == ADD and analysis.recording.signal == "rr":
-            book.edit(edits.adding(picked.point_s if exact else float(beats.intervals[max(closest - 1, 0)].mean())))
-        elif chosen == ADD:
-            book.edit(edits.adding(_snapped(analysis, picked.point_s)))
+    if tool == MEASURE:
+        viewer.measure(notebook, selection)
+    elif tool == EXCLUDE and selection.span_s:
+        notebook.edit(edits.excluding(*selection.span_s))
+    elif selection.point_s is not None and beats is not None and len(beats.times_s) > 1:
+        nearest_index = int(nearest(beats.times_s, np.array(selection.point_s)))
+        if tool == REMOVE and abs(beats.times_s[nearest_index] - selection.point_s) > _MAX_REMOVAL_DISTANCE_S:
+            st.toast(f"There is no beat near {spans.timestamp(selection.point_s, 1)}.", icon=":material/block:")
+        elif tool == REMOVE:
+            notebook.edit(edits.removing(float(beats.times_s[nearest_index])))
+        elif tool == ADD and analysis.recording.signal != "rr":
+            notebook.edit(edits.adding(_snap_to_beat(analysis, selection.point_s)))
+        elif tool == ADD:
+            midpoint_s = float(beats.intervals[max(nearest_index - 1, 0)].mean())
+            notebook.edit(edits.adding(selection.point_s if is_typed else midpoint_s))
 
 
-def _snapped(analysis: Analysis, time_s: float) -> float:
+def _snap_to_beat(analysis: Analysis, time_s: float) -> float:
     """Move a click to the nearby R peak, or to where the beat template fits best."""
-    found = analysis.measurement.steps["beats"]
-    fs, fit = found.filtered.fs, getattr(found, "match", found.filtered.data[0])
-    first = max(round((time_s - _SNAP_S) * fs), 0)
-    nearby = np.nan_to_num(fit[first : round((time_s + _SNAP_S) * fs)])
-    return (first + int(nearby.argmax())) / fs if len(nearby) else time_s
+    beats = analysis.measurement.steps["beats"]
+    fs = beats.filtered.fs
+    beat_evidence = beats.match if isinstance(beats, MotionBeats) else beats.filtered.data[0]
+    first_sample = max(round((time_s - _MAX_SNAP_DISTANCE_S) * fs), 0)
+    nearby = np.nan_to_num(beat_evidence[first_sample : round((time_s + _MAX_SNAP_DISTANCE_S) * fs)])
+    return (first_sample + int(nearby.argmax())) / fs if len(nearby) else time_s

@@ -10,24 +10,24 @@ from afib.ui.shared import widgets
 from afib.ui.shared.state import Notebook
 
 
-def show(book: Notebook, analysis: Analysis, view: Span) -> None:
-    channels, analysed = analysis.recording.channels, analysis.measurement.steps["filter"].channels
+def show(notebook: Notebook, analysis: Analysis, view: Span) -> None:
+    channels, analysed_channels = analysis.recording.channels, analysis.measurement.steps["filter"].channels
     with st.container(border=True):
         st.subheader("Power spectrum", anchor=False)
         st.markdown("A steady pulse gives a comb: one line at the heart rate, and one at each multiple of it.")
-        controls, pictures = widgets.beside()
+        controls, pictures = widgets.settings_and_picture_areas()
         with controls:
-            default = channels.index(analysed[main_row(analysed)])
-            channel = st.selectbox("Channel", channels, default, key=f"spectra.channel.{book.opened}")
-            widgets.settings(book, PREFIX, widgets.step_specs(book, PREFIX, "all"))
-        found = Spectra(analysis, channel, view, SpectraSettings.parse(book.settings(PREFIX)))
+            default_index = channels.index(analysed_channels[main_row(analysed_channels)])
+            channel = st.selectbox("Channel", channels, default_index, key=f"spectra.channel.{notebook.opened}")
+            widgets.show_settings(notebook, PREFIX, widgets.step_specs(notebook, PREFIX, "all"))
+        spectra = Spectra(analysis, channel, view, SpectraSettings.parse(notebook.settings(PREFIX)))
         with pictures:
-            if not found.measurable:
+            if not spectra.measurable:
                 st.info(
                     "No window here is free of gaps and within this range. Shorten the window, or move the close-up."
                 )
                 return
-            widgets.chart(found.spectrum(), "Power spectrum")
+            widgets.show_chart(spectra.spectrum(), "Power spectrum")
             st.markdown("**Spectrogram.** Each window's spectrum, side by side. Level stripes are a steady pulse.")
-            widgets.chart(found.spectrogram(), "Spectrogram")
+            widgets.show_chart(spectra.spectrogram(), "Spectrogram")
             st.caption("These settings only change the pictures, and never the verdict.")

@@ -1,1 +1,1 @@
-"""Record with a phone from the notebook: the code, the live trace, and a class's board."""
+"""Record with a phone from the notebook: the QR code, the live trace, and a class's board."""

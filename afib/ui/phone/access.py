@@ -4,19 +4,19 @@ import os
 
 import streamlit as st
 
-from afib.phone.place import is_loopback
+from afib.phone.network import is_loopback
 
-OFF = (
+DISABLED_MESSAGE = (
     "Recording with a phone is off, because this afib is served to others. Whoever runs it can turn it on with "
     "`AFIB_PHONE=on`. Until then, record with an app and upload the file."
 )
 _PROXY_HEADERS = ("X-Forwarded-For", "X-Forwarded-Host", "X-Real-Ip", "Forwarded")
 
 
-def allowed() -> bool:
+def is_allowed() -> bool:
     """By default, only someone at the computer itself may, and only while the notebook is served to no one else."""
-    if chosen := os.environ.get("AFIB_PHONE"):
-        return chosen.lower() in ("on", "1", "true", "yes")
+    if switch := os.environ.get("AFIB_PHONE"):
+        return switch.lower() in ("on", "1", "true", "yes")
     headers = st.context.headers
     addresses = [
         st.get_option("server.address") or "0.0.0.0",

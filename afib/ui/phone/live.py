@@ -4,27 +4,32 @@ import streamlit as st
 
 from afib.figures.live import live_trace
 from afib.phone import samples
-from afib.phone.room import Room
-from afib.ui.phone import code
+from afib.phone.session import PhoneSession
+from afib.ui.phone import qr_code
 from afib.ui.shared import navigation, widgets
 from afib.ui.shared.state import Notebook
 
 
 @st.fragment(run_every=0.7)
-def follow(book: Notebook, room: Room) -> None:
-    if room.result:
-        code.forget()
-        opened = book.open({samples.FILE_NAME: samples.to_csv(room.result.rows())})
-        st.switch_page(navigation.script("result" if opened else "recording"))
-    if not room.is_open:
+def follow_phone(notebook: Notebook, session: PhoneSession) -> None:
+    if session.judged_recording:
+        qr_code.forget_session()
+        is_opened = notebook.open({samples.FILE_NAME: samples.to_csv(session.judged_recording.rows())})
+        st.switch_page(navigation.script("result" if is_opened else "recording"))
+    if not session.is_open:
         st.rerun()
-    if not room.takes:
-        code.steps()
-    elif len(rows := room.takes[0].rows()) < 2:
+    if not session.recordings:
+        qr_code.show_instructions()
+        return
+    rows = session.recordings[0].rows()
+    times_s, gyroscope = rows[:, 0], rows[:, 4:].T
+    if len(rows) < 2:
         st.subheader("The phone is connected", anchor=False)
         st.markdown("Lay it on your breastbone, screen up, and let go.")
     else:
         st.subheader("Recording: keep still", anchor=False)
-        st.progress(min(rows[-1, 0] / room.seconds, 1.0), f"{rows[-1, 0]:.0f} of {room.seconds} s have arrived.")
-        widgets.chart(live_trace(rows[:, 0], rows[:, 4:].T), "The chest's motion, live")
+        st.progress(
+            min(times_s[-1] / session.duration_s, 1.0), f"{times_s[-1]:.0f} of {session.duration_s} s have arrived."
+        )
+        widgets.show_chart(live_trace(times_s, gyroscope), "The chest's motion, live")
         st.caption("Each heartbeat shakes the chest twice. The verdict follows when the minute is up.")

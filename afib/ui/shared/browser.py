@@ -4,16 +4,16 @@ from urllib.parse import urlencode
 
 import streamlit as st
 
-_KEY = "browser"
+_COMPONENT_KEY = "browser"
 # Streamlit's own query parameters add a step to the history at each change, and so would trap the Back button.
 _SCRIPT = """
 export default function ({ data, setStateValue }) {
   if (data.query !== null) history.replaceState(history.state, "", location.pathname + (data.query && "?" + data.query))
   const narrow = matchMedia("(max-width: 640px)")
-  const tell = () => { if (narrow.matches !== data.narrow) setStateValue("narrow", narrow.matches) }
-  narrow.addEventListener("change", tell)
-  tell()
-  return () => narrow.removeEventListener("change", tell)
+  const report = () => { if (narrow.matches !== data.narrow) setStateValue("narrow", narrow.matches) }
+  narrow.addEventListener("change", report)
+  report()
+  return () => narrow.removeEventListener("change", report)
 }
 """
 # The space above a page is cut down, so that the verdict and its strip fit one screen.
@@ -37,19 +37,20 @@ h1 { padding-block: 0.4rem !important; }
 
 
 def is_narrow() -> bool:
-    """Tell whether the window is a phone's. Until the browser has said, its name is taken for it."""
-    said = st.session_state.get(_KEY, {}).get("narrow")
-    st.session_state.narrow = st.session_state.get("narrow", "Mobi" in st.context.headers.get("User-Agent", ""))
-    if said is not None:
-        st.session_state.narrow = bool(said)
+    """Tell whether the window is a phone's. Until the browser has reported its width, its user agent decides."""
+    reported = st.session_state.get(_COMPONENT_KEY, {}).get("narrow")
+    if reported is not None:
+        st.session_state.narrow = reported
+    elif "narrow" not in st.session_state:
+        st.session_state.narrow = "Mobi" in st.context.headers.get("User-Agent", "")
     return bool(st.session_state.narrow)
 
 
-def style() -> None:
+def add_style() -> None:
     st.html(_STYLE)
 
 
-def keep_address(query: dict[str, str] | None) -> None:
+def update_address(query: dict[str, str] | None) -> None:
     """Put a query into the address; with None, leave it alone."""
     data = {"query": None if query is None else urlencode(query), "narrow": is_narrow()}
-    st.components.v2.component("afib_browser", js=_SCRIPT)(key=_KEY, data=data, on_narrow_change=lambda: None)
+    st.components.v2.component("afib_browser", js=_SCRIPT)(key=_COMPONENT_KEY, data=data, on_narrow_change=lambda: None)

@@ -11,28 +11,28 @@ from afib.figures import verdict as figures
 from afib.models.explain import Explanation
 from afib.models.model import ScoreTable
 from afib.ui.shared import widgets
-from afib.ui.shared.escaping import escape, plain
+from afib.ui.shared.escaping import escape, escape_model_card
 from afib.wording.reasons import number
 
 
-def reasons(analysis: Analysis) -> None:
-    if found := analysis.reasons[1:]:
-        st.markdown("\n".join(f"- {escape(reason)}" for reason in found))
+def show_reasons(analysis: Analysis) -> None:
+    if reasons := analysis.reasons[1:]:
+        st.markdown("\n".join(f"- {escape(reason)}" for reason in reasons))
 
 
-def details(analysis: Analysis) -> None:
+def show_explanation(analysis: Analysis) -> None:
     """Draw the recording among the training cases, the contributions, and the features."""
     explanation = analysis.explanation
     assert explanation is not None
     if len(analysis.judgement.timeline) > 1:
-        widgets.chart(figures.timeline(analysis).figure(), f"{analysis.judgement.scale.name} over time")
+        widgets.show_chart(figures.timeline(analysis).figure(), f"{analysis.judgement.scale.name} over time")
     left, right = st.columns(2, gap="medium")
     with left:
         st.markdown("**Among the training cases**")
-        widgets.chart(figures.among_cases(analysis), "This recording among the training cases")
+        widgets.show_chart(figures.among_cases(analysis), "This recording among the training cases")
     with right:
         st.markdown("**What pushed the score**")
-        widgets.chart(figures.contributions(explanation), "Each group of features' contribution")
+        widgets.show_chart(figures.contributions(explanation), "Each group of features' contribution")
     start_s, end_s = explanation.span_s
     st.caption(
         f"Shapley values for the stretch around {spans.timestamp((start_s + end_s) / 2)}, which is typical of the "
@@ -41,47 +41,48 @@ def details(analysis: Analysis) -> None:
     )
     if components := figures.principal_components(analysis):
         with st.expander("Principal components of the features, a point for each axis"):
-            widgets.chart(components, "Principal components of the features")
+            widgets.show_chart(components, "Principal components of the features")
     with st.expander("Each feature against the training data"):
         st.dataframe(_feature_table(explanation), hide_index=True, alt="Feature values and their usual ranges")
 
 
 def _feature_table(explanation: Explanation) -> pd.DataFrame:
-    without, within = (
-        [f"{number(a)} to {number(b)}" for a, b in zip(r[0], r[4], strict=True)] for r in explanation.ranges
+    not_af_ranges, af_ranges = (
+        [f"{number(low)} to {number(high)}" for low, high in zip(percentiles[0], percentiles[4], strict=True)]
+        for percentiles in explanation.ranges
     )
     return pd.DataFrame(
         {
             "Group": [feature.group for feature in explanation.features],
             "Feature": [feature.label for feature in explanation.features],
             "Here": [number(value) for value in explanation.values],
-            "Not AF (middle 90%)": without,
-            "AF (middle 90%)": within,
+            "Not AF (middle 90%)": not_af_ranges,
+            "AF (middle 90%)": af_ranges,
             "Unit": [feature.unit for feature in explanation.features],
         }
     )
 
 
-def model_card(analysis: Analysis) -> None:
+def show_model_card(analysis: Analysis) -> None:
     """Draw the model's card. Its text may come from a stranger's file, so all of it is escaped."""
     card, evaluation = analysis.model.card, analysis.model.card.evaluation
     for score in analysis.accuracy:
-        st.markdown(f"**{plain(score.label)}:** {escape(score.in_full)}")
-    st.caption(f"In brackets: the counts, and a 95% interval by person. {plain(evaluation.protocol)}")
-    st.markdown(f"**Trained on** {plain(card.training_data)}")
+        st.markdown(f"**{escape_model_card(score.label)}:** {escape(score.in_full)}")
+    st.caption(f"In brackets: the counts, and a 95% interval by person. {escape_model_card(evaluation.protocol)}")
+    st.markdown(f"**Trained on** {escape_model_card(card.training_data)}")
     if card.limits:
-        st.markdown(f"**Limits** {plain(card.limits)}")
+        st.markdown(f"**Limits** {escape_model_card(card.limits)}")
     if evaluation.tables:
         with st.expander("All measurements"):
             for table in evaluation.tables:
-                score_table(table)
+                show_score_table(table)
             if evaluation.roc:
-                widgets.chart(scores.roc(evaluation.roc), "ROC curves")
+                widgets.show_chart(scores.roc(evaluation.roc), "ROC curves")
 
 
-def score_table(table: ScoreTable) -> None:
-    st.markdown(f"**{plain(table.title)}**")
+def show_score_table(table: ScoreTable) -> None:
+    st.markdown(f"**{escape_model_card(table.title)}**")
     if table.note:
-        st.caption(plain(table.note))
-    rows = [[plain(cell) for cell in row] for row in table.rows]
-    st.markdown(markdown.table([plain(column) for column in table.columns], rows))
+        st.caption(escape_model_card(table.note))
+    rows = [[escape_model_card(cell) for cell in row] for row in table.rows]
+    st.markdown(markdown.table([escape_model_card(column) for column in table.columns], rows))

@@ -12,55 +12,59 @@ from afib.ui.shared.escaping import escape
 from afib.ui.shared.state import Notebook
 
 
-def buttons(book: Notebook, analysis: Analysis) -> None:
-    """Draw a line for each kind: its most telling finding, and a button that shows it."""
-    for first, line in by_kind(analysis.statement.findings):
+def show_with_buttons(notebook: Notebook, analysis: Analysis) -> None:
+    """Draw a line for each kind: its main finding, and a button that shows it."""
+    for main_finding, line in by_kind(analysis.statement.findings):
         with st.container(horizontal=True, vertical_alignment="top", wrap=False):
             st.markdown(f":material/flag: {escape(line)}", width="stretch")
-            if st.button("Show", key=f"finding.{first.kind}", icon=":material/search:", type="tertiary"):
-                viewer.pop_up(book, analysis, KIND_NAMES[first.kind], first.text, *_shown(first))
+            if st.button("Show", key=f"finding.{main_finding.kind}", icon=":material/search:", type="tertiary"):
+                viewer.show_event_dialog(
+                    notebook, analysis, KIND_NAMES[main_finding.kind], main_finding.text, *_span_to_show(main_finding)
+                )
 
 
-def flutter_waves(analysis: Analysis) -> None:
-    """Draw the waves behind the most telling finding of flutter, if there is one."""
+def show_flutter_waves(analysis: Analysis) -> None:
+    """Draw the waves behind the main finding of flutter, if there is one."""
     waves = analysis.measurement.steps.get("atrial_waves")
-    for first, _ in by_kind(analysis.statement.findings):
-        if waves and first.kind == "flutter":
-            for figure in draw(waves, analysis.recording, (first.start_s, first.end_s)):
-                widgets.chart(figure, "The flutter waves, without the QRS complexes", "finding.waves")
+    for main_finding, _ in by_kind(analysis.statement.findings):
+        if waves and main_finding.kind == "flutter":
+            for figure in draw(waves, analysis.recording, (main_finding.start_s, main_finding.end_s)):
+                widgets.show_chart(figure, "The flutter waves, without the QRS complexes", "finding.waves")
 
 
-def lines(analysis: Analysis) -> None:
-    """Draw the same without buttons, where there is no notebook to move."""
+def show_as_text(analysis: Analysis) -> None:
+    """Draw a line for each kind without buttons, where there is no notebook to move."""
     for _, line in by_kind(analysis.statement.findings):
         st.markdown(f":material/flag: {escape(line)}")
 
 
-def _shown(finding: Finding) -> Span:
+def _span_to_show(finding: Finding) -> Span:
     """Return what must be in the picture: all of a pause, and the start of anything else."""
-    return finding.start_s, finding.end_s if finding.kind == "pause" else finding.start_s
+    end_s = finding.end_s if finding.kind == "pause" else finding.start_s
+    return finding.start_s, end_s
 
 
-def table(book: Notebook, analysis: Analysis) -> None:
+def show_table(notebook: Notebook, analysis: Analysis) -> None:
     """List every finding, if the lines beside the verdict do not. Picking one moves the close-up."""
-    found, key = analysis.statement.findings, f"findings.{book.revision}.{analysis.method}.{len(analysis.findings)}"
-    if len(found) == len(by_kind(found)):
+    findings = analysis.statement.findings
+    key = f"findings.{notebook.revision}.{analysis.method}.{len(analysis.findings)}"
+    if len(findings) == len(by_kind(findings)):
         return
 
-    def chosen() -> None:
-        if rows := st.session_state[key].selection.rows:
-            book.view_s = found[rows[0]].view_s
+    def on_select() -> None:
+        if selected_rows := st.session_state[key].selection.rows:
+            notebook.view_start_s = findings[selected_rows[0]].view_s
 
-    with st.expander(f"All {len(found):,} findings"):
-        rows = st.dataframe(
+    with st.expander(f"All {len(findings):,} findings"):
+        selected_rows = st.dataframe(
             tables.findings_shown(analysis),
             hide_index=True,
-            height=min(36 * len(found) + 38, 250),
+            height=widgets.table_height_px(len(findings)),
             key=key,
-            on_select=chosen,
+            on_select=on_select,
             selection_mode="single-row",
             alt="Findings",
         ).selection.rows
         st.caption("Tick a finding to see it close up.")
-        if rows:
-            viewer.glimpse(analysis, *_shown(found[rows[0]]), "finding.strip")
+        if selected_rows:
+            viewer.show_event_strip(analysis, *_span_to_show(findings[selected_rows[0]]), "finding.strip")

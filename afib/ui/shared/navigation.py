@@ -32,7 +32,7 @@ def script(name: str) -> str:
     return f"pages/{name}.py"
 
 
-def _navigation() -> st.Page:
+def _register_pages() -> st.Page:
     st.set_page_config(page_icon=str(APP_ROOT / "pages" / "icon.svg"), layout="wide")
     st.session_state.navigating = True
     return st.navigation(
@@ -49,9 +49,9 @@ def _navigation() -> st.Page:
 
 def run() -> None:
     """Show the page that the address asks for."""
-    page = _navigation()
+    page = _register_pages()
     st.session_state.page = page.url_path
-    browser.style()
+    browser.add_style()
     if page.url_path:
         warmup.wait()
     with st.container(horizontal_alignment="center"), st.container(width=1200):
@@ -59,11 +59,11 @@ def run() -> None:
     warmup.start()
 
 
-def ensure() -> None:
+def ensure_running() -> None:
     """Start over through `app.py` if Streamlit ran a page by itself.
 
     A freshly started server does that for a direct link, because the folder is called `pages`.
     """
     if "navigating" not in st.session_state:
-        _navigation()
+        _register_pages()
         st.rerun()

@@ -5,13 +5,15 @@ import random
 from functools import cache
 from itertools import accumulate
 
-_WIDTH, _HEIGHT, _SHOWN_S = 280, 44, 7.0
-_UNEVEN = (0.62, 1.05, 0.55, 0.8, 0.5, 1.15, 0.7, 0.58, 0.95)
+_WIDTH_PX = 280
+_HEIGHT_PX = 44
+_DURATION_S = 7.0
+_AF_INTERVALS_S = (0.62, 1.05, 0.55, 0.8, 0.5, 1.15, 0.7, 0.58, 0.95)
 _INTERVALS_S = {
     "steady": (0.85,) * 8,
     "breathing": (0.8, 0.9, 1.05, 1.05, 0.9, 0.8, 0.8, 0.9),
-    "af": _UNEVEN,
-    "rapid": tuple(0.55 * interval_s for interval_s in _UNEVEN * 2),
+    "af": _AF_INTERVALS_S,
+    "rapid": tuple(0.55 * interval_s for interval_s in _AF_INTERVALS_S * 2),
     "early": (0.95, 0.95, 0.55, 1.35, 0.95, 0.95, 0.95),
     "onset": (1.1, 1.1, 1.1, 0.45, 0.7, 0.4, 0.6, 0.42, 0.75),
     "paroxysm": (1.0, 1.0, 0.45, 0.7, 0.4, 0.65, 0.45, 1.0, 1.0),
@@ -19,29 +21,41 @@ _INTERVALS_S = {
     "flutter": (0.6,) * 11,
     "noise": (),
 }
-# The waves of one beat: delay, width and height.
-_WAVES = {"ecg": ((0, 0.018, 1.3), (0.04, 0.02, -0.3), (0.24, 0.06, 0.25)), "mcg": ((0, 0.05, 0.9), (0.3, 0.035, 0.45))}
+# The waves of one beat, as Gaussians: delay in s, width in s, and height.
+_WAVES: dict[str, tuple[tuple[float, float, float], ...]] = {
+    "ecg": ((0, 0.018, 1.3), (0.04, 0.02, -0.3), (0.24, 0.06, 0.25)),
+    "mcg": ((0, 0.05, 0.9), (0.3, 0.035, 0.45)),
+}
 _P_WAVE = (-0.17, 0.035, 0.18)
 
 
 @cache
-def sketch(name: str, signal: str) -> str:
+def draw_sketch(rhythm: str, signal: str) -> str:
     """Return an SVG picture."""
-    beats_s, noise = list(accumulate(_INTERVALS_S[name], initial=0.3)), random.Random(0)
-    waves = _WAVES[signal] + ((_P_WAVE,) if signal == "ecg" and name in ("steady", "pause") else ())
+    beats_s = list(accumulate(_INTERVALS_S[rhythm], initial=0.3))
+    noise = random.Random(0)
+    waves = _WAVES[signal]
+    if signal == "ecg" and rhythm in ("steady", "pause"):
+        waves += (_P_WAVE,)
     points = []
-    for step in range(2 * _WIDTH):
-        at_s = step / 2 / _WIDTH * _SHOWN_S
+    for index in range(2 * _WIDTH_PX):
+        x = index / 2
+        time_s = x / _WIDTH_PX * _DURATION_S
         y = sum(
-            height * math.exp(-(((at_s - beat_s - delay_s) / width_s) ** 2))
+            height * math.exp(-(((time_s - beat_s - delay_s) / width_s) ** 2))
             for beat_s in beats_s
             for delay_s, width_s, height in waves
         )
-        y = y * math.cos(step * math.pi / 2) if signal == "mcg" else y - 0.4
-        y += 0.3 * (0.5 - at_s * 5 % 1) if name == "flutter" else 0
-        y = noise.gauss(0, 0.3) if name == "noise" else y
-        points.append(f"{step / 2:g},{_HEIGHT / 2 * (1 - y):.1f}")
+        if signal == "mcg":
+            y *= math.cos(index * math.pi / 2)  # each wave is a burst of vibration
+        else:
+            y -= 0.4  # a low baseline leaves room for the R wave
+        if rhythm == "flutter":
+            y += 0.3 * (0.5 - time_s * 5 % 1)  # a saw-tooth at 5 Hz
+        elif rhythm == "noise":
+            y = noise.gauss(0, 0.3)
+        points.append(f"{x:g},{_HEIGHT_PX / 2 * (1 - y):.1f}")
     return (
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} {_HEIGHT}">'
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH_PX} {_HEIGHT_PX}">'
         f'<polyline fill="none" stroke="#2f86c5" stroke-linejoin="round" points="{" ".join(points)}"/></svg>'
     )

@@ -24,11 +24,11 @@ if TYPE_CHECKING:
     from afib.settings import Settings
     from afib.simulate.scenario import Scenario
 
-_BESIDE = "the file's ECG"
+_SIMULTANEOUS_ECG_KEY = "the file's ECG"
 
 
 @dataclass
-class Question:
+class AmbiguousFiles:
     """Files that cannot be read until the user says more about them."""
 
     files: Mapping[str, bytes]
@@ -45,30 +45,30 @@ class Notebook:
     sample: str | None = None
     scenario: Scenario | None = None
     recording: Recording | None = None
-    history: list[Edits] = field(default_factory=list)
-    undone: list[Edits] = field(default_factory=list)
+    undo_stack: list[Edits] = field(default_factory=list)
+    redo_stack: list[Edits] = field(default_factory=list)
     method: str = ""
-    values: dict[str, dict[str, Any]] = field(default_factory=dict)  # by method; and of "hrv" and "spectra"
-    models: dict[str, Model] = field(default_factory=dict)  # in place of the packaged ones
-    view_s: float | None = None  # where close-ups start, once the user has chosen
-    length_s: float | None = None  # and how long they are
-    drawn: dict[str, Any] = field(default_factory=dict)  # the fields of their `Display`
-    measured: Span | None = None
+    setting_values: dict[str, dict[str, Any]] = field(default_factory=dict)  # by method; and of "hrv" and "spectra"
+    custom_models: dict[str, Model] = field(default_factory=dict)  # in place of the packaged ones
+    view_start_s: float | None = None  # where close-ups start, once the user has chosen
+    view_length_s: float | None = None  # and how long they are
+    display_options: dict[str, Any] = field(default_factory=dict)  # the fields of their `strip.Display`
+    measured_span: Span | None = None  # what was last dragged with the measuring tool
     error: str = ""
-    question: Question | None = None
+    question: AmbiguousFiles | None = None
     opened: int = 0  # counts recordings, so that widgets of an earlier one start afresh
-    revision: int = 0  # likewise, but counts edits too
+    revision: int = 0  # counts recordings and edits, for the same purpose
     _analyses: dict[str, Analysis] = field(default_factory=dict)
-    _ecg: Recording | None = None  # beside chest motion
+    _simultaneous_ecg: Recording | None = None  # of a file that holds chest motion too
 
-    def open(self, files: Mapping[str, bytes], *, sample: str | None = None, **reading: Any) -> bool:
+    def open(self, files: Mapping[str, bytes], *, sample: str | None = None, **read_options: Any) -> bool:
         """Read files. If they cannot be read, say why and keep what was loaded."""
         warmup.wait()
         from afib import methods
         from afib.io import read_files
 
         try:
-            recording = read_files(files, **reading)
+            recording = read_files(files, **read_options)
             if recording.instead:
                 recording = methods.analyze(recording).recording
         except AfibError as error:
@@ -76,25 +76,35 @@ class Notebook:
             if self.question is None or self.question.files is not files:
                 self.question = None
             if isinstance(error, AmbiguousFileError) and files is not self.files:
-                self.question = Question(files, error.columns, reading, isinstance(error, SeveralRecordingsError))
+                self.question = AmbiguousFiles(
+                    files, error.columns, read_options, isinstance(error, SeveralRecordingsError)
+                )
             return False
         if self.recording is None or self.recording.signal != recording.signal:
             self.method = methods.DEFAULTS[recording.signal]
-        self.scenario = self.scenario if files is self.files else None
+        if files is not self.files:
+            self.scenario = None
         self.files, self.sample = files, sample
-        self._show(recording)
+        self._set_recording(recording)
         return True
 
-    def _show(self, recording: Recording) -> None:
-        self.recording, self.history, self.undone, self._ecg = recording, [], [], None
-        self.drawn, self.measured = {}, None
-        self.view_s, self.error, self.question = None, "", None
+    def _set_recording(self, recording: Recording) -> None:
+        """Begin afresh with a recording. The method, its settings and the close-up's length stay."""
+        self.recording = recording
+        self._simultaneous_ecg = None
+        self.undo_stack = []
+        self.redo_stack = []
+        self.display_options = {}
+        self.measured_span = None
+        self.view_start_s = None
+        self.error = ""
+        self.question = None
         self.opened += 1
         self.revision += 1
         self._analyses.clear()
 
     def open_sample(self, sample: str) -> bool:
-        """Open one of our samples, or a real case that is at hand."""
+        """Open one of our samples, or a real case that has been downloaded."""
         try:
             files = store.files(CASES[sample].record) if sample in CASES else samples.files(sample)
         except AfibError as error:
@@ -105,31 +115,32 @@ class Notebook:
     def open_scenario(self, scenario: Scenario) -> bool:
         from afib.simulate import layouts, simulate
 
-        opened = self.open({f"simulated_{scenario.rhythm}.csv": layouts.own(simulate(scenario))})
-        self.scenario = scenario if opened else self.scenario
-        return opened
+        is_opened = self.open({f"simulated_{scenario.rhythm}.csv": layouts.own(simulate(scenario))})
+        if is_opened:
+            self.scenario = scenario
+        return is_opened
 
     def edit(self, edits: Edits) -> None:
         """Apply corrections, keeping the earlier ones for `undo`."""
         assert self.recording is not None
-        before = self.recording.edits
-        if edits != before:
-            self._apply(edits)
-            self.history.append(before)
-            self.undone.clear()
+        previous_edits = self.recording.edits
+        if edits != previous_edits:
+            self._apply_edits(edits)
+            self.undo_stack.append(previous_edits)
+            self.redo_stack.clear()
 
     def undo(self) -> None:
-        self._step(self.history, self.undone)
+        self._move_in_history(self.undo_stack, self.redo_stack)
 
     def redo(self) -> None:
-        self._step(self.undone, self.history)
+        self._move_in_history(self.redo_stack, self.undo_stack)
 
-    def _step(self, source: list[Edits], trail: list[Edits]) -> None:
+    def _move_in_history(self, source: list[Edits], destination: list[Edits]) -> None:
         if source and self.recording is not None:
-            trail.append(self.recording.edits)
-            self._apply(source.pop())
+            destination.append(self.recording.edits)
+            self._apply_edits(source.pop())
 
-    def _apply(self, edits: Edits) -> None:
+    def _apply_edits(self, edits: Edits) -> None:
         assert self.recording is not None
         self.recording = self.recording.edited(**edits.model_dump())
         self.revision += 1
@@ -140,20 +151,20 @@ class Notebook:
         from afib import methods
         from afib.batch.job import Job
 
-        model = self.models.get(setup.method) if setup.model_checksum else None
+        model = self.custom_models.get(setup.method) if setup.model_checksum else None
         job = Job(model=model, setup=setup)
         job.check()
         recording = job.read(self.files)
         methods.get(setup.method).check(recording)
-        self.values["hrv"] = dict(setup.hrv)
+        self.setting_values["hrv"] = dict(setup.hrv)
         if model is None:
-            self.models.pop(setup.method, None)
-        self._show(recording)
-        self.method, self.values[setup.method] = setup.method, dict(setup.settings)
+            self.custom_models.pop(setup.method, None)
+        self._set_recording(recording)
+        self.method, self.setting_values[setup.method] = setup.method, dict(setup.settings)
 
     def settings(self, method: str) -> Settings:
-        """Return a method's settings. Leads that were chosen on another recording, and that this one lacks, lapse."""
-        settings = settings_type(method).parse(self.values.get(method))
+        """Return a method's settings. A choice of leads that this recording lacks gives way to the default."""
+        settings = settings_type(method).parse(self.setting_values.get(method))
         for name, spec in settings.specs().items():
             if spec.channels and self.recording is not None:
                 try:
@@ -162,14 +173,16 @@ class Notebook:
                     settings = settings.model_copy(update={name: spec.default})
         return settings
 
-    def change(self, method: str, name: str, value: Any) -> None:
+    def change_setting(self, method: str, name: str, value: Any) -> None:
         """Change one setting. A value that clashes with another raises AfibError, and changes nothing."""
         settings = self.settings(method)
-        self.values[method] = settings.parse({**settings.changed(), name: value}).changed()
+        self.setting_values[method] = settings.parse({**settings.changed(), name: value}).changed()
 
-    def reset(self, method: str) -> None:
+    def reset_settings(self, method: str) -> None:
         """Go back to the settings that the method's model was fitted with."""
-        self.values[method] = dict(self.models[method].card.settings) if method in self.models else {}
+        self.setting_values[method] = (
+            dict(self.custom_models[method].card.settings) if method in self.custom_models else {}
+        )
 
     def use_model(self, model: Model) -> None:
         """Put a model in place of the packaged one, with its settings."""
@@ -177,17 +190,17 @@ class Notebook:
 
         method = methods.get(model.method)
         method.settings_type.parse(model.card.settings)
-        self.models[method.id] = model
+        self.custom_models[method.id] = model
         self._model_changed(method.id)
         if self.recording is not None and self.recording.signal in method.signals:
             self.method = method.id
 
     def drop_model(self, method: str) -> None:
-        self.models.pop(method, None)
+        self.custom_models.pop(method, None)
         self._model_changed(method)
 
     def _model_changed(self, method: str) -> None:
-        self.reset(method)
+        self.reset_settings(method)
         self._analyses.pop(method, None)
 
     def analysis(self, method: str | None = None) -> Analysis:
@@ -199,12 +212,13 @@ class Notebook:
         method = method or self.method
         settings = self.settings(method)
         if method not in self._analyses or self._analyses[method].settings != settings:
-            self._analyses[method] = analyze(self.recording, method, settings, model=self.models.get(method))
-        if self._analyses[method].hrv != (hrv := HrvSettings.parse(self.settings("hrv"))):
+            self._analyses[method] = analyze(self.recording, method, settings, model=self.custom_models.get(method))
+        hrv = HrvSettings.parse(self.settings("hrv"))
+        if self._analyses[method].hrv != hrv:
             self._analyses[method] = replace(self._analyses[method], hrv=hrv)
         return self._analyses[method]
 
-    def beside(self) -> Analysis | None:
+    def analyze_simultaneous_ecg(self) -> Analysis | None:
         """Return the result of the ECG that a file holds beside its chest motion. It is read and judged on its own."""
         from afib.io import read_files
         from afib.methods import analyze
@@ -212,13 +226,15 @@ class Notebook:
         recording = self.recording
         if recording is None or recording.signal != "mcg" or "ecg" not in recording.offered:
             return None
-        if _BESIDE not in self._analyses:
+        if _SIMULTANEOUS_ECG_KEY not in self._analyses:
             try:
-                self._ecg = self._ecg or read_files(self.files, "ecg")
-                self._analyses[_BESIDE] = analyze(self._ecg.edited(range_s=recording.edits.range_s))
+                self._simultaneous_ecg = self._simultaneous_ecg or read_files(self.files, "ecg")
+                self._analyses[_SIMULTANEOUS_ECG_KEY] = analyze(
+                    self._simultaneous_ecg.edited(range_s=recording.edits.range_s)
+                )
             except AfibError:  # too slow to be an ECG, or over before the range begins
                 return None
-        return self._analyses[_BESIDE]
+        return self._analyses[_SIMULTANEOUS_ECG_KEY]
 
 
 def settings_type(group: str) -> type[Settings]:
@@ -227,11 +243,11 @@ def settings_type(group: str) -> type[Settings]:
     from afib.figures import spectra
     from afib.hrv import settings as hrv
 
-    own: dict[str, type[Settings]] = {hrv.PREFIX: hrv.HrvSettings, spectra.PREFIX: spectra.SpectraSettings}
-    return own.get(group) or methods.get(group).settings_type
+    other_types: dict[str, type[Settings]] = {hrv.PREFIX: hrv.HrvSettings, spectra.PREFIX: spectra.SpectraSettings}
+    return other_types.get(group) or methods.get(group).settings_type
 
 
-def notebook() -> Notebook:
+def get_notebook() -> Notebook:
     if "notebook" not in st.session_state:
         st.session_state.notebook = Notebook()
     return st.session_state.notebook

@@ -10,112 +10,113 @@ from afib.ui.shared.escaping import escape
 from afib.ui.shared.state import Notebook
 from afib.wording.statement import DISCLAIMER, URGENT, VERDICT_NAMES, Tone
 
-# Each has its own icon as well as its own colour.
-_STYLES: dict[Tone, tuple[str, str]] = {
+# Each tone has its own icon, so that colour is not the only sign.
+_COLOUR_AND_ICON: dict[Tone, tuple[str, str]] = {
     "warning": ("orange", "warning"),
     "clear": ("blue", "check_circle"),
     "qualified": ("blue", "info"),
     "unknown": ("gray", "help"),
 }
+_MAX_SHOWN_AF_BURDEN = 0.995  # above this, the recording is AF throughout
 
 
-def badge(analysis: Analysis) -> str:
+def format_badge(analysis: Analysis) -> str:
     statement = analysis.statement
-    colour, icon = _STYLES[statement.tone]
-    besides = f", {statement.besides}" if statement.besides else ""
-    return f":{colour}-badge[:material/{icon}: {VERDICT_NAMES[analysis.verdict]}{besides}]"
+    colour, icon = _COLOUR_AND_ICON[statement.tone]
+    qualifier = f", {statement.besides}" if statement.besides else ""
+    return f":{colour}-badge[:material/{icon}: {VERDICT_NAMES[analysis.verdict]}{qualifier}]"
 
 
-def score(analysis: Analysis) -> str:
+def format_score(analysis: Analysis) -> str:
     """Write the method's number under its own name, as Markdown; empty without a verdict."""
     return "" if analysis.probability is None else escape(analysis.judgement.scale.phrase(analysis.probability))
 
 
-def _title(analysis: Analysis) -> None:
-    colour, icon = _STYLES[analysis.statement.tone]
+def _show_title(analysis: Analysis) -> None:
+    colour, icon = _COLOUR_AND_ICON[analysis.statement.tone]
     st.header(f":{colour}[:material/{icon}: {analysis.statement.headline}]", anchor=False)
 
 
-def _advice(analysis: Analysis) -> None:
+def _show_advice(analysis: Analysis) -> None:
     statement = analysis.statement
     urgent = f"**{URGENT}**" if statement.tone == "warning" else URGENT
     st.markdown(f"{escape(f'{statement.summary} {statement.advice}')} {urgent}")
 
 
-def headline(analysis: Analysis, *, advice: bool = True) -> None:
-    _title(analysis)
-    if advice:
-        _advice(analysis)
+def show_headline(analysis: Analysis, *, with_advice: bool = True) -> None:
+    _show_title(analysis)
+    if with_advice:
+        _show_advice(analysis)
     else:
         st.markdown(escape(analysis.statement.summary))
 
 
-def _figures(analysis: Analysis) -> list[tuple[str, str, str | None]]:
+def _key_numbers(analysis: Analysis) -> list[tuple[str, str, str | None]]:
     """Return the key numbers, each with its label and its help."""
-    found: list[tuple[str, str, str | None]] = []
+    numbers: list[tuple[str, str, str | None]] = []
     if analysis.heart_rate_bpm is not None:
-        found.append(("Heart rate", f"{analysis.heart_rate_bpm:.0f} bpm", None))
-    readable = f"{spans.clock(spans.total(analysis.readable))} could be judged."
-    found.append(("Readable", f"{analysis.readable_share:.0%}", readable))
-    if 0 < (analysis.judgement.af_burden or 0) < 0.995:
-        found.append(("AF burden", f"{analysis.judgement.af_burden:.1%}", "AF's share of the readable time."))
+        numbers.append(("Heart rate", f"{analysis.heart_rate_bpm:.0f} bpm", None))
+    readable_help = f"{spans.clock(spans.total(analysis.readable))} could be judged."
+    numbers.append(("Readable", f"{analysis.readable_share:.0%}", readable_help))
+    if 0 < (analysis.judgement.af_burden or 0) < _MAX_SHOWN_AF_BURDEN:
+        numbers.append(("AF burden", f"{analysis.judgement.af_burden:.1%}", "AF's share of the readable time."))
     if analysis.statement.rhythm_name:
-        found.append(("Rhythm", analysis.statement.rhythm_name, None))
+        numbers.append(("Rhythm", analysis.statement.rhythm_name, None))
     scale = analysis.judgement.scale
-    return [*found, (scale.name, scale.shown(analysis.probability), scale.meaning)]
+    return [*numbers, (scale.name, scale.shown(analysis.probability), scale.meaning)]
 
 
-def figures(analysis: Analysis) -> None:
+def show_key_numbers(analysis: Analysis) -> None:
     """Draw the key numbers in a row that wraps on a phone."""
     if analysis.verdict != "unreadable":
         with st.container(horizontal=True, gap="medium"):
-            for label, value, meaning in _figures(analysis):
+            for label, value, meaning in _key_numbers(analysis):
                 st.metric(label, escape(value), help=meaning, width="content")
 
 
-def card(book: Notebook, analysis: Analysis) -> None:
+def show_card(notebook: Notebook, analysis: Analysis) -> None:
     """Draw the verdict, its findings and its reasons, and what qualifies it, leaving room for the strip."""
     with st.container(border=True, gap="xsmall", key="verdict"):
-        _title(analysis)
+        _show_title(analysis)
         left, right = st.columns([5, 6], gap="small")
         with left, st.container(gap="xsmall"):
-            _advice(analysis)
-            findings.buttons(book, analysis)
-            if beside := book.beside():
-                st.markdown(f"The file's ECG, judged on its own: {badge(beside)}")
+            _show_advice(analysis)
+            findings.show_with_buttons(notebook, analysis)
+            if ecg_analysis := notebook.analyze_simultaneous_ecg():
+                st.markdown(f"The file's ECG, judged on its own: {format_badge(ecg_analysis)}")
             st.caption(DISCLAIMER)
         with right:
-            findings.flutter_waves(analysis)
-            evidence.reasons(analysis)
-        if changed := analysis.unfitted_settings:
+            findings.show_flutter_waves(analysis)
+            evidence.show_reasons(analysis)
+        if changed_settings := analysis.unfitted_settings:
             st.warning(
-                f"The settings differ from those the model was fitted with: {escape('; '.join(changed))}. "
+                f"The settings differ from those the model was fitted with: {escape('; '.join(changed_settings))}. "
                 "Its measured accuracy does not apply.",
                 icon=":material/tune:",
             )
-            st.button("Reset the settings", on_click=book.reset, args=(analysis.method,))
-        if edits := analysis.recording.edits.describe():
-            st.markdown(f":material/edit: {edits}")
-        if notes := (*analysis.recording.warnings, *analysis.measurement.warnings):
-            st.caption(" ".join(f":material/info: {escape(note)}" for note in notes))
-        facts, scale = (
-            [f"{name} **{escape(value)}**" for name, value, _ in _figures(analysis)],
-            analysis.judgement.scale,
-        )
+            st.button("Reset the settings", on_click=notebook.reset_settings, args=(analysis.method,))
+        if edit_summary := analysis.recording.edits.describe():
+            st.markdown(f":material/edit: {edit_summary}")
+        if warnings := (*analysis.recording.warnings, *analysis.measurement.warnings):
+            st.caption(" ".join(f":material/info: {escape(note)}" for note in warnings))
         if analysis.verdict != "unreadable":
+            facts = [f"{label} **{escape(value)}**" for label, value, _ in _key_numbers(analysis)]
+            scale = analysis.judgement.scale
             st.markdown(" · ".join(facts), help=f"{scale.name}: {scale.meaning}")
 
 
-def strip(book: Notebook, analysis: Analysis) -> None:
+def show_one_line(notebook: Notebook, analysis: Analysis) -> None:
     """Draw the verdict in one line, so that it can be watched while settings move."""
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(f"{badge(analysis)} {score(analysis)} · {methods.get(analysis.method).title}", width="content")
+        st.markdown(
+            f"{format_badge(analysis)} {format_score(analysis)} · {methods.get(analysis.method).title}", width="content"
+        )
         st.page_link(navigation.script("result"), label="Why?")
         if analysis.settings != analysis.settings.parse(analysis.model.card.settings):
             st.button(
                 "Reset the settings",
                 type="tertiary",
                 icon=":material/undo:",
-                on_click=book.reset,
+                on_click=notebook.reset_settings,
                 args=(analysis.method,),
             )

@@ -1,7 +1,8 @@
-"""The one viewer of strips: its controls, the close-up, and the overview that says where it is."""
+"""The one viewer of strips: its controls, the close-up, and the overview that shows where it is."""
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,187 +20,217 @@ from afib.ui.shared.state import Notebook
 
 _LENGTHS_S = (2.5, 5.0, 10.0, 20.0, 30.0, 60.0)
 _GAINS = (0.5, 1.0, 2.0, 4.0)
-_MOST_STRIPS = 3
-_NARROW_CHEST_S = 5.0
-_INTERVALS_TIMES = 12  # a tachogram shows this much more time than a waveform
+_MAX_EVENT_STRIPS = 3  # the longest picture of one event, in strips
+_NARROW_MOTION_LENGTH_S = 5.0  # of chest motion on a phone's screen
+_TACHOGRAM_LENGTH_FACTOR = 12  # a tachogram shows this many times as long a stretch as a waveform
 _LEAD_IN_S = 2.0  # shown before an episode or a finding, so that its onset is in the picture
 
-Picked = Callable[[widgets.Selection], None]
+SelectionHandler = Callable[[widgets.Selection], None]
 
 
-def view(book: Notebook, analysis: Analysis) -> Span:
+def close_up_span(notebook: Notebook, analysis: Analysis) -> Span:
     """Return the stretch that close-ups show. It is the same on every page."""
-    (start_s, end_s), signal = analysis.recording.span_s, analysis.recording.signal
-    length_s = _length_s(book, analysis) * (_INTERVALS_TIMES if signal == "rr" else 1)
-    if book.view_s is None:
-        book.view_s = _first_telling(analysis, length_s)
-    at_s = max(min(math.floor(book.view_s), math.ceil(end_s - length_s)), math.floor(start_s))
-    return at_s, at_s + length_s
+    start_s, end_s = analysis.recording.span_s
+    length_s = _view_length_s(notebook, analysis) * _length_factor(analysis)
+    if notebook.view_start_s is None:
+        notebook.view_start_s = _find_default_start_s(analysis, length_s)
+    view_start_s = max(min(math.floor(notebook.view_start_s), math.ceil(end_s - length_s)), math.floor(start_s))
+    return view_start_s, view_start_s + length_s
 
 
-def display(book: Notebook) -> strip.Display:
-    return strip.Display(**book.drawn, narrow=browser.is_narrow())
+def current_display(notebook: Notebook) -> strip.Display:
+    return strip.Display(**notebook.display_options, narrow=browser.is_narrow())
 
 
-def _length_s(book: Notebook, analysis: Analysis) -> float:
-    small = browser.is_narrow() and analysis.recording.signal == "mcg"
-    return book.length_s or (_NARROW_CHEST_S if small else strip.VIEW_S)
+def _view_length_s(notebook: Notebook, analysis: Analysis) -> float:
+    is_motion_on_phone = browser.is_narrow() and analysis.recording.signal == "mcg"
+    return notebook.view_length_s or (_NARROW_MOTION_LENGTH_S if is_motion_on_phone else strip.VIEW_S)
 
 
-def _first_telling(analysis: Analysis, length_s: float) -> float:
+def _length_factor(analysis: Analysis) -> int:
+    return _TACHOGRAM_LENGTH_FACTOR if analysis.recording.signal == "rr" else 1
+
+
+def _find_default_start_s(analysis: Analysis, length_s: float) -> float:
     """Start at a serious finding or the first AF if there is any, and in any case past the phone being put down."""
-    if serious := [finding for finding in analysis.statement.serious if finding.kind in ("wide_fast", "pause")]:
-        return serious[0].view_s
-    found = analysis.readable
+    if serious_findings := [
+        finding for finding in analysis.statement.serious if finding.kind in ("wide_fast", "pause")
+    ]:
+        return serious_findings[0].view_s
+    candidate_spans = analysis.readable
     if analysis.verdict == "af":
-        found = spans.intersect(analysis.judgement.episodes, found)
-    return next((math.ceil(start_s) for start_s, end_s in found if end_s - start_s > length_s), 0)
+        candidate_spans = spans.intersect(analysis.judgement.episodes, candidate_spans)
+    return next((math.ceil(start_s) for start_s, end_s in candidate_spans if end_s - start_s > length_s), 0)
 
 
-def show(book: Notebook, analysis: Analysis, picked: Picked | None = None, *, clicking: bool = False) -> Span:
+def show_close_up(
+    notebook: Notebook, analysis: Analysis, on_select: SelectionHandler | None = None, *, by_click: bool = False
+) -> Span:
     """Draw the controls and the close-up, and return its stretch.
 
-    Dragging measures, unless `picked` takes what is dragged or, with `clicking`, clicked.
+    Dragging measures, unless `on_select` takes what is dragged or, with `by_click`, clicked.
     """
-    shown, beside = view(book, analysis), book.beside()
-    place = st.container(gap=None)
-    with place:
-        _controls(book, analysis, shown)
-    plot = strip.strip(analysis, shown, display(book), beside)
-    key = f"Close-up.{book.revision}.{shown[0]}.{clicking}.{picked is None}"
-    if clicking and isinstance(plot, Sheet):
+    view = close_up_span(notebook, analysis)
+    ecg_analysis = notebook.analyze_simultaneous_ecg()
+    container = st.container(gap=None)
+    with container:
+        _show_controls(notebook, analysis, view)
+    plot = strip.strip(analysis, view, current_display(notebook), ecg_analysis)
+    key = f"Close-up.{notebook.revision}.{view[0]}.{by_click}.{on_select is None}"
+    if by_click and isinstance(plot, Sheet):
         plot.targets()
-    with place:
-        if picked is None and browser.is_narrow():  # a finger must be able to scroll the page
-            widgets.chart(plot.figure(), "Close-up with the beats", key)
+    with container:
+        if on_select is None and browser.is_narrow():  # a finger must be able to scroll the page
+            widgets.show_chart(plot.figure(), "Close-up with the beats", key)
         else:
-            widgets.selectable(plot, "Close-up with the beats", key, picked or measuring(book), drag=not clicking)
-    if book.measured and shown[0] <= book.measured[0] < shown[1]:
-        start_s, end_s = book.measured
+            widgets.show_selectable_chart(
+                plot, "Close-up with the beats", key, on_select or partial(measure, notebook), drag=not by_click
+            )
+    if notebook.measured_span and view[0] <= notebook.measured_span[0] < view[1]:
+        start_s, end_s = notebook.measured_span
         length = f"**{1000 * (end_s - start_s):,.0f} ms**, or {60 / (end_s - start_s):.0f} a minute"
         st.markdown(f":material/straighten: {spans.timestamp(start_s, 2)} to {spans.timestamp(end_s, 2)}: {length}.")
-    return shown
+    return view
 
 
-def measuring(book: Notebook) -> Picked:
-    def picked(chosen: widgets.Selection) -> None:
-        book.measured = chosen.stretch if chosen.stretch and chosen.stretch[1] > chosen.stretch[0] else None
+def measure(notebook: Notebook, selection: widgets.Selection) -> None:
+    """Keep a dragged stretch, so that its length is shown under the close-up."""
+    span_s = selection.span_s
+    notebook.measured_span = span_s if span_s and span_s[1] > span_s[0] else None
 
-    return picked
 
+def _show_controls(notebook: Notebook, analysis: Analysis, view: Span) -> None:
+    def move_button(label: str, icon: str, target_s: float | None) -> None:
+        args = (notebook, "view_start_s", target_s)
+        st.button(
+            label, icon=f":material/{icon}:", type="tertiary", on_click=setattr, args=args, disabled=target_s is None
+        )
 
-def _controls(book: Notebook, analysis: Analysis, shown: Span) -> None:
-    def move(label: str, icon: str, to_s: float | None) -> None:
-        args = (book, "view_s", to_s)
-        st.button(label, icon=f":material/{icon}:", type="tertiary", on_click=setattr, args=args, disabled=to_s is None)
-
-    def go() -> None:
-        if (at_s := typed_time(analysis, st.session_state.go)) is not None:
-            book.view_s = at_s
+    def on_time_typed() -> None:
+        time_s = parse_typed_time(analysis, st.session_state.go)
+        if time_s is not None:
+            notebook.view_start_s = time_s
 
     start_s, end_s = analysis.recording.span_s
     with st.container(horizontal=True, vertical_alignment="center", gap="small"):
-        move("Earlier", "chevron_left", 2 * shown[0] - shown[1] if shown[0] > start_s else None)
-        st.session_state.go = spans.timestamp(shown[0])
-        st.text_input("Go to a time from the start", key="go", on_change=go, label_visibility="collapsed", width=90)
-        move("Later", "chevron_right", shown[1] if shown[1] < end_s else None)
-        findings = [finding.start_s for finding in analysis.statement.findings]
-        for what, starts_s in (("episode", analysis.judgement.episodes[:, 0]), ("finding", findings)):
-            views_s = np.maximum(np.floor(np.subtract(starts_s, _LEAD_IN_S)), 0)
-            if len(views_s) > 1 or (len(views_s) and not shown[0] - _LEAD_IN_S * 2 < views_s[0] < shown[1]):
-                later_s = views_s[views_s > max(shown[0], book.view_s or 0)]
-                move(f"Next {what}", "skip_next", float((later_s if len(later_s) else views_s)[0]))
+        move_button("Earlier", "chevron_left", 2 * view[0] - view[1] if view[0] > start_s else None)
+        st.session_state.go = spans.timestamp(view[0])
+        st.text_input(
+            "Go to a time from the start", key="go", on_change=on_time_typed, label_visibility="collapsed", width=90
+        )
+        move_button("Later", "chevron_right", view[1] if view[1] < end_s else None)
+        finding_starts_s = [finding.start_s for finding in analysis.statement.findings]
+        for event_name, starts_s in (("episode", analysis.judgement.episodes[:, 0]), ("finding", finding_starts_s)):
+            view_starts_s = np.maximum(np.floor(np.subtract(starts_s, _LEAD_IN_S)), 0)
+            is_only_one_in_view = len(view_starts_s) == 1 and view[0] - _LEAD_IN_S * 2 < view_starts_s[0] < view[1]
+            if len(view_starts_s) and not is_only_one_in_view:
+                later_starts_s = view_starts_s[view_starts_s > max(view[0], notebook.view_start_s or 0)]
+                next_s = (
+                    later_starts_s[0] if len(later_starts_s) else view_starts_s[0]
+                )  # after the last comes the first again
+                move_button(f"Next {event_name}", "skip_next", float(next_s))
         with st.popover("Display", icon=":material/tune:", type="tertiary"):
-            _display(book, analysis)
-        listen(analysis, shown, "listen")
-        if clock := analysis.recording.clock(shown[0]):
-            st.caption(f"{clock} on the clock", width="content")
+            _show_display_options(notebook, analysis)
+        show_listen_button(analysis, view, "listen")
+        if time_of_day := analysis.recording.clock(view[0]):
+            st.caption(f"{time_of_day} on the clock", width="content")
 
 
-def typed_time(analysis: Analysis, text: str) -> float | None:
+def parse_typed_time(analysis: Analysis, text: str) -> float | None:
     """Read a time that the user typed, or say what is wrong with it."""
-    at_s, end_s = spans.from_timestamp(text), analysis.recording.duration_s
-    if at_s is None or at_s > end_s:
+    time_s, end_s = spans.from_timestamp(text), analysis.recording.duration_s
+    if time_s is None or time_s > end_s:
         st.toast(f"Give a time from 0:00:00 to {spans.timestamp(end_s)}, such as 0:00:12.5.", icon=":material/block:")
         return None
-    return at_s
+    return time_s
 
 
-def _display(book: Notebook, analysis: Analysis) -> None:
-    def changed(field: str) -> None:
+def _show_display_options(notebook: Notebook, analysis: Analysis) -> None:
+    def on_change(field: str) -> None:
         value = st.session_state[f"display.{field}"]
         if field == "length_s":
-            book.length_s = value
+            notebook.view_length_s = value
         else:
-            book.drawn[field] = tuple(value) if field == "channels" else value
+            notebook.display_options[field] = tuple(value) if field == "channels" else value
 
-    def bound(field: str, value: object) -> dict[str, Any]:
+    def bind_widget(field: str, value: object) -> dict[str, Any]:
         st.session_state[f"display.{field}"] = value
-        return {"key": f"display.{field}", "on_change": changed, "args": (field,)}
+        return {"key": f"display.{field}", "on_change": on_change, "args": (field,)}
 
-    recording, times = analysis.recording, _INTERVALS_TIMES if analysis.recording.signal == "rr" else 1
-    length = bound("length_s", _length_s(book, analysis))
-    st.segmented_control("Length", _LENGTHS_S, format_func=lambda s: f"{s * times:g} s", required=True, **length)
+    recording, factor = analysis.recording, _length_factor(analysis)
+    length_binding = bind_widget("length_s", _view_length_s(notebook, analysis))
+    st.segmented_control(
+        "Length", _LENGTHS_S, format_func=lambda length_s: f"{length_s * factor:g} s", required=True, **length_binding
+    )
     if recording.signal != "rr":
-        channels = bound("channels", list(strip.channels_shown(analysis, display(book))))
-        st.pills("Channels", recording.channels, selection_mode="multi", format_func=escape, **channels)
+        channels_binding = bind_widget("channels", list(strip.channels_shown(analysis, current_display(notebook))))
+        st.pills("Channels", recording.channels, selection_mode="multi", format_func=escape, **channels_binding)
         st.segmented_control(
-            "Gain", _GAINS, format_func="× {:g}".format, required=True, **bound("gain", display(book).gain)
+            "Gain",
+            _GAINS,
+            format_func="× {:g}".format,
+            required=True,
+            **bind_widget("gain", current_display(notebook).gain),
         )
-        st.toggle("Raw, without the filter", **bound("raw", display(book).raw))
+        st.toggle("Raw, without the filter", **bind_widget("raw", current_display(notebook).raw))
 
 
-def listen(analysis: Analysis, shown: Span, key: str) -> None:
+def show_listen_button(analysis: Analysis, view: Span, key: str) -> None:
     if st.button("Listen", icon=":material/volume_up:", type="tertiary", key=key, help="Play the strip as sound."):
-        st.audio(sound.to_wav(analysis, shown), autoplay=True, width=260)
+        st.audio(sound.to_wav(analysis, view), autoplay=True, width=260)
 
 
-def overview(book: Notebook, analysis: Analysis, picked: Picked | None = None) -> None:
+def show_overview(notebook: Notebook, analysis: Analysis, on_select: SelectionHandler | None = None) -> None:
     """Draw the whole recording with the close-up's place, and a slider that moves it."""
 
-    def moved(chosen: widgets.Selection) -> None:
-        if picked and chosen.stretch:
-            picked(chosen)
-        elif chosen.start_s is not None:
-            book.view_s = chosen.start_s
+    def on_overview_select(selection: widgets.Selection) -> None:
+        if on_select and selection.span_s:
+            on_select(selection)
+        elif selection.start_s is not None:
+            notebook.view_start_s = selection.start_s
 
-    def slid() -> None:
-        book.view_s = widgets.from_slider(st.session_state.view)
+    def on_slide() -> None:
+        notebook.view_start_s = widgets.from_slider(st.session_state.view)
 
-    shown, (start_s, end_s) = view(book, analysis), analysis.recording.span_s
-    plot = strip.overview(analysis, shown)
-    widgets.selectable(plot, "The whole recording", f"overview.{book.revision}", moved, drag=not browser.is_narrow())
-    if int(start_s) < (last_s := math.ceil(end_s - shown[1] + shown[0])):
-        st.session_state.view = widgets.to_slider(shown[0])
-        widgets.time_slider("Close-up starts at", int(start_s), last_s, "view", slid)
+    view, (start_s, end_s) = close_up_span(notebook, analysis), analysis.recording.span_s
+    plot = strip.overview(analysis, view)
+    widgets.show_selectable_chart(
+        plot, "The whole recording", f"overview.{notebook.revision}", on_overview_select, drag=not browser.is_narrow()
+    )
+    last_start_s = math.ceil(end_s - view[1] + view[0])
+    if int(start_s) < last_start_s:
+        st.session_state.view = widgets.to_slider(view[0])
+        widgets.show_time_slider("Close-up starts at", int(start_s), last_start_s, "view", on_slide)
 
 
-def glimpse(analysis: Analysis, start_s: float, end_s: float, key: str) -> None:
+def show_event_strip(analysis: Analysis, start_s: float, end_s: float, key: str) -> None:
     """Draw the strip at an event, right where it was asked for. A pause is shown to its end."""
     if analysis.recording.signal == "rr":
-        length_s = _INTERVALS_TIMES * strip.VIEW_S
+        length_s = _TACHOGRAM_LENGTH_FACTOR * strip.VIEW_S
         start_s = max(start_s - length_s / 4, 0)
     else:
         start_s = max(math.floor(start_s - _LEAD_IN_S), 0)
-        length_s = strip.VIEW_S * min(math.ceil((end_s + 1 - start_s) / strip.VIEW_S), _MOST_STRIPS)
+        length_s = strip.VIEW_S * min(math.ceil((end_s + 1 - start_s) / strip.VIEW_S), _MAX_EVENT_STRIPS)
     plot = strip.strip(analysis, (start_s, start_s + length_s), strip.Display(narrow=browser.is_narrow()))
-    widgets.chart(plot.figure(), "The strip at that time", key)
+    widgets.show_chart(plot.figure(), "The strip at that time", key)
 
 
-def pop_up(book: Notebook, analysis: Analysis, title: str, text: str, start_s: float, end_s: float) -> None:
+def show_event_dialog(
+    notebook: Notebook, analysis: Analysis, title: str, text: str, start_s: float, end_s: float
+) -> None:
     """Move the close-up to an event, and show it in a dialog, since the close-up may be out of sight."""
 
-    def content() -> None:
+    def show_content() -> None:
         st.markdown(escape(f"At {analysis.recording.when(start_s)}. {text}"))
-        glimpse(analysis, start_s, end_s, "pop-up")
+        show_event_strip(analysis, start_s, end_s, "pop-up")
 
-    book.view_s = start_s - _LEAD_IN_S
-    st.dialog(title, width="large")(content)()
+    notebook.view_start_s = start_s - _LEAD_IN_S
+    st.dialog(title, width="large")(show_content)()
 
 
-def with_overview(book: Notebook, analysis: Analysis) -> Span:
+def show_with_overview(notebook: Notebook, analysis: Analysis) -> Span:
     """Draw the whole viewer, for a page that only looks."""
     with st.container(border=True):
-        shown = show(book, analysis)
-        overview(book, analysis)
-    return shown
+        view = show_close_up(notebook, analysis)
+        show_overview(notebook, analysis)
+    return view

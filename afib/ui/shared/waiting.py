@@ -8,23 +8,23 @@ import streamlit as st
 
 from afib.common import progress
 
-_PATIENCE_S = 0.5
-_REFRESH_S = 0.15
+_DELAY_S = 0.5
+_REFRESH_INTERVAL_S = 0.15
 
 
 @contextmanager
-def shown(what: str) -> Iterator[None]:
+def show_progress(label: str) -> Iterator[None]:
     """Show a spinner during the work, and a bar for each loop in it that reports."""
-    slot, due = st.empty(), time.monotonic() + _PATIENCE_S
+    placeholder, next_update_s = st.empty(), time.monotonic() + _DELAY_S
 
     def report(step: str, done: int, total: int) -> None:
-        nonlocal due
-        if time.monotonic() >= due:
-            slot.progress(done / total, f"{step}: {done:,} of {total:,}")
-            due = time.monotonic() + _REFRESH_S
+        nonlocal next_update_s
+        if time.monotonic() >= next_update_s:
+            placeholder.progress(done / total, f"{step}: {done:,} of {total:,}")
+            next_update_s = time.monotonic() + _REFRESH_INTERVAL_S
 
-    with st.spinner(what, show_time=True), progress.reporting(report):
+    with st.spinner(label, show_time=True), progress.reporting(report):
         try:
             yield
         finally:
-            slot.empty()
+            placeholder.empty()

@@ -13,13 +13,13 @@ _MODULES = (
     "afib.ui.notebook.review",
     "sleepecg",
 )
-_once = threading.Lock()
+_started = threading.Lock()
 _imported = threading.Event()
 
 
 def start() -> None:
     """Begin in the background, once a process."""
-    if _once.acquire(blocking=False):
+    if _started.acquire(blocking=False):
         threading.Thread(target=_load, name="afib warm-up", daemon=True).start()
 
 

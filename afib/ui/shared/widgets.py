@@ -18,108 +18,145 @@ from afib.ui.shared import browser
 from afib.ui.shared.escaping import escape
 from afib.ui.shared.state import Notebook
 
-_WIDEST = 340
-_NARROW_TICKS = 4
-_FIRST_DAY = datetime(2001, 1, 1)
+_MAX_WIDGET_WIDTH_PX = 340
+_MAX_NARROW_TICKS = 4  # the most written times that fit an axis on a phone
+_ROW_HEIGHT_PX = 36
+_HEADER_HEIGHT_PX = 38
+_MAX_TABLE_HEIGHT_PX = 250
+# A segmented control fits a column up to this width. Each choice takes its letters and its padding.
+_MAX_SEGMENTED_CHARS = 24
+_SEGMENT_PADDING_CHARS = 4
+_SLIDER_EPOCH = datetime(2001, 1, 1)
 
 
-def _config() -> dict[str, Any]:
-    """A phone has no hover, so there the toolbar would always be in the way."""
-    shown = {"displayModeBar": False} if browser.is_narrow() else {}
-    return {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d"], **shown}
+def _plotly_config() -> dict[str, Any]:
+    config: dict[str, Any] = {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d"]}
+    if browser.is_narrow():  # a phone has no hover, so there the toolbar would always be in the way
+        config["displayModeBar"] = False
+    return config
 
 
-def chart(figure: go.Figure, alt: str, key: str | None = None) -> None:
+def table_height_px(row_count: int) -> int:
+    """Return the height of a short table, which scrolls from its sixth row on."""
+    return min(_ROW_HEIGHT_PX * row_count + _HEADER_HEIGHT_PX, _MAX_TABLE_HEIGHT_PX)
+
+
+def show_chart(figure: go.Figure, alt: str, key: str | None = None) -> None:
     if browser.is_narrow():  # dragging would zoom the plot, and not scroll the page
         figure.update_layout(dragmode=False, margin={"r": 8})
-        for axis in figure.select_xaxes(lambda axis: axis.ticktext is not None and len(axis.ticktext) > _NARROW_TICKS):
+        for axis in figure.select_xaxes(
+            lambda axis: axis.ticktext is not None and len(axis.ticktext) > _MAX_NARROW_TICKS
+        ):
             if ":" in str(axis.ticktext[0]):  # written times are wide
                 axis.update(tickvals=axis.tickvals[::2], ticktext=axis.ticktext[::2])
-    st.plotly_chart(figure, config=_config(), alt=alt, key=key or alt)
+    st.plotly_chart(figure, config=_plotly_config(), alt=alt, key=key or alt)
 
 
 @dataclass(frozen=True)
 class Selection:
     """What was picked on a plot against time, in seconds: a dragged stretch, or a clicked point."""
 
-    stretch: Span | None = None
+    span_s: Span | None = None
     point_s: float | None = None
 
     @property
     def start_s(self) -> float | None:
-        return self.stretch[0] if self.stretch else self.point_s
+        return self.span_s[0] if self.span_s else self.point_s
 
 
-def selectable(plot: Plot, alt: str, key: str, picked: Callable[[Selection], None], *, drag: bool = True) -> None:
+def show_selectable_chart(
+    plot: Plot, alt: str, key: str, on_select: Callable[[Selection], None], *, drag: bool = True
+) -> None:
     """Draw a plot on which a point can be clicked and, with `drag`, a stretch of time selected."""
 
-    def selected() -> None:
-        found = st.session_state[key].selection
-        if found.box:
-            (left, right), (low, high) = (sorted(map(float, found.box[0][axis])) for axis in "xy")
+    def report_selection() -> None:
+        selection = st.session_state[key].selection
+        if selection.box:
+            (left, right), (low, high) = (sorted(map(float, selection.box[0][axis])) for axis in "xy")
             start_s, end_s = sorted((plot.time_at(left, high), plot.time_at(right, low)))
-            picked(Selection(stretch=(start_s, end_s)))
-        elif found.points:
-            picked(Selection(point_s=plot.time_at(float(found.points[0]["x"]), float(found.points[0]["y"]))))
+            on_select(Selection(span_s=(start_s, end_s)))
+        elif selection.points:
+            on_select(Selection(point_s=plot.time_at(float(selection.points[0]["x"]), float(selection.points[0]["y"]))))
 
     if drag:
         plot.layout |= {"dragmode": "select", "selectdirection": "d" if plot.wrapped else "h"}
     else:
         plot.layout |= {"dragmode": False, "hoverdistance": -1}
     mode: Any = ("points", "box") if drag else "points"
-    st.plotly_chart(plot.figure(), config=_config(), alt=alt, key=key, on_select=selected, selection_mode=mode)
+    st.plotly_chart(
+        plot.figure(), config=_plotly_config(), alt=alt, key=key, on_select=report_selection, selection_mode=mode
+    )
 
 
-def control(
-    spec: Spec, value: Any, key: str, change: Callable[[str, Any], None], names: Mapping[Any, str] | None = None
+def show_setting(
+    spec: Spec,
+    value: Any,
+    key: str,
+    change_setting: Callable[[str, Any], None],
+    choice_labels: Mapping[Any, str] | None = None,
 ) -> None:
-    """Draw the widget of one setting, with `names` for its choices.
+    """Draw the widget of one setting, with `choice_labels` for its choices.
 
     The value lives outside the widget, so it outlasts the page.
     """
 
-    def changed() -> None:
+    def on_change() -> None:
         try:
-            change(spec.name, st.session_state[key])
+            change_setting(spec.name, st.session_state[key])
         except AfibError as error:
             st.toast(escape(str(error)), icon=":material/block:")
 
     st.session_state[key] = value
-    paper = "" if spec.paper is None else f" The paper's value: {spec.shown(spec.paper)}."
-    common: dict[str, Any] = {"key": key, "help": spec.help + paper, "on_change": changed}
+    paper_note = "" if spec.paper is None else f" The paper's value: {spec.shown(spec.paper)}."
+    widget_options: dict[str, Any] = {"key": key, "help": spec.help + paper_note, "on_change": on_change}
     label = f"{spec.label} ({spec.unit})" if spec.unit else spec.label
     if isinstance(value, bool):
-        st.toggle(label, **common)
+        st.toggle(label, **widget_options)
     elif spec.channels:
-        st.text_input(label, placeholder="All", width=_WIDEST, **common)
+        st.text_input(label, placeholder="All", width=_MAX_WIDGET_WIDTH_PX, **widget_options)
     elif spec.limits:
         low, high, step = map(type(spec.default), spec.limits)
-        st.slider(label, low, high, step=step, width=_WIDEST, format="%g" if isinstance(low, float) else None, **common)
-    elif names:
-        st.selectbox(
-            label, spec.choices, format_func=lambda choice: names[choice][0].upper() + names[choice][1:], **common
+        st.slider(
+            label,
+            low,
+            high,
+            step=step,
+            width=_MAX_WIDGET_WIDTH_PX,
+            format="%g" if isinstance(low, float) else None,
+            **widget_options,
         )
-    elif len("".join(spec.choices)) + 4 * len(spec.choices) <= 24:  # letters and padding that fit a column
-        st.segmented_control(label, spec.choices, required=True, **common)
+    elif choice_labels:
+        st.selectbox(
+            label,
+            spec.choices,
+            format_func=lambda choice: choice_labels[choice][0].upper() + choice_labels[choice][1:],
+            **widget_options,
+        )
+    elif sum(len(choice) + _SEGMENT_PADDING_CHARS for choice in spec.choices) <= _MAX_SEGMENTED_CHARS:
+        st.segmented_control(label, spec.choices, required=True, **widget_options)
     else:
-        st.selectbox(label, spec.choices, width=_WIDEST, **common)
+        st.selectbox(label, spec.choices, width=_MAX_WIDGET_WIDTH_PX, **widget_options)
 
 
-def step_specs(book: Notebook, method: str, step: str) -> list[Spec]:
-    return [spec for spec in book.settings(method).specs().values() if spec.step == step]
+def step_specs(notebook: Notebook, method: str, step: str) -> list[Spec]:
+    return [spec for spec in notebook.settings(method).specs().values() if spec.step == step]
 
 
-def settings(book: Notebook, method: str, specs: Iterable[Spec]) -> None:
+def show_settings(notebook: Notebook, method: str, specs: Iterable[Spec]) -> None:
     """Draw widgets for some of a method's settings."""
-    current = book.settings(method)
+    settings = notebook.settings(method)
     for spec in specs:
-        draw = partial(_channels, book) if spec.channels else control
-        draw(spec, getattr(current, spec.name), f"{method}.{spec.name}", partial(book.change, method))
+        show_widget = partial(_show_channel_choice, notebook) if spec.channels else show_setting
+        show_widget(
+            spec, getattr(settings, spec.name), f"{method}.{spec.name}", partial(notebook.change_setting, method)
+        )
 
 
-def _channels(book: Notebook, spec: Spec, value: str, key: str, change: Callable[[str, Any], None]) -> None:
+def _show_channel_choice(
+    notebook: Notebook, spec: Spec, value: str, key: str, change_setting: Callable[[str, Any], None]
+) -> None:
     """Offer the recording's channels, if there is a choice."""
-    recording = book.recording
+    recording = notebook.recording
     if recording is None or len(recording.channels) < 2:
         return
     st.session_state[key] = [recording.channels[row] for row in recording.rows(value)] if value else []
@@ -129,12 +166,12 @@ def _channels(book: Notebook, spec: Spec, value: str, key: str, change: Callable
         placeholder="All",
         help="With none chosen, all are used.",
         key=key,
-        on_change=lambda: change(spec.name, ",".join(st.session_state[key])),
-        width=_WIDEST,
+        on_change=lambda: change_setting(spec.name, ",".join(st.session_state[key])),
+        width=_MAX_WIDGET_WIDTH_PX,
     )
 
 
-def beside() -> tuple[DeltaGenerator, DeltaGenerator]:
+def settings_and_picture_areas() -> tuple[DeltaGenerator, DeltaGenerator]:
     """Return places for some settings and for their picture. On a phone the picture comes first."""
     if browser.is_narrow():
         picture = st.container()
@@ -144,15 +181,15 @@ def beside() -> tuple[DeltaGenerator, DeltaGenerator]:
 
 
 def to_slider(seconds: float) -> datetime:
-    """Return the value of a `time_slider` for a time from the start. Streamlit can write only a day's times so."""
-    return _FIRST_DAY + timedelta(seconds=seconds)
+    """Return a time from the start as a time slider's value: Streamlit writes only datetimes as H:mm:ss."""
+    return _SLIDER_EPOCH + timedelta(seconds=seconds)
 
 
 def from_slider(value: datetime) -> float:
-    return (value - _FIRST_DAY).total_seconds()
+    return (value - _SLIDER_EPOCH).total_seconds()
 
 
-def time_slider(label: str, first_s: int, last_s: int, key: str, changed: Callable[[], None]) -> None:
-    written = "H:mm:ss" if last_s < timedelta(days=1).total_seconds() else "[day] DDD, H:mm:ss"
-    ends = to_slider(first_s), to_slider(last_s)
-    st.slider(label, *ends, step=timedelta(seconds=1), format=written, key=key, on_change=changed)
+def show_time_slider(label: str, first_s: int, last_s: int, key: str, on_change: Callable[[], None]) -> None:
+    time_format = "H:mm:ss" if last_s < timedelta(days=1).total_seconds() else "[day] DDD, H:mm:ss"
+    limits = to_slider(first_s), to_slider(last_s)
+    st.slider(label, *limits, step=timedelta(seconds=1), format=time_format, key=key, on_change=on_change)

@@ -10,10 +10,12 @@ from afib.data.cases import CASES
 from afib.simulate.scenario import Scenario
 from afib.wording.statement import Verdict
 
-QUESTIONS = 10
-REAL = [name for name, case in CASES.items() if case.answer]
-_REAL_SHARE = 0.5
-_KINDS: tuple[tuple[dict[str, Any], tuple[int, int], Verdict, str], ...] = (
+QUESTION_COUNT = 10
+REAL_CASES = [name for name, case in CASES.items() if case.answer]
+_REAL_CASE_FRACTION = 0.5
+_MOTION_FRACTION = 0.7  # of the simulated questions; the others are ECGs
+# The scenario's values, the range of heart rates in bpm, the right answer, and the lesson.
+_SIMULATED_KINDS: tuple[tuple[dict[str, Any], tuple[int, int], Verdict, str], ...] = (
     ({"rhythm": "af"}, (60, 95), "af",
      "AF. The intervals scatter, and none tells you the next."),
     ({"rhythm": "af"}, (110, 145), "af",
@@ -41,17 +43,18 @@ class Question:
     case: str = ""
 
 
-def draw(random: np.random.Generator, real: Sequence[str] = ()) -> Question:
-    """Draw a simulated question, or one of the `real` cases."""
-    if real and random.random() < _REAL_SHARE:
-        case = CASES[name := real[int(random.integers(len(real)))]]
+def random_question(rng: np.random.Generator, real_cases: Sequence[str] = ()) -> Question:
+    """Draw a simulated question, or one of the real cases."""
+    if real_cases and rng.random() < _REAL_CASE_FRACTION:
+        name = real_cases[int(rng.integers(len(real_cases)))]
+        case = CASES[name]
         return Question(cast(Verdict, case.answer), f"{case.title}. {case.look}", case=name)
-    values, rates, answer, lesson = _KINDS[random.integers(len(_KINDS))]
-    signal = "mcg" if answer == "unreadable" or random.random() < 0.7 else "ecg"
-    chosen = {
+    kind_values, rate_range_bpm, answer, lesson = _SIMULATED_KINDS[rng.integers(len(_SIMULATED_KINDS))]
+    signal = "mcg" if answer == "unreadable" or rng.random() < _MOTION_FRACTION else "ecg"
+    drawn_values = {
         "signal": signal,
         "fs": 100 if signal == "mcg" else 250,
         "duration_s": 45,
-        "rate_bpm": int(random.integers(*rates)),
+        "rate_bpm": int(rng.integers(*rate_range_bpm)),
     }
-    return Question(answer, lesson, Scenario.parse({**values, **chosen, "seed": int(random.integers(10**6))}))
+    return Question(answer, lesson, Scenario.parse({**kind_values, **drawn_values, "seed": int(rng.integers(10**6))}))

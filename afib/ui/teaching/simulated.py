@@ -16,43 +16,51 @@ from afib.simulate import simulate
 from afib.simulate.scenario import Scenario
 from afib.ui.shared import browser, viewer, widgets
 
-_NARROW_S = 5
+_MAX_NARROW_LENGTH_S = 5
 
 
 @lru_cache(maxsize=16)
-def recording(scenario: Scenario) -> Recording:
+def simulate_cached(scenario: Scenario) -> Recording:
     return simulate(scenario)
 
 
-def analysis(method: str | None = None, settings: Mapping[str, Any] | None = None, **scenario: Any) -> Analysis:
-    return analyze(recording(Scenario.parse(scenario)), method, settings)
+def analyze_scenario(method: str | None = None, settings: Mapping[str, Any] | None = None, **scenario: Any) -> Analysis:
+    return analyze(simulate_cached(Scenario.parse(scenario)), method, settings)
 
 
-def close_up(found: Analysis, key: str, start_s: float = 5, length_s: float = 10, *, blind: bool = False) -> Span:
+def show_close_up(
+    analysis: Analysis, key: str, start_s: float = 5, length_s: float = 10, *, hide_verdict: bool = False
+) -> Span:
     """Draw a strip, and return its stretch."""
-    start_s, narrow = min(start_s, max(found.recording.duration_s - length_s, 0)), browser.is_narrow()
-    channels = ("acc_z",) if found.recording.signal == "mcg" else ()
-    view = start_s, start_s + (min(length_s, _NARROW_S) if narrow else length_s)
-    marks_s = _every_beat(found).times_s if blind else None
-    plot = strip.strip(found, view, strip.Display(channels, narrow=narrow), bare=True, beats_s=marks_s)
-    widgets.chart(plot.figure(), "A strip of the signal", f"{key}.strip")
+    start_s, is_narrow = min(start_s, max(analysis.recording.duration_s - length_s, 0)), browser.is_narrow()
+    channels = ("acc_z",) if analysis.recording.signal == "mcg" else ()
+    view = start_s, start_s + (min(length_s, _MAX_NARROW_LENGTH_S) if is_narrow else length_s)
+    marked_beats_s = _all_detected_beats(analysis).times_s if hide_verdict else None
+    plot = strip.strip(analysis, view, strip.Display(channels, narrow=is_narrow), bare=True, beats_s=marked_beats_s)
+    widgets.show_chart(plot.figure(), "A strip of the signal", f"{key}.strip")
     return view
 
 
-def _every_beat(found: Analysis) -> Beats:
+def _all_detected_beats(analysis: Analysis) -> Beats:
     """Return what the beat finder took for beats, even in noise, so that their absence gives no verdict away."""
-    times_s = found.measurement.steps["beats"].times_s
+    times_s = analysis.measurement.steps["beats"].times_s
     return Beats(times_s, np.ones(max(len(times_s) - 1, 0), bool))
 
 
-def pictures(found: Analysis, key: str, *, start_s: float = 5, length_s: float = 10, blind: bool = False) -> None:
-    """Draw a strip and the tachogram. `blind` hides everything that would give the verdict away."""
+def show_strip_and_tachogram(
+    analysis: Analysis, key: str, *, start_s: float = 5, length_s: float = 10, hide_verdict: bool = False
+) -> None:
+    """Draw a strip and the tachogram. `hide_verdict` leaves out everything that would give the verdict away."""
     with st.container(gap=None):
-        view = close_up(found, key, start_s, length_s, blind=blind) if found.recording.signal != "rr" else None
-        beats = _every_beat(found) if blind else found.pulse
+        view = (
+            show_close_up(analysis, key, start_s, length_s, hide_verdict=hide_verdict)
+            if analysis.recording.signal != "rr"
+            else None
+        )
+        beats = _all_detected_beats(analysis) if hide_verdict else analysis.pulse
         if beats is not None and beats.trusted.any():
-            episodes = None if blind else found.judgement.episodes
-            plot = rhythm.tachogram(beats, found.recording.span_s, episodes, height=200)
-            widgets.chart(plot.figure(), "Its intervals", f"{key}.tachogram")
+            episodes = None if hide_verdict else analysis.judgement.episodes
+            plot = rhythm.tachogram(beats, analysis.recording.span_s, episodes, height=200)
+            widgets.show_chart(plot.figure(), "Its intervals", f"{key}.tachogram")
         if view:
-            viewer.listen(found, view, f"{key}.listen")
+            viewer.show_listen_button(analysis, view, f"{key}.listen")

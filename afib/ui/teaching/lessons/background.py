@@ -5,7 +5,7 @@ import streamlit as st
 
 from afib.figures import rhythm, teaching
 from afib.models.file import packaged
-from afib.ui.shared import real, verdict, widgets
+from afib.ui.shared import real_cases, verdict, widgets
 from afib.ui.teaching import examples, simulated
 
 _AF_PERCENT_BY_AGE = {50: 0.4, 60: 1.9, 70: 4.6, 80: 12.5, 90: 15.7}
@@ -18,7 +18,7 @@ _PAPERS = {
 }  # fmt: skip
 
 
-def why() -> None:
+def show_why_af_matters() -> None:
     st.markdown(
         "In AF the heart's upper chambers, the atria, quiver and do not pump. Blood that lingers there can clot, and "
         "a clot that reaches the brain is a **stroke**. AF makes one about five times as likely, and blood thinners "
@@ -26,7 +26,7 @@ def why() -> None:
     )
     age = st.slider("Age of those who are tested", 50, 90, 70, 10, width=360)
     st.markdown(f"At {age}, about **1 in {100 / _AF_PERCENT_BY_AGE[age]:.0f}** has AF.")
-    widgets.chart(teaching.af_by_age(_AF_PERCENT_BY_AGE, age), "The share of people with AF, by age")
+    widgets.show_chart(teaching.af_by_age(_AF_PERCENT_BY_AGE, age), "The share of people with AF, by age")
     st.markdown(
         "That is why screening is for older people. Europe's cardiologists advise a rhythm check at every health "
         "visit from 65. The US task force on prevention finds the benefit of screening unproven, as blood thinners "
@@ -38,22 +38,26 @@ def why() -> None:
     )
 
 
-def papers() -> None:
+def show_papers() -> None:
     st.table(pd.DataFrame(_PAPERS, ["Reads", "What it adds"]).T)
-    alarms, ours = (packaged(method).card.evaluation.false_alarms for method in ("hurnanen2017", "mcg-beats"))
-    assert alarms is not None and ours is not None
+    method_ids = ("hurnanen2017", "mcg-beats")
+    hurnanen_alarms, default_alarms = (packaged(method).card.evaluation.false_alarms for method in method_ids)
+    assert hurnanen_alarms is not None and default_alarms is not None
     st.markdown(
-        f"Hurnanen's rule, refitted to patients, calls **{alarms.count} of {alarms.total}** recordings of phone users "
-        "AF, though they are presumed healthy. It asks only how well the signal repeats. An old heart in sinus rhythm "
-        "is almost a metronome; a young one speeds up with each breath. afib finds the beats, and asks whether they "
-        f"follow a pattern. Of {ours.total} such recordings from people it was not tuned on, it calls {ours.count} AF."
+        f"Hurnanen's rule, refitted to patients, calls **{hurnanen_alarms.count} of {hurnanen_alarms.total}** "
+        "recordings of phone users AF, though they are presumed healthy. It asks only how well the signal repeats. "
+        "An old heart in sinus rhythm is almost a metronome; a young one speeds up with each breath. afib finds the "
+        f"beats, and asks whether they follow a pattern. Of {default_alarms.total} such recordings from people it "
+        f"was not tuned on, it calls {default_alarms.count} AF."
     )
-    if examples.chosen("real-phone"):
-        both = [examples.analysis("real-phone", method) for method in ("hurnanen2017", "mcg-beats")]
-        real.about("real-phone")
+    if examples.choose_real_recordings("real-phone"):
+        hurnanen, default = (examples.analyze_case("real-phone", method) for method in method_ids)
+        real_cases.show_origin("real-phone")
     else:
         depth = st.slider("Depth of breathing", 0, 4, 4, width=360)
-        both = [simulated.analysis(m, breathing=depth, rate_bpm=56, seed=6) for m in ("hurnanen2017", "mcg-beats")]
-    st.markdown(f"Hurnanen 2017 says {verdict.badge(both[0])} and afib says {verdict.badge(both[1])}")
-    if beats := both[1].measurement.beats:
-        widgets.chart(rhythm.tachogram(beats, both[1].recording.span_s, height=230).figure(), "Its intervals")
+        hurnanen, default = (
+            simulated.analyze_scenario(method, breathing=depth, rate_bpm=56, seed=6) for method in method_ids
+        )
+    st.markdown(f"Hurnanen 2017 says {verdict.format_badge(hurnanen)} and afib says {verdict.format_badge(default)}")
+    if beats := default.measurement.beats:
+        widgets.show_chart(rhythm.tachogram(beats, default.recording.span_s, height=230).figure(), "Its intervals")

@@ -8,62 +8,62 @@ from afib.data.catalogue import Record
 from afib.errors import AfibError
 from afib.ui.shared import navigation, waiting, warmup
 from afib.ui.shared.escaping import escape
-from afib.ui.shared.sketches import sketch
+from afib.ui.shared.sketches import draw_sketch
 from afib.ui.shared.state import Notebook
 
-_SIGNALS = {"mcg": "Real chest motion", "ecg": "Real ECGs"}
-_CARD_PX = 288
+_GALLERY_TITLES = {"mcg": "Real chest motion", "ecg": "Real ECGs"}
+_CARD_WIDTH_PX = 288
 
 
 def fetch(records: list[Record]) -> bool:
     """Download what is missing, or say why that failed."""
     try:
-        if lacking := store.missing(records):
+        if missing := store.missing(records):
             warmup.wait()
-            with waiting.shown("Downloading…"):
-                store.get(lacking)
+            with waiting.show_progress("Downloading…"):
+                store.get(missing)
     except AfibError as error:
         st.error(escape(str(error)), icon=":material/cloud_off:")
         return False
     return True
 
 
-def offer(names: list[str], label: str) -> None:
-    """Draw a button that downloads these cases, unless all are at hand."""
-    if lacking := store.missing([CASES[name].record for name in names]):
-        label = f"{label} ({catalogue.megabytes(lacking)})"
-        if st.button(label, icon=":material/download:", type="tertiary") and fetch(lacking):
+def offer_download(names: list[str], label: str) -> None:
+    """Draw a button that downloads these cases, unless all are on this computer."""
+    if missing := store.missing([CASES[name].record for name in names]):
+        label = f"{label} ({catalogue.megabytes(missing)})"
+        if st.button(label, icon=":material/download:", type="tertiary") and fetch(missing):
             st.rerun()
 
 
-def gallery(book: Notebook) -> None:
-    for signal, title in _SIGNALS.items():
+def show_gallery(notebook: Notebook) -> None:
+    for signal, title in _GALLERY_TITLES.items():
         st.subheader(title, anchor=False)
         with st.container(horizontal=True):
             for name in [name for name, case in CASES.items() if case.signal == signal]:
-                with st.container(border=True, width=_CARD_PX, height="stretch", gap="xsmall"):
-                    _card(book, name)
+                with st.container(border=True, width=_CARD_WIDTH_PX, height="stretch", gap="xsmall"):
+                    _show_card(notebook, name)
     st.caption(
         "The pictures are sketches. A recording is downloaded from its publisher or a public mirror when you first "
         "open it, and then works offline."
     )
 
 
-def _card(book: Notebook, name: str) -> None:
+def _show_card(notebook: Notebook, name: str) -> None:
     case = CASES[name]
-    st.image(sketch(case.sketch, case.signal), width="stretch", alt=f"A sketch: {case.title}")
+    st.image(draw_sketch(case.sketch, case.signal), width="stretch", alt=f"A sketch: {case.title}")
     icon = ":material/monitor_heart:" if case.at_hand else ":material/download:"
-    wanted = st.button(case.title, key=f"sample.{name}", icon=icon, width="stretch")
+    is_clicked = st.button(case.title, key=f"sample.{name}", icon=icon, width="stretch")
     st.markdown(case.look)
     size = "At hand" if case.at_hand else catalogue.megabytes([case.record])
     st.caption(f"{size} · {catalogue.SETS[case.record.set].labels.partition(';')[0]}", help=escape(case.origin))
-    if wanted and fetch([case.record]):
-        if book.open_sample(name):
+    if is_clicked and fetch([case.record]):
+        if notebook.open_sample(name):
             st.switch_page(navigation.script("result"))
-        st.error(escape(book.error), icon=":material/error:")
+        st.error(escape(notebook.error), icon=":material/error:")
 
 
-def about(name: str | None, *, look: bool = True) -> None:
+def show_origin(name: str | None, *, with_description: bool = True) -> None:
     """Say whose a real recording is, and what to look for in it. Other recordings get nothing."""
     if case := CASES.get(name or ""):
-        st.caption(escape(f"{case.look} {case.origin}" if look else case.origin))
+        st.caption(escape(f"{case.look} {case.origin}" if with_description else case.origin))
