@@ -25,18 +25,30 @@ if TYPE_CHECKING:
     from afib.analysis import Analysis
     from afib.export.tables import table
     from afib.figures.gallery import plot
-    from afib.io import read
+    from afib.io import from_array, read
     from afib.methods import analyze
     from afib.models.file import load_model
     from afib.recording import Recording
 
-__all__ = ["AfibError", "Analysis", "Recording", "__version__", "analyze", "load_model", "plot", "read", "table"]
+__all__ = [
+    "AfibError",
+    "Analysis",
+    "Recording",
+    "__version__",
+    "analyze",
+    "from_array",
+    "load_model",
+    "plot",
+    "read",
+    "table",
+]
 
 # Loaded on first use, so that the command and the app's first screen do not wait for SciPy and pandas.
 _MODULE_BY_NAME = {
     "Analysis": "analysis",
     "Recording": "recording",
     "analyze": "methods",
+    "from_array": "io",
     "load_model": "models.file",
     "plot": "figures.gallery",
     "read": "io",

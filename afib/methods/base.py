@@ -74,7 +74,12 @@ class Method(ABC, Generic[S]):
 
     def _select_classifier(self, model: Model, variant: str, features: tuple[str, ...]) -> Classifier:
         classifier = model.classifiers.get(variant)
-        if classifier is None or not set(classifier.features) <= set(features):
+        if classifier is not None and not set(classifier.features) <= set(features):
+            raise AfibError(
+                "The model has no classifier for this recording and these settings: it needs features that they do "
+                "not give. Use the settings and sensors it was trained with."
+            )
+        if classifier is None:
             raise AfibError(
                 f"The model has no classifier for this recording and these settings ({variant}); it has "
                 f"{quoted(', '.join(model.classifiers), 200)}. Use the settings and sensors it was trained with."

@@ -1,13 +1,11 @@
 """What a reader should know before relying on a result."""
 
+from afib.io import rate_warnings
 from afib.models.model import Card
 from afib.recording import Recording
 from afib.results.measurement import Measurement
 from afib.settings import Settings
 from afib.wording.statement import Statement
-
-# The detectors follow hardly any heart rate outside this range. Origin: physiology.
-_PLAUSIBLE_RATE_BPM = (30, 210)
 
 
 def list_warnings(
@@ -17,7 +15,7 @@ def list_warnings(
     warnings = [
         *recording.caveats,
         *measurement.warnings,
-        _warn_of_sampling_rate(recording, measurement.heart_rate_bpm),
+        *rate_warnings.warn_after_analysis(recording, measurement.heart_rate_bpm),
         statement.unjudged,
     ]
     if unfitted_settings:
@@ -36,17 +34,3 @@ def describe_unfitted_settings(settings: Settings, card: Card) -> list[str]:
         if spec.fitted and value != fitted_value:
             descriptions.append(f"{spec.label} is {spec.shown(value)}, not {spec.shown(fitted_value)}")
     return descriptions
-
-
-def _warn_of_sampling_rate(recording: Recording, heart_rate_bpm: float | None) -> str:
-    """Question a sampling rate that the user gave, if it leads to no plausible heart rate. Empty otherwise."""
-    given_hz = recording.reading.get("fs")
-    if not given_hz or recording.signal == "rr":
-        return ""
-    if heart_rate_bpm is None:
-        symptom = "no heartbeat was found"
-    elif _PLAUSIBLE_RATE_BPM[0] <= heart_rate_bpm <= _PLAUSIBLE_RATE_BPM[1]:
-        return ""
-    else:
-        symptom = f"a heart rate of {heart_rate_bpm:.0f} bpm is hardly possible"
-    return f"The sampling rate was given as {given_hz:g} Hz, and {symptom}. Check that rate."

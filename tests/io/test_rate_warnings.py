@@ -56,13 +56,7 @@ def test_the_best_evidence_silences_the_rest(data, evidence):
     assert rate_warnings.warn_after_analysis(recording, None) == []
 
 
-@pytest.mark.parametrize(
-    ("data", "signal"),
-    [
-        (ACC.T, "mcg"),
-        pytest.param(ECG_MV, "ecg", marks=pytest.mark.xfail(reason="Analysis has yet to call warn_after_analysis")),
-    ],
-)
+@pytest.mark.parametrize(("data", "signal"), [(ACC.T, "mcg"), (ECG_MV, "ecg")])
 def test_an_analysis_warns_of_a_wrong_rate_once(data, signal):
     warnings = afib.analyze(from_array(data, 2000, signal=signal)).warnings
     assert len([warning for warning in warnings if "2000 Hz" in warning]) == 1

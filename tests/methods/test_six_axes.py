@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import antropy
 import numpy as np
 import pytest
 from scipy import signal, stats
@@ -25,6 +24,16 @@ def tone(hz, size=1.0):
 
 def pulses(times_s, t=T):
     return np.exp(-(((t[:, None] - times_s) / 0.02) ** 2)).sum(axis=1)
+
+
+def approximate_entropy(x):
+    """Pincus's definition, with patterns of two samples and a tolerance of 0.2 standard deviations."""
+
+    def mean_log_share_of_matches(length):
+        patterns = np.lib.stride_tricks.sliding_window_view(x, length)
+        return np.mean([np.log(np.mean(abs(patterns - pattern).max(axis=1) <= 0.2 * x.std())) for pattern in patterns])
+
+    return mean_log_share_of_matches(2) - mean_log_share_of_matches(3)
 
 
 def test_the_envelope_of_a_sine_is_its_mean_size():
@@ -55,7 +64,7 @@ def test_lahdenojas_features_of_a_segment():
         "hrv2": np.median(abs(np.diff(np.diff(rr)))),
         "hrv3": np.median(abs(np.diff(abs(np.diff(rr))))),
         "rri_tpr": (1 + np.count_nonzero(np.diff(np.diff(rr) > 0))) / 6,
-        "ap_en": antropy.app_entropy(filtered[::25]),
+        "ap_en": approximate_entropy(filtered[::25]),
         "tpr1": (1 + len(signal.argrelmax(filtered)[0]) + len(signal.argrelmin(filtered)[0])) / 1998,
         "sp_ent": stats.entropy(power[power >= power.max() / 6]),
     }
