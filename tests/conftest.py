@@ -5,6 +5,9 @@ from types import SimpleNamespace
 
 import pytest
 
+from afib.lab.development import is_held_out
+from afib.methods.base import Method
+
 
 def _needs(what, reason):
     """Skip without something optional, except in CI, where every test must run."""
@@ -15,7 +18,20 @@ def _needs(what, reason):
 
 @pytest.fixture(scope="session")
 def data():
-    return Path(_needs(os.environ.get("AFIB_DATA"), "needs the real recordings: set AFIB_DATA (docs/data.md)"))
+    """The folder of the real recordings. From here on, a test fails if it judges a held-out person whom it has read."""
+    folder = Path(_needs(os.environ.get("AFIB_DATA"), "needs the real recordings: set AFIB_DATA (docs/data.md)"))
+    run = Method.run
+
+    def run_on_development_people(self, recording, *arguments):
+        if is_held_out(Path(recording.name)):
+            pytest.fail(
+                f"{recording.name} is held out. Tests may judge only development people (afib/lab/development.py)."
+            )
+        return run(self, recording, *arguments)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Method, "run", run_on_development_people)
+        yield folder
 
 
 @pytest.fixture(scope="session")

@@ -89,9 +89,9 @@ class Job:
         options |= {option: value for option, value in self.reading.items() if value not in (None, {})}
         recording = read_files(files, name=name, **options)
         if self.method_id and "signal" not in options:
-            usable_signals = [signal for signal in methods.get(self.method_id).signals if signal in recording.offered]
-            if usable_signals and recording.signal not in usable_signals:
-                recording = read_files(files, usable_signals[0], name=name, **options)
+            signal = methods.choose_signal(recording, self.method_id)
+            if signal != recording.signal:
+                recording = read_files(files, signal, name=name, **options)
         return self.setup.apply_edits(recording) if self.setup else recording
 
     def run(self, files: Mapping[str, bytes], name: str | None = None) -> Analysis:

@@ -5,6 +5,7 @@ Where a refusal is a right answer too, a test also counts the inputs that were a
 
 import gzip
 import json
+import os
 from dataclasses import replace
 
 import numpy as np
@@ -24,6 +25,9 @@ from tests.dialects import ACC, ECG_MV, MOTION_TIMES_S, RR_MS, format_clock, for
 
 
 def derandomised(examples):
+    """CI has time for four times as many examples as a developer's run."""
+    if os.environ.get("CI"):
+        examples *= 4
     return settings(
         max_examples=examples, derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
     )

@@ -76,7 +76,7 @@ def choose_ecg(
 
 
 def samples(notebook: Notebook) -> None:
-    st.markdown("Or try a sample. All but the last are simulated, and widget_options real ones are below.")
+    st.markdown("Or try a sample. All but the last are simulated, and more real ones are below.")
     with st.container(horizontal=True, gap="xsmall"):
         for name, title in TITLES.items():
             if st.button(title, key=f"sample.{name}") and notebook.open_sample(name):
