@@ -10,40 +10,44 @@ from afib.cli import options
 if TYPE_CHECKING:
     from afib.lab.study import Study
 
-_repeats = click.option("--repeats", type=click.IntRange(1), help="Random draws, for a paper's protocol.  [default: 1]")
-_data = click.option(
+_repeats_option = click.option(
+    "--repeats", type=click.IntRange(1), default=1, help="Random draws, for a paper's protocol.  [default: 1]"
+)
+_data_option = click.option(
     "--data",
     type=click.Path(exists=True, path_type=Path),
     help="Your own folder or zip of recordings with a labels.csv.  [default: the public data in AFIB_DATA]",
 )
-_folds = click.option(
+_folds_option = click.option(
     "--folds", type=click.IntRange(2), default=5, show_default=True, help="Folds of people, with --data."
 )
 
 
-def _study(method: str, data: Path, values: dict[str, str], folds: int, reading: dict[str, Any]) -> "Study":
+def _run_study(method: str, data: Path, values: dict[str, str], fold_count: int, reading: dict[str, Any]) -> "Study":
+    """Print the study's tables, and list on standard error the recordings whose verdict is not their label."""
     from afib.export import markdown
     from afib.lab import cohort, study
 
-    found = study.run(cohort.from_path(data), method, values, folds, reading)
-    click.echo(markdown.evaluation(found.model.card.evaluation))
-    for row in found.results[found.results["verdict"] != found.results["label"]].itertuples():
+    cohort_study = study.run(cohort.from_path(data), method, values, fold_count, reading)
+    click.echo(markdown.evaluation(cohort_study.model.card.evaluation))
+    results = cohort_study.results
+    for row in results[results["verdict"] != results["label"]].itertuples():
         click.echo(f"{row.file}: labelled {row.label}, verdict {row.verdict}. {row.problem}".strip(), err=True)
-    return found
+    return cohort_study
 
 
-def _public_only(values: dict[str, str], reading: dict[str, Any]) -> None:
+def _refuse_cohort_options(values: dict[str, str], reading: dict[str, Any]) -> None:
     if values or any(reading.values()):
         raise click.UsageError("Settings and reading options need --data; the public protocols fix their own.")
 
 
 @click.command()
 @click.argument("method")
-@_data
+@_data_option
 @click.option("--out", type=click.Path(dir_okay=False, path_type=Path), help="Model file.  [default: the packaged one]")
 @options.values
-@_folds
-@_repeats
+@_folds_option
+@_repeats_option
 @options.reading
 def train(
     method: str,
@@ -51,7 +55,7 @@ def train(
     out: Path | None,
     values: dict[str, str],
     folds: int,
-    repeats: int | None,
+    repeats: int,
     **reading: Any,
 ) -> None:
     """Fit METHOD and write the model with its card. `afib train all` rebuilds every packaged model."""
@@ -64,10 +68,14 @@ def train(
     if method == "all" and out:
         raise click.UsageError("One file holds one method's model: name the method, or leave --out away.")
     if not data:
-        _public_only(values, reading)
-    for name in methods.REGISTRY if method == "all" else [method]:
-        model = _study(name, data, values, folds, reading).model if data else protocols.build(name, repeats)
-        path = out or file.packaged_path(name)
+        _refuse_cohort_options(values, reading)
+    method_ids = list(methods.REGISTRY) if method == "all" else [method]
+    for method_id in method_ids:
+        if data:
+            model = _run_study(method_id, data, values, folds, reading).model
+        else:
+            model = protocols.train_and_evaluate(method_id, repeats)
+        path = out or file.packaged_path(method_id)
         options.write(path, file.to_bytes(model))
         file.packaged.cache_clear()
         click.echo(f"Wrote {path}")
@@ -75,20 +83,18 @@ def train(
 
 @click.command()
 @click.argument("method")
-@_data
+@_data_option
 @options.values
-@_folds
-@_repeats
+@_folds_option
+@_repeats_option
 @options.reading
-def evaluate(
-    method: str, data: Path | None, values: dict[str, str], folds: int, repeats: int | None, **reading: Any
-) -> None:
+def evaluate(method: str, data: Path | None, values: dict[str, str], folds: int, repeats: int, **reading: Any) -> None:
     """Measure METHOD on people it was not fitted to, and print its tables."""
     from afib.export import markdown
     from afib.lab import protocols
 
     if data:
-        _study(method, data, values, folds, reading)
+        _run_study(method, data, values, folds, reading)
     else:
-        _public_only(values, reading)
+        _refuse_cohort_options(values, reading)
         click.echo(markdown.evaluation(protocols.evaluate(method, repeats)))

@@ -5,13 +5,21 @@ from dataclasses import dataclass
 from afib.analysis import Analysis
 from afib.beats.matching import matched
 from afib.common import spans
+from afib.common.arrays import Floats
+from afib.common.spans import Spans
 
-TOLERANCE_S = 0.15
+# How far a detected beat may lie from an annotated one.
+BEAT_TOLERANCE_S = 0.15
+# The chest moves up to a fifth of a second after the R peak; this is the middle of that range.
+_CHEST_DELAY_S = 0.1
 
 
 @dataclass(frozen=True)
 class Agreement:
-    """Each entry is a share, or None where there was nothing to count."""
+    """The sensitivity and PPV of beats and of AF time, and the fraction of the time with the same rhythm.
+
+    An entry is None where there was nothing to count.
+    """
 
     beats_found: float | None = None
     beats_right: float | None = None
@@ -25,24 +33,39 @@ def agreement(analysis: Analysis) -> Agreement | None:
     recording, reference = analysis.recording, analysis.recording.reference
     if reference is None or analysis.verdict == "unreadable":
         return None
-    found: dict[str, float | None] = {}
+    analysed = spans.of([recording.span_s])
+    beat_scores = rhythm_scores = None
     if recording.signal != "rr" and len(analysis.beats_s):
-        true_s = reference.beats_s[spans.contain(spans.of([recording.span_s]), reference.beats_s)]
-        # The chest moves up to a fifth of a second after the R peak.
-        hits = matched(analysis.beats_s - 0.1 * (recording.signal == "mcg"), true_s, TOLERANCE_S)
-        found = {"beats_found": _share(hits, len(true_s)), "beats_right": _share(hits, len(analysis.beats_s))}
+        delay_s = _CHEST_DELAY_S if recording.signal == "mcg" else 0.0
+        annotated_s = reference.beats_s[spans.contain(analysed, reference.beats_s)]
+        beat_scores = _compare_beats(analysis.beats_s - delay_s, annotated_s)
     if reference.af is not None and reference.labelled is not None:
-        within = spans.intersect(reference.labelled, spans.of([recording.span_s]))
-        theirs, ours = spans.intersect(reference.af, within), spans.intersect(analysis.judgement.episodes, within)
-        both_s, theirs_s, ours_s = (spans.total(s) for s in (spans.intersect(theirs, ours), theirs, ours))
-        same_s = spans.total(within) - theirs_s - ours_s + 2 * both_s
-        found |= {
-            "af_found": _share(both_s, theirs_s),
-            "af_right": _share(both_s, ours_s),
-            "time": _share(same_s, spans.total(within)),
-        }
-    return Agreement(**found) if found else None
+        compared = spans.intersect(reference.labelled, analysed)
+        rhythm_scores = _compare_rhythm(analysis.judgement.episodes, reference.af, compared)
+    if beat_scores is None and rhythm_scores is None:
+        return None
+    return Agreement(*(beat_scores or (None, None)), *(rhythm_scores or (None, None, None)))
 
 
-def _share(part: float, whole: float) -> float | None:
+def _compare_beats(detected_s: Floats, annotated_s: Floats) -> tuple[float | None, float | None]:
+    hits = matched(detected_s, annotated_s, BEAT_TOLERANCE_S)
+    return _divide_or_none(hits, len(annotated_s)), _divide_or_none(hits, len(detected_s))
+
+
+def _compare_rhythm(
+    detected_af: Spans, annotated_af: Spans, compared: Spans
+) -> tuple[float | None, float | None, float | None]:
+    annotated_af = spans.intersect(annotated_af, compared)
+    detected_af = spans.intersect(detected_af, compared)
+    annotated_s, detected_s = spans.total(annotated_af), spans.total(detected_af)
+    overlap_s = spans.total(spans.intersect(annotated_af, detected_af))
+    same_rhythm_s = spans.total(compared) - annotated_s - detected_s + 2 * overlap_s
+    return (
+        _divide_or_none(overlap_s, annotated_s),
+        _divide_or_none(overlap_s, detected_s),
+        _divide_or_none(same_rhythm_s, spans.total(compared)),
+    )
+
+
+def _divide_or_none(part: float, whole: float) -> float | None:
     return part / whole if whole else None

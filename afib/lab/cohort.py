@@ -12,7 +12,7 @@ from afib.io.formats import delimited
 from afib.io.stages import collect_files
 
 LABELS_FILE = "labels.csv"
-_LABELS = {
+_LABEL_SPELLINGS = {
     "af": ("af", "afib", "a", "1", "yes", "true"),
     "not_af": ("not_af", "not af", "non-af", "non_af", "normal", "sinus", "sr", "n", "other", "o", "0", "no", "false"),
 }
@@ -31,49 +31,57 @@ class Member:
 
 def from_path(path: Path) -> list[Member]:
     """Open a cohort from a folder or a zip."""
-    return _members(collect_files.open_collection(path))
+    return _list_members(collect_files.open_collection(path))
 
 
 def from_files(files: Mapping[str, bytes]) -> list[Member]:
     """Open a cohort from uploaded files, or from one uploaded zip."""
-    return _members(collect_files.Uploaded(files))
+    return _list_members(collect_files.Uploaded(files))
 
 
-def _members(source: collect_files.Collection) -> list[Member]:
-    tables = sorted((name for name in source.names if PurePosixPath(name).name.lower() == LABELS_FILE), key=len)
-    if not tables:
+def _list_members(source: collect_files.Collection) -> list[Member]:
+    label_files = [name for name in source.names if PurePosixPath(name).name.lower() == LABELS_FILE]
+    if not label_files:
         raise AfibError(
             f"There is no {LABELS_FILE}. Add one beside the recordings, with the columns file,subject,label."
         )
-    folder = PurePosixPath(tables[0]).parent
+    outermost = min(label_files, key=len)
+    folder = PurePosixPath(outermost).parent
     members = []
-    for line, row in _rows(source.recording(tables[0])):
-        label = next((name for name, spellings in _LABELS.items() if row["label"].lower() in spellings), None)
+    for line_number, row in _read_label_rows(source.recording(outermost)):
         if not row["label"]:
             continue
+        label = next((name for name, spellings in _LABEL_SPELLINGS.items() if row["label"].lower() in spellings), None)
         if label is None or not row["file"] or not row["subject"]:
             raise AfibError(
-                f"Line {line} of {LABELS_FILE} is {quoted(','.join(row.values()))}. It needs a file, a subject, "
+                f"Line {line_number} of {LABELS_FILE} is {quoted(','.join(row.values()))}. It needs a file, a subject, "
                 "and the label af or not_af; leave the label empty to skip a recording."
             )
         name = (folder / row["file"].replace("\\", "/")).as_posix()
         members.append(Member(row["file"], row["subject"], label, partial(source.recording, name)))
     names = [member.file for member in members]
     if len(set(names)) < len(names):
-        twice = next(name for name in names if names.count(name) > 1)
-        raise AfibError(f"{LABELS_FILE} lists {quoted(twice)} twice. Keep one line for each recording.")
+        duplicate = next(name for name in names if names.count(name) > 1)
+        raise AfibError(f"{LABELS_FILE} lists {quoted(duplicate)} twice. Keep one line for each recording.")
     return members
 
 
-def _rows(files: Files) -> list[tuple[int, dict[str, str]]]:
+def _read_label_rows(files: Files) -> list[tuple[int, dict[str, str]]]:
+    """Return each row below the header, with its line number in the file."""
     lines = delimited.decode(LABELS_FILE, next(iter(files.values()))).split("\n")
-    start = next((i for i, line in enumerate(lines) if all(name in line.lower() for name in _COLUMNS)), 0)
+    header_index = next(
+        (index for index, line in enumerate(lines) if all(name in line.lower() for name in _COLUMNS)), 0
+    )
+    delimiter = max(",;\t", key=lines[header_index].count)
     try:
-        header, *body = csv.reader(lines[start:], delimiter=max(",;\t", key=lines[start].count))
+        header, *body = csv.reader(lines[header_index:], delimiter=delimiter)
     except csv.Error:
         header, body = [], []
     header = [name.strip().lower() for name in header]
     if not set(_COLUMNS) <= set(header):
         raise AfibError(f"{LABELS_FILE} must start with the line file,subject,label. Add or correct that line.")
-    cells = (dict(zip(header, map(str.strip, row), strict=False)) for row in body)
-    return [(line, {name: row.get(name, "") for name in _COLUMNS}) for line, row in enumerate(cells, start + 2)]
+    rows = []
+    for line_number, cells in enumerate(body, header_index + 2):
+        cell_by_column = dict(zip(header, cells, strict=False))
+        rows.append((line_number, {name: cell_by_column.get(name, "").strip() for name in _COLUMNS}))
+    return rows

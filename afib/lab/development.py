@@ -71,7 +71,9 @@ def is_held_out(path: Path) -> bool:
             case.path.stem == path.stem and has_held_out_number(case.person) for case in datasets.labelled(data_set)
         )
     if data_set == "nsr2db":
-        return any(case.path.stem == path.stem for case in select_held_out_half(datasets.records(data_set)))
+        return any(
+            case.path.stem == path.stem for case in select_held_out_half(datasets.list_physionet_records(data_set))
+        )
     if data_set == "wards":
         return _is_held_out_ward_file(path)
     return False

@@ -22,58 +22,66 @@ R = TypeVar("R")
 
 
 @dataclass(frozen=True, eq=False)
-class Measured:
-    """A case and what a method measured in it."""
-
+class MeasuredCase:
     case: Case
     measurement: Measurement
 
 
-def parallel(work: Callable[[T], R], items: Sequence[T], what: str, jobs: int = -1) -> list[R]:
-    """Do the work on all cores, reporting progress."""
-    results = Parallel(jobs, return_as="generator")(delayed(work)(item) for item in items)
-    return list(progress.track(results, what, len(items)))
+def map_in_parallel(function: Callable[[T], R], items: Sequence[T], progress_label: str) -> list[R]:
+    """Apply a function to the items on all cores, and return the results in order."""
+    results = Parallel(n_jobs=-1, return_as="generator")(delayed(function)(item) for item in items)
+    return list(progress.track(results, progress_label, len(items)))
 
 
-def stratified(cases: list[Case], count: int) -> list[list[Case]]:
+def split_by_person(cases: list[Case], fold_count: int) -> list[list[Case]]:
     """Split cases into folds with the same mix of labels, keeping each person in one."""
     labels, people = [case.label for case in cases], [case.person for case in cases]
-    splits = StratifiedGroupKFold(count, shuffle=True, random_state=0).split(labels, labels, people)
-    return [[cases[index] for index in test] for _, test in splits]
+    splits = StratifiedGroupKFold(fold_count, shuffle=True, random_state=0).split(labels, labels, people)
+    return [[cases[index] for index in test_indices] for _, test_indices in splits]
 
 
-def measure(method: Method[Any], case: Case, recording: Recording, settings: Settings) -> Measured:
+def measure_case(method: Method[Any], case: Case, recording: Recording, settings: Settings) -> MeasuredCase:
     """Measure a recording, dropping the waveforms that only figures need."""
-    return Measured(case, replace(method.measure(recording, settings), steps={}))
+    return MeasuredCase(case, replace(method.measure(recording, settings), steps={}))
 
 
-def rows(measured: Iterable[Measured]) -> Rows:
+def stack_rows(measured_cases: Iterable[MeasuredCase]) -> Rows:
     """Stack the feature rows of the readable recordings, each row under its recording's label."""
-    tables = [(m.case, m.measurement.features) for m in measured if m.measurement.features is not None]
-    sizes = [len(table.values) for _, table in tables]
+    cases, tables = [], []
+    for measured in measured_cases:
+        if measured.measurement.features is not None:
+            cases.append(measured.case)
+            tables.append(measured.measurement.features)
+    row_counts = [len(table.values) for table in tables]
     return Rows(
-        tables[0][1].names,
-        np.vstack([table.values for _, table in tables]),
-        np.repeat([case.label for case, _ in tables], sizes),
-        np.repeat([case.person for case, _ in tables], sizes),
+        tables[0].names,
+        np.vstack([table.values for table in tables]),
+        np.repeat([case.label for case in cases], row_counts),
+        np.repeat([case.person for case in cases], row_counts),
     )
 
 
-def judge(method: Method[Any], measured: Measured, classifier: Classifier, settings: Settings) -> Judgement:
+def drop_people(rows: Rows, people: Iterable[str]) -> Rows:
+    return rows.where(~np.isin(rows.people, list(people)))
+
+
+def judge_case(method: Method[Any], measured: MeasuredCase, classifier: Classifier, settings: Settings) -> Judgement:
     if measured.measurement.features is None:
         return Judgement("unreadable", measured.measurement.problem)
     return method.judge(measured.measurement, classifier, settings)
 
 
-def leave_out(method: Method[Any], training: Rows, people: Iterable[str], settings: Settings) -> Classifier:
-    """Fit without these people. Calibration is skipped: it does not move the boundary."""
-    return method.fit(training.where(~np.isin(training.people, list(people))), settings, calibrate=False)
+def fit_without_person(method: Method[Any], training: Rows, person: str, settings: Settings) -> Classifier:
+    """Calibration is skipped: it does not move the boundary."""
+    return method.fit(drop_people(training, [person]), settings, calibrate=False)
 
 
-def without_each(
-    method: Method[Any], training: Rows, tested: Iterable[Measured], settings: Settings
+def fit_leaving_each_out(
+    method: Method[Any], training: Rows, test_cases: Iterable[MeasuredCase], settings: Settings
 ) -> dict[str, Classifier]:
-    """Fit once for each person who is tested, leaving that person out."""
-    people = sorted({measured.case.person for measured in tested})
-    fitted = parallel(lambda person: leave_out(method, training, [person], settings), people, "Leaving one out")
-    return dict(zip(people, fitted, strict=True))
+    """Return, for each person who is tested, a classifier that was fitted without them."""
+    people = sorted({measured.case.person for measured in test_cases})
+    classifiers = map_in_parallel(
+        lambda person: fit_without_person(method, training, person, settings), people, "Leaving one out"
+    )
+    return dict(zip(people, classifiers, strict=True))

@@ -17,14 +17,15 @@ from afib.export.tables import as_text
 from afib.lab import folds, study_scores
 from afib.lab.cohort import Member
 from afib.lab.datasets import Case
-from afib.lab.folds import Measured
+from afib.lab.folds import MeasuredCase
 from afib.methods.base import Method
 from afib.models.fit import Rows
 from afib.models.model import Card, Model
 from afib.settings import Settings
 
-FEWEST_PEOPLE = 3  # of each class
-_MOST_ROWS = 400  # of one recording in training, so that a long one does not outvote the rest
+MIN_PEOPLE_PER_CLASS = 3
+# So that a long recording does not outvote the others in training.
+_MAX_ROWS_PER_RECORDING = 400
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,12 +40,12 @@ class Study:
 
     @property
     def judged(self) -> pd.DataFrame:
-        return study_scores.judged(self.results)
+        return study_scores.select_judged(self.results)
 
     def to_csv(self) -> bytes:
         """Return the held-out predictions."""
-        safe = {column: self.results[column].map(as_text) for column in ("file", "subject", "problem")}
-        return self.results.assign(**safe).to_csv(index=False, float_format="%.6g", lineterminator="\n").encode()
+        escaped = {column: self.results[column].map(as_text) for column in ("file", "subject", "problem")}
+        return self.results.assign(**escaped).to_csv(index=False, float_format="%.6g", lineterminator="\n").encode()
 
 
 def run(
@@ -57,36 +58,28 @@ def run(
     """Measure every recording once, judge each by a classifier fitted without its person, then fit to all."""
     method = methods.get(method_id)
     settings = method.settings_type.parse(values)
-    _require_classes([(member.subject, member.label) for member in members], "labels.csv has")
-    outcomes = folds.parallel(lambda member: _measure(method, member, settings, reading or {}), members, "Measuring")
-    results = pd.DataFrame([(m.file, m.subject, m.label) for m in members], columns=["file", "subject", "label"])
-    results = results.assign(
-        fold=pd.array([None] * len(members), "Int64"),
-        verdict="failed",
-        probability=np.nan,
-        problem=[outcome.error for outcome in outcomes],
-        packaged_verdict=[outcome.packaged[0] for outcome in outcomes],
-        packaged_probability=np.array([outcome.packaged[1] for outcome in outcomes], float),
+    _require_both_classes([(member.subject, member.label) for member in members], "labels.csv has")
+    outcomes = folds.map_in_parallel(
+        lambda member: _measure_member(method, member, settings, reading or {}), members, "Measuring"
     )
-    usable = _usable(outcomes, results)
+    results = _start_results(members, outcomes)
+    usable = _select_usable(outcomes, results)
     problems = results["problem"][results["problem"] != ""]
     hint = f" {len(problems)} recordings could not be used; the first: {problems.iloc[0]}" if len(problems) else ""
-    _require_classes([(m.case.person, m.case.label) for m in usable.values()], "The usable recordings have", hint)
+    people_and_labels = [(measured.case.person, measured.case.label) for measured in usable.values()]
+    _require_both_classes(people_and_labels, "The usable recordings have", hint)
 
-    training = Rows.join([_thinned(folds.rows([measured])) for measured in usable.values()])
-    groups = _folds(results.loc[list(usable)], fold_count)
-    for fold, people in enumerate(progress.track(groups, "Cross-validating", len(groups)), 1):
-        results.loc[results["subject"].isin(people), "fold"] = fold
-        classifier = method.fit(training.where(~np.isin(training.people, people)), settings)
+    training = Rows.join([_thin_rows(folds.stack_rows([measured])) for measured in usable.values()])
+    people_by_fold = _assign_folds(results.loc[list(usable)], fold_count)
+    for fold, test_people in enumerate(progress.track(people_by_fold, "Cross-validating", len(people_by_fold)), 1):
+        results.loc[results["subject"].isin(test_people), "fold"] = fold
+        classifier = method.fit(folds.drop_people(training, test_people), settings)
         for index, measured in usable.items():
-            if measured.case.person in people:
-                found = folds.judge(method, measured, classifier, settings)
-                problem = found.summary if found.verdict == "unreadable" else ""
-                results.loc[index, ["verdict", "probability", "problem"]] = [
-                    found.verdict,
-                    np.nan if found.probability is None else found.probability,
-                    problem,
-                ]
+            if measured.case.person in test_people:
+                judgement = folds.judge_case(method, measured, classifier, settings)
+                probability = np.nan if judgement.probability is None else judgement.probability
+                problem = judgement.summary if judgement.verdict == "unreadable" else ""
+                results.loc[index, ["verdict", "probability", "problem"]] = [judgement.verdict, probability, problem]
 
     simulated = any(outcome.simulated for outcome in outcomes)
     kind = "simulated recordings" if simulated else "recordings"
@@ -95,67 +88,96 @@ def run(
         "with the labels that came with them. Every part of a recording counts under its label.",
         settings=settings.model_dump(),
         limits="Simulated recordings are no evidence of clinical accuracy." if simulated else "",
-        evaluation=study_scores.evaluation(results, len(groups)),
+        evaluation=study_scores.make_evaluation(results, len(people_by_fold)),
     )
     classifiers = {method.variant(training.features, settings): method.fit(training, settings)}
     return Study(results, Model(method.id, classifiers, card), settings)
 
 
 @dataclass(frozen=True, eq=False)
-class _Outcome:
-    measured: Measured | None = None
+class _MemberOutcome:
+    """What was measured in a recording, or why it could not be read; and what the packaged model makes of it."""
+
+    measured: MeasuredCase | None = None
     simulated: bool = False
     error: str = ""
-    packaged: tuple[str, float | None] = ("failed", None)
+    packaged_verdict: str = "failed"
+    packaged_probability: float | None = None
 
 
-def _measure(method: Method[Any], member: Member, settings: Settings, reading: Mapping[str, Any]) -> _Outcome:
+def _measure_member(
+    method: Method[Any], member: Member, settings: Settings, read_options: Mapping[str, Any]
+) -> _MemberOutcome:
     try:
-        recording = Job(method.id, reading=reading).read(member.files())
+        recording = Job(method.id, reading=read_options).read(member.files())
         method.check(recording)
         case = Case(Path(member.file), member.subject, member.label)
-        measured = folds.measure(method, case, recording, settings)
+        measured = folds.measure_case(method, case, recording, settings)
     except AfibError as error:
-        return _Outcome(error=str(error))
+        return _MemberOutcome(error=str(error))
     try:
-        packaged = methods.analyze(recording, method.id, settings)
-    except AfibError:  # it was not fitted to the features that these settings give
-        return _Outcome(measured, recording.simulated)
-    return _Outcome(measured, recording.simulated, packaged=(packaged.verdict, packaged.probability))
+        analysis = methods.analyze(recording, method.id, settings)
+    except AfibError:  # the packaged model was not fitted to the features that these settings give
+        return _MemberOutcome(measured, recording.simulated)
+    return _MemberOutcome(
+        measured, recording.simulated, packaged_verdict=analysis.verdict, packaged_probability=analysis.probability
+    )
 
 
-def _usable(outcomes: list[_Outcome], results: pd.DataFrame) -> dict[int, Measured]:
+def _start_results(members: list[Member], outcomes: list[_MemberOutcome]) -> pd.DataFrame:
+    """Return `Study.results` as it is before cross-validation: every recording counts as failed."""
+    return pd.DataFrame(
+        {
+            "file": [member.file for member in members],
+            "subject": [member.subject for member in members],
+            "label": [member.label for member in members],
+            "fold": pd.array([None] * len(members), "Int64"),
+            "verdict": "failed",
+            "probability": np.nan,
+            "problem": [outcome.error for outcome in outcomes],
+            "packaged_verdict": [outcome.packaged_verdict for outcome in outcomes],
+            "packaged_probability": np.array([outcome.packaged_probability for outcome in outcomes], float),
+        }
+    )
+
+
+def _select_usable(outcomes: list[_MemberOutcome], results: pd.DataFrame) -> dict[int, MeasuredCase]:
     """Return the recordings that have the commonest set of features, and note in `results` why others do not."""
-    measured = {index: outcome.measured for index, outcome in enumerate(outcomes) if outcome.measured}
-    names = {i: table.names for i, m in measured.items() if (table := m.measurement.features) is not None}
-    commonest = Counter(names.values()).most_common(1)
-    for index, item in measured.items():
-        if index not in names:
-            results.loc[index, ["verdict", "problem"]] = ["unreadable", item.measurement.problem]
-        elif names[index] != commonest[0][0]:
-            results.loc[index, "problem"] = (
-                "It has other sensors than most. Set sensors to one that all recordings have."
-            )
-    return {index: measured[index] for index in names if names[index] == commonest[0][0]}
+    by_feature_names: dict[tuple[str, ...], dict[int, MeasuredCase]] = {}
+    for index, outcome in enumerate(outcomes):
+        if outcome.measured is None:
+            continue
+        measurement = outcome.measured.measurement
+        if measurement.features is None:
+            results.loc[index, ["verdict", "problem"]] = ["unreadable", measurement.problem]
+        else:
+            by_feature_names.setdefault(measurement.features.names, {})[index] = outcome.measured
+    usable = max(by_feature_names.values(), key=len, default={})
+    unusable = [index for group in by_feature_names.values() if group is not usable for index in group]
+    results.loc[unusable, "problem"] = "It has other sensors than most. Set sensors to one that all recordings have."
+    return usable
 
 
-def _require_classes(labelled: list[tuple[str, str]], what: str, hint: str = "") -> None:
-    people = Counter(label for _, label in set(labelled))
-    if len(people) == 1:
-        raise AfibError(f"{what} only one class, {next(iter(people))}. Add recordings of both af and not_af.{hint}")
-    if min(people["af"], people["not_af"]) < FEWEST_PEOPLE:
+def _require_both_classes(people_and_labels: list[tuple[str, str]], message_start: str, hint: str = "") -> None:
+    people_by_label = Counter(label for _, label in set(people_and_labels))
+    if len(people_by_label) == 1:
+        (label,) = people_by_label
+        raise AfibError(f"{message_start} only one class, {label}. Add recordings of both af and not_af.{hint}")
+    with_af, without_af = people_by_label["af"], people_by_label["not_af"]
+    if min(with_af, without_af) < MIN_PEOPLE_PER_CLASS:
         raise AfibError(
-            f"{what} too few people: {people['af']} with AF and {people['not_af']} without. Testing on people who "
-            f"were not trained on needs at least {FEWEST_PEOPLE} of each.{hint}"
+            f"{message_start} too few people: {with_af} with AF and {without_af} without. Testing on people who "
+            f"were not trained on needs at least {MIN_PEOPLE_PER_CLASS} of each.{hint}"
         )
 
 
-def _thinned(rows: Rows) -> Rows:
-    return rows.where(np.arange(0, len(rows.labels), len(rows.labels) // _MOST_ROWS + 1))
+def _thin_rows(rows: Rows) -> Rows:
+    stride = len(rows.labels) // _MAX_ROWS_PER_RECORDING + 1
+    return rows.where(np.arange(0, len(rows.labels), stride))
 
 
-def _folds(results: pd.DataFrame, count: int) -> list[list[str]]:
-    """Deal the people out in turn, sorted by their share of AF, so that no fold takes a whole class."""
-    shares = (results["label"] == "af").groupby(results["subject"]).mean()
-    people = shares.sample(frac=1, random_state=0).sort_values(kind="stable").index.tolist()
-    return [people[fold::count] for fold in range(min(count, len(people)))]
+def _assign_folds(results: pd.DataFrame, fold_count: int) -> list[list[str]]:
+    """Give the people to the folds in turn, sorted by their fraction of AF, so that no fold takes a whole class."""
+    af_fractions = (results["label"] == "af").groupby(results["subject"]).mean()
+    people = af_fractions.sample(frac=1, random_state=0).sort_values(kind="stable").index.tolist()
+    return [people[fold::fold_count] for fold in range(min(fold_count, len(people)))]

@@ -1,72 +1,81 @@
 """Score a study's held-out predictions, beside the packaged model's."""
 
 import pandas as pd
-from sklearn.metrics import roc_auc_score, roc_curve
+from sklearn.metrics import roc_auc_score
 
 from afib.errors import AfibError
 from afib.lab import metrics
-from afib.models.model import Curve, Evaluation
+from afib.models.model import Evaluation, ScoreTable
 
-_VERDICTS = ["af", "not_af", "unreadable", "failed"]
-_YOURS, _PACKAGED = "Yours, on held-out people", "The packaged model"
-
-
-def judged(results: pd.DataFrame) -> pd.DataFrame:
-    return results[results["verdict"].isin(["af", "not_af"])]
+_LABELS = ("af", "not_af")
+_VERDICTS = (*_LABELS, "unreadable", "failed")
+_USER_MODEL = "Yours, on held-out people"
+_PACKAGED_MODEL = "The packaged model"
 
 
-def _counts(rows: pd.DataFrame) -> list[metrics.Counts]:
+def select_judged(results: pd.DataFrame) -> pd.DataFrame:
+    """Return the recordings that were called AF or not AF."""
+    return results[results["verdict"].isin(_LABELS)]
+
+
+def _count_by_person(judged: pd.DataFrame) -> list[tuple[str, metrics.ConfusionCounts]]:
     return [
-        metrics.Counts.of(str(subject), part["label"].to_numpy() == "af", part["verdict"].to_numpy() == "af")
-        for subject, part in rows.groupby("subject")
+        (str(subject), metrics.count_confusion(rows["label"].to_numpy() == "af", rows["verdict"].to_numpy() == "af"))
+        for subject, rows in judged.groupby("subject")
     ]
 
 
-def _scores(rows: pd.DataFrame) -> dict[str, object]:
-    counts = _counts(rows)
-    cells = [person[1:] for person in counts]
+def _compute_scores(judged: pd.DataFrame) -> dict[str, object]:
+    people_and_counts = _count_by_person(judged)
+    counts_by_person = [counts for _, counts in people_and_counts]
     return {
-        **metrics.rates(counts),
-        "F1": metrics.bootstrap(cells, metrics.f1),
-        "Kappa": metrics.bootstrap(cells, metrics.kappa),
-        "Area under the ROC curve": roc_auc_score(rows["label"] == "af", rows["probability"]),
+        **metrics.compute_rates(people_and_counts),
+        "F1": metrics.format_with_bootstrap(counts_by_person, metrics.compute_f1),
+        "Kappa": metrics.format_with_bootstrap(counts_by_person, metrics.compute_kappa),
+        "Area under the ROC curve": roc_auc_score(judged["label"] == "af", judged["probability"]),
     }
 
 
-def _curve(label: str, rows: pd.DataFrame) -> Curve:
-    false_alarms, hits, _ = roc_curve(rows["label"] == "af", rows["probability"])
-    return Curve(label=label, false_alarms=false_alarms.round(4).tolist(), hits=hits.round(4).tolist())
-
-
-def evaluation(results: pd.DataFrame, fold_count: int) -> Evaluation:
-    packaged = results.assign(verdict=results["packaged_verdict"], probability=results["packaged_probability"])
-    both = {_YOURS: results, _PACKAGED: packaged}
-    scored = {name: judged(rows) for name, rows in both.items() if judged(rows)["label"].nunique() == 2}
-    if _YOURS not in scored:
-        raise AfibError("All recordings of one class were unreadable to the fitted classifier. Add clearer ones.")
-    columns, rates = [_scores(rows) for rows in scored.values()], metrics.rates(_counts(scored[_YOURS]))
+def _make_score_table(judged_by_model: dict[str, pd.DataFrame]) -> ScoreTable:
+    columns = [_compute_scores(judged) for judged in judged_by_model.values()]
+    rows = [[measure, *(column[measure] for column in columns)] for measure in columns[0]]
     note = "In brackets: the counts, and a 95% interval by person. " + (
         "The packaged model has the same settings. If it was fitted to any of these people, its scores flatter it."
-        if _PACKAGED in scored
+        if _PACKAGED_MODEL in judged_by_model
         else "The packaged model could not judge both classes with these settings."
     )
-    matrix = [
-        [name, label, *((rows["verdict"][rows["label"] == label] == verdict).sum() for verdict in _VERDICTS)]
-        for name, rows in zip(("Yours", "Packaged"), both.values(), strict=True)
-        for label in _VERDICTS[:2]
-    ]
+    return metrics.make_table("Scores", ["Measure", *judged_by_model], rows, note)
+
+
+def _make_confusion_table(user_results: pd.DataFrame, packaged_results: pd.DataFrame) -> ScoreTable:
+    rows = []
+    for model, results in (("Yours", user_results), ("Packaged", packaged_results)):
+        for label in _LABELS:
+            verdicts = results["verdict"][results["label"] == label]
+            rows.append([model, label, *((verdicts == verdict).sum() for verdict in _VERDICTS)])
+    columns = ["Model", "Label", "Called AF", "Called not AF", "Unreadable", "Failed"]
+    return metrics.make_table("Confusion matrix", columns, rows)
+
+
+def make_evaluation(results: pd.DataFrame, fold_count: int) -> Evaluation:
+    """Score `Study.results`. A model is scored only if it gave verdicts on both classes."""
+    packaged = results.assign(verdict=results["packaged_verdict"], probability=results["packaged_probability"])
+    judged_by_model = {
+        model: judged
+        for model, judged in ((_USER_MODEL, select_judged(results)), (_PACKAGED_MODEL, select_judged(packaged)))
+        if judged["label"].nunique() == len(_LABELS)
+    }
+    if _USER_MODEL not in judged_by_model:
+        raise AfibError("All recordings of one class were unreadable to the fitted classifier. Add clearer ones.")
+    rates = metrics.compute_rates(_count_by_person(judged_by_model[_USER_MODEL]))
     return Evaluation(
         protocol=f"{fold_count}-fold cross-validation, grouped by person. Scaling, feature selection and calibration "
         "are fitted inside each fold. Scores are of the recordings that got a verdict.",
-        sensitivity=rates["Sensitivity"].called("Sensitivity"),
-        specificity=rates["Specificity"].called("Specificity"),
-        tables=[
-            metrics.table(
-                "Scores", ["Measure", *scored], [[name, *(each[name] for each in columns)] for name in columns[0]], note
-            ),
-            metrics.table(
-                "Confusion matrix", ["Model", "Label", "Called AF", "Called not AF", "Unreadable", "Failed"], matrix
-            ),
+        sensitivity=rates["Sensitivity"],
+        specificity=rates["Specificity"],
+        tables=[_make_score_table(judged_by_model), _make_confusion_table(results, packaged)],
+        roc=[
+            metrics.compute_roc_curve(model, judged["label"] == "af", judged["probability"])
+            for model, judged in judged_by_model.items()
         ],
-        roc=[_curve(name, rows) for name, rows in scored.items()],
     )

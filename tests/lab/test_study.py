@@ -1,6 +1,8 @@
 import io
 import json
+from functools import cache
 
+import numpy as np
 import pandas as pd
 import pytest
 from click.testing import CliRunner
@@ -13,77 +15,121 @@ from afib.errors import AfibError
 from afib.io import read_files
 from afib.lab import cohort, study
 from afib.models import file
-from afib.simulate import cohort as simulated
+from afib.models.fit import Rows
+from afib.simulate import cohort as simulated_cohort
+from afib.simulate import layouts, simulate
+
+pytestmark = pytest.mark.usefixtures("one_process")
+LINEAR = {"kernel": "linear"}
+
+
+@cache
+def simulate_small_cohort(signal):
+    """Return three people with AF and four without. One of each kind has two recordings."""
+    recordings = [("a", "af"), ("b", "sinus"), ("c", "af"), ("d", "sinus"), ("e", "af"), ("f", "sinus")]
+    recordings += [("g", "sinus"), ("a", "af"), ("b", "sinus")]
+    fs, duration_s = {"mcg": (100, 40), "ecg": (250, 30), "rr": (100, 90)}[signal]
+    files, lines = {}, ["file,subject,label"]
+    for seed, (person, rhythm) in enumerate(recordings):
+        recording = simulate(signal=signal, rhythm=rhythm, rate_bpm=80, fs=fs, duration_s=duration_s, seed=seed)
+        files[f"{person}{seed}.csv"] = layouts.own(recording)
+        lines.append(f"{person}{seed}.csv,{person},{rhythm}")
+    return files | {"labels.csv": "\n".join(lines).encode()}
 
 
 @pytest.fixture(scope="module")
 def files():
-    return simulated.files("rr")
+    return simulated_cohort.files("rr")
 
 
-def relabelled(files, change):
+def edit_labels(files, edit):
     lines = files["labels.csv"].decode().splitlines()
-    return files | {"labels.csv": "\n".join(change(lines)).encode()}
+    return files | {"labels.csv": "\n".join(edit(lines)).encode()}
 
 
-def run(files, method="czabanski2020", **options):
+def run_study(files, method="czabanski2020", **options):
     return study.run(cohort.from_files(files), method, **options)
 
 
 @pytest.mark.parametrize("method", methods.REGISTRY)
-def test_every_method_can_be_trained_saved_and_used(method):
-    files = relabelled(simulated.files(methods.get(method).signals[0]), lambda lines: [lines[0], *lines[1:33:2]])
-    found = run(files, method, fold_count=2)
-    assert len(found.judged) >= 14
-    model = file.from_bytes(file.to_bytes(found.model))
-    in_af = [member for member in cohort.from_files(files) if member.label == "af"][:5]
-    analyses = [afib.analyze(afib.io.read_files(member.files()), model=model) for member in in_af]
+def test_every_method_is_cross_validated_by_person_saved_and_used(method, watch_folds, few_trees):
+    files = simulate_small_cohort(methods.get(method).signals[0])
+    log = watch_folds(methods.get(method))
+    result = run_study(files, method, fold_count=3)
+    held_out = [(set(rows.people), name) for rows, name in log.judgements if rows is not None]
+    assert sorted(name for _, name in held_out) == sorted(files.keys() - {"labels.csv"})
+    fold_by_person = dict(zip(result.results["subject"], result.results["fold"], strict=True))
+    for trained_on, name in held_out:
+        assert trained_on == {person for person, fold in fold_by_person.items() if fold != fold_by_person[name[0]]}
+    assert set(log.fits[-1].people) == set("abcdefg")
+    assert sorted(fold_by_person[person] for person in "ace") == [1, 2, 3]
+    assert len(result.judged) >= 8
+
+    model = file.from_bytes(file.to_bytes(result.model))
+    analyses = [afib.analyze(read_files({name: files[name]}), model=model) for name in ("a0.csv", "b1.csv")]
+    assert [analysis.verdict for analysis in analyses] == ["af", "not_af"]
     assert (analyses[0].method, analyses[0].unfitted_settings) == (method, [])
-    assert sum(analysis.verdict == "af" for analysis in analyses) >= 3  # Hurnanen's line barely parts these classes
-    assert "simulated" in model.card.training_data
+    assert model.card.training_data.startswith("9 simulated recordings of 7 people")
+    assert "no evidence" in model.card.limits
 
 
-def test_no_one_is_judged_by_a_classifier_that_saw_them(files, monkeypatch):
-    method, seen, judged = methods.get("czabanski2020"), {}, []
-    fit, judge = method.fit, study.folds.judge
-
-    def watched_fit(rows, settings):
-        classifier = fit(rows, settings)
-        seen[classifier] = set(rows.people)
-        return classifier
-
-    def watched_judge(method, measured, classifier, settings):
-        judged.append(measured.case.person in seen[classifier])
-        return judge(method, measured, classifier, settings)
-
-    monkeypatch.setattr(method, "fit", watched_fit)
-    monkeypatch.setattr(study.folds, "judge", watched_judge)
-    run(files, values={"kernel": "linear"})
-    assert judged == [False] * 48
-
-
-def test_bad_recordings_become_rows_and_the_run_goes_on(files):
-    extra = ["gone.csv,90,af", "../secret.csv,91,af", "junk.csv,92,not_af", "short.csv,93,af", "skipped.csv,94,"]
-    files = relabelled(files, lambda lines: lines + extra) | {"junk.csv": bytes(range(256)), "short.csv": b"800\n" * 5}
-    results = run(files, values={"kernel": "linear"}).results.set_index("file")
-    assert results["verdict"].tolist()[-4:] == ["failed", "failed", "failed", "unreadable"]
+def test_the_tables_count_what_the_cohort_holds():
+    files = simulate_small_cohort("rr")
+    extra = ["gone.csv,x,af", "../secret.csv,y,af", "junk.csv,z,not_af", "short.csv,a,af", "skipped.csv,w,"]
+    files = edit_labels(files, lambda lines: lines + extra) | {"junk.csv": bytes(range(256)), "short.csv": b"800\n" * 5}
+    result = run_study(files, values=LINEAR, fold_count=10)
+    results = result.results.set_index("file")
+    assert results["verdict"].tolist() == [*results["label"][:9], "failed", "failed", "failed", "unreadable"]
+    assert (results["problem"] != "").tolist() == [False] * 9 + [True] * 4
     assert "is missing" in results["problem"]["gone.csv"]
-    assert results["verdict"].isin(["af", "not_af"]).sum() == 48
+    assert (results["probability"][:9] > 0.5).tolist() == (results["label"][:9] == "af").tolist()
+    evaluation = result.model.card.evaluation
+    assert evaluation.protocol.startswith("7-fold")
+    assert [(score.count, score.total, score.people) for score in evaluation.headline()] == [(4, 4, 3), (5, 5, 4)]
+    assert evaluation.tables[1].rows[:2] == [
+        ["Yours", "af", "4", "0", "1", "2"],
+        ["Yours", "not_af", "0", "5", "0", "1"],
+    ]
+
+
+def test_a_recording_with_other_sensors_than_most_is_left_out(few_trees):
+    accelerometer = simulate(duration_s=40).select(("acc_x", "acc_y", "acc_z"))
+    files = edit_labels(simulate_small_cohort("mcg"), lambda lines: [lines[0], "phone.csv,h,not_af", *lines[1:7]])
+    results = run_study(files | {"phone.csv": layouts.own(accelerometer)}, "lahdenoja2018", fold_count=2).results
+    assert results["problem"].str.contains("other sensors than most").tolist() == [True] + [False] * 6
+    assert results["verdict"][0] == "failed"
+
+
+@pytest.mark.parametrize(("row_count", "stride"), [(399, 1), (401, 2), (1000, 3)])
+def test_a_long_recording_is_thinned_evenly(row_count, stride):
+    rows = Rows(("x",), np.arange(row_count)[:, None], np.full(row_count, "af"), np.full(row_count, "a"))
+    assert study._thin_rows(rows).values[:, 0].tolist() == list(range(0, row_count, stride))
 
 
 @pytest.mark.parametrize(
-    ("change", "message"),
+    ("edit", "message"),
     [
         (lambda lines: [line for line in lines if not line.endswith(",af")], "only one class, not_af"),
         (lambda lines: lines[:9], "too few people: 2 with AF and 2 without"),
+        (lambda lines: lines[:11], "too few people: 3 with AF and 2 without"),
+        (lambda lines: [*lines[:11], "gone.csv,90,not_af"], "usable recordings have too few.* 1 recordings could not"),
         (lambda lines: lines[1:], "must start with the line"),
         (lambda lines: [*lines, "a.csv,7,maybe"], "Line 50"),
+        (lambda lines: ["My cohort", *lines, "a.csv,,af"], "Line 51"),
+        (lambda lines: [*lines, ",7,af"], "Line 50"),
         (lambda lines: [*lines, lines[1]], "twice"),
     ],
 )
-def test_bad_labels_get_a_clear_message(files, change, message):
+def test_bad_labels_get_a_clear_message(files, edit, message):
     with pytest.raises(AfibError, match=message):
-        run(relabelled(files, change))
+        run_study(edit_labels(files, edit))
+
+
+def test_labels_are_read_in_any_case_order_and_delimiter():
+    labels = b"Label; File; Subject\nAFib; x\\a.csv; 1\nSinus; b.csv; 2\n"
+    members = cohort.from_files({"top/old/labels.csv": b"", "top/LABELS.csv": labels, "top/x/a.csv": b"800"})
+    assert [(m.file, m.subject, m.label) for m in members] == [("x\\a.csv", "1", "af"), ("b.csv", "2", "not_af")]
+    assert list(members[0].files().values()) == [b"800"]
 
 
 def test_train_then_analyze_with_the_model(files, tmp_path):
@@ -91,27 +137,27 @@ def test_train_then_analyze_with_the_model(files, tmp_path):
         (tmp_path / name).write_bytes(content)
     model, sample = str(tmp_path / "mine.afibmodel"), str(SAMPLES["rr-paroxysmal"].path)
     arguments = ["czabanski2020", "--data", str(tmp_path), "--set", "kernel=linear", "--set", "half_window=8"]
-    assert "Kappa" in CliRunner().invoke(main, ["evaluate", *arguments]).stdout
-    assert CliRunner().invoke(main, ["train", *arguments, "--out", model]).exit_code == 0
+    printed = CliRunner().invoke(main, ["evaluate", *arguments, "--folds", "2"]).stdout
+    assert "Kappa" in printed
+    assert "2-fold" in printed
+    assert CliRunner().invoke(main, ["train", *arguments, "--folds", "2", "--out", model]).exit_code == 0
     result = json.loads(CliRunner().invoke(main, ["analyze", sample, "--model", model, "--json"]).stdout)
-    assert (result["method"], result["verdict"], result["warnings"]) == (
-        "czabanski2020",
-        "af",
-        ["This recording is simulated."],
-    )
+    assert (result["method"], result["verdict"]) == ("czabanski2020", "af")
+    assert result["warnings"] == ["This recording is simulated."]
     assert "damaged" in CliRunner().invoke(main, ["analyze", sample, "--model", sample]).stderr
 
 
-def test_predictions_are_exported_beside_the_packaged_model_s(files):
-    found = run(relabelled(files, lambda lines: [*lines, "=gone.csv,90,af"]), values={"kernel": "linear"})
-    table = pd.read_csv(io.BytesIO(found.to_csv()))
+def test_predictions_are_exported_beside_the_packaged_models():
+    files = simulate_small_cohort("rr")
+    result = run_study(edit_labels(files, lambda lines: [*lines, "=gone.csv,90,af"]), values=LINEAR)
+    table = pd.read_csv(io.BytesIO(result.to_csv()))
     assert table["file"].iloc[-1] == "'=gone.csv"
     assert table.groupby("subject")["fold"].nunique().max() == 1
     first = table.iloc[0]
-    packaged = afib.analyze(read_files({"a.csv": files[first["file"]]}), found.model.method, {"kernel": "linear"})
+    packaged = afib.analyze(read_files({"a.csv": files[first["file"]]}), result.model.method, LINEAR)
     assert first["packaged_verdict"] == packaged.verdict
     assert first["packaged_probability"] == pytest.approx(packaged.probability, abs=1e-5)
-    scores = found.model.card.evaluation.tables[0]
+    scores = result.model.card.evaluation.tables[0]
     hits = ((table["label"] == "af") & (table["packaged_verdict"] == "af")).sum()
     assert scores.columns[2] == "The packaged model"
     assert f"({hits} of " in scores.rows[0][2]

@@ -9,17 +9,17 @@ from afib.models.file import packaged
 from afib.models.model import Evaluation, Model
 
 
-def _protocol(method: str) -> ModuleType:
+def _import_protocol(method: str) -> ModuleType:
     return import_module(f"{__name__}.{methods.get(method).id.replace('-', '_')}")
 
 
-def evaluate(method: str, repeats: int | None = None) -> Evaluation:
+def evaluate(method: str, repeats: int = 1) -> Evaluation:
     """Measure a method on the public data. `repeats` applies to the protocols that draw at random."""
-    return _protocol(method).evaluate(packaged(method), repeats)
+    return _import_protocol(method).evaluate(packaged(method), repeats)
 
 
-def build(method: str, repeats: int | None = None) -> Model:
+def train_and_evaluate(method: str, repeats: int = 1) -> Model:
     """Train a method's model on the public data, with its evaluation on its card."""
-    model: Model = _protocol(method).train()
-    evaluation = _protocol(method).evaluate(model, repeats)
+    model: Model = _import_protocol(method).train()
+    evaluation = _import_protocol(method).evaluate(model, repeats)
     return replace(model, card=model.card.model_copy(update={"evaluation": evaluation}))

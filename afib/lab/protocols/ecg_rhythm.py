@@ -12,7 +12,7 @@ import pandas as pd
 from afib import methods
 from afib.lab import datasets, development, ecg_variants, folds, metrics
 from afib.lab.datasets import Case
-from afib.lab.folds import Measured
+from afib.lab.folds import MeasuredCase
 from afib.lab.protocols import holter, hospitals
 from afib.models.fit import Rows
 from afib.models.model import Card, Evaluation, Model, ScoreTable
@@ -22,59 +22,66 @@ from afib.steps.ecg_beats import STRIP_S, EcgSettings
 
 METHOD = methods.get("ecg-rhythm")
 CLASSES = ("normal", "af", "other", "noisy")
-_FOLDS = 10
-# The share of each class's clear strips that gets each variant.
-_VARIED = {
+_FOLD_COUNT = 10
+# For each class, the fraction of its clear strips that gets each variant.
+_VARIANT_FRACTIONS = {
     "normal": {"same": 0.04, "tall T": 0.03, "block": 0.08, "slow": 0.015, "fast": 0.04},
     "af": {"same": 0.15, "tall T": 0.15, "fast": 0.3},
 }
+# A strip is clear if this fraction of its intervals is trusted.
+_MIN_TRUSTED_FRACTION = 0.95
+_CALIBRATION_BAND_EDGES = [0, 0.05, 0.25, 0.5, 0.75, 0.95, 1]
 
 
-def _variants(case: Case, recording: Recording) -> Iterator[tuple[str, Recording]]:
+def _make_variants(case: Case, recording: Recording) -> Iterator[tuple[str, Recording]]:
     """Vary a clear strip of normal rhythm or AF, and give each result's label.
 
     Both classes are also rebuilt on their own timing, so that the traces of rebuilding say nothing of the label.
     """
-    measured = ecg_beats.measure(recording, EcgSettings())
-    if case.label not in _VARIED or measured.beats is None or measured.beats.trusted.mean() < 0.95:
+    measurement = ecg_beats.measure(recording, EcgSettings())
+    if case.label not in _VARIANT_FRACTIONS or measurement.beats is None:
         return
-    found, random = measured.steps["beats"], np.random.default_rng(list(case.path.stem.encode()))
-    unusual = "af" if case.label == "af" else "other"
-    for kind, share in _VARIED[case.label].items():
-        if random.random() >= share:
+    if measurement.beats.trusted.mean() < _MIN_TRUSTED_FRACTION:
+        return
+    beats, random = measurement.steps["beats"], datasets.make_seeded_generator(case.path.stem)
+    abnormal_label = "af" if case.label == "af" else "other"
+    for kind, fraction in _VARIANT_FRACTIONS[case.label].items():
+        if random.random() >= fraction:
             continue
         if kind == "same":
-            yield case.label, ecg_variants.rebuilt(found, found.times_s, found.times_s)
+            yield case.label, ecg_variants.rebuilt(beats, beats.times_s, beats.times_s)
         elif kind == "tall T":
-            yield case.label, ecg_variants.with_tall_t(found, random)
+            yield case.label, ecg_variants.with_tall_t(beats, random)
         elif kind == "block":
-            yield unusual, ecg_variants.in_block(found, random)
+            yield abnormal_label, ecg_variants.in_block(beats, random)
         elif kind == "slow":
-            yield unusual, ecg_variants.at_rate(found, random.uniform(30, 44))
+            yield abnormal_label, ecg_variants.at_rate(beats, random.uniform(30, 44))
         else:
-            fast = ecg_beats.measure(ecg_variants.at_rate(found, random.uniform(120, 175)), EcgSettings())
-            if fast.beats is not None:
-                yield unusual, ecg_variants.with_tall_t(fast.steps["beats"], random)
+            fast_strip = ecg_beats.measure(ecg_variants.at_rate(beats, random.uniform(120, 175)), EcgSettings())
+            if fast_strip.beats is not None:
+                yield abnormal_label, ecg_variants.with_tall_t(fast_strip.steps["beats"], random)
 
 
-def _measure(case: Case) -> list[Measured]:
-    if hospitals.is_hospital(case):
-        every = [folds.measure(METHOD, case, version, EcgSettings()) for version in hospitals.versions(case)]
-        label = hospitals.rhythm_class(case, every[0].measurement.heart_rate_bpm)
-        return [replace(measured, case=replace(case, label=label)) for measured in every]
+def _measure_with_variants(case: Case) -> list[MeasuredCase]:
+    if hospitals.is_hospital_case(case):
+        lead_subsets = [
+            folds.measure_case(METHOD, case, strip, EcgSettings()) for strip in hospitals.make_lead_subsets(case)
+        ]
+        label = hospitals.to_cinc2017_class(case, lead_subsets[0].measurement.heart_rate_bpm)
+        return [replace(measured, case=replace(case, label=label)) for measured in lead_subsets]
     recording = case.read("ecg")
-    versions = [(case.label, recording), *_variants(case, recording)]
-    return [folds.measure(METHOD, replace(case, label=label), strip, EcgSettings()) for label, strip in versions]
+    strips = [(case.label, recording), *_make_variants(case, recording)]
+    return [folds.measure_case(METHOD, replace(case, label=label), strip, EcgSettings()) for label, strip in strips]
 
 
 @cache
-def _rows() -> Rows:
-    cases = datasets.challenge() + [case for case in hospitals.cases() if case.label != "flutter"]
-    return folds.rows(chain(*folds.parallel(_measure, cases, "Strips")))
+def _measure_training_rows() -> Rows:
+    cases = datasets.list_cinc2017_strips() + [case for case in hospitals.list_cases() if case.label != "flutter"]
+    return folds.stack_rows(chain(*folds.map_in_parallel(_measure_with_variants, cases, "Strips")))
 
 
-def _model(rows: Rows) -> Model:
-    patients = sum(person.startswith(hospitals.SETS) for person in set(rows.people))
+def _fit_model(rows: Rows) -> Model:
+    patients = sum(person.startswith(hospitals.DATA_SETS) for person in set(rows.people))
     card = Card(
         training_data=f"{len(set(rows.people)) - patients:,} single-lead strips of `cinc2017`, labelled by the "
         "challenge's experts, and simulated variants of some: second-degree block, tall T waves, and fast and slow "
@@ -88,115 +95,138 @@ def _model(rows: Rows) -> Model:
 
 
 def train() -> Model:
-    return _model(_rows())
+    return _fit_model(_measure_training_rows())
 
 
-def _cross_validated() -> tuple[pd.DataFrame, pd.DataFrame]:
+def _judge_strip(case: Case, model: Model) -> dict[str, Any]:
+    analysis = methods.analyze(case.read("ecg"), model=model)
+    return {
+        "person": case.person,
+        "label": case.label,
+        "verdict": analysis.verdict,
+        "predicted_class": analysis.rhythm or "no class",
+        "probability": analysis.probability,
+    }
+
+
+def _cross_validate() -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return the held-out results on `cinc2017`, and on the hospitals' strips."""
-    training = _rows()
-    without = folds.parallel(
-        lambda name: _model(training.where(~np.char.startswith(training.people, name))), hospitals.SETS, "Sets"
-    )
+    training = _measure_training_rows()
 
-    def tested(fold: tuple[list[Case], list[Case]]) -> tuple[list[tuple[object, ...]], list[dict[str, Any]]]:
-        strips, patients = fold
-        model = _model(training.where(~np.isin(training.people, [case.person for case in strips + patients])))
-        found = ((case, methods.analyze(case.read("ecg"), model=model)) for case in strips)
-        others = (without[hospitals.SETS.index(case.person.split("/")[0])] for case in patients)
-        return (
-            [(case.person, case.label, a.verdict, a.rhythm or "no class", a.probability) for case, a in found],
-            [
-                row
-                for case, other in zip(patients, others, strict=True)
-                for row in hospitals.results(case, model, other)
-            ],
-        )
+    def fit_without_set(data_set: str) -> Model:
+        return _fit_model(training.where(~np.char.startswith(training.people, data_set)))
 
-    split = [folds.stratified(cases, _FOLDS) for cases in (datasets.challenge(), hospitals.cases())]
-    strips, patients = zip(*folds.parallel(tested, list(zip(*split, strict=True)), "Folds"), strict=True)
-    columns = ["person", "label", "verdict", "called", "probability"]
-    return pd.DataFrame(chain(*strips), columns=columns), pd.DataFrame(chain(*patients))
+    models = folds.map_in_parallel(fit_without_set, hospitals.DATA_SETS, "Sets")
+    model_without_set = dict(zip(hospitals.DATA_SETS, models, strict=True))
+
+    def run_fold(fold: tuple[list[Case], list[Case]]) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
+        cinc_cases, hospital_cases = fold
+        model = _fit_model(folds.drop_people(training, [case.person for case in cinc_cases + hospital_cases]))
+        hospital_rows = []
+        for case in hospital_cases:
+            hospital_rows += hospitals.judge_strip(case, model, model_without_set[hospitals.get_data_set(case)])
+        return [_judge_strip(case, model) for case in cinc_cases], hospital_rows
+
+    cinc_folds = folds.split_by_person(datasets.list_cinc2017_strips(), _FOLD_COUNT)
+    hospital_folds = folds.split_by_person(hospitals.list_cases(), _FOLD_COUNT)
+    fold_results = folds.map_in_parallel(run_fold, list(zip(cinc_folds, hospital_folds, strict=True)), "Folds")
+    cinc_results, hospital_results = zip(*fold_results, strict=True)
+    return pd.DataFrame(chain(*cinc_results)), pd.DataFrame(chain(*hospital_results))
 
 
-def _f1_row(name: str, frame: pd.DataFrame) -> list[str]:
-    truth, called = (np.array([frame[column] == label for label in CLASSES]) for column in ("label", "called"))
-    counts = np.vstack((2 * (truth & called), truth.astype(int) + called)).T
+def _make_f1_row(name: str, results: pd.DataFrame) -> list[str]:
+    """Write the challenge's score, and then the F1 of each class."""
+    is_labelled = np.column_stack([results["label"] == label for label in CLASSES]).astype(int)
+    is_predicted = np.column_stack([results["predicted_class"] == label for label in CLASSES]).astype(int)
+    # For each strip and class, what it adds to the numerator and to the denominator of F1.
+    terms = np.stack((2 * (is_labelled & is_predicted), is_labelled + is_predicted), axis=1)
 
-    def mean_f1(*classes: int) -> str:
-        return metrics.bootstrap(counts, lambda sums: float(np.mean([sums[c] / sums[4 + c] for c in classes])))
+    def format_mean_f1(*labels: str) -> str:
+        chosen_terms = terms[:, :, [CLASSES.index(label) for label in labels]]
+        return metrics.format_with_bootstrap(chosen_terms, lambda sums: float(np.mean(sums[0] / sums[1])))
 
-    return [f"{name} ({len(frame):,})", mean_f1(0, 1, 2), *(mean_f1(c) for c in range(4))]
+    return [f"{name} ({len(results):,})", format_mean_f1("normal", "af", "other"), *map(format_mean_f1, CLASSES)]
 
 
-def _calibration(frame: pd.DataFrame) -> ScoreTable:
-    bands = frame.dropna().groupby(
-        pd.cut(frame["probability"].dropna(), [0, 0.05, 0.25, 0.5, 0.75, 0.95, 1]), observed=True
-    )
+def _make_calibration_table(results: pd.DataFrame) -> ScoreTable:
+    readable = results.dropna()
     rows = [
         [
             f"{band.left:.0%} to {band.right:.0%}",
-            f"{part['probability'].mean():.1%}",
-            metrics.share("", part["label"] == "af", part["person"]),
+            f"{strips['probability'].mean():.1%}",
+            metrics.compute_proportion("", strips["label"] == "af", strips["person"]),
         ]
-        for band, part in bands
+        for band, strips in readable.groupby(pd.cut(readable["probability"], _CALIBRATION_BAND_EDGES), observed=True)
     ]
-    return metrics.table("Calibration", ["Probability of AF", "Mean", "Strips that are AF"], rows)
+    return metrics.make_table("Calibration", ["Probability of AF", "Mean", "Strips that are AF"], rows)
 
 
-def _other_device(model: Model) -> ScoreTable:
-    def pieces(case: Case) -> list[tuple[str, str, bool]]:
+def _make_other_device_table(model: Model) -> ScoreTable:
+    def judge_strips(case: Case) -> list[tuple[str, str, bool]]:
         recording = case.read("ecg")
         starts_s = np.arange(0, recording.duration_s - STRIP_S + 1e-6, STRIP_S)
-        verdicts = [methods.analyze(recording.clip(s, s + STRIP_S), model=model).verdict for s in starts_s]
-        return [(case.person, case.group, verdict == case.label) for verdict in verdicts]
+        strips = (recording.clip(start_s, start_s + STRIP_S) for start_s in starts_s)
+        return [
+            (case.person, case.group, methods.analyze(strip, model=model).verdict == case.label) for strip in strips
+        ]
 
     cases = [case for case in datasets.labelled("vhd") if case.label]
-    frame = pd.DataFrame(
-        [row for rows in folds.parallel(pieces, cases, "vhd") for row in rows], columns=["person", "group", "agrees"]
+    results = pd.DataFrame(
+        chain(*folds.map_in_parallel(judge_strips, cases, "vhd")), columns=["person", "group", "agrees"]
     )
-    parts = [("all", frame), *frame.groupby("group")]
-    rows = [[str(name).replace("_", " "), metrics.share("", part["agrees"], part["person"])] for name, part in parts]
-    note = f"Pieces of 30 s; unreadable counts as disagreeing; {datasets.VHD_LABELS}."
-    return metrics.table("Another device: the ECG of `vhd`", ["Patients", "Verdict agrees with the label"], rows, note)
+    rows = [
+        [str(group).replace("_", " "), metrics.compute_proportion("", strips["agrees"], strips["person"])]
+        for group, strips in [("all", results), *results.groupby("group")]
+    ]
+    note = f"Pieces of 30 s; unreadable counts as disagreeing; {datasets.VHD_LABEL_NOTE}."
+    return metrics.make_table(
+        "Another device: the ECG of `vhd`", ["Patients", "Verdict agrees with the label"], rows, note
+    )
 
 
-def evaluate(model: Model, repeats: int | None) -> Evaluation:
-    frame, patients = _cross_validated()
-    odd = frame[frame["person"].map(development.has_held_out_number)]
-    scores = metrics.table(
+def evaluate(model: Model, repeats: int) -> Evaluation:
+    results, hospital_results = _cross_validate()
+    held_out = results[results["person"].map(development.has_held_out_number)]
+    scores = metrics.make_table(
         "Challenge score",
         ["Strips", "Score", *(f"F1 {label}" for label in CLASSES)],
-        [_f1_row("All", frame), _f1_row("Odd-numbered", odd)],
+        [_make_f1_row("All", results), _make_f1_row("Odd-numbered", held_out)],
         "The score is the mean F1 of normal, AF and other. The features and the trees were designed on the "
         "even-numbered strips, so the odd ones are the fair test. The 2017 winners scored 0.83 on the hidden set.",
     )
-    calls = [*CLASSES, "no class"]
-    matrix = pd.crosstab(frame["label"], frame["called"]).reindex(index=CLASSES, columns=calls, fill_value=0)
-    confusion = metrics.table(
+    predicted_classes = [*CLASSES, "no class"]
+    matrix = pd.crosstab(results["label"], results["predicted_class"]).reindex(
+        index=CLASSES, columns=predicted_classes, fill_value=0
+    )
+    confusion = metrics.make_table(
         "Confusion matrix",
-        ["Label", *(f"Called {c}" for c in calls)],
+        ["Label", *(f"Called {name}" for name in predicted_classes)],
         matrix.reset_index().to_numpy().tolist(),
         "A strip of which a fifth or more could not be judged is not called normal; it gets no class.",
     )
-    af, rest = odd[odd["label"] == "af"], odd[odd["label"].isin(["normal", "other"])]
+    af = held_out[held_out["label"] == "af"]
+    non_af = held_out[held_out["label"].isin(["normal", "other"])]
     return Evaluation(
-        protocol="10-fold cross-validation on `cinc2017`, all four classes kept; the headlines are of the half that "
-        "had no part in the design. The set does not say whose each strip is, so one person may be in two folds.",
-        sensitivity=metrics.share_of_strips("AF strips called AF (`cinc2017`)", af["called"] == "af", af["person"]),
-        specificity=metrics.share_of_strips(
-            "Normal and other strips called not AF (`cinc2017`)",
-            rest["verdict"] == "not_af",
-            rest["person"],
+        protocol=f"{_FOLD_COUNT}-fold cross-validation on `cinc2017`, all four classes kept; the headlines are of the "
+        "half that had no part in the design. The set does not say whose each strip is, so one person may be in two "
+        "folds.",
+        sensitivity=metrics.compute_strip_proportion(
+            "AF strips called AF (`cinc2017`)", af["predicted_class"] == "af", af["person"]
         ),
-        false_alarms=metrics.share_of_strips(
-            "Normal and other strips called AF (`cinc2017`)", rest["verdict"] == "af", rest["person"]
+        specificity=metrics.compute_strip_proportion(
+            "Normal and other strips called not AF (`cinc2017`)",
+            non_af["verdict"] == "not_af",
+            non_af["person"],
+        ),
+        false_alarms=metrics.compute_strip_proportion(
+            "Normal and other strips called AF (`cinc2017`)", non_af["verdict"] == "af", non_af["person"]
         ),
         tables=[
             scores,
             confusion,
-            _calibration(frame),
-            *hospitals.tables(patients),
-            _other_device(model),
-            *holter.tables(model),
+            _make_calibration_table(results),
+            *hospitals.make_tables(hospital_results),
+            _make_other_device_table(model),
+            *holter.make_tables(model),
         ],
     )

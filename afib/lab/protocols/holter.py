@@ -1,6 +1,7 @@
 """R peaks, AF, findings and HRV on the signals of `mitdb`, against its publishers' annotations."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,157 +15,196 @@ from afib.findings import pauses, premature, rate, wide_fast
 from afib.findings.finding import KIND_NAMES, Kind, spans_of
 from afib.findings.flutter import WINDOW_S
 from afib.lab import datasets, development, folds, metrics
+from afib.lab.agreement import BEAT_TOLERANCE_S
 from afib.lab.datasets import Case
 from afib.models.model import Model, ScoreTable
 from afib.recording import Beats, Reference
 
-_EARLY_SYMBOLS, _NORMAL_SYMBOLS = list("AaJSV"), list("NLR")
-_NOT_SINUS = {"AFIB", "AFL", "P"}
-_CLOSE = 0.15
-_SINUS_S, _LISTED_S = 60, 10  # of other rhythms, for AF to be paroxysmal; and of AF, for a record to be listed
+_PREMATURE_SYMBOLS = list("AaJSV")
+_NORMAL_SYMBOLS = list("NLR")
+_NON_SINUS_RHYTHMS = {"AFIB", "AFL", "P"}
+_RMSSD_TOLERANCE_FRACTION = 0.15
+# A record has paroxysms if it has AF, and this much of other rhythms.
+_MIN_NON_AF_S = 60
+# A record gets a row of its own with this much annotated or detected AF, or with more errors in its beats than this.
+_MIN_LISTED_AF_S = 10
+_MAX_UNLISTED_BEAT_ERRORS = 10
+# A finding matches an annotated one if they overlap by more than this.
+_MIN_OVERLAP_S = 1
+
+
+class _BeatCounts(NamedTuple):
+    detected: int
+    missed: int
+    extra: int
+
+
+class _FindingCounts(NamedTuple):
+    annotated: int
+    detected: int
+    false: int
 
 
 @dataclass(frozen=True)
-class _Result:
-    """`beats` counts the R peaks found, missed and extra, and `af_s` the seconds of AF found, missed and false, and
-    of other rhythms left alone.
+class _RecordResult:
+    """`rmssd_ms` is the annotated value and afib's, for a record in sinus rhythm."""
 
-    `findings` counts, by kind, those annotated, those of them that were found, and the false ones. `rmssd_ms` is
-    the annotated value and ours, for a record in sinus rhythm.
-    """
-
-    beats: Floats
-    af_s: Floats
-    findings: dict[Kind, tuple[int, int, int]]
+    beats: _BeatCounts
+    af_seconds: metrics.ConfusionCounts
+    findings: dict[Kind, _FindingCounts]
     hours: float
     rmssd_ms: tuple[float, float] | None
 
 
-def _marked(case: Case, symbols: list[str]) -> Floats:
+def _read_annotation_times(case: Case, symbols: list[str]) -> Floats:
     import wfdb
 
-    marks = wfdb.rdann(str(case.path.with_suffix("")), "atr")
-    return marks.sample[np.isin(marks.symbol, symbols)] / marks.fs
+    annotations = wfdb.rdann(str(case.path.with_suffix("")), "atr")
+    return annotations.sample[np.isin(annotations.symbol, symbols)] / annotations.fs
 
 
-def _ventricular_flutter(case: Case) -> Spans:
+def _read_ventricular_flutter(case: Case) -> Spans:
     """Return the ventricular flutter, which has no beats to find."""
-    return _marked(case, ["[", "]"]).reshape(-1, 2)
+    return _read_annotation_times(case, ["[", "]"]).reshape(-1, 2)
 
 
-def _atrial_flutter(reference: Reference) -> Spans:
-    ends_s = [at_s for at_s, _ in reference.rhythms[1:]] + [reference.beats_s[-1]]
+def _find_atrial_flutter(reference: Reference) -> Spans:
+    ends_s = [start_s for start_s, _ in reference.rhythms[1:]] + [reference.beats_s[-1]]
     return spans.of(
-        (at_s, end_s) for (at_s, name), end_s in zip(reference.rhythms, ends_s, strict=True) if name == "AFL"
+        (start_s, end_s) for (start_s, rhythm), end_s in zip(reference.rhythms, ends_s, strict=True) if rhythm == "AFL"
     )
 
 
-def _annotated_findings(case: Case, reference: Reference) -> dict[Kind, Spans]:
+def _derive_annotated_findings(case: Case, reference: Reference) -> dict[Kind, Spans]:
     """Apply each finding's definition to the annotated beats and rhythms."""
     assert reference.af is not None
-    flutter, every = _ventricular_flutter(case), Beats.at(reference.beats_s)
-    beats = Beats(every.times_s, spans.covered(flutter, every.intervals) == 0)
-    rates, atrial = rate.find(beats), _atrial_flutter(reference)
-    early, outside = (~spans.contain(reference.af, t) for t in (_marked(case, _EARLY_SYMBOLS), beats.times_s))
-    frequent = outside.any() and early.sum() >= premature.LEAST_SHARE * outside.sum()
+    ventricular_flutter, atrial_flutter = _read_ventricular_flutter(case), _find_atrial_flutter(reference)
+    all_beats = Beats.at(reference.beats_s)
+    beats = Beats(all_beats.times_s, spans.covered(ventricular_flutter, all_beats.intervals) == 0)
+    rate_findings = rate.find(beats)
+    non_af_count = np.sum(~spans.contain(reference.af, beats.times_s))
+    premature_count = np.sum(~spans.contain(reference.af, _read_annotation_times(case, _PREMATURE_SYMBOLS)))
+    has_frequent_premature = non_af_count > 0 and premature_count >= premature.LEAST_SHARE * non_af_count
     return {
-        "wide_fast": flutter[np.diff(flutter)[:, 0] >= wide_fast.LASTING_S],
+        "wide_fast": ventricular_flutter[np.diff(ventricular_flutter)[:, 0] >= wide_fast.LASTING_S],
         "pause": spans_of(pauses.in_intervals(beats, beats.trusted), "pause"),
-        "flutter": atrial[np.diff(atrial)[:, 0] >= 2 * WINDOW_S],
-        "fast": spans_of(rates, "fast"),
-        "slow": spans_of(rates, "slow"),
-        "premature": spans.of([(beats.times_s[0], beats.times_s[-1])] if frequent else []),
+        "flutter": atrial_flutter[np.diff(atrial_flutter)[:, 0] >= 2 * WINDOW_S],
+        "fast": spans_of(rate_findings, "fast"),
+        "slow": spans_of(rate_findings, "slow"),
+        "premature": spans.of([(beats.times_s[0], beats.times_s[-1])] if has_frequent_premature else []),
     }
 
 
-def _rmssd_ms(analysis: Analysis, reference: Reference) -> tuple[float, float] | None:
-    if analysis.variability is None or {name for _, name in reference.rhythms} & _NOT_SINUS:
+def _compare_rmssd(analysis: Analysis, reference: Reference) -> tuple[float, float] | None:
+    if analysis.variability is None or {rhythm for _, rhythm in reference.rhythms} & _NON_SINUS_RHYTHMS:
         return None
-    normal = np.isin(reference.symbols, _NORMAL_SYMBOLS)
-    changes_ms = np.diff(Beats(reference.beats_s, normal[:-1] & normal[1:]).rr_ms)
-    ours = next(measure.value for measure in analysis.variability.measures if measure.key == "rmssd")
-    return float(np.sqrt(np.nanmean(changes_ms**2))), ours or 0.0
+    is_normal = np.isin(reference.symbols, _NORMAL_SYMBOLS)
+    differences_ms = np.diff(Beats(reference.beats_s, is_normal[:-1] & is_normal[1:]).rr_ms)
+    measured_ms = next(measure.value for measure in analysis.variability.measures if measure.key == "rmssd")
+    return float(np.sqrt(np.nanmean(differences_ms**2))), 0.0 if measured_ms is None else measured_ms
 
 
-def _result(case: Case, model: Model) -> _Result:
-    recording, flutter = case.read("ecg"), _ventricular_flutter(case)
+def _evaluate_record(case: Case, model: Model) -> _RecordResult:
+    recording = case.read("ecg")
     analysis, reference = methods.analyze(recording, model=model), recording.reference
     assert reference is not None and reference.af is not None
-    found, true = (times_s[~spans.contain(flutter, times_s)] for times_s in (analysis.beats_s, reference.beats_s))
-    hits = matched(found, true, 0.15)
-    ticks_s = np.arange(0.5, recording.duration_s)
-    ticks_s = ticks_s[~spans.contain(_atrial_flutter(reference), ticks_s)]
-    af = metrics.Counts.of(
-        "", spans.contain(reference.af, ticks_s), spans.contain(analysis.judgement.episodes, ticks_s)
+
+    ventricular_flutter = _read_ventricular_flutter(case)
+    detected_s = analysis.beats_s[~spans.contain(ventricular_flutter, analysis.beats_s)]
+    annotated_s = reference.beats_s[~spans.contain(ventricular_flutter, reference.beats_s)]
+    hits = matched(detected_s, annotated_s, BEAT_TOLERANCE_S)
+    beats = _BeatCounts(detected=hits, missed=len(annotated_s) - hits, extra=len(detected_s) - hits)
+
+    midpoints_s = np.arange(0.5, recording.duration_s)  # of each second
+    midpoints_s = midpoints_s[~spans.contain(_find_atrial_flutter(reference), midpoints_s)]
+    af_seconds = metrics.count_confusion(
+        spans.contain(reference.af, midpoints_s), spans.contain(analysis.judgement.episodes, midpoints_s)
     )
+
     findings = {}
-    for kind, theirs in _annotated_findings(case, reference).items():
-        ours = spans_of(analysis.statement.findings, kind)
-        findings[kind] = (
-            len(theirs),
-            int((spans.covered(ours, theirs) > 1).sum()),
-            int((spans.covered(theirs, ours) <= 1).sum()),
+    for kind, annotated in _derive_annotated_findings(case, reference).items():
+        detected = spans_of(analysis.statement.findings, kind)
+        findings[kind] = _FindingCounts(
+            annotated=len(annotated),
+            detected=int((spans.covered(detected, annotated) > _MIN_OVERLAP_S).sum()),
+            false=int((spans.covered(annotated, detected) <= _MIN_OVERLAP_S).sum()),
         )
-    return _Result(
-        np.array([hits, len(true) - hits, len(found) - hits]),
-        np.array(af[1:]),
-        findings,
-        recording.duration_s / 3600,
-        _rmssd_ms(analysis, reference),
-    )
+    return _RecordResult(beats, af_seconds, findings, recording.duration_s / 3600, _compare_rmssd(analysis, reference))
 
 
-def tables(model: Model) -> list[ScoreTable]:
-    cases = [case for case in datasets.records("mitdb") if case.path.with_suffix(".dat").exists()]
-    results = folds.parallel(lambda case: _result(case, model), cases, "mitdb")
-    named = {case.path.stem: result for case, result in zip(cases, results, strict=True)}
-    return [_durations(named), _beats(named), _findings(named), _variability(named)]
+def make_tables(model: Model) -> list[ScoreTable]:
+    cases = [case for case in datasets.list_physionet_records("mitdb") if case.path.with_suffix(".dat").exists()]
+    record_results = folds.map_in_parallel(lambda case: _evaluate_record(case, model), cases, "mitdb")
+    results = {case.path.stem: result for case, result in zip(cases, record_results, strict=True)}
+    return [
+        _make_af_table(results),
+        _make_beat_table(results),
+        _make_finding_table(results),
+        _make_rmssd_table(results),
+    ]
 
 
-def _durations(results: dict[str, _Result]) -> ScoreTable:
-    counts = {name: result.af_s for name, result in results.items()}
-    paroxysmal = [c for c in counts.values() if c[:2].sum() and c[2:].sum() >= _SINUS_S]
-    rows = {f"All {len(counts)}": list(counts.values()), f"The {len(paroxysmal)} with paroxysms": paroxysmal}
-    rows |= {name: [c] for name, c in counts.items() if c[:3].sum() >= _LISTED_S}
-    cells = []
-    for name, parts in rows.items():
-        found, missed, false, _ = np.sum(parts, axis=0)
-        shares = (f"{found / (found + wrong):.1%}" if found + missed else "" for wrong in (missed, false))
-        cells.append([name, *shares, *(f"{seconds:,}" for seconds in (found, missed, false))])
-    return metrics.table(
+def _make_af_table(results: dict[str, _RecordResult]) -> ScoreTable:
+    seconds_by_record = {name: result.af_seconds for name, result in results.items()}
+    paroxysmal = [
+        seconds
+        for seconds in seconds_by_record.values()
+        if seconds.tp + seconds.fn > 0 and seconds.fp + seconds.tn >= _MIN_NON_AF_S
+    ]
+    groups = {
+        f"All {len(results)}": list(seconds_by_record.values()),
+        f"The {len(paroxysmal)} with paroxysms": paroxysmal,
+    }
+    for name, seconds in seconds_by_record.items():
+        if seconds.tp + seconds.fn + seconds.fp >= _MIN_LISTED_AF_S:
+            groups[name] = [seconds]
+    rows = []
+    for name, records in groups.items():
+        tp, fn, fp, _ = np.sum(records, axis=0)
+        sensitivity, ppv = (f"{tp / (tp + fn):.1%}", f"{tp / (tp + fp):.1%}") if tp + fn else ("", "")
+        rows.append([name, sensitivity, ppv, f"{tp:,}", f"{fn:,}", f"{fp:,}"])
+    return metrics.make_table(
         "AF by duration: `mitdb`",
         ["Records", "Sensitivity", "PPV", "Found (s)", "Missed (s)", "False (s)"],
-        cells,
+        rows,
         "Never trained on. Annotated atrial flutter is left out, runs under 30 s count, and unreadable time counts as "
         "not AF. The AF is of five people, so the figures are rough. Record 223 was looked at during design: it showed "
         "that a run of ventricular beats lacks P waves too.",
     )
 
 
-def _beats(results: dict[str, _Result]) -> ScoreTable:
-    counts = {name: result.beats for name, result in results.items() if result.beats[1:].sum() > 10}
-    counts[f"All {len(results)}"] = np.sum([result.beats for result in results.values()], axis=0)
-    return metrics.table(
+def _make_beat_table(results: dict[str, _RecordResult]) -> ScoreTable:
+    counts = {
+        name: result.beats
+        for name, result in results.items()
+        if result.beats.missed + result.beats.extra > _MAX_UNLISTED_BEAT_ERRORS
+    }
+    counts[f"All {len(results)}"] = _BeatCounts(*np.sum([result.beats for result in results.values()], axis=0))
+    rows = [
+        [name, f"{2 * detected / (2 * detected + missed + extra):.4f}", f"{detected:,}", f"{missed:,}", f"{extra:,}"]
+        for name, (detected, missed, extra) in counts.items()
+    ]
+    return metrics.make_table(
         "R peaks: `mitdb`",
         ["Record", "R peak F1", "Found", "Missed", "Extra"],
-        [[name, f"{2 * c[0] / (2 * c[0] + c[1] + c[2]):.4f}", *(f"{n:,}" for n in c)] for name, c in counts.items()],
+        rows,
         "Records with over ten errors are listed. R peaks within 150 ms; ventricular flutter is left out. The "
         "detector's handling of P and T waves, of downward and of wide beats, and of several leads, answers misses "
         "seen on these records, so its figures may be a little optimistic.",
     )
 
 
-def _findings(results: dict[str, _Result]) -> ScoreTable:
-    hours, rows = sum(result.hours for result in results.values()), []
+def _make_finding_table(results: dict[str, _RecordResult]) -> ScoreTable:
+    hours = sum(result.hours for result in results.values())
+    rows = []
     for kind in KIND_NAMES:
-        annotated, found, false = np.sum([result.findings[kind] for result in results.values()], axis=0)
-        by_record = [
-            f"{name}: {r.findings[kind][1]} of {r.findings[kind][0]}"
-            for name, r in results.items()
-            if r.findings[kind][0]
+        by_record = {name: result.findings[kind] for name, result in results.items()}
+        annotated, detected, false = np.sum(list(by_record.values()), axis=0)
+        listed = [
+            f"{name}: {counts.detected} of {counts.annotated}" for name, counts in by_record.items() if counts.annotated
         ]
-        rows.append([f"`{kind}`", f"{found} of {annotated}", "; ".join(by_record), false, f"{false / hours:.2f}"])
-    return metrics.table(
+        rows.append([f"`{kind}`", f"{detected} of {annotated}", "; ".join(listed), false, f"{false / hours:.2f}"])
+    return metrics.make_table(
         "Findings: `mitdb`",
         ["Kind", "Found", "By record", "False", "False an hour"],
         rows,
@@ -175,11 +215,18 @@ def _findings(results: dict[str, _Result]) -> ScoreTable:
     )
 
 
-def _variability(results: dict[str, _Result]) -> ScoreTable:
-    values = [(name, *result.rmssd_ms) for name, result in results.items() if result.rmssd_ms]
+def _make_rmssd_table(results: dict[str, _RecordResult]) -> ScoreTable:
+    sinus_records = [(name, *result.rmssd_ms) for name, result in results.items() if result.rmssd_ms]
+    held_out = development.select_held_out_half(sinus_records)
     rows = []
-    for title, part in (("All", values), ("Not looked at during design", development.select_held_out_half(values))):
-        off = [f"{name}: {ours:.0f} for {true:.0f} ms" for name, true, ours in part if abs(ours / true - 1) > _CLOSE]
-        rows.append([title, f"{len(part) - len(off)} of {len(part)}", "; ".join(off)])
+    for title, records in (("All", sinus_records), ("Not looked at during design", held_out)):
+        outliers = [
+            f"{name}: {measured_ms:.0f} for {annotated_ms:.0f} ms"
+            for name, annotated_ms, measured_ms in records
+            if abs(measured_ms / annotated_ms - 1) > _RMSSD_TOLERANCE_FRACTION
+        ]
+        rows.append([title, f"{len(records) - len(outliers)} of {len(records)}", "; ".join(outliers)])
     note = "Records without AF, flutter or pacing. The reference is RMSSD between the beats annotated as normal."
-    return metrics.table("RMSSD: `mitdb`", ["Records", f"Within {_CLOSE:.0%}", "The others"], rows, note)
+    return metrics.make_table(
+        "RMSSD: `mitdb`", ["Records", f"Within {_RMSSD_TOLERANCE_FRACTION:.0%}", "The others"], rows, note
+    )

@@ -15,50 +15,68 @@ from afib.lab.datasets import Case
 from afib.models.model import Model, ScoreTable
 from afib.recording import Recording
 
-SETS = ("chapman", "ptbxl")
-_ALL_LEADS = "All twelve"
-_NORMAL_BPM = (50, 100)  # as in `cinc2017`, a sinus rhythm outside these is "other"
-_SLOW_BPM, _FAST_BPM = 55, 130
-_COARSE_HZ = 100.0
-_VENTRICULAR_CODES = re.compile(r"Dx:.*\b(17338001|427172004|164884008)\b")  # SNOMED CT
+DATA_SETS = ("chapman", "ptbxl")
+_ALL_LEADS_TRIAL = "All twelve"
+_OTHER_SET_TRIAL = "Other set"
+# As in `cinc2017`, a sinus rhythm outside these rates is "other".
+_MIN_NORMAL_BPM = 50
+_MAX_NORMAL_BPM = 100
+# AF outside these rates gets rows of its own.
+_SLOW_AF_BPM = 55
+_FAST_AF_BPM = 130
+_PTBXL_RATE_HZ = 100.0
+# The SNOMED CT codes of ventricular premature beats, in a header's list of diagnoses.
+_VENTRICULAR_CODES = re.compile(r"Dx:.*\b(17338001|427172004|164884008)\b")
 
 
-def cases() -> list[Case]:
-    return [replace(case, person=f"{name}/{case.person}") for name in SETS for case in datasets.labelled(name)]
+def list_cases() -> list[Case]:
+    """Return the strips of both sets, with the set's name before each person's."""
+    return [replace(case, person=f"{name}/{case.person}") for name in DATA_SETS for case in datasets.labelled(name)]
 
 
-def is_hospital(case: Case) -> bool:
-    return case.person.startswith(SETS)
+def get_data_set(case: Case) -> str:
+    return case.person.partition("/")[0]
 
 
-def versions(case: Case) -> Iterator[Recording]:
+def is_hospital_case(case: Case) -> bool:
+    return get_data_set(case) in DATA_SETS
+
+
+def make_lead_subsets(case: Case) -> Iterator[Recording]:
     """Yield a strip with all its leads, with I, with II, with one other, and with two or three.
 
-    The two sets differ in their rate and in their mix of rhythms. Half of the versions are brought to the coarser
-    rate, so that fine detail says little of the source.
+    The two sets differ in their sampling rate and in their mix of rhythms. Half of the subsets are brought to the
+    lower rate, so that fine detail says little of the source.
     """
-    recording, random = case.read("ecg"), np.random.default_rng(list(case.path.stem.encode()))
-    count = len(recording.channels)
-    few = random.choice(count, random.integers(2, 4), replace=False)
-    for rows in (range(count), [0], [1], [random.integers(2, count)], few):
-        some = recording.select(tuple(recording.channels[row] for row in rows))
-        data, fs = filters.resample(some.data, some.fs, _COARSE_HZ if random.random() < 0.5 else some.fs)
-        yield replace(some, data=data, fs=fs)
+    recording, random = case.read("ecg"), datasets.make_seeded_generator(case.path.stem)
+    lead_count = len(recording.channels)
+    two_or_three = random.choice(lead_count, random.integers(2, 4), replace=False)
+    for rows in (range(lead_count), [0], [1], [random.integers(2, lead_count)], two_or_three):
+        subset = recording.select(tuple(recording.channels[row] for row in rows))
+        data, fs = filters.resample(subset.data, subset.fs, _PTBXL_RATE_HZ if random.random() < 0.5 else subset.fs)
+        yield replace(subset, data=data, fs=fs)
 
 
-def rhythm_class(case: Case, rate_bpm: float | None) -> str:
-    """Give a strip one of the classes of `cinc2017`."""
-    usual = case.group.startswith("sinus") and _NORMAL_BPM[0] <= (rate_bpm or 0) <= _NORMAL_BPM[1]
-    return "af" if case.label == "af" else "normal" if usual else "other"
+def to_cinc2017_class(case: Case, rate_bpm: float | None) -> str:
+    if case.label == "af":
+        return "af"
+    has_normal_rate = rate_bpm is not None and _MIN_NORMAL_BPM <= rate_bpm <= _MAX_NORMAL_BPM
+    return "normal" if case.group.startswith("sinus") and has_normal_rate else "other"
 
 
-def results(case: Case, held_out: Model, other_set: Model) -> list[dict[str, Any]]:
-    """Judge a strip by a model that has not seen its person, and by one that has not seen its set."""
-    recording, rows = case.read("ecg"), []
-    trials = [(_ALL_LEADS, "", held_out), ("Other set", "", other_set), ("I", "I", held_out), ("II", "II", held_out)]
+def judge_strip(case: Case, model_without_person: Model, model_without_set: Model) -> list[dict[str, Any]]:
+    """Return a row for each trial: a choice of leads and of the model."""
+    recording = case.read("ecg")
+    trials = [
+        (_ALL_LEADS_TRIAL, "", model_without_person),
+        (_OTHER_SET_TRIAL, "", model_without_set),
+        ("I", "I", model_without_person),
+        ("II", "II", model_without_person),
+    ]
+    rows = []
     for trial, leads, model in trials:
         analysis = methods.analyze(recording, settings={"leads": leads}, model=model)
-        pulse = analysis.pulse
+        beats, rate_bpm = analysis.pulse, analysis.measurement.heart_rate_bpm
         rows.append(
             {
                 "trial": trial,
@@ -68,63 +86,69 @@ def results(case: Case, held_out: Model, other_set: Model) -> list[dict[str, Any
                 "unreadable": analysis.verdict == "unreadable",
                 "flutter": any(finding["kind"] == "flutter" for finding in analysis.findings),
                 "normal": analysis.rhythm == "normal",
-                "rate_bpm": analysis.measurement.heart_rate_bpm or np.nan,
+                "rate_bpm": np.nan if rate_bpm is None else rate_bpm,
                 "coded_ventricular": bool(_VENTRICULAR_CODES.search(case.path.read_text("utf-8"))),
-                "odd_beat": pulse is not None and pulse.odd is not None and bool(pulse.odd.any()),
+                "has_atypical_beat": beats is not None and beats.odd is not None and bool(beats.odd.any()),
             }
         )
     return rows
 
 
-def tables(frame: pd.DataFrame) -> list[ScoreTable]:
-    frame = frame.assign(
-        fair=frame["person"].map(development.has_held_out_number), caught=frame["af"] | frame["flutter"]
-    )
-    twelve, crossed = frame[frame["trial"] == _ALL_LEADS], frame[frame["trial"] == "Other set"]
-    fair = frame[frame["fair"]]
-    by_person = _table(
+def make_tables(results: pd.DataFrame) -> list[ScoreTable]:
+    results = results.assign(af_or_flutter=results["af"] | results["flutter"])
+    held_out = results[results["person"].map(development.has_held_out_number)]
+    other_set = results[results["trial"] == _OTHER_SET_TRIAL]
+    twelve_leads = _make_table(
         "Twelve leads: `chapman` and `ptbxl`",
-        {"Odd-numbered people": twelve[twelve["fair"]], "All": twelve},
+        {
+            "Odd-numbered people": held_out[held_out["trial"] == _ALL_LEADS_TRIAL],
+            "All": results[results["trial"] == _ALL_LEADS_TRIAL],
+        },
         "Ten seconds each, in the same ten folds by person; unreadable counts as missed. Labels by the publishers. "
         "The features and the flutter rule were designed on the even-numbered people, so the odd ones are the fairer "
         "test; their totals were seen twice before the design was settled. No flutter strip is trained on. "
         "Some that are labelled flutter look like coarse AF, so either name counts. Only `chapman` codes ventricular "
         "beats; rates and odd beats are as afib finds them.",
-        groups=True,
+        with_af_subgroups=True,
     )
-    one_lead = _table(
+    one_lead = _make_table(
         "One lead of the twelve",
-        {f"Lead {lead}": fair[fair["trial"] == lead] for lead in ("I", "II")},
+        {f"Lead {lead}": held_out[held_out["trial"] == lead] for lead in ("I", "II")},
         "Odd-numbered people.",
     )
-    by_set = _table(
+    by_set = _make_table(
         "A hospital that was not trained on",
-        {f"`{name}`": crossed[crossed["person"].str.startswith(name)] for name in SETS},
+        {f"`{name}`": other_set[other_set["person"].str.startswith(name)] for name in DATA_SETS},
         "Twelve leads, all people; trained on `cinc2017` and the other set.",
     )
-    return [by_person, one_lead, by_set]
+    return [twelve_leads, one_lead, by_set]
 
 
-def _table(title: str, parts: dict[str, pd.DataFrame], note: str, *, groups: bool = False) -> ScoreTable:
-    af, others, flutter = (f"label == '{label}'" for label in ("af", "not_af", "flutter"))
-    hard = [
-        (f"… under {_SLOW_BPM} bpm", f"{af} and rate_bpm < {_SLOW_BPM}", "af"),
-        (f"… over {_FAST_BPM} bpm", f"{af} and rate_bpm > {_FAST_BPM}", "af"),
-        ("… with coded ventricular premature beats", f"{af} and coded_ventricular", "af"),
-        ("… with any beat of another shape", f"{af} and odd_beat", "af"),
-    ]
-    measures = [
-        ("AF called AF", af, "af"),
-        *(hard if groups else []),
-        ("Other rhythms called AF", others, "af"),
-        ("Other rhythms given `flutter`", others, "flutter"),
-        ("Other rhythms unreadable", others, "unreadable"),
-        ("Flutter called AF or given `flutter`", flutter, "caught"),
+def _make_table(
+    title: str, results_by_column: dict[str, pd.DataFrame], note: str, *, with_af_subgroups: bool = False
+) -> ScoreTable:
+    # Each measure is a name, a query that selects strips, and the outcome that is counted among them.
+    af, non_af, flutter = "label == 'af'", "label == 'not_af'", "label == 'flutter'"
+    measures = [("AF called AF", af, "af")]
+    if with_af_subgroups:
+        measures += [
+            (f"… under {_SLOW_AF_BPM} bpm", f"{af} and rate_bpm < {_SLOW_AF_BPM}", "af"),
+            (f"… over {_FAST_AF_BPM} bpm", f"{af} and rate_bpm > {_FAST_AF_BPM}", "af"),
+            ("… with coded ventricular premature beats", f"{af} and coded_ventricular", "af"),
+            ("… with any beat of another shape", f"{af} and has_atypical_beat", "af"),
+        ]
+    measures += [
+        ("Other rhythms called AF", non_af, "af"),
+        ("Other rhythms given `flutter`", non_af, "flutter"),
+        ("Other rhythms unreadable", non_af, "unreadable"),
+        ("Flutter called AF or given `flutter`", flutter, "af_or_flutter"),
         ("Flutter given `flutter`", flutter, "flutter"),
         ("Flutter called normal", flutter, "normal"),
     ]
-    rows = [
-        [name, *(metrics.share("", part.query(who)[what], part.query(who)["person"]) for part in parts.values())]
-        for name, who, what in measures
-    ]
-    return metrics.table(title, ["Strips", *parts], rows, note)
+    rows = []
+    for name, query, outcome in measures:
+        selections = [results.query(query) for results in results_by_column.values()]
+        rows.append(
+            [name, *(metrics.compute_proportion("", strips[outcome], strips["person"]) for strips in selections)]
+        )
+    return metrics.make_table(title, ["Strips", *results_by_column], rows, note)

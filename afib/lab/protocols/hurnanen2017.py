@@ -6,39 +6,44 @@ import numpy as np
 from scipy import stats
 
 from afib import methods
+from afib.analysis import Judgement
 from afib.lab import datasets, folds, metrics
-from afib.lab.folds import Measured
+from afib.lab.datasets import Case
+from afib.lab.folds import MeasuredCase
 from afib.lab.protocols import chest
 from afib.methods.hurnanen2017 import HurnanenSettings
 from afib.models.model import Card, Evaluation, Model, ScoreTable
 
 METHOD = methods.get("hurnanen2017")
-_VOTES = (1, 3, 5)
-# The paper's mean TPR and TNR, for votes of 1, 3 and 5.
-_PAPER = {
-    "entropy": (0.889, 0.830, 0.952, 0.885, 0.979, 0.906),
-    "hrv": (0.977, 0.890, 0.992, 0.937, 0.997, 0.957),
-    "both": (0.980, 0.876, 0.996, 0.939, 0.999, 0.964),
+# The paper's mean TPR and TNR, by the features and the number of segments that vote.
+_PAPER_RATES = {
+    "entropy": {1: (0.889, 0.830), 3: (0.952, 0.885), 5: (0.979, 0.906)},
+    "hrv": {1: (0.977, 0.890), 3: (0.992, 0.937), 5: (0.997, 0.957)},
+    "both": {1: (0.980, 0.876), 3: (0.996, 0.939), 5: (0.999, 0.964)},
 }
 
 
 @cache
-def _measured(guard: bool) -> list[Measured]:
+def _measure_all(*, guard: bool) -> list[MeasuredCase]:
     settings = HurnanenSettings(quality_guard=guard)
-    return folds.parallel(lambda case: folds.measure(METHOD, case, case.read("mcg"), settings), chest.cases(), "chests")
+    return folds.map_in_parallel(
+        lambda case: folds.measure_case(METHOD, case, case.read("mcg"), settings), chest.list_cases(), "chests"
+    )
 
 
-def _training() -> list[Measured]:
+def _select_training_cases() -> list[MeasuredCase]:
     # As in the paper, the classifier learns from AF and regular rhythm only, with no guard.
-    return [measured for measured in _measured(False) if measured.case.group in ("af", "regular")]
+    return [measured for measured in _measure_all(guard=False) if measured.case.group in ("af", "regular")]
 
 
 def train() -> Model:
-    rows = folds.rows(_training())
-    classifiers = {features: METHOD.fit(rows, HurnanenSettings.parse({"features": features})) for features in _PAPER}
+    rows = folds.stack_rows(_select_training_cases())
+    classifiers = {
+        features: METHOD.fit(rows, HurnanenSettings.parse({"features": features})) for features in _PAPER_RATES
+    }
     card = Card(
         training_data=f"{len(rows.values):,} segments of {len(set(rows.people))} valve-disease patients in AF or "
-        f"regular rhythm; {datasets.VHD_LABELS}.",
+        f"regular rhythm; {datasets.VHD_LABEL_NOTE}.",
         settings=HurnanenSettings().model_dump(),
         limits="It measures aperiodicity, so breathing arrhythmia and premature beats look "
         "like AF to it. It gives one verdict for the whole recording.",
@@ -46,52 +51,57 @@ def train() -> Model:
     return Model(METHOD.id, classifiers, card)
 
 
-def evaluate(model: Model, repeats: int | None) -> Evaluation:
-    training = folds.rows(_training())
-
-    def verdicts(features: str, *, guard: bool) -> chest.Verdicts:
-        settings = HurnanenSettings.parse({"features": features})
-        return [
-            (
-                m.case,
-                folds.judge(METHOD, m, folds.leave_out(METHOD, training, [m.case.person], settings), settings).verdict,
-            )
-            for m in _measured(guard)
-        ]
-
-    guarded = {features: verdicts(features, guard=True) for features in reversed(_PAPER)}
-    variants = {features: chest.headline(found, "one axis") for features, found in guarded.items()}
-    by_guard = {True: guarded["both"], False: verdicts("both", guard=False)}
-    found = chest.evaluation(by_guard, variants, "Both features; all segments vote.", [_table_one()])
-    alarms = chest.called(guarded["both"], "presumed_sinus", "af", "Phone recordings called AF (`mscardio`)")
-    return found.model_copy(update={"false_alarms": alarms})
+def _judge_held_out(measured_cases: list[MeasuredCase], features: str) -> list[tuple[Case, Judgement]]:
+    training = folds.stack_rows(_select_training_cases())
+    settings = HurnanenSettings.parse({"features": features})
+    judgements = []
+    for measured in measured_cases:
+        classifier = folds.fit_without_person(METHOD, training, measured.case.person, settings)
+        judgements.append((measured.case, folds.judge_case(METHOD, measured, classifier, settings)))
+    return judgements
 
 
-def _table_one() -> ScoreTable:
-    training = folds.rows(_training())
-    readable = [measured for measured in _training() if measured.measurement.features is not None]
+def _list_verdicts(features: str, *, guard: bool) -> chest.CaseVerdicts:
+    return [(case, judgement.verdict) for case, judgement in _judge_held_out(_measure_all(guard=guard), features)]
+
+
+def evaluate(model: Model, repeats: int) -> Evaluation:
+    guarded = {features: _list_verdicts(features, guard=True) for features in reversed(_PAPER_RATES)}
+    variants = {features: chest.compute_headline_scores(verdicts, "one axis") for features, verdicts in guarded.items()}
+    by_guard = {True: guarded["both"], False: _list_verdicts("both", guard=False)}
+    evaluation = chest.make_evaluation(by_guard, variants, "Both features; all segments vote.", [_make_table_one()])
+    false_alarms = chest.score_verdict(
+        guarded["both"], [chest.PHONE_GROUP], "af", "Phone recordings called AF (`mscardio`)"
+    )
+    return evaluation.model_copy(update={"false_alarms": false_alarms})
+
+
+def _make_table_one() -> ScoreTable:
+    readable = [measured for measured in _select_training_cases() if measured.measurement.features is not None]
     rows: list[list[object]] = []
-    for features, paper in _PAPER.items():
-        settings = HurnanenSettings.parse({"features": features})
-        right: dict[str, list[list[float]]] = {"af": [], "not_af": []}
-        for measured in readable:
-            classifier = folds.leave_out(METHOD, training, [measured.case.person], settings)
-            called_af = folds.judge(METHOD, measured, classifier, settings).timeline > 0.5
-            correct = int((called_af == (measured.case.label == "af")).sum())
-            right[measured.case.label].append([majority_right(len(called_af), correct, size) for size in _VOTES])
-        for index, size in enumerate(_VOTES):
-            tpr, tnr = (np.array(right[label])[:, index] for label in ("af", "not_af"))
-            ours = [f"{rates.mean():.3f} ± {rates.std(ddof=1):.3f}" for rates in (tpr, tnr)]
-            rows.append([features, size, *ours, *paper[2 * index : 2 * index + 2]])
+    for features, paper_rates in _PAPER_RATES.items():
+        # By label, each recording's number of segments, and how many of them were judged correctly.
+        segment_counts: dict[str, list[tuple[int, int]]] = {"af": [], "not_af": []}
+        for case, judgement in _judge_held_out(readable, features):
+            is_correct = (judgement.timeline > 0.5) == (case.label == "af")
+            segment_counts[case.label].append((len(is_correct), int(is_correct.sum())))
+        for voters, paper_tpr_and_tnr in paper_rates.items():
+            cells = []
+            for label in ("af", "not_af"):
+                chances = [majority_right(segments, correct, voters) for segments, correct in segment_counts[label]]
+                cells.append(f"{np.mean(chances):.3f} ± {np.std(chances, ddof=1):.3f}")
+            rows.append([features, voters, *cells, *paper_tpr_and_tnr])
+    af_count = sum(measured.case.label == "af" for measured in readable)
     note = (
-        f"Mean ± SD over the {len(right['af'])} AF and {len(right['not_af'])} regular patients, guard off. "
+        f"Mean ± SD over the {af_count} AF and {len(readable) - af_count} regular patients, guard off. "
         "The paper averages 1,000 random draws of segments; this is the exact value that such draws approach. "
         "Its figures are from other data."
     )
-    return metrics.table("Table I", ["Features", "Votes", "TPR", "TNR", "Paper TPR", "Paper TNR"], rows, note)
+    return metrics.make_table("Table I", ["Features", "Votes", "TPR", "TNR", "Paper TPR", "Paper TNR"], rows, note)
 
 
 def majority_right(segments: int, correct: int, voters: int) -> float:
     """Return the chance that most of `voters` segments, drawn without replacement, are correct."""
-    voters = min(voters, segments - 1 + segments % 2)
+    max_odd_voters = segments if segments % 2 else segments - 1
+    voters = min(voters, max_odd_voters)
     return float(stats.hypergeom.sf(voters // 2, segments, correct, voters))

@@ -6,18 +6,21 @@ of each group. So those people are reported apart, and the others are the test.
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain, product
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from afib import methods
+from afib.common.arrays import Floats
 from afib.data import store
 from afib.errors import AfibError
 from afib.io import read, read_files
 from afib.lab import datasets, disturb, folds, metrics, retime
 from afib.lab.datasets import Case
 from afib.lab.development import development_people
+from afib.lab.protocols.chest import PHONE_GROUP
 from afib.methods.mcg_beats import McgBeatsSettings
 from afib.models.file import packaged
 from afib.models.model import Evaluation, Model, Score, ScoreTable
@@ -25,162 +28,202 @@ from afib.phone import browsers, samples
 from afib.recording import MOTION_CHANNELS, Recording
 from afib.simulate.waveforms import coloured_noise
 
-CLIP_S = 60
-_DISTURBANCES_A_CLIP = 3
-_FORMS = ("six axes", "accelerometer at 100 Hz")
-_CHROME = "rounded at 60 Hz as by Chrome"
-_NO_CHEST = ("sensor_logger_walking.zip", "science_journal_elevator.csv", "physics_toolbox_clock.csv",
-             "physics_toolbox_elapsed.csv")  # fmt: skip
+_CLIP_S = 60
+_BEAT_TOLERANCE_S = 0.075
+_REPEATS_PER_DISTURBANCE = 3
+# The forms in which a patient's recording is analysed.
+_SIX_AXES = "six axes"
+_AS_PHONE = "accelerometer at 100 Hz"
+_AS_CHROME = "rounded at 60 Hz as by Chrome"
+# The files of `devices` that were not recorded on a chest.
+_NON_CHEST_FILES = (
+    "sensor_logger_walking.zip",
+    "science_journal_elevator.csv",
+    "physics_toolbox_clock.csv",
+    "physics_toolbox_elapsed.csv",
+)
+# Noise is simulated with each combination of these.
+_NOISE_AXIS_COUNTS = (1, 3, 6)
+_NOISE_RATES_HZ = (50, 100, 200)
+_NOISE_DURATIONS_S = (20, 60, 180)
+_NOISE_SPECTRAL_SLOPES = (-1, 0, 1, 2, 3)
 
 
 def train() -> Model:
     """Share the rhythm model of `rr-episodes`, which must be built first."""
-    rhythm = packaged("rr-episodes")
+    rhythm_model = packaged("rr-episodes")
     card = {
-        "training_data": f"{rhythm.card.training_data} Nothing is fitted to chest motion.",
+        "training_data": f"{rhythm_model.card.training_data} Nothing is fitted to chest motion.",
         "settings": McgBeatsSettings().model_dump(),
         "limits": "No real phone recording of AF was available: the AF patients wore a research sensor. It sees "
         "timing only, so atrial flutter with a steady pulse is missed, and chaotic premature beats can pass for AF.",
     }
-    return replace(rhythm, method="mcg-beats", card=rhythm.card.model_copy(update=card))
+    return replace(rhythm_model, method="mcg-beats", card=rhythm_model.card.model_copy(update=card))
 
 
-def _in_browser(recording: Recording, model: Model, *, rounded: bool) -> str:
+def _judge_through_browser(recording: Recording, model: Model, *, rounded: bool) -> str:
     """Return the verdict on the file that the phone recorder would make of a recording."""
-    made = read_files({samples.FILE_NAME: samples.to_csv(browsers.events(recording, rounded=rounded))})
-    return methods.analyze(made.select(recording.channels), model=model).verdict
+    recorded = read_files({samples.FILE_NAME: samples.to_csv(browsers.events(recording, rounded=rounded))})
+    return methods.analyze(recorded.select(recording.channels), model=model).verdict
 
 
-def _patient(case: Case, model: Model) -> Iterator[dict[str, Any]]:
-    recording = case.read("mcg")
-    assert recording.reference is not None
-    for form, signal in zip(_FORMS, (recording, retime.as_phone(recording)), strict=True):
-        found = methods.analyze(signal, model=model).beats_s
-        yield {"test": "beats", "form": form, "f1": metrics.delayed_f1(found, recording.reference.beats_s, 0.075)}
-        for start_s in range(0, int(signal.duration_s) - CLIP_S + 1, CLIP_S) if case.label else ():
-            clip = signal.clip(start_s, start_s + CLIP_S)
+def _test_patient(case: Case, model: Model) -> Iterator[dict[str, Any]]:
+    six_axes = case.read("mcg")
+    assert six_axes.reference is not None
+    for form, recording in ((_SIX_AXES, six_axes), (_AS_PHONE, retime.as_phone(six_axes))):
+        beats_s = methods.analyze(recording, model=model).beats_s
+        f1 = metrics.delayed_f1(beats_s, six_axes.reference.beats_s, _BEAT_TOLERANCE_S)
+        yield {"test": "beats", "form": form, "f1": f1}
+        if not case.label:
+            continue
+        for start_s in range(0, int(recording.duration_s) - _CLIP_S + 1, _CLIP_S):
+            clip = recording.clip(start_s, start_s + _CLIP_S)
             yield {"test": "clips", "form": form, "verdict": methods.analyze(clip, model=model).verdict}
-            if form == _FORMS[0]:
-                yield {"test": "clips", "form": _CHROME, "verdict": _in_browser(clip, model, rounded=True)}
+            if form == _SIX_AXES:
+                yield {
+                    "test": "clips",
+                    "form": _AS_CHROME,
+                    "verdict": _judge_through_browser(clip, model, rounded=True),
+                }
             else:
-                yield from _disturbed(clip, model, np.random.default_rng([start_s, *case.person.encode()]))
+                yield from _test_disturbances(clip, model, np.random.default_rng([start_s, *case.person.encode()]))
 
 
-def _disturbed(clip: Recording, model: Model, random: np.random.Generator) -> Iterator[dict[str, Any]]:
-    for name, disturbance in [*disturb.DISTURBANCES.items()] * _DISTURBANCES_A_CLIP:
-        verdict = methods.analyze(disturbance(clip, random), model=model).verdict
-        yield {"test": "disturbed", "form": name, "verdict": verdict}
+def _test_disturbances(clip: Recording, model: Model, random: np.random.Generator) -> Iterator[dict[str, Any]]:
+    for _ in range(_REPEATS_PER_DISTURBANCE):
+        for name, add_disturbance in disturb.DISTURBANCES.items():
+            verdict = methods.analyze(add_disturbance(clip, random), model=model).verdict
+            yield {"test": "disturbed", "form": name, "verdict": verdict}
     row = int(random.integers(len(clip.channels)))
-    with_it, without = (
-        methods.analyze(recording, model=model).verdict
-        for recording in (disturb.failing_axis(clip, row, random), clip.select(tuple(np.delete(clip.channels, row))))
-    )
-    yield {"test": "failing axis", "verdict": "same" if with_it == without else with_it}
+    with_failing_axis = methods.analyze(disturb.failing_axis(clip, row, random), model=model).verdict
+    without_axis = methods.analyze(clip.select(tuple(np.delete(clip.channels, row))), model=model).verdict
+    yield {"test": "failing axis", "verdict": "same" if with_failing_axis == without_axis else with_failing_axis}
 
 
-def _phone(case: Case, model: Model, intervals: dict[str, np.ndarray]) -> Iterator[dict[str, Any]]:
+def _test_phone(case: Case, model: Model, rr_s_by_rhythm: dict[str, Floats]) -> Iterator[dict[str, Any]]:
     recording = case.read("mcg")
     analysis = methods.analyze(recording, model=model)
     yield {"test": "phone", "verdict": analysis.verdict, "findings": len(analysis.findings)}
-    yield {"test": "browser", "verdict": _in_browser(recording, model, rounded=False)}
+    yield {"test": "browser", "verdict": _judge_through_browser(recording, model, rounded=False)}
     if analysis.measurement.beats is not None:
-        for rhythm, rr_s in intervals.items():
+        for rhythm, rr_s in rr_s_by_rhythm.items():
             retimed = retime.retime(recording, analysis.measurement.beats, rr_s)
             yield {"test": "retimed", "form": rhythm, "verdict": methods.analyze(retimed, model=model).verdict}
 
 
-def results(model: Model, *, development: bool) -> pd.DataFrame:
+def _test_half(model: Model, *, development: bool) -> pd.DataFrame:
     """Return one row for each recording, clip and re-timing of one half of the people."""
-    patients, phones = datasets.labelled("vhd"), datasets.labelled("mscardio")
-    chosen = development_people(patients + phones)
-    afdb = folds.parallel(datasets.annotated, datasets.records("afdb"), "afdb")
-    regular = [datasets.annotated(case) for case in patients if case.group == "regular"]
-    donors = {"AF (`afdb`)": (afdb, True), "sinus (`vhd`)": (regular, False), "any other (`afdb`)": (afdb, False)}
-    random = np.random.default_rng(int(development))
-    jobs: list[tuple[Case, dict[str, np.ndarray]]] = [
-        (case, {name: retime.draw_intervals(*donor, CLIP_S, random) for name, donor in donors.items()})
-        for case in patients + phones
-        if (case.person in chosen) == development
-    ]
+    cases = datasets.labelled("vhd") + datasets.labelled("mscardio")
+    in_development = development_people(cases)
+    afdb = folds.map_in_parallel(datasets.read_annotated_beats, datasets.list_physionet_records("afdb"), "afdb")
+    regular = [datasets.read_annotated_beats(case) for case in cases if case.group == "regular"]
+    random = np.random.default_rng(1 if development else 0)
 
-    def work(job: tuple[Case, dict[str, np.ndarray]]) -> list[dict[str, Any]]:
-        case, intervals = job
-        rows = _phone(case, model, intervals) if case.group == "presumed_sinus" else _patient(case, model)
+    def draw_rhythms() -> dict[str, Floats]:
+        return {
+            "AF (`afdb`)": retime.draw_intervals(afdb, _CLIP_S, random, af=True),
+            "sinus (`vhd`)": retime.draw_intervals(regular, _CLIP_S, random, af=False),
+            "any other (`afdb`)": retime.draw_intervals(afdb, _CLIP_S, random, af=False),
+        }
+
+    def test_case(job: tuple[Case, dict[str, Floats]]) -> list[dict[str, Any]]:
+        case, rr_s_by_rhythm = job
+        rows = _test_phone(case, model, rr_s_by_rhythm) if case.group == PHONE_GROUP else _test_patient(case, model)
         return [{"person": case.person, "group": case.group, **row} for row in rows]
 
-    return pd.DataFrame([row for rows in folds.parallel(work, jobs, "chest recordings") for row in rows])
+    jobs = [(case, draw_rhythms()) for case in cases if (case.person in in_development) == development]
+    return pd.DataFrame(chain(*folds.map_in_parallel(test_case, jobs, "chest recordings")))
 
 
-def _called(rows: pd.DataFrame, verdict: str, label: str = "") -> Score:
-    return metrics.share(label, rows["verdict"] == verdict, rows["person"])
+def _select(results: pd.DataFrame, **values: str) -> pd.DataFrame:
+    """Return the rows that have these values in these columns."""
+    for column, value in values.items():
+        results = results[results[column] == value]
+    return results
 
 
-def table(title: str, found: pd.DataFrame, note: str = "") -> ScoreTable:
+def _score_verdict(results: pd.DataFrame, verdict: str, label: str = "") -> Score:
+    return metrics.compute_proportion(label, results["verdict"] == verdict, results["person"])
+
+
+def _make_results_table(title: str, results: pd.DataFrame, note: str) -> ScoreTable:
     rows: list[list[object]] = []
-    for form in (*_FORMS, _CHROME):
-        beats, clips = (found[(found["test"] == test) & (found["form"] == form)] for test in ("beats", "clips"))
+    for form in (_SIX_AXES, _AS_PHONE, _AS_CHROME):
+        beats, clips = _select(results, test="beats", form=form), _select(results, test="clips", form=form)
         if len(beats):
-            rows.append([f"`vhd` beat F1, {form}", metrics.mean_by_person(beats["f1"])])
+            rows.append([f"`vhd` beat F1, {form}", metrics.format_mean_by_person(beats["f1"])])
         for group, name in (("af", "AF"), ("regular", "regular"), ("irregular_not_af", "irregular, not AF")):
-            rows.append([f"`vhd` {name} clips called AF, {form}", _called(clips[clips["group"] == group], "af")])
-        rows.append([f"`vhd` clips unreadable, {form}", _called(clips, "unreadable")])
-    phones, retimed = found[found["test"] == "phone"], found[found["test"] == "retimed"]
-    rows += [["`mscardio` called AF", _called(phones, "af")], ["`mscardio` unreadable", _called(phones, "unreadable")]]
-    for verdict, name in (("af", "called AF"), ("unreadable", "unreadable")):
-        rows.append([f"`mscardio` {name}, at 60 Hz", _called(found[found["test"] == "browser"], verdict)])
-    for rhythm, part in retimed.groupby("form"):
-        rows.append([f"Simulated: phone beats re-timed to {rhythm} intervals, called AF", _called(part, "af")])
-    disturbed = found[found["test"] == "disturbed"]
-    for name, part in disturbed[disturbed["group"] == "af"].groupby("form"):
-        rows.append([f"Simulated: AF clips with {name}, called AF", _called(part, "af")])
-        rows.append([f"Simulated: AF clips with {name}, called not AF", _called(part, "not_af")])
-    regular, failing = disturbed[disturbed["group"] == "regular"], found[found["test"] == "failing axis"]
+            rows.append([f"`vhd` {name} clips called AF, {form}", _score_verdict(_select(clips, group=group), "af")])
+        rows.append([f"`vhd` clips unreadable, {form}", _score_verdict(clips, "unreadable")])
+    phones, browser = _select(results, test="phone"), _select(results, test="browser")
     rows += [
-        ["Simulated: regular clips with any of these, called AF", _called(regular, "af")],
-        ["Simulated: regular clips with any of these, unreadable", _called(regular, "unreadable")],
-        ["Simulated: clips with a failing axis, judged as without it", _called(failing, "same")],
-        ["`mscardio` with a finding", metrics.share("", phones["findings"] > 0, phones["person"])],
+        ["`mscardio` called AF", _score_verdict(phones, "af")],
+        ["`mscardio` unreadable", _score_verdict(phones, "unreadable")],
+        ["`mscardio` called AF, at 60 Hz", _score_verdict(browser, "af")],
+        ["`mscardio` unreadable, at 60 Hz", _score_verdict(browser, "unreadable")],
     ]
-    return metrics.table(title, ["Measure", "Result"], rows, note)
+    for rhythm, retimed in _select(results, test="retimed").groupby("form"):
+        rows.append(
+            [f"Simulated: phone beats re-timed to {rhythm} intervals, called AF", _score_verdict(retimed, "af")]
+        )
+    for disturbance, clips in _select(results, test="disturbed", group="af").groupby("form"):
+        rows.append([f"Simulated: AF clips with {disturbance}, called AF", _score_verdict(clips, "af")])
+        rows.append([f"Simulated: AF clips with {disturbance}, called not AF", _score_verdict(clips, "not_af")])
+    regular, failing_axis = _select(results, test="disturbed", group="regular"), _select(results, test="failing axis")
+    rows += [
+        ["Simulated: regular clips with any of these, called AF", _score_verdict(regular, "af")],
+        ["Simulated: regular clips with any of these, unreadable", _score_verdict(regular, "unreadable")],
+        ["Simulated: clips with a failing axis, judged as without it", _score_verdict(failing_axis, "same")],
+        ["`mscardio` with a finding", metrics.compute_proportion("", phones["findings"] > 0, phones["person"])],
+    ]
+    return metrics.make_table(title, ["Measure", "Result"], rows, note)
 
 
-def _no_chest(model: Model) -> ScoreTable:
+def _make_non_chest_table(model: Model) -> ScoreTable:
     random = np.random.default_rng(1)
-    shapes = [(axes, fs, seconds) for axes in (1, 3, 6) for fs in (50, 100, 200) for seconds in (20, 60, 180)]
-    verdicts = [
-        methods.analyze(Recording("noise", "mcg", noise, MOTION_CHANNELS[:axes], fs=fs), model=model).verdict
-        for axes, fs, seconds in shapes
-        for noise in (coloured_noise((axes, fs * seconds), slope, random) for slope in (-1, 0, 1, 2, 3))
-    ]
+    verdicts = []
+    for axis_count, fs, duration_s, slope in product(
+        _NOISE_AXIS_COUNTS, _NOISE_RATES_HZ, _NOISE_DURATIONS_S, _NOISE_SPECTRAL_SLOPES
+    ):
+        noise = coloured_noise((axis_count, fs * duration_s), slope, random)
+        recording = Recording("noise", "mcg", noise, MOTION_CHANNELS[:axis_count], fs=fs)
+        verdicts.append(methods.analyze(recording, model=model).verdict)
     rows = [["Simulated noise, blue to black", f"{verdicts.count('unreadable')} of {len(verdicts)} unreadable"]]
-    for name in _NO_CHEST if (store.root() / "devices").is_dir() else ():
+    file_names = _NON_CHEST_FILES if (store.root() / "devices").is_dir() else ()
+    for name in file_names:
         try:
-            rows.append([f"`{name}`", methods.analyze(read(datasets.folder("devices") / name), model=model).verdict])
+            rows.append(
+                [f"`{name}`", methods.analyze(read(datasets.find_folder("devices") / name), model=model).verdict]
+            )
         except AfibError as error:
             rows.append([f"`{name}`", f"Refused: {str(error).split('. ')[0]}"])
-    return metrics.table("No chest at all", ["Input", "Result"], rows, "These were also looked at during development.")
+    return metrics.make_table(
+        "No chest at all", ["Input", "Result"], rows, "These were also looked at during development."
+    )
 
 
-def evaluate(model: Model, repeats: int | None) -> Evaluation:
-    test = results(model, development=False)
-    af_clips = test[(test["test"] == "clips") & (test["group"] == "af") & (test["form"] == _FORMS[1])]
+def evaluate(model: Model, repeats: int) -> Evaluation:
+    held_out = _test_half(model, development=False)
+    af_clips, phones = _select(held_out, test="clips", group="af", form=_AS_PHONE), _select(held_out, test="phone")
     return Evaluation(
         protocol="The rhythm model saw none of these people. The detector's constants were set on every second "
-        f"person, and the test is on the others; {datasets.VHD_LABELS}; {datasets.MSCARDIO_LABELS}.",
-        sensitivity=_called(af_clips, "af", "One-minute clips of AF patients called AF (`vhd`, accelerometer only)"),
-        specificity=_called(test[test["test"] == "phone"], "not_af", "Phone recordings called not AF (`mscardio`)"),
-        false_alarms=_called(test[test["test"] == "phone"], "af", "Phone recordings called AF (`mscardio`)"),
+        f"person, and the test is on the others; {datasets.VHD_LABEL_NOTE}; {datasets.MSCARDIO_LABEL_NOTE}.",
+        sensitivity=_score_verdict(
+            af_clips, "af", "One-minute clips of AF patients called AF (`vhd`, accelerometer only)"
+        ),
+        specificity=_score_verdict(phones, "not_af", "Phone recordings called not AF (`mscardio`)"),
+        false_alarms=_score_verdict(phones, "af", "Phone recordings called AF (`mscardio`)"),
         tables=[
-            table(
+            _make_results_table(
                 "Test people",
-                test,
+                held_out,
                 "Beat F1 counts the trusted beats within 75 ms of an R peak, after removing one constant delay a "
                 "record. Clips last 60 s. Re-timing uses the readable phone recordings and real intervals. "
                 "The 60 Hz rows take the latest reading at each event of a browser, and are not from a real one. "
                 "Disturbances are laid over the accelerometer clips, three times each. What is simulated is "
                 "no evidence of clinical accuracy.",
             ),
-            table("Development people", results(model, development=True), "These flatter the method."),
-            _no_chest(model),
+            _make_results_table("Development people", _test_half(model, development=True), "These flatter the method."),
+            _make_non_chest_table(model),
         ],
     )

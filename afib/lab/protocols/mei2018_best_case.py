@@ -7,53 +7,67 @@ import pandas as pd
 from sklearn.metrics import roc_curve
 
 from afib.lab import folds, metrics
-from afib.lab.protocols.mei2018_tables import TASKS, make_splits, run_split
+from afib.lab.protocols.mei2018_tables import TASKS, make_cross_validation_splits, run_split
 from afib.models.fit import Rows
 from afib.models.model import Curve, ScoreTable
 
-_BEST, _ALONE = ("all", "trees"), (("afev", "svm"), ("afev", "trees"))
-_FALSE_ALARMS = np.r_[np.linspace(0, 0.2, 21), np.linspace(0.25, 1, 16)].round(2)
-_LISTED = (0.01, 0.02, 0.05, 0.1, 0.2)
+_EXPERIMENTS = (("all", "trees"), ("afev", "svm"), ("afev", "trees"))
+# The false-positive rates at which the ROC curves are kept, and those that the table lists.
+_CURVE_FALSE_POSITIVE_RATES = np.concatenate((np.linspace(0, 0.2, 21), np.linspace(0.25, 1, 16))).round(2)
+_LISTED_FALSE_POSITIVE_RATES = (0.01, 0.02, 0.05, 0.1, 0.2)
 _NOTE = "The paper's experiment, not the shipped rule: 10-fold cross-validation, with no added noise."
 
 
-def _baseline(results: pd.DataFrame) -> ScoreTable:
+def _make_baseline_table(results: pd.DataFrame) -> ScoreTable:
     rows = []
-    for (top, name), part in results.groupby(["top", "classifier"]):
-        two, three = (part[part["task"] == task] for task in ("N/A", "N/O/A"))
-        shares = two["right"].mean(), two["called"][two["positive"]].mean(), three["right"].mean()
-        rows.append([f"{'All features' if top == 'all' else 'AFEv'}, {name}", *(f"{share:.1%}" for share in shares)])
+    for (feature_set, classifier), strips in results.groupby(["feature_set", "classifier"]):
+        two_class, three_class = strips[strips["task"] == "N/A"], strips[strips["task"] == "N/O/A"]
+        fractions = (
+            two_class["is_correct"].mean(),
+            two_class["predicted_positive"][two_class["is_positive"]].mean(),
+            three_class["is_correct"].mean(),
+        )
+        features = "All features" if feature_set == "all" else "AFEv"
+        rows.append([f"{features}, {classifier}", *(f"{fraction:.1%}" for fraction in fractions)])
     rows.append(["The paper, AFEv", "94.6%", "73%", "65%"])
-    return metrics.table("AFEv alone", ["Features", "N/A accuracy", "N/A sensitivity", "N/O/A accuracy"], rows, _NOTE)
+    return metrics.make_table(
+        "AFEv alone", ["Features", "N/A accuracy", "N/A sensitivity", "N/O/A accuracy"], rows, _NOTE
+    )
 
 
-def _curve(task: str, results: pd.DataFrame) -> Curve:
-    hits = np.interp(_FALSE_ALARMS, *roc_curve(results["positive"], results["score"])[:2]).round(4)
-    return Curve(label=task, false_alarms=[0, *_FALSE_ALARMS.tolist()], hits=[0, *hits.tolist()])
+def _compute_curve(task: str, results: pd.DataFrame) -> Curve:
+    false_positive_rates, sensitivities, _ = roc_curve(results["is_positive"], results["score"])
+    on_grid = np.interp(_CURVE_FALSE_POSITIVE_RATES, false_positive_rates, sensitivities).round(4)
+    return Curve(label=task, false_alarms=[0, *_CURVE_FALSE_POSITIVE_RATES.tolist()], hits=[0, *on_grid.tolist()])
 
 
-def best_case(rows: Rows, repeats: int) -> tuple[list[ScoreTable], list[Curve]]:
+def run_best_case(rows: Rows, repeats: int) -> tuple[list[ScoreTable], list[Curve]]:
     """Return the tables, and each task's ROC curve."""
-    work = partial(run_split, rows, choices=(_BEST, *_ALONE))
-    results = pd.concat(folds.parallel(work, make_splits(rows, repeats)["Table 3"], "Figure 7"), ignore_index=True)
-    best, classes = results[results["top"] == _BEST[0]], list(TASKS["N/O/A"])
-    three = best[best["task"] == "N/O/A"]
-    matrix = pd.crosstab(three["label"], three["class"]).reindex(index=classes, columns=classes, fill_value=0)
-    curves = [_curve(task, best[best["task"] == task]) for task in TASKS]
-    points = [[c.label, *(f"{c.hits[c.false_alarms.index(at)]:.1%}" for at in _LISTED)] for c in curves]
+    splits = make_cross_validation_splits(rows, repeats)
+    split_results = folds.map_in_parallel(partial(run_split, rows, experiments=_EXPERIMENTS), splits, "Figure 7")
+    results = pd.concat(split_results, ignore_index=True)
+    all_features = results[results["feature_set"] == "all"]
+    three_class, classes = all_features[all_features["task"] == "N/O/A"], list(TASKS["N/O/A"])
+    matrix = pd.crosstab(three_class["label"], three_class["predicted_class"])
+    matrix = matrix.reindex(index=classes, columns=classes, fill_value=0)
+    curves = [_compute_curve(task, all_features[all_features["task"] == task]) for task in TASKS]
+    points = [
+        [curve.label, *(f"{curve.hits[curve.false_alarms.index(rate)]:.1%}" for rate in _LISTED_FALSE_POSITIVE_RATES)]
+        for curve in curves
+    ]
     note = f"{_NOTE} All features, and bagged trees."
     return [
-        metrics.table(
+        metrics.make_table(
             "Figure 7: confusion matrix",
             ["Label", *(f"Called {name}" for name in classes)],
             matrix.reset_index().to_numpy().tolist(),
             note,
         ),
-        metrics.table(
+        metrics.make_table(
             "Figure 7: ROC curves",
-            ["Task", *(f"At {at:.0%} false alarms" for at in _LISTED)],
+            ["Task", *(f"At {rate:.0%} false alarms" for rate in _LISTED_FALSE_POSITIVE_RATES)],
             points,
             f"{note} Sensitivity for each task's last class; the model's card in the app draws the curves.",
         ),
-        _baseline(results),
+        _make_baseline_table(results),
     ], curves

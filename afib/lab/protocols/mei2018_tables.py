@@ -29,106 +29,135 @@ TASKS = {
     "N/O/A": ("normal", "other", "af"),
 }
 SNRS_DB = (np.inf, 30, 20, 10)
-TOPS, CLASSIFIERS = ("all", "10", "8", "5"), ("svm", "trees")
-_CHOICES = tuple(product(TOPS, CLASSIFIERS))
+FEATURE_COUNTS = ("all", "10", "8", "5")
+CLASSIFIERS = ("svm", "trees")
+FOLD_COUNT = 10
+# Table 4 tests on 15% of the strips: three parts of twenty.
+_HOLDOUT_PARTS = 20
+_HOLDOUT_TEST_PARTS = 3
+_RANKED_FEATURES = 10
+_EXPERIMENTS = tuple(product(FEATURE_COUNTS, CLASSIFIERS))
+# The indices of the training rows, and of the test rows.
+Split = tuple[Ints, Ints]
 
 
-def _ranking(rows: Rows) -> list[int]:
-    return mrmr.rank(rows.values, np.unique(rows.labels, return_inverse=True)[1], 10)
+def _rank_features(rows: Rows) -> list[int]:
+    return mrmr.rank(rows.values, np.unique(rows.labels, return_inverse=True)[1], _RANKED_FEATURES)
 
 
-def run_split(rows: Rows, split: tuple[Ints, Ints], choices: Sequence[tuple[str, str]] = _CHOICES) -> pd.DataFrame:
+def _select_columns(feature_set: str, features: tuple[str, ...], ranking: list[int]) -> list[int]:
+    if feature_set == "all":
+        return list(range(len(features)))
+    if feature_set in features:
+        return [features.index(feature_set)]
+    return ranking[: int(feature_set)]
+
+
+def run_split(rows: Rows, split: Split, experiments: Sequence[tuple[str, str]]) -> pd.DataFrame:
     """Fit and test every task on one split. Ranking and scaling see the training part only.
 
-    A choice is a classifier's features and its name. They are "all", a count of the best, or one feature's name.
+    An experiment is a feature set and a classifier's name. The set is "all", a count of the best, or one feature.
     """
-    ranking, results = _ranking(rows.where(split[0])), []
-    for (task, classes), (top, name) in product(TASKS.items(), choices):
-        named = [index for index, feature in enumerate(rows.features) if top in ("all", feature)]
-        columns = named or ranking[: int(top)]
-        train, test = (rows.where(at[np.isin(rows.labels[at], classes)]) for at in split)
-        x = train.values[:, columns]
-        model: Any = make_pipeline(StandardScaler(), estimator(name, x.shape[1], len(classes)))
-        model.fit(x, pd.Categorical(train.labels, classes).codes)
-        scores = (model.predict_proba if name == "trees" else model.decision_function)(test.values[:, columns])
-        scores = np.column_stack((-scores, scores)) if scores.ndim == 1 else scores
-        called = np.array(classes)[scores.argmax(axis=1)]
-        found = {
-            "label": test.labels,
-            "class": called,
-            "right": called == test.labels,
-            "positive": test.labels == classes[-1],
-            "called": called == classes[-1],
-        }
-        results.append(
-            pd.DataFrame(found).assign(score=scores[:, -1], person=test.people, task=task, top=top, classifier=name)
-        )
+    all_training, all_test = rows.where(split[0]), rows.where(split[1])
+    ranking = _rank_features(all_training)
+    results = []
+    for task, classes in TASKS.items():
+        training = all_training.where(np.isin(all_training.labels, classes))
+        test = all_test.where(np.isin(all_test.labels, classes))
+        for feature_set, classifier in experiments:
+            columns = _select_columns(feature_set, rows.features, ranking)
+            pipeline: Any = make_pipeline(StandardScaler(), estimator(classifier, len(columns), len(classes)))
+            pipeline.fit(training.values[:, columns], pd.Categorical(training.labels, classes).codes)
+            compute_scores = pipeline.predict_proba if classifier == "trees" else pipeline.decision_function
+            scores = compute_scores(test.values[:, columns])
+            if scores.ndim == 1:  # a two-class SVM gives only the score of the second class
+                scores = np.column_stack((-scores, scores))
+            predicted = np.array(classes)[scores.argmax(axis=1)]
+            results.append(
+                pd.DataFrame(
+                    {
+                        "task": task,
+                        "feature_set": feature_set,
+                        "classifier": classifier,
+                        "label": test.labels,
+                        "predicted_class": predicted,
+                        "is_correct": predicted == test.labels,
+                        "is_positive": test.labels == classes[-1],
+                        "predicted_positive": predicted == classes[-1],
+                        "score": scores[:, -1],
+                    }
+                )
+            )
     return pd.concat(results)
 
 
-def make_splits(rows: Rows, repeats: int) -> dict[str, list[tuple[Ints, Ints]]]:
-    found: dict[str, list[tuple[Ints, Ints]]] = {"Table 3": [], "Table 4": []}
+def _split_rows(rows: Rows, part_count: int, seed: int) -> list[Split]:
+    splitter = StratifiedGroupKFold(part_count, shuffle=True, random_state=seed)
+    return list(splitter.split(rows.values, rows.labels, rows.people))
+
+
+def make_cross_validation_splits(rows: Rows, repeats: int) -> list[Split]:
+    return [split for repeat in range(repeats) for split in _split_rows(rows, FOLD_COUNT, repeat)]
+
+
+def _make_holdout_splits(rows: Rows, repeats: int) -> list[Split]:
+    splits = []
     for repeat in range(repeats):
-        found["Table 3"] += StratifiedGroupKFold(10, shuffle=True, random_state=repeat).split(
-            rows.values, rows.labels, rows.people
-        )
-        twentieths = list(
-            StratifiedGroupKFold(20, shuffle=True, random_state=repeat).split(rows.values, rows.labels, rows.people)
-        )
-        test = np.concatenate([part for _, part in twentieths[:3]])
-        found["Table 4"].append((np.setdiff1d(np.arange(len(rows.labels)), test), test))
-    return found
+        test = np.concatenate([part for _, part in _split_rows(rows, _HOLDOUT_PARTS, repeat)[:_HOLDOUT_TEST_PARTS]])
+        splits.append((np.setdiff1d(np.arange(len(rows.labels)), test), test))
+    return splits
 
 
-def _cell(results: pd.DataFrame, paper: float) -> str:
-    positive = results["positive"]
-    values = (
-        results["right"].mean(),
-        results["called"][positive].mean(),
-        1 - results["called"][~positive].mean(),
-        roc_auc_score(positive, results["score"]),
+def _format_cell(results: pd.DataFrame, paper_accuracy_percent: float) -> str:
+    is_positive = results["is_positive"]
+    accuracy = results["is_correct"].mean()
+    sensitivity = results["predicted_positive"][is_positive].mean()
+    specificity = 1 - results["predicted_positive"][~is_positive].mean()
+    auc = roc_auc_score(is_positive, results["score"])
+    return (
+        f"{100 * accuracy:.1f} ({paper_accuracy_percent:.1f}); "
+        f"{100 * sensitivity:.0f}, {100 * specificity:.0f}, {100 * auc:.0f}"
     )
-    return "{:.1f} ({:.1f}); {:.0f}, {:.0f}, {:.0f}".format(100 * values[0], paper, *(100 * v for v in values[1:]))
 
 
-def _level(snr: float) -> str:
-    return "No added noise" if snr == np.inf else f"{snr} dB"
+def _format_snr(snr_db: float) -> str:
+    return "No added noise" if snr_db == np.inf else f"{snr_db} dB"
 
 
-def _table(title: str, protocol: str, by_snr: dict[float, pd.DataFrame]) -> ScoreTable:
-    rows, papers = [], iter(published.ACCURACY[title])
-    for snr, results in by_snr.items():
-        grouped = results.groupby(["top", "classifier", "task"])
-        for top, name in product(TOPS, CLASSIFIERS):
+def _make_accuracy_table(title: str, protocol: str, rows_by_snr: dict[float, Rows], splits: list[Split]) -> ScoreTable:
+    paper_rows = iter(published.ACCURACY[title])
+    rows = []
+    for snr_db, strips in rows_by_snr.items():
+        run_experiments = partial(run_split, strips, experiments=_EXPERIMENTS)
+        results = pd.concat(folds.map_in_parallel(run_experiments, splits, title))
+        grouped = results.groupby(["feature_set", "classifier", "task"])
+        for feature_set, classifier in _EXPERIMENTS:
             cells = [
-                _cell(grouped.get_group((top, name, task)), paper)
-                for task, paper in zip(TASKS, next(papers), strict=True)
+                _format_cell(grouped.get_group((feature_set, classifier, task)), paper_accuracy)
+                for task, paper_accuracy in zip(TASKS, next(paper_rows), strict=True)
             ]
-            rows.append([_level(snr), top, name, *cells])
+            rows.append([_format_snr(snr_db), feature_set, classifier, *cells])
     note = (
         f"The paper's experiment, not the shipped rule: a model for each task, and the guard off. {protocol} "
         "Each cell, in percent: accuracy (the paper's); sensitivity, specificity, AUC."
     )
-    return metrics.table(title, ["SNR", "Features", "Classifier", *TASKS], rows, note)
+    return metrics.make_table(title, ["SNR", "Features", "Classifier", *TASKS], rows, note)
 
 
-def tables(rows: dict[float, Rows], repeats: int) -> list[ScoreTable]:
+def make_tables(rows_by_snr: dict[float, Rows], repeats: int) -> list[ScoreTable]:
     """Run the experiments on the features at each level of noise."""
-    splits = make_splits(rows[np.inf], repeats)
-    results = {
-        title: {snr: pd.concat(folds.parallel(partial(run_split, rows[snr]), parts, title)) for snr in SNRS_DB}
-        for title, parts in splits.items()
-    }
-    rankings = [[rows[snr].features[column] for column in _ranking(rows[snr])] for snr in SNRS_DB]
-    table_two = metrics.table(
+    rankings = [[rows.features[column] for column in _rank_features(rows)] for rows in rows_by_snr.values()]
+    table_two = metrics.make_table(
         "Table 2",
-        ["Rank", *map(_level, SNRS_DB), "Paper, no added noise"],
+        ["Rank", *map(_format_snr, rows_by_snr), "Paper, no added noise"],
         [[rank, *names] for rank, names in enumerate(zip(*rankings, published.RANKING, strict=True), 1)],
         "The ten best features by mRMR.",
     )
     runs = f"{counted(repeats, 'run')} (the paper: 10)."
+    cross_validation = make_cross_validation_splits(rows_by_snr[np.inf], repeats)
+    holdout = _make_holdout_splits(rows_by_snr[np.inf], repeats)
     return [
         table_two,
-        _table("Table 3", f"10-fold cross-validation, {runs}", results["Table 3"]),
-        _table("Table 4", f"Trained on 85% and tested on 15%, {runs}", results["Table 4"]),
+        _make_accuracy_table("Table 3", f"{FOLD_COUNT}-fold cross-validation, {runs}", rows_by_snr, cross_validation),
+        _make_accuracy_table("Table 4", f"Trained on 85% and tested on 15%, {runs}", rows_by_snr, holdout),
     ]

@@ -4,156 +4,176 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 
 import numpy as np
-from sklearn.metrics import cohen_kappa_score, f1_score, roc_auc_score, roc_curve
+from sklearn.metrics import cohen_kappa_score, f1_score, roc_auc_score
 
 from afib import methods
 from afib.common.arrays import Floats, Mask
 from afib.lab import folds, metrics
-from afib.lab.folds import Measured
+from afib.lab.folds import MeasuredCase
 from afib.lab.protocols import six_axis_data
+from afib.lab.protocols.six_axis_data import SENSOR_NAMES, Measurements
 from afib.methods.tadi2019 import MEMBERS, TadiSettings
 from afib.models.classifier import Classifier
-from afib.models.model import Card, Curve, Evaluation, Model, ScoreTable
+from afib.models.model import Card, Evaluation, Model, ScoreTable
 
 METHOD = methods.get("tadi2019")
-_NAMES = ("vote", *MEMBERS)
-_LENGTHS_S = range(10, 70, 10)
+_CLASSIFIER_NAMES = ("vote", *MEMBERS)
+_SEGMENT_LENGTHS_S = range(10, 70, 10)
+_PAPER_SENSOR_NAMES = {"both": "SCG and GCG", "acc": "SCG", "gyro": "GCG"}
 
 
 @cache
-def _data() -> six_axis_data.Data:
-    return six_axis_data.measure(METHOD, {"quality_guard": False})
+def _measure_all() -> Measurements:
+    return six_axis_data.measure_recordings(METHOD, {"quality_guard": False})
 
 
-def _variants(vote: Classifier) -> dict[str, Classifier]:
+def _split_vote(vote: Classifier) -> dict[str, Classifier]:
+    """Return the vote, and each of its members as a classifier of its own."""
     return {"vote": vote} | {name: vote.member(index) for index, name in enumerate(MEMBERS)}
 
 
 def train() -> Model:
     classifiers = {
         f"{sensors}/{name}": classifier
-        for sensors in six_axis_data.SENSOR_NAMES
-        for name, classifier in _variants(METHOD.fit(_data().training(sensors), TadiSettings())).items()
+        for sensors in SENSOR_NAMES
+        for name, classifier in _split_vote(
+            METHOD.fit(_measure_all().stack_training_rows(sensors), TadiSettings())
+        ).items()
     }
     card = Card(
-        training_data=six_axis_data.DESCRIPTION, settings=TadiSettings().model_dump(), limits=six_axis_data.LIMITS
+        training_data=six_axis_data.TRAINING_DATA, settings=TadiSettings().model_dump(), limits=six_axis_data.LIMITS
     )
     return Model(METHOD.id, classifiers, card)
 
 
-def _left_out(data: six_axis_data.Data) -> dict[str, dict[str, Classifier]]:
+def _fit_votes(measurements: Measurements) -> dict[str, dict[str, Classifier]]:
+    """Return the votes by the sensors, and then by the person who was left out."""
     return {
-        s: folds.without_each(METHOD, data.training(s), data.real[s], TadiSettings())
-        for s in six_axis_data.SENSOR_NAMES
+        sensors: folds.fit_leaving_each_out(
+            METHOD, measurements.stack_training_rows(sensors), measurements.real[sensors], TadiSettings()
+        )
+        for sensors in SENSOR_NAMES
     }
 
 
-def _each(fitted: Mapping[str, Classifier]) -> Iterator[tuple[str, dict[str, Classifier]]]:
-    for name in _NAMES:
-        yield name, {person: _variants(vote)[name] for person, vote in fitted.items()}
+def _split_votes(vote_by_person: Mapping[str, Classifier]) -> dict[str, dict[str, Classifier]]:
+    """Return the classifiers by name, and then by the person who was left out."""
+    split = {person: _split_vote(vote) for person, vote in vote_by_person.items()}
+    return {name: {person: by_name[name] for person, by_name in split.items()} for name in _CLASSIFIER_NAMES}
 
 
-def _scores(real: list[Measured], fitted: Mapping[str, Classifier]) -> tuple[Mask, Floats]:
-    patients = [measured for measured in real if measured.case.group != "presumed_sinus"]
-    judged = [folds.judge(METHOD, m, fitted[m.case.person], TadiSettings()) for m in patients]
-    return np.array([m.case.label == "af" for m in patients]), np.array([j.probability or 0.0 for j in judged])
+def _score_patients(real: list[MeasuredCase], classifier_by_person: Mapping[str, Classifier]) -> tuple[Mask, Floats]:
+    """Return whether each patient has AF, and their score; zero if unreadable."""
+    is_af, scores = [], []
+    for measured in six_axis_data.select_patients(real):
+        judgement = folds.judge_case(METHOD, measured, classifier_by_person[measured.case.person], TadiSettings())
+        is_af.append(measured.case.label == "af")
+        scores.append(0.0 if judgement.probability is None else judgement.probability)
+    return np.array(is_af), np.array(scores)
 
 
-def _qualities(real: list[Measured], fitted: Mapping[str, Classifier]) -> Iterator[str]:
-    """Write each classifier's F1, kappa and area under the ROC curve."""
-    for _, chosen in _each(fitted):
-        is_af, scores = _scores(real, chosen)
-        found = f1_score(is_af, scores > 0.5), cohen_kappa_score(is_af, scores > 0.5), roc_auc_score(is_af, scores)
-        yield ", ".join(f"{value:.2f}" for value in found)
+def _format_f1_kappa_auc(real: list[MeasuredCase], vote_by_person: Mapping[str, Classifier]) -> Iterator[str]:
+    """Write a cell for each of `_CLASSIFIER_NAMES`."""
+    for classifier_by_person in _split_votes(vote_by_person).values():
+        is_af, scores = _score_patients(real, classifier_by_person)
+        predicted_af = scores > 0.5
+        f1, kappa = f1_score(is_af, predicted_af), cohen_kappa_score(is_af, predicted_af)
+        yield f"{f1:.2f}, {kappa:.2f}, {roc_auc_score(is_af, scores):.2f}"
 
 
-def _length_rows(
-    length_s: int, data: six_axis_data.Data, fitted: Mapping[str, Mapping[str, Classifier]]
-) -> Iterator[list[str]]:
-    for sensors, classifiers in fitted.items():
-        name = {"both": "SCG and GCG", "acc": "SCG", "gyro": "GCG"}[sensors]
-        yield [f"{length_s} s", name, *_qualities(data.real[sensors], classifiers)]
-
-
-def _by_length() -> ScoreTable:
+def _make_segment_length_table() -> ScoreTable:
     rows: list[list[str]] = []
-    for length_s in _LENGTHS_S:
-        data = six_axis_data.measure(METHOD, {"quality_guard": False, "segment_s": length_s}, phones=False)
-        rows += _length_rows(length_s, data, _left_out(data))
+    for length_s in _SEGMENT_LENGTHS_S:
+        values = {"quality_guard": False, "segment_s": length_s}
+        measurements = six_axis_data.measure_recordings(METHOD, values, with_phones=False)
+        for sensors, vote_by_person in _fit_votes(measurements).items():
+            cells = _format_f1_kappa_auc(measurements.real[sensors], vote_by_person)
+            rows.append([f"{length_s} s", _PAPER_SENSOR_NAMES[sensors], *cells])
     rows.append(["10 s", "The paper (other data)", "", "AUC 0.97 to 0.98", "0.97, 0.94, 0.99", "AUC 0.97 to 0.98"])
     note = "F1, kappa and the area under the ROC curve, on `vhd` as recorded. No phone beats are trained on here."
-    return metrics.table("By segment length (Table II, Fig. 4)", ["Segments", "Sensors", *_NAMES], rows, note)
+    return metrics.make_table(
+        "By segment length (Table II, Fig. 4)", ["Segments", "Sensors", *_CLASSIFIER_NAMES], rows, note
+    )
 
 
-def _by_signal() -> ScoreTable:
-    real, training, rows = _data().real["both"], _data().training("both"), []
-    for label, mark in (("SSA alone", ".ssa."), ("The envelope alone", ".envelope."), ("Both", ".")):
-        chosen = training.only([name for name in training.features if mark in name])
-        rows.append([label, *_qualities(real, folds.without_each(METHOD, chosen, real, TadiSettings()))])
+def _make_signal_table() -> ScoreTable:
+    real, training = _measure_all().real["both"], _measure_all().stack_training_rows("both")
+    rows = []
+    for label, name_part in (("SSA alone", ".ssa."), ("The envelope alone", ".envelope."), ("Both", ".")):
+        features = [name for name in training.features if name_part in name]
+        vote_by_person = folds.fit_leaving_each_out(METHOD, training.only(features), real, TadiSettings())
+        rows.append([label, *_format_f1_kappa_auc(real, vote_by_person)])
     note = (
         "F1, kappa and the area under the ROC curve, on six axes of `vhd`, with segments of 10 s and the guard off. "
         "The paper says that either signal alone did worse than both, and gives no figures."
     )
-    return metrics.table("By signal", ["Features of", *_NAMES], rows, note)
+    return metrics.make_table("By signal", ["Features of", *_CLASSIFIER_NAMES], rows, note)
 
 
-def _across(data: six_axis_data.Data) -> Iterator[list[str]]:
-    training = data.training("acc")
-    phone_people = [m.case.person for m in data.real["acc"] if m.case.group == "presumed_sinus"]
-    for title, on_phones in (("`vhd`, tested on `mscardio`", False), ("Re-timed `mscardio`, tested on `vhd`", True)):
-        part = np.isin(training.people, phone_people) == on_phones
-        vote = METHOD.fit(training.where(part), TadiSettings(), calibrate=False)
-        tested = [m for m in data.real["acc"] if (m.case.person in phone_people) != on_phones]
-        counts = (
-            six_axis_data.counted(six_axis_data.verdicts(METHOD, tested, fitted))
-            for _, fitted in _each({m.case.person: vote for m in tested})
+def _test_across_sets(measurements: Measurements) -> Iterator[list[str]]:
+    """Yield a row for training on the patients and testing on the phones, and one for the reverse."""
+    real = measurements.real["acc"]
+    for title, test_cases in (
+        ("`vhd`, tested on `mscardio`", six_axis_data.select_phones(real)),
+        ("Re-timed `mscardio`, tested on `vhd`", six_axis_data.select_patients(real)),
+    ):
+        test_people = [measured.case.person for measured in test_cases]
+        vote = METHOD.fit(
+            folds.drop_people(measurements.stack_training_rows("acc"), test_people), TadiSettings(), calibrate=False
         )
-        yield [title, *("; ".join(filter(None, cells)) for cells in counts)]
+        row = [title]
+        for classifier in _split_vote(vote).values():
+            verdicts = six_axis_data.judge_held_out(METHOD, test_cases, dict.fromkeys(test_people, classifier))
+            row.append("; ".join(cell for cell in six_axis_data.format_correct_counts(verdicts) if cell))
+        yield row
 
 
-def _other_data_set() -> ScoreTable:
+def _make_across_sets_table() -> ScoreTable:
     rows = []
-    for length_s in _LENGTHS_S:
-        values = {"quality_guard": False, "segment_s": length_s, "sensors": "acc"}
-        data = _data() if length_s == TadiSettings().segment_s else six_axis_data.measure(METHOD, values)
-        rows += [[f"{length_s} s", *row] for row in _across(data)]
+    for length_s in _SEGMENT_LENGTHS_S:
+        if length_s == TadiSettings().segment_s:
+            measurements = _measure_all()
+        else:
+            values = {"quality_guard": False, "segment_s": length_s, "sensors": "acc"}
+            measurements = six_axis_data.measure_recordings(METHOD, values)
+        rows += [[f"{length_s} s", *row] for row in _test_across_sets(measurements)]
     note = (
         "Recordings judged right: of the phones; or of the AF patients, then the others. One too short for a segment "
         "counts as wrong. Accelerometer at 100 Hz, which is all that the phones have; guard off. On its own data, "
         "the paper's best had a sensitivity of 93% and a specificity of 97%."
     )
-    return metrics.table("Across data sets (Table III)", ["Segments", "Trained on", *_NAMES], rows, note)
+    return metrics.make_table(
+        "Across data sets (Table III)", ["Segments", "Trained on", *_CLASSIFIER_NAMES], rows, note
+    )
 
 
-def evaluate(model: Model, repeats: int | None) -> Evaluation:
-    data = _data()
-    fitted = _left_out(data)
-    rows = [
-        [
-            six_axis_data.SENSOR_NAMES[sensors],
-            name,
-            *six_axis_data.counted(six_axis_data.verdicts(METHOD, data.real[sensors], chosen)),
-        ]
-        for sensors, classifiers in fitted.items()
-        for name, chosen in _each(classifiers)
-    ]
+def _make_sensor_table(classifiers: Mapping[tuple[str, str], Mapping[str, Classifier]]) -> ScoreTable:
+    rows = []
+    for (sensors, name), classifier_by_person in classifiers.items():
+        verdicts = six_axis_data.judge_held_out(METHOD, _measure_all().real[sensors], classifier_by_person)
+        rows.append([SENSOR_NAMES[sensors], name, *six_axis_data.format_correct_counts(verdicts)])
     rows.append(["The paper (other data)", "forest", "98.6%", "95%", ""])
+    columns = ["Sensors", "Classifier", *six_axis_data.CORRECT_COUNT_COLUMNS]
+    return metrics.make_table("By sensor and classifier", columns, rows, "Segments of 10 s; guard off.")
+
+
+def evaluate(model: Model, repeats: int) -> Evaluation:
+    measurements = _measure_all()
+    classifiers = {
+        (sensors, name): classifier_by_person
+        for sensors, vote_by_person in _fit_votes(measurements).items()
+        for name, classifier_by_person in _split_votes(vote_by_person).items()
+    }
     tables = [
-        metrics.table(
-            "By sensor and classifier",
-            ["Sensors", "Classifier", *six_axis_data.COUNTED],
-            rows,
-            "Segments of 10 s; guard off.",
-        ),
-        _by_signal(),
-        _by_length(),
-        _other_data_set(),
+        _make_sensor_table(classifiers),
+        _make_signal_table(),
+        _make_segment_length_table(),
+        _make_across_sets_table(),
     ]
-    curves = []
-    for name, chosen in _each(fitted["both"]):
-        false_alarms, hits, _ = roc_curve(*_scores(data.real["both"], chosen))
-        curves.append(Curve(label=name, false_alarms=false_alarms.round(4).tolist(), hits=hits.round(4).tolist()))
+    curves = [
+        metrics.compute_roc_curve(name, *_score_patients(measurements.real["both"], classifiers["both", name]))
+        for name in _CLASSIFIER_NAMES
+    ]
     note = "Votes of three classifiers: one vote for the patients' six axes, another for the phones' three."
-    each = {(sensors, name): chosen for sensors, votes in fitted.items() for name, chosen in _each(votes)}
-    found = six_axis_data.evaluation(METHOD, data, each, "vote", note, tables)
-    return found.model_copy(update={"roc": curves})
+    evaluation = six_axis_data.make_evaluation(METHOD, measurements, classifiers, "vote", note, tables)
+    return evaluation.model_copy(update={"roc": curves})
