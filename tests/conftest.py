@@ -23,10 +23,9 @@ def data():
     run = Method.run
 
     def run_on_development_people(self, recording, *arguments):
-        if is_held_out(Path(recording.name)):
-            pytest.fail(
-                f"{recording.name} is held out. Tests may judge only development people (afib/lab/development.py)."
-            )
+        path = Path(recording.name).resolve()
+        if folder.resolve() in path.parents and is_held_out(path):
+            pytest.fail(f"{path.name} is held out. Tests may judge only development people: see afib.lab.development.")
         return run(self, recording, *arguments)
 
     with pytest.MonkeyPatch.context() as patch:
