@@ -16,8 +16,8 @@ from afib.models.classifier import Classifier
 from afib.models.explain import Explanation, explain
 from afib.models.model import Model, Score
 from afib.recording import Beats, Recording
-from afib.results import interpretation, presentation
-from afib.results.judgement import THROUGHOUT, Judgement  # noqa: F401
+from afib.results import interpretation, jupyter
+from afib.results.judgement import Judgement
 from afib.results.measurement import Measurement
 from afib.results.warnings import describe_unfitted_settings, list_warnings
 from afib.settings import Settings
@@ -69,7 +69,7 @@ class Analysis:
     model: Model
     classifier: Classifier | None
     variant: str = ""
-    hrv: HrvSettings = field(default_factory=HrvSettings)
+    hrv_settings: HrvSettings = field(default_factory=HrvSettings)
 
     @property
     def verdict(self) -> Verdict:
@@ -241,28 +241,44 @@ class Analysis:
         >>> result["method"], result["verdict"], result["af_burden"]
         ('mcg-beats', 'af', 1.0)
         """
-        return self.numbers() | {"reasons": self.reasons, "warnings": self.warnings}
+        return self.to_numbers() | {"reasons": self.reasons, "warnings": self.warnings}
 
     def __repr__(self) -> str:
         return f"<Analysis of {self.recording.name!r} by {self.method}: {self.statement.headline}>"
 
     def _repr_html_(self) -> str:
-        return presentation.to_html(self)
+        return jupyter.summarise(self.to_dict(), self.statement, self.judgement.scale, self.readable_share)
 
     # The rest is for the app and the exports, and is not public.
 
-    def numbers(self) -> dict[str, Any]:
-        return presentation.to_numbers(self)
+    def to_numbers(self) -> dict[str, Any]:
+        """Return the JSON keys other than `reasons` and `warnings`. This spares computing the explanation."""
+        recording = self.recording
+        return {
+            "file": recording.name,
+            "signal": recording.signal,
+            "method": self.method,
+            "sampling_rate_hz": None if recording.signal == "rr" else _round(recording.fs, 3),
+            "duration_s": _round(recording.duration_s, 3),
+            "verdict": self.verdict,
+            "probability": _round(self.probability, 4),
+            "rhythm": self.rhythm,
+            "heart_rate_bpm": _round(self.heart_rate_bpm, 1),
+            "beats_s": self.beats_s.round(4).tolist(),
+            "episodes": self.episodes,
+            "af_burden": _round(self.judgement.af_burden, 4),
+            "findings": self.findings,
+        }
 
     @cached_property
-    def readable(self) -> Spans:
+    def readable_spans(self) -> Spans:
         """The time that the verdict rests on."""
         return interpretation.find_readable_spans(self.recording, self.measurement, self.judgement)
 
     @property
     def readable_share(self) -> float:
         length_s = self.recording.selected_duration_s
-        return min(spans.total(self.readable) / length_s, 1.0) if length_s > 0 else 0.0
+        return min(spans.total_duration_s(self.readable_spans) / length_s, 1.0) if length_s > 0 else 0.0
 
     @cached_property
     def statement(self) -> Statement:
@@ -274,43 +290,56 @@ class Analysis:
             self.recording.signal,
             interpretation.collect_findings(self.measurement, self.judgement),
             self.judgement.episodes,
-            spans.total(self.readable),
+            spans.total_duration_s(self.readable_spans),
             self.recording.selected_duration_s,
         )
 
     @property
-    def pulse(self) -> Beats | None:
+    def available_beats(self) -> Beats | None:
         """The beats, also where the method itself works without them. None if no interval is trusted."""
         return self.measurement.available_beats
 
     @cached_property
     def variability(self) -> Variability | None:
-        """The heart rate variability, by the settings in `hrv`."""
+        """The heart rate variability, by the settings in `hrv_settings`."""
         from afib.hrv import measures, series
 
-        if self.pulse is None:
+        if self.available_beats is None:
             return None
         all_af = self.verdict == "af" and self.judgement.is_af_throughout
-        intervals = series.select(self.pulse, self.judgement.episodes, self.hrv, all_af=all_af)
-        return measures.Variability(intervals, self.hrv)
+        intervals = series.select_intervals(
+            self.available_beats, self.judgement.episodes, self.hrv_settings, all_af=all_af
+        )
+        return measures.Variability(intervals, self.hrv_settings)
 
     @cached_property
     def overview(self) -> Overview | None:
         """The rates, burden and longest events of a recording of some minutes or more."""
-        from afib.findings.overview import LONG_S, Overview
+        from afib.findings.overview import MIN_OVERVIEW_S, Overview
 
         recording = self.recording
-        if self.pulse is None or self.verdict == "unreadable" or recording.selected_duration_s < LONG_S:
+        if (
+            self.available_beats is None
+            or self.verdict == "unreadable"
+            or recording.selected_duration_s < MIN_OVERVIEW_S
+        ):
             return None
         episodes, findings = self.judgement.episodes, self.statement.findings
-        return Overview(self.pulse, recording.span_s, self.readable, episodes, findings, recording.time_of_day_s or 0.0)
+        return Overview(
+            self.available_beats,
+            recording.span_s,
+            self.readable_spans,
+            episodes,
+            findings,
+            recording.time_of_day_s or 0.0,
+        )
 
     @cached_property
     def explanation(self) -> Explanation | None:
         """Why the model scored one typical stretch as it did."""
         if self.classifier is None or self.measurement.features is None or self.verdict == "unreadable":
             return None
-        return explain(self.classifier, self.measurement.features, self.judgement.row)
+        return explain(self.classifier, self.measurement.features, self.judgement.explained_row)
 
     @property
     def accuracy(self) -> list[Score]:
@@ -320,3 +349,7 @@ class Analysis:
     @property
     def unfitted_settings(self) -> list[str]:
         return describe_unfitted_settings(self.settings, self.model.card)
+
+
+def _round(value: float | None, digits: int) -> float | None:
+    return None if value is None else round(float(value), digits)

@@ -48,6 +48,6 @@ def quoted(text: object, limit: int = 60) -> str:
     return f'"{clean[:limit]}…"' if len(clean) > limit else f'"{clean}"'
 
 
-def counted(count: int, noun: str) -> str:
+def format_count(count: int, noun: str) -> str:
     """Write "1 gap" or "3 gaps"."""
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"

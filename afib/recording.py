@@ -15,6 +15,7 @@ from afib.common.arrays import Floats, Mask
 from afib.common.edits import Edits
 from afib.common.html_summary import format_html_summary
 from afib.common.spans import Span, Spans
+from afib.common.time_format import format_duration, format_timestamp
 from afib.errors import AfibError, quoted
 
 Signal: TypeAlias = Literal["mcg", "ecg", "rr"]
@@ -27,15 +28,15 @@ _DAY_S = 86400
 class Beats:
     """Beat times, and for each pair of neighbours whether the interval between them can be trusted.
 
-    `odd` marks the beats whose shape differs from the usual one, where the signal shows shapes.
+    `is_atypical` marks the beats whose shape differs from the usual one, where the signal shows shapes.
     """
 
     times_s: Floats
     trusted: Mask
-    odd: Mask | None = None
+    is_atypical: Mask | None = None
 
     @classmethod
-    def at(cls, times_s: Floats) -> Beats:
+    def from_times(cls, times_s: Floats) -> Beats:
         """Return beats with every interval trusted."""
         return cls(np.asarray(times_s, float), np.ones(max(len(times_s) - 1, 0), bool))
 
@@ -45,14 +46,14 @@ class Beats:
         return np.where(self.trusted, np.diff(self.times_s) * 1000, np.nan)
 
     @property
-    def intervals(self) -> Spans:
+    def interval_spans(self) -> Spans:
         """The start and end of every interval, trusted or not."""
         return np.column_stack((self.times_s[:-1], self.times_s[1:]))
 
     @property
-    def readable(self) -> Spans:
+    def trusted_spans(self) -> Spans:
         """The time covered by trusted intervals."""
-        return spans.merge(self.intervals[self.trusted])
+        return spans.merge(self.interval_spans[self.trusted])
 
     @property
     def heart_rate_bpm(self) -> float | None:
@@ -68,8 +69,8 @@ class Reference:
     """
 
     beats_s: Floats
-    af: Spans | None = None
-    labelled: Spans | None = None
+    af_spans: Spans | None = None
+    labelled_spans: Spans | None = None
     symbols: tuple[str, ...] = ()
     rhythms: tuple[tuple[float, str], ...] = ()
 
@@ -125,17 +126,17 @@ class Recording:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     # The signals and the numeric columns that the file holds, for reading it another way.
-    offered: tuple[Signal, ...] = ()
+    available_signals: tuple[Signal, ...] = ()
     columns: tuple[str, ...] = ()
     reference: Reference | None = None
     checksum: str = ""
     # The options that the file was read with.
-    reading: Mapping[str, Any] = field(default_factory=dict)
+    read_options: Mapping[str, Any] = field(default_factory=dict)
     # The user's corrections, and the recording without them.
     edits: Edits = field(default_factory=Edits)
     original: Recording | None = None
-    # Reads the ECG beside the motion, given the reason, if the user chose no signal. A changed copy has none.
-    instead: list[Callable[[str], Recording | None]] = field(default_factory=list, init=False)
+    # Reads the ECG beside the motion, given the reason, if the user chose no signal.
+    ecg_fallback: Callable[[str], Recording | None] | None = field(default=None, init=False)
     # The last result of each step: see `afib.steps.step.cached`.
     cache: dict[Any, Any] = field(default_factory=dict, init=False)
 
@@ -179,7 +180,7 @@ class Recording:
         return end_s - start_s
 
     @cached_property
-    def present(self) -> Mask:
+    def has_data(self) -> Mask:
         """True at the samples that any channel has."""
         return np.logical_or.reduce(np.isfinite(self.data))
 
@@ -198,14 +199,18 @@ class Recording:
         >>> recording.edited(excluded_s=[(10, 20)]).gaps.round(1).tolist()
         [[10.0, 20.0]]
         """
-        with_data = self.beats.readable if self.beats is not None else spans.from_mask(self.present, self.fs)
+        with_data = self.beats.trusted_spans if self.beats is not None else spans.from_mask(self.has_data, self.fs)
         return spans.complement(with_data, *self.span_s)
+
+    def set_ecg_fallback(self, read_ecg: Callable[[str], Recording | None]) -> None:
+        """Attach the fall-back. It is no argument of the constructor, so that a changed copy does not inherit it."""
+        object.__setattr__(self, "ecg_fallback", read_ecg)
 
     def unit(self, channel: str) -> str:
         """Return a channel's unit; empty where the file gives none."""
         return dict(zip(self.channels, self.units, strict=False)).get(channel, "")
 
-    def rows(self, names: str) -> list[int]:
+    def find_channel_rows(self, names: str) -> list[int]:
         """Return the rows of the channels that are named, with commas between and in any case; all if none is."""
         # A channel's own name may hold commas, so whole names are taken out of the list, the longest first.
         unmatched = _between_commas(names)
@@ -221,7 +226,7 @@ class Recording:
             )
         return sorted(rows) or list(range(len(self.channels)))
 
-    def select(self, channels: tuple[str, ...]) -> Recording:
+    def select_channels(self, channels: tuple[str, ...]) -> Recording:
         """Keep only the named channels."""
         if channels == self.channels:
             return self
@@ -275,7 +280,7 @@ class Recording:
         return copy
 
     @property
-    def uncorrected(self) -> Recording:
+    def without_corrections(self) -> Recording:
         """The same time range, without the other edits.
 
         Whatever is chosen for a recording as a whole is chosen on this, so that an edit changes only its neighbourhood.
@@ -290,17 +295,17 @@ class Recording:
             cached = self.original.cache["uncorrected"] = replace(self.original._masked(range_only), edits=range_only)
         return cached
 
-    def when(self, time_s: float) -> str:
+    def format_time(self, time_s: float) -> str:
         """Write a time from the start, with the time of day where that is known."""
         if self.time_of_day_s is None:
-            return spans.timestamp(time_s)
-        return f"{spans.timestamp(time_s)} ({self.clock(time_s)} on the clock)"
+            return format_timestamp(time_s)
+        return f"{format_timestamp(time_s)} ({self.format_time_of_day(time_s)} on the clock)"
 
-    def clock(self, time_s: float) -> str:
+    def format_time_of_day(self, time_s: float) -> str:
         """Write the time of day; empty where the file does not give it."""
         if self.time_of_day_s is None:
             return ""
-        return spans.timestamp(round(self.time_of_day_s + time_s) % _DAY_S).zfill(8)
+        return format_timestamp(round(self.time_of_day_s + time_s) % _DAY_S).zfill(8)
 
     def _masked(self, edits: Edits) -> Recording:
         start_s, end_s = edits.range_s or (0, self.duration_s)
@@ -308,10 +313,10 @@ class Recording:
             raise AfibError(
                 f"The time range {start_s:g} to {end_s:g} s is empty: choose one between 0 and {self.duration_s:.0f} s."
             )
-        outside = spans.complement(spans.of([(start_s, end_s)]), 0, self.duration_s)
-        dropped = np.vstack((outside, np.sort(spans.of(edits.excluded_s))))
+        outside = spans.complement(spans.from_pairs([(start_s, end_s)]), 0, self.duration_s)
+        dropped = np.vstack((outside, np.sort(spans.from_pairs(edits.excluded_s))))
         if self.beats is not None:
-            inside = spans.covered(dropped, self.beats.intervals) > 1e-9
+            inside = spans.overlap_s(dropped, self.beats.interval_spans) > 1e-9
             return replace(self, beats=Beats(self.beats.times_s, self.beats.trusted & ~inside))
         mask = spans.to_mask(dropped, self.data.shape[1], self.fs)
         return replace(self, data=np.where(mask, np.nan, self.data) if mask.any() else self.data)
@@ -322,15 +327,17 @@ class Recording:
         return replace(self, data=piece, reference=None, edits=Edits(), original=None, time_of_day_s=None)
 
     def __repr__(self) -> str:
-        return f"<Recording {self.name!r}: {SIGNAL_NAMES[self.signal]}, {spans.clock(self.duration_s)}>"
+        return f"<Recording {self.name!r}: {SIGNAL_NAMES[self.signal]}, {format_duration(self.duration_s)}>"
 
     def _repr_html_(self) -> str:
-        rows = {"Signal": SIGNAL_NAMES[self.signal], "Length": spans.clock(self.duration_s)}
+        rows = {"Signal": SIGNAL_NAMES[self.signal], "Length": format_duration(self.duration_s)}
         if self.beats is None:
             rows |= {"Channels": ", ".join(self.channels), "Sampling rate": f"{self.fs:.5g} Hz"}
         else:
             rows["Beats"] = f"{len(self.beats.times_s):,}"
-        rows["Gaps"] = f"{len(self.gaps):,}, {spans.total(self.gaps):,.1f} s in all" if len(self.gaps) else "none"
+        rows["Gaps"] = (
+            f"{len(self.gaps):,}, {spans.total_duration_s(self.gaps):,.1f} s in all" if len(self.gaps) else "none"
+        )
         return format_html_summary(self.name, rows, {"Notes": self.notes, "Warnings": self.caveats})
 
     @property

@@ -13,7 +13,7 @@ from afib.errors import AfibError, quoted, wrong_type
 
 
 @dataclass(frozen=True)
-class Spec:
+class SettingSpec:
     """One setting as a user sees it.
 
     `step` names the first step that reads it. `paper` is the published value, if there is one.
@@ -33,7 +33,7 @@ class Spec:
     fitted: bool = True
     channels: bool = False
 
-    def shown(self, value: Any) -> str:
+    def format_value(self, value: Any) -> str:
         """Write a value of this setting with its unit."""
         if isinstance(value, bool):
             return "on" if value else "off"
@@ -42,9 +42,9 @@ class Spec:
         return value if isinstance(value, str) else f"{value:.4g} {self.unit}".strip()
 
     @property
-    def allowed(self) -> str:
+    def allowed_values(self) -> str:
         if self.limits:
-            return f"{self.limits[0]:g} to {self.shown(self.limits[1])}"
+            return f"{self.limits[0]:g} to {self.format_value(self.limits[1])}"
         if self.channels:
             return "names from the file, such as II,V1"
         return ", ".join(self.choices) or "true, false"
@@ -77,13 +77,13 @@ class Settings(BaseModel):
 
     @classmethod
     @cache
-    def specs(cls) -> dict[str, Spec]:
+    def specs(cls) -> dict[str, SettingSpec]:
         """Describe every setting, by name."""
         specs = {}
         for name, info in cls.model_fields.items():
             extra: Any = info.json_schema_extra
             choices = get_args(info.annotation)
-            specs[name] = Spec(
+            specs[name] = SettingSpec(
                 name, str(info.title), str(info.description), default=info.default, choices=choices, **extra
             )
         return specs
@@ -106,7 +106,9 @@ class Settings(BaseModel):
             if not first_error["loc"]:
                 raise AfibError(first_error["msg"].removeprefix("Value error, ")) from None
             spec = specs[str(first_error["loc"][0])]
-            raise AfibError(f"{spec.name} cannot be {quoted(first_error['input'])}: use {spec.allowed}.") from None
+            raise AfibError(
+                f"{spec.name} cannot be {quoted(first_error['input'])}: use {spec.allowed_values}."
+            ) from None
 
     def require_below(self, low: str, high: str) -> None:
         """Refuse a pair of settings that are in the wrong order."""
@@ -116,13 +118,13 @@ class Settings(BaseModel):
                 "lower the first or raise the second."
             )
 
-    def through(self, step: str) -> tuple[Any, ...]:
+    def cache_key(self, step: str) -> tuple[Any, ...]:
         """Return the values that the steps up to and including `step` can depend on."""
         specs = list(self.specs().values())
         last = max(index for index, spec in enumerate(specs) if spec.step == step)
         return tuple(getattr(self, spec.name) for spec in specs[: last + 1])
 
-    def changed(self) -> dict[str, Any]:
+    def changed_values(self) -> dict[str, Any]:
         """Return the values that differ from the defaults."""
         return self.model_dump(exclude_defaults=True)
 

@@ -108,7 +108,9 @@ def _measure_compare_page(tab: Page) -> Iterator[BenchmarkResult]:
 def _measure_motion(browser: Browser, url: str, folder: Path) -> Iterator[BenchmarkResult]:
     upload_times_s = []
     for seed in range(5):
-        (folder / "motion.csv").write_bytes(layouts.own(simulate(rhythm="af", fs=200, duration_s=180, seed=seed)))
+        (folder / "motion.csv").write_bytes(
+            layouts.to_afib_csv(simulate(rhythm="af", fs=200, duration_s=180, seed=seed))
+        )
         tab = _open_first_screen(browser, url)
         tab.wait_for_timeout(1000)
         upload_times_s.append(_time_s(lambda: _upload(tab, [folder / "motion.csv"])))  # noqa: B023 (called at once)

@@ -29,7 +29,7 @@ def _low_hz(visitor: int, change: int) -> float:
 def _make_upload(visitor: int) -> tuple[bytes, str]:
     """Return a visitor's file, and the heart rate that their last settings must show. No two share a rate."""
     recording = simulate(rate_bpm=50 + 2 * visitor, fs=200, duration_s=180, seed=visitor)
-    content = layouts.own(recording)
+    content = layouts.to_afib_csv(recording)
     analysis = afib.analyze(read_files({"a.csv": content}), settings={"low_hz": _low_hz(visitor, CHANGE_COUNT - 1)})
     return content, f"{analysis.heart_rate_bpm:.0f} bpm"
 

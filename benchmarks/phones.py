@@ -86,7 +86,7 @@ def _measure_virtual_sensors(listener: Listener) -> Iterator[BenchmarkResult]:
     cases = [("a table (simulated)", table_rows(70)[:, 1:].T, 60.0, "Unreadable")]
     if os.environ.get("AFIB_DATA"):
         for group, expected in (("af", "Signs of"), ("regular", "No sign")):
-            case = next(case for case in datasets.labelled("vhd") if case.group == group)
+            case = next(case for case in datasets.list_labelled_cases("vhd") if case.group == group)
             recording = case.read("mcg")
             cases.append((f"`vhd` {case.person} ({group})", recording.data, recording.fs, expected))
     with sync_playwright() as playwright:

@@ -7,7 +7,7 @@ import streamlit as st
 from afib import methods
 from afib.batch.job import Job
 from afib.common import samples
-from afib.hrv.settings import PREFIX
+from afib.hrv.settings import HRV_SETTINGS_PREFIX
 from afib.ui.research import batch
 from afib.ui.shared import page, uploads
 
@@ -15,14 +15,16 @@ notebook = page.begin(
     "Batch", "One row for each recording. For a large archive, `afib batch` does the same in a terminal."
 )
 with st.container(border=True):
-    get_files = uploads.many_files(
+    get_files = uploads.ask_for_recordings(
         "batch",
         "Recordings in any format that afib reads",
         {
             "Simulated samples": (
                 f"The {len(samples.SAMPLES)} simulated samples of the Recording page.",
                 lambda: {
-                    name: content for sample in samples.SAMPLES for name, content in samples.files(sample).items()
+                    name: content
+                    for sample in samples.SAMPLES
+                    for name, content in samples.read_sample_files(sample).items()
                 },
             )
         },
@@ -41,8 +43,13 @@ with st.container(border=True):
             if method
             else Job()
         )
-        hrv_values = {f"{PREFIX}.{name}": value for name, value in notebook.settings(PREFIX).changed().items()}
-        batch.start(get_files, replace(job, values={**job.values, **hrv_values}, with_hrv=with_hrv))
+        hrv_values = {
+            f"{HRV_SETTINGS_PREFIX}.{name}": value
+            for name, value in notebook.settings(HRV_SETTINGS_PREFIX).changed_values().items()
+        }
+        batch.start(
+            get_files, replace(job, setting_overrides={**job.setting_overrides, **hrv_values}, with_hrv=with_hrv)
+        )
 
 if "batch" in st.session_state:
     batch.show(notebook, st.session_state.batch)

@@ -14,7 +14,7 @@ state = st.session_state
 
 def ask_next_question() -> None:
     seen_cases = {question.case for question, _ in state.guesses}
-    unseen_cases = [name for name in quiz.REAL_CASES if CASES[name].at_hand and name not in seen_cases]
+    unseen_cases = [name for name in quiz.REAL_CASES if CASES[name].is_downloaded and name not in seen_cases]
     state.question, state.guess = quiz.random_question(np.random.default_rng(), unseen_cases), None
 
 
@@ -66,8 +66,8 @@ with st.container(border=True, gap="xsmall"):
             if st.button("Open in the notebook") and (
                 notebook.open_sample(question.case) if question.case else notebook.open_scenario(question.scenario)
             ):
-                notebook.view_start_s = CASES[question.case].quiz_s if question.case else None
-                st.switch_page(navigation.script("result"))
+                notebook.view_start_s = CASES[question.case].quiz_start_s if question.case else None
+                st.switch_page(navigation.script_path("result"))
             st.markdown(f"afib says {verdict.format_badge(analysis)}", width="content")
             with st.popover("Why, and whose" if question.case else "Why", type="tertiary"):
                 st.markdown(analysis.statement.summary)

@@ -10,14 +10,14 @@ notebook = page.begin(
     "A phone lying on the chest feels every heartbeat. **afib** reads that motion, an ECG or beat intervals, "
     "gives a verdict, and shows every step on the way to it.",
 )
-uploads.uploader(notebook)
+uploads.show_uploader(notebook)
 if access.is_allowed():
     with st.container(horizontal=True, vertical_alignment="center"):
         if st.button("Record with a phone", type="primary", icon=":material/qr_code:"):
             st.session_state["phone.requested"] = True
-            st.switch_page(navigation.script("phone"))
+            st.switch_page(navigation.script_path("phone"))
         st.caption("No app needed. This opens a port on your local network for the phone.")
-uploads.samples(notebook)
+uploads.show_sample_buttons(notebook)
 
 if notebook.recording is not None:
     from afib.ui.notebook import recording_details

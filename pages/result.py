@@ -29,7 +29,7 @@ if analysis.explanation:
         evidence.show_explanation(analysis)
 with st.expander(f"The model and its accuracy: {method.title}"):
     model_step = method.steps[-1]
-    st.markdown(model_step.sentence)
+    st.markdown(model_step.description)
     with st.container(horizontal=True, gap="large"):
         widgets.show_settings(notebook, method.id, widgets.step_specs(notebook, method.id, model_step.id))
     evidence.show_model_card(analysis)

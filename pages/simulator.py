@@ -67,9 +67,9 @@ with results:
         if st.button("Open in the notebook", type="primary"):
             if notebook.open_scenario(scenario):
                 notebook.method = method
-                st.switch_page(navigation.script("result"))
+                st.switch_page(navigation.script_path("result"))
             st.error(notebook.error, icon=":material/error:")
         name = f"simulated_{scenario.rhythm}.csv"
         st.download_button(
-            "CSV", lambda: layouts.own(analysis.recording), name, on_click="ignore", icon=":material/download:"
+            "CSV", lambda: layouts.to_afib_csv(analysis.recording), name, on_click="ignore", icon=":material/download:"
         )

@@ -7,7 +7,7 @@ import sys
 import time
 from contextlib import contextmanager
 
-from tests.driving import PATIENCE_S
+from tests.app_driver import TIMEOUT_S
 
 # Chromium makes no requests of its own.
 OFFLINE_CHROMIUM_FLAGS = [
@@ -28,7 +28,7 @@ def run_server(folder):
     environment = os.environ | {"AFIB_PHONE_ADDRESS": "127.0.0.1"}
     with subprocess.Popen(command, cwd=folder, env=environment, stdout=subprocess.DEVNULL) as process:
         try:
-            deadline = time.monotonic() + PATIENCE_S
+            deadline = time.monotonic() + TIMEOUT_S
             while not is_listening(port):
                 assert process.poll() is None, "the server stopped"
                 assert time.monotonic() < deadline, "the server did not start"

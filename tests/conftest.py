@@ -9,6 +9,11 @@ from afib.lab.development import is_held_out
 from afib.methods.base import Method
 
 
+def pytest_make_parametrize_id(val, argname):
+    """Keep a file's bytes out of a test's name: a zip holds the time, and every worker must collect the same names."""
+    return argname if isinstance(val, bytes) else None
+
+
 def _needs(what, reason):
     """Skip without something optional, except in CI, where every test must run."""
     if not what:

@@ -235,7 +235,7 @@ def write_apple_watch(translated):
 
 
 @cache
-def health_export(ecg_count, damaged=True):
+def write_health_export(ecg_count, damaged=True):
     """Apple Health's zip. Its XML is huge and, if `damaged`, would fail if it were read."""
     members = {"export.xml": b"<HealthData/>" + bytes(40 * 2**20 if damaged else 0), "export_cda.xml": "<a/>"}
     members |= {f"workout-routes/{n}.gpx": "<gpx/>" for n in range(1200 if damaged else 1)}
@@ -284,11 +284,11 @@ def write_polar(label):
 AXIS_NAMES = {sensor: ",".join(f"{sensor}{a}" for a in "XYZ") for sensor in ("Acc", "Gyro")}
 WRITERS = {
     "six axes": {
-        "own": lambda: {"a.csv": layouts.own(MOTION)},
-        "phyphox": lambda: {"a.zip": layouts.phyphox(MOTION)},
+        "own": lambda: {"a.csv": layouts.to_afib_csv(MOTION)},
+        "phyphox": lambda: {"a.zip": layouts.to_phyphox_zip(MOTION)},
         "phyphox xls": write_xls,
         "xlsx": write_xlsx,
-        "Sensor Logger": lambda: {"a.zip": layouts.sensor_logger(MOTION)},
+        "Sensor Logger": lambda: {"a.zip": layouts.to_sensor_logger_zip(MOTION)},
         "Sensor Logger JSON": write_sensor_logger_json,
         "Physics Toolbox": write_physics_toolbox,
         "MATLAB Mobile": write_matlab_mobile,

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from afib.beats.ecg import EcgBeats
-from afib.beats.matching import matched
+from afib.beats.matching import count_matched_beats
 from afib.common import spans
 from afib.dsp.filters import Filtered
 from afib.recording import Recording
@@ -58,7 +58,7 @@ def with_data(recording, data):
 def count_wrong_beats(analysis, ignored_spans=(), tolerance_s=0.05):
     """Count the missed and the extra beats."""
     detected_s, true_s = (
-        times_s[~spans.contain(spans.of(ignored_spans), times_s)]
+        times_s[~spans.contain(spans.from_pairs(ignored_spans), times_s)]
         for times_s in (analysis.beats_s, analysis.recording.reference.beats_s)
     )
-    return len(detected_s) + len(true_s) - 2 * matched(detected_s, true_s, tolerance_s)
+    return len(detected_s) + len(true_s) - 2 * count_matched_beats(detected_s, true_s, tolerance_s)

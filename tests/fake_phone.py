@@ -8,21 +8,21 @@ from urllib.parse import urlsplit
 
 import numpy as np
 
-from afib.phone import browsers
+from afib.phone import browser_motion
 from afib.simulate import simulate
-from tests.driving import PATIENCE_S
+from tests.app_driver import TIMEOUT_S
 
 
 def chest_rows(duration_s=40, **scenario):
     """Return the rows that Chrome would give of a simulated chest."""
-    return np.round(browsers.events(simulate(duration_s=duration_s, **scenario), rounded=True), 5)
+    return np.round(browser_motion.to_motion_events(simulate(duration_s=duration_s, **scenario), rounded=True), 5)
 
 
 def table_rows(duration_s=40):
     """Return the rows of a phone that lies on a table, whose last digit flips now and then."""
-    count = round(duration_s * browsers.EVENT_RATE_HZ)
+    count = round(duration_s * browser_motion.EVENT_RATE_HZ)
     values = np.round(np.random.default_rng(0).normal([0.14, 0.3, 9.8, 0, 0, 0], 0.04, (count, 6)), 1)
-    return np.round(np.column_stack((np.arange(count) / browsers.EVENT_RATE_HZ, values)), 5)
+    return np.round(np.column_stack((np.arange(count) / browser_motion.EVENT_RATE_HZ, values)), 5)
 
 
 class FakePhone:
@@ -33,7 +33,7 @@ class FakePhone:
         # It accepts any certificate, as a user does who goes on past the warning.
         ssl_context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
         ssl_context.check_hostname, ssl_context.verify_mode = False, ssl.CERT_NONE
-        self.connection = http.client.HTTPSConnection(url.netloc, timeout=PATIENCE_S, context=ssl_context)
+        self.connection = http.client.HTTPSConnection(url.netloc, timeout=TIMEOUT_S, context=ssl_context)
 
     def fetch(self, method, path, body=None, headers=None, *, keep_alive=False):
         """Return the status and the body of the response to any request."""

@@ -63,11 +63,13 @@ def test_heavy_libraries_load_only_when_needed(code, absent):
 
 @pytest.mark.parametrize("method", methods.REGISTRY)
 def test_each_packaged_model_is_small_measured_and_documented(method):
-    card = file.packaged(method).card
+    card = file.load_packaged(method).card
     assert file.packaged_path(method).stat().st_size < 3e6
     assert card.settings == methods.get(method).settings_type().model_dump()
     assert min(card.evaluation.sensitivity.total, card.evaluation.specificity.total) > 0
-    assert docs.page(method).read_text(encoding="utf-8") == docs.rewritten(method), "run python -m afib.export.docs"
+    assert docs.get_page_path(method).read_text(encoding="utf-8") == docs.regenerate_page(method), (
+        "run python -m afib.export.docs"
+    )
 
 
 def test_the_folders_say_where_things_belong():

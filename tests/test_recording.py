@@ -12,18 +12,18 @@ def three_leads(**fields):
 def test_only_trusted_intervals_count():
     beats = Beats(np.array([0, 1, 1.5, 4, 4.5]), np.array([True, True, False, True]))
     assert beats.rr_ms == pytest.approx([1000, 500, np.nan, 500], nan_ok=True)
-    assert (beats.readable.tolist(), beats.heart_rate_bpm) == ([[0, 1.5], [4, 4.5]], pytest.approx(90))
-    assert Beats.at(np.array([3.0])).heart_rate_bpm is None
+    assert (beats.trusted_spans.tolist(), beats.heart_rate_bpm) == ([[0, 1.5], [4, 4.5]], pytest.approx(90))
+    assert Beats.from_times(np.array([3.0])).heart_rate_bpm is None
 
 
 @pytest.mark.parametrize(("names", "rows"), [("", [0, 1, 2]), ("ii", [1]), (" v1,chest , I", [0, 2])])
 def test_leads_are_chosen_by_name(names, rows):
-    assert three_leads().rows(names) == rows
+    assert three_leads().find_channel_rows(names) == rows
 
 
 def test_an_unknown_lead_is_refused_with_the_choices():
     with pytest.raises(AfibError, match=r'no lead "iii".*I, II, V1'):
-        three_leads().rows("I,III")
+        three_leads().find_channel_rows("I,III")
 
 
 @pytest.mark.parametrize(
@@ -43,24 +43,24 @@ def test_a_gap_is_where_no_channel_has_data():
 def test_a_range_and_an_exclusion_keep_the_files_times():
     edited = three_leads().edited(range_s=(2, 99), excluded_s=[(5, 4)])
     assert (edited.span_s, edited.selected_duration_s, edited.gaps.tolist()) == ((2, 10), 8, [[4, 5]])
-    assert np.flatnonzero(~edited.present).tolist() == [*range(20), *range(40, 50)]
-    assert np.flatnonzero(~edited.uncorrected.present).tolist() == [*range(20)]
-    assert edited.edited(range_s=(3, 9), excluded_s=[(4, 5)]).uncorrected.span_s == (3, 9)
+    assert np.flatnonzero(~edited.has_data).tolist() == [*range(20), *range(40, 50)]
+    assert np.flatnonzero(~edited.without_corrections.has_data).tolist() == [*range(20)]
+    assert edited.edited(range_s=(3, 9), excluded_s=[(4, 5)]).without_corrections.span_s == (3, 9)
 
 
 def test_an_exclusion_distrusts_only_the_intervals_that_it_reaches_into():
-    recording = Recording("", "rr", beats=Beats.at(np.arange(6.0))).edited(excluded_s=[(1.5, 3)])
+    recording = Recording("", "rr", beats=Beats.from_times(np.arange(6.0))).edited(excluded_s=[(1.5, 3)])
     assert recording.beats.trusted.tolist() == [True, False, False, True, True]
 
 
 def test_a_clip_starts_at_zero():
-    clip = three_leads(time_of_day_s=5).select(("II",)).clip(2, 4.5)
+    clip = three_leads(time_of_day_s=5).select_channels(("II",)).clip(2, 4.5)
     assert (clip.data.tolist(), clip.duration_s, clip.time_of_day_s) == ([[*range(120, 145)]], 2.5, None)
 
 
 def test_the_time_of_day_passes_midnight():
-    assert three_leads(time_of_day_s=86_390).when(75) == "0:01:15 (00:01:05 on the clock)"
-    assert three_leads().when(75) == "0:01:15"
+    assert three_leads(time_of_day_s=86_390).format_time(75) == "0:01:15 (00:01:05 on the clock)"
+    assert three_leads().format_time(75) == "0:01:15"
 
 
 def test_jupyter_shows_what_was_read_and_runs_none_of_it():
@@ -69,4 +69,4 @@ def test_jupyter_shows_what_was_read_and_runs_none_of_it():
     for text in ("a.csv", "ECG", "10 s", "I, II, V1, chest", "10 Hz", "1, 2.5 s in all", "simulated", "&lt;script"):
         assert text in html
     assert "<script" not in html
-    assert ">1,001<" in Recording("", "rr", beats=Beats.at(np.arange(1001.0)))._repr_html_()
+    assert ">1,001<" in Recording("", "rr", beats=Beats.from_times(np.arange(1001.0)))._repr_html_()

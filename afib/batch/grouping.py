@@ -6,14 +6,14 @@ from pathlib import PurePosixPath
 from afib.io import vocabulary
 from afib.io.files import stem, suffix
 from afib.io.formats import apple_health
-from afib.io.stages.collect_files import Collection
+from afib.io.stages.collect_files import FileCollection
 
 _NOT_RECORDINGS = re.compile(
     r"(labels|reference[\w-]*)\.csv|readme.*|licen[sc]e.*|records|annotators|sha256sums.*|.*\.(md|afibmodel|ipynb)"
 )
 
 
-def recordings(source: Collection, skip: str = "") -> dict[str, list[str]]:
+def group_recordings(source: FileCollection, skip: str = "") -> dict[str, list[str]]:
     """Return the files of each recording, by the name that its row will have.
 
     One recording is a WFDB record, with its segments; a subfolder with a bare `Accelerometer.csv` or its like;
@@ -21,7 +21,7 @@ def recordings(source: Collection, skip: str = "") -> dict[str, list[str]]:
     """
     names = [
         name
-        for name in apple_health.without_summaries(source.names)
+        for name in apple_health.without_summaries(source.file_sizes)
         if name != skip and not _NOT_RECORDINGS.fullmatch(PurePosixPath(name).name.lower())
     ]
     groups = _group_wfdb_records(source, names)
@@ -34,7 +34,7 @@ def recordings(source: Collection, skip: str = "") -> dict[str, list[str]]:
     return dict(sorted(groups.items()))
 
 
-def _group_wfdb_records(source: Collection, names: list[str]) -> dict[str, list[str]]:
+def _group_wfdb_records(source: FileCollection, names: list[str]) -> dict[str, list[str]]:
     records = {name: source.list_recording_files(name) for name in names if suffix(name) == ".hea"}
     members = {file for header, files in records.items() for file in files if file != header}
     return {header: files for header, files in records.items() if header not in members}  # which drops segments

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from afib.batch.running import COLUMNS, Row
 from afib.errors import AfibError, quoted
-from afib.export.tables import as_text
+from afib.export.tables import escape_formula
 
 Columns = tuple[str, ...]
 # How the header of every release starts, since later releases only add columns at the end.
@@ -16,7 +16,7 @@ _HEADER_START = ",".join(COLUMNS[: COLUMNS.index("options") + 1])
 
 def _format_cell(value: object) -> object:
     """Put text on one line, so that a line of the file is a row, and keep it from running as a formula."""
-    return as_text(" ".join(value.splitlines())) if isinstance(value, str) else value
+    return escape_formula(" ".join(value.splitlines())) if isinstance(value, str) else value
 
 
 def _format_row(row: Row, columns: Columns) -> str:
@@ -51,7 +51,7 @@ def read_finished_rows(path: Path, options_code: str, columns: Columns) -> list[
 def select_pending(recordings: Mapping[str, list[str]], finished_rows: list[Row]) -> dict[str, list[str]]:
     """Return the recordings, each with the names of its files, that have no finished row."""
     finished_names = {row["file"] for row in finished_rows}
-    return {name: file_names for name, file_names in recordings.items() if as_text(name) not in finished_names}
+    return {name: file_names for name, file_names in recordings.items() if escape_formula(name) not in finished_names}
 
 
 def write_rows(path: Path, finished_rows: list[Row], new_rows: Iterable[Row], columns: Columns) -> list[Row]:

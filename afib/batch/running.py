@@ -11,10 +11,10 @@ from afib.analysis import Analysis
 from afib.batch.job import Job
 from afib.common import progress
 from afib.errors import AfibError, quoted
-from afib.findings.finding import by_kind
+from afib.findings.finding import summarise_by_kind
 from afib.hrv import measures
 from afib.io.files import Files
-from afib.io.stages.collect_files import Collection
+from afib.io.stages.collect_files import FileCollection
 
 COLUMNS = (
     "file", "signal", "method", "sampling_rate_hz", "duration_s", "verdict", "probability", "rhythm", "heart_rate_bpm",
@@ -25,23 +25,23 @@ ALL_CORES = -1  # joblib's number for them
 _SCHEDULER_TIMEOUT_S = 10
 
 
-def columns(job: Job) -> tuple[str, ...]:
+def list_columns(job: Job) -> tuple[str, ...]:
     if job.with_hrv:
-        return (*COLUMNS, *(f"hrv_{key}" for key in measures.all_keys()))
+        return (*COLUMNS, *(f"hrv_{key}" for key in measures.list_measure_keys()))
     return COLUMNS
 
 
-def files_of(source: Collection, name: str, file_names: list[str]) -> Files:
+def read_recording_files(source: FileCollection, name: str, file_names: list[str]) -> Files:
     """Read the files of the recording of this name."""
-    return source.read(file_names, PurePosixPath(name).parent.as_posix())
+    return source.read_files(file_names, PurePosixPath(name).parent.as_posix())
 
 
 def _summarise(analysis: Analysis, with_hrv: bool) -> Row:
     """Return the cells that an analysis fills."""
-    cells = {key: value for key, value in analysis.numbers().items() if key in COLUMNS}
+    cells = {key: value for key, value in analysis.to_numbers().items() if key in COLUMNS}
     cells |= {
         "episodes": len(analysis.judgement.episodes),
-        "findings": " ".join(finding.kind for finding, _ in by_kind(analysis.statement.findings)),
+        "findings": " ".join(finding.kind for finding, _ in summarise_by_kind(analysis.statement.findings)),
         "reason": analysis.statement.summary,
         "warnings": " ".join(analysis.warnings),
         "readable_share": round(analysis.readable_share, 3),
@@ -66,8 +66,8 @@ def _compute_row(name: str, files: Files | AfibError, job: Job) -> Row:
         }
 
 
-def rows(
-    source: Collection, recordings: Mapping[str, list[str]], job: Job, worker_count: int = ALL_CORES
+def compute_rows(
+    source: FileCollection, recordings: Mapping[str, list[str]], job: Job, worker_count: int = ALL_CORES
 ) -> Iterator[Row]:
     """Yield each recording's row as soon as it is done.
 
@@ -76,7 +76,7 @@ def rows(
 
     def try_reading(name: str) -> Files | AfibError:
         try:
-            return files_of(source, name, recordings[name])
+            return read_recording_files(source, name, recordings[name])
         except AfibError as error:
             return error
 

@@ -16,17 +16,17 @@ from afib.beats import pan_tompkins, qrs
 from afib.beats.qrs import QRS, TINY_SLOPE
 from afib.beats.wide_beats import find_wide_beats
 from afib.common import progress, spans
-from afib.common.arrays import SD_A_MEDIAN, Floats, Ints, runs
-from afib.common.edits import Edits, carried
+from afib.common.arrays import MAD_TO_SD, Floats, Ints, find_runs
+from afib.common.edits import Edits, reindex_after_edits
 from afib.dsp import artefacts, filters
-from afib.dsp.windows import row_medians, windows
+from afib.dsp.windows import compute_row_medians, cut_windows
 
 # A beat whose correlation with the median beat reaches this is typical.
 # Origin: set on `mitdb` and the even-numbered `cinc2017` strips.
-USUAL_LIKENESS = 0.9
+TYPICAL_BEAT_CORRELATION = 0.9
 # A beat whose correlation with the median beat is below this is atypical.
 # Origin: set on `mitdb` and the even-numbered `cinc2017` strips.
-ODD_LIKENESS = 0.85
+ATYPICAL_BEAT_CORRELATION = 0.85
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ class EcgBeats:
     ----------
     contrast
         Each QRS complex's slope over that of the signal around it. Noise reaches about 3.
-    likeness
+    template_correlation
         Each beat's correlation with the median beat of its five minutes.
     disturbance
         The largest slope near each beat that belongs to no beat, over the slope of the complexes nearby.
@@ -93,14 +93,14 @@ class EcgBeats:
     filtered: filters.Filtered
     times_s: Floats
     contrast: Floats
-    likeness: Floats
+    template_correlation: Floats
     disturbance: Floats
 
-    def edited(self, edits: Edits) -> "EcgBeats":
+    def apply_edits(self, edits: Edits) -> "EcgBeats":
         """Apply excluded stretches, and beats added or removed by hand. An added beat counts as typical and clear."""
         times_s, source_indices = edits.apply(self.times_s)
         filtered = self.filtered
-        excluded_spans = np.sort(spans.of(edits.excluded_s))
+        excluded_spans = np.sort(spans.from_pairs(edits.excluded_s))
         if len(excluded_spans):
             is_excluded = spans.to_mask(excluded_spans, filtered.data.shape[1], filtered.fs)
             filtered = replace(filtered, data=np.where(is_excluded, np.nan, filtered.data))
@@ -109,9 +109,9 @@ class EcgBeats:
         return EcgBeats(
             filtered,
             times_s,
-            carried(self.contrast, source_indices, self.contrast.max(initial=0)),
-            carried(self.likeness, source_indices, 1.0),
-            carried(self.disturbance, source_indices, 0.0),
+            reindex_after_edits(self.contrast, source_indices, self.contrast.max(initial=0)),
+            reindex_after_edits(self.template_correlation, source_indices, 1.0),
+            reindex_after_edits(self.disturbance, source_indices, 0.0),
         )
 
 
@@ -136,7 +136,7 @@ _NO_PEAKS = _Peaks(np.empty(0), np.empty(0), np.empty(0), np.empty(0))
 
 def _split_into_pieces(x: Floats, fs: float) -> Iterator[_Piece]:
     margin_samples = round(ECG_FILTER.piece_margin_s * fs)
-    for run_start, run_end in runs(np.isfinite(x)):
+    for run_start, run_end in find_runs(np.isfinite(x)):
         if run_end - run_start < ECG_FILTER.min_piece_s * fs:
             continue
         piece_count = int(np.ceil((run_end - run_start) / fs / ECG_FILTER.max_piece_s))
@@ -146,16 +146,16 @@ def _split_into_pieces(x: Floats, fs: float) -> Iterator[_Piece]:
 
 
 @lru_cache(maxsize=16)
-def _design_filter(fs: float, low_hz: float, high_hz: float) -> filters.ZeroPhase:
+def _design_filter(fs: float, low_hz: float, high_hz: float) -> filters.ZeroPhaseFilter:
     high_pass = signal.butter(ECG_FILTER.high_pass_order, low_hz, "high", fs=fs, output="sos")
     low_pass = signal.butter(ECG_FILTER.low_pass_order, high_hz, fs=fs, output="sos")
     notches = [np.concatenate(signal.iirnotch(hz, ECG_FILTER.notch_quality, fs)) for hz in ECG_FILTER.mains_hz]
-    return filters.ZeroPhase(np.vstack((high_pass, low_pass, *notches)), padding=round(fs))
+    return filters.ZeroPhaseFilter(np.vstack((high_pass, low_pass, *notches)), padding=round(fs))
 
 
-def clean(raw: Floats, fs: float, name: str, low_hz: float = 0.5, high_hz: float = 40.0) -> filters.Filtered:
+def filter_lead(raw: Floats, fs: float, name: str, low_hz: float = 0.5, high_hz: float = 40.0) -> filters.Filtered:
     """Resample a lead, remove drift, mains hum and muscle noise, and turn it so that the QRS complexes point up."""
-    x, fs = filters.resample(artefacts.without_flat(raw, fs), fs, ECG_FILTER.rate_hz)
+    x, fs = filters.resample(artefacts.blank_flat_stretches(raw, fs), fs, ECG_FILTER.rate_hz)
     filtered = np.full(len(x), np.nan, np.float32)
     pieces = list(_split_into_pieces(x, fs))
     polarity_pieces = pieces[:: len(pieces) // ECG_FILTER.max_polarity_pieces + 1]
@@ -167,23 +167,23 @@ def clean(raw: Floats, fs: float, name: str, low_hz: float = 0.5, high_hz: float
         filtered[core] = with_margins[core.start - padded.start : core.stop - padded.start]
         if piece not in polarity_pieces:
             return np.empty(0)
-        blocks = pan_tompkins.split_into_blocks(qrs.steep(filtered[core], fs), fs)
+        blocks = pan_tompkins.split_into_blocks(qrs.filter_qrs_band(filtered[core], fs), fs)
         return blocks.max(axis=1) + blocks.min(axis=1)
 
-    asymmetries = progress.in_threads(filter_piece, pieces, "Filtering")
+    asymmetries = progress.map_in_threads(filter_piece, pieces, "Filtering")
     is_inverted = bool(pieces and np.median(np.concatenate(asymmetries)) < 0)
     if is_inverted:
         np.negative(filtered, out=filtered)
     return filters.Filtered(filtered[None], fs, (name,), is_inverted)
 
 
-def missing(filtered: filters.Filtered) -> spans.Spans:
+def find_gaps(filtered: filters.Filtered) -> spans.Spans:
     """Return the gaps and flat stretches of a lead."""
     return spans.from_mask(np.isnan(filtered.data[0]), filtered.fs)
 
 
 def find_beats(filtered: filters.Filtered) -> EcgBeats:
-    """Find the R peaks of a lead that `clean` has prepared."""
+    """Find the R peaks of a lead that `filter_lead` has prepared."""
     x, fs = filtered.data[0], filtered.fs
 
     def find_in_piece(piece: _Piece) -> _Peaks:
@@ -192,7 +192,7 @@ def find_beats(filtered: filters.Filtered) -> EcgBeats:
         is_in_core = (peaks.positions >= piece.core.start) & (peaks.positions < piece.core.stop)
         return _Peaks(*(values[is_in_core] for values in peaks))
 
-    peaks_by_piece = progress.in_threads(find_in_piece, list(_split_into_pieces(x, fs)), "Finding beats")
+    peaks_by_piece = progress.map_in_threads(find_in_piece, list(_split_into_pieces(x, fs)), "Finding beats")
     positions, *measures = map(np.concatenate, zip(_NO_PEAKS, *peaks_by_piece, strict=True))
     # A beat on the seam of two pieces can be found in both.
     is_distinct = np.diff(positions, prepend=-np.inf) > QRS.refractory_s / 2 * fs
@@ -201,7 +201,7 @@ def find_beats(filtered: filters.Filtered) -> EcgBeats:
 
 def _find_peaks(x: Floats, fs: float) -> _Peaks:
     """Detect, correct and measure the R peaks of a gap-free signal."""
-    qrs_band = qrs.steep(x, fs)
+    qrs_band = qrs.filter_qrs_band(x, fs)
     slope = np.abs(qrs_band)
     peaks = qrs.drop_t_waves(x, pan_tompkins.find_candidate_peaks(x, slope, fs), fs)
     if len(peaks) < 2:
@@ -209,7 +209,7 @@ def _find_peaks(x: Floats, fs: float) -> _Peaks:
     peaks, offsets, template_correlation = qrs.align_peaks(x, qrs_band, peaks, fs)
     peaks, distinct = np.unique(peaks, return_index=True)
     offsets, template_correlation = offsets[distinct], template_correlation[distinct]
-    plausible = qrs.select_plausible_peaks(peaks / fs, qrs.heights(slope, peaks, fs), template_correlation)
+    plausible = qrs.select_plausible_peaks(peaks / fs, qrs.compute_qrs_maxima(slope, peaks, fs), template_correlation)
     peaks, offsets, template_correlation = peaks[plausible], offsets[plausible], template_correlation[plausible]
 
     wide_peaks = find_wide_beats(x, peaks, fs)
@@ -218,21 +218,21 @@ def _find_peaks(x: Floats, fs: float) -> _Peaks:
     offsets = np.insert(offsets, insert_at, 0)
     template_correlation = np.insert(template_correlation, insert_at, 0)
 
-    qrs_slopes = qrs.heights(slope, peaks, fs)
+    qrs_slopes = qrs.compute_qrs_maxima(slope, peaks, fs)
     contrast = _measure_contrast(slope, peaks, qrs_slopes, fs)
     disturbance = _measure_disturbance(slope, peaks, qrs_slopes, fs)
     return _Peaks(peaks + offsets, contrast, template_correlation, disturbance)
 
 
 def _measure_contrast(slope: Floats, peaks: Ints, qrs_slopes: Floats, fs: float) -> Floats:
-    background = windows(slope, peaks, -BEAT_CLARITY.background_s, BEAT_CLARITY.background_s, fs)
-    background_sd = SD_A_MEDIAN * row_medians(background[:, :: BEAT_CLARITY.background_step_samples])
+    background = cut_windows(slope, peaks, -BEAT_CLARITY.background_s, BEAT_CLARITY.background_s, fs)
+    background_sd = MAD_TO_SD * compute_row_medians(background[:, :: BEAT_CLARITY.background_step_samples])
     return qrs_slopes / np.maximum(background_sd, TINY_SLOPE)
 
 
 def _measure_disturbance(slope: Floats, peaks: Ints, qrs_slopes: Floats, fs: float) -> Floats:
     local_qrs_slopes = ndimage.median_filter(qrs_slopes, QRS.local_beats, mode="mirror")
     between_beats = slope.copy()
-    between_beats[windows(np.arange(len(slope)), peaks, *BEAT_CLARITY.complex_s, fs)] = 0
-    nearby = windows(between_beats, peaks, -BEAT_CLARITY.disturbance_s, BEAT_CLARITY.disturbance_s, fs)
+    between_beats[cut_windows(np.arange(len(slope)), peaks, *BEAT_CLARITY.complex_s, fs)] = 0
+    nearby = cut_windows(between_beats, peaks, -BEAT_CLARITY.disturbance_s, BEAT_CLARITY.disturbance_s, fs)
     return nearby.max(axis=1) / np.maximum(local_qrs_slopes, TINY_SLOPE)

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from afib.beats import impostors, quality
-from afib.beats.ecg import ODD_LIKENESS, EcgBeats, missing
+from afib.beats import non_cardiac, quality
+from afib.beats.ecg import ATYPICAL_BEAT_CORRELATION, EcgBeats, find_gaps
 from afib.beats.qrs import QRS, find_weaker_of_pairs
 from afib.common import spans
-from afib.common.arrays import Floats, Ints, nearest
+from afib.common.arrays import Floats, Ints, nearest_index
 from afib.dsp.filters import Filtered
-from afib.dsp.windows import windows
+from afib.dsp.windows import cut_windows
 
 _MAX_SAMPLED_BEATS = 200  # enough for a median; more would only take longer
 
@@ -77,12 +77,12 @@ class VotingLead:
     def __init__(self, beats: EcgBeats, threshold: float) -> None:
         self.beats = beats
         self.delay_s = 0.0
-        self.gaps = missing(beats.filtered)
+        self.gaps = find_gaps(beats.filtered)
         lead_quality = quality.judge_ecg(beats, self.gaps, threshold)
         scores, trusted, rr_s = lead_quality.scores, lead_quality.beats.trusted, np.diff(beats.times_s)
-        if trusted.any() and impostors.is_synthetic(beats, lead_quality.beats):
+        if trusted.any() and non_cardiac.is_synthetic_ecg(beats, lead_quality.beats):
             trusted = np.zeros_like(trusted)
-        self.trusted_spans = spans.merge(lead_quality.beats.intervals[trusted])
+        self.trusted_spans = spans.merge(lead_quality.beats.interval_spans[trusted])
         self.total_quality = float((rr_s * np.log(scores + 1))[trusted].sum())
 
         self._is_silent = rr_s > quality.ECG_QUALITY.max_rr_s
@@ -98,7 +98,7 @@ class VotingLead:
 
     def measure_delay(self, main_lead: "VotingLead") -> None:
         times_s, main_times_s = self.beats.times_s, main_lead.beats.times_s
-        delays_s = times_s - main_times_s[nearest(main_times_s, times_s)]
+        delays_s = times_s - main_times_s[nearest_index(main_times_s, times_s)]
         delays_s = delays_s[np.abs(delays_s) < VOTING.max_lead_delay_s]
         self.delay_s = float(np.median(delays_s)) if len(delays_s) else 0.0
 
@@ -119,7 +119,7 @@ class VotingLead:
         """
         relative_amplitudes = self._measure_amplitudes(times_s + self.delay_s) / self.qrs_amplitude
         weights = np.where(
-            template_correlation < ODD_LIKENESS,
+            template_correlation < ATYPICAL_BEAT_CORRELATION,
             self.compute_weights(times_s, include_silence=True),
             self.compute_weights(times_s),
         )
@@ -129,7 +129,7 @@ class VotingLead:
         """Return the peak-to-peak amplitude within a complex's width of each time."""
         x, fs = self.beats.filtered.data[0], self.beats.filtered.fs
         peaks = np.clip(np.round(lead_times_s * fs).astype(int), 0, len(x) - 1)
-        return np.ptp(np.nan_to_num(windows(x, peaks, -QRS.half_width_s, QRS.half_width_s, fs)), axis=1)
+        return np.ptp(np.nan_to_num(cut_windows(x, peaks, -QRS.half_width_s, QRS.half_width_s, fs)), axis=1)
 
 
 class _Ballots(NamedTuple):
@@ -181,10 +181,10 @@ def _cast_ballots(lead: VotingLead, lead_index: int) -> _Ballots:
     if lead_index == 0:
         weights = weights + VOTING.main_lead_extra_weight
     vote_fractions = np.ones(len(times_s))
-    vote_fractions[beats.likeness < ODD_LIKENESS] = VOTING.atypical_vote_fraction
+    vote_fractions[beats.template_correlation < ATYPICAL_BEAT_CORRELATION] = VOTING.atypical_vote_fraction
     vote_fractions[quality.is_possible_artefact(beats)] = VOTING.possible_artefact_vote_fraction
     lead_indices, votes = np.full(len(times_s), lead_index), weights * vote_fractions
-    ballots = _Ballots(lead_indices, votes, times_s, beats.contrast, beats.likeness, beats.disturbance)
+    ballots = _Ballots(lead_indices, votes, times_s, beats.contrast, beats.template_correlation, beats.disturbance)
     return ballots.select(np.flatnonzero(weights > 0))
 
 

@@ -11,7 +11,7 @@ from afib.beats.lead_voting import VotingLead, sample_beats, vote_on_beats
 from afib.common import spans
 from afib.common.spans import Span, Spans
 from afib.dsp.filters import Filtered
-from afib.dsp.windows import row_medians, windows
+from afib.dsp.windows import compute_row_medians, cut_windows
 
 
 @dataclass(frozen=True)
@@ -59,19 +59,22 @@ class Leads:
     The trace in `beats` is the main lead, replaced by another wherever it is missing or noisy.
     """
 
-    each: tuple[Filtered, ...]
+    traces: tuple[Filtered, ...]
     beats: EcgBeats
 
     @property
     def names(self) -> tuple[str, ...]:
-        return tuple(lead.channels[0] for lead in self.each)
+        return tuple(lead.channels[0] for lead in self.traces)
 
     @cached_property
-    def complex_s(self) -> Span:
+    def qrs_bounds_s(self) -> Span:
         """Where the median complex starts and ends in all leads together, from its R peak and with a margin."""
-        fs, search_s = self.each[0].fs, QRS_BOUNDS.search_s
+        fs, search_s = self.traces[0].fs, QRS_BOUNDS.search_s
         peaks = np.round(sample_beats(self.beats.times_s) * fs).astype(int)
-        median_beats = [row_medians(np.nan_to_num(windows(lead.data[0], peaks, *search_s, fs)).T) for lead in self.each]
+        median_beats = [
+            compute_row_medians(np.nan_to_num(cut_windows(lead.data[0], peaks, *search_s, fs)).T)
+            for lead in self.traces
+        ]
         slope = np.sqrt((np.diff(median_beats) ** 2).sum(axis=0))
         steep_times_s = search_s[0] + np.flatnonzero(slope >= QRS_BOUNDS.min_slope_fraction * slope.max()) / fs
         onset_s = np.clip(steep_times_s[0], *QRS_BOUNDS.onset_limits_s)
@@ -106,7 +109,7 @@ def _patch_main_lead(leads: list[VotingLead], strips: Spans) -> Filtered:
     """Return the first lead's trace. Where it fails, another is copied in, scaled and shifted to match."""
     main_lead = leads[0]
     main_trace, fs = main_lead.beats.filtered, main_lead.beats.filtered.fs
-    trusted_s = np.array([spans.covered(lead.trusted_spans, strips) for lead in leads])
+    trusted_s = np.array([spans.overlap_s(lead.trusted_spans, strips) for lead in leads])
     lead_by_strip = (trusted_s >= MAIN_LEAD.min_trusted_time_fraction * trusted_s.max(axis=0)).argmax(axis=0)
     if not lead_by_strip.any() and not len(main_lead.gaps):
         return main_trace

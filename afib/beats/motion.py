@@ -14,8 +14,8 @@ from afib.beats.motion_search import SearchResult, remove_second_sounds, search_
 from afib.beats.motion_template import TemplateMatcher, find_seed_beats
 from afib.beats.sequence import MIN_RR_S
 from afib.common import spans
-from afib.common.arrays import Floats, Mask, nearest
-from afib.common.edits import Edits, carried
+from afib.common.arrays import Floats, Mask, nearest_index
+from afib.common.edits import Edits, reindex_after_edits
 from afib.dsp import filters, movement
 from afib.dsp.whitening import whiten
 
@@ -61,9 +61,9 @@ class MotionBeats:
         The template's correlation with the signal, in standard deviations of its background.
     contrast
         The same at each beat, with that beat left out of the template. Noise reaches about 2.
-    rivals
+    runner_up_contrast
         For each interval, the highest contrast inside it that was not taken as a beat.
-    template
+    mean_beat
         The mean beat of the filtered channels, at `lags_s` from the beat times.
     """
 
@@ -71,18 +71,18 @@ class MotionBeats:
     times_s: Floats
     match: Floats
     contrast: Floats
-    rivals: Floats
-    template: Floats
+    runner_up_contrast: Floats
+    mean_beat: Floats
     lags_s: Floats
 
-    def edited(self, edits: Edits) -> "MotionBeats":
+    def apply_edits(self, edits: Edits) -> "MotionBeats":
         """Apply beats added or removed by hand. An added one is taken to be clear."""
         times_s, source_indices = edits.apply(self.times_s)
-        contrast = carried(self.contrast, source_indices, self.contrast.max(initial=0))
-        runner_up_after_beat = carried(np.append(self.rivals, 0), source_indices, 0)
+        contrast = reindex_after_edits(self.contrast, source_indices, self.contrast.max(initial=0))
+        runner_up_after_beat = reindex_after_edits(np.append(self.runner_up_contrast, 0), source_indices, 0)
         is_interval_unchanged = np.diff(source_indices) == 1
         runner_up_contrast = np.where(is_interval_unchanged, runner_up_after_beat[:-1], 0)
-        return replace(self, times_s=times_s, contrast=contrast, rivals=runner_up_contrast)
+        return replace(self, times_s=times_s, contrast=contrast, runner_up_contrast=runner_up_contrast)
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +100,7 @@ def find_beats(filtered: filters.Filtered, template_s: float = 0.5) -> MotionBea
     fs = filtered.fs
     sample_count = filtered.data.shape[1]
     duration_s = sample_count / fs
-    x = np.nan_to_num(movement.balanced(filtered))
+    x = np.nan_to_num(movement.normalise_sensors(filtered))
     piece_count = int(np.ceil(duration_s / MOTION_BEAT.max_piece_s))
     match = np.zeros(sample_count, np.float32)
     times_s, contrast, runner_up_contrast = np.empty(0), np.empty(0), np.empty(0)
@@ -136,7 +136,7 @@ def _average_clearest_beats(filtered: filters.Filtered, times_s: Floats, contras
 
 def _find_beats_in_piece(x: Floats, fs: float, template_s: float) -> _PieceBeats | None:
     """Find the beats in a signal whose gaps are zero. Return None if nothing recurs."""
-    rms = movement.strength(x, fs, MOTION_BEAT.rms_window_s)
+    rms = movement.moving_vector_rms(x, fs, MOTION_BEAT.rms_window_s)
     is_present = x.any(axis=0) & (rms > 0)
     if is_present.sum() < MOTION_BEAT.min_piece_s * fs:
         return None
@@ -168,7 +168,7 @@ def _find_first_sound_lag(template: Floats, fs: float) -> int:
 def _find_runner_up_contrast(search: SearchResult) -> Floats:
     """Return, from each beat to the next, the highest contrast of a candidate that is no part of a beat."""
     beats_s, candidates_s = search.beats_s, search.candidates.times_s
-    is_part_of_beat = np.abs(candidates_s - beats_s[nearest(beats_s, candidates_s)]) < MOTION_BEAT.same_beat_s
+    is_part_of_beat = np.abs(candidates_s - beats_s[nearest_index(beats_s, candidates_s)]) < MOTION_BEAT.same_beat_s
     if search.min_rr_s > MIN_RR_S:  # the second sounds were removed, and each belongs to the beat before it
         is_part_of_beat |= spans.contain(np.column_stack((beats_s, beats_s + search.min_rr_s)), candidates_s)
     return np.maximum.reduceat(np.where(is_part_of_beat, 0, search.candidates.contrast), search.path)

@@ -6,7 +6,7 @@ import numpy as np
 
 from afib.beats.motion_template import TEMPLATE, Candidates, TemplateMatcher, centre_beats, find_candidates
 from afib.beats.sequence import MIN_RR_S, find_best_path
-from afib.common.arrays import Floats, Ints, Mask, nearest, runs
+from afib.common.arrays import Floats, Ints, Mask, find_runs, nearest_index
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,7 @@ def search_beats(
             typical_contrast = float(np.median(np.sort(candidates.contrast)[-best_count:]))
             typical_rr_s = _estimate_initial_rr_s(candidates, typical_contrast)
         else:
-            typical_contrast = float(np.median(candidates.contrast[nearest(candidates.peaks, beats)]))
+            typical_contrast = float(np.median(candidates.contrast[nearest_index(candidates.peaks, beats)]))
         log_odds = compute_log_odds(candidates.contrast, typical_contrast)
         path = find_best_path(candidates.times_s, log_odds, typical_rr_s, SEARCH.log_rr_scale, min_rr_s)
         if len(path) < TEMPLATE.min_beat_count:
@@ -127,7 +127,7 @@ def find_sound_pairs(beats_s: Floats) -> tuple[Ints, float] | None:
     if not len(short_rr_s):
         return None
     systole_s = float(np.median(short_rr_s))
-    systole_runs = runs(np.abs(rr_s[:-1] - systole_s) < SECOND_SOUND.systole_tolerance_s)
+    systole_runs = find_runs(np.abs(rr_s[:-1] - systole_s) < SECOND_SOUND.systole_tolerance_s)
     first_sounds = np.array([first for start, end in systole_runs for first in range(start, end, 2)], int)
     if 2 * len(first_sounds) < SECOND_SOUND.min_paired_fraction * len(beats_s):
         return None

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft, ndimage, signal
 
-from afib.common.arrays import SD_A_MEDIAN, Floats, Ints, Mask, nearest
+from afib.common.arrays import MAD_TO_SD, Floats, Ints, Mask, nearest_index
 from afib.dsp import filters
 
 _EPSILON = 1e-9  # keeps divisors away from zero
@@ -59,7 +59,7 @@ class TemplateMatcher:
     def __init__(self, whitened: Floats, fs: float, template_s: float) -> None:
         self.fs = fs
         self.sample_count = whitened.shape[1]
-        self.template_samples = filters.odd_samples(template_s, fs)
+        self.template_samples = filters.count_odd_samples(template_s, fs)
         self.taper = signal.windows.tukey(self.template_samples, TEMPLATE.taper_fraction).astype(np.float32)
         self.energy = (whitened**2).sum(axis=0)
         window_energy = filters.moving_mean(self.energy, fs, template_s)
@@ -133,14 +133,14 @@ def find_candidates(matcher: TemplateMatcher, beats: Ints, is_present: Mask) -> 
     beat_windows = matcher.cut_normalised_windows(beats) * matcher.taper
     template = beat_windows.sum(axis=1)
     match = matcher.correlate(template)
-    background_sd = SD_A_MEDIAN * np.median(np.abs(match[is_present])) + _EPSILON
+    background_sd = MAD_TO_SD * np.median(np.abs(match[is_present])) + _EPSILON
     peaks, _ = signal.find_peaks(
         match,
         height=TEMPLATE.min_candidate_match_sd * background_sd,
         distance=int(TEMPLATE.candidate_distance_s * matcher.fs),
     )
     # Any piece of noise matches a template that it is part of, so its match with itself is subtracted.
-    nearest_beats = nearest(beats, peaks)
+    nearest_beats = nearest_index(beats, peaks)
     overlaps_beat = np.abs(beats[nearest_beats] - peaks) < matcher.template_samples
     self_match = np.zeros(len(peaks))
     self_match[overlaps_beat] = np.einsum(

@@ -12,7 +12,7 @@ from scipy import ndimage, signal
 from afib.beats.qrs import QRS
 from afib.common.arrays import Floats, Ints
 from afib.dsp import filters
-from afib.dsp.windows import windows
+from afib.dsp.windows import cut_windows
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ def find_candidate_peaks(x: Floats, slope: Floats, fs: float) -> Ints:
 
 def _level(x: Floats, slope: Floats, local_slope: Floats, fs: float) -> Floats:
     """Even out slow changes of amplitude and attenuate artefacts, so that neither throws the thresholds off."""
-    held_slope = ndimage.maximum_filter1d(slope, filters.odd_samples(PAN_TOMPKINS.attenuation_hold_s, fs))
+    held_slope = ndimage.maximum_filter1d(slope, filters.count_odd_samples(PAN_TOMPKINS.attenuation_hold_s, fs))
     envelope = filters.moving_mean(held_slope, fs, PAN_TOMPKINS.attenuation_fade_s)
     divisor = np.maximum(local_slope, envelope / PAN_TOMPKINS.max_relative_slope)
     return filters.band_pass(x, fs, *PAN_TOMPKINS.band_hz) / divisor
@@ -97,6 +97,6 @@ def _detect_after_lead_in(levelled: Floats, typical_block: Floats, fs: float) ->
 
 def _move_to_steepest(peaks: Ints, slope: Floats, fs: float) -> Ints:
     """Look ahead of each peak: the detector takes the first wave that is large enough, which can be a tall P wave."""
-    searched = windows(slope, peaks, -QRS.half_width_s, QRS.refractory_s, fs)
+    searched = cut_windows(slope, peaks, -QRS.half_width_s, QRS.refractory_s, fs)
     offsets = searched.argmax(axis=1) - round(QRS.half_width_s * fs)
     return np.unique(np.clip(peaks + offsets, 0, len(slope) - 1))

@@ -7,14 +7,14 @@ from scipy import ndimage
 
 from afib.common.arrays import Floats, Ints
 from afib.dsp import filters
-from afib.dsp.windows import correlation, row_medians, windows
+from afib.dsp.windows import compute_row_medians, correlate_rows, cut_windows
 
 # The band in which the QRS complex outweighs the P and T waves. A signal's magnitude in it is called its slope.
 # Origin: set on `mitdb` and the even-numbered `cinc2017` strips.
-STEEP_HZ = (7, 30)
+QRS_BAND_HZ = (7, 30)
 # The part of a beat, from its R peak, that is correlated with the median beat.
 # Origin: set on `mitdb` and the even-numbered `cinc2017` strips.
-COMPARED_S = (-0.1, 0.14)
+TEMPLATE_WINDOW_S = (-0.1, 0.14)
 # These keep a divisor from being zero. Origin: numerical.
 TINY_SLOPE = 1e-30
 _TINY_CURVATURE = 1e-60
@@ -84,20 +84,20 @@ class FalsePeakParameters:
 FALSE_PEAK = FalsePeakParameters()
 
 
-def steep(x: Floats, fs: float) -> Floats:
+def filter_qrs_band(x: Floats, fs: float) -> Floats:
     """Filter a signal to the band of the QRS complex."""
-    return filters.band_pass(x, fs, *STEEP_HZ)
+    return filters.band_pass(x, fs, *QRS_BAND_HZ)
 
 
-def heights(x: Floats, peaks: Ints, fs: float) -> Floats:
+def compute_qrs_maxima(x: Floats, peaks: Ints, fs: float) -> Floats:
     """Return the largest value within the complex at each peak."""
-    return windows(x, peaks, -QRS.half_width_s, QRS.half_width_s, fs).max(axis=1)
+    return cut_windows(x, peaks, -QRS.half_width_s, QRS.half_width_s, fs).max(axis=1)
 
 
 def drop_t_waves(x: Floats, peaks: Ints, fs: float) -> Ints:
     """Drop a round peak that closely follows a sharp one. A T wave can be as steep as a QRS, but not as sharp."""
     step = round(FALSE_PEAK.sharpness_step_s * fs)
-    complexes = windows(x, peaks, -QRS.half_width_s, QRS.half_width_s, fs)
+    complexes = cut_windows(x, peaks, -QRS.half_width_s, QRS.half_width_s, fs)
     second_difference = complexes[:, 2 * step :] - 2 * complexes[:, step:-step] + complexes[:, : -2 * step]
     sharpness = np.abs(second_difference).max(axis=1)
     first_recent_peak = np.searchsorted(peaks, peaks - FALSE_PEAK.max_t_wave_delay_s * fs)
@@ -121,14 +121,14 @@ def align_peaks(x: Floats, qrs_band: Floats, peaks: Ints, fs: float) -> tuple[In
     def move_peaks_to(columns: Ints) -> Ints:
         return np.clip(peaks + columns - round(max_shift_s * fs), 0, len(x) - 1)
 
-    searched = windows(qrs_band, peaks, -max_shift_s, max_shift_s, fs)
+    searched = cut_windows(qrs_band, peaks, -max_shift_s, max_shift_s, fs)
     maxima = move_peaks_to(searched.argmax(axis=1))
-    template = row_medians(windows(qrs_band, maxima, -QRS.half_width_s, QRS.half_width_s, fs).T)
+    template = compute_row_medians(cut_windows(qrs_band, maxima, -QRS.half_width_s, QRS.half_width_s, fs).T)
     matched_filter = np.correlate(np.pad(qrs_band, len(template) // 2, "symmetric"), template)
-    best_columns, offsets = _locate_maxima(windows(matched_filter, peaks, -max_shift_s, max_shift_s, fs))
+    best_columns, offsets = _locate_maxima(cut_windows(matched_filter, peaks, -max_shift_s, max_shift_s, fs))
     best_fits = move_peaks_to(best_columns)
-    complexes = windows(x, best_fits, *COMPARED_S, fs)
-    template_correlation = correlation(complexes, row_medians(complexes.T))
+    complexes = cut_windows(x, best_fits, *TEMPLATE_WINDOW_S, fs)
+    template_correlation = correlate_rows(complexes, compute_row_medians(complexes.T))
     steepest_points = move_peaks_to(np.abs(searched).argmax(axis=1))
     aligned_peaks = np.where(template_correlation > QRS.min_alignment_correlation, best_fits, steepest_points)
     return aligned_peaks, offsets, template_correlation

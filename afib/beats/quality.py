@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import ndimage
 
-from afib.beats.ecg import ODD_LIKENESS, EcgBeats
+from afib.beats.ecg import ATYPICAL_BEAT_CORRELATION, EcgBeats
 from afib.beats.motion import MotionBeats
-from afib.beats.sequence import LONGEST_S
+from afib.beats.sequence import MAX_RR_S
 from afib.common import spans
 from afib.common.arrays import Floats, Mask
 from afib.common.spans import Spans
@@ -69,13 +69,15 @@ def judge_motion(motion_beats: MotionBeats, artefact_spans: Spans, threshold: fl
     label = "Contrast of beats (SD)"
     times_s = motion_beats.times_s
     if len(times_s) < 2:
-        return Quality(Beats.at(times_s), np.empty(0), threshold, label)
+        return Quality(Beats.from_times(times_s), np.empty(0), threshold, label)
     contrast = _average_by_interval(motion_beats.contrast)
     local_contrast = ndimage.median_filter(contrast, MOTION_QUALITY.median_intervals, mode="mirror")
-    local_margin = ndimage.median_filter(contrast - motion_beats.rivals, MOTION_QUALITY.median_intervals, mode="mirror")
+    local_margin = ndimage.median_filter(
+        contrast - motion_beats.runner_up_contrast, MOTION_QUALITY.median_intervals, mode="mirror"
+    )
     scores = np.minimum(local_contrast, local_margin / MOTION_QUALITY.min_margin_fraction)
     is_clear = motion_beats.contrast >= MOTION_QUALITY.min_beat_contrast_fraction * threshold
-    trusted = (scores >= threshold) & is_clear[:-1] & is_clear[1:] & (np.diff(times_s) <= LONGEST_S)
+    trusted = (scores >= threshold) & is_clear[:-1] & is_clear[1:] & (np.diff(times_s) <= MAX_RR_S)
     return Quality(_distrust_spans(Beats(times_s, trusted), artefact_spans), scores, threshold, label)
 
 
@@ -84,23 +86,25 @@ def judge_ecg(ecg_beats: EcgBeats, gaps: Spans, threshold: float) -> Quality:
     label = "Contrast of QRS complexes"
     times_s = ecg_beats.times_s
     if len(times_s) < 2:
-        return Quality(Beats.at(times_s), np.empty(0), threshold, label)
+        return Quality(Beats.from_times(times_s), np.empty(0), threshold, label)
     local_contrast, local_correlation = (
         ndimage.median_filter(_average_by_interval(values), ECG_QUALITY.median_intervals, mode="mirror")
-        for values in (ecg_beats.contrast, ecg_beats.likeness)
+        for values in (ecg_beats.contrast, ecg_beats.template_correlation)
     )
     # Fast, wide complexes leave no quiet background, but then they are all alike, which noise never is.
     bonus = ECG_QUALITY.bonus_gain * np.maximum(local_correlation - ECG_QUALITY.min_bonus_correlation, 0)
     scores = local_contrast * (1 + bonus)
     is_clear = ~is_possible_artefact(ecg_beats)
     trusted = (scores >= threshold) & is_clear[:-1] & is_clear[1:] & (np.diff(times_s) <= ECG_QUALITY.max_rr_s)
-    beats = Beats(times_s, trusted, ecg_beats.likeness < ODD_LIKENESS)
+    beats = Beats(times_s, trusted, ecg_beats.template_correlation < ATYPICAL_BEAT_CORRELATION)
     return Quality(_distrust_spans(beats, gaps), scores, threshold, label)
 
 
 def is_possible_artefact(ecg_beats: EcgBeats) -> Mask:
     """Mark the atypical beats in a disturbed trace. In a quiet one, they are ectopic."""
-    return (ecg_beats.likeness < ODD_LIKENESS) & (ecg_beats.disturbance > ECG_QUALITY.max_disturbance)
+    return (ecg_beats.template_correlation < ATYPICAL_BEAT_CORRELATION) & (
+        ecg_beats.disturbance > ECG_QUALITY.max_disturbance
+    )
 
 
 def _average_by_interval(beat_values: Floats) -> Floats:
@@ -109,14 +113,14 @@ def _average_by_interval(beat_values: Floats) -> Floats:
 
 def _distrust_spans(beats: Beats, unusable_spans: Spans) -> Beats:
     """Return the beats, with no interval trusted that overlaps one of the spans."""
-    return replace(beats, trusted=beats.trusted & (spans.covered(unusable_spans, beats.intervals) == 0))
+    return replace(beats, trusted=beats.trusted & (spans.overlap_s(unusable_spans, beats.interval_spans) == 0))
 
 
-def bordering(beats: Beats, is_selected: Mask) -> Beats:
+def select_intervals(beats: Beats, is_selected: Mask) -> Beats:
     """Keep only the beats that start or end a selected interval. No other interval is trusted."""
     if not is_selected.any():
-        return Beats.at(np.empty(0))
+        return Beats.from_times(np.empty(0))
     starts_interval, ends_interval = np.append(is_selected, False), np.insert(is_selected, 0, False)
     indices = np.flatnonzero(starts_interval | ends_interval)
-    is_atypical = None if beats.odd is None else beats.odd[indices]
+    is_atypical = None if beats.is_atypical is None else beats.is_atypical[indices]
     return Beats(beats.times_s[indices], (beats.trusted & is_selected)[indices[:-1]], is_atypical)

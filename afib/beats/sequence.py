@@ -13,7 +13,7 @@ from afib.common.arrays import Floats, Ints
 # The shortest interval between two beats. Origin: physiology (250 bpm).
 MIN_RR_S = 0.24
 # The longest interval between two beats; a longer one is a break in the sequence. Origin: physiology (25 bpm).
-LONGEST_S = 2.4
+MAX_RR_S = 2.4
 _NO_BEAT = -1
 
 
@@ -49,7 +49,7 @@ def find_best_path(
         The shortest interval allowed.
     """
     # A candidate may follow any in its range of predecessors, or, after a break, any before its `break_ends`.
-    predecessor_starts = np.searchsorted(times_s, times_s - LONGEST_S)
+    predecessor_starts = np.searchsorted(times_s, times_s - MAX_RR_S)
     predecessor_ends = np.searchsorted(times_s, times_s - min_rr_s, side="right")
     break_ends = np.searchsorted(times_s, times_s - typical_rr_s)
     costs = _compute_interval_costs(times_s, predecessor_starts, predecessor_ends, typical_rr_s, log_rr_scale)

@@ -9,7 +9,7 @@ from afib.beats import qrs
 from afib.beats.qrs import QRS
 from afib.common.arrays import Floats, Ints, Mask
 from afib.dsp import filters
-from afib.dsp.windows import windows
+from afib.dsp.windows import cut_windows
 
 _MIN_SEARCHED_SAMPLES = 3  # a peak, and a sample to each side of it
 
@@ -59,8 +59,8 @@ def find_wide_beats(x: Floats, peaks: Ints, fs: float) -> Ints:
         return np.empty(0, int)
 
     amplitude = np.abs(filters.band_pass(x, fs, *WIDE_BEAT.band_hz))
-    qrs_amplitude = float(np.median(qrs.heights(amplitude, peaks, fs)))
-    t_wave_amplitude = np.median(windows(amplitude, peaks, *WIDE_BEAT.t_wave_s, fs).max(axis=1))
+    qrs_amplitude = float(np.median(qrs.compute_qrs_maxima(amplitude, peaks, fs)))
+    t_wave_amplitude = np.median(cut_windows(amplitude, peaks, *WIDE_BEAT.t_wave_s, fs).max(axis=1))
     min_amplitude = max(WIDE_BEAT.min_ratio_to_qrs * qrs_amplitude, WIDE_BEAT.min_ratio_to_t_wave * t_wave_amplitude)
     coupling_samples = np.full(len(rr_samples), np.nan)
     for interval in searched_intervals:

@@ -27,14 +27,14 @@ def analyze(paths: tuple[str, ...], as_json: bool, **job_options: Any) -> None:
     # Most of a short run is imports, and a tenth of that is the garbage collector visiting objects in use.
     gc.set_threshold(_GC_THRESHOLD)
     atexit.register(gc.freeze)
-    from afib.io.stages.collect_files import from_path
+    from afib.io.stages.collect_files import read_from_path
 
     job = options.make_job(**job_options)
     exit_status = 0
     for path in paths:
         try:
-            analysis = job.run(from_path(Path(path)), path)
-            click.echo(json.dumps(analysis.to_dict()) if as_json else describe(analysis))
+            analysis = job.run(read_from_path(Path(path)), path)
+            click.echo(json.dumps(analysis.to_dict()) if as_json else format_result(analysis))
         except AfibError as error:
             exit_status = 1
             if as_json:
@@ -44,23 +44,23 @@ def analyze(paths: tuple[str, ...], as_json: bool, **job_options: Any) -> None:
     sys.exit(exit_status)
 
 
-def describe(analysis: "Analysis") -> str:
+def format_result(analysis: "Analysis") -> str:
     """Return the result as text for a terminal."""
-    from afib.findings.finding import by_kind
-    from afib.wording.statement import URGENT, VERDICT_NAMES
+    from afib.findings.finding import summarise_by_kind
+    from afib.wording.statement import EMERGENCY_ADVICE, VERDICT_NAMES
 
     statement = analysis.statement
     facts = [analysis.method]
     if analysis.probability is not None:
-        facts.append(analysis.judgement.scale.phrase(analysis.probability))
+        facts.append(analysis.judgement.scale.format_with_name(analysis.probability))
     if analysis.heart_rate_bpm is not None:
         facts.append(f"{analysis.heart_rate_bpm:.0f} bpm")
     lines = [
         f"{analysis.recording.name}: {VERDICT_NAMES[analysis.verdict]} ({', '.join(facts)})",
         f"{statement.headline}.",
         *analysis.reasons,
-        *(f"Finding: {line}" for _, line in by_kind(statement.findings)),
+        *(f"Finding: {line}" for _, line in summarise_by_kind(statement.findings)),
         *(f"Note: {warning}" for warning in analysis.warnings),
-        f"{statement.advice} {URGENT}".strip(),
+        f"{statement.advice} {EMERGENCY_ADVICE}".strip(),
     ]
     return "\n  ".join(lines)

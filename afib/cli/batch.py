@@ -30,15 +30,15 @@ def batch(folder: Path, out: Path, hrv: bool, jobs: int | None, scheduler: str |
     job = replace(options.make_job(**job_options), with_hrv=hrv)
     source = collect_files.open_collection(folder)
     job.check()
-    recordings = grouping.recordings(source, _name_within(folder, out))
+    recordings = grouping.group_recordings(source, _name_within(folder, out))
     if not recordings:
         raise AfibError(f"There are no recordings in {quoted(folder, 200)}. Check the path.")
-    columns = running.columns(job)
+    columns = running.list_columns(job)
     try:
         finished_rows = results.read_finished_rows(out, job.options_code, columns)
         pending_recordings = results.select_pending(recordings, finished_rows)
         with running.use_cluster(scheduler) if scheduler else nullcontext():
-            new_rows = running.rows(source, pending_recordings, job, jobs or running.ALL_CORES)
+            new_rows = running.compute_rows(source, pending_recordings, job, jobs or running.ALL_CORES)
             rows = results.write_rows(out, finished_rows, new_rows, columns)
     except OSError as error:
         raise AfibError(f"Cannot write {quoted(out, 200)}: {error.strerror}. Choose another path.") from None

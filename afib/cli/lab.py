@@ -29,7 +29,7 @@ def _run_study(method: str, data: Path, values: dict[str, str], fold_count: int,
     from afib.lab import cohort, study
 
     cohort_study = study.run(cohort.from_path(data), method, values, fold_count, reading)
-    click.echo(markdown.evaluation(cohort_study.model.card.evaluation))
+    click.echo(markdown.format_evaluation(cohort_study.model.card.evaluation))
     results = cohort_study.results
     for row in results[results["verdict"] != results["label"]].itertuples():
         click.echo(f"{row.file}: labelled {row.label}, verdict {row.verdict}. {row.problem}".strip(), err=True)
@@ -45,10 +45,10 @@ def _refuse_cohort_options(values: dict[str, str], reading: dict[str, Any]) -> N
 @click.argument("method")
 @_data_option
 @click.option("--out", type=click.Path(dir_okay=False, path_type=Path), help="Model file.  [default: the packaged one]")
-@options.values
+@options.add_set_option
 @_folds_option
 @_repeats_option
-@options.reading
+@options.add_read_options
 def train(
     method: str,
     data: Path | None,
@@ -76,18 +76,18 @@ def train(
         else:
             model = protocols.train_and_evaluate(method_id, repeats)
         path = out or file.packaged_path(method_id)
-        options.write(path, file.to_bytes(model))
-        file.packaged.cache_clear()
+        options.write_file(path, file.to_bytes(model))
+        file.load_packaged.cache_clear()
         click.echo(f"Wrote {path}")
 
 
 @click.command()
 @click.argument("method")
 @_data_option
-@options.values
+@options.add_set_option
 @_folds_option
 @_repeats_option
-@options.reading
+@options.add_read_options
 def evaluate(method: str, data: Path | None, values: dict[str, str], folds: int, repeats: int, **reading: Any) -> None:
     """Measure METHOD on people it was not fitted to, and print its tables."""
     from afib.export import markdown
@@ -97,4 +97,4 @@ def evaluate(method: str, data: Path | None, values: dict[str, str], folds: int,
         _run_study(method, data, values, folds, reading)
     else:
         _refuse_cohort_options(values, reading)
-        click.echo(markdown.evaluation(protocols.evaluate(method, repeats)))
+        click.echo(markdown.format_evaluation(protocols.evaluate(method, repeats)))

@@ -26,7 +26,7 @@ def _parse_assignments(
     return value_by_name
 
 
-values = click.option(
+add_set_option = click.option(
     "--set",
     "values",
     metavar="NAME=VALUE",
@@ -36,7 +36,7 @@ values = click.option(
 )
 
 
-def reading(command: _Command) -> _Command:
+def add_read_options(command: _Command) -> _Command:
     """Add the options that correct how a file is read."""
     for option in (
         click.option("--unit", type=click.Choice(["s", "ms"]), help="Unit of intervals or beat times."),
@@ -60,8 +60,8 @@ def add_job_options(command: _Command) -> _Command:
     for option in (
         click.option("--settings", type=click.Path(path_type=Path), help="A settings file. Other options override it."),
         click.option("--model", metavar="FILE", help="A model file, in place of the packaged model."),
-        values,
-        reading,
+        add_set_option,
+        add_read_options,
         click.option("--method", metavar="ID", help="The method.  [default: ours for the signal]"),
     ):
         command = option(command)
@@ -72,15 +72,15 @@ def make_job(
     method: str | None, values: dict[str, str], model: str | None, settings: Path | None, **read_options: Any
 ) -> "Job":
     from afib.batch.job import Job
-    from afib.export.settings_file import Setup
+    from afib.export.settings_file import SettingsFile
     from afib.io.files import read_bytes
     from afib.models.file import load_model
 
-    settings_file = Setup.from_bytes(read_bytes(settings)) if settings else None
+    settings_file = SettingsFile.from_bytes(read_bytes(settings)) if settings else None
     return Job(method, values, read_options, load_model(model) if model else None, settings_file)
 
 
-def write(path: Path, content: bytes) -> None:
+def write_file(path: Path, content: bytes) -> None:
     try:
         path.write_bytes(content)
     except OSError as error:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from afib.cli.analyze import describe
+from afib.cli.analyze import format_result
 from afib.errors import AfibError, quoted
 
 if TYPE_CHECKING:
@@ -54,7 +54,7 @@ def record(seconds: int, address: str | None, port: int | None, out: Path | None
         finally:
             session.closed.wait(_CONFIRMATION_TIMEOUT_S)
         analysis = Job().run({samples.FILE_NAME: content}, str(out or samples.FILE_NAME))
-        click.echo(json.dumps(analysis.to_dict()) if as_json else describe(analysis))
+        click.echo(json.dumps(analysis.to_dict()) if as_json else format_result(analysis))
     finally:
         session.closed.set()
         listener.stopped.wait(_CONFIRMATION_TIMEOUT_S)

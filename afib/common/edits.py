@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from pydantic import BaseModel, ConfigDict
 
-from afib.common.arrays import Floats, Ints, nearest
-from afib.common.spans import Span, period, timestamp
+from afib.common.arrays import Floats, Ints, nearest_index
+from afib.common.spans import Span
+from afib.common.time_format import format_span, format_timestamp
 
 # A time this close to a beat means that beat. Origin: chosen by hand, at half the shortest possible interval.
 SAME_BEAT_S = 0.1
@@ -31,7 +32,7 @@ class Edits(BaseModel):
 
     def describe(self) -> str:
         """Say what was changed; empty if nothing was."""
-        parts = [f"only {period(*self.range_s)} analysed"] if self.range_s else []
+        parts = [f"only {format_span(*self.range_s)} analysed"] if self.range_s else []
         for items, singular, plural in (
             (self.excluded_s, "stretch excluded", "stretches excluded"),
             (self.added_beats_s, "beat added", "beats added"),
@@ -42,30 +43,30 @@ class Edits(BaseModel):
                 parts.append(f"{len(items)} {singular if len(items) == 1 else plural}")
         return f"Edited by hand: {', '.join(parts)}." if parts else ""
 
-    def excluding(self, start_s: float, end_s: float) -> "Edits":
+    def with_excluded_span(self, start_s: float, end_s: float) -> "Edits":
         return self.model_copy(update={"excluded_s": (*self.excluded_s, (round(start_s, 3), round(end_s, 3)))})
 
-    def rejecting(self, start_s: float, end_s: float) -> "Edits":
+    def with_rejected_episode(self, start_s: float, end_s: float) -> "Edits":
         return self.model_copy(update={"rejected_s": (*self.rejected_s, (round(start_s, 3), round(end_s, 3)))})
 
-    def listed(self) -> list["Entry"]:
+    def list_entries(self) -> list["EditEntry"]:
         """Return each correction in order of time, with the edits that are left when it is taken back."""
         entries = []
         for field, label in _EDIT_LABELS.items():
             items = getattr(self, field)
             for index, item in enumerate(items):
                 if isinstance(item, tuple):
-                    start_s, time_text = item[0], period(*item)
+                    start_s, time_text = item[0], format_span(*item)
                 else:
-                    start_s, time_text = item, timestamp(item, 2)
+                    start_s, time_text = item, format_timestamp(item, 2)
                 other_edits = self.model_copy(update={field: items[:index] + items[index + 1 :]})
-                entries.append(Entry(start_s, f"{label}: {time_text}", other_edits))
+                entries.append(EditEntry(start_s, f"{label}: {time_text}", other_edits))
         return sorted(entries, key=lambda entry: entry.start_s)
 
-    def adding(self, time_s: float) -> "Edits":
+    def with_added_beat(self, time_s: float) -> "Edits":
         return self.model_copy(update={"added_beats_s": (*self.added_beats_s, round(time_s, 4))})
 
-    def removing(self, time_s: float) -> "Edits":
+    def with_removed_beat(self, time_s: float) -> "Edits":
         """Remove a detected beat, or take back one that was added."""
         still_added_s = tuple(added_s for added_s in self.added_beats_s if abs(added_s - time_s) > SAME_BEAT_S)
         if still_added_s != self.added_beats_s:
@@ -76,23 +77,23 @@ class Edits(BaseModel):
         """Return the edited beat times, and each one's index among the given ones, or -1 if it was added."""
         indices, added_s = np.arange(len(times_s)), np.unique(self.added_beats_s)
         if len(indices) and self.removed_beats_s:
-            closest = nearest(times_s, np.array(self.removed_beats_s))
+            closest = nearest_index(times_s, np.array(self.removed_beats_s))
             indices = np.delete(indices, closest[np.abs(times_s[closest] - self.removed_beats_s) <= SAME_BEAT_S])
         remaining_s = times_s[indices]
         if len(remaining_s):
-            added_s = added_s[np.abs(remaining_s[nearest(remaining_s, added_s)] - added_s) > SAME_BEAT_S]
+            added_s = added_s[np.abs(remaining_s[nearest_index(remaining_s, added_s)] - added_s) > SAME_BEAT_S]
         positions = np.searchsorted(remaining_s, added_s)
         return np.insert(remaining_s, positions, added_s), np.insert(indices, positions, -1)
 
 
-class Entry(NamedTuple):
-    """One correction, and the edits that are left `without` it."""
+class EditEntry(NamedTuple):
+    """One correction, and the edits that are left `other_edits` it."""
 
     start_s: float
     text: str
-    without: Edits
+    other_edits: Edits
 
 
-def carried(values: Floats, indices: Ints, value_if_added: float) -> Floats:
+def reindex_after_edits(values: Floats, indices: Ints, value_if_added: float) -> Floats:
     """Rearrange a value of each beat by the `indices` from `Edits.apply`."""
     return np.append(values, value_if_added)[indices]  # an added beat has the index -1

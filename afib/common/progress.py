@@ -33,7 +33,7 @@ def track(items: Iterable[T], description: str, total: int) -> Iterator[T]:
             listener(description, done, total)
 
 
-def in_threads(work: Callable[[T], R], items: Sequence[T], description: str) -> list[R]:
+def map_in_threads(work: Callable[[T], R], items: Sequence[T], description: str) -> list[R]:
     """Do work that releases Python's global interpreter lock, as filters do, on a few cores, in order."""
     threads = min(len(items), os.cpu_count() or 1, _MAX_THREADS)
     if threads < 2:

@@ -26,8 +26,10 @@ class Sample:
 
 # The keys appear in links, so they never change.
 SAMPLES = {
-    "sinus": Sample("Sinus rhythm", "sinus.csv", "own", {"rate_bpm": 66, "duration_s": 75, "seed": 1}),
-    "af": Sample("Atrial fibrillation", "af.csv", "own", {"rhythm": "af", "rate_bpm": 82, "duration_s": 75, "seed": 2}),
+    "sinus": Sample("Sinus rhythm", "sinus.csv", "afib_csv", {"rate_bpm": 66, "duration_s": 75, "seed": 1}),
+    "af": Sample(
+        "Atrial fibrillation", "af.csv", "afib_csv", {"rhythm": "af", "rate_bpm": 82, "duration_s": 75, "seed": 2}
+    ),
     "rapid-af": Sample(
         "Rapid AF", "rapid_af_phyphox.zip", "phyphox", {"rhythm": "af", "rate_bpm": 135, "fs": 200, "seed": 3}
     ),
@@ -49,37 +51,39 @@ SAMPLES = {
         "sensor_logger",
         {"rate_bpm": 56, "breathing": 4, "duration_s": 90, "seed": 6},
     ),
-    "movement": Sample("Sinus rhythm with movement", "movement.csv", "own", {"motion": 3, "duration_s": 90, "seed": 7}),
-    "poor": Sample("A poor signal", "poor_signal.csv", "own", {"noise": 30, "motion": 4, "seed": 8}),
+    "movement": Sample(
+        "Sinus rhythm with movement", "movement.csv", "afib_csv", {"motion": 3, "duration_s": 90, "seed": 7}
+    ),
+    "poor": Sample("A poor signal", "poor_signal.csv", "afib_csv", {"noise": 30, "motion": 4, "seed": 8}),
     "ecg-af": Sample(
         "ECG of AF",
         "ecg_af.csv",
-        "own",
+        "afib_csv",
         {"signal": "ecg", "rhythm": "af", "rate_bpm": 95, "fs": 300, "duration_s": 30, "seed": 9},
     ),
     "ecg-flutter": Sample(
         "ECG of atrial flutter",
         "ecg_flutter.csv",
-        "own",
+        "afib_csv",
         {"signal": "ecg", "rhythm": "flutter", "rate_bpm": 75, "fs": 300, "duration_s": 30, "seed": 10},
     ),
     "rr-paroxysmal": Sample(
         "Two hours of intervals",
         "rr_paroxysmal.csv",
-        "own",
+        "afib_csv",
         {"signal": "rr", "rhythm": "paroxysmal", "duration_s": 7200, "seed": 11},
     ),
     "rr-bigeminy": Sample(
         "Intervals in bigeminy",
         "rr_bigeminy.csv",
-        "own",
+        "afib_csv",
         {"signal": "rr", "rhythm": "bigeminy", "duration_s": 300, "seed": 12},
     ),
 }
 TITLES = {name: sample.title for name, sample in SAMPLES.items()} | {REAL_ECG: REAL_ECG_TITLE}
 
 
-def files(name: str) -> dict[str, bytes]:
+def read_sample_files(name: str) -> dict[str, bytes]:
     """Return a sample as the files that a user would upload.
 
     The real one comes with sleepecg: five minutes of record 208 of the MIT-BIH Arrhythmia Database.

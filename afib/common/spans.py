@@ -1,25 +1,24 @@
 """Stretches of time, as rows of start and end in seconds."""
 
-import re
 from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
 import numpy as np
 
-from afib.common.arrays import Floats, Mask, runs
+from afib.common.arrays import Floats, Mask, find_runs
 
 Spans: TypeAlias = Floats
 Span: TypeAlias = tuple[float, float]
 
 
-def of(pairs: Iterable[Sequence[float]] = ()) -> Spans:
+def from_pairs(pairs: Iterable[Sequence[float]] = ()) -> Spans:
     """Return spans from pairs of start and end; none by default."""
     return np.array(list(pairs), float).reshape(-1, 2)
 
 
 def from_mask(mask: Mask, fs: float) -> Spans:
     """Return the spans in which a sampled mask is True."""
-    return runs(mask) / fs
+    return find_runs(mask) / fs
 
 
 def to_mask(spans: Spans, samples: int, fs: float) -> Mask:
@@ -34,7 +33,7 @@ def to_mask(spans: Spans, samples: int, fs: float) -> Mask:
 def merge(spans: Spans, *, bridge_s: float = 1e-6) -> Spans:
     """Sort the spans, and join those that overlap or lie within `bridge_s` of each other."""
     if not len(spans):
-        return of()
+        return from_pairs()
     spans = spans[np.argsort(spans[:, 0], kind="stable")]
     latest_end_s = np.maximum.accumulate(spans[:, 1])
     is_separate = spans[1:, 0] > latest_end_s[:-1] + bridge_s
@@ -53,12 +52,12 @@ def intersect(a: Spans, b: Spans) -> Spans:
     return complement(outside, -np.inf, np.inf)
 
 
-def total(spans: Spans) -> float:
+def total_duration_s(spans: Spans) -> float:
     """Return the seconds covered, counting overlaps once."""
     return float(np.diff(merge(spans)).sum())
 
 
-def covered(spans: Spans, windows: Spans) -> Floats:
+def overlap_s(spans: Spans, windows: Spans) -> Floats:
     """Return the seconds of each window that lie inside the spans."""
     spans = merge(spans)
     if not len(spans):
@@ -72,31 +71,3 @@ def contain(spans: Spans, times_s: Floats) -> Mask:
     """Tell, for each time, whether it lies inside a span."""
     # A time is inside if an odd number of edges come before it.
     return np.searchsorted(merge(spans).ravel(), times_s, side="right") % 2 == 1
-
-
-def clock(seconds: float) -> str:
-    """Write a length of time as people say it: 45 s, 3 min 20 s, 9 h 5 min."""
-    minutes, remaining_s = divmod(round(seconds), 60)
-    hours, minutes = divmod(minutes, 60)
-    if hours:
-        return f"{hours} h {minutes} min" if minutes else f"{hours} h"
-    if minutes:
-        return f"{minutes} min {remaining_s} s" if remaining_s else f"{minutes} min"
-    return f"{remaining_s} s"
-
-
-def timestamp(seconds: float, decimals: int = 0) -> str:
-    """Write a time from the start of a recording as 1:05:09. Every page, plot and report writes it so."""
-    minutes, remaining_s = divmod(round(max(float(seconds), 0), decimals), 60)
-    return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{remaining_s:0{decimals + 3 if decimals else 2}.{decimals}f}"
-
-
-def period(start_s: float, end_s: float) -> str:
-    return f"{timestamp(start_s)} to {timestamp(end_s)}"
-
-
-def from_timestamp(text: str) -> float | None:
-    """Read 1:05:09, 5:09 or 309, each with any decimals, as seconds. None if it is no time."""
-    if not re.fullmatch(r"(\d{1,6}:){0,2}\d{1,9}([.,]\d*)?", text := text.strip()):
-        return None
-    return sum(float(part.replace(",", ".")) * 60**power for power, part in enumerate(reversed(text.split(":"))))

@@ -20,45 +20,45 @@ class Case:
 
     Attributes
     ----------
-    source
+    record_key
         Its name in the catalogue, as ``SET/RECORD``.
-    look
+    look_for
         What to look for in it.
     sketch
         The name of the card's picture.
-    answer, quiz_s
+    quiz_answer, quiz_start_s
         The right verdict on the 45 s from that time. Without a verdict, the quiz does not use the case.
-    tuned
+    used_for_tuning
         Whether the beat finder's constants were set while looking at this person.
     """
 
     title: str
-    source: str
-    look: str
+    record_key: str
+    look_for: str
     sketch: str
-    answer: str = ""
-    quiz_s: float = 0.0
-    tuned: bool = False
+    quiz_answer: str = ""
+    quiz_start_s: float = 0.0
+    used_for_tuning: bool = False
 
     @property
     def record(self) -> Record:
-        return catalogue.records()[self.source]
+        return catalogue.load_records()[self.record_key]
 
     @property
     def signal(self) -> str:
-        return "mcg" if self.record.set in ("vhd", "mscardio") else "ecg"
+        return "mcg" if self.record.set_name in ("vhd", "mscardio") else "ecg"
 
     @property
-    def at_hand(self) -> bool:
-        return store.has(self.record)
+    def is_downloaded(self) -> bool:
+        return store.is_downloaded(self.record)
 
     @property
-    def origin(self) -> str:
+    def provenance(self) -> str:
         """Its credit, licence and label, and what the packaged models owe to it."""
-        data_set = catalogue.SETS[self.record.set]
-        tuning_note = " The beat finder was tuned on this person, among others." if self.tuned else ""
-        training_note = _TRAINING_NOTES[self.record.set]
-        return f"{self.source}: {data_set.credit}. {data_set.labels}. {training_note}{tuning_note}"
+        data_set = catalogue.DATA_SETS[self.record.set_name]
+        tuning_note = " The beat finder was tuned on this person, among others." if self.used_for_tuning else ""
+        training_note = _TRAINING_NOTES[self.record.set_name]
+        return f"{self.record_key}: {data_set.credit}. {data_set.label_source}. {training_note}{tuning_note}"
 
 
 # The keys appear in links, so they never change.
@@ -69,11 +69,11 @@ CASES = {
     "real-af": Case("AF, with its ECG", "vhd/CP-42",
         "The pace is uneven, and the beats differ in strength.", "af", "af", 60),
     "real-rapid-af": Case("Rapid AF, with its ECG", "vhd/CP-24",
-        "At 150 a minute the bursts crowd together, with no pattern.", "rapid", "af", 60, tuned=True),
+        "At 150 a minute the bursts crowd together, with no pattern.", "rapid", "af", 60, used_for_tuning=True),
     "real-premature": Case("Early beats, with their ECG", "vhd/UP-16",
         "A steady pulse, broken now and then by an early beat.", "early", "not_af", 115),
     "real-phone": Case("A good phone recording", "mscardio/Subject_0007_Recording_002",
-        "Clear beats, whose pace swings with the breath.", "breathing", "not_af", 10, tuned=True),
+        "Clear beats, whose pace swings with the breath.", "breathing", "not_af", 10, used_for_tuning=True),
     "real-poor-phone": Case("A poor phone recording", "mscardio/Subject_0057_Recording_001",
         "No beat stands clear of the noise, so there is no verdict.", "noise", "unreadable", 20),
     "real-ecg-sinus": Case("Sinus rhythm on a Holter", "mitdb/100",

@@ -17,11 +17,11 @@ class DataSet:
     """For the user: what a set holds, who labelled it, and its authors and licence."""
 
     content: str
-    labels: str
+    label_source: str
     credit: str
 
 
-SETS = {
+DATA_SETS = {
     "vhd": DataSet(
         "Chest motion and ECG of valve-disease patients",
         "Model-labelled from the simultaneous ECG; no clinician has confirmed it",
@@ -59,7 +59,7 @@ class PublishedFile:
 class Record:
     """One recording of a set. `group` is its rhythm, where the set has one label for each recording."""
 
-    set: str
+    set_name: str
     name: str
     group: str
     published_files: tuple[PublishedFile, ...]
@@ -69,9 +69,9 @@ class Record:
         return sum(file.size_bytes for file in self.published_files)
 
     @property
-    def files(self) -> list[str]:
+    def file_names(self) -> list[str]:
         """Its files in afib's layout. The first names the recording."""
-        if self.set == "vhd":
+        if self.set_name == "vhd":
             return [f"{self.name}.{suffix}" for suffix in ("hea", "dat", "qrs")]
         return [file.name for file in self.published_files]
 
@@ -88,7 +88,7 @@ class Record:
 
 
 @cache
-def records() -> dict[str, Record]:
+def load_records() -> dict[str, Record]:
     """Return every record, by ``SET/RECORD``."""
     rows = csv.DictReader(_CATALOGUE_PATH.read_text("utf-8").splitlines(), delimiter="\t")
     return {
@@ -102,17 +102,17 @@ def _parse_file_row(row: dict[str, str]) -> PublishedFile:
     return PublishedFile(row["file"], int(row["bytes"]), row["sha256"], urls)
 
 
-def find(name: str) -> list[Record]:
+def find_records(name: str) -> list[Record]:
     """Return the records of ``SET`` or ``SET/RECORD``."""
     query = name.rstrip("/")
-    if matches := [record for key, record in records().items() if query in (key, record.set)]:
+    if matches := [record for key, record in load_records().items() if query in (key, record.set_name)]:
         return matches
     raise AfibError(
-        f"{quoted(name)} is not in the catalogue. The sets are {', '.join(SETS)}; `afib data list` names their "
+        f"{quoted(name)} is not in the catalogue. The sets are {', '.join(DATA_SETS)}; `afib data list` names their "
         "records, and docs/data.md says how to get other sets."
     )
 
 
-def megabytes(selected_records: list[Record]) -> str:
+def format_download_size(selected_records: list[Record]) -> str:
     size_mb = sum(record.size_bytes for record in selected_records) / 1e6
     return f"{size_mb:.1f} MB" if size_mb < 10 else f"{size_mb:.0f} MB"

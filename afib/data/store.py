@@ -20,30 +20,30 @@ _CONVERTED_SETS = ("vhd", "mscardio")
 _labels_lock = threading.Lock()
 
 
-def root() -> Path:
+def get_data_folder() -> Path:
     return Path(os.environ.get("AFIB_DATA") or user_cache_path("afib", appauthor=False))
 
 
-def has(record: Record) -> bool:
-    return all((root() / record.set / name).is_file() for name in record.files)
+def is_downloaded(record: Record) -> bool:
+    return all((get_data_folder() / record.set_name / name).is_file() for name in record.file_names)
 
 
-def missing(records: list[Record]) -> list[Record]:
-    return [record for record in records if not has(record)]
+def find_missing(records: list[Record]) -> list[Record]:
+    return [record for record in records if not is_downloaded(record)]
 
 
-def files(record: Record) -> dict[str, bytes]:
+def read_record_files(record: Record) -> dict[str, bytes]:
     """Return a downloaded record, as the files that a user would upload."""
     try:
-        return {name: (root() / record.set / name).read_bytes() for name in record.files}
+        return {name: (get_data_folder() / record.set_name / name).read_bytes() for name in record.file_names}
     except OSError as error:
         raise AfibError(
-            f"{record.set}/{record.name} cannot be read: {error.strerror}. "
-            f"Fetch it with `afib data get {record.set}/{record.name}`."
+            f"{record.set_name}/{record.name} cannot be read: {error.strerror}. "
+            f"Fetch it with `afib data get {record.set_name}/{record.name}`."
         ) from None
 
 
-def get(records: list[Record]) -> None:
+def fetch_records(records: list[Record]) -> None:
     """Fetch the records that are missing or damaged. Each arrives whole or not at all, and earlier ones stay."""
     for record in progress.track(records, "Recordings", len(records)):
         try:
@@ -52,16 +52,16 @@ def get(records: list[Record]) -> None:
             _add_to_labels(record)
         except OSError as error:
             raise AfibError(
-                f"Cannot write to {quoted(root(), 200)}: {error.strerror}. "
+                f"Cannot write to {quoted(get_data_folder(), 200)}: {error.strerror}. "
                 "Set AFIB_DATA to a folder that you can write to, with room in it."
             ) from None
 
 
 def _is_intact(record: Record) -> bool:
-    if not has(record):
+    if not is_downloaded(record):
         return False
-    contents = files(record)
-    if record.set not in _CONVERTED_SETS:
+    contents = read_record_files(record)
+    if record.set_name not in _CONVERTED_SETS:
         return all(hashlib.sha256(contents[file.name]).hexdigest() == file.sha256 for file in record.published_files)
     from afib.io import read_files
 
@@ -78,12 +78,12 @@ def _download_and_convert(record: Record) -> None:
     with tempfile.TemporaryDirectory() as temporary_name:
         temporary_folder = Path(temporary_name)
         for file in record.published_files:
-            download.fetch(record.set, file, temporary_folder)
-        if record.set in _CONVERTED_SETS:
-            convert.CONVERTERS[record.set](record.name, temporary_folder)
+            download.fetch(record.set_name, file, temporary_folder)
+        if record.set_name in _CONVERTED_SETS:
+            convert.CONVERTERS[record.set_name](record.name, temporary_folder)
         # The file that names the recording comes last, when the others are in place.
-        contents = {name: (temporary_folder / name).read_bytes() for name in reversed(record.files)}
-        _write_atomically(root() / record.set, contents)
+        contents = {name: (temporary_folder / name).read_bytes() for name in reversed(record.file_names)}
+        _write_atomically(get_data_folder() / record.set_name, contents)
 
 
 def _write_atomically(folder: Path, contents: dict[str, bytes]) -> None:
@@ -101,15 +101,17 @@ def _add_to_labels(record: Record) -> None:
     if not record.group:
         return
     with _labels_lock:
-        path = root() / record.set / LABELS_FILE
+        path = get_data_folder() / record.set_name / LABELS_FILE
         lines = path.read_text("utf-8").splitlines() if path.exists() else []
         existing_rows = [row for row in csv.reader(lines) if row]
         header = existing_rows[0] if existing_rows else ["file", "subject", "label", "group"]
         rows = existing_rows[1:]
-        if any(row[0] == record.files[0] for row in rows):
+        if any(row[0] == record.file_names[0] for row in rows):
             return
-        rows.append([record.files[0], record.subject, record.label, record.group])
-        position_by_file = {other.files[0]: position for position, other in enumerate(catalogue.find(record.set))}
+        rows.append([record.file_names[0], record.subject, record.label, record.group])
+        position_by_file = {
+            other.file_names[0]: position for position, other in enumerate(catalogue.find_records(record.set_name))
+        }
         rows.sort(key=lambda row: position_by_file.get(row[0], len(position_by_file)))
         buffer = io.StringIO()
         csv.writer(buffer, lineterminator="\n").writerows([header, *rows])

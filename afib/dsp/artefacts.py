@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from afib.common import spans
-from afib.common.arrays import Floats, runs
+from afib.common.arrays import Floats, find_runs
 from afib.common.spans import Spans
 from afib.dsp.filters import moving_rms
 
@@ -23,10 +23,10 @@ class Artefacts:
     spans: Spans
 
 
-def without_flat(data: Floats, fs: float) -> Floats:
+def blank_flat_stretches(data: Floats, fs: float) -> Floats:
     """Turn stretches in which no channel changes into gaps."""
     is_unchanged = np.atleast_2d(data[..., 1:] == data[..., :-1]).all(axis=0)
-    unchanged_runs = runs(np.asarray(is_unchanged))
+    unchanged_runs = find_runs(np.asarray(is_unchanged))
     flat_runs = unchanged_runs[unchanged_runs[:, 1] - unchanged_runs[:, 0] >= _MIN_FLAT_S * fs]
     if len(flat_runs):
         data = data.copy()
@@ -35,12 +35,12 @@ def without_flat(data: Floats, fs: float) -> Floats:
     return data
 
 
-def rms_artefacts(x: Floats, fs: float, window_s: float, threshold: float) -> Artefacts:
+def find_rms_artefacts(x: Floats, fs: float, window_s: float, threshold: float) -> Artefacts:
     """Mark where the moving RMS of one channel exceeds `threshold` times its median (Hurnanen 2017)."""
-    return over_median(moving_rms(x, fs, window_s), fs, threshold)
+    return find_envelope_artefacts(moving_rms(x, fs, window_s), fs, threshold)
 
 
-def over_median(envelope: Floats, fs: float, threshold: float) -> Artefacts:
+def find_envelope_artefacts(envelope: Floats, fs: float, threshold: float) -> Artefacts:
     """Mark where an envelope exceeds `threshold` times its median, or is missing."""
     positive_values = envelope[envelope > 0]
     relative_envelope = (

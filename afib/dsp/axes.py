@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from afib.common.arrays import Floats
-from afib.dsp.movement import sensor_rows
+from afib.dsp.movement import group_rows_by_sensor
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ def is_coarse(raw: Floats) -> bool:
 
 def find_coarse_axes(data: Floats, channels: tuple[str, ...]) -> list[str]:
     """Return the axes of a sensor so rounded that it hides the heart, if the other sensor is finer."""
-    sensors = sensor_rows(channels).values()
+    sensors = group_rows_by_sensor(channels).values()
     if len(sensors) < 2:
         return []
     coarse_sensors = [rows for rows in sensors if is_coarse(data[rows])]
@@ -72,7 +72,7 @@ def find_faulty_axes(data: Floats, fs: float, channels: tuple[str, ...], max_ste
     is_changing = max_steps > 0
     max_faulty_blocks = AXIS_FAULT.max_faulty_fraction * is_changing.any(axis=0).sum()
     faults = {}
-    for rows in sensor_rows(channels).values():
+    for rows in group_rows_by_sensor(channels).values():
         can_be_stuck = not _is_rounded(steps[rows], max_steps[rows])
         for row in rows:
             sibling_rows = [other for other in rows if other != row]

@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import fft, ndimage, signal
 
-from afib.common.arrays import Floats, complete, runs
+from afib.common.arrays import Floats, find_runs, has_all_channels
 
 # These limits are numerical: they keep the filters stable and fast.
 _MIN_STRETCH_S = 1.0  # a shorter stretch between gaps is not filtered, and becomes a gap
@@ -33,19 +33,19 @@ class Filtered:
     inverted: bool = False
 
 
-def by_stretch(x: Floats, fs: float, apply_filter: Callable[[Floats], Floats]) -> Floats:
+def filter_between_gaps(x: Floats, fs: float, apply_filter: Callable[[Floats], Floats]) -> Floats:
     """Apply a filter to each stretch without NaN. Stretches under a second become gaps."""
-    is_present = complete(x)
+    is_present = has_all_channels(x)
     if is_present.all() and len(is_present) >= _MIN_STRETCH_S * fs:
         return np.ascontiguousarray(apply_filter(np.asarray(x, float)))
     filtered = np.full(x.shape, np.nan)
-    for start, end in runs(is_present):
+    for start, end in find_runs(is_present):
         if end - start >= _MIN_STRETCH_S * fs:
             filtered[..., start:end] = apply_filter(x[..., start:end].astype(float))
     return filtered
 
 
-def brick_wall(x: Floats, fs: float, low_hz: float, high_hz: float) -> Floats:
+def brick_wall_band_pass(x: Floats, fs: float, low_hz: float, high_hz: float) -> Floats:
     """Band-pass by zeroing every Fourier coefficient outside the band."""
 
     def filter_stretch(stretch: Floats) -> Floats:
@@ -58,10 +58,10 @@ def brick_wall(x: Floats, fs: float, low_hz: float, high_hz: float) -> Floats:
         spectrum[..., (frequencies_hz < low_hz) | (frequencies_hz > high_hz)] = 0
         return fft.irfft(spectrum, fft_length)[..., :length]
 
-    return by_stretch(x, fs, filter_stretch)
+    return filter_between_gaps(x, fs, filter_stretch)
 
 
-class ZeroPhase:
+class ZeroPhaseFilter:
     """A filter run both ways, as `scipy.signal.sosfiltfilt` does, but with its initial state computed only once."""
 
     def __init__(self, sections: Floats, padding: int | None = None) -> None:
@@ -88,16 +88,16 @@ class ZeroPhase:
 
 
 @lru_cache(maxsize=64)
-def butterworth(fs: float, low_hz: float, high_hz: float, order: int = 2) -> ZeroPhase:
+def design_butterworth(fs: float, low_hz: float, high_hz: float, order: int = 2) -> ZeroPhaseFilter:
     """Return a band-pass without delay. The band is kept below half the rate."""
     high_hz = min(high_hz, _MAX_EDGE_FRACTION * fs)
     band_hz = min(low_hz, _MAX_EDGE_RATIO * high_hz), high_hz
-    return ZeroPhase(signal.butter(order, band_hz, "bandpass", fs=fs, output="sos"))
+    return ZeroPhaseFilter(signal.butter(order, band_hz, "bandpass", fs=fs, output="sos"))
 
 
 def band_pass(x: Floats, fs: float, low_hz: float, high_hz: float, order: int = 2) -> Floats:
     """Apply a Butterworth band-pass to a signal that may have gaps."""
-    return by_stretch(x, fs, butterworth(fs, low_hz, high_hz, order))
+    return filter_between_gaps(x, fs, design_butterworth(fs, low_hz, high_hz, order))
 
 
 def resample(x: Floats, fs: float, target_hz: float) -> tuple[Floats, float]:
@@ -106,11 +106,11 @@ def resample(x: Floats, fs: float, target_hz: float) -> tuple[Floats, float]:
         return x, fs
     max_denominator = max(_MAX_DENOMINATOR, round(fs / target_hz))
     factor = max(Fraction(target_hz / fs).limit_denominator(max_denominator), _MIN_RESAMPLING_FACTOR)
-    is_missing = ~complete(x)
+    is_missing = ~has_all_channels(x)
     filled = fill_gaps(x) if is_missing.any() else x
     resampled = signal.resample_poly(filled - filled[..., :1], factor.numerator, factor.denominator, -1, padtype="edge")
     resampled += filled[..., :1]
-    for start, end in runs(is_missing) * float(factor):
+    for start, end in find_runs(is_missing) * float(factor):
         resampled[..., int(start) : int(np.ceil(end))] = np.nan
     return resampled, fs * float(factor)
 
@@ -127,33 +127,33 @@ def fill_gaps(x: Floats) -> Floats:
     return filled
 
 
-def odd_samples(duration_s: float, fs: float) -> int:
+def count_odd_samples(duration_s: float, fs: float) -> int:
     """Return the odd number of samples nearest to a length of time, so that a window has a middle."""
     return 2 * int(duration_s * fs / 2) + 1
 
 
 def moving_mean(x: Floats, fs: float, window_s: float) -> Floats:
     """Average over a centred window."""
-    return ndimage.uniform_filter1d(x, odd_samples(window_s, fs), mode="reflect")
+    return ndimage.uniform_filter1d(x, count_odd_samples(window_s, fs), mode="reflect")
 
 
 def moving_rms(x: Floats, fs: float, window_s: float) -> Floats:
     """Root mean square over a centred window."""
-    return by_stretch(x, fs, lambda stretch: np.sqrt(np.maximum(moving_mean(stretch**2, fs, window_s), 0)))
+    return filter_between_gaps(x, fs, lambda stretch: np.sqrt(np.maximum(moving_mean(stretch**2, fs, window_s), 0)))
 
 
-def remove_median(x: Floats, fs: float, window_s: float) -> Floats:
+def subtract_moving_median(x: Floats, fs: float, window_s: float) -> Floats:
     """Subtract a running median, which follows breathing but not the brief heart sounds."""
-    window_samples = odd_samples(window_s, fs)
+    window_samples = count_odd_samples(window_s, fs)
 
     def filter_stretch(stretch: Floats) -> Floats:
         medians = [ndimage.median_filter(row, window_samples, mode="reflect") for row in np.atleast_2d(stretch)]
         return stretch - np.reshape(medians, stretch.shape)
 
-    return by_stretch(x, fs, filter_stretch)
+    return filter_between_gaps(x, fs, filter_stretch)
 
 
-def upright(x: Floats, clean_samples: Floats) -> Floats:
+def normalise_polarity(x: Floats, clean_samples: Floats) -> Floats:
     """Turn each channel so that its largest swings, judged on its `clean_samples`, point up.
 
     Rectifying and peak picking then give the same resampled whichever way the sensor was mounted.
@@ -163,7 +163,7 @@ def upright(x: Floats, clean_samples: Floats) -> Floats:
     return np.where(third_moments < 0, -1.0, 1.0)[:, None] * x
 
 
-def triangle_mean(x: Floats, window_samples: int) -> Floats:
+def triangular_moving_mean(x: Floats, window_samples: int) -> Floats:
     """Average over a centred, triangular window."""
     window = signal.windows.triang(window_samples)
     kernel = np.array(window / window.sum(), ndmin=x.ndim)
@@ -172,12 +172,12 @@ def triangle_mean(x: Floats, window_samples: int) -> Floats:
     return signal.oaconvolve(np.pad(x, padding, "symmetric"), kernel, "valid", axes=-1)
 
 
-def envelope(x: Floats, fs: float, window_s: float) -> Floats:
+def compute_envelope(x: Floats, fs: float, window_s: float) -> Floats:
     """Rectify, then smooth by a box of 20 ms and triangles of 40 ms and `window_s` (Jafari Tadi 2019)."""
 
     def filter_stretch(stretch: Floats) -> Floats:
         smoothed = ndimage.uniform_filter1d(np.abs(stretch), round(_ENVELOPE_BOX_S * fs))
-        smoothed = triangle_mean(smoothed, round(_ENVELOPE_TRIANGLE_S * fs))
-        return triangle_mean(smoothed, odd_samples(window_s, fs))
+        smoothed = triangular_moving_mean(smoothed, round(_ENVELOPE_TRIANGLE_S * fs))
+        return triangular_moving_mean(smoothed, count_odd_samples(window_s, fs))
 
-    return by_stretch(x, fs, filter_stretch)
+    return filter_between_gaps(x, fs, filter_stretch)

@@ -8,7 +8,7 @@ from afib.common import spans
 from afib.common.arrays import Floats
 from afib.common.spans import Spans
 from afib.dsp import filters
-from afib.dsp.artefacts import Artefacts, over_median
+from afib.dsp.artefacts import Artefacts, find_envelope_artefacts
 
 _SENSORS = ("acc", "gyro")
 _GRAVITY_BY_UNIT = {"g": 1.0, "m/s²": 9.81, "mg": 1000.0}
@@ -48,7 +48,7 @@ class MovementParameters:
 MOVEMENT = MovementParameters()
 
 
-def sensor_rows(channels: tuple[str, ...]) -> dict[str, list[int]]:
+def group_rows_by_sensor(channels: tuple[str, ...]) -> dict[str, list[int]]:
     """Return the rows of each sensor that the channels include, the accelerometer first."""
     rows_by_sensor = {
         sensor: [row for row, name in enumerate(channels) if name.startswith(sensor)] for sensor in _SENSORS
@@ -58,19 +58,19 @@ def sensor_rows(channels: tuple[str, ...]) -> dict[str, list[int]]:
 
 def get_main_sensor(channels: tuple[str, ...]) -> tuple[str, list[int]]:
     """Return the name and the rows of the accelerometer, or of the gyroscope if there is no accelerometer."""
-    return next(iter(sensor_rows(channels).items()))
+    return next(iter(group_rows_by_sensor(channels).items()))
 
 
-def strength(x: Floats, fs: float, window_s: float) -> Floats:
+def moving_vector_rms(x: Floats, fs: float, window_s: float) -> Floats:
     """Return the moving RMS of the length of a vector, which does not depend on how the sensor lies."""
     return filters.moving_rms(np.sqrt((x**2).sum(axis=0)), fs, window_s)
 
 
-def balanced(filtered: filters.Filtered) -> Floats:
+def normalise_sensors(filtered: filters.Filtered) -> Floats:
     """Scale each sensor, as a whole, to a median RMS of one."""
     x = filtered.data.copy()
-    for rows in sensor_rows(filtered.channels).values():
-        rms = strength(x[rows], filtered.fs, MOVEMENT.beat_window_s)
+    for rows in group_rows_by_sensor(filtered.channels).values():
+        rms = moving_vector_rms(x[rows], filtered.fs, MOVEMENT.beat_window_s)
         if (rms > 0).any():
             x[rows] /= np.median(rms[rms > 0])
     return x
@@ -78,7 +78,9 @@ def balanced(filtered: filters.Filtered) -> Floats:
 
 def find_bursts(filtered: filters.Filtered, threshold: float) -> Artefacts:
     """Mark where the RMS of all sensors together exceeds `threshold` times its median."""
-    return over_median(strength(balanced(filtered), filtered.fs, MOVEMENT.burst_window_s), filtered.fs, threshold)
+    return find_envelope_artefacts(
+        moving_vector_rms(normalise_sensors(filtered), filtered.fs, MOVEMENT.burst_window_s), filtered.fs, threshold
+    )
 
 
 def find_steady_movement(raw: Floats, fs: float, channels: tuple[str, ...], unit: str) -> Spans:
@@ -87,8 +89,12 @@ def find_steady_movement(raw: Floats, fs: float, channels: tuple[str, ...], unit
     It is much slower than heart sounds, and, where the unit or gravity gives a scale, much stronger.
     """
     sensor, rows = get_main_sensor(channels)
-    walking_rms = strength(filters.band_pass(raw[rows], fs, *MOVEMENT.walking_band_hz), fs, MOVEMENT.walking_window_s)
-    heart_rms = strength(filters.band_pass(raw[rows], fs, *MOVEMENT.heart_band_hz), fs, MOVEMENT.walking_window_s)
+    walking_rms = moving_vector_rms(
+        filters.band_pass(raw[rows], fs, *MOVEMENT.walking_band_hz), fs, MOVEMENT.walking_window_s
+    )
+    heart_rms = moving_vector_rms(
+        filters.band_pass(raw[rows], fs, *MOVEMENT.heart_band_hz), fs, MOVEMENT.walking_window_s
+    )
     max_band_ratio = MOVEMENT.max_acc_band_ratio if sensor == "acc" else MOVEMENT.max_gyro_band_ratio
     is_moving = walking_rms > max_band_ratio * heart_rms
     is_present = np.isfinite(walking_rms)

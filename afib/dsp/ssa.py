@@ -7,7 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import signal
 
 from afib.common.arrays import Floats, Mask
-from afib.dsp.filters import Filtered, by_stretch
+from afib.dsp.filters import Filtered, filter_between_gaps
 
 # A longer signal's windows are thinned out to about this many, which bounds time and memory.
 _MAX_WINDOW_COUNT = 20_000
@@ -20,8 +20,8 @@ class Basis:
     """The components of one channel, strongest first."""
 
     vectors: Floats  # the eigenvectors, as rows
-    shares: Floats  # each component's fraction of the variance
-    kept: Mask  # the components that the reconstruction uses
+    variance_fractions: Floats  # each component's fraction of the variance
+    is_selected: Mask  # the components that the reconstruction uses
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -32,7 +32,7 @@ class Decomposed(Filtered):
     bases: list[Basis]
 
 
-def basis(x: Floats, window_samples: int, variance_fraction: float, quiet_fraction: float = 0.8) -> Basis:
+def compute_basis(x: Floats, window_samples: int, variance_fraction: float, quiet_fraction: float = 0.8) -> Basis:
     """Decompose one channel. Drop the trend, and the weak components past `variance_fraction` of what remains.
 
     Only the quietest `quiet_fraction` of the windows count, so that one movement does not become the pattern.
@@ -72,4 +72,4 @@ def reconstruct(x: Floats, fs: float, vectors: Floats) -> Floats:
     def convolve(stretch: Floats) -> Floats:
         return signal.convolve(np.pad(stretch, window_samples - 1, "reflect"), kernel, "valid")
 
-    return by_stretch(x, fs, convolve)
+    return filter_between_gaps(x, fs, convolve)

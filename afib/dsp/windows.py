@@ -12,7 +12,7 @@ from afib.common.arrays import Floats, Ints
 _EPSILON = 1e-60
 
 
-def windows(x: NDArray[Any], peaks: Ints, start_s: float, end_s: float, fs: float) -> NDArray[Any]:
+def cut_windows(x: NDArray[Any], peaks: Ints, start_s: float, end_s: float, fs: float) -> NDArray[Any]:
     """Return the signal around each peak, a row each. Past either end, the signal is mirrored."""
     lags = np.arange(round(start_s * fs), round(end_s * fs) + 1)
     is_inside = (peaks + lags[0] >= 0) & (peaks + lags[-1] < len(x))
@@ -29,13 +29,13 @@ def _reflect_indices(indices: Ints, last: int) -> Ints:
     return np.abs(last - distances_to_last)
 
 
-def row_medians(rows: Floats) -> Floats:
+def compute_row_medians(rows: Floats) -> Floats:
     """Return what `numpy.median` does along the rows. For many short ones, sorting is several times faster."""
     sorted_rows, last = np.sort(rows, axis=1), rows.shape[1] - 1
     return (sorted_rows[:, last // 2] + sorted_rows[:, (last + 1) // 2]) / 2
 
 
-def correlation(rows: Floats, template: Floats) -> Floats:
+def correlate_rows(rows: Floats, template: Floats) -> Floats:
     """Return Pearson's correlation of each row with a template."""
     rows, template = rows - rows.mean(axis=-1, keepdims=True), template - template.mean()
     return rows @ template / np.sqrt(np.einsum("...t,...t", rows, rows) * (template @ template) + _EPSILON)

@@ -6,23 +6,23 @@ from afib.models.model import Evaluation, ScoreTable
 from afib.settings import Settings
 
 
-def table(columns: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+def format_table(columns: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
     separator = ["---"] * len(columns)
     return "\n".join("| " + " | ".join(cells) + " |" for cells in (columns, separator, *rows))
 
 
 def _format_score_table(scores: ScoreTable) -> str:
-    paragraphs = (f"### {scores.title}", scores.note, table(scores.columns, scores.rows))
+    paragraphs = (f"### {scores.title}", scores.note, format_table(scores.columns, scores.rows))
     return "\n\n".join(paragraph for paragraph in paragraphs if paragraph)
 
 
-def evaluation(results: Evaluation) -> str:
+def format_evaluation(results: Evaluation) -> str:
     return "\n\n".join([results.protocol, *map(_format_score_table, results.tables)])
 
 
 def format_settings_table(settings_type: type[Settings]) -> str:
     rows = []
     for spec in settings_type.specs().values():
-        paper_value = "" if spec.paper is None else spec.shown(spec.paper)
-        rows.append([f"`{spec.name}`", spec.shown(spec.default), spec.allowed, paper_value, spec.help])
-    return table(["Setting", "Default", "Allowed", "Paper", "Meaning"], rows)
+        paper_value = "" if spec.paper is None else spec.format_value(spec.paper)
+        rows.append([f"`{spec.name}`", spec.format_value(spec.default), spec.allowed_values, paper_value, spec.help])
+    return format_table(["Setting", "Default", "Allowed", "Paper", "Meaning"], rows)

@@ -8,7 +8,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from afib import methods
 from afib.analysis import Analysis
-from afib.export.settings_file import Setup
+from afib.export.settings_file import SettingsFile
 from afib.figures.gallery import list_drawers
 from afib.wording.statement import DISCLAIMER
 
@@ -24,7 +24,7 @@ def _write_reading_sections(analysis: Analysis, path: str) -> list[_Section]:
     method, recording = methods.get(analysis.method), analysis.recording
     simulated_note = "This recording is simulated." if recording.simulated else ""
     notes = f"{simulated_note} {recording.edits.describe()}".strip()
-    read_arguments = "".join(f", {name}={value!r}" for name, value in recording.reading.items())
+    read_arguments = "".join(f", {name}={value!r}" for name, value in recording.read_options.items())
     sections = [
         _Section(
             f"# AF analysis with {method.title}\n\n{method.summary} {notes}\n\n{DISCLAIMER}\n\n"
@@ -39,7 +39,7 @@ def _write_reading_sections(analysis: Analysis, path: str) -> list[_Section]:
     return sections
 
 
-def _write_analysis_section(settings_file: Setup) -> _Section:
+def _write_analysis_section(settings_file: SettingsFile) -> _Section:
     markdown = "## Analyse"
     model_argument = ""
     if settings_file.model_checksum:
@@ -54,7 +54,7 @@ def _write_analysis_section(settings_file: Setup) -> _Section:
 
 def _write_figure_sections(analysis: Analysis) -> list[_Section]:
     markdown_by_figure = {
-        **{step.id: f"### {step.title}\n\n{step.sentence}" for step in methods.get(analysis.method).steps},
+        **{step.id: f"### {step.title}\n\n{step.description}" for step in methods.get(analysis.method).steps},
         "tachogram": "### Intervals",
         "poincare": "### Poincaré plot",
         "timeline": f"### {analysis.judgement.scale.name}",
@@ -73,7 +73,7 @@ def to_notebook(analysis: Analysis, path: str) -> bytes:
 
     Names from the file appear only in code cells, as Python strings.
     """
-    settings_file = Setup.of(analysis)
+    settings_file = SettingsFile.from_analysis(analysis)
     hrv_settings = pformat(settings_file.hrv, sort_dicts=False)
     sections = [
         *_write_reading_sections(analysis, path),

@@ -12,14 +12,14 @@ from jinja2 import Environment, StrictUndefined
 
 from afib import methods
 from afib.analysis import Analysis
-from afib.common import spans
+from afib.common.time_format import format_duration
 from afib.common.version import __version__
 from afib.export import report_figures, report_strips, tables
 from afib.figures.strip_samples import MILLIVOLTS_PER_UNIT, choose_clearest_channel
-from afib.findings.finding import by_kind
+from afib.findings.finding import summarise_by_kind
 from afib.recording import SIGNAL_NAMES, Recording
-from afib.wording import course
-from afib.wording.statement import DISCLAIMER, URGENT
+from afib.wording import key_figures
+from afib.wording.statement import DISCLAIMER, EMERGENCY_ADVICE
 
 _MAX_EPISODES = 6
 _TEMPLATE = Environment(autoescape=True, undefined=StrictUndefined).from_string(
@@ -45,10 +45,10 @@ def _describe_verdict(analysis: Analysis) -> _TemplateValues:
     key_numbers = []
     if analysis.heart_rate_bpm is not None:
         key_numbers.append(("Heart rate", f"{analysis.heart_rate_bpm:.0f} bpm"))
-    key_numbers.append(("Readable", f"{analysis.readable_share:.0%} of {spans.clock(end_s - start_s)}"))
+    key_numbers.append(("Readable", f"{analysis.readable_share:.0%} of {format_duration(end_s - start_s)}"))
     score_meaning = ""
     if analysis.probability is not None:
-        key_numbers.append((scale.name, scale.shown(analysis.probability)))
+        key_numbers.append((scale.name, scale.format_value(analysis.probability)))
         key_numbers.append(("AF burden", f"{analysis.judgement.af_burden:.1%}"))
         score_meaning = f"{scale.name}: {scale.meaning}"
     summary, *reasons = analysis.reasons
@@ -57,8 +57,8 @@ def _describe_verdict(analysis: Analysis) -> _TemplateValues:
         "headline": statement.headline,
         "summary": summary,
         "advice": statement.advice,
-        "urgent_advice": URGENT,
-        "findings": [line for _, line in by_kind(statement.findings)],
+        "urgent_advice": EMERGENCY_ADVICE,
+        "findings": [line for _, line in summarise_by_kind(statement.findings)],
         "key_numbers": key_numbers,
         "warnings": analysis.warnings,
         "score_meaning": score_meaning,
@@ -72,8 +72,8 @@ def _describe_overview(analysis: Analysis) -> _TemplateValues:
     if overview is None:
         return {"overview_numbers": [], "overview_svgs": []}
     numbers = [
-        (number.label, number.value, "" if number.at_s is None else analysis.recording.when(number.at_s))
-        for number in course.figures(overview)
+        (number.label, number.value, "" if number.at_s is None else analysis.recording.format_time(number.at_s))
+        for number in key_figures.list_key_figures(overview)
     ]
     return {"overview_numbers": numbers, "overview_svgs": report_figures.draw_rate_and_burden(overview)}
 
@@ -82,10 +82,10 @@ def _describe_strips(analysis: Analysis) -> _TemplateValues:
     recording = analysis.recording
     strips = []
     if recording.signal != "rr":
-        for start_s, reason in report_strips.choose(analysis):
+        for start_s, reason in report_strips.choose_strips(analysis):
             view = start_s, start_s + report_strips.STRIP_S
             channel = choose_clearest_channel(analysis, view)
-            caption = f"{reason} · {channel} · from {recording.when(start_s)}"
+            caption = f"{reason} · {channel} · from {recording.format_time(start_s)}"
             strips.append((caption, report_figures.draw_strip(analysis, channel, view)))
     has_voltage_units = all(recording.unit(channel) in MILLIVOLTS_PER_UNIT for channel in recording.channels)
     is_calibrated = recording.signal == "ecg" and has_voltage_units
@@ -93,7 +93,7 @@ def _describe_strips(analysis: Analysis) -> _TemplateValues:
 
 
 def _draw_intervals(analysis: Analysis) -> list[str]:
-    beats = analysis.pulse
+    beats = analysis.available_beats
     if beats is None or analysis.verdict == "unreadable":
         return []
     return [report_figures.draw_tachogram(analysis, beats), report_figures.draw_poincare_plot(beats)]
@@ -104,7 +104,7 @@ def _describe_episodes(analysis: Analysis) -> _TemplateValues:
     episodes = analysis.judgement.episodes
     durations_s = episodes[:, 1] - episodes[:, 0]
     longest_indices = np.sort(np.argsort(-durations_s)[:_MAX_EPISODES])
-    table = tables.episodes_shown(analysis).iloc[longest_indices]
+    table = tables.format_episodes(analysis).iloc[longest_indices]
     return {
         "episode_count": len(episodes),
         "episode_columns": list(table.columns),
@@ -118,12 +118,12 @@ def _describe_method(analysis: Analysis) -> _TemplateValues:
         "method_id": method.id,
         "method_title": method.title,
         "method_summary": method.summary,
-        "accuracy": [(score.label, score.in_full) for score in analysis.accuracy],
+        "accuracy": [(score.label, score.full_text) for score in analysis.accuracy],
         "protocol": card.evaluation.protocol,
         "limits": card.limits,
         "training_data": card.training_data,
         "settings": [
-            f"{spec.label} {spec.shown(getattr(analysis.settings, name))}"
+            f"{spec.label} {spec.format_value(getattr(analysis.settings, name))}"
             for name, spec in analysis.settings.specs().items()
         ],
     }

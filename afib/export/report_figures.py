@@ -10,6 +10,7 @@ from matplotlib.ticker import MultipleLocator
 from afib.analysis import Analysis
 from afib.common import spans
 from afib.common.spans import Span, Spans
+from afib.common.time_format import format_timestamp
 from afib.export.report_strips import STRIP_S
 from afib.figures import rhythm
 from afib.figures.plot import BLUE, GREEN, GREY, ORANGE, compute_time_ticks, is_in_view
@@ -89,9 +90,9 @@ def draw_strip(analysis: Analysis, channel: str, view: Span) -> str:
     beats_s = analysis.beats_s[is_in_view(analysis.beats_s, view)]
     height_fractions = np.full(len(beats_s), 0.95)
     axes.plot(beats_s, height_fractions, "v", color=GREEN, markersize=3, transform=axes.get_xaxis_transform())
-    _shade(axes, np.sort(spans.of(recording.edits.excluded_s)), GREY)
+    _shade(axes, np.sort(spans.from_pairs(recording.edits.excluded_s)), GREY)
     axes.set(xlim=view, ylim=y_range, xticks=view[0] + np.arange(1, STRIP_S), yticks=[])
-    axes.xaxis.set_major_formatter(lambda time_s, _: spans.timestamp(time_s))
+    axes.xaxis.set_major_formatter(lambda time_s, _: format_timestamp(time_s))
     return _to_svg(axes)
 
 
@@ -100,7 +101,7 @@ def draw_tachogram(analysis: Analysis, beats: Beats) -> str:
     times_s, rr_ms = rhythm.thin_intervals(beats.times_s[1:], beats.rr_ms)
     axes.plot(times_s, rr_ms, ".", color=BLUE, markersize=_choose_marker_size(len(rr_ms)))
     _shade(axes, analysis.judgement.episodes, ORANGE)
-    _shade(axes, spans.complement(analysis.readable, *analysis.recording.span_s), GREY)
+    _shade(axes, spans.complement(analysis.readable_spans, *analysis.recording.span_s), GREY)
     axes.set(ylim=rhythm.choose_rr_range_ms(rr_ms))
     _label_time_plot(axes, analysis.recording.span_s, "Interval (ms)")
     return _to_svg(axes)
@@ -111,16 +112,16 @@ def draw_rate_and_burden(overview: Overview) -> list[str]:
     with_burden = has_hourly_burden(overview)
     width_mm = 74 if with_burden else 165
     rate_axes = _create_axes(width_mm, 20, bottom_mm=5)
-    rate_axes.plot(overview.trend.index, overview.trend.to_numpy(), color=BLUE, linewidth=0.7)
-    _label_time_plot(rate_axes, overview.whole, "Rate (bpm)")
+    rate_axes.plot(overview.rate_trend.index, overview.rate_trend.to_numpy(), color=BLUE, linewidth=0.7)
+    _label_time_plot(rate_axes, overview.span_s, "Rate (bpm)")
     if not with_burden:
         return [_to_svg(rate_axes)]
-    hours = overview.by_hour
+    hours = overview.hourly_burden
     widths_s = HOUR_BAR_WIDTH_FRACTION * (hours["end_s"] - hours["start_s"])
     burden_axes = _create_axes(width_mm, 20, bottom_mm=5)
     burden_axes.bar(hours["start_s"], 100 * hours["af_burden"].fillna(0), widths_s, align="edge", color=ORANGE)
     burden_axes.set(ylim=(0, 100))
-    _label_time_plot(burden_axes, overview.whole, "AF (%)")
+    _label_time_plot(burden_axes, overview.span_s, "AF (%)")
     return [_to_svg(rate_axes), _to_svg(burden_axes)]
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from afib.analysis import Analysis
 from afib.common import spans
 from afib.common.spans import Span, Spans
-from afib.findings.finding import KIND_NAMES, Kind, by_kind, spans_of
+from afib.findings.finding import KIND_NAMES, Kind, select_spans, summarise_by_kind
 
 STRIP_S = 7.0  # 175 mm at 25 mm/s
 _MAX_STRIPS = 5
@@ -32,8 +32,8 @@ def _propose_middle(time_spans: Spans, reason: str) -> list[ReportStrip]:
 def _propose_findings(analysis: Analysis, *, priority: bool) -> list[ReportStrip]:
     """Propose one strip for each kind of finding that has priority, or for each kind that has none."""
     return [
-        ReportStrip(finding.view_s, KIND_NAMES[finding.kind])
-        for finding, _ in by_kind(analysis.statement.findings)
+        ReportStrip(finding.view_start_s, KIND_NAMES[finding.kind])
+        for finding, _ in summarise_by_kind(analysis.statement.findings)
         if (finding.kind in _PRIORITY_KINDS) == priority
     ]
 
@@ -45,22 +45,24 @@ def _propose_longest_episode(analysis: Analysis) -> list[ReportStrip]:
         return []
     start_s, end_s = episodes[(episodes[:, 1] - episodes[:, 0]).argmax()]
     reason = "AF" if analysis.verdict == "af" else "A run like AF, too short to count"
-    strips = _propose_middle(spans.intersect(spans.of([(start_s, end_s)]), analysis.readable), reason)
-    before_onset = spans.of([(start_s - _BEFORE_ONSET_S, start_s)])
-    if spans.total(spans.intersect(before_onset, analysis.readable)) > _BEFORE_ONSET_S / 2:
+    strips = _propose_middle(spans.intersect(spans.from_pairs([(start_s, end_s)]), analysis.readable_spans), reason)
+    before_onset = spans.from_pairs([(start_s - _BEFORE_ONSET_S, start_s)])
+    if spans.total_duration_s(spans.intersect(before_onset, analysis.readable_spans)) > _BEFORE_ONSET_S / 2:
         strips.append(ReportStrip(start_s - _BEFORE_ONSET_S, "Onset of the longest episode"))
     return strips
 
 
 def _propose_uneventful_stretch(analysis: Analysis) -> list[ReportStrip]:
-    finding_spans = spans_of(analysis.statement.findings, *_PRIORITY_KINDS, "fast", "slow")
+    finding_spans = select_spans(analysis.statement.findings, *_PRIORITY_KINDS, "fast", "slow")
     event_spans = np.vstack((analysis.judgement.episodes, finding_spans))
-    uneventful_spans = spans.intersect(analysis.readable, spans.complement(event_spans, *analysis.recording.span_s))
+    uneventful_spans = spans.intersect(
+        analysis.readable_spans, spans.complement(event_spans, *analysis.recording.span_s)
+    )
     return _propose_middle(uneventful_spans, "Without AF, to compare" if len(event_spans) else "A typical stretch")
 
 
 def _propose_extreme_rates(analysis: Analysis) -> list[ReportStrip]:
-    extremes = analysis.overview.extremes if analysis.overview else {}
+    extremes = analysis.overview.extreme_rates if analysis.overview else {}
     strips = []
     for extreme, label in (("highest", "Fastest"), ("lowest", "Slowest")):
         if extreme in extremes:
@@ -75,7 +77,7 @@ def _propose_start_middle_end(recording_span: Span) -> list[ReportStrip]:
     return [ReportStrip(start_s, f"The {part} of the recording") for start_s, part in zip(starts_s, parts, strict=True)]
 
 
-def choose(analysis: Analysis) -> list[ReportStrip]:
+def choose_strips(analysis: Analysis) -> list[ReportStrip]:
     """Return strips that do not overlap, the most important first.
 
     The order is: serious findings, AF, a stretch without AF to compare, the extreme rates, and other findings. If these

@@ -31,7 +31,7 @@ class ReadOptions(BaseModel):
     unit: Literal["s", "ms"] | None = None
 
 
-class Setup(BaseModel):
+class SettingsFile(BaseModel):
     """The content of a settings file. The fields' names are its keys, so they never change.
 
     `checksum` identifies the recording that the edits belong to, and `model_checksum` a model of the user's own.
@@ -51,24 +51,24 @@ class Setup(BaseModel):
     model_checksum: str = ""
 
     @classmethod
-    def of(cls, analysis: Analysis) -> "Setup":
+    def from_analysis(cls, analysis: Analysis) -> "SettingsFile":
         """Every setting is written out, so that a later change of a default changes nothing."""
-        is_custom_model = analysis.model is not file.packaged(analysis.method)
+        is_custom_model = analysis.model is not file.load_packaged(analysis.method)
         return cls(
             format="afib-settings",
             format_version=FORMAT_VERSION,
             afib_version=__version__,
             method=analysis.method,
             settings=analysis.settings.model_dump(),
-            hrv=analysis.hrv.model_dump(),
-            reading=ReadOptions(**analysis.recording.reading),
+            hrv=analysis.hrv_settings.model_dump(),
+            reading=ReadOptions(**analysis.recording.read_options),
             edits=analysis.recording.edits,
             checksum=analysis.recording.checksum,
             model_checksum=compute_model_checksum(analysis.model) if is_custom_model else "",
         )
 
     @classmethod
-    def from_bytes(cls, content: bytes) -> "Setup":
+    def from_bytes(cls, content: bytes) -> "SettingsFile":
         if len(content) > _MAX_BYTES:
             raise AfibError(_DAMAGED_MESSAGE)
         try:

@@ -35,7 +35,7 @@ def _compute_waveform_volume(analysis: Analysis, view: Span, audio_times_s: Floa
     if len(samples) < 2:
         return np.zeros(len(audio_times_s))
     fs = 1 / (times_s[1] - times_s[0])
-    band_passed = np.nan_to_num(qrs.steep(np.nan_to_num(samples), fs))
+    band_passed = np.nan_to_num(qrs.filter_qrs_band(np.nan_to_num(samples), fs))
     envelope = filters.moving_mean(band_passed**2, fs, _ENVELOPE_WINDOW_S)
     full_volume = np.percentile(envelope, _FULL_VOLUME_PERCENTILE)
     if full_volume != 0:

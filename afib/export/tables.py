@@ -9,8 +9,9 @@ import pandas as pd
 
 from afib.analysis import Analysis
 from afib.common import spans
-from afib.common.arrays import Floats, ratio
+from afib.common.arrays import Floats, safe_divide
 from afib.common.spans import Spans
+from afib.common.time_format import format_duration, format_timestamp
 from afib.errors import AfibError, quoted, require_type
 from afib.findings.finding import Finding
 from afib.hrv.settings import HrvSettings
@@ -32,7 +33,7 @@ def _compute_mean_rates_bpm(beats: Beats, episodes: Spans) -> Floats:
     first_beats = np.minimum(first_beats, len(interval_counts) - 1)
     last_beats = np.maximum(end_beats - 1, 0)
     counts = interval_counts[last_beats] - interval_counts[first_beats]
-    return ratio(60000 * counts, totals_ms[last_beats] - totals_ms[first_beats], np.nan)
+    return safe_divide(60000 * counts, totals_ms[last_beats] - totals_ms[first_beats], np.nan)
 
 
 def _tabulate_episodes(analysis: Analysis) -> pd.DataFrame:
@@ -43,14 +44,14 @@ def _tabulate_episodes(analysis: Analysis) -> pd.DataFrame:
     return times.round(3).assign(heart_rate_bpm=rates_bpm.round(1))
 
 
-def episodes_shown(analysis: Analysis) -> pd.DataFrame:
+def format_episodes(analysis: Analysis) -> pd.DataFrame:
     """Return the episodes as people read them."""
     episodes = _tabulate_episodes(analysis)
     return pd.DataFrame(
         {
-            "Start": episodes["start_s"].map(analysis.recording.when),
-            "End": episodes["end_s"].map(spans.timestamp),
-            "Length": episodes["duration_s"].map(spans.clock),
+            "Start": episodes["start_s"].map(analysis.recording.format_time),
+            "End": episodes["end_s"].map(format_timestamp),
+            "Length": episodes["duration_s"].map(format_duration),
             "Heart rate": [f"{rate:.0f} bpm" if np.isfinite(rate) else "" for rate in episodes["heart_rate_bpm"]],
         }
     )
@@ -60,10 +61,10 @@ def _tabulate_findings(analysis: Analysis) -> pd.DataFrame:
     return pd.DataFrame(analysis.findings, columns=list(Finding._fields))
 
 
-def findings_shown(analysis: Analysis) -> pd.DataFrame:
+def format_findings(analysis: Analysis) -> pd.DataFrame:
     """Return the findings as people read them."""
     rows = [
-        (analysis.recording.when(finding.start_s), spans.timestamp(finding.end_s), finding.text)
+        (analysis.recording.format_time(finding.start_s), format_timestamp(finding.end_s), finding.text)
         for finding in analysis.statement.findings
     ]
     return pd.DataFrame(rows, columns=["Start", "End", "Finding"])
@@ -89,7 +90,7 @@ def _tabulate_features(analysis: Analysis) -> pd.DataFrame:
 def _tabulate_hrv(analysis: Analysis) -> pd.DataFrame:
     measures = analysis.variability.measures if analysis.variability else []
     rows = [
-        (measure.domain, measure.name, measure.value, measure.unit, measure.missing, measure.data)
+        (measure.domain, measure.name, measure.value, measure.unit, measure.missing_reason, measure.data_description)
         for measure in measures
     ]
     return pd.DataFrame(rows, columns=["domain", "measure", "value", "unit", "missing", "data"])
@@ -183,7 +184,7 @@ def table(analysis: Analysis, name: str, settings: Mapping[str, Any] | None = No
         raise AfibError(f"There is no table {quoted(name)}. Use one of {', '.join(TABLES)}.")
     if settings is not None and not _is_empty(settings):
         require_type(settings, Mapping, "settings", 'a dict of HRV settings by name, such as {"intervals": "all"}')
-        analysis = replace(analysis, hrv=HrvSettings.parse({**analysis.hrv.model_dump(), **settings}))
+        analysis = replace(analysis, hrv_settings=HrvSettings.parse({**analysis.hrv_settings.model_dump(), **settings}))
     return TABLES[name](analysis)
 
 
@@ -205,6 +206,6 @@ def to_csv(analysis: Analysis, name: str) -> bytes:
     return frame.to_csv(index=False, float_format="%.9g", lineterminator="\n").encode()
 
 
-def as_text(cell: str) -> str:
+def escape_formula(cell: str) -> str:
     """Keep a spreadsheet from running a name as a formula."""
     return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell

@@ -39,7 +39,7 @@ def _count_matches(x: Floats, order: int, tolerance: float) -> tuple[Ints, Ints]
     return short_counts[: length - order + 1], long_counts[: length - order]
 
 
-def entropies(x: Floats, order: int = 2, tolerance: float = 0.2) -> tuple[Floats, Floats]:
+def compute_entropies(x: Floats, order: int = 2, tolerance: float = 0.2) -> tuple[Floats, Floats]:
     """Return the approximate and the sample entropy along the last axis.
 
     The definitions are those of Pincus (1991) and of Richman and Moorman (2000). `tolerance` is in standard

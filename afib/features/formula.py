@@ -21,11 +21,13 @@ class Formula(Generic[T]):
     group: str
     unit: str
     compute: Callable[[T], Any]
-    cue: str = ""
+    reason_key: str = ""
 
 
-def features(formulas: Sequence[Formula[T]]) -> tuple[Feature, ...]:
-    return tuple(Feature(formula.name, formula.label, formula.group, formula.unit, formula.cue) for formula in formulas)
+def list_features(formulas: Sequence[Formula[T]]) -> tuple[Feature, ...]:
+    return tuple(
+        Feature(formula.name, formula.label, formula.group, formula.unit, formula.reason_key) for formula in formulas
+    )
 
 
 def evaluate(formulas: Sequence[Formula[T]], source: T) -> Floats:

@@ -5,11 +5,11 @@ from itertools import pairwise
 import numpy as np
 from scipy import signal
 
-from afib.beats.autocorrelation import cycle_lengths
+from afib.beats.autocorrelation import estimate_cycle_lengths
 from afib.common import spans
 from afib.common.arrays import Floats
 from afib.features import intervals, spectral, waveform
-from afib.features.entropy import entropies
+from afib.features.entropy import compute_entropies
 from afib.features.formula import Formula
 from afib.features.table import HEART_RATE_GROUP
 
@@ -49,9 +49,9 @@ class MotionSegments:
         self.peak_heights, self.peaks_hz = spectral.find_highest_peaks(welch_hz, welch_density, _PEAK_COUNT)
 
         self.main_peak, self.side_lag_s, self.side_peak = waveform.find_autocovariance_peaks(x, fs)
-        self.cycles_ms = 1000 * cycle_lengths(centred, fs, spans.of()).lengths_s
+        self.cycles_ms = 1000 * estimate_cycle_lengths(centred, fs, spans.from_pairs()).lengths_s
         decimation = max(round(fs / entropy_hz), 1)
-        self.approximate_entropy, self.sample_entropy = entropies(x[..., ::decimation])
+        self.approximate_entropy, self.sample_entropy = compute_entropies(x[..., ::decimation])
         self.activity, self.mobility, self.complexity = waveform.compute_hjorth_parameters(x)
         self.skewness, self.kurtosis = waveform.compute_skewness_and_kurtosis(x)
 
@@ -91,7 +91,7 @@ FORMULAS: tuple[Formula[MotionSegments], ...] = (
             lambda segments: 60000 / np.median(segments.cycles_ms, axis=-1)),
     Formula("hnr", "Harmonic-to-noise ratio", _PERIODICITY_GROUP, "dB",
             lambda segments: spectral.compute_harmonic_to_noise(segments.hz, segments.power, 1 / segments.side_lag_s),
-            cue="harmonics"),
+            reason_key="harmonics"),
     *(_make_peak_height_formula(number) for number in range(1, _PEAK_COUNT + 1)),
     *(_make_peak_frequency_formula(number) for number in range(1, _PEAK_COUNT + 1)),
     *(_make_band_formula(index, *edges_hz) for index, edges_hz in enumerate(pairwise(_BAND_EDGES_HZ))),
@@ -106,10 +106,10 @@ FORMULAS: tuple[Formula[MotionSegments], ...] = (
     Formula("shannon", "Shannon energy", _ENTROPY_GROUP, "",
             lambda segments: waveform.compute_shannon_energy(segments.x)),
     Formula("tpr", "Turning point ratio", _ROUGHNESS_GROUP, "",
-            lambda segments: waveform.run_ratio(segments.x)),
-    Formula("rmssd", "RMSSD", _HRV_GROUP, "ms", lambda segments: intervals.rmssd(np.diff(segments.cycles_ms))),
+            lambda segments: waveform.compute_run_ratio(segments.x)),
+    Formula("rmssd", "RMSSD", _HRV_GROUP, "ms", lambda segments: intervals.compute_rmssd(np.diff(segments.cycles_ms))),
     Formula("hrv_median", "Median change of cycle", _HRV_GROUP, "ms",
-            lambda segments: intervals.median_change(segments.cycles_ms), cue="cycle_change"),
+            lambda segments: intervals.compute_median_change(segments.cycles_ms), reason_key="cycle_change"),
     Formula("hrv_power", "Power of the cycle series", _HRV_GROUP, "ms²",
             lambda segments: segments.cycles_ms.var(axis=-1)),
     Formula("higuchi", "Higuchi dimension", _ROUGHNESS_GROUP, "",

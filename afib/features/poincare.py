@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from afib.common.arrays import Floats, Ints, ratio
-from afib.features.intervals import poincare
+from afib.common.arrays import Floats, Ints, safe_divide
+from afib.features.intervals import compute_poincare_spread
 
 # AFEv is by Sarkar, Ritscher and Mehra (2008). Its bins, regions and scaling by rate are those of the implementation
 # by Clifford, Colloca and Oster.
 BIN_MS = 40
-REACH_MS = 600  # larger changes fall into the outermost bins
-ORIGIN_MS = 20
+MAX_BINNED_CHANGE_MS = 600  # larger changes fall into the outermost bins
+ORIGIN_HALF_WIDTH_MS = 20
 _MIN_OUTLIER_MS = 1500  # a change this large is in no bin
 _FAST_RR_MS = 500  # a change counts double next to a shorter interval than this
 _SLOW_RR_MS = 1000  # and otherwise half next to a longer one than this
@@ -29,13 +29,13 @@ class AfEvidence:
 
     previous_ms: Floats
     current_ms: Floats
-    irregularity: int
-    origin: int
-    premature: int
+    irregularity_evidence: int
+    origin_count: int
+    premature_evidence: int
 
     @property
     def value(self) -> int:
-        return self.irregularity - self.origin - 2 * self.premature
+        return self.irregularity_evidence - self.origin_count - 2 * self.premature_evidence
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +52,7 @@ class HankelMap:
         return float(4 * np.abs(self.frequencies[: length // 2] - diagonal).sum() / length**2)
 
 
-def complex_correlation(rr: Floats, *, signed: bool = True) -> float:
+def compute_complex_correlation(rr: Floats, *, signed: bool = True) -> float:
     """Return CCM: the mean area of the triangles of three successive Poincaré points, over the ellipse's area.
 
     Mei's equation 6 leaves out the factor of a half in a triangle's area; Karmakar et al. (2009), and this, keep it.
@@ -61,11 +61,11 @@ def complex_correlation(rr: Floats, *, signed: bool = True) -> float:
     areas = (changes[:-2] * changes[2:] - changes[1:-1] ** 2) / 2
     if not signed:
         areas = np.abs(areas)
-    sd1, sd2 = poincare(rr[:-1], rr[1:])
-    return float(ratio(areas.mean(), np.pi * sd1 * sd2))
+    sd1, sd2 = compute_poincare_spread(rr[:-1], rr[1:])
+    return float(safe_divide(areas.mean(), np.pi * sd1 * sd2))
 
 
-def hankel_map(series: Floats) -> HankelMap:
+def compute_hankel_map(series: Floats) -> HankelMap:
     """Order the eigenvectors of the wrapped Hankel matrix, without building it.
 
     Each frequency between zero and the Nyquist frequency gives two eigenvalues, plus and minus its Fourier magnitude.
@@ -80,7 +80,7 @@ def hankel_map(series: Floats) -> HankelMap:
     return HankelMap(frequencies[np.argsort(eigenvalues, kind="stable")])
 
 
-def af_evidence(rr_ms: Floats) -> AfEvidence:
+def compute_af_evidence(rr_ms: Floats) -> AfEvidence:
     """Return AFEv (Sarkar, Ritscher and Mehra 2008).
 
     AF spreads the points over many bins; sinus rhythm stays at the origin; premature beats hit the same bins
@@ -92,7 +92,7 @@ def af_evidence(rr_ms: Floats) -> AfEvidence:
     larger_change_ms = np.maximum(np.abs(previous_ms), np.abs(current_ms))
     points_ms = np.column_stack((previous_ms, current_ms))[larger_change_ms < _MIN_OUTLIER_MS]
     # Bins are named by their centres, in bin widths: ±0.5, ±1.5, and so on.
-    centres = np.floor(np.clip(points_ms, -REACH_MS, REACH_MS - 1) / BIN_MS) + 0.5
+    centres = np.floor(np.clip(points_ms, -MAX_BINNED_CHANGE_MS, MAX_BINNED_CHANGE_MS - 1) / BIN_MS) + 0.5
     occupied_bins, counts = np.unique(centres, axis=0, return_counts=True)
     x, y = occupied_bins.T
     is_off_origin = np.abs(x) + np.abs(y) > _REGION_HALF_WIDTH_BINS
@@ -100,7 +100,7 @@ def af_evidence(rr_ms: Floats) -> AfEvidence:
         previous_ms,
         current_ms,
         int(is_off_origin.sum()),
-        int((larger_change_ms <= ORIGIN_MS).sum()),
+        int((larger_change_ms <= ORIGIN_HALF_WIDTH_MS).sum()),
         int((_weigh_repeats(x, y) * (counts - 1))[is_off_origin].sum()),
     )
 

@@ -9,7 +9,7 @@ import numpy as np
 from afib.common.arrays import Floats, Ints, Mask
 
 
-def only(values: Floats, mask: Mask) -> Floats:
+def keep_where(values: Floats, mask: Mask) -> Floats:
     """Return the values where the mask is true, and NaN elsewhere."""
     return np.where(mask, values, np.nan)
 
@@ -18,7 +18,7 @@ def move_nans_last(values: Floats) -> Floats:
     return np.take_along_axis(values, np.argsort(np.isnan(values), kind="stable"), axis=1)
 
 
-def count(values: Floats) -> Ints:
+def count_values(values: Floats) -> Ints:
     return values.shape[-1] - np.isnan(values).sum(axis=-1)
 
 
@@ -28,11 +28,11 @@ def nansum(values: Floats) -> Floats:
 
 def nanmean(values: Floats, min_count: int = 1) -> Floats:
     """Return each row's mean; NaN where it has fewer than `min_count` values."""
-    counts = count(values)
+    counts = count_values(values)
     return nansum(values) / np.where(counts >= min_count, counts, np.nan)
 
 
-def median(values: Floats) -> Floats:
+def nanmedian(values: Floats) -> Floats:
     return SortedRows(values).median
 
 
@@ -68,9 +68,9 @@ def reflect_indices(indices: Ints, length: Ints | int) -> Ints:
 def moving_median(values: Floats, window: int) -> Floats:
     """Filter rows whose NaNs come last, reflecting each row at its own ends."""
     neighbours = np.arange(values.shape[1])[:, None] + np.arange(window) - window // 2
-    neighbours = reflect_indices(neighbours, count(values)[:, None, None])
+    neighbours = reflect_indices(neighbours, count_values(values)[:, None, None])
     rows = np.arange(len(values))[:, None, None]
-    return only(np.sort(values[rows, neighbours])[..., window // 2], ~np.isnan(values))
+    return keep_where(np.sort(values[rows, neighbours])[..., window // 2], ~np.isnan(values))
 
 
 class SortedRows:
@@ -79,7 +79,7 @@ class SortedRows:
     def __init__(self, values: Floats) -> None:
         self.values = np.array(values, order="C")
         self.values.sort()
-        self.counts = count(self.values)
+        self.counts = count_values(self.values)
 
     def at_rank(self, ranks: Ints) -> Floats:
         return take_per_row(self.values, np.clip(ranks, 0, self.values.shape[-1] - 1))

@@ -6,9 +6,9 @@ import numpy as np
 
 from afib.common.arrays import Floats, Ints
 from afib.features import formula
-from afib.features.ragged import only
+from afib.features.ragged import keep_where
 from afib.features.rhythm_formulas import FORMULAS
-from afib.features.rhythm_rows import FEWEST_INTERVALS, RowLayout, find_trusted_stretches
+from afib.features.rhythm_rows import MIN_STRETCH_INTERVALS, RowLayout, find_trusted_stretches
 from afib.features.rhythm_windows import IntervalWindows, to_log_percent
 from afib.features.table import HEART_RATE_GROUP, Feature, FeatureTable
 from afib.recording import Beats
@@ -35,8 +35,8 @@ def _add_window_length(feature: Feature, length: int) -> Feature:
 
 # The features of a single window. Reasons know each by its name.
 WINDOW_FEATURES = tuple(
-    Feature(feature.name, feature.label, feature.group, feature.unit, cue=feature.name)
-    for feature in formula.features(FORMULAS)
+    Feature(feature.name, feature.label, feature.group, feature.unit, reason_key=feature.name)
+    for feature in formula.list_features(FORMULAS)
 )
 FEATURES = (
     *(_add_window_length(feature, length) for length in RHYTHM.window_lengths for feature in WINDOW_FEATURES),
@@ -44,7 +44,7 @@ FEATURES = (
 )
 
 
-def rhythm_features(beats: Beats, stride: int = 1, *, like: Beats | None = None) -> FeatureTable:
+def compute_rhythm_features(beats: Beats, stride: int = 1, *, unedited_beats: Beats | None = None) -> FeatureTable:
     """Describe the rhythm around every few trusted intervals. `stride` keeps only every n-th row.
 
     Rows and windows are laid out by counting intervals, so one beat more would shift all that follow. Given the beats
@@ -53,8 +53,8 @@ def rhythm_features(beats: Beats, stride: int = 1, *, like: Beats | None = None)
     if not find_trusted_stretches(beats):
         return FeatureTable(FEATURES, np.empty((0, len(FEATURES)), np.float32), np.empty((0, 2)))
     unedited_layout = None
-    if like is not None and find_trusted_stretches(like):
-        unedited_layout = RowLayout(like)
+    if unedited_beats is not None and find_trusted_stretches(unedited_beats):
+        unedited_layout = RowLayout(unedited_beats)
     layout = RowLayout(beats, unedited_layout)
     log_rr = to_log_percent(beats.rr_ms[layout.interval_indices])
     stretch_lengths = layout.stretch_lengths[::stride]
@@ -85,13 +85,13 @@ def compute_window_features(rr_s: Floats) -> Floats:
 
 
 def _measure_windows(log_rr: Floats, interval_indices: Ints, starts: Ints, lengths: Ints) -> Floats:
-    offsets = np.arange(max(lengths.max(), FEWEST_INTERVALS))
+    offsets = np.arange(max(lengths.max(), MIN_STRETCH_INTERVALS))
     values = np.empty((len(starts), len(FORMULAS)), np.float32)
     windows_per_block = max(_INTERVALS_PER_BLOCK // len(offsets), 1)
     for first_window in range(0, len(starts), windows_per_block):
         block = slice(first_window, first_window + windows_per_block)
         positions = np.minimum(starts[block, None] + offsets, len(log_rr) - 1)
         is_inside = offsets < lengths[block, None]
-        windows = IntervalWindows(only(log_rr[positions], is_inside), interval_indices[positions])
-        values[block] = only(formula.evaluate(FORMULAS, windows), windows.is_measurable[:, None])
+        windows = IntervalWindows(keep_where(log_rr[positions], is_inside), interval_indices[positions])
+        values[block] = keep_where(formula.evaluate(FORMULAS, windows), windows.is_measurable[:, None])
     return values

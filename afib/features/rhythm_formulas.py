@@ -10,7 +10,7 @@ import numpy as np
 
 from afib.common.arrays import Floats, Mask
 from afib.features.formula import Formula
-from afib.features.ragged import count, median, nanmean, nanmin, nansum, only
+from afib.features.ragged import count_values, keep_where, nanmean, nanmedian, nanmin, nansum
 from afib.features.rhythm_windows import WINDOW, IntervalWindows
 from afib.features.table import HEART_RATE_GROUP, IRREGULARITY_GROUP, PREMATURE_BEATS_GROUP
 
@@ -99,13 +99,13 @@ def _find_change_at_best_lag(windows: IntervalWindows) -> Floats:
 
 def _compute_median_change_at_lag_two(windows: IntervalWindows) -> Floats:
     has_enough_pairs = ~np.isnan(windows.relative_change_by_lag[2])
-    return only(median(np.abs(windows.compute_changes(lag=2))), has_enough_pairs)
+    return keep_where(nanmedian(np.abs(windows.compute_changes(lag=2))), has_enough_pairs)
 
 
 def _correlate_neighbours(windows: IntervalWindows) -> Floats:
     """Return Pearson's correlation, which is damped towards zero where the intervals hardly vary."""
     before, after = _subtract_mean(windows.predecessors), _subtract_mean(windows.successors)
-    damping = np.maximum(count(before), 1) * WINDOW.precision_percent**2
+    damping = np.maximum(count_values(before), 1) * WINDOW.precision_percent**2
     return nansum(before * after) / (np.sqrt(nansum(before * before) * nansum(after * after)) + damping)
 
 

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from afib.common.arrays import Floats, Ints, Mask, nearest
+from afib.common.arrays import Floats, Ints, Mask, nearest_index
 from afib.common.edits import SAME_BEAT_S
 from afib.recording import Beats
 
 # The fewest trusted intervals that are judged. Origin: chosen by hand.
-FEWEST_INTERVALS = 12
+MIN_STRETCH_INTERVALS = 12
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ def find_trusted_stretches(beats: Beats) -> list[Ints]:
 
 def _has_enough_intervals(stretch: Ints) -> bool:
     pair_count = int((np.diff(stretch) == 1).sum())
-    return len(stretch) >= FEWEST_INTERVALS and pair_count >= ROWS.min_paired_fraction * len(stretch)
+    return len(stretch) >= MIN_STRETCH_INTERVALS and pair_count >= ROWS.min_paired_fraction * len(stretch)
 
 
 class RowLayout:
@@ -99,5 +99,5 @@ class RowLayout:
 
 def _match_beats(times_s: Floats, candidates_s: Floats) -> tuple[Ints, Mask]:
     """Return the index of the closest candidate to each time, and whether it is the same beat."""
-    closest = nearest(candidates_s, times_s)
+    closest = nearest_index(candidates_s, times_s)
     return closest, np.abs(candidates_s[closest] - times_s) < SAME_BEAT_S

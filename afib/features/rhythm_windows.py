@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from afib.common.arrays import Floats, Ints
-from afib.features.ragged import SortedRows, median, nanmean, only
+from afib.features.ragged import SortedRows, keep_where, nanmean, nanmedian
 
 
 @dataclass(frozen=True)
@@ -100,28 +100,28 @@ class IntervalWindows:
         for lag in range(1, WINDOW.max_lag + 1):
             mean_change = nanmean(np.abs(self.compute_changes(lag)), WINDOW.min_lagged_pairs)
             relative_change = 100 * (mean_change + WINDOW.precision_percent) / self.shuffled_change
-            change_by_lag[lag] = only(relative_change, lag < self.sorted_rr.counts // 2)
+            change_by_lag[lag] = keep_where(relative_change, lag < self.sorted_rr.counts // 2)
         return change_by_lag
 
     @cached_property
     def predecessors(self) -> Floats:
         """The first interval of each pair of neighbours."""
-        return only(self.log_rr[:, :-1], ~np.isnan(self.changes))
+        return keep_where(self.log_rr[:, :-1], ~np.isnan(self.changes))
 
     @cached_property
     def successors(self) -> Floats:
         """The second interval of each pair of neighbours."""
-        return only(self.log_rr[:, 1:], ~np.isnan(self.changes))
+        return keep_where(self.log_rr[:, 1:], ~np.isnan(self.changes))
 
     @cached_property
     def after_short(self) -> Floats:
         """The successors of the shortest quarter of the intervals."""
-        return only(self.successors, self.predecessors <= self.lower_quartile[:, None])
+        return keep_where(self.successors, self.predecessors <= self.lower_quartile[:, None])
 
     @cached_property
     def after_long(self) -> Floats:
         """The successors of the longest quarter of the intervals."""
-        return only(self.successors, self.predecessors >= self.upper_quartile[:, None])
+        return keep_where(self.successors, self.predecessors >= self.upper_quartile[:, None])
 
     def count_in_densest_band(self, width_percent: float) -> Ints:
         """Return the largest number of intervals that lie within this width of each other."""
@@ -137,7 +137,7 @@ class IntervalWindows:
         """Compare every run of three intervals with every other, one lag between them at a time."""
         # With a column for each window, each operation below is one long loop over contiguous memory.
         log_rr = np.ascontiguousarray(self.log_rr.T)
-        run_starts = only(log_rr[:-2], self.is_triple.T)
+        run_starts = keep_where(log_rr[:-2], self.is_triple.T)
         tolerance = (WINDOW.match_tolerance_fraction * self.shuffled_change).astype(np.float32)
         closest_pair, closest_triple = np.full((2, *run_starts.shape), np.nan, np.float32)
         single_matches, pair_matches = np.zeros((2, *run_starts.shape), np.uint16)
@@ -159,9 +159,9 @@ class IntervalWindows:
             (pair_matches.sum(axis=0) + 0.5) * runs * (runs - 1) / 2 / (single_matches.sum(axis=0) + 1.0) ** 2
         )
         return Recurrence(
-            pair_distance=only(median(closest_pair.T), has_enough_runs),
-            triple_distance=only(median(closest_triple.T), has_enough_runs),
-            predictability=only(predictability, has_enough_runs),
+            pair_distance=keep_where(nanmedian(closest_pair.T), has_enough_runs),
+            triple_distance=keep_where(nanmedian(closest_triple.T), has_enough_runs),
+            predictability=keep_where(predictability, has_enough_runs),
         )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, special
 
-from afib.common.arrays import Floats, ratio
+from afib.common.arrays import Floats, safe_divide
 from afib.common.spans import Span, Spans
 
 _MIN_PLOTTED_RANGE_HZ = 15.0  # spectra are kept up to here for their figure, or to the end of a higher band
@@ -26,13 +26,13 @@ class SpectralEntropy:
     hz: Floats
     power: Floats
     band_hz: Span
-    floor: float
+    noise_floor_fraction: float
     entropy: Floats
     spans: Spans
 
 
 @dataclass(frozen=True, eq=False)
-class Welch:
+class WelchSpectra:
     """Each strip's Welch spectrum, in decibels relative to its total power."""
 
     hz: Floats
@@ -48,7 +48,7 @@ def compute_power_spectrum(x: Floats, fs: float, padding: int = 1) -> tuple[Floa
 
 def _normalise(weights: Floats) -> Floats:
     """Scale each row to a sum of one; a row of zeros stays as it is."""
-    return ratio(weights, weights.sum(axis=-1, keepdims=True))
+    return safe_divide(weights, weights.sum(axis=-1, keepdims=True))
 
 
 def compute_shannon_entropy(weights: Floats) -> Floats:
@@ -62,7 +62,7 @@ def compute_entropy_above_floor(power: Floats, floor_fraction: float) -> Floats:
     return compute_shannon_entropy(np.where(power < noise_floor, 0, power))
 
 
-def spectral_entropy(
+def compute_spectral_entropy(
     segments: Floats, fs: float, spans: Spans, band_hz: Span, floor: float, padding: int = 1
 ) -> SpectralEntropy:
     """Measure how spread out the spectrum is within a band (Hurnanen 2017, equation 3).
@@ -71,7 +71,7 @@ def spectral_entropy(
     ----------
     segments
         Segments along the last axis, already rectified where the method asks for it.
-    floor
+    noise_floor_fraction
         Power below this fraction of the band's highest peak is taken as noise, and zeroed.
     padding
         The transform's length, in segment lengths. Padding by k adds about ln k to the entropy.
@@ -80,12 +80,12 @@ def spectral_entropy(
     low_hz, high_hz = band_hz
     band_power = power[..., (hz >= low_hz) & (hz <= high_hz)]
     is_plotted = hz <= max(_MIN_PLOTTED_RANGE_HZ, high_hz)
-    relative_power = ratio(power[..., is_plotted], band_power.max(axis=-1, keepdims=True, initial=0))
+    relative_power = safe_divide(power[..., is_plotted], band_power.max(axis=-1, keepdims=True, initial=0))
     entropy = compute_entropy_above_floor(band_power, floor)
     return SpectralEntropy(hz[is_plotted], relative_power, band_hz, floor, entropy, spans)
 
 
-def welch_shares(x: Floats, fs: float, window: int, top_hz: float) -> tuple[Floats, Floats]:
+def compute_relative_welch_spectrum(x: Floats, fs: float, window: int, top_hz: float) -> tuple[Floats, Floats]:
     """Return the frequencies up to `top_hz`, and each one's fraction of the power up to there, in decibels."""
     segments = sliding_window_view(x - x.mean(), window)[:: window // 2]
     hz, power = compute_power_spectrum(segments, fs)
@@ -136,4 +136,4 @@ def compute_harmonic_to_noise(hz: Floats, power: Floats, fundamental_hz: Floats)
     is_harmonic = np.abs(multiples - np.round(multiples)) <= _HARMONIC_HALF_WIDTH_FRACTION
     harmonic_power = np.where(is_harmonic, band_power, 0).sum(axis=-1)
     noise_power = band_power.sum(axis=-1) - harmonic_power
-    return 10 * np.log10(ratio(harmonic_power, noise_power, _HARMONIC_RATIO_WITHOUT_NOISE) + _MIN_HARMONIC_RATIO)
+    return 10 * np.log10(safe_divide(harmonic_power, noise_power, _HARMONIC_RATIO_WITHOUT_NOISE) + _MIN_HARMONIC_RATIO)

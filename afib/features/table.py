@@ -12,7 +12,7 @@ ATYPICAL_BEATS_GROUP = "Beats of another shape"
 F_WAVES_GROUP = "Fibrillatory waves"
 HEART_RATE_GROUP = "Heart rate"
 IRREGULARITY_GROUP = "Beat-to-beat irregularity"
-P_WAVE = "P wave"
+P_WAVE_GROUP = "P wave"
 PREMATURE_BEATS_GROUP = "Early beats and pauses"
 QUALITY_GROUP = "Signal quality"
 
@@ -21,14 +21,14 @@ QUALITY_GROUP = "Signal quality"
 class Feature:
     """A feature's name in files, its label for people, and the group that explanations count it in.
 
-    `cue` links the feature to the sentence that quotes its value among a verdict's reasons, if there is one.
+    `reason_key` links the feature to the sentence that quotes its value among a verdict's reasons, if there is one.
     """
 
     name: str
     label: str
     group: str
     unit: str = ""
-    cue: str = ""
+    reason_key: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,7 @@ class FeatureTable:
     def names(self) -> tuple[str, ...]:
         return tuple(feature.name for feature in self.features)
 
-    def columns(self, names: tuple[str, ...]) -> Floats:
+    def select_columns(self, names: tuple[str, ...]) -> Floats:
         """Return the values of the named features, in that order."""
         if names == self.names:
             return self.values
@@ -51,7 +51,7 @@ class FeatureTable:
 
 
 @dataclass(frozen=True, eq=False)
-class ByStrip:
+class StripResults:
     """One intermediate result for each strip, kept for its figure."""
 
     results: Sequence[object]
@@ -59,7 +59,7 @@ class ByStrip:
 
 
 @dataclass(frozen=True, eq=False)
-class ByAxis:
+class AxisFeatures:
     """The same features on each axis of a sensor. `values` has the shape (segments, axes, features)."""
 
     features: tuple[Feature, ...]

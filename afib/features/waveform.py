@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import fft, special
 
-from afib.common.arrays import Floats, ratio
+from afib.common.arrays import Floats, safe_divide
 from afib.features.spectral import compute_shannon_entropy
 
 _ENERGY_FRAME_COUNT = 10  # the equal frames of a segment for its energy entropy; Jafari Tadi 2019
@@ -20,7 +20,7 @@ def compute_zero_crossing_rate(x: Floats) -> Floats:
     return (is_above[..., 1:] != is_above[..., :-1]).sum(axis=-1) / x.shape[-1]
 
 
-def run_ratio(x: Floats) -> Floats:
+def compute_run_ratio(x: Floats) -> Floats:
     """Return the number of rising and falling runs over N - 2: the turning point ratio (TPR) of the MCG papers."""
     is_rising = x[..., 1:] > x[..., :-1]
     return (1 + (is_rising[..., 1:] != is_rising[..., :-1]).sum(axis=-1)) / (x.shape[-1] - 2)
@@ -36,15 +36,15 @@ def compute_energy_entropy(x: Floats) -> Floats:
 def compute_shannon_energy(x: Floats) -> Floats:
     """Return the mean of -s² ln s², with the signal s scaled to a peak of one."""
     energy = x**2
-    return special.entr(ratio(energy, energy.max(axis=-1, keepdims=True))).mean(axis=-1)
+    return special.entr(safe_divide(energy, energy.max(axis=-1, keepdims=True))).mean(axis=-1)
 
 
 def compute_hjorth_parameters(x: Floats) -> tuple[Floats, Floats, Floats]:
     """Return Hjorth's activity, mobility (per sample) and complexity."""
     activity, slope_variance, curvature_variance = (np.diff(x, order).var(axis=-1) for order in range(3))
-    mobility = np.sqrt(ratio(slope_variance, activity))
-    slope_mobility = np.sqrt(ratio(curvature_variance, slope_variance))
-    return activity, mobility, ratio(slope_mobility, mobility)
+    mobility = np.sqrt(safe_divide(slope_variance, activity))
+    slope_mobility = np.sqrt(safe_divide(curvature_variance, slope_variance))
+    return activity, mobility, safe_divide(slope_mobility, mobility)
 
 
 def compute_higuchi_dimension(x: Floats, max_step: int) -> Floats:
@@ -68,8 +68,8 @@ def compute_skewness_and_kurtosis(x: Floats) -> tuple[Floats, Floats]:
     centred = x - x.mean(axis=-1, keepdims=True)
     squares = centred**2
     variance = squares.mean(axis=-1)
-    skewness = ratio((squares * centred).mean(axis=-1), variance**1.5)
-    kurtosis = ratio((squares**2).mean(axis=-1), variance**2, _GAUSSIAN_KURTOSIS)
+    skewness = safe_divide((squares * centred).mean(axis=-1), variance**1.5)
+    kurtosis = safe_divide((squares**2).mean(axis=-1), variance**2, _GAUSSIAN_KURTOSIS)
     return skewness, kurtosis - _GAUSSIAN_KURTOSIS
 
 

@@ -7,10 +7,10 @@ from scipy import ndimage
 from afib.analysis import Analysis
 from afib.beats.motion import MotionBeats
 from afib.common.arrays import Floats
-from afib.dsp.movement import sensor_rows
-from afib.dsp.windows import windows
+from afib.dsp.movement import group_rows_by_sensor
+from afib.dsp.windows import cut_windows
 from afib.figures.plot import BLUE, GREEN, ORANGE, PURPLE, Plot, choose_stride, format_axis_title, is_in_view
-from afib.figures.signals import main_row
+from afib.figures.signals import choose_main_channel_index
 from afib.figures.strip_samples import compute_start_delay_s, restore_polarity
 
 _FIRST_SOUND_WINDOW_S = (-0.06, 0.1)  # from the beat's time
@@ -23,7 +23,7 @@ _MAX_AVERAGED_ECG_BEATS = 300
 
 def _compute_sound_energy(beats: MotionBeats) -> Floats:
     """Return the smoothed energy of the template and of its slope. Each sensor has the same weight in both."""
-    sensors = [beats.template[rows] for rows in sensor_rows(beats.filtered.channels).values()]
+    sensors = [beats.mean_beat[rows] for rows in group_rows_by_sensor(beats.filtered.channels).values()]
     slopes = [np.gradient(sensor, axis=1) for sensor in sensors]
     energies = [(axes**2).sum(axis=0) for axes in (*sensors, *slopes)]
     total_energy = sum(energy / energy.max() if energy.any() else energy for energy in energies)
@@ -51,13 +51,13 @@ def _add_average_ecg(plot: Plot, analysis: Analysis, ecg_analysis: Analysis) -> 
     beat_samples = np.round(beats_s * lead.fs).astype(int)
     beat_samples = beat_samples[(beat_samples >= 0) & (beat_samples < lead.data.shape[1])]
     if len(beat_samples):
-        mean_beat = np.nan_to_num(windows(lead.data[0], beat_samples, *_ECG_WINDOW_S, lead.fs)).mean(axis=0)
+        mean_beat = np.nan_to_num(cut_windows(lead.data[0], beat_samples, *_ECG_WINDOW_S, lead.fs)).mean(axis=0)
         lags_ms = 1000 * np.linspace(*_ECG_WINDOW_S, len(mean_beat))
         plot.add_line(lags_ms, restore_polarity(mean_beat, lead.inverted), "ECG", PURPLE, width=2)
 
 
-def average_beat(beats: MotionBeats, analysis: Analysis, ecg_analysis: Analysis | None = None) -> go.Figure:
-    channel_index = main_row(beats.filtered.channels)
+def draw_average_beat(beats: MotionBeats, analysis: Analysis, ecg_analysis: Analysis | None = None) -> go.Figure:
+    channel_index = choose_main_channel_index(beats.filtered.channels)
     channel = beats.filtered.channels[channel_index]
     x_title = "Time from the beat's mark (ms)"
     chest_title = format_axis_title(channel, analysis.recording.unit(channel))
@@ -66,8 +66,8 @@ def average_beat(beats: MotionBeats, analysis: Analysis, ecg_analysis: Analysis 
     else:
         plot = Plot(x_title, ["ECG", chest_title], height=360)
         _add_average_ecg(plot, analysis, ecg_analysis)
-    plot.add_line(1000 * beats.lags_s, beats.template[channel_index], "Chest", BLUE, row=plot.panel_count - 1, width=2)
+    plot.add_line(1000 * beats.lags_s, beats.mean_beat[channel_index], "Chest", BLUE, row=plot.panel_count - 1, width=2)
     legend = (("First sound: ejection begins", GREEN), ("Second sound: it ends", ORANGE))
     for sound_s, (name, colour) in zip(find_heart_sounds_s(beats), legend, strict=False):
         plot.add_vertical_line(1000 * sound_s, name, colour)
-    return plot.figure()
+    return plot.to_figure()

@@ -10,9 +10,9 @@ import plotly.graph_objects as go
 from afib.analysis import Analysis
 from afib.common.spans import Span
 from afib.errors import AfibError, quoted, require_type
-from afib.features.table import ByAxis
+from afib.features.table import AxisFeatures
 from afib.figures import rhythm, signals, steps, verdict
-from afib.figures.strip import VIEW_S, strip
+from afib.figures.strip import VIEW_S, draw_strip
 
 
 def list_drawers(analysis: Analysis, view: Span) -> dict[str, Callable[[], list[go.Figure]]]:
@@ -20,17 +20,17 @@ def list_drawers(analysis: Analysis, view: Span) -> dict[str, Callable[[], list[
     recording, beats = analysis.recording, analysis.measurement.beats
     drawers: dict[str, Callable[[], list[go.Figure]]] = {}
     if recording.beats is None:
-        drawers["recording"] = lambda: [signals.channels(recording, recording.span_s)]
-    drawers["strip"] = lambda: [strip(analysis, view).figure()]
+        drawers["recording"] = lambda: [signals.draw_channels(recording, recording.span_s)]
+    drawers["strip"] = lambda: [draw_strip(analysis, view).to_figure()]
     for step, result in analysis.measurement.steps.items():
-        if not isinstance(result, ByAxis):  # that one is shown as a table
+        if not isinstance(result, AxisFeatures):  # that one is shown as a table
             drawers[step] = partial(_draw_step, result, analysis, view)
     if beats is not None and beats.trusted.any():
         episodes = analysis.judgement.episodes
-        drawers["tachogram"] = lambda: [rhythm.tachogram(beats, recording.span_s, episodes).figure()]
-        drawers["poincare"] = lambda: [rhythm.poincare_plot(beats).figure()]
+        drawers["tachogram"] = lambda: [rhythm.draw_tachogram(beats, recording.span_s, episodes).to_figure()]
+        drawers["poincare"] = lambda: [rhythm.draw_poincare_plot(beats).to_figure()]
     if analysis.verdict != "unreadable":
-        drawers["timeline"] = lambda: [verdict.timeline(analysis).figure()]
+        drawers["timeline"] = lambda: [verdict.draw_timeline(analysis).to_figure()]
         drawers["explanation"] = lambda: _draw_explanation(analysis)
     return drawers
 
@@ -41,7 +41,7 @@ def _draw_step(result: object, analysis: Analysis, view: Span) -> list[go.Figure
 
 def _draw_explanation(analysis: Analysis) -> list[go.Figure]:
     assert analysis.explanation is not None
-    return [verdict.contributions(analysis.explanation), verdict.among_cases(analysis)]
+    return [verdict.draw_contributions(analysis.explanation), verdict.draw_among_training_cases(analysis)]
 
 
 def plot(analysis: Analysis, name: str, start_s: float | None = None) -> list[go.Figure]:

@@ -12,7 +12,7 @@ _BASELINE_SAMPLES = 9  # their moving mean follows the breathing, and is subtrac
 _MIN_AXIS_LIMIT_DEG_PER_S = 0.5  # so that a still phone looks still
 
 
-def live_trace(times_s: Floats, gyro_deg_per_s: Floats) -> go.Figure:
+def draw_live_trace(times_s: Floats, gyro_deg_per_s: Floats) -> go.Figure:
     """Draw the last seconds of the gyroscope's axis that varies most."""
     start_s = max(times_s[-1] - _VIEW_S, 0)
     is_recent = times_s >= start_s
@@ -23,4 +23,4 @@ def live_trace(times_s: Floats, gyro_deg_per_s: Floats) -> go.Figure:
     plot = Plot.over_time((start_s, start_s + _VIEW_S), ["Turning (deg/s)"], height=300)
     plot.add_line(times_s[is_recent], trace)
     plot.update_y_axis(range=[-axis_limit, axis_limit])
-    return plot.figure()
+    return plot.to_figure()

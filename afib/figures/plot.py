@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from afib.common import spans
 from afib.common.arrays import Floats, Ints, Mask
 from afib.common.spans import Span, Spans
+from afib.common.time_format import format_timestamp
 
 # After Okabe and Ito's colour-blind safe set, at a lightness that shows on both white and near-black.
 BLUE = "#2B87C8"
@@ -40,7 +41,7 @@ def format_axis_title(label: str, unit: str) -> str:
     return f"{escape_label(label)} ({escape_label(unit)})" if unit else escape_label(label)
 
 
-def faint(colour: str, opacity: float) -> str:
+def with_opacity(colour: str, opacity: float) -> str:
     """Turn a colour written as ``#RRGGBB`` into a translucent one."""
     red, green, blue = bytes.fromhex(colour[1:])
     return f"rgba({red},{green},{blue},{opacity})"
@@ -48,7 +49,7 @@ def faint(colour: str, opacity: float) -> str:
 
 def choose_shade_fill(colour: str, band: Span) -> str:
     """Return a pale fill for a span that lies behind the traces, and a strong one for a narrow band."""
-    return faint(colour, 0.2 if band == FULL_HEIGHT else 0.85)
+    return with_opacity(colour, 0.2 if band == FULL_HEIGHT else 0.85)
 
 
 def downsample_indices(values: Floats, max_points: int = MAX_POINTS) -> Ints:
@@ -75,7 +76,7 @@ def compute_time_ticks(view: Span, max_ticks: int = 7) -> dict[str, Any]:
     start_s, end_s = view
     step_s = next((step_s for step_s in _TICK_STEPS_S if (end_s - start_s) / step_s < max_ticks), _TICK_STEPS_S[-1])
     ticks_s = np.arange(np.ceil(start_s / step_s) * step_s, end_s + 1e-6, step_s)
-    return {"tickvals": ticks_s, "ticktext": [spans.timestamp(tick_s) for tick_s in ticks_s]}
+    return {"tickvals": ticks_s, "ticktext": [format_timestamp(tick_s) for tick_s in ticks_s]}
 
 
 def _y_axis_id(row: int) -> str:
@@ -99,7 +100,7 @@ class Plot:
         self.traces: list[dict[str, Any]] = []
         self.panel_count = len(y_titles)
         self.x_range = x_range
-        self.wrapped = False  # whether time goes on from the end of one row to the start of the next
+        self.is_wrapped = False  # whether time goes on from the end of one row to the start of the next
         axis_style = {"automargin": True, "zeroline": False}
         self.layout: dict[str, Any] = {
             "height": height,
@@ -210,5 +211,5 @@ class Plot:
         line = {"color": line_colour, "width": 1.5, "dash": "dash"} if line_colour else {"width": 0}
         self.layout["shapes"].append({"type": kind, "name": name, "showlegend": bool(name), "line": line, **options})
 
-    def figure(self) -> go.Figure:
+    def to_figure(self) -> go.Figure:
         return go.Figure(self.traces, self.layout)

@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 from afib.common import spans
 from afib.common.arrays import Floats
 from afib.common.spans import Span, Spans
-from afib.figures.plot import BLUE, GREY, MAX_POINTS, ORANGE, Plot, choose_stride, downsample_indices, faint
+from afib.figures.plot import BLUE, GREY, MAX_POINTS, ORANGE, Plot, choose_stride, downsample_indices, with_opacity
 from afib.recording import Beats
 
 MAX_LARGE_MARKERS = 600  # more intervals than this are drawn as small dots, with no line between them
@@ -16,7 +16,7 @@ _HISTOGRAM_BIN_MS = 20
 _MAX_HISTOGRAM_RR_MS = 5000
 
 
-def tachogram(
+def draw_tachogram(
     beats: Beats, view: Span, episodes: Spans | None = None, *, height: int = 280, shade_untrusted: bool = True
 ) -> Plot:
     """Draw each interval against the time at which it ends."""
@@ -24,12 +24,12 @@ def tachogram(
     times_s, rr_ms = beats.times_s[1:][first : last + 1], beats.rr_ms[first : last + 1]
     plot = Plot.over_time(view, ["Interval (ms)"], height=height)
     if len(rr_ms) <= MAX_LARGE_MARKERS:
-        plot.add_line(times_s, rr_ms, colour=faint(BLUE, 0.35), hoverinfo="skip")
+        plot.add_line(times_s, rr_ms, colour=with_opacity(BLUE, 0.35), hoverinfo="skip")
     times_s, rr_ms = thin_intervals(times_s, rr_ms)
     marker_size = 5 if len(rr_ms) <= MAX_LARGE_MARKERS else 2.5
     plot.add_markers(times_s, rr_ms, "Interval", size=marker_size, hovertemplate="%{y:.0f} ms<extra></extra>")
     if shade_untrusted and len(beats.times_s):
-        plot.shade(spans.complement(beats.readable, beats.times_s[0], beats.times_s[-1]), "Not trusted")
+        plot.shade(spans.complement(beats.trusted_spans, beats.times_s[0], beats.times_s[-1]), "Not trusted")
     if episodes is not None:
         plot.shade(episodes, "AF", ORANGE)
     plot.update_y_axis(range=choose_rr_range_ms(rr_ms))
@@ -63,19 +63,19 @@ def choose_rr_range_ms(rr_ms: Floats) -> list[float]:
     return [min(default_low_ms, low_ms - _RR_PADDING_MS), max(default_high_ms, high_ms + _RR_PADDING_MS)]
 
 
-def poincare_plot(beats: Beats) -> Plot:
+def draw_poincare_plot(beats: Beats) -> Plot:
     """Draw each interval against the one before."""
     rr_ms, next_rr_ms = sample_interval_pairs(beats)
     low_ms, high_ms = choose_rr_range_ms(beats.rr_ms[beats.trusted])
     plot = Plot("Interval (ms)", ["Next interval (ms)"], height=340, x_range=(low_ms, high_ms))
     plot.add_line([low_ms, high_ms], [low_ms, high_ms], "No change", GREY, dash="dash", width=1)
-    plot.add_markers(rr_ms, next_rr_ms, colour=faint(BLUE, 0.6), size=6 if len(rr_ms) < 500 else 3)
+    plot.add_markers(rr_ms, next_rr_ms, colour=with_opacity(BLUE, 0.6), size=6 if len(rr_ms) < 500 else 3)
     plot.update_y_axis(range=[low_ms, high_ms], scaleanchor="x", constrain="domain")
     plot.update_x_axis(constrain="domain")
     return plot
 
 
-def histogram(beats: Beats) -> go.Figure:
+def draw_histogram(beats: Beats) -> go.Figure:
     """Draw the distribution of the trusted intervals."""
     rr_ms = beats.rr_ms[beats.trusted]
     low_ms, high_ms = choose_rr_range_ms(rr_ms)
@@ -85,4 +85,4 @@ def histogram(beats: Beats) -> go.Figure:
     plot = Plot("Interval (ms)", ["Intervals (count)"], height=340)
     plot.add_trace("bar", x=edges_ms[:-1] + _HISTOGRAM_BIN_MS / 2, y=counts, marker={"color": BLUE})
     plot.layout["bargap"] = 0.08
-    return plot.figure()
+    return plot.to_figure()

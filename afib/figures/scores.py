@@ -21,14 +21,14 @@ def _draw_unit_square(x_title: str, y_title: str, diagonal_name: str) -> Plot:
     return plot
 
 
-def roc(curves: list[Curve]) -> go.Figure:
+def draw_roc_curves(curves: list[Curve]) -> go.Figure:
     plot = _draw_unit_square("False alarms (1 − specificity)", "Sensitivity", "Chance")
     for curve, (colour, dash) in zip(curves, cycle(_LINE_STYLES)):
         plot.add_line(curve.false_alarms, curve.hits, escape_label(curve.label), colour, dash=dash, width=2.2)
-    return plot.figure()
+    return plot.to_figure()
 
 
-def calibration(is_af: Mask, probability: Floats) -> go.Figure:
+def draw_calibration(is_af: Mask, probability: Floats) -> go.Figure:
     """Draw how often recordings are AF against the probability that they were given."""
     plot = _draw_unit_square("AF score", "Share that is AF", "Perfect")
     bin_indices = np.minimum((probability * _CALIBRATION_BINS).astype(int), _CALIBRATION_BINS - 1)
@@ -38,4 +38,4 @@ def calibration(is_af: Mask, probability: Floats) -> go.Figure:
     hover_labels = [f"{in_bin.sum()} recordings" for in_bin in bin_masks]
     plot.add_line(mean_probabilities, af_fractions, hoverinfo="skip")
     plot.add_markers(mean_probabilities, af_fractions, "Recordings", size=11, text=hover_labels)
-    return plot.figure()
+    return plot.to_figure()

@@ -8,6 +8,7 @@ import numpy as np
 from afib.common import spans
 from afib.common.arrays import Floats
 from afib.common.spans import Span, Spans
+from afib.common.time_format import format_timestamp
 from afib.figures.plot import (
     BLUE,
     FULL_HEIGHT,
@@ -17,8 +18,8 @@ from afib.figures.plot import (
     compute_time_ticks,
     downsample_indices,
     escape_label,
-    faint,
     is_in_view,
+    with_opacity,
 )
 
 # Standard ECG paper, at 25 mm/s and 10 mm/mV.
@@ -65,7 +66,7 @@ class Sheet(Plot):
         total_height = self.row_height * len(self.row_starts_s)
         height_px = round(total_height * px_per_unit) + _MARGINS_PX
         super().__init__("", [""], height=height_px, x_range=(view[0], view[0] + row_s))
-        self.wrapped = len(self.row_starts_s) > 1
+        self.is_wrapped = len(self.row_starts_s) > 1
         self.update_y_axis(range=[-total_height, 0], showticklabels=False, showgrid=False)
         self.update_x_axis(**self._compute_ticks())
         self.layout["annotations"] = []
@@ -73,14 +74,14 @@ class Sheet(Plot):
             self._draw_row(row, lanes, lane_heights)
 
     def _compute_ticks(self) -> dict[str, object]:
-        if not self.wrapped:
+        if not self.is_wrapped:
             return compute_time_ticks(self.view, 6 if self.row_s > _MAX_FINE_GRID_ROW_S else 4)
         offsets_s = np.arange(0, self.row_s + 1e-6, max(self.row_s // 5, 1))
         return {"tickvals": self.view[0] + offsets_s, "ticktext": [f"+{offset_s:g} s" for offset_s in offsets_s]}
 
     def _draw_row(self, row: int, lanes: list[list[Trace]], lane_heights: list[float]) -> None:
         start_s = self.row_starts_s[row]
-        start_label = spans.timestamp(start_s, 1 if start_s % 1 else 0)
+        start_label = format_timestamp(start_s, 1 if start_s % 1 else 0)
         lane_edges = -row * self.row_height - np.cumsum([0, *lane_heights])
         for lane, traces in enumerate(lanes):
             top, bottom = lane_edges[lane], lane_edges[lane + 1]
@@ -88,7 +89,7 @@ class Sheet(Plot):
             for column, trace in enumerate(traces):
                 column_span = column_edges_s[column], column_edges_s[column + 1]
                 self._draw_trace(trace, column_span, row, baseline=(top + bottom) / 2)
-                label = f"{trace.label} · {start_label}" if self.wrapped and lane == 0 else trace.label
+                label = f"{trace.label} · {start_label}" if self.is_wrapped and lane == 0 else trace.label
                 self._add_lane_label(label, column_span[0] - row * self.row_s, bottom)
 
     def _draw_trace(self, trace: Trace, span: Span, row: int, baseline: float) -> None:
@@ -143,12 +144,12 @@ class Sheet(Plot):
             textfont={"color": colour},
         )
 
-    def targets(self) -> None:
+    def add_click_targets(self) -> None:
         """Lay invisible points along the middle of each row, because a line cannot be clicked."""
         times_s = np.arange(*self.view, _CLICK_TARGET_STEP_S)
         x, marker_y = self._locate_markers(times_s)
         y = marker_y + self._marker_inset - self.row_height / 2
-        hover_labels = [spans.timestamp(time_s, 2) for time_s in times_s]
+        hover_labels = [format_timestamp(time_s, 2) for time_s in times_s]
         self.add_markers(x, y, colour="rgba(0,0,0,0)", text=hover_labels, hoverinfo="text")
 
     def shade(self, x_spans: Spans, name: str = "", colour: str = GREY, band: Span = FULL_HEIGHT) -> None:
@@ -158,7 +159,7 @@ class Sheet(Plot):
         for row, row_start_s in enumerate(self.row_starts_s):
             shift_s = row * self.row_s
             bottom, top = (np.array(band) - row - 1) * self.row_height
-            spans_in_row = spans.intersect(x_spans, spans.of([(row_start_s, row_start_s + self.row_s)]))
+            spans_in_row = spans.intersect(x_spans, spans.from_pairs([(row_start_s, row_start_s + self.row_s)]))
             boxes += [(start_s - shift_s, end_s - shift_s, bottom, top) for start_s, end_s in spans_in_row]
         self._fill_boxes(boxes, name, choose_shade_fill(colour, band), "y")
 
@@ -173,8 +174,12 @@ class Sheet(Plot):
         last_box = (self.view[0] + self.row_s) / LARGE_BOX_S + 1e-6
         box_edges_s = np.arange(first_box, last_box) * LARGE_BOX_S
         lines_s = np.union1d(box_edges_s.round(3), list(tick_labels))
-        large_grid: dict[str, Any] = {"showgrid": True, "gridcolor": faint(_GRID_COLOUR, 0.35), "constrain": "domain"}
-        small_grid = {"showgrid": self.row_s <= _MAX_FINE_GRID_ROW_S, "gridcolor": faint(_GRID_COLOUR, 0.1)}
+        large_grid: dict[str, Any] = {
+            "showgrid": True,
+            "gridcolor": with_opacity(_GRID_COLOUR, 0.35),
+            "constrain": "domain",
+        }
+        small_grid = {"showgrid": self.row_s <= _MAX_FINE_GRID_ROW_S, "gridcolor": with_opacity(_GRID_COLOUR, 0.1)}
         self.update_x_axis(
             **large_grid,
             tickvals=lines_s,

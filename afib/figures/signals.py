@@ -9,7 +9,7 @@ from afib.recording import Recording
 _MAX_CHANNELS = 6
 
 
-def main_row(channel_names: tuple[str, ...]) -> int:
+def choose_main_channel_index(channel_names: tuple[str, ...]) -> int:
     """Return the index of the channel to draw where there is room for only one."""
     return channel_names.index("acc_z") if "acc_z" in channel_names else 0
 
@@ -23,7 +23,7 @@ def format_channel_title(recording: Recording, channel: str) -> str:
     return format_axis_title(channel, recording.unit(channel) or "a.u.").replace(" (", "<br>(")
 
 
-def channels(recording: Recording, view: Span) -> go.Figure:
+def draw_channels(recording: Recording, view: Span) -> go.Figure:
     """Draw the raw channels, with the gaps."""
     channel_names = recording.channels[:_MAX_CHANNELS]
     titles = [format_channel_title(recording, channel) for channel in channel_names]
@@ -31,4 +31,4 @@ def channels(recording: Recording, view: Span) -> go.Figure:
     for row, channel in enumerate(channel_names):
         plot.add_waveform(recording.data[row], recording.fs, view, colour=choose_channel_colour(channel), row=row)
     plot.shade(recording.gaps, "Gap")
-    return plot.figure()
+    return plot.to_figure()

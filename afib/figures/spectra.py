@@ -11,6 +11,7 @@ from afib.analysis import Analysis
 from afib.common import spans
 from afib.common.arrays import Floats, Mask
 from afib.common.spans import Span
+from afib.common.time_format import format_span
 from afib.dsp import filters
 from afib.figures.plot import ORANGE, Plot, choose_stride
 from afib.figures.strip_samples import extract_samples
@@ -64,7 +65,7 @@ class Spectra:
         self.settings = settings
         self.view = view
         self.span = view if settings.stretch == "close-up" else _choose_span(analysis.recording.span_s, view)
-        self.beats = analysis.pulse if analysis.heart_rate_bpm else None
+        self.beats = analysis.available_beats if analysis.heart_rate_bpm else None
         self.frequencies_hz = np.empty(0)
         self.times_s = np.empty(0)
         self.power = np.empty((0, 0))  # a row for each frequency, and a column for each window
@@ -89,7 +90,7 @@ class Spectra:
         self.power = power[in_range]
 
     @property
-    def measurable(self) -> bool:
+    def has_power(self) -> bool:
         return bool((self.power > 0).any())
 
     def _is_in_range(self, frequencies_hz: Floats) -> Mask:
@@ -108,7 +109,7 @@ class Spectra:
     def _mark_harmonics(self, plot: Plot) -> None:
         if self.beats is None:
             return
-        in_span = self.beats.trusted & spans.contain(spans.of([self.span]), self.beats.times_s[1:])
+        in_span = self.beats.trusted & spans.contain(spans.from_pairs([self.span]), self.beats.times_s[1:])
         if not in_span.any():
             return
         heart_rate_hz = 1000 / float(self.beats.rr_ms[in_span].mean())
@@ -117,16 +118,16 @@ class Spectra:
             name = f"Multiples of {60 * heart_rate_hz:.0f} bpm" if index == 0 else ""
             plot.add_vertical_line(harmonic_hz, name, ORANGE)
 
-    def spectrum(self) -> go.Figure:
+    def draw_spectrum(self) -> go.Figure:
         """Draw the mean of the windows, with the multiples of the heart rate of the same stretch."""
         mean_power = np.nanmean(self.power, axis=1)
         range_hz = self.settings.from_hz, self.settings.to_hz
         plot = Plot("Frequency (Hz)", [f"Power ({self._power_unit} of peak)"], height=300, x_range=range_hz)
-        plot.add_line(self.frequencies_hz, self._scale_power(mean_power, mean_power.max()), spans.period(*self.span))
+        plot.add_line(self.frequencies_hz, self._scale_power(mean_power, mean_power.max()), format_span(*self.span))
         self._mark_harmonics(plot)
-        return plot.figure()
+        return plot.to_figure()
 
-    def spectrogram(self) -> go.Figure:
+    def draw_spectrogram(self) -> go.Figure:
         column_stride = choose_stride(len(self.times_s), _MAX_SPECTROGRAM_COLUMNS)
         row_stride = choose_stride(len(self.frequencies_hz), _MAX_SPECTROGRAM_ROWS)
         power = _pool_rows_by_maximum(self.power[:, ::column_stride], row_stride)
@@ -141,4 +142,4 @@ class Spectra:
             colorbar={"title": {"text": self._power_unit}, "thickness": 10},
         )
         plot.outline(self.view, "Close-up")
-        return plot.figure()
+        return plot.to_figure()

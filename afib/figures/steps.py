@@ -13,17 +13,18 @@ from afib.beats.ecg import EcgBeats
 from afib.beats.motion import MotionBeats
 from afib.beats.quality import Quality
 from afib.common import spans
-from afib.common.arrays import ratio
+from afib.common.arrays import safe_divide
 from afib.common.spans import Span, Spans
+from afib.common.time_format import format_span
 from afib.dsp.artefacts import Artefacts
 from afib.dsp.filters import Filtered
-from afib.dsp.movement import sensor_rows
+from afib.dsp.movement import group_rows_by_sensor
 from afib.dsp.segments import Segments
 from afib.dsp.ssa import Decomposed, reconstruct
 from afib.features.ecg.strips import MedianBeat
 from afib.features.poincare import AfEvidence, HankelMap
-from afib.features.spectral import SpectralEntropy, Welch
-from afib.features.table import ByAxis, ByStrip, FeatureTable
+from afib.features.spectral import SpectralEntropy, WelchSpectra
+from afib.features.table import AxisFeatures, FeatureTable, StripResults
 from afib.figures import ecg
 from afib.figures.plot import (
     BLUE,
@@ -34,11 +35,11 @@ from afib.figures.plot import (
     Plot,
     downsample_indices,
     escape_label,
-    faint,
     format_axis_title,
     is_in_view,
+    with_opacity,
 )
-from afib.figures.signals import format_channel_title, main_row
+from afib.figures.signals import choose_main_channel_index, format_channel_title
 from afib.figures.strip_samples import find_nearest_segment
 from afib.findings.flutter import AtrialWaves
 from afib.recording import Recording
@@ -60,17 +61,17 @@ def draw(result: object, recording: Recording, view: Span) -> Sequence[go.Figure
 def _choose_segment(segments: Spans, view: Span) -> tuple[int, str]:
     """Return the index of the segment nearest to the view, and its times for a legend."""
     index = find_nearest_segment(segments, view)
-    return index, spans.period(*segments[index])
+    return index, format_span(*segments[index])
 
 
 @draw.register
 def _draw_filtered(result: Filtered, recording: Recording, view: Span) -> list[go.Figure]:
-    channel_index = main_row(result.channels)
+    channel_index = choose_main_channel_index(result.channels)
     channel = result.channels[channel_index]
     plot = Plot.over_time(view, [format_channel_title(recording, channel)] * 2, height=320)
     plot.add_waveform(recording.data[recording.channels.index(channel)], recording.fs, view, "Raw", GREY)
     plot.add_waveform(result.data[channel_index], result.fs, view, f"{escape_label(channel)} after this step", row=1)
-    return [plot.figure()]
+    return [plot.to_figure()]
 
 
 @draw.register
@@ -80,21 +81,23 @@ def _draw_artefacts(result: Artefacts, recording: Recording, view: Span) -> list
     plot.add_horizontal_line(result.threshold, "Threshold", PURPLE)
     plot.shade(result.spans, "Discarded")
     plot.update_y_axis(range=[0, 2.5 * result.threshold])
-    return [plot.figure()]
+    return [plot.to_figure()]
 
 
 @draw.register
 def _draw_segments(result: Segments, recording: Recording, view: Span) -> list[go.Figure]:
-    channel_index = main_row(recording.channels)
+    channel_index = choose_main_channel_index(recording.channels)
     plot = Plot.over_time(recording.span_s, [format_channel_title(recording, recording.channels[channel_index])])
-    plot.add_waveform(recording.data[channel_index], recording.fs, recording.span_s, colour=faint(GREY, 0.9))
+    plot.add_waveform(recording.data[channel_index], recording.fs, recording.span_s, colour=with_opacity(GREY, 0.9))
     shrunk_spans = result.spans + np.array([0.1, -0.1])  # so that neighbouring segments can be told apart
-    leftover_spans = spans.complement(np.vstack((result.spans, result.spoilt, result.poor)), *recording.span_s)
+    leftover_spans = spans.complement(
+        np.vstack((result.spans, result.artefact_spans, result.low_quality_spans)), *recording.span_s
+    )
     plot.shade(shrunk_spans, f"Kept: {len(result)} segments", BLUE)
-    plot.shade(result.spoilt, "Dropped: motion or gap", PURPLE)
-    plot.shade(result.poor, "Dropped: no clear beats", GREEN)
+    plot.shade(result.artefact_spans, "Dropped: motion or gap", PURPLE)
+    plot.shade(result.low_quality_spans, "Dropped: no clear beats", GREEN)
     plot.shade(leftover_spans, "Dropped: too short")
-    return [plot.figure()]
+    return [plot.to_figure()]
 
 
 @draw.register
@@ -105,14 +108,14 @@ def _draw_spectral_entropy(result: SpectralEntropy, recording: Recording, view: 
         power, entropy = power[_Z_AXIS], entropy[_Z_AXIS]
     spectrum = Plot("Frequency (Hz)", ["Power (share of peak)"], x_range=(0, result.hz[-1]))
     spectrum.add_line(result.hz, power[index], f"{period_label}: entropy {entropy[index]:.2f} nats")
-    spectrum.shade(spans.of([result.band_hz]), "Band", GREEN)
-    spectrum.add_horizontal_line(result.floor, "Noise floor", PURPLE)
+    spectrum.shade(spans.from_pairs([result.band_hz]), "Band", GREEN)
+    spectrum.add_horizontal_line(result.noise_floor_fraction, "Noise floor", PURPLE)
     spectrum.update_y_axis(range=[0, 1.25])
     trend = Plot.over_time(recording.span_s, ["Entropy (nats)"], height=190)
     trend.add_markers(result.spans.mean(axis=1), entropy, "Each segment")
     trend.add_markers([result.spans[index].mean()], [entropy[index]], "Shown above", size=13, symbol="circle-open")
     trend.update_y_axis(rangemode="tozero")
-    return [spectrum.figure(), trend.figure()]
+    return [spectrum.to_figure(), trend.to_figure()]
 
 
 @draw.register
@@ -124,20 +127,20 @@ def _draw_cycles(result: Cycles, recording: Recording, view: Span) -> list[go.Fi
     correlation, lengths_s = correlation[index], lengths_s[index]
     lags_s = np.arange(correlation.shape[1]) / result.fs
     # The paper's sums of products can exceed the one at no lag, where a later beat is the stronger.
-    correlation = ratio(correlation, np.abs(correlation).max(axis=1, keepdims=True))
+    correlation = safe_divide(correlation, np.abs(correlation).max(axis=1, keepdims=True))
     plot = Plot("Lag (s)", ["Match (1 is the best)"], height=300, x_range=(0, min(lags_s[-1], _MAX_LAG_S)))
     for piece in correlation:
-        plot.add_line(lags_s, piece, f"Pieces of {period_label}", faint(BLUE, 0.4), width=1)
+        plot.add_line(lags_s, piece, f"Pieces of {period_label}", with_opacity(BLUE, 0.4), width=1)
     peak_heights = correlation[np.arange(len(lengths_s)), np.round(lengths_s * result.fs).astype(int)]
     plot.add_markers(lengths_s, peak_heights, "Cycle length of each", ORANGE, size=9, symbol="diamond")
-    plot.shade(spans.of([(0, result.shortest_s)]), "Too fast for a heart")
-    return [plot.figure()]
+    plot.shade(spans.from_pairs([(0, result.min_cycle_s)]), "Too fast for a heart")
+    return [plot.to_figure()]
 
 
 @draw.register
 def _draw_motion_beats(result: MotionBeats, recording: Recording, view: Span) -> list[go.Figure]:
     filtered = result.filtered
-    channel_index = main_row(filtered.channels)
+    channel_index = choose_main_channel_index(filtered.channels)
     channel_title = format_channel_title(recording, filtered.channels[channel_index])
     plot = Plot.over_time(view, [channel_title, "Match (SD)"], height=320)
     plot.add_waveform(filtered.data[channel_index], filtered.fs, view)
@@ -145,13 +148,13 @@ def _draw_motion_beats(result: MotionBeats, recording: Recording, view: Span) ->
     visible = is_in_view(result.times_s, view)
     beats_s, contrast = result.times_s[visible], result.contrast[visible]
     plot.add_markers(beats_s, contrast, "Beat", GREEN, row=1, size=9, symbol="triangle-down")
-    return [plot.figure(), _draw_template(result, recording)]
+    return [plot.to_figure(), _draw_template(result, recording)]
 
 
 def _draw_template(beats: MotionBeats, recording: Recording) -> go.Figure:
     """Draw the learned beat, with a panel for each sensor and a line for each axis."""
     channels = beats.filtered.channels
-    channel_indices_by_sensor = sensor_rows(channels).values()
+    channel_indices_by_sensor = group_rows_by_sensor(channels).values()
     titles = []
     for channel_indices in channel_indices_by_sensor:
         channel = channels[channel_indices[0]]
@@ -162,8 +165,8 @@ def _draw_template(beats: MotionBeats, recording: Recording) -> go.Figure:
         for channel_index in channel_indices:
             axis = channels[channel_index][-1]
             colour, dash = _AXIS_LINE_STYLES.get(axis, (BLUE, "solid"))
-            plot.add_line(beats.lags_s, beats.template[channel_index], axis, colour, row, dash=dash, width=1.8)
-    return plot.figure()
+            plot.add_line(beats.lags_s, beats.mean_beat[channel_index], axis, colour, row, dash=dash, width=1.8)
+    return plot.to_figure()
 
 
 @draw.register
@@ -172,9 +175,9 @@ def _draw_quality(result: Quality, recording: Recording, view: Span) -> list[go.
     indices = downsample_indices(result.scores)
     plot.add_line(result.beats.times_s[1:][indices], result.scores[indices], "Quality")
     plot.add_horizontal_line(result.threshold, "Least trusted", PURPLE)
-    plot.shade(spans.complement(result.beats.readable, *recording.span_s), "Not trusted")
+    plot.shade(spans.complement(result.beats.trusted_spans, *recording.span_s), "Not trusted")
     plot.update_y_axis(rangemode="tozero")
-    return [plot.figure()]
+    return [plot.to_figure()]
 
 
 @draw.register
@@ -185,7 +188,7 @@ def _draw_ecg_beats(result: EcgBeats, recording: Recording, view: Span) -> list[
     plot.add_waveform(lead.data[0], lead.fs, view, "Turned upright")
     peaks = np.minimum(np.round(beats_s * lead.fs).astype(int), lead.data.shape[1] - 1)
     plot.add_markers(beats_s, lead.data[0, peaks], "R peak", GREEN, size=9)
-    return [plot.figure()]
+    return [plot.to_figure()]
 
 
 @draw.register
@@ -193,14 +196,14 @@ def _draw_atrial_waves(result: AtrialWaves, recording: Recording, view: Span) ->
     """Draw the clearest flutter in view, or else the window in the view's middle."""
     if not len(result.spans):
         return []
-    overlaps_view = spans.covered(spans.of([view]), result.spans) > 0
+    overlaps_view = spans.overlap_s(spans.from_pairs([view]), result.spans) > 0
     margins = np.where(overlaps_view, result.margin, -np.inf)
     window = int(margins.argmax()) if margins.max() > 0 else find_nearest_segment(result.spans, view)
-    return [ecg.draw_atrial_waves(result, window, recording.unit(result.leads.names[result.lead[window]]))]
+    return [ecg.draw_atrial_waves(result, window, recording.unit(result.leads.names[result.lead_index[window]]))]
 
 
 @draw.register
-def _draw_nearest_strip(result: ByStrip, recording: Recording, view: Span) -> list[go.Figure]:
+def _draw_nearest_strip(result: StripResults, recording: Recording, view: Span) -> list[go.Figure]:
     index, period_label = _choose_segment(result.spans, view)
     drawers: dict[type, Callable[[Any, str], go.Figure]] = {
         MedianBeat: ecg.draw_median_beat,
@@ -212,11 +215,11 @@ def _draw_nearest_strip(result: ByStrip, recording: Recording, view: Span) -> li
 
 
 @draw.register
-def _draw_welch(result: Welch, recording: Recording, view: Span) -> list[go.Figure]:
+def _draw_welch(result: WelchSpectra, recording: Recording, view: Span) -> list[go.Figure]:
     index, period_label = _choose_segment(result.spans, view)
     plot = Plot("Frequency (Hz)", ["Share of the power (dB)"])
     plot.add_line(result.hz, result.decibels[index], period_label, line_shape="hvh")
-    return [plot.figure()]
+    return [plot.to_figure()]
 
 
 @draw.register
@@ -230,12 +233,12 @@ def _draw_features(result: FeatureTable, recording: Recording, view: Span) -> li
         indices = downsample_indices(result.values[:, column], _MAX_FEATURE_POINTS)
         times_s = result.spans[indices].mean(axis=1)
         plot.add_line(times_s, result.values[indices, column], name, _FEATURE_COLOURS[row], row)
-    return [plot.figure()]
+    return [plot.to_figure()]
 
 
 @draw.register
 def _draw_ssa_components(result: Decomposed, recording: Recording, view: Span) -> list[go.Figure]:
-    channel_index = main_row(result.channels)
+    channel_index = choose_main_channel_index(result.channels)
     basis = result.bases[channel_index]
     # One second before the view and two after it keep the reconstruction's edges out of sight.
     first_sample = max(int((view[0] - 1) * result.fs), 0)
@@ -243,18 +246,20 @@ def _draw_ssa_components(result: Decomposed, recording: Recording, view: Span) -
     samples = result.raw[channel_index, first_sample:end_sample]
     indices = np.arange(0, len(samples), 2)
     times_s = (first_sample + indices) / result.fs
-    titles = [f"{number}: {share:.0%}" for number, share in enumerate(basis.shares[:_MAX_SSA_COMPONENTS], 1)]
+    titles = [
+        f"{number}: {share:.0%}" for number, share in enumerate(basis.variance_fractions[:_MAX_SSA_COMPONENTS], 1)
+    ]
     plot = Plot.over_time(view, titles, height=420)
     for row, vector in enumerate(basis.vectors[:_MAX_SSA_COMPONENTS]):
-        name, colour = ("Component kept", BLUE) if basis.kept[row] else ("Dropped", GREY)
+        name, colour = ("Component kept", BLUE) if basis.is_selected[row] else ("Dropped", GREY)
         component = reconstruct(samples, result.fs, vector[None])
         plot.add_line(times_s, component[indices], name, colour, row, width=1)
         plot.update_y_axis(row, showticklabels=False)
-    return [*_draw_filtered(result, recording, view), plot.figure()]
+    return [*_draw_filtered(result, recording, view), plot.to_figure()]
 
 
 @draw.register
-def _tabulate_features_by_axis(result: ByAxis, recording: Recording, view: Span) -> list[pd.DataFrame]:
+def _tabulate_features_by_axis(result: AxisFeatures, recording: Recording, view: Span) -> list[pd.DataFrame]:
     index, period_label = _choose_segment(result.spans, view)
     labels = [f"{feature.label} ({feature.unit})" if feature.unit else feature.label for feature in result.features]
     columns = {

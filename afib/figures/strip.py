@@ -18,7 +18,7 @@ from afib.figures.strip_samples import (
     compute_start_delay_s,
     extract_samples,
 )
-from afib.findings.finding import spans_of
+from afib.findings.finding import select_spans
 from afib.recording import Recording
 from afib.steps import motion_beats
 
@@ -50,7 +50,7 @@ _FLUTTER_BAND = (0.05, 0.075)
 
 
 @dataclass(frozen=True)
-class Display:
+class StripOptions:
     """How the close-up is drawn. Without `channels`, all axes; up to three leads, or twelve, or the clearest."""
 
     channels: tuple[str, ...] = ()
@@ -59,13 +59,15 @@ class Display:
     narrow: bool = False
 
 
-def channels_shown(analysis: Analysis, display: Display) -> tuple[str, ...]:
+def choose_channels(analysis: Analysis, display: StripOptions) -> tuple[str, ...]:
     recording = analysis.recording
     if chosen_channels := tuple(channel for channel in recording.channels if channel in display.channels):
         return chosen_channels
     if recording.signal == "mcg":
-        return motion_beats.working_axes(recording)
-    leads = tuple(recording.channels[row] for row in recording.rows(getattr(analysis.settings, "leads", "")))
+        return motion_beats.find_working_axes(recording)
+    leads = tuple(
+        recording.channels[row] for row in recording.find_channel_rows(getattr(analysis.settings, "leads", ""))
+    )
     if len(leads) <= _MAX_STACKED_LEADS or _arrange_twelve_leads(leads):
         return leads
     return analysis.measurement.steps["filter"].channels
@@ -81,8 +83,8 @@ def _arrange_twelve_leads(channels: tuple[str, ...]) -> list[list[str]]:
     return [[channel_by_lead[lead] for lead in row] for row in _TWELVE_LEAD_LAYOUT]
 
 
-def _draw_ecg_sheet(analysis: Analysis, view: Span, display: Display) -> Sheet:
-    recording, leads = analysis.recording, channels_shown(analysis, display)
+def _draw_ecg_sheet(analysis: Analysis, view: Span, display: StripOptions) -> Sheet:
+    recording, leads = analysis.recording, choose_channels(analysis, display)
     traces = {}
     max_amplitude_mv = 0.0
     for lead in leads:
@@ -142,10 +144,10 @@ def _trace_simultaneous_ecg(
     return Trace("ECG", times_s + delay_s, values, PURPLE)
 
 
-def _draw_motion_sheet(analysis: Analysis, view: Span, display: Display, ecg_analysis: Analysis | None) -> Sheet:
+def _draw_motion_sheet(analysis: Analysis, view: Span, display: StripOptions, ecg_analysis: Analysis | None) -> Sheet:
     recording = analysis.recording
     lanes = []
-    for channel in channels_shown(analysis, display):
+    for channel in choose_channels(analysis, display):
         times_s, samples = extract_samples(analysis, channel, view, raw=display.raw)
         values, full_scale = _scale_to_lane(samples)
         values = np.clip(display.gain * values, -_MAX_OVERSHOOT_LANES, _MAX_OVERSHOOT_LANES)
@@ -162,16 +164,16 @@ def _draw_motion_sheet(analysis: Analysis, view: Span, display: Display, ecg_ana
     return sheet
 
 
-def strip(
+def draw_strip(
     analysis: Analysis,
     view: Span,
-    display: Display | None = None,
+    display: StripOptions | None = None,
     ecg_analysis: Analysis | None = None,
     *,
-    bare: bool = False,
+    beats_only: bool = False,
     beats_s: Floats | None = None,
 ) -> Plot:
-    """Draw a stretch with its beats; unless `bare`, also with its labels, episodes and findings.
+    """Draw a stretch with its beats; unless `beats_only`, also with its labels, episodes and findings.
 
     `ecg_analysis` is that of an ECG recorded together with chest motion. `beats_s` are marked in place of the trusted
     beats.
@@ -179,13 +181,13 @@ def strip(
     recording = analysis.recording
     if recording.signal == "rr":
         assert analysis.measurement.beats is not None
-        plot = rhythm.tachogram(analysis.measurement.beats, view)
+        plot = rhythm.draw_tachogram(analysis.measurement.beats, view)
         _mark_edited_beats(plot, recording)
-        if not bare:
+        if not beats_only:
             shade_results(plot, analysis)
         return plot
 
-    display = display or Display()
+    display = display or StripOptions()
     if recording.signal == "ecg":
         sheet = _draw_ecg_sheet(analysis, view, display)
     else:
@@ -194,7 +196,7 @@ def strip(
         beats_s = analysis.beats_s[~np.isin(analysis.beats_s, recording.edits.added_beats_s)]
     sheet.mark_times(beats_s, "Beat", GREEN, "triangle-down")
     _mark_edited_beats(sheet, recording)
-    if not bare:
+    if not beats_only:
         _write_reference_labels(sheet, recording)
         shade_results(sheet, analysis, af_band=_AF_BAND)
     return sheet
@@ -228,29 +230,33 @@ def _write_reference_labels(sheet: Sheet, recording: Recording) -> None:
 def shade_results(plot: Plot, analysis: Analysis, *, af_band: Span = FULL_HEIGHT) -> None:
     """Tint episodes, findings, and what was excluded, rejected or not judged."""
     recording, findings = analysis.recording, analysis.statement.findings
-    excluded_spans = np.sort(spans.of(recording.edits.excluded_s))
-    urgent_spans = spans_of(findings, "wide_fast", "pause")
-    unjudged_spans = spans.complement(np.vstack((analysis.readable, excluded_spans, urgent_spans)), *recording.span_s)
+    excluded_spans = np.sort(spans.from_pairs(recording.edits.excluded_s))
+    urgent_spans = select_spans(findings, "wide_fast", "pause")
+    unjudged_spans = spans.complement(
+        np.vstack((analysis.readable_spans, excluded_spans, urgent_spans)), *recording.span_s
+    )
     plot.shade(analysis.judgement.episodes, "AF", ORANGE, af_band)
-    plot.shade(np.sort(spans.of(recording.edits.rejected_s)), "Rejected as AF", GREY, _AF_BAND)
+    plot.shade(np.sort(spans.from_pairs(recording.edits.rejected_s)), "Rejected as AF", GREY, _AF_BAND)
     plot.shade(unjudged_spans, "Not judged")
     plot.shade(excluded_spans, "Excluded", PURPLE)
     plot.shade(urgent_spans, "Finding", YELLOW)
-    plot.shade(spans_of(findings, "fast", "slow"), "Fast or slow", YELLOW, _RATE_BAND)
-    plot.shade(spans_of(findings, "flutter"), "Flutter waves", BLUE, _FLUTTER_BAND)
+    plot.shade(select_spans(findings, "fast", "slow"), "Fast or slow", YELLOW, _RATE_BAND)
+    plot.shade(select_spans(findings, "flutter"), "Flutter waves", BLUE, _FLUTTER_BAND)
 
 
-def overview(analysis: Analysis, view: Span) -> Plot:
+def draw_overview(analysis: Analysis, view: Span) -> Plot:
     """Draw the whole recording, with the place of the close-up: its intervals or, without any, its first channel."""
     recording, height_px = analysis.recording, 210
-    if analysis.pulse is not None:
-        plot = rhythm.tachogram(analysis.pulse, recording.span_s, height=height_px, shade_untrusted=False)
+    if analysis.available_beats is not None:
+        plot = rhythm.draw_tachogram(
+            analysis.available_beats, recording.span_s, height=height_px, shade_untrusted=False
+        )
     else:
         plot = Plot.over_time(recording.span_s, [""], height=height_px)
         if recording.signal != "rr":
             plot.add_waveform(recording.data[0], recording.fs, recording.span_s)
     shade_results(plot, analysis)
-    if recording.reference is not None and recording.reference.af is not None:
-        plot.shade(recording.reference.af, "AF in the file's labels", PURPLE, band=(0.96, 1))
+    if recording.reference is not None and recording.reference.af_spans is not None:
+        plot.shade(recording.reference.af_spans, "AF in the file's labels", PURPLE, band=(0.96, 1))
     plot.outline(view, "Close-up")
     return plot

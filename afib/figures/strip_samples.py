@@ -5,11 +5,11 @@ import numpy as np
 from afib.analysis import Analysis
 from afib.beats import ecg
 from afib.common import spans
-from afib.common.arrays import Floats, nearest
+from afib.common.arrays import Floats, nearest_index
 from afib.common.spans import Span, Spans
 from afib.dsp import filters
-from afib.figures.signals import main_row
-from afib.findings.finding import spans_of
+from afib.figures.signals import choose_main_channel_index
+from afib.findings.finding import select_spans
 from afib.recording import Recording
 
 MILLIVOLTS_PER_UNIT = {"V": 1000.0, "mV": 1.0, "µV": 0.001}
@@ -21,7 +21,7 @@ _AMPLITUDE_PERCENTILES = (0.2, 99.8)
 
 def find_nearest_segment(segments: Spans, view: Span) -> int:
     """Return the index of the segment whose middle is nearest to that of the view."""
-    return int(nearest(segments.mean(axis=1), np.array(np.mean(view))))
+    return int(nearest_index(segments.mean(axis=1), np.array(np.mean(view))))
 
 
 def choose_clearest_channel(analysis: Analysis, view: Span) -> str:
@@ -29,11 +29,13 @@ def choose_clearest_channel(analysis: Analysis, view: Span) -> str:
     waves = analysis.measurement.steps.get("atrial_waves")
     if waves is None:
         channels = analysis.measurement.steps["filter"].channels
-        return channels[main_row(channels)]
+        return channels[choose_main_channel_index(channels)]
     has_flutter_waves = spans.contain(waves.spans[waves.margin > 0], np.array([np.mean(view)]))
-    if has_flutter_waves and spans.covered(spans_of(analysis.statement.findings, "flutter"), spans.of([view])):
-        return waves.leads.names[waves.lead[find_nearest_segment(waves.spans, view)]]
-    leads = waves.leads.each  # the main lead comes first, so it wins a tie
+    if has_flutter_waves and spans.overlap_s(
+        select_spans(analysis.statement.findings, "flutter"), spans.from_pairs([view])
+    ):
+        return waves.leads.names[waves.lead_index[find_nearest_segment(waves.spans, view)]]
+    leads = waves.leads.traces  # the main lead comes first, so it wins a tie
     visible = slice(round(view[0] * leads[0].fs), round(view[1] * leads[0].fs))
     return max(leads, key=lambda lead: np.isfinite(lead.data[0, visible]).sum()).channels[0]
 
@@ -54,7 +56,7 @@ def extract_samples(analysis: Analysis, channel: str, view: Span, *, raw: bool =
     low_hz = getattr(analysis.settings, "low_hz", default_low_hz)
     high_hz = getattr(analysis.settings, "high_hz", default_high_hz)
     if not raw and recording.signal == "ecg":
-        lead = ecg.clean(samples, fs, channel, low_hz, high_hz)
+        lead = ecg.filter_lead(samples, fs, channel, low_hz, high_hz)
         samples, fs = restore_polarity(lead.data[0], lead.inverted), lead.fs
     elif not raw:
         samples = filters.band_pass(samples, fs, low_hz, high_hz)

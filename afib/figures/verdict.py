@@ -5,7 +5,7 @@ import plotly.graph_objects as go
 
 from afib.analysis import Analysis
 from afib.common.arrays import Floats, Mask
-from afib.features.table import ByAxis
+from afib.features.table import AxisFeatures
 from afib.figures.plot import (
     BLUE,
     GREEN,
@@ -15,8 +15,8 @@ from afib.figures.plot import (
     Plot,
     choose_stride,
     downsample_indices,
-    faint,
     format_axis_title,
+    with_opacity,
 )
 from afib.figures.strip import shade_results
 from afib.models.classifier import Classifier, standardise
@@ -29,10 +29,10 @@ _MAX_RECORDING_ROWS_BY_AXIS = 8  # where each row gives a point for every axis
 _BOUNDARY_GRID_POINTS = 30  # along each feature
 
 
-def timeline(analysis: Analysis) -> Plot:
+def draw_timeline(analysis: Analysis) -> Plot:
     """Draw the method's score along the recording, with the episodes and what could not be read."""
     judgement = analysis.judgement
-    times_s, probability = judgement.judged.mean(axis=1), judgement.timeline
+    times_s, probability = judgement.judged_spans.mean(axis=1), judgement.timeline
     plot = Plot.over_time(analysis.recording.span_s, [judgement.scale.name], height=240)
     if len(times_s) <= _MAX_TIMELINE_MARKERS:
         is_like_af = probability > judgement.boundary
@@ -46,18 +46,18 @@ def timeline(analysis: Analysis) -> Plot:
     else:
         indices = downsample_indices(probability)
         plot.add_line(times_s[indices], probability[indices])
-    if voters := list(judgement.voters):
+    if voters := list(judgement.voting_rows):
         plot.add_markers(times_s[voters], probability[voters], "Votes", GREEN, size=24, symbol="circle-open")
     plot.add_horizontal_line(judgement.boundary)
     shade_results(plot, analysis)
     reference = analysis.recording.reference
-    if reference is not None and reference.af is not None:
-        plot.shade(reference.af, "Annotated AF", PURPLE, band=(0.95, 1))
+    if reference is not None and reference.af_spans is not None:
+        plot.shade(reference.af_spans, "Annotated AF", PURPLE, band=(0.95, 1))
     plot.update_y_axis(range=[-0.07, 1.15], tickvals=[0, 0.5, 1])
     return plot
 
 
-def contributions(explanation: Explanation) -> go.Figure:
+def draw_contributions(explanation: Explanation) -> go.Figure:
     """Draw how far each group of features moves the score towards AF or away from it."""
     groups = sorted(explanation.contributions, key=lambda group: abs(explanation.contributions[group]))
     log_odds = np.array([explanation.contributions[group] for group in groups])
@@ -75,17 +75,17 @@ def contributions(explanation: Explanation) -> go.Figure:
         cliponaxis=False,
     )
     plot.add_vertical_line(0)
-    return plot.figure()
+    return plot.to_figure()
 
 
-def among_cases(analysis: Analysis) -> go.Figure:
+def draw_among_training_cases(analysis: Analysis) -> go.Figure:
     """Draw this recording among training cases, with the decision boundary.
 
     With two features the axes are those; otherwise they are the model's score and the most influential feature.
     """
     classifier, explanation, table = analysis.classifier, analysis.explanation, analysis.measurement.features
     assert classifier is not None and explanation is not None and table is not None
-    recording_rows = table.columns(classifier.features)[:: choose_stride(len(table.values), _MAX_RECORDING_ROWS)]
+    recording_rows = table.select_columns(classifier.features)[:: choose_stride(len(table.values), _MAX_RECORDING_ROWS)]
     all_rows = np.vstack((classifier.cases, recording_rows))
     titles = [format_axis_title(feature.label, feature.unit) for feature in explanation.features]
     if len(classifier.features) == 2:
@@ -94,11 +94,11 @@ def among_cases(analysis: Analysis) -> go.Figure:
         _add_boundary_contour(plot, classifier, all_rows)
     else:
         strongest_group = max(explanation.contributions, key=lambda group: abs(explanation.contributions[group]))
-        column = explanation.leading(strongest_group)
+        column = explanation.leading_feature_index(strongest_group)
         plot = Plot("Score (log-odds of AF)", [titles[column]], height=340)
         _add_cases_and_recording(plot, classifier.score(all_rows), all_rows[:, column], classifier.case_is_af)
         plot.add_vertical_line(0, "Boundary")
-    return plot.figure()
+    return plot.to_figure()
 
 
 def _add_boundary_contour(plot: Plot, classifier: Classifier, rows: Floats) -> None:
@@ -117,14 +117,19 @@ def _add_boundary_contour(plot: Plot, classifier: Classifier, rows: Floats) -> N
     )
 
 
-def principal_components(analysis: Analysis) -> go.Figure | None:
+def draw_principal_components(analysis: Analysis) -> go.Figure | None:
     """Draw each axis of each training case as a point, on two principal components (Lahdenoja 2018, Fig. 4).
 
     None for a method whose features are not the same on each axis.
     """
     classifier, table = analysis.classifier, analysis.measurement.features
     by_axis = analysis.measurement.steps.get("features")
-    if classifier is None or table is None or not isinstance(by_axis, ByAxis) or classifier.features != table.names:
+    if (
+        classifier is None
+        or table is None
+        or not isinstance(by_axis, AxisFeatures)
+        or classifier.features != table.names
+    ):
         return None
     features_per_axis = len(by_axis.features)
     case_points = classifier.cases.reshape(-1, features_per_axis).astype(float)
@@ -139,13 +144,13 @@ def principal_components(analysis: Analysis) -> go.Figure | None:
     y_title = f"Second component ({variance_fractions[1]:.0%})"
     plot = Plot(x_title, [y_title], height=360)
     _add_cases_and_recording(plot, x, y, np.repeat(classifier.case_is_af, len(by_axis.channels)))
-    return plot.figure()
+    return plot.to_figure()
 
 
 def _add_cases_and_recording(plot: Plot, x: Floats, y: Floats, case_is_af: Mask) -> None:
     """Draw the first points as training cases, by class, and the points after them as this recording's."""
     case_count = len(case_is_af)
     case_x, case_y = x[:case_count], y[:case_count]
-    plot.add_markers(case_x[~case_is_af], case_y[~case_is_af], "Not AF", faint(BLUE, 0.45))
-    plot.add_markers(case_x[case_is_af], case_y[case_is_af], "AF", faint(ORANGE, 0.45), symbol="diamond")
+    plot.add_markers(case_x[~case_is_af], case_y[~case_is_af], "Not AF", with_opacity(BLUE, 0.45))
+    plot.add_markers(case_x[case_is_af], case_y[case_is_af], "AF", with_opacity(ORANGE, 0.45), symbol="diamond")
     plot.add_markers(x[case_count:], y[case_count:], "This recording", GREEN, size=11, symbol="star")

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from afib.common import spans
 from afib.common.spans import Spans
+from afib.common.time_format import format_timestamp
 
 Kind: TypeAlias = Literal["wide_fast", "pause", "flutter", "fast", "slow", "premature"]
 # The most urgent first.
@@ -27,7 +28,7 @@ class Finding(NamedTuple):
     text: str
 
     @property
-    def view_s(self) -> float:
+    def view_start_s(self) -> float:
         """Where a strip should start to show it, with a little of what came before."""
         return self.start_s - _CONTEXT_S
 
@@ -35,9 +36,9 @@ class Finding(NamedTuple):
         return self._asdict() | {"start_s": round(float(self.start_s), 3), "end_s": round(float(self.end_s), 3)}
 
 
-def spans_of(findings: Iterable[Finding], *kinds: Kind) -> Spans:
+def select_spans(findings: Iterable[Finding], *kinds: Kind) -> Spans:
     """Return the start and end of each finding of these kinds."""
-    return spans.of((finding.start_s, finding.end_s) for finding in findings if finding.kind in kinds)
+    return spans.from_pairs((finding.start_s, finding.end_s) for finding in findings if finding.kind in kinds)
 
 
 def sort_by_urgency(findings: Iterable[Finding]) -> list[Finding]:
@@ -46,7 +47,7 @@ def sort_by_urgency(findings: Iterable[Finding]) -> list[Finding]:
     return sorted(findings, key=lambda finding: (kinds.index(finding.kind), -(finding.end_s - finding.start_s)))
 
 
-def by_kind(findings: Iterable[Finding]) -> list[tuple[Finding, str]]:
+def summarise_by_kind(findings: Iterable[Finding]) -> list[tuple[Finding, str]]:
     """Return the longest finding of each kind, with a line that describes it and counts the others."""
     summaries = []
     for kind, findings_of_kind in groupby(sort_by_urgency(findings), lambda finding: finding.kind):
@@ -54,6 +55,6 @@ def by_kind(findings: Iterable[Finding]) -> list[tuple[Finding, str]]:
         line = longest.text
         if kind != "premature":  # early beats are spread over the recording, and have no start worth giving
             subject = f"The longest of {len(others) + 1:,}, it" if others else "It"
-            line += f" {subject} starts at {spans.timestamp(longest.start_s)}."
+            line += f" {subject} starts at {format_timestamp(longest.start_s)}."
         summaries.append((longest, line))
     return summaries

@@ -11,8 +11,9 @@ import numpy as np
 
 from afib.beats.leads import Leads
 from afib.common import spans
-from afib.common.arrays import Floats, Ints, Mask, runs
+from afib.common.arrays import Floats, Ints, Mask, find_runs
 from afib.common.spans import Spans
+from afib.common.time_format import format_duration
 from afib.features import ragged
 from afib.findings.finding import Finding
 from afib.findings.wave_correlation import compute_wave_correlation
@@ -104,12 +105,12 @@ class AtrialWaves:
     leads: Leads
     beats: Beats
     spans: Spans
-    lead: Ints
+    lead_index: Ints
     period_s: Floats
     margin: Floats
 
 
-def search(leads: Leads, beats: Beats, strips: Spans, excluded_spans: Spans) -> AtrialWaves:
+def search_atrial_waves(leads: Leads, beats: Beats, strips: Spans, excluded_spans: Spans) -> AtrialWaves:
     """Search the strips, ten seconds at a time, between the trusted beats and outside the excluded spans."""
     windows = _split_into_windows(strips)
     visible = _mark_visible_samples(leads, beats, excluded_spans)
@@ -120,7 +121,7 @@ def search(leads: Leads, beats: Beats, strips: Spans, excluded_spans: Spans) -> 
     return AtrialWaves(leads, beats, windows, best_lead, period_s, margin)
 
 
-def find(waves: AtrialWaves) -> list[Finding]:
+def find_flutter(waves: AtrialWaves) -> list[Finding]:
     """Return the runs of windows with waves of one rate. A single window counts only in a recording under 20 s."""
     has_waves, windows = waves.margin > 0, waves.spans
     is_sporadic = (
@@ -132,26 +133,26 @@ def find(waves: AtrialWaves) -> list[Finding]:
         if is_sporadic and np.sort(waves.margin[in_run])[-2] < FLUTTER.min_sporadic_margin:
             continue
         rate_bpm = round(60 / float(np.median(waves.period_s[in_run])) / FLUTTER.rate_step_bpm) * FLUTTER.rate_step_bpm
-        text = f"Regular atrial waves at about {rate_bpm} a minute for {spans.clock(end_s - start_s)}"
+        text = f"Regular atrial waves at about {rate_bpm} a minute for {format_duration(end_s - start_s)}"
         if len(waves.leads.names) > 1:
-            text += f", clearest in {waves.leads.names[np.bincount(waves.lead[in_run]).argmax()]}"
+            text += f", clearest in {waves.leads.names[np.bincount(waves.lead_index[in_run]).argmax()]}"
         findings.append(Finding("flutter", float(start_s), float(end_s), f"{text}."))
     return findings
 
 
 def _find_runs(windows: Spans, has_waves: Mask, period_s: Floats) -> Spans:
-    if has_waves.any() and spans.total(windows) < 2 * WINDOW_S:
-        return spans.of([(windows[0, 0], windows[-1, 1])])
+    if has_waves.any() and spans.total_duration_s(windows) < 2 * WINDOW_S:
+        return spans.from_pairs([(windows[0, 0], windows[-1, 1])])
     is_near_next = windows[1:, 0] <= windows[:-1, 1] + WINDOW_S
     has_rate_of_next = np.abs(np.diff(np.log(period_s))) < FLUTTER.max_log_period_change
     joins_next = has_waves[:-1] & has_waves[1:] & is_near_next & has_rate_of_next
-    run_spans = spans.of((windows[first, 0], windows[last, 1]) for first, last in runs(joins_next))
+    run_spans = spans.from_pairs((windows[first, 0], windows[last, 1]) for first, last in find_runs(joins_next))
     return spans.merge(run_spans, bridge_s=WINDOW_S)
 
 
 def _split_into_windows(strips: Spans) -> Spans:
     """Spread windows evenly over each strip. They may overlap, and a short strip is one short window."""
-    windows_by_strip = [spans.of()]
+    windows_by_strip = [spans.from_pairs()]
     for start_s, end_s in strips:
         count = round((end_s - start_s) / WINDOW_S + FLUTTER.window_count_bias)
         starts_s = np.linspace(start_s, max(end_s - WINDOW_S, start_s), count)
@@ -161,19 +162,19 @@ def _split_into_windows(strips: Spans) -> Spans:
 
 def _mark_visible_samples(leads: Leads, beats: Beats, excluded_spans: Spans) -> Mask:
     """Mark the decimated samples that lie in trusted intervals, outside the QRS complexes and the excluded spans."""
-    fs, sample_count = leads.each[0].fs / _DECIMATION, leads.each[0].data[0, ::_DECIMATION].size
-    qrs_samples = np.ceil((beats.times_s[:, None] + np.array(leads.complex_s)) * fs)
+    fs, sample_count = leads.traces[0].fs / _DECIMATION, leads.traces[0].data[0, ::_DECIMATION].size
+    qrs_samples = np.ceil((beats.times_s[:, None] + np.array(leads.qrs_bounds_s)) * fs)
     hidden = spans.to_mask(qrs_samples, sample_count, 1.0) | spans.to_mask(excluded_spans, sample_count, fs)
-    return spans.to_mask(beats.readable, sample_count, fs) & ~hidden
+    return spans.to_mask(beats.trusted_spans, sample_count, fs) & ~hidden
 
 
 def _search_windows(leads: Leads, beats: Beats, visible: Mask, windows: Spans) -> tuple[Ints, Floats, Floats]:
     """Return each window's best lead, period and margin."""
-    fs = leads.each[0].fs / _DECIMATION
+    fs = leads.traces[0].fs / _DECIMATION
     samples = np.round(windows[:, :1] * fs).astype(int) + np.arange(round(WINDOW_S * fs))
     in_window = samples < np.minimum(windows[:, 1:] * fs, len(visible))
     samples = np.minimum(samples, len(visible) - 1)
-    traces = np.array([lead.data[0, ::_DECIMATION][samples] for lead in leads.each], np.float32)
+    traces = np.array([lead.data[0, ::_DECIMATION][samples] for lead in leads.traces], np.float32)
     lead_correlation = compute_wave_correlation(traces, visible[samples] & in_window, _PERIODS_S, fs)
 
     leads_to_average = 2 if len(lead_correlation) >= FLUTTER.min_leads_to_average else 1
@@ -187,9 +188,9 @@ def _search_windows(leads: Leads, beats: Beats, visible: Mask, windows: Spans) -
 def _compute_needed_correlation(beats: Beats, windows: Spans, periods_s: Floats) -> Floats:
     """Return, by window and period, the correlation that shows flutter; infinite where it could not drive the pulse."""
     rr_s = _gather_intervals_s(beats, windows)
-    median_rr_s = ragged.median(rr_s)[:, None]
+    median_rr_s = ragged.nanmedian(rr_s)[:, None]
     steady_count = (np.abs(rr_s / median_rr_s - 1) < CONDUCTION.steady_tolerance).sum(axis=1)
-    is_steady = steady_count >= CONDUCTION.min_steady_fraction * ragged.count(rr_s)
+    is_steady = steady_count >= CONDUCTION.min_steady_fraction * ragged.count_values(rr_s)
 
     waves_per_beat = median_rr_s / periods_s
     is_2_to_1 = np.abs(waves_per_beat / 2 - 1) < CONDUCTION.ratio_tolerance
@@ -212,4 +213,4 @@ def _gather_intervals_s(beats: Beats, windows: Spans) -> Floats:
     first_beat, end_beat = np.searchsorted(beats.times_s, windows).T
     indices = first_beat[:, None] + np.arange(max((end_beat - first_beat).max() - 1, 1))
     rr_s = np.append(beats.rr_ms, np.nan).take(indices, mode="clip") / 1000
-    return ragged.only(rr_s, indices < end_beat[:, None] - 1)
+    return ragged.keep_where(rr_s, indices < end_beat[:, None] - 1)

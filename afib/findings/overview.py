@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from afib.common import spans
-from afib.common.arrays import ratio
+from afib.common.arrays import safe_divide
 from afib.common.spans import Span, Spans
 from afib.findings import premature, rate
-from afib.findings.finding import Finding, spans_of
+from afib.findings.finding import Finding, select_spans
 from afib.recording import Beats
 
 
@@ -31,36 +31,36 @@ class OverviewParameters:
 OVERVIEW = OverviewParameters()
 
 # The shortest recording that gets an overview. Origin: chosen by hand, not tuned.
-LONG_S = 240.0
+MIN_OVERVIEW_S = 240.0
 _HOUR_S = 3600.0
 _ROUNDING_S = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
 class Overview:
-    """`readable` is the time that was judged, and `time_of_day_s` when the file starts, or zero if unknown."""
+    """`readable_spans` is the time that was judged, and `time_of_day_s` when the file starts, or zero if unknown."""
 
     beats: Beats
-    whole: Span
-    readable: Spans
+    span_s: Span
+    readable_spans: Spans
     episodes: Spans
     findings: tuple[Finding, ...]
     time_of_day_s: float = 0.0
 
     @property
     def _trusted_intervals(self) -> Spans:
-        return self.beats.intervals[self.beats.trusted]
+        return self.beats.interval_spans[self.beats.trusted]
 
     def _compute_rates_bpm(self, window_s: float, step_s: float) -> pd.Series:
         """Return the mean rate of windows, by their start; NaN where too little of one is trusted."""
-        start_s, end_s = self.whole
+        start_s, end_s = self.span_s
         starts_s = np.arange(start_s, max(end_s - window_s, start_s) + _ROUNDING_S, step_s)
         windows, intervals = np.column_stack((starts_s, starts_s + window_s)), self._trusted_intervals
-        has_rate = spans.covered(intervals, windows) >= OVERVIEW.min_trusted_fraction * window_s
+        has_rate = spans.overlap_s(intervals, windows) >= OVERVIEW.min_trusted_fraction * window_s
         return pd.Series(np.where(has_rate, rate.compute_mean_bpm(intervals, windows), np.nan), starts_s)
 
     @cached_property
-    def extremes(self) -> dict[str, tuple[float, float]]:
+    def extreme_rates(self) -> dict[str, tuple[float, float]]:
         """The "lowest" and the "highest" rate, each with the middle of its window; empty if no window has a rate."""
         rates_bpm = self._compute_rates_bpm(OVERVIEW.rate_window_s, OVERVIEW.rate_step_s).dropna()
         if rates_bpm.empty:
@@ -71,21 +71,21 @@ class Overview:
         }
 
     @cached_property
-    def trend(self) -> pd.Series:
+    def rate_trend(self) -> pd.Series:
         """The rate through the recording, by the middle of each window."""
-        start_s, end_s = self.whole
+        start_s, end_s = self.span_s
         window_s = max(OVERVIEW.rate_window_s, (end_s - start_s) / OVERVIEW.max_trend_points)
         rates_bpm = self._compute_rates_bpm(window_s, window_s)
         return rates_bpm.set_axis(rates_bpm.index + window_s / 2)
 
     @cached_property
-    def by_hour(self) -> pd.DataFrame:
+    def hourly_burden(self) -> pd.DataFrame:
         """AF's share of the readable time in each hour. The hours are the clock's, where the time of day is known."""
-        start_s, end_s = self.whole
+        start_s, end_s = self.span_s
         hour_starts_s = np.arange(start_s - (self.time_of_day_s + start_s) % _HOUR_S, end_s, _HOUR_S)
         hours = np.clip(np.column_stack((hour_starts_s, hour_starts_s + _HOUR_S)), start_s, end_s)
-        af_s = spans.covered(spans.intersect(self.episodes, self.readable), hours)
-        burden = ratio(af_s, spans.covered(self.readable, hours), np.nan)
+        af_s = spans.overlap_s(spans.intersect(self.episodes, self.readable_spans), hours)
+        burden = safe_divide(af_s, spans.overlap_s(self.readable_spans, hours), np.nan)
         return pd.DataFrame({"start_s": hours[:, 0], "end_s": hours[:, 1], "af_burden": burden})
 
     @property
@@ -95,12 +95,12 @@ class Overview:
     @property
     def longest_pause(self) -> Span | None:
         """The longest time without a beat: a pause, or else the longest trusted interval."""
-        return _find_longest(np.vstack((spans_of(self.findings, "pause"), self._trusted_intervals)))
+        return _find_longest(np.vstack((select_spans(self.findings, "pause"), self._trusted_intervals)))
 
     @cached_property
     def premature_counts(self) -> tuple[int, int]:
         """The number of premature beats, and of all the beats outside AF that could be assessed."""
-        is_premature, is_assessable = premature.early(self.beats, self.episodes)
+        is_premature, is_assessable = premature.mark_premature_beats(self.beats, self.episodes)
         return int(is_premature.sum()), int(is_assessable.sum())
 
 

@@ -12,7 +12,7 @@ from afib.beats.motion import MotionBeats
 from afib.common import spans
 from afib.common.arrays import Floats, Ints, Mask
 from afib.dsp import filters, movement
-from afib.dsp.windows import windows
+from afib.dsp.windows import cut_windows
 from afib.findings.finding import Finding
 from afib.recording import Beats, Recording
 
@@ -95,14 +95,14 @@ class _Candidate(NamedTuple):
     neighbours_s: Floats
 
 
-def in_intervals(beats: Beats, unbroken: Mask) -> list[Finding]:
+def find_in_intervals(beats: Beats, unbroken: Mask) -> list[Finding]:
     """Return the long intervals among those that the file does not mark as gaps."""
     rr_s = np.diff(beats.times_s)
     is_pause = unbroken & (rr_s >= PAUSE.min_duration_s - _ROUNDING_S) & (rr_s <= PAUSE.max_interval_s)
-    return [_make_finding(start_s, end_s, _INTERVAL_CAVEAT) for start_s, end_s in beats.intervals[is_pause]]
+    return [_make_finding(start_s, end_s, _INTERVAL_CAVEAT) for start_s, end_s in beats.interval_spans[is_pause]]
 
 
-def in_ecg(detected: EcgBeats, assessed: Beats, recording: Recording) -> list[Finding]:
+def find_in_ecg(detected: EcgBeats, assessed: Beats, recording: Recording) -> list[Finding]:
     """Return the stretches beside trusted beats in which no lead shows a QRS complex."""
     main_lead = recording.channels.index(detected.filtered.channels[0])
     return [
@@ -112,7 +112,7 @@ def in_ecg(detected: EcgBeats, assessed: Beats, recording: Recording) -> list[Fi
     ]
 
 
-def in_motion(detected: MotionBeats, assessed: Beats) -> list[Finding]:
+def find_in_motion(detected: MotionBeats, assessed: Beats) -> list[Finding]:
     """Return the stretches between clear beats in which the chest makes no vibration like a beat's.
 
     Some interval must be trusted, as in any readable recording.
@@ -133,7 +133,7 @@ def _find_candidates(beats_s: Floats, assessed: Beats, search_end_s: float, fs: 
     intervals = np.column_stack((beats_s, np.append(beats_s, search_end_s)[1:]))
     long_indices = np.flatnonzero(np.diff(intervals)[:, 0] >= PAUSE.min_duration_s)
     surroundings = intervals[long_indices] + np.array([-PAUSE.min_duration_s, PAUSE.min_duration_s])
-    for index in long_indices[spans.covered(assessed.readable, surroundings) > 0]:
+    for index in long_indices[spans.overlap_s(assessed.trusted_spans, surroundings) > 0]:
         start_s, end_s = intervals[index]
         neighbours_s = beats_s[max(index - PAUSE.neighbour_beats, 0) : index + PAUSE.neighbour_beats + 1]
         reach_s = PAUSE.max_neighbour_distance_s
@@ -169,7 +169,7 @@ def _measure_activity(lead: Floats, fs: float, candidate: _Candidate) -> tuple[f
 
     They are NaN for a lead that is missing, has come off or is too noisy.
     """
-    slope = np.abs(filters.band_pass(lead, fs, *qrs.STEEP_HZ))
+    slope = np.abs(filters.band_pass(lead, fs, *qrs.QRS_BAND_HZ))
     beat_slope = _measure_beat_height(slope, candidate.neighbours_s, fs)
     noise_around = np.median(np.nan_to_num(np.delete(slope, candidate.silence)))
     noise = np.median(slope[candidate.silence])
@@ -184,19 +184,23 @@ def _measure_activity(lead: Floats, fs: float, candidate: _Candidate) -> tuple[f
 
 def _is_chest_still(filtered: filters.Filtered, candidate: _Candidate) -> bool:
     excerpt = filters.Filtered(filtered.data[:, candidate.excerpt], filtered.fs, filtered.channels)
-    amplitude = movement.strength(movement.balanced(excerpt), filtered.fs, MOTION_PAUSE.amplitude_window_s)
+    amplitude = movement.moving_vector_rms(
+        movement.normalise_sensors(excerpt), filtered.fs, MOTION_PAUSE.amplitude_window_s
+    )
     beat_amplitude = _measure_beat_height(amplitude, candidate.neighbours_s, filtered.fs)
     return bool(amplitude[candidate.silence].max() < MOTION_PAUSE.max_relative_amplitude * beat_amplitude)
 
 
 def _measure_beat_height(envelope: Floats, beats_s: Floats, fs: float) -> float:
     """Return the median, over the beats, of an envelope's largest value."""
-    return float(np.median(qrs.heights(np.nan_to_num(envelope), _to_samples(beats_s, fs, len(envelope)), fs)))
+    return float(
+        np.median(qrs.compute_qrs_maxima(np.nan_to_num(envelope), _to_samples(beats_s, fs, len(envelope)), fs))
+    )
 
 
 def _measure_beat_range(lead: Floats, beats_s: Floats, fs: float) -> float:
     """Return the median peak-to-peak amplitude of the QRS complexes."""
-    complexes = windows(lead, _to_samples(beats_s, fs, len(lead)), *qrs.COMPARED_S, fs)
+    complexes = cut_windows(lead, _to_samples(beats_s, fs, len(lead)), *qrs.TEMPLATE_WINDOW_S, fs)
     return float(np.median(np.ptp(np.nan_to_num(complexes), axis=1)))
 
 

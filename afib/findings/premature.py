@@ -31,15 +31,15 @@ class PrematureParameters:
 PREMATURE = PrematureParameters()
 
 # The fraction of the beats that must be premature for a finding. Origin: chosen by hand, not tuned.
-LEAST_SHARE = 0.1
+MIN_PREMATURE_FRACTION = 0.1
 
 
-def early(beats: Beats, af_spans: Spans) -> tuple[Mask, Mask]:
+def mark_premature_beats(beats: Beats, af_spans: Spans) -> tuple[Mask, Mask]:
     """Tell, for each interval, whether a premature beat ends it, and whether that can be assessed.
 
     It can be if the interval and both its neighbours are trusted, and lie outside AF.
     """
-    rr_ms = np.where(spans.contain(af_spans, beats.intervals.mean(axis=1)), np.nan, beats.rr_ms)
+    rr_ms = np.where(spans.contain(af_spans, beats.interval_spans.mean(axis=1)), np.nan, beats.rr_ms)
     padded_ms = np.concatenate(([np.nan], rr_ms, [np.nan]))
     previous_ms, next_ms = padded_ms[:-2], padded_ms[2:]
     is_assessable = np.isfinite(previous_ms) & np.isfinite(rr_ms) & np.isfinite(next_ms)
@@ -57,19 +57,19 @@ def early(beats: Beats, af_spans: Spans) -> tuple[Mask, Mask]:
     # Between two dropped beats an interval also dips, but only to the length that the undisturbed ones have.
     max_ratio = PREMATURE.max_ratio_to_undisturbed
     is_premature = is_dip & (rr_ms < max_ratio * compute_undisturbed_ms(PREMATURE.undisturbed_percentile))
-    if beats.odd is not None:  # a beat of another shape need be only a little early, and may come in a run
+    if beats.is_atypical is not None:  # a beat of another shape need be only a little early, and may come in a run
         expected_ms = np.fmax(compute_undisturbed_ms(50), (rr_ms + next_ms) / 2)
-        is_premature |= beats.odd[1:] & (rr_ms < max_ratio * expected_ms)
+        is_premature |= beats.is_atypical[1:] & (rr_ms < max_ratio * expected_ms)
     return is_premature & is_assessable, is_assessable
 
 
-def find(beats: Beats, af_spans: Spans) -> list[Finding]:
+def find_premature_beats(beats: Beats, af_spans: Spans) -> list[Finding]:
     """Return one finding, from the first premature beat to the last, if they are a tenth of the beats outside AF."""
-    is_premature, is_assessable = early(beats, af_spans)
+    is_premature, is_assessable = mark_premature_beats(beats, af_spans)
     fraction = is_premature.sum() / max(is_assessable.sum(), 1)
-    if fraction < LEAST_SHARE:
+    if fraction < MIN_PREMATURE_FRACTION:
         return []
-    intervals = beats.intervals[is_premature]
+    intervals = beats.interval_spans[is_premature]
     counted_beats = "the beats outside AF" if len(af_spans) else "the beats"
     text = f"Early beats: {fraction:.0%} of {counted_beats} come before their time."
     return [Finding("premature", float(intervals[0, 0]), float(intervals[-1, 1]), text)]

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from afib.common import spans
-from afib.common.arrays import Floats, Mask, ratio
+from afib.common.arrays import Floats, Mask, safe_divide
 from afib.common.spans import Spans
+from afib.common.time_format import format_duration
 from afib.findings.finding import Finding, Kind
 from afib.recording import Beats
 
@@ -37,9 +38,9 @@ class RateParameters:
 RATE = RateParameters()
 
 
-def find(beats: Beats) -> list[Finding]:
+def find_abnormal_rates(beats: Beats) -> list[Finding]:
     """Return each stretch of 30 s, or the whole of a shorter recording, whose mean rate is out of range."""
-    intervals = beats.intervals[beats.trusted]
+    intervals = beats.interval_spans[beats.trusted]
     if len(intervals) < RATE.min_intervals:
         return []
     local_windows = intervals.mean(axis=1, keepdims=True) + np.array([-0.5, 0.5]) * RATE.local_window_s
@@ -57,15 +58,15 @@ def _find_runs(
     runs = spans.merge(out_of_range_intervals, bridge_s=RATE.max_gap_s)
     runs = runs[np.diff(runs)[:, 0] >= RATE.min_duration_s]
     if not len(runs):  # the recording as a whole may still be out of range
-        runs = spans.of([(intervals[0, 0], intervals[-1, 1])])
-    mean_bpm, trusted_s = compute_mean_bpm(intervals, runs), spans.covered(intervals, runs)
+        runs = spans.from_pairs([(intervals[0, 0], intervals[-1, 1])])
+    mean_bpm, trusted_s = compute_mean_bpm(intervals, runs), spans.overlap_s(intervals, runs)
     is_confirmed = (
         is_out_of_range(mean_bpm)
-        & (spans.covered(out_of_range_intervals, runs) >= RATE.min_out_of_range_fraction * trusted_s)
+        & (spans.overlap_s(out_of_range_intervals, runs) >= RATE.min_out_of_range_fraction * trusted_s)
         & (trusted_s >= RATE.min_trusted_fraction * np.diff(runs)[:, 0])
     )
     return [
-        Finding(kind, start_s, end_s, f"A {kind} pulse: about {bpm:.0f} bpm for {spans.clock(end_s - start_s)}.")
+        Finding(kind, start_s, end_s, f"A {kind} pulse: about {bpm:.0f} bpm for {format_duration(end_s - start_s)}.")
         for (start_s, end_s), bpm in zip(runs[is_confirmed].tolist(), mean_bpm[is_confirmed], strict=True)
     ]
 
@@ -74,4 +75,4 @@ def compute_mean_bpm(intervals: Spans, windows: Spans) -> Floats:
     """Return the rate of the intervals whose middles lie in each window; NaN for a window without any."""
     first, end = np.searchsorted(intervals.mean(axis=1), windows).T
     elapsed_s = np.concatenate(([0], np.cumsum(np.diff(intervals))))
-    return ratio(60 * (end - first), elapsed_s[end] - elapsed_s[first], np.nan)
+    return safe_divide(60 * (end - first), elapsed_s[end] - elapsed_s[first], np.nan)

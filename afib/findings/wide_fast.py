@@ -8,10 +8,11 @@ from scipy import fft
 
 from afib.beats.ecg import EcgBeats
 from afib.common import spans
-from afib.common.arrays import Floats, Mask, runs
+from afib.common.arrays import Floats, Mask, find_runs
 from afib.common.spans import Spans
+from afib.common.time_format import format_duration
 from afib.dsp import filters
-from afib.dsp.windows import correlation, windows
+from afib.dsp.windows import correlate_rows, cut_windows
 from afib.findings.finding import Finding
 from afib.findings.rate import RATE
 
@@ -62,17 +63,17 @@ BROAD_COMPLEX = BroadComplexParameters()
 LARGE_WAVE = LargeWaveParameters()
 
 # The shortest stretch that makes a finding. Origin: chosen by hand, not tuned.
-LASTING_S = 5.0
+MIN_DURATION_S = 5.0
 _DECIMATION = 2  # every second sample is enough under 40 Hz
 _WINDOWS_PER_BLOCK = 4096  # bounds the memory
 
 
-def find(beats: EcgBeats) -> list[Finding]:
+def find_wide_fast(beats: EcgBeats) -> list[Finding]:
     candidates = np.vstack((_find_broad_runs(beats), _find_large_waves(beats.filtered)))
     findings = []
     for start_s, end_s in spans.merge(candidates, bridge_s=LARGE_WAVE.step_s).tolist():
-        if end_s - start_s >= LASTING_S:
-            text = f"Fast, broad beats or large regular waves for {spans.clock(end_s - start_s)}."
+        if end_s - start_s >= MIN_DURATION_S:
+            text = f"Fast, broad beats or large regular waves for {format_duration(end_s - start_s)}."
             findings.append(Finding("wide_fast", start_s, end_s, text))
     return findings
 
@@ -82,25 +83,25 @@ def _find_broad_runs(beats: EcgBeats) -> Spans:
     trace, fs, times_s = beats.filtered.data[0], beats.filtered.fs, beats.times_s
     is_fast_pair = times_s[2:] - times_s[:-2] < 2 * 60 / RATE.max_normal_bpm  # two intervals at a time
     broad_spans = []
-    for first_pair, end_pair in runs(is_fast_pair):
+    for first_pair, end_pair in find_runs(is_fast_pair):
         run_s = times_s[first_pair : end_pair + 2]
         duration_s = run_s[-1] - run_s[0]
-        if duration_s < LASTING_S:
+        if duration_s < MIN_DURATION_S:
             continue
         # A piece at a time, so that broad beats within a long run of narrow ones are seen.
-        for piece_s in np.array_split(run_s, int(duration_s / (LASTING_S / 2))):
+        for piece_s in np.array_split(run_s, int(duration_s / (MIN_DURATION_S / 2))):
             if _are_alike_and_broad(trace, piece_s, fs):
                 broad_spans.append((piece_s[0], piece_s[-1]))
-    return spans.of(broad_spans)
+    return spans.from_pairs(broad_spans)
 
 
 def _are_alike_and_broad(trace: Floats, beats_s: Floats, fs: float) -> bool:
     peaks, half_window_s = np.round(beats_s * fs).astype(int), BROAD_COMPLEX.half_window_s
-    complexes = np.nan_to_num(windows(trace, peaks, -half_window_s, half_window_s, fs))
+    complexes = np.nan_to_num(cut_windows(trace, peaks, -half_window_s, half_window_s, fs))
     template = np.median(complexes, axis=0)
     if not _is_broad(template, fs):
         return False
-    return bool(np.median(correlation(complexes, template)) > BROAD_COMPLEX.min_template_correlation)
+    return bool(np.median(correlate_rows(complexes, template)) > BROAD_COMPLEX.min_template_correlation)
 
 
 def _is_broad(template: Floats, fs: float) -> bool:
@@ -120,7 +121,7 @@ def _find_large_waves(filtered: filters.Filtered) -> Spans:
     trace, fs = np.nan_to_num(filtered.data[0, ::_DECIMATION]), filtered.fs / _DECIMATION
     window_samples, step_samples = round(LARGE_WAVE.window_s * fs), round(LARGE_WAVE.step_s * fs)
     if len(trace) < window_samples:
-        return spans.of()
+        return spans.from_pairs()
     all_windows = sliding_window_view(trace, window_samples)[::step_samples]
     sampled_windows = all_windows[:: len(all_windows) // _WINDOWS_PER_BLOCK + 1]
     min_sd = LARGE_WAVE.min_relative_amplitude * np.median(sampled_windows.std(axis=1))

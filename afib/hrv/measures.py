@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from afib.common import spans
-from afib.common.arrays import Floats, ratio
+from afib.common.arrays import Floats, safe_divide
+from afib.common.time_format import format_duration
 from afib.features import intervals
-from afib.features.entropy import entropies
+from afib.features.entropy import compute_entropies
 from afib.hrv import dfa, histogram
 from afib.hrv.series import IntervalSeries
 from afib.hrv.settings import VLF_FROM_HZ, HrvSettings
@@ -46,8 +46,8 @@ class Measure(NamedTuple):
     unit: str
     meaning: str
     value: float | None
-    data: str
-    missing: str
+    data_description: str
+    missing_reason: str
 
 
 class _DataCheck(NamedTuple):
@@ -121,7 +121,7 @@ class Variability:
         correction = " Holes of a few beats were filled in." if self.settings.correction == "interpolate" else ""
         return f"{count:,} normal-to-normal intervals are measured. Left out: {left_out_text}.{correction}"
 
-    def spectrum(self, band: str = "HF") -> Spectrum | None:
+    def compute_mean_spectrum(self, band: str = "HF") -> Spectrum | None:
         """Return the mean spectrum of the stretches that are long enough for a band."""
         return average_spectra(self._stretch_spectra, _MIN_STRETCH_S[band])
 
@@ -145,12 +145,12 @@ class Variability:
             _Definition("SDNN index", "sdnn_index", "ms", "Mean spread within five minutes", segment_check,
                         lambda: self.trend["sdnn_ms"].mean()),
             _Definition("RMSSD", "rmssd", "ms", "Change from beat to beat", pair_check,
-                        lambda: intervals.rmssd(changes_ms)),
+                        lambda: intervals.compute_rmssd(changes_ms)),
             _Definition("SDSD", "sdsd", "ms", "Spread of those changes", pair_check, lambda: changes_ms.std(ddof=1)),
             _Definition("NN50", "nn50", "", "Changes over 50 ms, counted", pair_check,
-                        lambda: np.round(intervals.pnn50(changes_ms) * len(changes_ms) / 100)),
+                        lambda: np.round(intervals.compute_pnn50(changes_ms) * len(changes_ms) / 100)),
             _Definition("pNN50", "pnn50", "%", "Changes over 50 ms", pair_check,
-                        lambda: intervals.pnn50(changes_ms)),
+                        lambda: intervals.compute_pnn50(changes_ms)),
         ]  # fmt: skip
 
     def _define_geometric_measures(self) -> list[_Definition]:
@@ -168,7 +168,7 @@ class Variability:
         vlf_check, lf_check, hf_check = (self._check_stretches(band) for band in bands_hz)
 
         def get_spectrum(band: str) -> Spectrum:
-            spectrum = self.spectrum(band)
+            spectrum = self.compute_mean_spectrum(band)
             assert spectrum is not None  # the band's data check has passed
             return spectrum
 
@@ -181,7 +181,7 @@ class Variability:
 
         def normalise(band: str) -> Floats:
             powers = {name: get_spectrum("LF").integrate(*bands_hz[name]) for name in ("LF", "HF")}
-            return 100 * ratio(powers[band], powers["LF"] + powers["HF"], np.nan)
+            return 100 * safe_divide(powers[band], powers["LF"] + powers["HF"], np.nan)
 
         return [
             _Definition("ULF", "ulf", "ms²", f"Power under {VLF_FROM_HZ:g} Hz", self._check_duration(_MIN_ULF_S),
@@ -193,7 +193,7 @@ class Variability:
             _Definition("LF norm", "lf_norm", "%", "LF's share of LF and HF", lf_check, lambda: normalise("LF")),
             _Definition("HF norm", "hf_norm", "%", "HF's share of LF and HF", lf_check, lambda: normalise("HF")),
             _Definition("LF/HF", "lf_hf", "", "Their ratio", lf_check,
-                        lambda: ratio(normalise("LF"), normalise("HF"), np.nan)),
+                        lambda: safe_divide(normalise("LF"), normalise("HF"), np.nan)),
             _Definition("LF peak", "lf_peak", "Hz", "Strongest frequency in LF", lf_check,
                         lambda: get_spectrum("LF").find_peak_hz(*bands_hz["LF"])),
             _Definition("HF peak", "hf_peak", "Hz", "Strongest frequency in HF", hf_check,
@@ -210,7 +210,7 @@ class Variability:
             _Definition("SD1", "sd1", "ms", "Width of the Poincaré cloud", pair_check, lambda: self._spread.sd1),
             _Definition("SD2", "sd2", "ms", "Length of the Poincaré cloud", pair_check, lambda: self._spread.sd2),
             _Definition("SD1/SD2", "sd1_sd2", "", "Their ratio", pair_check,
-                        lambda: ratio(self._spread.sd1, self._spread.sd2, np.nan)),
+                        lambda: safe_divide(self._spread.sd1, self._spread.sd2, np.nan)),
             _Definition("Ellipse area", "ellipse_area", "ms²", "π × SD1 × SD2", pair_check,
                         lambda: np.pi * (self._spread.sd1 * self._spread.sd2)),
             _Definition("Approximate entropy", "approximate_entropy", "", "Unpredictability, counting self-matches",
@@ -234,14 +234,14 @@ class Variability:
 
     @cached_property
     def _spread(self) -> intervals.PoincareSpread:
-        return intervals.poincare(*self.series.pairs)
+        return intervals.compute_poincare_spread(*self.series.pairs)
 
     @cached_property
     def _mean_entropies(self) -> pd.Series:
         """The means over the blocks in which each entropy is defined."""
         rr_ms = self.series.measured_rr_ms
         blocks = np.array_split(rr_ms, int(np.ceil(len(rr_ms) / _MAX_ENTROPY_INTERVALS)))
-        rows = [np.ravel(entropies(block)) for block in blocks]
+        rows = [np.ravel(compute_entropies(block)) for block in blocks]
         return pd.DataFrame(rows, columns=["approximate", "sample"]).mean()
 
     def _check_intervals(self, min_count: int) -> _DataCheck:
@@ -253,19 +253,21 @@ class Variability:
     def _check_duration(self, min_duration_s: float) -> _DataCheck:
         duration_s = self.series.measured_rr_ms.sum() / 1000
         if duration_s < min_duration_s:
-            return _DataCheck("", f"Too short: needs {spans.clock(min_duration_s)}, has {spans.clock(duration_s)}.")
-        return _DataCheck(spans.clock(duration_s))
+            return _DataCheck(
+                "", f"Too short: needs {format_duration(min_duration_s)}, has {format_duration(duration_s)}."
+            )
+        return _DataCheck(format_duration(duration_s))
 
     def _check_stretches(self, band: str) -> _DataCheck:
-        min_duration = spans.clock(_MIN_STRETCH_S[band])
-        spectrum = self.spectrum(band)
+        min_duration = format_duration(_MIN_STRETCH_S[band])
+        spectrum = self.compute_mean_spectrum(band)
         if spectrum is None:
             longest_s = max((stretch.duration_s for stretch in self._stretch_spectra), default=0)
-            return _DataCheck("", f"Too short: needs {min_duration} unbroken, has {spans.clock(longest_s)}.")
-        return _DataCheck(f"{spans.clock(spectrum.duration_s)} in stretches of {min_duration} or more")
+            return _DataCheck("", f"Too short: needs {min_duration} unbroken, has {format_duration(longest_s)}.")
+        return _DataCheck(f"{format_duration(spectrum.duration_s)} in stretches of {min_duration} or more")
 
 
-def all_keys() -> list[str]:
+def list_measure_keys() -> list[str]:
     """Return each measure's name in files."""
     empty_series = IntervalSeries(np.empty(0), np.empty(0), {})
     return [measure.key for measure in Variability(empty_series, HrvSettings()).measures]

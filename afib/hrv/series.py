@@ -7,7 +7,7 @@ import numpy as np
 from scipy import linalg, ndimage, signal
 
 from afib.common import spans
-from afib.common.arrays import Floats, Mask, runs
+from afib.common.arrays import Floats, Mask, find_runs
 from afib.common.spans import Spans
 from afib.findings import premature
 from afib.hrv.settings import HrvSettings
@@ -62,12 +62,12 @@ class IntervalSeries:
         return list(zip(np.split(times_s, starts), np.split(rr_ms, starts), strict=True))
 
 
-def select(beats: Beats, af_spans: Spans, settings: HrvSettings, *, all_af: bool = False) -> IntervalSeries:
+def select_intervals(beats: Beats, af_spans: Spans, settings: HrvSettings, *, all_af: bool = False) -> IntervalSeries:
     """Choose, correct and detrend the intervals. A recording that is `all_af` has no normal ones, and keeps all."""
     rr_ms, times_s = beats.rr_ms, beats.times_s[1:]
     left_out = {}
     if settings.intervals == "normal" and not all_af:
-        is_in_af = beats.trusted & spans.contain(af_spans, beats.intervals.mean(axis=1))
+        is_in_af = beats.trusted & spans.contain(af_spans, beats.interval_spans.mean(axis=1))
         rr_ms[is_in_af] = np.nan
         is_abnormal = np.isfinite(rr_ms) & _find_abnormal_intervals(beats, rr_ms, af_spans, settings.tolerance / 100)
         rr_ms[is_abnormal] = np.nan
@@ -88,7 +88,7 @@ def select(beats: Beats, af_spans: Spans, settings: HrvSettings, *, all_af: bool
 def _interpolate_short_gaps_in_place(rr_ms: Floats, beat_times_s: Floats) -> None:
     ends_s, is_measured = beat_times_s[1:], np.isfinite(rr_ms)
     interpolated_ms = np.interp(ends_s, ends_s[is_measured], rr_ms[is_measured], left=np.nan, right=np.nan)
-    gaps = runs(~is_measured)
+    gaps = find_runs(~is_measured)
     durations_s = np.diff(beat_times_s[gaps])[:, 0]
     for start, end in gaps[durations_s <= _MAX_BRIDGED_GAP_S]:
         rr_ms[start:end] = interpolated_ms[start:end]
@@ -99,11 +99,11 @@ def _find_abnormal_intervals(beats: Beats, rr_ms: Floats, af_spans: Spans, toler
     is_measured = np.isfinite(rr_ms)
     if is_measured.sum() < _MIN_COMPARED_INTERVALS:
         return np.zeros(len(rr_ms), bool)
-    ends_prematurely = premature.early(beats, af_spans)[0] | _find_sudden_dips(rr_ms)
+    ends_prematurely = premature.mark_premature_beats(beats, af_spans)[0] | _find_sudden_dips(rr_ms)
     is_abnormal = ends_prematurely.copy()
     is_abnormal[1:] |= ends_prematurely[:-1]
-    if beats.odd is not None:
-        is_abnormal |= beats.odd[:-1] | beats.odd[1:]
+    if beats.is_atypical is not None:
+        is_abnormal |= beats.is_atypical[:-1] | beats.is_atypical[1:]
     is_remaining = is_measured & ~is_abnormal
     if is_remaining.any():
         local_median_ms = ndimage.median_filter(rr_ms[is_remaining], _LOCAL_MEDIAN_INTERVALS, mode="mirror")

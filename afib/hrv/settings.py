@@ -6,7 +6,7 @@ from pydantic import model_validator
 
 from afib.settings import Settings, setting
 
-PREFIX = "hrv"  # in links and after --set
+HRV_SETTINGS_PREFIX = "hrv"  # in links and after --set
 VLF_FROM_HZ = 0.003  # Task Force 1996
 
 

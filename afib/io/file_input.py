@@ -87,7 +87,7 @@ def read(
     name = fspath(path) if isinstance(path, PathLike) else path
     require_type(name, str, "path", _describe_path_argument(path))
     options = ReadOptions.parse(signal, fs, columns, unit)
-    return _read(collect_files.from_path(Path(name)), options, name)
+    return _read(collect_files.read_from_path(Path(name)), options, name)
 
 
 def _describe_path_argument(value: object) -> str:

@@ -44,7 +44,7 @@ def build_recording(
             raise AmbiguousFileError(str(error), labels) from None
         raise
     if ecg_fallback:
-        recording.instead.append(ecg_fallback)
+        recording.set_ecg_fallback(ecg_fallback)
     return recording
 
 
@@ -69,8 +69,8 @@ def _assemble(selection: Selection, contents: Contents, options: ReadOptions, pr
         time_of_day_s=contents.time_of_day_s,
         notes=tuple(dict.fromkeys((*recording.notes, *contents.notes))),
         warnings=tuple(dict.fromkeys((*recording.warnings, *contents.warnings, *warnings))),
-        offered=selection.available_signals,
-        reading=provenance.options.to_dict(),
+        available_signals=selection.available_signals,
+        read_options=provenance.options.to_dict(),
         columns=provenance.column_labels,
         reference=contents.reference,
         checksum=provenance.checksum,

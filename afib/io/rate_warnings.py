@@ -6,7 +6,7 @@ That is first the file's own clock, then the spacing of an ECG's spikes, and las
 import numpy as np
 from scipy import ndimage
 
-from afib.common.arrays import Floats, runs
+from afib.common.arrays import Floats, find_runs
 from afib.io.phrases import Phrases
 from afib.recording import Recording
 
@@ -37,7 +37,7 @@ def warn_on_reading(recording: Recording, given_hz: float | None, file_hz: float
 
 def warn_after_analysis(recording: Recording, heart_rate_bpm: float | None) -> list[str]:
     """Warn if a rate that the user gave led to no plausible heart rate, unless reading has warned of it already."""
-    given_hz = recording.reading.get("fs")
+    given_hz = recording.read_options.get("fs")
     if not given_hz or recording.signal == "rr":
         return []
     if any(warning.endswith(tuple(_ADVICE.values())) for warning in recording.warnings):
@@ -65,7 +65,7 @@ def _measure_spike_spacing(ecg: Floats) -> float | None:
     steps = np.abs(np.diff(np.nan_to_num(ecg[:_MAX_INSPECTED_SAMPLES]).astype(float)))
     slope = ndimage.uniform_filter1d(steps, 5)
     median_slope, spike_slope = np.percentile(slope, (50, 99.7))
-    starts = runs(slope > 0.4 * spike_slope)[:, 0]
+    starts = find_runs(slope > 0.4 * spike_slope)[:, 0]
     if spike_slope < 8 * median_slope or len(starts) < _MIN_SPIKES:
         return None
     # A QRS complex has several steep slopes. Only the first counts.

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from afib.analysis import Analysis
-from afib.beats.matching import matched
+from afib.beats.matching import count_matched_beats
 from afib.common import spans
 from afib.common.arrays import Floats
 from afib.common.spans import Spans
@@ -21,34 +21,34 @@ class Agreement:
     An entry is None where there was nothing to count.
     """
 
-    beats_found: float | None = None
-    beats_right: float | None = None
-    af_found: float | None = None
-    af_right: float | None = None
-    time: float | None = None
+    beat_sensitivity: float | None = None
+    beat_ppv: float | None = None
+    af_sensitivity: float | None = None
+    af_ppv: float | None = None
+    same_rhythm_fraction: float | None = None
 
 
-def agreement(analysis: Analysis) -> Agreement | None:
+def compare_with_annotations(analysis: Analysis) -> Agreement | None:
     """Compare within the analysed range; None if the file has no annotations to compare with."""
     recording, reference = analysis.recording, analysis.recording.reference
     if reference is None or analysis.verdict == "unreadable":
         return None
-    analysed = spans.of([recording.span_s])
+    analysed = spans.from_pairs([recording.span_s])
     beat_scores = rhythm_scores = None
     if recording.signal != "rr" and len(analysis.beats_s):
         delay_s = _CHEST_DELAY_S if recording.signal == "mcg" else 0.0
         annotated_s = reference.beats_s[spans.contain(analysed, reference.beats_s)]
         beat_scores = _compare_beats(analysis.beats_s - delay_s, annotated_s)
-    if reference.af is not None and reference.labelled is not None:
-        compared = spans.intersect(reference.labelled, analysed)
-        rhythm_scores = _compare_rhythm(analysis.judgement.episodes, reference.af, compared)
+    if reference.af_spans is not None and reference.labelled_spans is not None:
+        compared = spans.intersect(reference.labelled_spans, analysed)
+        rhythm_scores = _compare_rhythm(analysis.judgement.episodes, reference.af_spans, compared)
     if beat_scores is None and rhythm_scores is None:
         return None
     return Agreement(*(beat_scores or (None, None)), *(rhythm_scores or (None, None, None)))
 
 
 def _compare_beats(detected_s: Floats, annotated_s: Floats) -> tuple[float | None, float | None]:
-    hits = matched(detected_s, annotated_s, BEAT_TOLERANCE_S)
+    hits = count_matched_beats(detected_s, annotated_s, BEAT_TOLERANCE_S)
     return _divide_or_none(hits, len(annotated_s)), _divide_or_none(hits, len(detected_s))
 
 
@@ -57,13 +57,13 @@ def _compare_rhythm(
 ) -> tuple[float | None, float | None, float | None]:
     annotated_af = spans.intersect(annotated_af, compared)
     detected_af = spans.intersect(detected_af, compared)
-    annotated_s, detected_s = spans.total(annotated_af), spans.total(detected_af)
-    overlap_s = spans.total(spans.intersect(annotated_af, detected_af))
-    same_rhythm_s = spans.total(compared) - annotated_s - detected_s + 2 * overlap_s
+    annotated_s, detected_s = spans.total_duration_s(annotated_af), spans.total_duration_s(detected_af)
+    overlap_s = spans.total_duration_s(spans.intersect(annotated_af, detected_af))
+    same_rhythm_s = spans.total_duration_s(compared) - annotated_s - detected_s + 2 * overlap_s
     return (
         _divide_or_none(overlap_s, annotated_s),
         _divide_or_none(overlap_s, detected_s),
-        _divide_or_none(same_rhythm_s, spans.total(compared)),
+        _divide_or_none(same_rhythm_s, spans.total_duration_s(compared)),
     )
 
 

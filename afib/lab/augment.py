@@ -66,7 +66,7 @@ def add_exercise(series: AnnotatedBeats, random: np.random.Generator) -> Annotat
     return _with_times(series, np.round(times_s * clock_hz) / clock_hz)
 
 
-def blocked(sinus_s: Floats, random: np.random.Generator) -> Floats:
+def simulate_second_degree_block(sinus_s: Floats, random: np.random.Generator) -> Floats:
     """Return the times of the beats that second-degree block leaves of a sinus rhythm.
 
     One P wave in three to seven is not conducted. Before it the delay grows (Wenckebach) or stays (Mobitz II).
@@ -82,9 +82,9 @@ def blocked(sinus_s: Floats, random: np.random.Generator) -> Floats:
 
 def add_block(series: AnnotatedBeats, random: np.random.Generator) -> AnnotatedBeats:
     """Turn a sinus rhythm into second-degree block: irregular, but in groups."""
-    times_s = np.sort(blocked(series.beats.times_s, random))
+    times_s = np.sort(simulate_second_degree_block(series.beats.times_s, random))
     count = len(times_s) - 1
-    return AnnotatedBeats(series.case, Beats.at(times_s), series.is_labelled[:count], series.is_af[:count])
+    return AnnotatedBeats(series.case, Beats.from_times(times_s), series.is_labelled[:count], series.is_af[:count])
 
 
 def add_premature(series: AnnotatedBeats, random: np.random.Generator) -> AnnotatedBeats:
@@ -136,7 +136,7 @@ def splice_other_rhythm(series: AnnotatedBeats, record: AnnotatedBeats, random: 
     rr_s = overwrite(np.diff(series.beats.times_s), np.diff(donor.beats.times_s))
     return AnnotatedBeats(
         series.case,
-        Beats.at(accumulate_intervals(rr_s)),
+        Beats.from_times(accumulate_intervals(rr_s)),
         overwrite(series.is_labelled, donor.is_labelled),
         overwrite(series.is_af, donor.is_af),
     )

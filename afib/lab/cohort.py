@@ -21,12 +21,12 @@ _COLUMNS = ("file", "subject", "label")
 
 @dataclass(frozen=True)
 class Member:
-    """One labelled recording. `files` reads it when it is needed."""
+    """One labelled recording. `load_files` reads it when it is needed."""
 
     file: str
     subject: str
     label: str
-    files: Callable[[], Files]
+    load_files: Callable[[], Files]
 
 
 def from_path(path: Path) -> list[Member]:
@@ -36,11 +36,11 @@ def from_path(path: Path) -> list[Member]:
 
 def from_files(files: Mapping[str, bytes]) -> list[Member]:
     """Open a cohort from uploaded files, or from one uploaded zip."""
-    return _list_members(collect_files.Uploaded(files))
+    return _list_members(collect_files.UploadedFiles(files))
 
 
-def _list_members(source: collect_files.Collection) -> list[Member]:
-    label_files = [name for name in source.names if PurePosixPath(name).name.lower() == LABELS_FILE]
+def _list_members(source: collect_files.FileCollection) -> list[Member]:
+    label_files = [name for name in source.file_sizes if PurePosixPath(name).name.lower() == LABELS_FILE]
     if not label_files:
         raise AfibError(
             f"There is no {LABELS_FILE}. Add one beside the recordings, with the columns file,subject,label."
@@ -48,7 +48,7 @@ def _list_members(source: collect_files.Collection) -> list[Member]:
     outermost = min(label_files, key=len)
     folder = PurePosixPath(outermost).parent
     members = []
-    for line_number, row in _read_label_rows(source.recording(outermost)):
+    for line_number, row in _read_label_rows(source.read_recording(outermost)):
         if not row["label"]:
             continue
         label = next((name for name, spellings in _LABEL_SPELLINGS.items() if row["label"].lower() in spellings), None)
@@ -58,7 +58,7 @@ def _list_members(source: collect_files.Collection) -> list[Member]:
                 "and the label af or not_af; leave the label empty to skip a recording."
             )
         name = (folder / row["file"].replace("\\", "/")).as_posix()
-        members.append(Member(row["file"], row["subject"], label, partial(source.recording, name)))
+        members.append(Member(row["file"], row["subject"], label, partial(source.read_recording, name)))
     names = [member.file for member in members]
     if len(set(names)) < len(names):
         duplicate = next(name for name in names if names.count(name) > 1)

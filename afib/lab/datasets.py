@@ -53,7 +53,7 @@ class AnnotatedBeats:
 
 
 def find_folder(data_set: str) -> Path:
-    folder = store.root() / data_set
+    folder = store.get_data_folder() / data_set
     if not folder.is_dir():
         fix = f"Run `afib data get {data_set}`, or set" if data_set in _FULLY_CATALOGUED_SETS else "Set"
         raise AfibError(
@@ -62,7 +62,7 @@ def find_folder(data_set: str) -> Path:
     return folder
 
 
-def labelled(data_set: str) -> list[Case]:
+def list_labelled_cases(data_set: str) -> list[Case]:
     """Return the cases of a data set that has a `labels.csv`."""
     folder = find_folder(data_set)
     if data_set in _FULLY_CATALOGUED_SETS:
@@ -71,8 +71,8 @@ def labelled(data_set: str) -> list[Case]:
 
 
 def _require_every_record(data_set: str) -> None:
-    records = catalogue.find(data_set)
-    if missing := store.missing(records):
+    records = catalogue.find_records(data_set)
+    if missing := store.find_missing(records):
         raise AfibError(
             f"The data set {data_set} has {len(records) - len(missing)} of its {len(records)} records, and a part "
             f"would give other figures. Run `afib data get {data_set}`."
@@ -98,10 +98,12 @@ def read_annotated_beats(case: Case) -> AnnotatedBeats:
     recording = case.read("rr")
     beats, reference = recording.beats, recording.reference
     assert beats is not None
-    if reference is None or reference.af is None or reference.labelled is None:
+    if reference is None or reference.af_spans is None or reference.labelled_spans is None:
         return AnnotatedBeats(case, beats, np.ones(len(beats.trusted), bool), np.zeros(len(beats.trusted), bool))
     ends_s = reference.beats_s[1:]
-    return AnnotatedBeats(case, beats, spans.contain(reference.labelled, ends_s), spans.contain(reference.af, ends_s))
+    return AnnotatedBeats(
+        case, beats, spans.contain(reference.labelled_spans, ends_s), spans.contain(reference.af_spans, ends_s)
+    )
 
 
 def get_cinc2017_person(record_name: str) -> str:

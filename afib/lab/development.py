@@ -48,7 +48,7 @@ def has_held_out_number(person: str) -> bool:
     return int(person[-1]) % 2 == 1
 
 
-def development_people(cases: list[Case]) -> set[str]:
+def select_chest_development_people(cases: list[Case]) -> set[str]:
     """Return the development people of `vhd` and `mscardio`, given their cases in the order of `labels.csv`."""
     held_out = _find_held_out_in_groups((case.group, case.person) for case in cases)
     return {case.person for case in cases} - held_out
@@ -56,7 +56,7 @@ def development_people(cases: list[Case]) -> set[str]:
 
 def is_held_out(path: Path) -> bool:
     """Tell whether a file under `AFIB_DATA` is a held-out person's. A file anywhere else is not."""
-    path, root = path.resolve(), store.root().resolve()
+    path, root = path.resolve(), store.get_data_folder().resolve()
     if root not in path.parent.parents:
         return False
     data_set = path.relative_to(root).parts[0]
@@ -68,7 +68,8 @@ def is_held_out(path: Path) -> bool:
         return path.parent.name == "training2017" and has_held_out_number(datasets.get_cinc2017_person(path.stem))
     if data_set in ("chapman", "ptbxl"):
         return any(
-            case.path.stem == path.stem and has_held_out_number(case.person) for case in datasets.labelled(data_set)
+            case.path.stem == path.stem and has_held_out_number(case.person)
+            for case in datasets.list_labelled_cases(data_set)
         )
     if data_set == "nsr2db":
         return any(
@@ -88,7 +89,7 @@ def _find_held_out_in_groups(groups_and_people: Iterable[tuple[str, str]]) -> se
 
 def _is_held_out_chest_file(path: Path) -> bool:
     # The catalogue has the order of `labels.csv`, and lists everyone even where only a part has been fetched.
-    records = [record for data_set in _CHEST_SETS for record in catalogue.find(data_set)]
+    records = [record for data_set in _CHEST_SETS for record in catalogue.find_records(data_set)]
     person = _CHEST_PERSON.match(path.name)
     return person is not None and person[0] in _find_held_out_in_groups((r.group, r.subject) for r in records)
 

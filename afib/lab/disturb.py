@@ -15,7 +15,7 @@ def _add_disturbance(recording: Recording, disturbance: Floats) -> Recording:
     """Add a disturbance given in multiples of the heart's amplitude on each sensor."""
     data = recording.data.astype(float)
     cardiac_band = filters.band_pass(data, recording.fs, 3, 45)
-    for rows in movement.sensor_rows(recording.channels).values():
+    for rows in movement.group_rows_by_sensor(recording.channels).values():
         data[rows] += disturbance[rows] * np.nanstd(cardiac_band[rows])
     return replace(recording, data=data, simulated=True)
 
@@ -55,7 +55,7 @@ def add_tremor(recording: Recording, random: np.random.Generator) -> Recording:
     return _add_disturbance(recording, random.uniform(1, 3) * shaking)
 
 
-def failing_axis(recording: Recording, row: int, random: np.random.Generator) -> Recording:
+def add_axis_failure(recording: Recording, row: int, random: np.random.Generator) -> Recording:
     """Let one axis fail, in one of the ways that loggers do: it drops out, sticks, hisses or goes missing."""
     data = recording.data.astype(float)
     axis = data[row]

@@ -9,7 +9,7 @@ from afib.beats.ecg import EcgBeats
 from afib.common import spans
 from afib.common.arrays import Floats
 from afib.features.ecg.strips import MedianBeat, Strips
-from afib.lab.augment import accumulate_intervals, blocked
+from afib.lab.augment import accumulate_intervals, simulate_second_degree_block
 from afib.recording import Beats, Recording, Reference
 
 # The P wave, and the QRS complex with its T wave, relative to the R peak.
@@ -20,9 +20,9 @@ _MIN_RR_S = 0.26
 
 def _compute_median_beat(beats: EcgBeats) -> MedianBeat:
     """Return the median of all beats, atypical ones included."""
-    whole_strip = spans.of([(0, beats.filtered.data.shape[1] / beats.filtered.fs)])
-    all_typical = replace(beats, likeness=np.ones(len(beats.times_s)))
-    return Strips(all_typical, Beats.at(beats.times_s), whole_strip).template.each()[0]
+    whole_strip = spans.from_pairs([(0, beats.filtered.data.shape[1] / beats.filtered.fs)])
+    all_typical = replace(beats, template_correlation=np.ones(len(beats.times_s)))
+    return Strips(all_typical, Beats.from_times(beats.times_s), whole_strip).template.split_by_strip()[0]
 
 
 def _repeat_wave(wave: Floats, offset_s: float, times_s: Floats, fs: float, sample_count: int) -> Floats:
@@ -38,14 +38,14 @@ def _make_strip(ecg: Floats, fs: float, beats_s: Floats) -> Recording:
     return Recording("variant", "ecg", ecg[None], ("ecg",), fs=fs, simulated=True, reference=Reference(beats_s))
 
 
-def rebuilt(beats: EcgBeats, p_waves_s: Floats, complexes_s: Floats) -> Recording:
+def rebuild_strip(beats: EcgBeats, p_waves_s: Floats, complexes_s: Floats) -> Recording:
     """Take a strip's own P waves and complexes out, and lay their medians at new times. Noise and f waves stay."""
     template, fs = _compute_median_beat(beats), beats.filtered.fs
     residual = np.nan_to_num(beats.filtered.data[0]).astype(float)
     sample_count = len(residual)
     new_beats = np.zeros(sample_count)
     for (start_s, end_s), times_s in ((_P_WAVE_SPAN_S, p_waves_s), (_QRST_SPAN_S, complexes_s)):
-        wave = template.median[template.between(start_s, end_s)]
+        wave = template.median[template.slice_lags(start_s, end_s)]
         wave = wave - np.linspace(wave[0], wave[-1], len(wave))
         residual -= _repeat_wave(wave, start_s, beats.times_s, fs, sample_count)
         new_beats += _repeat_wave(wave, start_s, times_s, fs, sample_count)
@@ -55,24 +55,24 @@ def rebuilt(beats: EcgBeats, p_waves_s: Floats, complexes_s: Floats) -> Recordin
     return _make_strip(new_beats + residual, fs, complexes_s)
 
 
-def in_block(beats: EcgBeats, random: np.random.Generator) -> Recording:
+def add_block(beats: EcgBeats, random: np.random.Generator) -> Recording:
     """Turn sinus rhythm into second-degree block."""
-    return rebuilt(beats, beats.times_s, np.sort(blocked(beats.times_s, random)))
+    return rebuild_strip(beats, beats.times_s, np.sort(simulate_second_degree_block(beats.times_s, random)))
 
 
-def with_tall_t(beats: EcgBeats, random: np.random.Generator) -> Recording:
+def add_tall_t_waves(beats: EcgBeats, random: np.random.Generator) -> Recording:
     """Add T waves of half to one and a half times the height of the QRS complex."""
     ecg, fs = np.nan_to_num(beats.filtered.data[0]).astype(float), beats.filtered.fs
     width_s = random.uniform(0.03, 0.055)
     delay_s = random.uniform(0.2, 0.3)
-    amplitude = random.uniform(0.5, 1.5) * _compute_median_beat(beats).size
+    amplitude = random.uniform(0.5, 1.5) * _compute_median_beat(beats).qrs_amplitude
     t_wave = amplitude * signal.windows.gaussian(round(0.4 * fs), width_s * fs)
     return _make_strip(ecg + _repeat_wave(t_wave, delay_s - 0.2, beats.times_s, fs, len(ecg)), fs, beats.times_s)
 
 
-def at_rate(beats: EcgBeats, rate_bpm: float) -> Recording:
+def change_rate(beats: EcgBeats, rate_bpm: float) -> Recording:
     """Lay a strip's beats out at another mean rate, in the same pattern."""
     rr_s = np.diff(beats.times_s)
     rr_s = np.maximum(np.tile(rr_s, 4) * 60 / rate_bpm / rr_s.mean(), _MIN_RR_S)
     times_s = beats.times_s[0] + accumulate_intervals(rr_s)
-    return rebuilt(beats, times_s, times_s)
+    return rebuild_strip(beats, times_s, times_s)

@@ -8,13 +8,14 @@ import numpy as np
 from joblib import Parallel, delayed
 from sklearn.model_selection import StratifiedGroupKFold
 
-from afib.analysis import Judgement, Measurement
 from afib.common import progress
 from afib.lab.datasets import Case
 from afib.methods.base import Method
 from afib.models.classifier import Classifier
-from afib.models.fit import Rows
+from afib.models.fit import TrainingRows
 from afib.recording import Recording
+from afib.results.judgement import Judgement
+from afib.results.measurement import Measurement
 from afib.settings import Settings
 
 T = TypeVar("T")
@@ -45,7 +46,7 @@ def measure_case(method: Method[Any], case: Case, recording: Recording, settings
     return MeasuredCase(case, replace(method.measure(recording, settings), steps={}))
 
 
-def stack_rows(measured_cases: Iterable[MeasuredCase]) -> Rows:
+def stack_rows(measured_cases: Iterable[MeasuredCase]) -> TrainingRows:
     """Stack the feature rows of the readable recordings, each row under its recording's label."""
     cases, tables = [], []
     for measured in measured_cases:
@@ -53,7 +54,7 @@ def stack_rows(measured_cases: Iterable[MeasuredCase]) -> Rows:
             cases.append(measured.case)
             tables.append(measured.measurement.features)
     row_counts = [len(table.values) for table in tables]
-    return Rows(
+    return TrainingRows(
         tables[0].names,
         np.vstack([table.values for table in tables]),
         np.repeat([case.label for case in cases], row_counts),
@@ -61,8 +62,8 @@ def stack_rows(measured_cases: Iterable[MeasuredCase]) -> Rows:
     )
 
 
-def drop_people(rows: Rows, people: Iterable[str]) -> Rows:
-    return rows.where(~np.isin(rows.people, list(people)))
+def drop_people(rows: TrainingRows, people: Iterable[str]) -> TrainingRows:
+    return rows.select_rows(~np.isin(rows.people, list(people)))
 
 
 def judge_case(method: Method[Any], measured: MeasuredCase, classifier: Classifier, settings: Settings) -> Judgement:
@@ -71,13 +72,13 @@ def judge_case(method: Method[Any], measured: MeasuredCase, classifier: Classifi
     return method.judge(measured.measurement, classifier, settings)
 
 
-def fit_without_person(method: Method[Any], training: Rows, person: str, settings: Settings) -> Classifier:
+def fit_without_person(method: Method[Any], training: TrainingRows, person: str, settings: Settings) -> Classifier:
     """Calibration is skipped: it does not move the boundary."""
     return method.fit(drop_people(training, [person]), settings, calibrate=False)
 
 
 def fit_leaving_each_out(
-    method: Method[Any], training: Rows, test_cases: Iterable[MeasuredCase], settings: Settings
+    method: Method[Any], training: TrainingRows, test_cases: Iterable[MeasuredCase], settings: Settings
 ) -> dict[str, Classifier]:
     """Return, for each person who is tested, a classifier that was fitted without them."""
     people = sorted({measured.case.person for measured in test_cases})

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from scipy import stats
 from sklearn.metrics import roc_curve
 
-from afib.beats.matching import matched
-from afib.common.arrays import Floats, Mask, ratio
+from afib.beats.matching import count_matched_beats
+from afib.common.arrays import Floats, Mask, safe_divide
 from afib.models.model import Curve, Score, ScoreTable
 
 _BOOTSTRAP_DRAWS = 1000
@@ -81,13 +81,13 @@ def compute_rates(people_and_counts: Sequence[tuple[str, ConfusionCounts]]) -> d
 def compute_f1(counts: ArrayLike) -> float:
     """Return the harmonic mean of sensitivity and PPV, from four counts in the order of `ConfusionCounts`."""
     tp, fn, fp, _ = np.asarray(counts, float)
-    return float(ratio(2 * tp, 2 * tp + fn + fp, np.nan))
+    return float(safe_divide(2 * tp, 2 * tp + fn + fp, np.nan))
 
 
 def compute_kappa(counts: ArrayLike) -> float:
     """Return Cohen's kappa, from four counts in the order of `ConfusionCounts`."""
     tp, fn, fp, tn = np.asarray(counts, float)
-    return float(ratio(2 * (tp * tn - fn * fp), (tp + fp) * (fp + tn) + (tp + fn) * (fn + tn), np.nan))
+    return float(safe_divide(2 * (tp * tn - fn * fp), (tp + fp) * (fp + tn) + (tp + fn) * (fn + tn), np.nan))
 
 
 def compute_roc_curve(label: str, is_af: ArrayLike, scores: ArrayLike) -> Curve:
@@ -125,10 +125,12 @@ def make_variant_table(variants: Mapping[str, tuple[Score, Score]], note: str) -
     return make_table("Each classifier as shipped", ["Classifier", "AF found", "Without AF, called not AF"], rows, note)
 
 
-def delayed_f1(detected_s: Floats, reference_s: Floats, tolerance_s: float) -> float:
+def compute_delay_corrected_f1(detected_s: Floats, reference_s: Floats, tolerance_s: float) -> float:
     """Return the F1 of beats after removing their median delay, as the chest moves after the R peak."""
     if len(detected_s) < 2:
         return 0.0
     following = np.minimum(np.searchsorted(detected_s, reference_s - _MAX_ADVANCE_S), len(detected_s) - 1)
     delay_s = float(np.median(detected_s[following] - reference_s))
-    return 2 * matched(detected_s - delay_s, reference_s, tolerance_s) / (len(detected_s) + len(reference_s))
+    return (
+        2 * count_matched_beats(detected_s - delay_s, reference_s, tolerance_s) / (len(detected_s) + len(reference_s))
+    )

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import signal
 
-from afib.common.arrays import Floats, runs
+from afib.common.arrays import Floats, find_runs
 from afib.dsp.filters import fill_gaps, resample
 from afib.lab.augment import accumulate_intervals
 from afib.lab.datasets import AnnotatedBeats
@@ -31,7 +31,7 @@ def draw_intervals(records: list[AnnotatedBeats], length_s: float, random: np.ra
         record = records[index]
         times_s = record.beats.times_s
         rr_s = np.diff(times_s)
-        stretches = runs(record.is_labelled & (record.is_af == af) & (rr_s > _MIN_RR_S) & (rr_s < _MAX_RR_S))
+        stretches = find_runs(record.is_labelled & (record.is_af == af) & (rr_s > _MIN_RR_S) & (rr_s < _MAX_RR_S))
         stretches = stretches[np.diff(times_s[stretches])[:, 0] > length_s + _SPARE_S]
         if len(stretches):
             first, end = random.choice(stretches)
@@ -51,7 +51,7 @@ def retime(recording: Recording, beats: Beats, rr_s: Floats) -> Recording:
     motion = fill_gaps(recording.data).astype(float)
     breathing = signal.sosfiltfilt(signal.butter(2, _MAX_BREATHING_HZ, fs=fs, output="sos"), motion)
     cardiac = motion - breathing
-    source_bounds = np.round((beats.intervals[beats.trusted] - _BEFORE_FIRST_SOUND_S) * fs).astype(int)
+    source_bounds = np.round((beats.interval_spans[beats.trusted] - _BEFORE_FIRST_SOUND_S) * fs).astype(int)
     source_bounds = source_bounds[source_bounds[:, 0] >= 0]
     starts = np.round(accumulate_intervals(rr_s) * fs).astype(int)
     total_samples = starts[-1]
@@ -79,8 +79,8 @@ def retime(recording: Recording, beats: Beats, rr_s: Floats) -> Recording:
     return replace(recording, data=data, simulated=True, reference=Reference(starts[:-1] / fs + _BEFORE_FIRST_SOUND_S))
 
 
-def as_phone(recording: Recording) -> Recording:
+def reduce_to_phone_accelerometer(recording: Recording) -> Recording:
     """Return what a phone's accelerometer alone would give: three axes at 100 Hz."""
-    accelerometer = recording.select(("acc_x", "acc_y", "acc_z"))
+    accelerometer = recording.select_channels(("acc_x", "acc_y", "acc_z"))
     data, fs = resample(accelerometer.data.astype(float), recording.fs, PHONE_RATE_HZ)
     return replace(accelerometer, data=data, fs=fs)

@@ -13,14 +13,14 @@ from afib import methods
 from afib.batch.job import Job
 from afib.common import progress
 from afib.errors import AfibError
-from afib.export.tables import as_text
+from afib.export.tables import escape_formula
 from afib.lab import folds, study_scores
 from afib.lab.cohort import Member
 from afib.lab.datasets import Case
 from afib.lab.folds import MeasuredCase
 from afib.methods.base import Method
-from afib.models.fit import Rows
-from afib.models.model import Card, Model
+from afib.models.fit import TrainingRows
+from afib.models.model import Model, ModelCard
 from afib.settings import Settings
 
 MIN_PEOPLE_PER_CLASS = 3
@@ -39,12 +39,12 @@ class Study:
     settings: Settings
 
     @property
-    def judged(self) -> pd.DataFrame:
+    def judged_results(self) -> pd.DataFrame:
         return study_scores.select_judged(self.results)
 
     def to_csv(self) -> bytes:
         """Return the held-out predictions."""
-        escaped = {column: self.results[column].map(as_text) for column in ("file", "subject", "problem")}
+        escaped = {column: self.results[column].map(escape_formula) for column in ("file", "subject", "problem")}
         return self.results.assign(**escaped).to_csv(index=False, float_format="%.6g", lineterminator="\n").encode()
 
 
@@ -69,7 +69,7 @@ def run(
     people_and_labels = [(measured.case.person, measured.case.label) for measured in usable.values()]
     _require_both_classes(people_and_labels, "The usable recordings have", hint)
 
-    training = Rows.join([_thin_rows(folds.stack_rows([measured])) for measured in usable.values()])
+    training = TrainingRows.join([_thin_rows(folds.stack_rows([measured])) for measured in usable.values()])
     people_by_fold = _assign_folds(results.loc[list(usable)], fold_count)
     for fold, test_people in enumerate(progress.track(people_by_fold, "Cross-validating", len(people_by_fold)), 1):
         results.loc[results["subject"].isin(test_people), "fold"] = fold
@@ -83,14 +83,14 @@ def run(
 
     simulated = any(outcome.simulated for outcome in outcomes)
     kind = "simulated recordings" if simulated else "recordings"
-    card = Card(
+    card = ModelCard(
         training_data=f"{len(usable)} {kind} of {len(set(training.people))} people, "
         "with the labels that came with them. Every part of a recording counts under its label.",
         settings=settings.model_dump(),
         limits="Simulated recordings are no evidence of clinical accuracy." if simulated else "",
         evaluation=study_scores.make_evaluation(results, len(people_by_fold)),
     )
-    classifiers = {method.variant(training.features, settings): method.fit(training, settings)}
+    classifiers = {method.variant_name(training.features, settings): method.fit(training, settings)}
     return Study(results, Model(method.id, classifiers, card), settings)
 
 
@@ -109,8 +109,8 @@ def _measure_member(
     method: Method[Any], member: Member, settings: Settings, read_options: Mapping[str, Any]
 ) -> _MemberOutcome:
     try:
-        recording = Job(method.id, reading=read_options).read(member.files())
-        method.check(recording)
+        recording = Job(method.id, read_options=read_options).read(member.load_files())
+        method.check_signal(recording)
         case = Case(Path(member.file), member.subject, member.label)
         measured = folds.measure_case(method, case, recording, settings)
     except AfibError as error:
@@ -171,9 +171,9 @@ def _require_both_classes(people_and_labels: list[tuple[str, str]], message_star
         )
 
 
-def _thin_rows(rows: Rows) -> Rows:
+def _thin_rows(rows: TrainingRows) -> TrainingRows:
     stride = len(rows.labels) // _MAX_ROWS_PER_RECORDING + 1
-    return rows.where(np.arange(0, len(rows.labels), stride))
+    return rows.select_rows(np.arange(0, len(rows.labels), stride))
 
 
 def _assign_folds(results: pd.DataFrame, fold_count: int) -> list[list[str]]:

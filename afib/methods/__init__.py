@@ -9,7 +9,7 @@ from typing import Any
 from afib.analysis import Analysis
 from afib.errors import AfibError, quoted, require_type
 from afib.methods.base import Method
-from afib.models.file import packaged
+from afib.models.file import load_packaged
 from afib.models.model import Model
 from afib.recording import Recording, Signal
 from afib.settings import Settings, settings_as_dict
@@ -120,17 +120,17 @@ def analyze(
     if model and model.method == implementation.id:
         values = model.card.settings | values
     parsed_settings = implementation.settings_type.parse(values)
-    analysis = implementation.run(recording, parsed_settings, model or packaged(implementation.id))
-    if analysis.verdict == "unreadable" and not (method_id or values):
-        for ecg in filter(None, (read("shows no readable heartbeat") for read in recording.instead)):
-            if (ecg_analysis := analyze(ecg)).verdict != "unreadable":
-                return ecg_analysis
+    analysis = implementation.run(recording, parsed_settings, model or load_packaged(implementation.id))
+    if analysis.verdict == "unreadable" and recording.ecg_fallback and not (method_id or values):
+        ecg = recording.ecg_fallback("shows no readable heartbeat")
+        if ecg and (ecg_analysis := analyze(ecg)).verdict != "unreadable":
+            return ecg_analysis
     return analysis
 
 
 def choose_signal(recording: Recording, method: str) -> Signal:
     """Return the recording's signal if the method reads it, or else one that it reads from the same file."""
-    readable = [signal for signal in get(method).signals if signal in recording.offered]
+    readable = [signal for signal in get(method).signals if signal in recording.available_signals]
     return recording.signal if not readable or recording.signal in readable else readable[0]
 
 

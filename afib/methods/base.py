@@ -7,17 +7,19 @@ from typing import TYPE_CHECKING, ClassVar, Generic
 
 import numpy as np
 
-from afib.analysis import Analysis, Judgement, Measurement
+from afib.analysis import Analysis
 from afib.common import spans
 from afib.errors import AfibError, quoted
 from afib.models.classifier import Classifier
 from afib.models.model import Model
 from afib.recording import SIGNAL_NAMES, Recording, Signal
-from afib.steps.episodes import without_rejected
+from afib.results.judgement import Judgement
+from afib.results.measurement import Measurement
+from afib.steps.episodes import apply_rejections
 from afib.steps.step import S, Step
 
 if TYPE_CHECKING:
-    from afib.models.fit import Rows
+    from afib.models.fit import TrainingRows
 
 
 class Method(ABC, Generic[S]):
@@ -35,18 +37,18 @@ class Method(ABC, Generic[S]):
         """Run every step up to the features."""
 
     @abstractmethod
-    def fit(self, rows: Rows, settings: S, *, calibrate: bool = True) -> Classifier:
+    def fit(self, rows: TrainingRows, settings: S, *, calibrate: bool = True) -> Classifier:
         """Fit the classifier that these settings ask for."""
 
     @abstractmethod
     def judge(self, measurement: Measurement, classifier: Classifier, settings: S) -> Judgement:
         """Reach a verdict on a measurement that has features."""
 
-    def variant(self, features: tuple[str, ...], settings: S) -> str:
+    def variant_name(self, features: tuple[str, ...], settings: S) -> str:
         """Name the classifier, within a model, that suits these features and settings."""
         return "default"
 
-    def check(self, recording: Recording) -> None:
+    def check_signal(self, recording: Recording) -> None:
         """Refuse a signal that the method cannot read."""
         if recording.signal not in self.signals:
             signal_names = " or ".join(SIGNAL_NAMES[signal] for signal in self.signals)
@@ -57,7 +59,7 @@ class Method(ABC, Generic[S]):
 
     def run(self, recording: Recording, settings: S, model: Model) -> Analysis:
         """Measure and judge."""
-        self.check(recording)
+        self.check_signal(recording)
         if model.method != self.id:
             raise AfibError(f"This model is for {quoted(model.method)}, not {self.id}. Choose that method.")
         measurement = self.measure(recording, settings)
@@ -65,11 +67,11 @@ class Method(ABC, Generic[S]):
         if features is None:
             unreadable = Judgement("unreadable", measurement.problem)
             return Analysis(recording, self.id, settings, measurement, unreadable, model, classifier=None)
-        variant = self.variant(features.names, settings)
+        variant = self.variant_name(features.names, settings)
         classifier = self._select_classifier(model, variant, features.names)
         judgement = self.judge(measurement, classifier, settings)
-        rejected_spans = np.sort(spans.of(recording.edits.rejected_s))
-        judgement = without_rejected(judgement, rejected_spans, features.spans)
+        rejected_spans = np.sort(spans.from_pairs(recording.edits.rejected_s))
+        judgement = apply_rejections(judgement, rejected_spans, features.spans)
         return Analysis(recording, self.id, settings, measurement, judgement, model, classifier, variant)
 
     def _select_classifier(self, model: Model, variant: str, features: tuple[str, ...]) -> Classifier:

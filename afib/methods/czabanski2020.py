@@ -11,7 +11,6 @@ from pydantic import model_validator
 from scipy import ndimage
 from scipy.special import expit, logit
 
-from afib.analysis import Judgement, Measurement
 from afib.common import progress
 from afib.common.arrays import Floats, Mask
 from afib.features import formula, intervals
@@ -20,14 +19,16 @@ from afib.features.table import FeatureTable
 from afib.methods.base import Method
 from afib.models.classifier import Classifier
 from afib.recording import Beats, Recording
+from afib.results.judgement import Judgement
+from afib.results.measurement import Measurement
 from afib.settings import Settings, setting
 from afib.steps import any_beats
-from afib.steps.episodes import from_odds
+from afib.steps.episodes import judge_smoothed_log_odds
 from afib.steps.step import Step, cached
 from afib.wording.scale import VOTES
 
 if TYPE_CHECKING:
-    from afib.models.fit import Rows
+    from afib.models.fit import TrainingRows
 
 TRAINING_BEATS = 17_000
 _WINDOWS_PER_BLOCK = 20_000  # bounds the memory
@@ -74,8 +75,8 @@ class _Windows:
         self.rr_ms, self.rate_bpm, self.changes_ms = rr_ms, 60000 / rr_ms, np.diff(rr_ms)
         self.median_bpm, self.quantile_bpm = np.quantile(self.rate_bpm, (0.5, settings.quantile), axis=1)
         self.is_fast = (self.rate_bpm >= settings.fast_from_bpm) & (self.rate_bpm <= settings.fast_to_bpm)
-        self.poincare = intervals.poincare(rr_ms[:, :-1], rr_ms[:, 1:])
-        self.fetal = intervals.fetal_indices(rr_ms)
+        self.poincare = intervals.compute_poincare_spread(rr_ms[:, :-1], rr_ms[:, 1:])
+        self.fetal = intervals.compute_fetal_indices(rr_ms)
 
 
 _FORMULAS: tuple[Formula[_Windows], ...] = (
@@ -89,21 +90,21 @@ _FORMULAS: tuple[Formula[_Windows], ...] = (
     Formula("fast", "Share of fast beats", _RATE, "", lambda windows: windows.is_fast.mean(axis=1)),
     Formula("mean", "Mean rate", _RATE, "bpm", lambda windows: windows.rate_bpm.mean(axis=1)),
     Formula("sd", "SD of the rate", _SPREAD, "bpm", lambda windows: windows.rate_bpm.std(axis=1, ddof=1)),
-    Formula("rmssd", "RMSSD", _CHANGE, "ms", lambda windows: intervals.rmssd(windows.changes_ms)),
-    Formula("pnn50", "pNN50", _CHANGE, "%", lambda windows: intervals.pnn50(windows.changes_ms), "pnn50"),
+    Formula("rmssd", "RMSSD", _CHANGE, "ms", lambda windows: intervals.compute_rmssd(windows.changes_ms)),
+    Formula("pnn50", "pNN50", _CHANGE, "%", lambda windows: intervals.compute_pnn50(windows.changes_ms), "pnn50"),
     Formula("sd1", "SD1", _CHANGE, "ms", lambda windows: windows.poincare.sd1),
     Formula("sd2", "SD2", _SPREAD, "ms", lambda windows: windows.poincare.sd2),
     Formula("tpr", "Turning point ratio", "Turning points", "",
-            lambda windows: intervals.turning_point_ratio(windows.rr_ms)),
+            lambda windows: intervals.compute_turning_point_ratio(windows.rr_ms)),
     Formula("yeh", "Yeh's index", _FETAL, "", lambda windows: windows.fetal.yeh),
     Formula("zugaib", "Zugaib's index", _FETAL, "", lambda windows: windows.fetal.zugaib),
     Formula("huey", "Huey's index", _FETAL, "bpm", lambda windows: windows.fetal.huey),
     Formula("de_haan", "De Haan's index", _FETAL, "degrees", lambda windows: windows.fetal.de_haan),
 )  # fmt: skip
-FEATURES = formula.features(_FORMULAS)
+FEATURES = formula.list_features(_FORMULAS)
 
 
-def describe(rr_ms: Floats, settings: CzabanskiSettings) -> Floats:
+def compute_features(rr_ms: Floats, settings: CzabanskiSettings) -> Floats:
     """Return `FEATURES` for windows of intervals, one a row."""
     return formula.evaluate(_FORMULAS, _Windows(rr_ms, settings)).astype(np.float32)
 
@@ -117,13 +118,13 @@ def beat_features(beats: Beats, settings: CzabanskiSettings) -> FeatureTable:
         windows = sliding_window_view(beats.rr_ms.round(6), 2 * half + 1)  # rounded, so that equal intervals tie
         starts = range(0, len(centres), _WINDOWS_PER_BLOCK)
         blocks += [
-            describe(windows[centres[start : start + _WINDOWS_PER_BLOCK] - half], settings)
+            compute_features(windows[centres[start : start + _WINDOWS_PER_BLOCK] - half], settings)
             for start in progress.track(starts, "Measuring beats", len(starts))
         ]
-    return FeatureTable(FEATURES, np.vstack(blocks), beats.intervals[centres])
+    return FeatureTable(FEATURES, np.vstack(blocks), beats.interval_spans[centres])
 
 
-def af_share(is_af: Mask, window: int) -> Floats:
+def af_vote_percent(is_af: Mask, window: int) -> Floats:
     """Return the percentage of AF among the beats of the window around each beat."""
     af_beats_before, index = np.concatenate(([0], np.cumsum(is_af))), np.arange(len(is_af))
     start, stop = np.maximum(index - window // 2, 0), np.minimum(index + (window + 1) // 2, len(is_af))
@@ -137,7 +138,9 @@ def _measure(recording: Recording, settings: CzabanskiSettings) -> Measurement:
         return measurement
     features = beat_features(measurement.beats, settings)
     if not len(features.values):
-        return replace(measurement, problem=any_beats.too_few(measurement.beats, 2 * settings.half_window + 1))
+        return replace(
+            measurement, problem=any_beats.format_too_few_intervals(measurement.beats, 2 * settings.half_window + 1)
+        )
     return replace(measurement, steps={**measurement.steps, "features": features}, features=features)
 
 
@@ -160,15 +163,17 @@ class Czabanski(Method[CzabanskiSettings]):
     def measure(self, recording: Recording, settings: CzabanskiSettings) -> Measurement:
         return _measure(recording, settings)
 
-    def variant(self, features: tuple[str, ...], settings: CzabanskiSettings) -> str:
+    def variant_name(self, features: tuple[str, ...], settings: CzabanskiSettings) -> str:
         return f"{settings.kernel}/{'16' if settings.fetal_indices else '12'} features"
 
-    def fit(self, rows: Rows, settings: CzabanskiSettings, *, calibrate: bool = True) -> Classifier:
+    def fit(self, rows: TrainingRows, settings: CzabanskiSettings, *, calibrate: bool = True) -> Classifier:
         from afib.models.fit import balanced_draw, fit
         from afib.models.lsvm import LagrangianSVM
 
-        rows = rows.where(balanced_draw(rows.labels == "af", TRAINING_BEATS, np.random.default_rng(0)))
-        rows = rows.only([feature.name for feature in FEATURES if settings.fetal_indices or feature.group != _FETAL])
+        rows = rows.select_rows(balanced_draw(rows.labels == "af", TRAINING_BEATS, np.random.default_rng(0)))
+        rows = rows.select_features(
+            [feature.name for feature in FEATURES if settings.fetal_indices or feature.group != _FETAL]
+        )
         low, high = rows.values.min(axis=0).astype(float), rows.values.max(axis=0).astype(float)
         # The features span -1 to 1. What is reported is the vote's share, so the score needs no calibration.
         return fit(
@@ -178,14 +183,14 @@ class Czabanski(Method[CzabanskiSettings]):
     def judge(self, measurement: Measurement, classifier: Classifier, settings: CzabanskiSettings) -> Judgement:
         features = measurement.features
         assert features is not None
-        scores = classifier.score(features.columns(classifier.features))
-        af_percent = af_share(scores > 0, settings.vote_beats)
+        scores = classifier.score(features.select_columns(classifier.features))
+        af_percent = af_vote_percent(scores > 0, settings.vote_beats)
         if settings.aggregation == "remove":
             af_percent = np.where(scores > 0, af_percent, 0)
         boundary = settings.vote_percent / 100
         # As log-odds that pass zero just above the threshold.
         log_odds = logit(np.clip(af_percent, 1, 99) / 100) - logit(boundary) - 1e-9
-        judgement = from_odds(log_odds, scores, features.spans)
+        judgement = judge_smoothed_log_odds(log_odds, scores, features.spans)
         assert judgement.probability is not None
         vote_share = float(expit(logit(judgement.probability) + logit(boundary)))
         return replace(judgement, probability=vote_share, timeline=af_percent / 100, scale=VOTES, boundary=boundary)

@@ -8,28 +8,29 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from afib.analysis import Judgement, Measurement
 from afib.beats.ecg import EcgBeats
 from afib.beats.leads import Leads
 from afib.common import progress, spans
 from afib.common.arrays import Floats
 from afib.common.spans import Spans
 from afib.features import ecg
-from afib.features.ecg import each_beat, strips
+from afib.features.ecg import missing_p_waves, strips
 from afib.features.ecg.strips import MedianBeat
-from afib.features.rhythm import rhythm_features
-from afib.features.table import ByStrip, FeatureTable
+from afib.features.rhythm import compute_rhythm_features
+from afib.features.table import FeatureTable, StripResults
 from afib.methods.base import Method
 from afib.models.classifier import Classifier
-from afib.models.file import packaged
+from afib.models.file import load_packaged
 from afib.recording import Beats, Recording
+from afib.results.judgement import Judgement
+from afib.results.measurement import Measurement
 from afib.steps import ecg_beats, strip_verdict
 from afib.steps.ecg_beats import EcgSettings
 from afib.steps.step import Step, cached
 from afib.wording.scale import PROBABILITY
 
 if TYPE_CHECKING:
-    from afib.models.fit import Rows
+    from afib.models.fit import TrainingRows
 
 
 @dataclass(frozen=True)
@@ -75,22 +76,26 @@ def _measure(recording: Recording, settings: EcgSettings) -> Measurement:
     if beats is None:
         return measurement
     r_peaks = measurement.steps["beats"]
-    readable_strips = ecg_beats.readable(ecg_beats.strips(recording), beats, ECG_RHYTHM.min_trusted_fraction)
-    batches = strips.batches(r_peaks, readable_strips)
+    readable_strips = ecg_beats.select_readable_strips(
+        ecg_beats.split_into_strips(recording), beats, ECG_RHYTHM.min_trusted_fraction
+    )
+    batches = strips.split_into_batches(r_peaks, readable_strips)
     if not batches:
-        return replace(measurement, problem=ecg_beats.no_strip(strips.FEWEST_BEATS))
-    leads = ecg_beats.find_beats(recording.uncorrected, settings)
+        return replace(measurement, problem=ecg_beats.format_no_strip_problem(strips.MIN_STRIP_BEATS))
+    leads = ecg_beats.find_beats(recording.without_corrections, settings)
     features, median_beats = _measure_strips(batches, r_peaks, measurement.steps["quality"].beats, leads)
     missing_p = None
     if len(features.values) > 1:
-        missing_p = each_beat.missing_p(leads, r_peaks)[np.searchsorted(r_peaks.times_s, beats.times_s)]
+        missing_p = missing_p_waves.compute_missing_p_log_odds(leads, r_peaks)[
+            np.searchsorted(r_peaks.times_s, beats.times_s)
+        ]
     return replace(
         measurement,
-        steps={**measurement.steps, "median_beat": ByStrip(median_beats, features.spans)},
+        steps={**measurement.steps, "median_beat": StripResults(median_beats, features.spans)},
         features=features,
-        warnings=_warn_if_short(spans.total(features.spans)),
-        used=_find_judged_spans(beats, recording),
-        missing_p=missing_p,
+        warnings=_warn_if_short(spans.total_duration_s(features.spans)),
+        used_spans=_find_judged_spans(beats, recording),
+        missing_p_log_odds=missing_p,
     )
 
 
@@ -101,9 +106,9 @@ def _measure_strips(
 
     def measure_batch(batch: Spans) -> tuple[Floats, list[MedianBeat]]:
         batch_strips = strips.Strips(r_peaks, all_beats, batch)
-        return ecg.describe(batch_strips, leads.each[1:]), batch_strips.template.each()
+        return ecg.compute_strip_features(batch_strips, leads.traces[1:]), batch_strips.template.split_by_strip()
 
-    results = progress.in_threads(measure_batch, batches, "Measuring strips")
+    results = progress.map_in_threads(measure_batch, batches, "Measuring strips")
     values_by_batch, median_beats_by_batch = zip(*results, strict=True)
     strip_spans, median_beats = np.vstack(batches), list(chain(*median_beats_by_batch))
     time_order = np.argsort(strip_spans[:, 0])
@@ -119,7 +124,7 @@ def _warn_if_short(judged_s: float) -> tuple[str, ...]:
 
 def _find_judged_spans(beats: Beats, recording: Recording) -> Spans:
     """Return the recording's time without its long untrusted stretches."""
-    untrusted_spans = spans.complement(beats.readable, *recording.span_s)
+    untrusted_spans = spans.complement(beats.trusted_spans, *recording.span_s)
     is_long = untrusted_spans[:, 1] - untrusted_spans[:, 0] >= ECG_RHYTHM.min_unjudged_s
     return spans.complement(untrusted_spans[is_long], *recording.span_s)
 
@@ -145,15 +150,15 @@ class EcgRhythm(Method[EcgSettings]):
     def measure(self, recording: Recording, settings: EcgSettings) -> Measurement:
         return _measure(recording, settings)
 
-    def fit(self, rows: Rows, settings: EcgSettings, *, calibrate: bool = True) -> Classifier:
+    def fit(self, rows: TrainingRows, settings: EcgSettings, *, calibrate: bool = True) -> Classifier:
         from afib.models.fit import boosted_trees, classes_of, fit
 
         trees = boosted_trees(
             len(rows.values),
             rounds=ECG_TRAINING.rounds,
             leaves=ECG_TRAINING.max_leaves,
-            rate=ECG_TRAINING.learning_rate,
-            draw=ECG_TRAINING.feature_fraction,
+            learning_rate=ECG_TRAINING.learning_rate,
+            feature_fraction=ECG_TRAINING.feature_fraction,
         )
         class_weights = dict(ECG_TRAINING.class_weights)
         if set(rows.labels) == class_weights.keys():
@@ -162,14 +167,14 @@ class EcgRhythm(Method[EcgSettings]):
 
     def judge(self, measurement: Measurement, classifier: Classifier, settings: EcgSettings) -> Judgement:
         assert measurement.features is not None and measurement.beats is not None
-        if measurement.missing_p is None:
+        if measurement.missing_p_log_odds is None:
             return replace(strip_verdict.judge_strips(measurement.features, classifier), scale=PROBABILITY)
-        rhythm = rhythm_features(measurement.beats, like=measurement.uncorrected)
-        rhythm_scores = packaged("rr-episodes").classifiers["default"].score(rhythm.values)
-        intervals = measurement.beats.intervals
+        rhythm = compute_rhythm_features(measurement.beats, unedited_beats=measurement.uncorrected_beats)
+        rhythm_scores = load_packaged("rr-episodes").classifiers["default"].score(rhythm.values)
+        intervals = measurement.beats.interval_spans
         midpoints_s = intervals.mean(axis=1)
         is_scored = spans.contain(rhythm.spans, midpoints_s)
         rhythm_rows = np.searchsorted(rhythm.spans[:, 1], midpoints_s[is_scored])
-        missing_p = measurement.missing_p[1:][is_scored]  # of the beat that ends each interval
-        beat_evidence = strip_verdict.ByBeat(intervals[is_scored], rhythm_scores[rhythm_rows], missing_p)
+        missing_p = measurement.missing_p_log_odds[1:][is_scored]  # of the beat that ends each interval
+        beat_evidence = strip_verdict.BeatEvidence(intervals[is_scored], rhythm_scores[rhythm_rows], missing_p)
         return strip_verdict.judge_strips(measurement.features, classifier, beat_evidence)

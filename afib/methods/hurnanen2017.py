@@ -8,33 +8,34 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from afib.analysis import Judgement, Measurement
-from afib.beats.autocorrelation import Cycles, cycle_lengths
+from afib.beats.autocorrelation import Cycles, estimate_cycle_lengths
 from afib.dsp import artefacts, filters
-from afib.dsp.segments import Segments, segment
+from afib.dsp.segments import Segments, place_segments
 from afib.errors import AfibError
 from afib.features import formula
 from afib.features.formula import Formula
-from afib.features.intervals import median_change
-from afib.features.spectral import SpectralEntropy, spectral_entropy
+from afib.features.intervals import compute_median_change
+from afib.features.spectral import SpectralEntropy, compute_spectral_entropy
 from afib.features.table import FeatureTable
 from afib.methods.base import Method
 from afib.models.classifier import Classifier
 from afib.recording import Recording
+from afib.results.judgement import Judgement
+from afib.results.measurement import Measurement
 from afib.settings import Settings, setting
-from afib.steps import any_beats, guard, motion_beats, voting
+from afib.steps import any_beats, motion_beats, quality_guard, voting
 from afib.steps.step import Step, cached
 
 if TYPE_CHECKING:
-    from afib.models.fit import Rows
+    from afib.models.fit import TrainingRows
 
 _FORMULAS: tuple[Formula[Mapping[str, Any]], ...] = (
     Formula("entropy", "Spectral entropy", "Spread of the spectrum", "nats",
             lambda steps: steps["entropy"].entropy, "entropy"),
     Formula("log_hrv", "Log HRV", "Beat-to-beat irregularity", "",
-            lambda steps: np.log1p(median_change(1000 * steps["cycles"].lengths_s)), "log_cycle_change"),
+            lambda steps: np.log1p(compute_median_change(1000 * steps["cycles"].lengths_s)), "log_cycle_change"),
 )  # fmt: skip
-FEATURES = formula.features(_FORMULAS)
+FEATURES = formula.list_features(_FORMULAS)
 _FEATURE_CHOICES = {"both": ("entropy", "log_hrv"), "entropy": ("entropy",), "hrv": ("log_hrv",)}
 
 
@@ -54,7 +55,7 @@ class HurnanenSettings(Settings):
         step="artefacts", unit="× median", limits=(1.1, 10, 0.1), paper=2)
     segment_s: float = setting(12.5, "Segment length", "Longer segments are surer, but fewer fit.",
         step="segments", unit="s", limits=(6, 60, 0.5), paper=12.5)
-    quality_guard: bool = guard.guard_setting()
+    quality_guard: bool = quality_guard.make_guard_setting()
     median_window_s: float = setting(0.125, "Median window", "The running median that estimates breathing.",
         step="respiration", unit="s", limits=(0.05, 1, 0.005), paper=0.125)
     band_low_hz: float = setting(2.0, "Band from", "The lowest frequency that counts.",
@@ -90,33 +91,33 @@ class HurnanenSettings(Settings):
 def _filtered(recording: Recording, settings: HurnanenSettings) -> filters.Filtered:
     axis: str = settings.axis
     if axis == "auto":
-        working_axes = motion_beats.working_axes(recording)
+        working_axes = motion_beats.find_working_axes(recording)
         axis = "acc_z" if "acc_z" in working_axes else working_axes[-1]
     if axis not in recording.channels:
         raise AfibError(f"The recording has no {axis}. Set axis to one of {', '.join(recording.channels)}.")
-    raw = artefacts.without_flat(recording.select((axis,)).data, recording.fs)
-    data = filters.brick_wall(raw, recording.fs, settings.low_hz, settings.high_hz)
+    raw = artefacts.blank_flat_stretches(recording.select_channels((axis,)).data, recording.fs)
+    data = filters.brick_wall_band_pass(raw, recording.fs, settings.low_hz, settings.high_hz)
     return filters.Filtered(data, recording.fs, (axis,))
 
 
 @cached("artefacts")
 def _artefacts(recording: Recording, settings: HurnanenSettings) -> artefacts.Artefacts:
     x = _filtered(recording, settings).data[0]
-    return artefacts.rms_artefacts(x, recording.fs, settings.rms_window_s, settings.artefact_threshold)
+    return artefacts.find_rms_artefacts(x, recording.fs, settings.rms_window_s, settings.artefact_threshold)
 
 
 @cached("segments")
 def _segments(recording: Recording, settings: HurnanenSettings) -> Segments:
     artefact_spans = _artefacts(recording, settings).spans
-    segments = segment(recording.data.shape[1], recording.fs, artefact_spans, settings.segment_s)
-    return guard.trusted_segments(recording, segments) if settings.quality_guard else segments
+    segments = place_segments(recording.data.shape[1], recording.fs, artefact_spans, settings.segment_s)
+    return quality_guard.keep_trusted_segments(recording, segments) if settings.quality_guard else segments
 
 
 @cached("respiration")
 def _without_respiration(recording: Recording, settings: HurnanenSettings) -> filters.Filtered:
     filtered = _filtered(recording, settings)
-    data = filters.remove_median(filtered.data, filtered.fs, settings.median_window_s)
-    upright = filters.upright(data, _segments(recording, settings).cut(data))
+    data = filters.subtract_moving_median(filtered.data, filtered.fs, settings.median_window_s)
+    upright = filters.normalise_polarity(data, _segments(recording, settings).cut(data))
     return filters.Filtered(upright, filtered.fs, filtered.channels)
 
 
@@ -125,7 +126,7 @@ def _entropy(recording: Recording, settings: HurnanenSettings) -> SpectralEntrop
     segments = _segments(recording, settings)
     rectified = np.maximum(segments.cut(_without_respiration(recording, settings).data[0]), 0)
     band_hz = settings.band_low_hz, settings.band_high_hz
-    return spectral_entropy(
+    return compute_spectral_entropy(
         rectified, segments.fs, segments.spans, band_hz, 1 / settings.floor_divisor, settings.padding
     )
 
@@ -135,7 +136,7 @@ def _cycles(recording: Recording, settings: HurnanenSettings) -> Cycles:
     segments = _segments(recording, settings)
     samples = segments.cut(_filtered(recording, settings).data[0])
     min_cycle_s = 60 / settings.fastest_bpm
-    return cycle_lengths(
+    return estimate_cycle_lengths(
         samples, segments.fs, segments.spans, settings.piece_s, settings.hop_s, settings.template_s, min_cycle_s
     )
 
@@ -174,22 +175,22 @@ class Hurnanen(Method[HurnanenSettings]):
             "respiration": _without_respiration(recording, settings),
         }
         if not len(segments):
-            return guard.no_segment(recording, steps, segments)
+            return quality_guard.measure_without_segments(recording, steps, segments)
         steps |= {"entropy": _entropy(recording, settings), "cycles": _cycles(recording, settings)}
         measurement = Measurement(steps, FeatureTable(FEATURES, formula.evaluate(_FORMULAS, steps), segments.spans))
-        return any_beats.with_pulse(recording, measurement)
+        return any_beats.add_detected_beats(recording, measurement)
 
-    def variant(self, features: tuple[str, ...], settings: HurnanenSettings) -> str:
+    def variant_name(self, features: tuple[str, ...], settings: HurnanenSettings) -> str:
         return settings.features
 
-    def fit(self, rows: Rows, settings: HurnanenSettings, *, calibrate: bool = True) -> Classifier:
+    def fit(self, rows: TrainingRows, settings: HurnanenSettings, *, calibrate: bool = True) -> Classifier:
         from sklearn.linear_model import RidgeClassifier
 
         from afib.models.fit import fit
 
         # The paper had as much AF as sinus rhythm; equal class weights restore that.
         least_squares = RidgeClassifier(alpha=1e-9, class_weight="balanced")
-        return fit(rows.only(_FEATURE_CHOICES[settings.features]), [least_squares], calibrate=calibrate)
+        return fit(rows.select_features(_FEATURE_CHOICES[settings.features]), [least_squares], calibrate=calibrate)
 
     def judge(self, measurement: Measurement, classifier: Classifier, settings: HurnanenSettings) -> Judgement:
         assert measurement.features is not None

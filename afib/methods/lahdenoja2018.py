@@ -8,27 +8,28 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 from scipy import fft
 
-from afib.analysis import Judgement, Measurement
-from afib.beats.autocorrelation import Cycles, cycle_lengths
+from afib.beats.autocorrelation import Cycles, estimate_cycle_lengths
 from afib.common.arrays import Floats
 from afib.dsp import artefacts, filters
-from afib.dsp.segments import Segments, segment
+from afib.dsp.segments import Segments, place_segments
 from afib.features import formula
-from afib.features.entropy import entropies
+from afib.features.entropy import compute_entropies
 from afib.features.formula import Formula
-from afib.features.intervals import median_change
-from afib.features.spectral import SpectralEntropy, spectral_entropy
-from afib.features.table import ByAxis, FeatureTable
-from afib.features.waveform import run_ratio
+from afib.features.intervals import compute_median_change
+from afib.features.spectral import SpectralEntropy, compute_spectral_entropy
+from afib.features.table import AxisFeatures, FeatureTable
+from afib.features.waveform import compute_run_ratio
 from afib.methods.base import Method
 from afib.models.classifier import Classifier
 from afib.recording import Recording
+from afib.results.judgement import Judgement
+from afib.results.measurement import Measurement
 from afib.settings import Settings, setting
-from afib.steps import any_beats, guard, six_axes, voting
+from afib.steps import any_beats, quality_guard, six_axes, voting
 from afib.steps.step import Step, cached
 
 if TYPE_CHECKING:
-    from afib.models.fit import Rows
+    from afib.models.fit import TrainingRows
 
 # Groups of features.
 _HRV = "Cycle variability (HRV)"
@@ -40,7 +41,7 @@ _NOISE_FLOOR = 1 / 6  # of the highest peak, under which power is noise
 
 class LahdenojaSettings(Settings):
     # fmt: off
-    sensors: six_axes.Sensors = six_axes.sensors_setting()
+    sensors: six_axes.Sensors = six_axes.make_sensors_setting()
     low_hz: float = setting(1.0, "Low cut", "Slower changes, such as breathing, are removed.",
         step="filter", unit="Hz", limits=(0.1, 10, 0.1), paper=1)
     high_hz: float = setting(45.0, "High cut", "Faster changes, mostly sensor noise, are removed.",
@@ -51,7 +52,7 @@ class LahdenojaSettings(Settings):
         step="artefacts", unit="× median", limits=(1.1, 10, 0.1))
     segment_s: float = setting(10.0, "Segment length", "All axes are cut at the same places.",
         step="segments", unit="s", limits=(6, 60, 1), paper=10)
-    quality_guard: bool = guard.guard_setting()
+    quality_guard: bool = quality_guard.make_guard_setting()
     median_window_s: float = setting(0.3, "Median window", "The running median that estimates breathing.",
         step="entropy", unit="s", limits=(0.05, 1, 0.05), paper=0.3)
     band_high_hz: float = setting(11.0, "Band to", "The entropy is taken from 1 Hz to here.",
@@ -70,36 +71,40 @@ class LahdenojaSettings(Settings):
 
 @cached("filter")
 def _filtered(recording: Recording, settings: LahdenojaSettings) -> filters.Filtered:
-    raw, fs, channels = six_axes.prepared(recording, settings.sensors)
-    return filters.Filtered(filters.brick_wall(raw, fs, settings.low_hz, settings.high_hz), fs, channels)
+    raw, fs, channels = six_axes.prepare_axes(recording, settings.sensors)
+    return filters.Filtered(filters.brick_wall_band_pass(raw, fs, settings.low_hz, settings.high_hz), fs, channels)
 
 
 @cached("artefacts")
 def _artefacts(recording: Recording, settings: LahdenojaSettings) -> artefacts.Artefacts:
     filtered = _filtered(recording, settings)
-    return artefacts.rms_artefacts(filtered.data[2], filtered.fs, settings.rms_window_s, settings.artefact_threshold)
+    return artefacts.find_rms_artefacts(
+        filtered.data[2], filtered.fs, settings.rms_window_s, settings.artefact_threshold
+    )
 
 
 @cached("segments")
 def _segments(recording: Recording, settings: LahdenojaSettings) -> Segments:
     filtered = _filtered(recording, settings)
-    segments = segment(filtered.data.shape[1], filtered.fs, _artefacts(recording, settings).spans, settings.segment_s)
-    return guard.trusted_segments(recording, segments) if settings.quality_guard else segments
+    segments = place_segments(
+        filtered.data.shape[1], filtered.fs, _artefacts(recording, settings).spans, settings.segment_s
+    )
+    return quality_guard.keep_trusted_segments(recording, segments) if settings.quality_guard else segments
 
 
 @cached("entropy")
 def _entropy(recording: Recording, settings: LahdenojaSettings) -> SpectralEntropy:
     filtered, segments = _filtered(recording, settings), _segments(recording, settings)
-    cardiac = filters.remove_median(filtered.data, filtered.fs, settings.median_window_s)
-    rectified = np.maximum(segments.cut(filters.upright(cardiac, segments.cut(cardiac))), 0)
-    return spectral_entropy(rectified, segments.fs, segments.spans, (1, settings.band_high_hz), _NOISE_FLOOR)
+    cardiac = filters.subtract_moving_median(filtered.data, filtered.fs, settings.median_window_s)
+    rectified = np.maximum(segments.cut(filters.normalise_polarity(cardiac, segments.cut(cardiac))), 0)
+    return compute_spectral_entropy(rectified, segments.fs, segments.spans, (1, settings.band_high_hz), _NOISE_FLOOR)
 
 
 @cached("cycles")
 def _cycles(recording: Recording, settings: LahdenojaSettings) -> Cycles:
     segments = _segments(recording, settings)
     samples = segments.cut(_filtered(recording, settings).data)
-    return cycle_lengths(samples, segments.fs, segments.spans, shortest_s=60 / settings.fastest_bpm)
+    return estimate_cycle_lengths(samples, segments.fs, segments.spans, min_cycle_s=60 / settings.fastest_bpm)
 
 
 def turning_points(x: Floats, fs: float, settings: LahdenojaSettings) -> tuple[list[Floats], list[Floats]]:
@@ -109,8 +114,12 @@ def turning_points(x: Floats, fs: float, settings: LahdenojaSettings) -> tuple[l
     smoothed, plain = [], []
     for low_hz, high_hz in pairwise(edges_hz):
         band = fft.irfft(spectrum * ((hz >= low_hz) & (hz < high_hz)), x.shape[-1])
-        smoothed.append(run_ratio(filters.triangle_mean(np.abs(band), filters.odd_samples(settings.smoother_s, fs))))
-        plain.append(run_ratio(band))
+        smoothed.append(
+            compute_run_ratio(
+                filters.triangular_moving_mean(np.abs(band), filters.count_odd_samples(settings.smoother_s, fs))
+            )
+        )
+        plain.append(compute_run_ratio(band))
     return smoothed, plain
 
 
@@ -138,28 +147,28 @@ def _band_tpr(number: int, band: int, *, smoothed: bool) -> Formula[_Segments]:
 # In the order of the paper's Table II.
 _FORMULAS: tuple[Formula[_Segments], ...] = (
     Formula("sp_ent", "Spectral entropy", "Spectral entropy", "nats", lambda segments: segments.entropy, "entropy"),
-    Formula("hrv", "HRV", _HRV, "ms", lambda segments: median_change(segments.cycles_ms), "cycle_change"),
+    Formula("hrv", "HRV", _HRV, "ms", lambda segments: compute_median_change(segments.cycles_ms), "cycle_change"),
     Formula("hr", "Median cycle", "Cycle length (HR)", "samples",
             lambda segments: np.median(segments.cycles_ms, axis=-1) * six_axes.RATE_HZ / 1000),
-    Formula("tpr1", "TPR 1", _TPR, "", lambda segments: run_ratio(segments.samples)),
+    Formula("tpr1", "TPR 1", _TPR, "", lambda segments: compute_run_ratio(segments.samples)),
     _band_tpr(2, 0, smoothed=True),
     _band_tpr(3, 0, smoothed=False),
     Formula("rri_tpr", "RRI-TPR", "Turning points of the cycles (RRI-TPR)", "",
-            lambda segments: run_ratio(segments.cycles_ms)),
+            lambda segments: compute_run_ratio(segments.cycles_ms)),
     Formula("ap_en", "Approximate entropy", "Approximate entropy", "",
-            lambda segments: entropies(segments.samples[..., :: round(_ENTROPY_STEP_S * segments.fs)])[0]),
-    Formula("hrv2", "HRV 2", _HRV, "ms", lambda segments: median_change(segments.cycles_ms, 2)),
-    Formula("hrv3", "HRV 3", _HRV, "ms", lambda segments: median_change(np.abs(np.diff(segments.cycles_ms)))),
+            lambda segments: compute_entropies(segments.samples[..., :: round(_ENTROPY_STEP_S * segments.fs)])[0]),
+    Formula("hrv2", "HRV 2", _HRV, "ms", lambda segments: compute_median_change(segments.cycles_ms, 2)),
+    Formula("hrv3", "HRV 3", _HRV, "ms", lambda segments: compute_median_change(np.abs(np.diff(segments.cycles_ms)))),
     *(_band_tpr(3 + band, band, smoothed=True) for band in range(1, _TPR_BAND_COUNT)),
     *(_band_tpr(7 + band, band, smoothed=False) for band in range(1, _TPR_BAND_COUNT)),
 )  # fmt: skip
-FEATURES = formula.features(_FORMULAS)
+FEATURES = formula.list_features(_FORMULAS)
 
 
 @cached("features")
-def _features(recording: Recording, settings: LahdenojaSettings) -> ByAxis:
+def _features(recording: Recording, settings: LahdenojaSettings) -> AxisFeatures:
     values = formula.evaluate(_FORMULAS, _Segments(recording, settings)).swapaxes(0, 1)
-    return ByAxis(FEATURES, _filtered(recording, settings).channels, values, _segments(recording, settings).spans)
+    return AxisFeatures(FEATURES, _filtered(recording, settings).channels, values, _segments(recording, settings).spans)
 
 
 class Lahdenoja(Method[LahdenojaSettings]):
@@ -193,19 +202,19 @@ class Lahdenoja(Method[LahdenojaSettings]):
             "segments": segments,
         }
         if not len(segments):
-            return guard.no_segment(recording, steps, segments)
+            return quality_guard.measure_without_segments(recording, steps, segments)
         by_axis, cycles = _features(recording, settings), _cycles(recording, settings)
         values = by_axis.values.reshape(len(segments), -1)
         measurement = Measurement(
             steps | {"entropy": _entropy(recording, settings), "cycles": cycles, "features": by_axis},
-            FeatureTable(six_axes.by_axis(FEATURES, by_axis.channels), values, segments.spans),
+            FeatureTable(six_axes.repeat_features_by_axis(FEATURES, by_axis.channels), values, segments.spans),
         )
-        return any_beats.with_pulse(recording, measurement)
+        return any_beats.add_detected_beats(recording, measurement)
 
-    def variant(self, features: tuple[str, ...], settings: LahdenojaSettings) -> str:
-        return f"{six_axes.sensors_of(features)}/{settings.classifier}"
+    def variant_name(self, features: tuple[str, ...], settings: LahdenojaSettings) -> str:
+        return f"{six_axes.infer_sensors(features)}/{settings.classifier}"
 
-    def fit(self, rows: Rows, settings: LahdenojaSettings, *, calibrate: bool = True) -> Classifier:
+    def fit(self, rows: TrainingRows, settings: LahdenojaSettings, *, calibrate: bool = True) -> Classifier:
         from afib.models.fit import fit, standard_estimator
 
         return fit(rows, [standard_estimator(settings.classifier, len(rows.features))], calibrate=calibrate)

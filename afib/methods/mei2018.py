@@ -7,27 +7,28 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from afib.analysis import Judgement, Measurement
-from afib.beats.ecg import missing
+from afib.beats.ecg import find_gaps
 from afib.common import progress, spans
-from afib.common.arrays import Floats, ratio
+from afib.common.arrays import Floats, safe_divide
 from afib.dsp import filters
 from afib.features import formula, intervals, poincare
 from afib.features.formula import Formula
-from afib.features.spectral import Welch, welch_shares
-from afib.features.table import ByStrip, Feature, FeatureTable
+from afib.features.spectral import WelchSpectra, compute_relative_welch_spectrum
+from afib.features.table import Feature, FeatureTable, StripResults
 from afib.methods.base import Method
 from afib.models.classifier import Classifier
 from afib.recording import Beats, Recording
+from afib.results.judgement import Judgement
+from afib.results.measurement import Measurement
 from afib.settings import Settings, setting
 from afib.steps import any_beats, ecg_beats, strip_verdict
 from afib.steps.step import Step, cached
 
 if TYPE_CHECKING:
-    from afib.models.fit import Rows
+    from afib.models.fit import TrainingRows
 
 RATE_HZ = 300.0
-FEWEST_BEATS = 6
+MIN_BEATS = 6
 # The guard drops a strip unless trusted beats cover more than this share. Origin: chosen by hand; not in the paper.
 _MIN_TRUSTED_FRACTION = 0.3
 # Groups of features.
@@ -64,8 +65,8 @@ def _spectral_feature(frequency_hz: float) -> Feature:
 class _Strip:
     def __init__(self, rr_ms: Floats, length_s: float, settings: MeiSettings) -> None:
         self.rr_ms, self.length_s, self.signed = rr_ms, length_s, settings.ccm_areas == "signed"
-        self.poincare = intervals.poincare(rr_ms[:-1], rr_ms[1:])
-        self.evidence, self.hankel = poincare.af_evidence(rr_ms), poincare.hankel_map(rr_ms)
+        self.poincare = intervals.compute_poincare_spread(rr_ms[:-1], rr_ms[1:])
+        self.evidence, self.hankel = poincare.compute_af_evidence(rr_ms), poincare.compute_hankel_map(rr_ms)
 
 
 _FORMULAS: tuple[Formula[_Strip], ...] = (
@@ -75,15 +76,15 @@ _FORMULAS: tuple[Formula[_Strip], ...] = (
     Formula("rr_sd", "SD of RR", _IRREGULARITY, "ms", lambda strip: strip.rr_ms.std(ddof=1), "interval_sd"),
     Formula("sd1", "SD1", _IRREGULARITY, "ms", lambda strip: strip.poincare.sd1),
     Formula("sd2", "SD2", _IRREGULARITY, "ms", lambda strip: strip.poincare.sd2),
-    Formula("sd_ratio", "SD1 / SD2", _ORDER, "", lambda strip: ratio(strip.poincare.sd1, strip.poincare.sd2)),
+    Formula("sd_ratio", "SD1 / SD2", _ORDER, "", lambda strip: safe_divide(strip.poincare.sd1, strip.poincare.sd2)),
     Formula("ccm", "Complex correlation measure", _ORDER, "",
-            lambda strip: poincare.complex_correlation(strip.rr_ms, signed=strip.signed)),
+            lambda strip: poincare.compute_complex_correlation(strip.rr_ms, signed=strip.signed)),
     Formula("afev", "AFEv", "AF evidence (ΔRR plot)", "", lambda strip: strip.evidence.value, "afev"),
     Formula("hank_rr", "HankDist of RR", _ORDER, "", lambda strip: strip.hankel.distance),
     Formula("hank_drr", "HankDist of dRR", _ORDER, "",
-            lambda strip: poincare.hankel_map(np.diff(strip.rr_ms)).distance),
+            lambda strip: poincare.compute_hankel_map(np.diff(strip.rr_ms)).distance),
 )  # fmt: skip
-_INTERVAL_FEATURES = formula.features(_FORMULAS)
+_INTERVAL_FEATURES = formula.list_features(_FORMULAS)
 
 
 @cached("hankel")
@@ -92,36 +93,38 @@ def _measure(recording: Recording, settings: MeiSettings) -> Measurement:
     if settings.quality_guard and measurement.problem:
         return measurement
     detected = measurement.steps["beats"]
-    beats = Beats.at(detected.times_s)
+    beats = Beats.from_times(detected.times_s)
     raw_lead = recording.data[recording.channels.index(detected.filtered.channels[0])]
-    strips = ecg_beats.strips(recording)
+    strips = ecg_beats.split_into_strips(recording)
     if settings.quality_guard and measurement.beats is not None:
-        strips = ecg_beats.readable(strips, measurement.beats, _MIN_TRUSTED_FRACTION)
-    is_gap_free = spans.covered(missing(detected.filtered), beats.intervals) == 0
+        strips = ecg_beats.select_readable_strips(strips, measurement.beats, _MIN_TRUSTED_FRACTION)
+    is_gap_free = spans.overlap_s(find_gaps(detected.filtered), beats.interval_spans) == 0
     rows, evidence, hankel_maps, measured_spans = [], [], [], []
     for start_s, end_s in progress.track(strips, "Measuring strips", len(strips)):
         first, last = np.searchsorted(beats.times_s, (start_s, end_s))
         intervals_in_strip = slice(first, max(last - 1, first))
         rr_ms = 1000 * np.diff(beats.times_s[first:last])[is_gap_free[intervals_in_strip]]
-        if len(rr_ms) + 1 >= FEWEST_BEATS:
+        if len(rr_ms) + 1 >= MIN_BEATS:
             piece = raw_lead[round(start_s * recording.fs) : round(end_s * recording.fs)].astype(float)
             resampled = filters.resample(filters.fill_gaps(piece), recording.fs, RATE_HZ)[0]
-            frequencies_hz, decibels = welch_shares(resampled, RATE_HZ, settings.window, settings.top_hz)
+            frequencies_hz, decibels = compute_relative_welch_spectrum(
+                resampled, RATE_HZ, settings.window, settings.top_hz
+            )
             strip = _Strip(rr_ms, np.isfinite(piece).sum() / recording.fs, settings)
             evidence.append(strip.evidence)
             hankel_maps.append(strip.hankel)
             rows.append([*formula.evaluate(_FORMULAS, strip), *decibels])
             measured_spans.append((start_s, end_s))
     if not rows:
-        return replace(measurement, problem=ecg_beats.no_strip(FEWEST_BEATS))
+        return replace(measurement, problem=ecg_beats.format_no_strip_problem(MIN_BEATS))
     features = FeatureTable(
-        (*_INTERVAL_FEATURES, *map(_spectral_feature, frequencies_hz)), np.array(rows), spans.of(measured_spans)
+        (*_INTERVAL_FEATURES, *map(_spectral_feature, frequencies_hz)), np.array(rows), spans.from_pairs(measured_spans)
     )
     steps = {
         **measurement.steps,
-        "welch": Welch(frequencies_hz, features.values[:, len(_INTERVAL_FEATURES) :], features.spans),
-        "afev": ByStrip(evidence, features.spans),
-        "hankel": ByStrip(hankel_maps, features.spans),
+        "welch": WelchSpectra(frequencies_hz, features.values[:, len(_INTERVAL_FEATURES) :], features.spans),
+        "afev": StripResults(evidence, features.spans),
+        "hankel": StripResults(hankel_maps, features.spans),
     }
     low_rate_warning = (
         f"At {recording.fs:.0f} Hz the spectrum stops short of the {settings.top_hz:g} Hz that this method reads."
@@ -138,7 +141,7 @@ def _measure(recording: Recording, settings: MeiSettings) -> Measurement:
     )
 
 
-def estimator(classifier: str, feature_count: int, class_count: int) -> Any:
+def make_estimator(classifier: str, feature_count: int, class_count: int) -> Any:
     """Return the paper's SVM or bagged trees. It gives no parameters; as in MATLAB, each split draws its features."""
     from sklearn.ensemble import RandomForestClassifier
     from sklearn.multiclass import OneVsRestClassifier
@@ -175,17 +178,19 @@ class Mei(Method[MeiSettings]):
     def measure(self, recording: Recording, settings: MeiSettings) -> Measurement:
         return _measure(recording, settings)
 
-    def variant(self, features: tuple[str, ...], settings: MeiSettings) -> str:
+    def variant_name(self, features: tuple[str, ...], settings: MeiSettings) -> str:
         return f"{settings.classifier}/{settings.top}"
 
-    def fit(self, rows: Rows, settings: MeiSettings, *, calibrate: bool = True) -> Classifier:
+    def fit(self, rows: TrainingRows, settings: MeiSettings, *, calibrate: bool = True) -> Classifier:
         from afib.models import mrmr
         from afib.models.fit import fit
 
         classes, target = np.unique(rows.labels, return_inverse=True)
         if settings.top != "all":
-            rows = rows.only([rows.features[column] for column in mrmr.rank(rows.values, target, int(settings.top))])
-        return fit(rows, [estimator(settings.classifier, len(rows.features), len(classes))], calibrate=calibrate)
+            rows = rows.select_features(
+                [rows.features[column] for column in mrmr.rank(rows.values, target, int(settings.top))]
+            )
+        return fit(rows, [make_estimator(settings.classifier, len(rows.features), len(classes))], calibrate=calibrate)
 
     def judge(self, measurement: Measurement, classifier: Classifier, settings: MeiSettings) -> Judgement:
         assert measurement.features is not None

@@ -8,22 +8,23 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.special import expit
 
-from afib.analysis import Judgement, Measurement
 from afib.common import spans
 from afib.common.arrays import Floats
 from afib.common.spans import Spans
-from afib.features.rhythm import rhythm_features
-from afib.features.rhythm_rows import FEWEST_INTERVALS
+from afib.features.rhythm import compute_rhythm_features
+from afib.features.rhythm_rows import MIN_STRETCH_INTERVALS
 from afib.methods.base import Method
 from afib.models.classifier import Classifier
 from afib.recording import Recording
+from afib.results.judgement import Judgement
+from afib.results.measurement import Measurement
 from afib.settings import Settings, setting
 from afib.steps import any_beats
 from afib.steps.episodes import judge_episodes
 from afib.steps.step import S, Step, cached
 
 if TYPE_CHECKING:
-    from afib.models.fit import Rows
+    from afib.models.fit import TrainingRows
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ class RhythmTreeParameters:
 RULE_OUT = RuleOutParameters()
 RHYTHM_TREES = RhythmTreeParameters()
 
-VERDICT = Step(
+VERDICT_STEP = Step(
     "verdict",
     "result",
     "Rhythm model",
@@ -67,40 +68,42 @@ VERDICT = Step(
 )
 
 
-def threshold_setting() -> float:
+def make_threshold_setting() -> float:
     help_text = "Lower finds more AF, and raises more false alarms."
     return setting(0.5, "Decision threshold", help_text, step="verdict", limits=(0.05, 0.95, 0.05))
 
 
 class EpisodeSettings(Settings):
-    threshold: float = threshold_setting()
+    threshold: float = make_threshold_setting()
 
 
-def with_rhythm(measurement: Measurement) -> Measurement:
+def add_rhythm_features(measurement: Measurement) -> Measurement:
     """Add the rhythm's features to a measurement of beats."""
     if measurement.problem or measurement.beats is None:
         return measurement
-    features = rhythm_features(measurement.beats, like=measurement.uncorrected)
+    features = compute_rhythm_features(measurement.beats, unedited_beats=measurement.uncorrected_beats)
     if not len(features.values):
-        return replace(measurement, problem=any_beats.too_few(measurement.beats, FEWEST_INTERVALS))
-    judged_s, warnings = spans.total(features.spans), measurement.warnings
+        return replace(
+            measurement, problem=any_beats.format_too_few_intervals(measurement.beats, MIN_STRETCH_INTERVALS)
+        )
+    judged_s, warnings = spans.total_duration_s(features.spans), measurement.warnings
     if judged_s < RULE_OUT.min_reliable_s:
         warnings += (f"Only {judged_s:.0f} s could be judged. A minute or more is more reliable.",)
     return replace(measurement, features=features, warnings=warnings)
 
 
-class RhythmModel(Method[S]):
+class RhythmMethod(Method[S]):
     """The fitting and judging that `rr-episodes` and `mcg-beats` share."""
 
-    def fit(self, rows: Rows, settings: S, *, calibrate: bool = True) -> Classifier:
+    def fit(self, rows: TrainingRows, settings: S, *, calibrate: bool = True) -> Classifier:
         from afib.models.fit import boosted_trees, fit
 
         trees = boosted_trees(
             len(rows.values),
             rounds=RHYTHM_TREES.tree_count,
             leaves=RHYTHM_TREES.max_leaves,
-            rate=RHYTHM_TREES.learning_rate,
-            draw=RHYTHM_TREES.feature_fraction,
+            learning_rate=RHYTHM_TREES.learning_rate,
+            feature_fraction=RHYTHM_TREES.feature_fraction,
         )
         # Trees fitted by log loss already give log-odds.
         return fit(rows, [trees], calibrate=False)
@@ -108,7 +111,7 @@ class RhythmModel(Method[S]):
     def judge(self, measurement: Measurement, classifier: Classifier, settings: S) -> Judgement:
         features = measurement.features
         assert features is not None
-        scores = classifier.score(features.columns(classifier.features))
+        scores = classifier.score(features.select_columns(classifier.features))
         threshold = settings.model_dump()["threshold"]
         judgement = judge_episodes(scores, features.spans, threshold=threshold)
         if judgement.verdict == "not_af" and not _can_rule_out_af(scores, features.spans, threshold):
@@ -127,7 +130,7 @@ def _can_rule_out_af(scores: Floats, row_spans: Spans, threshold: float) -> bool
     The lost beats are no fair sample, since a beat after a short interval is the faintest. And with fewer beats the
     trees grow unsure, which must not count as "not AF". So the more is lost, the surer they must be.
     """
-    if spans.total(row_spans) > RULE_OUT.min_conclusive_s:
+    if spans.total_duration_s(row_spans) > RULE_OUT.min_conclusive_s:
         return True
     max_mean_score = np.interp(
         _compute_lost_fraction(row_spans),
@@ -139,21 +142,21 @@ def _can_rule_out_af(scores: Floats, row_spans: Spans, threshold: float) -> bool
 
 def _compute_lost_fraction(row_spans: Spans) -> float:
     """Return the fraction of the time from the first row to the last that no row covers."""
-    return 1 - spans.total(row_spans) / (row_spans[-1, 1] - row_spans[0, 0])
+    return 1 - spans.total_duration_s(row_spans) / (row_spans[-1, 1] - row_spans[0, 0])
 
 
 @cached(None)
 def _measure(recording: Recording, settings: EpisodeSettings) -> Measurement:
-    return with_rhythm(any_beats.measure(recording))
+    return add_rhythm_features(any_beats.measure(recording))
 
 
-class RrEpisodes(RhythmModel[EpisodeSettings]):
+class RrEpisodes(RhythmMethod[EpisodeSettings]):
     id = "rr-episodes"
     title = "Intervals (afib)"
     summary = "Finds AF episodes from the intervals alone, and tells them from premature beats and breathing."
     signals = ("rr", "ecg", "mcg")
     settings_type = EpisodeSettings
-    steps = (*any_beats.STEPS, VERDICT)
+    steps = (*any_beats.STEPS, VERDICT_STEP)
 
     def measure(self, recording: Recording, settings: EpisodeSettings) -> Measurement:
         return _measure(recording, settings)

@@ -7,38 +7,39 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from afib.analysis import Judgement, Measurement
 from afib.common import progress, spans
-from afib.common.arrays import Floats, complete
+from afib.common.arrays import Floats, has_all_channels
 from afib.dsp import filters, ssa
-from afib.dsp.segments import Segments, segment
+from afib.dsp.segments import Segments, place_segments
 from afib.features import formula
 from afib.features.motion_segments import FORMULAS, MotionSegments
-from afib.features.table import ByAxis, FeatureTable
+from afib.features.table import AxisFeatures, FeatureTable
 from afib.methods.base import Method
 from afib.models.classifier import Classifier
 from afib.recording import Recording
+from afib.results.judgement import Judgement
+from afib.results.measurement import Measurement
 from afib.settings import Settings, setting
-from afib.steps import any_beats, guard, six_axes, voting
+from afib.steps import any_beats, quality_guard, six_axes, voting
 from afib.steps.step import Step, cached
 
 if TYPE_CHECKING:
-    from afib.models.fit import Rows
+    from afib.models.fit import TrainingRows
 
-MEMBERS = ("ksvm", "forest", "robustboost")
+VOTING_CLASSIFIERS = ("ksvm", "forest", "robustboost")
 _BLOCK_SAMPLES = 100_000  # of each signal measured at once, which bounds the memory
 _GRAVITY_WINDOW_S = 4.0
 _MAX_SWING = 8  # in median envelopes; a larger swing is movement, and must not decide which way is up
 FEATURES = tuple(
     replace(feature, name=f"{kind.lower()}.{feature.name}", label=f"{feature.label} ({kind})")
     for kind in ("SSA", "envelope")
-    for feature in formula.features(FORMULAS)
+    for feature in formula.list_features(FORMULAS)
 )
 
 
 class TadiSettings(Settings):
     # fmt: off
-    sensors: six_axes.Sensors = six_axes.sensors_setting()
+    sensors: six_axes.Sensors = six_axes.make_sensors_setting()
     ssa_window_s: float = setting(0.2, "SSA window", "The length of the patterns. Not given.",
         step="filter", unit="s", limits=(0.05, 0.5, 0.01))
     ssa_keep: float = setting(90.0, "Variance kept", "Of what the trend leaves; the rest is noise. Not given.",
@@ -49,7 +50,7 @@ class TadiSettings(Settings):
         step="segments", unit="s", limits=(10, 60, 10), paper="10 to 60")
     overlap: float = setting(75.0, "Overlap", "Of each segment with the next.",
         step="segments", unit="%", limits=(0, 90, 5), paper=75)
-    quality_guard: bool = guard.guard_setting()
+    quality_guard: bool = quality_guard.make_guard_setting()
     roll_off: float = setting(85.0, "Roll-off share", "The share of the power below the roll-off. Not given.",
         step="features", unit="%", limits=(50, 99, 1))
     higuchi_k: int = setting(10, "Higuchi's k", "The longest step, in samples. Not given.",
@@ -61,7 +62,7 @@ class TadiSettings(Settings):
     # fmt: on
 
 
-def describe(x: Floats, fs: float, settings: TadiSettings) -> Floats:
+def compute_features(x: Floats, fs: float, settings: TadiSettings) -> Floats:
     """Return the 46 features of segments (the last two axes: segment, time), along a new last axis."""
     segments = MotionSegments(
         x, fs, roll_off=settings.roll_off / 100, entropy_hz=settings.entropy_hz, higuchi_k=settings.higuchi_k
@@ -71,12 +72,12 @@ def describe(x: Floats, fs: float, settings: TadiSettings) -> Floats:
 
 @cached("filter")
 def _decomposed(recording: Recording, settings: TadiSettings) -> ssa.Decomposed:
-    raw, fs, channels = six_axes.prepared(recording, settings.sensors)
+    raw, fs, channels = six_axes.prepare_axes(recording, settings.sensors)
     # Gravity is so large that the kept components would still leak some of it.
-    raw = filters.by_stretch(raw, fs, lambda piece: piece - filters.moving_mean(piece, fs, _GRAVITY_WINDOW_S))
-    bases = [ssa.basis(row, round(settings.ssa_window_s * fs), settings.ssa_keep / 100) for row in raw]
+    raw = filters.filter_between_gaps(raw, fs, lambda piece: piece - filters.moving_mean(piece, fs, _GRAVITY_WINDOW_S))
+    bases = [ssa.compute_basis(row, round(settings.ssa_window_s * fs), settings.ssa_keep / 100) for row in raw]
     data = np.array(
-        [ssa.reconstruct(row, fs, basis.vectors[basis.kept]) for row, basis in zip(raw, bases, strict=True)]
+        [ssa.reconstruct(row, fs, basis.vectors[basis.is_selected]) for row, basis in zip(raw, bases, strict=True)]
     )
     return ssa.Decomposed(data, fs, channels, raw=raw, bases=bases)
 
@@ -85,37 +86,43 @@ def _decomposed(recording: Recording, settings: TadiSettings) -> ssa.Decomposed:
 def _envelope(recording: Recording, settings: TadiSettings) -> filters.Filtered:
     decomposed = _decomposed(recording, settings)
     return filters.Filtered(
-        filters.envelope(decomposed.data, decomposed.fs, settings.envelope_s), decomposed.fs, decomposed.channels
+        filters.compute_envelope(decomposed.data, decomposed.fs, settings.envelope_s),
+        decomposed.fs,
+        decomposed.channels,
     )
 
 
 @cached("segments")
 def _segments(recording: Recording, settings: TadiSettings) -> Segments:
     decomposed = _decomposed(recording, settings)
-    gaps = spans.from_mask(~complete(decomposed.data), decomposed.fs)
-    segments = segment(decomposed.data.shape[1], decomposed.fs, gaps, settings.segment_s, settings.overlap / 100)
-    return guard.trusted_segments(recording, segments) if settings.quality_guard else segments
+    gaps = spans.from_mask(~has_all_channels(decomposed.data), decomposed.fs)
+    segments = place_segments(decomposed.data.shape[1], decomposed.fs, gaps, settings.segment_s, settings.overlap / 100)
+    return quality_guard.keep_trusted_segments(recording, segments) if settings.quality_guard else segments
 
 
 @cached("features")
-def _features(recording: Recording, settings: TadiSettings) -> ByAxis:
+def _features(recording: Recording, settings: TadiSettings) -> AxisFeatures:
     decomposed, envelope = _decomposed(recording, settings), _envelope(recording, settings)
     segments = _segments(recording, settings)
     # The size and sign of an axis tell the sensor, not the rhythm, so each is scaled by its usual envelope.
     scale = np.nanmedian(envelope.data, axis=1, keepdims=True)
     scale = np.where(scale > 0, scale, 1)
     clipped = np.clip(np.nan_to_num(decomposed.data / scale), -_MAX_SWING, _MAX_SWING)
-    signals_by_axis = np.stack((filters.upright(decomposed.data / scale, clipped), envelope.data / scale), axis=1)
-    segments_per_block = max(_BLOCK_SAMPLES // segments.length, 2)
+    signals_by_axis = np.stack(
+        (filters.normalise_polarity(decomposed.data / scale, clipped), envelope.data / scale), axis=1
+    )
+    segments_per_block = max(_BLOCK_SAMPLES // segments.length_samples, 2)
     blocks, starts = [], range(0, len(segments), segments_per_block)
     for start in progress.track(starts, "Measuring segments", len(starts)):
         # Spectral flux needs the segment before, so each block but the first is measured with that one in front.
         lead_in = min(start, 1)
         block = replace(segments, starts=segments.starts[start - lead_in : start + segments_per_block])
-        block_values = np.array([describe(block.cut(signals), decomposed.fs, settings) for signals in signals_by_axis])
+        block_values = np.array(
+            [compute_features(block.cut(signals), decomposed.fs, settings) for signals in signals_by_axis]
+        )
         blocks.append(block_values[:, :, lead_in:])
     values = np.concatenate(blocks, axis=2).transpose(2, 0, 1, 3).reshape(len(segments), len(decomposed.channels), -1)
-    return ByAxis(FEATURES, decomposed.channels, values, segments.spans)
+    return AxisFeatures(FEATURES, decomposed.channels, values, segments.spans)
 
 
 class Tadi(Method[TadiSettings]):
@@ -146,30 +153,32 @@ class Tadi(Method[TadiSettings]):
             "segments": segments,
         }
         if not len(segments):
-            return guard.no_segment(recording, steps, segments)
+            return quality_guard.measure_without_segments(recording, steps, segments)
         by_axis = _features(recording, settings)
         medians = np.ma.median(np.ma.masked_invalid(by_axis.values), axis=0).filled(np.nan)
-        whole_span = spans.of([(segments.spans.min(), segments.spans.max())])
+        whole_span = spans.from_pairs([(segments.spans.min(), segments.spans.max())])
         measurement = Measurement(
             steps | {"features": by_axis},
-            FeatureTable(six_axes.by_axis(FEATURES, by_axis.channels), medians.reshape(1, -1), whole_span),
-            used=spans.merge(segments.spans),
+            FeatureTable(
+                six_axes.repeat_features_by_axis(FEATURES, by_axis.channels), medians.reshape(1, -1), whole_span
+            ),
+            used_spans=spans.merge(segments.spans),
         )
-        return any_beats.with_pulse(recording, measurement)
+        return any_beats.add_detected_beats(recording, measurement)
 
-    def variant(self, features: tuple[str, ...], settings: TadiSettings) -> str:
-        return f"{six_axes.sensors_of(features)}/{settings.classifier}"
+    def variant_name(self, features: tuple[str, ...], settings: TadiSettings) -> str:
+        return f"{six_axes.infer_sensors(features)}/{settings.classifier}"
 
-    def fit(self, rows: Rows, settings: TadiSettings, *, calibrate: bool = True) -> Classifier:
+    def fit(self, rows: TrainingRows, settings: TadiSettings, *, calibrate: bool = True) -> Classifier:
         from afib.models.fit import fit, standard_estimator
 
-        names = MEMBERS if settings.classifier == "vote" else (settings.classifier,)
+        names = VOTING_CLASSIFIERS if settings.classifier == "vote" else (settings.classifier,)
         return fit(rows, [standard_estimator(name, len(rows.features)) for name in names], calibrate=calibrate)
 
     def judge(self, measurement: Measurement, classifier: Classifier, settings: TadiSettings) -> Judgement:
         assert measurement.features is not None
         judgement = voting.vote(measurement.features, classifier)
-        votes = classifier.votes(measurement.features.columns(classifier.features))[:, 0]
+        votes = classifier.votes(measurement.features.select_columns(classifier.features))[:, 0]
         summary = f"{votes.sum()} of {len(votes)} classifiers call the recording's median features AF."
         if len(votes) == 1:
             summary = f"The recording's median features {'look' if votes[0] else 'do not look'} like AF."

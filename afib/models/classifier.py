@@ -87,7 +87,7 @@ class Classifier:
         """Return the log-odds of AF for all `mixtures` of a row with each of the `cases`."""
         row, cases = (standardise(x, self.centre, self.scale) for x in (row, self.cases))
         member_scores = [
-            member.on_mixtures(row, cases, groups)
+            member.score_mixtures(row, cases, groups)
             if isinstance(member, Trees)
             else np.array([member(mixtures(row, case, groups)) for case in cases])
             for member in self.members

@@ -5,7 +5,7 @@ from math import comb
 
 import numpy as np
 
-from afib.common.arrays import Floats, ratio
+from afib.common.arrays import Floats, safe_divide
 from afib.common.spans import Span
 from afib.features.table import Feature, FeatureTable
 from afib.models.classifier import Classifier
@@ -30,11 +30,11 @@ class Explanation:
     ranges: Floats
     is_part: bool
 
-    def leading(self, group: str) -> int:
+    def leading_feature_index(self, group: str) -> int:
         """Return the index of the group's feature whose value best bears out the sign of the group's contribution."""
         (_, not_af_q1, not_af_median, not_af_q3, _), (_, af_q1, af_median, af_q3, _) = self.ranges
         # How much nearer each value is to the AF median than to the other, in interquartile ranges.
-        towards_af = ratio(
+        towards_af = safe_divide(
             np.abs(self.values - not_af_median) - np.abs(self.values - af_median), not_af_q3 - not_af_q1 + af_q3 - af_q1
         )
         agreement = np.sign(self.contributions[group]) * np.nan_to_num(towards_af)
@@ -44,7 +44,7 @@ class Explanation:
 def explain(classifier: Classifier, table: FeatureTable, row: int) -> Explanation:
     """Share one row's score out among the groups of features."""
     features = tuple(table.features[table.names.index(name)] for name in classifier.features)
-    values = table.columns(classifier.features)[row]
+    values = table.select_columns(classifier.features)[row]
     groups = list(dict.fromkeys(feature.group for feature in features))
     group_indices = np.array([groups.index(feature.group) for feature in features])
     # A coalition is a set of groups, numbered so that bit i stands for group i.

@@ -16,7 +16,7 @@ from afib.common import safe_npy
 from afib.common.paths import PACKAGED_MODELS
 from afib.errors import AfibError, quoted, require_type
 from afib.models.classifier import Classifier
-from afib.models.model import Card, Model
+from afib.models.model import Model, ModelCard
 from afib.models.predictors import PREDICTORS, Predictor, require
 
 FORMAT_VERSION = 2  # 1 lacks each score's count of people and each classifier's own scores, which default to none
@@ -116,7 +116,7 @@ def packaged_path(method: str) -> Path:
 
 
 @cache
-def packaged(method: str) -> Model:
+def load_packaged(method: str) -> Model:
     """Return the model that ships with afib for a method."""
     return load_model(packaged_path(method))
 
@@ -141,7 +141,7 @@ def _read_model(archive: zipfile.ZipFile) -> Model:
         for index, entry in enumerate(description["classifiers"])
     }
     require(classifiers, "classifiers")
-    return Model(str(description["method"]), classifiers, Card.model_validate(description["card"]))
+    return Model(str(description["method"]), classifiers, ModelCard.model_validate(description["card"]))
 
 
 def _read_array(archive: zipfile.ZipFile, name: str) -> NDArray[Any]:

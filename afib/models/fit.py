@@ -34,7 +34,7 @@ _MIN_ROWS_FOR_THREADS = 50_000
 
 
 @dataclass(frozen=True, eq=False)
-class Rows:
+class TrainingRows:
     """Training data: feature values, and for each row its class and the person it came from."""
 
     features: tuple[str, ...]
@@ -42,26 +42,26 @@ class Rows:
     labels: NDArray[np.str_]
     people: NDArray[Any]
 
-    def where(self, rows: Mask | Ints) -> Rows:
-        return Rows(self.features, self.values[rows], self.labels[rows], self.people[rows])
+    def select_rows(self, rows: Mask | Ints) -> TrainingRows:
+        return TrainingRows(self.features, self.values[rows], self.labels[rows], self.people[rows])
 
     @classmethod
-    def join(cls, parts: Sequence[Rows]) -> Rows:
+    def join(cls, parts: Sequence[TrainingRows]) -> TrainingRows:
         columns = zip(*((part.values, part.labels, part.people) for part in parts), strict=True)
         return cls(parts[0].features, *map(np.concatenate, columns))
 
-    def only(self, features: Sequence[str]) -> Rows:
+    def select_features(self, features: Sequence[str]) -> TrainingRows:
         columns = [self.features.index(name) for name in features]
         return replace(self, features=tuple(features), values=self.values[:, columns])
 
 
-def classes_of(rows: Rows) -> tuple[str, ...]:
+def classes_of(rows: TrainingRows) -> tuple[str, ...]:
     """Return the labels in the order in which estimators number them, AF last."""
     return tuple(sorted(set(rows.labels.tolist()), key=lambda label: (label == "af", label)))
 
 
 def fit(
-    rows: Rows,
+    rows: TrainingRows,
     estimators: Sequence[Any],
     *,
     calibrate: bool = True,
@@ -141,18 +141,20 @@ def standard_estimator(name: str, feature_count: int) -> Any:
     }[name]
 
 
-def boosted_trees(rows: int, *, rounds: int, leaves: int, rate: float, draw: float) -> HistGradientBoostingClassifier:
+def boosted_trees(
+    row_count: int, *, rounds: int, leaves: int, learning_rate: float, feature_fraction: float
+) -> HistGradientBoostingClassifier:
     """Return seeded gradient boosting whose leaves stay large enough for the amount of data.
 
-    `draw` is the share of the features that each split may choose from.
+    `feature_fraction` is the share of the features that each split may choose from.
     """
     return HistGradientBoostingClassifier(
         max_iter=rounds,
-        learning_rate=rate,
+        learning_rate=learning_rate,
         max_leaf_nodes=leaves,
-        min_samples_leaf=int(np.clip(rows // 600, 3, 200)),
+        min_samples_leaf=int(np.clip(row_count // 600, 3, 200)),
         l2_regularization=10,
-        max_features=draw,
+        max_features=feature_fraction,
         max_bins=127,
         early_stopping=False,
         random_state=0,

@@ -34,11 +34,11 @@ class Score(_Frozen):
     def value(self) -> float:
         return self.count / self.total if self.total else float("nan")
 
-    def called(self, label: str) -> "Score":
+    def with_label(self, label: str) -> "Score":
         return self.model_copy(update={"label": label})
 
     @property
-    def counted(self) -> str:
+    def counts_text(self) -> str:
         """The counts behind the share: "22 of 22, from 4 people"."""
         counts = f"{self.count:,} of {self.total:,}"
         if self.people == self.total:
@@ -46,8 +46,8 @@ class Score(_Frozen):
         return f"{counts}, from {self.people:,} people" if self.people else counts
 
     @property
-    def in_full(self) -> str:
-        return f"{self.value:.1%} ({self.counted}; {self.low:.1%} to {self.high:.1%})" if self.total else "no cases"
+    def full_text(self) -> str:
+        return f"{self.value:.1%} ({self.counts_text}; {self.low:.1%} to {self.high:.1%})" if self.total else "no cases"
 
     def __str__(self) -> str:
         if not self.total:
@@ -92,7 +92,7 @@ class Evaluation(_Frozen):
         return [score for score in self.variants.get(variant, (self.sensitivity, self.specificity)) if score]
 
 
-class Card(_Frozen):
+class ModelCard(_Frozen):
     """What a user should know before trusting a model."""
 
     training_data: str
@@ -108,4 +108,4 @@ class Model:
 
     method: str
     classifiers: Mapping[str, Classifier]
-    card: Card
+    card: ModelCard

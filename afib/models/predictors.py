@@ -106,7 +106,7 @@ class Trees(Nodes):
     def __call__(self, x: Floats) -> Floats:
         return self._scores(sum_leaves(np.ascontiguousarray(x, np.float32), self))
 
-    def on_mixtures(self, row: Floats, others: Floats, groups: Ints) -> Floats:
+    def score_mixtures(self, row: Floats, others: Floats, groups: Ints) -> Floats:
         """Return what the `mixtures` of a row with each other one would score, without walking the trees for each."""
         return self._scores(sum_leaves_of_mixtures(row.astype(np.float32), others.astype(np.float32), groups, self))
 

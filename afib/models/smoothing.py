@@ -7,14 +7,14 @@ from afib.common.arrays import Floats
 _MAX_LOG_ODDS = 40.0  # more would change nothing, and could overflow
 
 
-def smooth(evidence: Floats, switch: Floats) -> Floats:
+def smooth(evidence: Floats, switch_probabilities: Floats) -> Floats:
     """Return each step's log-odds given all steps (the forward-backward algorithm).
 
     `evidence` is each step's own log likelihood ratio; `switch[i]` the probability of a change after step i.
     """
     ratios = np.exp(np.clip(evidence, -_MAX_LOG_ODDS, _MAX_LOG_ODDS))
-    forward = _predict_from_earlier_steps(ratios, switch)
-    backward = _predict_from_earlier_steps(ratios[::-1], switch[::-1])[::-1]
+    forward = _predict_from_earlier_steps(ratios, switch_probabilities)
+    backward = _predict_from_earlier_steps(ratios[::-1], switch_probabilities[::-1])[::-1]
     return forward + evidence + backward
 
 

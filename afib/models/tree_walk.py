@@ -45,7 +45,7 @@ def sum_leaves(x: Floats, trees: Nodes) -> Floats:
         return leaf_values.sum(axis=1, dtype=float)
 
     blocks = np.array_split(x, len(x) * len(trees.roots) // _PATHS_PER_BLOCK + 1)
-    return np.vstack(progress.in_threads(sum_block, blocks, "Scoring"))
+    return np.vstack(progress.map_in_threads(sum_block, blocks, "Scoring"))
 
 
 def sum_leaves_of_mixtures(row: Floats, others: Floats, groups: Ints, trees: Nodes) -> Floats:

@@ -10,12 +10,12 @@ import numpy as np
 from afib.analysis import Analysis
 from afib.common.arrays import Floats
 from afib.errors import AfibError
-from afib.findings.finding import by_kind
+from afib.findings.finding import summarise_by_kind
 from afib.io import read_files
 from afib.methods import analyze
 from afib.phone import samples
 from afib.recording import Beats
-from afib.wording.statement import DISCLAIMER, HEADLINES, URGENT
+from afib.wording.statement import DISCLAIMER, EMERGENCY_ADVICE, HEADLINES
 
 _MAX_ROWS_PER_CHUNK = 300
 _MAX_RATE_HZ = 250  # the page sends no more than this
@@ -105,7 +105,7 @@ class PhoneRecording:
                 if not keep_samples:
                     self._chunks = {}
                 is_shareable = self.shareable_beats is not None
-                self.reply = reply | {"caution": f"{URGENT} {DISCLAIMER}", "shareable": is_shareable}
+                self.reply = reply | {"caution": f"{EMERGENCY_ADVICE} {DISCLAIMER}", "shareable": is_shareable}
             return self.reply
 
 
@@ -124,7 +124,7 @@ def _parse_chunk(rows: object) -> Floats:
 def _format_reply(analysis: Analysis) -> dict[str, Any]:
     statement = analysis.statement
     lines = [f"{statement.summary} {statement.advice}".strip()]
-    lines += [line for _, line in by_kind(statement.findings)]
+    lines += [line for _, line in summarise_by_kind(statement.findings)]
     if analysis.heart_rate_bpm:
         lines.append(f"Heart rate: {analysis.heart_rate_bpm:.0f} beats a minute.")
     return {"tone": statement.tone, "headline": statement.headline, "lines": lines}

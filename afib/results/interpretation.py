@@ -5,7 +5,7 @@ import numpy as np
 from afib.common import spans
 from afib.common.spans import Spans
 from afib.findings import premature
-from afib.findings.finding import Finding, spans_of
+from afib.findings.finding import Finding, select_spans
 from afib.models.explain import Explanation
 from afib.recording import Recording
 from afib.results.judgement import Judgement
@@ -16,12 +16,12 @@ from afib.wording.statement import Statement
 
 def find_readable_spans(recording: Recording, measurement: Measurement, judgement: Judgement) -> Spans:
     """Return the time that the verdict rests on."""
-    readable = judgement.judged
-    if measurement.used is not None:
-        readable = spans.intersect(readable, measurement.used)
+    readable = judgement.judged_spans
+    if measurement.used_spans is not None:
+        readable = spans.intersect(readable, measurement.used_spans)
     if len(readable) and recording.signal != "rr":
         # A pause has no beats, but its waveform was read.
-        readable = np.vstack((readable, spans_of(measurement.findings, "pause")))
+        readable = np.vstack((readable, select_spans(measurement.findings, "pause")))
     return spans.intersect(readable, spans.complement(recording.gaps, *recording.span_s))
 
 
@@ -32,8 +32,8 @@ def collect_findings(measurement: Measurement, judgement: Judgement) -> tuple[Fi
     """
     findings, beats = list(measurement.findings), measurement.available_beats
     if beats is not None and judgement.verdict != "unreadable" and not judgement.is_af_throughout:
-        af_or_flutter = np.vstack((judgement.episodes, spans_of(findings, "flutter")))
-        findings += premature.find(beats, af_or_flutter)
+        af_or_flutter = np.vstack((judgement.episodes, select_spans(findings, "flutter")))
+        findings += premature.find_premature_beats(beats, af_or_flutter)
     return tuple(sorted(findings, key=lambda finding: finding.start_s))
 
 
@@ -41,8 +41,8 @@ def list_reasons(recording: Recording, statement: Statement, explanation: Explan
     """Return the summary, and then the model's evidence, unless that comes from a stretch that the user rejected."""
     if explanation is None:
         return [statement.summary]
-    rejected_spans = np.sort(spans.of(recording.edits.rejected_s))
+    rejected_spans = np.sort(spans.from_pairs(recording.edits.rejected_s))
     if spans.contain(rejected_spans, np.mean(explanation.span_s, keepdims=True)):
         return [statement.summary]
     has_flutter = any(finding.kind == "flutter" for finding in statement.findings)
-    return [statement.summary, *reasons.sentences(explanation, af=statement.verdict == "af", flutter=has_flutter)]
+    return [statement.summary, *reasons.format_reasons(explanation, af=statement.verdict == "af", flutter=has_flutter)]

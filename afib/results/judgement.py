@@ -12,7 +12,7 @@ from afib.wording.statement import Verdict
 
 # From this AF burden on, a recording counts as AF throughout: the few other beats are the edges of the episodes.
 # Origin: chosen by hand, not tuned.
-THROUGHOUT = 0.95
+AF_THROUGHOUT_BURDEN = 0.95
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,11 +21,11 @@ class Judgement:
 
     Attributes
     ----------
-    timeline, judged
+    timeline, judged_spans
         The score of each stretch that was judged, and its start and end.
-    row
+    explained_row
         The row of the features that the explanation is about.
-    voters
+    voting_rows
         The stretches that voted, where not all of them did.
     scale
         What `probability` and `timeline` mean.
@@ -37,10 +37,10 @@ class Judgement:
     summary: str
     probability: float | None = None
     timeline: Floats = field(default_factory=lambda: np.empty(0))
-    judged: Spans = field(default_factory=spans.of)
-    row: int = 0
-    voters: tuple[int, ...] = ()
-    episodes: Spans = field(default_factory=spans.of)
+    judged_spans: Spans = field(default_factory=spans.from_pairs)
+    explained_row: int = 0
+    voting_rows: tuple[int, ...] = ()
+    episodes: Spans = field(default_factory=spans.from_pairs)
     af_burden: float | None = None
     rhythm: str | None = None
     scale: Scale = SCORE
@@ -48,4 +48,4 @@ class Judgement:
 
     @property
     def is_af_throughout(self) -> bool:
-        return self.af_burden is not None and self.af_burden >= THROUGHOUT
+        return self.af_burden is not None and self.af_burden >= AF_THROUGHOUT_BURDEN

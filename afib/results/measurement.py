@@ -25,15 +25,15 @@ class Measurement:
         Why nothing can be judged, and what to do about it.
     beats
         The beats that the features rest on.
-    used
+    used_spans
         The time that the features were computed from, where that is less than their spans.
-    pulse
+    auxiliary_beats
         The default detector's beats, for a method whose features need no beats.
     findings
         The findings that do not depend on the verdict.
-    uncorrected
+    uncorrected_beats
         The beats as they were before the user's edits, if there are any edits.
-    missing_p
+    missing_p_log_odds
         For each of the `beats`, the log-odds that it has no P wave.
     """
 
@@ -43,14 +43,14 @@ class Measurement:
     beats: Beats | None = None
     heart_rate_bpm: float | None = None
     warnings: tuple[str, ...] = ()
-    used: Spans | None = None
-    pulse: Beats | None = None
+    used_spans: Spans | None = None
+    auxiliary_beats: Beats | None = None
     findings: tuple[Finding, ...] = ()
-    uncorrected: Beats | None = None
-    missing_p: Floats | None = None
+    uncorrected_beats: Beats | None = None
+    missing_p_log_odds: Floats | None = None
 
     @property
     def available_beats(self) -> Beats | None:
         """The method's own beats, or else the default detector's. None if no interval is trusted."""
-        beats = self.beats or self.pulse
+        beats = self.beats or self.auxiliary_beats
         return beats if beats is not None and beats.trusted.any() else None

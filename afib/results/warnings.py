@@ -1,7 +1,7 @@
 """What a reader should know before relying on a result."""
 
 from afib.io import rate_warnings
-from afib.models.model import Card
+from afib.models.model import ModelCard
 from afib.recording import Recording
 from afib.results.measurement import Measurement
 from afib.settings import Settings
@@ -16,7 +16,7 @@ def list_warnings(
         *recording.caveats,
         *measurement.warnings,
         *rate_warnings.warn_after_analysis(recording, measurement.heart_rate_bpm),
-        statement.unjudged,
+        statement.unjudged_warning,
     ]
     if unfitted_settings:
         warnings.append(
@@ -26,11 +26,11 @@ def list_warnings(
     return [warning for warning in warnings if warning]
 
 
-def describe_unfitted_settings(settings: Settings, card: Card) -> list[str]:
+def describe_unfitted_settings(settings: Settings, card: ModelCard) -> list[str]:
     """Describe each setting whose value is not the one that the model was fitted with."""
     descriptions = []
     for name, spec in settings.specs().items():
         value, fitted_value = getattr(settings, name), card.settings.get(name, spec.default)
         if spec.fitted and value != fitted_value:
-            descriptions.append(f"{spec.label} is {spec.shown(value)}, not {spec.shown(fitted_value)}")
+            descriptions.append(f"{spec.label} is {spec.format_value(value)}, not {spec.format_value(fitted_value)}")
     return descriptions

@@ -28,13 +28,15 @@ def simulate(scenario: Scenario | None = None, **values: Any) -> Recording:
         start_s = heart.times_s[0]  # intervals start at their first beat
         jitter_s = sensor_rng.normal(0, _BEAT_TIME_JITTER_S * scenario.noise, len(heart.times_s))
         times_s = np.sort(heart.times_s + jitter_s).round(3)
-        recording = Recording(name, "rr", beats=Beats.at(times_s - times_s[0]))
+        recording = Recording(name, "rr", beats=Beats.from_times(times_s - times_s[0]))
     elif scenario.signal == "ecg":
         data = waveforms.simulate_ecg(heart, scenario, sensor_rng)
         recording = Recording(name, "ecg", data, ("ecg",), ("mV",), scenario.fs)
     else:
         data = waveforms.simulate_chest_motion(heart, scenario, sensor_rng)
         recording = Recording(name, "mcg", data, MOTION_CHANNELS, _MOTION_UNITS, scenario.fs)
-    labelled_spans = spans.of([(0, recording.duration_s)])
+    labelled_spans = spans.from_pairs([(0, recording.duration_s)])
     reference = Reference(heart.times_s - start_s, np.maximum(heart.af_spans - start_s, 0), labelled_spans)
-    return replace(recording, source="Simulator", simulated=True, offered=(scenario.signal,), reference=reference)
+    return replace(
+        recording, source="Simulator", simulated=True, available_signals=(scenario.signal,), reference=reference
+    )

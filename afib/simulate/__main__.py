@@ -3,7 +3,11 @@
 from afib.common.samples import SAMPLES, Sample
 from afib.simulate import layouts, simulate
 
-_WRITER_BY_LAYOUT = {"own": layouts.own, "phyphox": layouts.phyphox, "sensor_logger": layouts.sensor_logger}
+_WRITER_BY_LAYOUT = {
+    "afib_csv": layouts.to_afib_csv,
+    "phyphox": layouts.to_phyphox_zip,
+    "sensor_logger": layouts.to_sensor_logger_zip,
+}
 
 
 def make_sample_file(sample: Sample) -> bytes:

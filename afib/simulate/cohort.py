@@ -5,18 +5,18 @@ import numpy as np
 from afib.recording import Signal
 from afib.simulate import layouts, simulate
 
-PEOPLE = 24
+PERSON_COUNT = 24
 _RHYTHM_CYCLE = ("af", "sinus", "af", "premature", "af", "sinus", "bigeminy", "sinus")  # dealt to the people in turn
 _SAMPLING_RATES_HZ = {"mcg": 100, "ecg": 250, "rr": 100}
 _DURATIONS_S = {"mcg": 45, "ecg": 30, "rr": 90}
 
 
-def files(signal: Signal) -> dict[str, bytes]:
+def simulate_cohort_files(signal: Signal) -> dict[str, bytes]:
     """Return two recordings of each person, and their `labels.csv`."""
     rng = np.random.default_rng(0)
     recording_files = {}
     label_lines = ["file,subject,label"]
-    for person in range(PEOPLE):
+    for person in range(PERSON_COUNT):
         rhythm = _RHYTHM_CYCLE[person % len(_RHYTHM_CYCLE)]
         label = "af" if rhythm == "af" else "not_af"
         for visit in (1, 2):
@@ -32,6 +32,6 @@ def files(signal: Signal) -> dict[str, bytes]:
                 seed=person,
             )
             name = f"simulated_{person + 1:02}_{visit}_{rhythm}.csv"
-            recording_files[name] = layouts.own(recording)
+            recording_files[name] = layouts.to_afib_csv(recording)
             label_lines.append(f"{name},{person + 1:02},{label}")
     return recording_files | {"labels.csv": "\n".join(label_lines).encode()}

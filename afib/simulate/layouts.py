@@ -31,7 +31,7 @@ def _compute_sample_times_s(recording: Recording) -> Floats:
     return np.arange(recording.data.shape[1]) / recording.fs
 
 
-def own(recording: Recording) -> bytes:
+def to_afib_csv(recording: Recording) -> bytes:
     """Return a CSV in afib's layout: `time_s` and the channels, or `rr_ms`."""
     if recording.beats is not None:
         text = _format_csv("rr_ms", [recording.beats.rr_ms], ["%.0f"])
@@ -44,7 +44,7 @@ def own(recording: Recording) -> bytes:
     return text.encode()
 
 
-def phyphox(recording: Recording) -> bytes:
+def to_phyphox_zip(recording: Recording) -> bytes:
     """Return six axes as phyphox exports them."""
     times_s = _compute_sample_times_s(recording)
     members = {}
@@ -57,7 +57,7 @@ def phyphox(recording: Recording) -> bytes:
     return _zip_with_comment(members)
 
 
-def sensor_logger(recording: Recording) -> bytes:
+def to_sensor_logger_zip(recording: Recording) -> bytes:
     """Return six axes as Sensor Logger exports them: z first, and the accelerometer without gravity."""
     times_s = _compute_sample_times_s(recording)
     linear_acceleration = recording.data[:3] - recording.data[:3].mean(axis=1, keepdims=True)

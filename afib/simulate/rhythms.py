@@ -92,6 +92,6 @@ def simulate_heart(scenario: Scenario, rng: np.random.Generator) -> Heart:
             compensatory_pause_s = 0.0
         times_s.append(now_s + max(rr_s, _MIN_RR_S))
         origins.append(origin)
-    af_spans = spans.of([af_span]) if af_span else spans.of()
+    af_spans = spans.from_pairs([af_span]) if af_span else spans.from_pairs()
     # The last beat lies past the end.
     return Heart(np.array(times_s[:-1]), np.array(origins[:-1]), af_spans, breathing_hz)

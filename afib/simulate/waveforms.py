@@ -8,7 +8,7 @@ from afib.common.arrays import Floats
 from afib.simulate.rhythms import Heart, compute_lung_filling
 from afib.simulate.scenario import Scenario
 
-OPENING_S = 0.075  # from the R peak to the aortic valve's opening
+AORTIC_OPENING_S = 0.075  # from the R peak to the aortic valve's opening
 
 # For each axis, acc_x to gyro_z, in m/s² and rad/s.
 _BEAT_AMPLITUDES = np.array([0.035, 0.045, 0.09, 0.018, 0.024, 0.009])
@@ -29,7 +29,7 @@ _RIPPLES = (
 )
 
 # The waves of an ECG beat: delay_s from the R peak, width_s, amplitude_mv.
-_NARROW = (
+_NORMAL_BEAT_WAVES = (
     (-0.025, 0.008, -0.1),  # Q
     (0.0, 0.011, 1.0),  # R
     (0.028, 0.009, -0.22),  # S
@@ -47,10 +47,10 @@ _FLUTTER_WAVES_PER_MINUTE = 300
 
 def compute_aortic_closing_s(preceding_rr_s: Floats) -> Floats:
     """Return the time from the R peak to the aortic valve's closing; ejection is shorter after a short cycle."""
-    return OPENING_S + 0.31 * np.clip(preceding_rr_s, 0.3, 1.3) ** 0.4
+    return AORTIC_OPENING_S + 0.31 * np.clip(preceding_rr_s, 0.3, 1.3) ** 0.4
 
 
-def coloured_noise(shape: tuple[int, ...], exponent: float, rng: np.random.Generator) -> Floats:
+def simulate_coloured_noise(shape: tuple[int, ...], exponent: float, rng: np.random.Generator) -> Floats:
     """Return noise of unit variance whose power falls as frequency to the `exponent`: 0 white, 1 pink, 2 brown."""
     spectrum = fft.rfft(rng.normal(size=shape))
     spectrum[..., 0] = 0
@@ -86,7 +86,7 @@ def _simulate_movements(shape: tuple[int, int], scenario: Scenario, rng: np.rand
     burst_spans = np.column_stack((starts_s, starts_s + rng.uniform(1.5, 3.5, scenario.motion)))
     fade_window = np.hanning(round(0.5 * scenario.fs))
     envelope = np.convolve(spans.to_mask(burst_spans, shape[1], scenario.fs), fade_window / fade_window.sum(), "same")
-    return coloured_noise(shape, 1.2, rng) * envelope
+    return simulate_coloured_noise(shape, 1.2, rng) * envelope
 
 
 def _simulate_beat_vibrations(heart: Heart, scenario: Scenario, rng: np.random.Generator) -> Floats:
@@ -96,7 +96,7 @@ def _simulate_beat_vibrations(heart: Heart, scenario: Scenario, rng: np.random.G
     # A longer filling time makes a stronger beat.
     beat_gains = np.clip(heart.preceding_rr_s / np.median(heart.preceding_rr_s), 0.4, 1.5) ** 0.7
     beat_gains *= 1 + 0.06 * scenario.breathing * compute_lung_filling(heart.times_s, heart.breathing_hz)
-    event_times_s = heart.times_s + OPENING_S, heart.times_s + compute_aortic_closing_s(heart.preceding_rr_s)
+    event_times_s = heart.times_s + AORTIC_OPENING_S, heart.times_s + compute_aortic_closing_s(heart.preceding_rr_s)
     is_ventricular = heart.origins == "ventricular"
     is_normal = ~is_ventricular
     for event, delay_s, width_s, typical_hz, amplitude in _RIPPLES:
@@ -128,7 +128,7 @@ def simulate_chest_motion(heart: Heart, scenario: Scenario, rng: np.random.Gener
     data *= _BEAT_AMPLITUDES[:, None]
     lung_filling = compute_lung_filling(np.arange(data.shape[1]) / scenario.fs, heart.breathing_hz)
     data += scenario.breathing * _BREATHING_AMPLITUDES[:, None] * lung_filling
-    noise = 0.7 * rng.normal(size=data.shape) + 1.2 * coloured_noise(data.shape, 1, rng)
+    noise = 0.7 * rng.normal(size=data.shape) + 1.2 * simulate_coloured_noise(data.shape, 1, rng)
     data += scenario.noise * _NOISE_AMPLITUDES[:, None] * noise
     data += 15 * _BEAT_AMPLITUDES[:, None] * _simulate_movements(data.shape, scenario, rng)
     return data + _GRAVITY[:, None]
@@ -140,7 +140,7 @@ def _simulate_ecg_beats(heart: Heart, scenario: Scenario, rng: np.random.Generat
     samples = np.zeros(round(scenario.duration_s * fs))
     beat_gains = 1 + 0.04 * scenario.breathing * compute_lung_filling(heart.times_s, heart.breathing_hz)
     is_ventricular = heart.origins == "ventricular"
-    for waves, beat_mask in ((_NARROW, ~is_ventricular), (_VENTRICULAR_BEAT_WAVES, is_ventricular)):
+    for waves, beat_mask in ((_NORMAL_BEAT_WAVES, ~is_ventricular), (_VENTRICULAR_BEAT_WAVES, is_ventricular)):
         qt_scale = np.sqrt(np.clip(heart.preceding_rr_s[beat_mask], 0.4, 1.2))
         for delay_s, width_s, amplitude_mv in waves:
             delays_s = delay_s * qt_scale if delay_s > _MIN_T_WAVE_DELAY_S else delay_s
@@ -154,7 +154,7 @@ def _simulate_ecg_beats(heart: Heart, scenario: Scenario, rng: np.random.Generat
 
 def _simulate_fibrillatory_waves(heart: Heart, sample_count: int, fs: float, rng: np.random.Generator) -> Floats:
     """Return small waves of a wandering frequency during AF, in mV."""
-    frequencies_hz = 6.3 + 1.2 * coloured_noise((sample_count,), 0.7, rng)
+    frequencies_hz = 6.3 + 1.2 * simulate_coloured_noise((sample_count,), 0.7, rng)
     phase = 2 * np.pi * np.cumsum(frequencies_hz) / fs
     waves_mv = 0.03 * (np.sin(phase) + 0.3 * np.sin(2 * phase))
     return np.where(spans.to_mask(heart.af_spans, sample_count, fs), waves_mv, 0.0)
@@ -176,5 +176,7 @@ def simulate_ecg(heart: Heart, scenario: Scenario, rng: np.random.Generator) -> 
     if scenario.rhythm == "flutter":
         samples += _simulate_flutter_waves(heart, times_s, scenario.rate_bpm)
     samples += 0.04 * scenario.breathing * compute_lung_filling(times_s, heart.breathing_hz)
-    samples += scenario.noise * (0.006 * rng.normal(size=len(samples)) + 0.015 * coloured_noise(samples.shape, 1, rng))
+    samples += scenario.noise * (
+        0.006 * rng.normal(size=len(samples)) + 0.015 * simulate_coloured_noise(samples.shape, 1, rng)
+    )
     return samples[None] + 1.5 * _simulate_movements((1, len(samples)), scenario, rng)

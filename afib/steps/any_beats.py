@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from afib.analysis import Measurement
 from afib.common import spans
-from afib.errors import counted
+from afib.errors import format_count
 from afib.findings import pauses, rate
 from afib.recording import Beats, Recording
+from afib.results.measurement import Measurement
 from afib.steps import ecg_beats, motion_beats
 from afib.steps.step import Step
 
@@ -44,9 +44,9 @@ def measure(recording: Recording) -> Measurement:
 
 def _measure_intervals(recording: Recording) -> Measurement:
     assert recording.beats is not None
-    all_beats = Beats.at(recording.edits.apply(recording.beats.times_s)[0])
-    is_in_range = spans.contain(spans.of([recording.span_s]), all_beats.intervals.mean(axis=1))
-    is_unbroken = is_in_range & (spans.covered(recording.gaps, all_beats.intervals) < _ROUNDING_S)
+    all_beats = Beats.from_times(recording.edits.apply(recording.beats.times_s)[0])
+    is_in_range = spans.contain(spans.from_pairs([recording.span_s]), all_beats.interval_spans.mean(axis=1))
+    is_unbroken = is_in_range & (spans.overlap_s(recording.gaps, all_beats.interval_spans) < _ROUNDING_S)
     rr_s = np.diff(all_beats.times_s)
     is_implausible = is_unbroken & ((rr_s < INTERVALS.min_rr_s) | (rr_s > INTERVALS.max_rr_s))
     beats = Beats(all_beats.times_s, is_unbroken & ~is_implausible)
@@ -61,12 +61,14 @@ def _measure_intervals(recording: Recording) -> Measurement:
         beats=beats,
         heart_rate_bpm=beats.heart_rate_bpm,
         warnings=warnings,
-        findings=(*pauses.in_intervals(all_beats, is_unbroken), *rate.find(beats)),
-        uncorrected=None if recording.uncorrected is recording else measure(recording.uncorrected).beats,
+        findings=(*pauses.find_in_intervals(all_beats, is_unbroken), *rate.find_abnormal_rates(beats)),
+        uncorrected_beats=None
+        if recording.without_corrections is recording
+        else measure(recording.without_corrections).beats,
     )
 
 
-def with_pulse(recording: Recording, measurement: Measurement) -> Measurement:
+def add_detected_beats(recording: Recording, measurement: Measurement) -> Measurement:
     """Add the detected beats, their rate and their findings to the measurement of a method that works without beats.
 
     Such a method's own lags are no heart rate: at a fast pulse they span two or three beats.
@@ -74,15 +76,15 @@ def with_pulse(recording: Recording, measurement: Measurement) -> Measurement:
     beat_measurement = measure(recording)
     return replace(
         measurement,
-        pulse=beat_measurement.beats,
+        auxiliary_beats=beat_measurement.beats,
         heart_rate_bpm=beat_measurement.heart_rate_bpm,
         warnings=beat_measurement.warnings,
         findings=beat_measurement.findings,
     )
 
 
-def too_few(beats: Beats, min_intervals: int) -> str:
+def format_too_few_intervals(beats: Beats, min_intervals: int) -> str:
     """Say why these beats are not enough."""
     count = int(beats.trusted.sum())
-    cause = counted(count, "usable interval") if count < min_intervals else "the usable intervals are scattered"
+    cause = format_count(count, "usable interval") if count < min_intervals else "the usable intervals are scattered"
     return f"Too short: {cause}, and at least {min_intervals} in a row are needed. Record for 30 s or more."

@@ -4,21 +4,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from afib.analysis import Measurement
-from afib.beats import ecg, impostors, quality
+from afib.beats import ecg, non_cardiac, quality
 from afib.beats.ecg import EcgBeats
 from afib.beats.leads import Leads, merge_leads
 from afib.common import spans
 from afib.common.spans import Spans
 from afib.findings import flutter, pauses, rate, wide_fast
-from afib.findings.finding import spans_of
+from afib.findings.finding import select_spans
 from afib.recording import Beats, Recording
+from afib.results.measurement import Measurement
 from afib.settings import Settings, setting
 from afib.steps.step import Step, cached
 
 # About how long the strips of a long recording are. Origin: the length of most `cinc2017` strips, and of a watch's ECG.
 STRIP_S = 30.0
-ADVICE = "Rest the arms, keep still, make sure the electrodes touch the skin, and record for 30 s."
+RECORDING_ADVICE = "Rest the arms, keep still, make sure the electrodes touch the skin, and record for 30 s."
 
 
 @dataclass(frozen=True)
@@ -74,35 +74,41 @@ STEPS = (
 def find_beats(recording: Recording, settings: EcgSettings) -> Leads:
     """Filter the chosen leads, and find their common beats."""
     beats_by_lead = []
-    for row in recording.rows(settings.leads):
-        lead = ecg.clean(recording.data[row], recording.fs, recording.channels[row], settings.low_hz, settings.high_hz)
+    for row in recording.find_channel_rows(settings.leads):
+        lead = ecg.filter_lead(
+            recording.data[row], recording.fs, recording.channels[row], settings.low_hz, settings.high_hz
+        )
         beats_by_lead.append(ecg.find_beats(lead))
     # The leads vote with the default threshold, since this step is not redone when a later step's setting changes.
-    return merge_leads(beats_by_lead, strips(recording), EcgSettings().least_contrast)
+    return merge_leads(beats_by_lead, split_into_strips(recording), EcgSettings().least_contrast)
 
 
 @cached("quality")
 def measure(recording: Recording, settings: EcgSettings) -> Measurement:
     """Find and judge the beats. The measurement has no features yet."""
-    leads = find_beats(recording.uncorrected, settings)
-    r_peaks = leads.beats.edited(recording.edits)
-    gaps = ecg.missing(r_peaks.filtered)
+    leads = find_beats(recording.without_corrections, settings)
+    r_peaks = leads.beats.apply_edits(recording.edits)
+    gaps = ecg.find_gaps(r_peaks.filtered)
     beat_quality = quality.judge_ecg(r_peaks, gaps, settings.least_contrast)
-    is_patched = leads.beats.filtered is not leads.each[0]
-    main_lead = leads.each[0] if is_patched else r_peaks.filtered
+    is_patched = leads.beats.filtered is not leads.traces[0]
+    main_lead = leads.traces[0] if is_patched else r_peaks.filtered
     steps = {"filter": main_lead, "beats": r_peaks, "quality": beat_quality}
-    beats = quality.bordering(beat_quality.beats, beat_quality.scores >= beat_quality.threshold)
-    uncorrected_beats = None if recording.uncorrected is recording else measure(recording.uncorrected, settings).beats
-    findings = (*wide_fast.find(r_peaks), *pauses.in_ecg(r_peaks, beat_quality.beats, recording))
+    beats = quality.select_intervals(beat_quality.beats, beat_quality.scores >= beat_quality.threshold)
+    uncorrected_beats = (
+        None if recording.without_corrections is recording else measure(recording.without_corrections, settings).beats
+    )
+    findings = (*wide_fast.find_wide_fast(r_peaks), *pauses.find_in_ecg(r_peaks, beat_quality.beats, recording))
     if problem := _find_problem(recording, r_peaks, beats, gaps):
         return Measurement(steps, problem=problem, findings=findings)
-    atrial_waves = flutter.search(leads, beats, strips(recording), spans_of(findings, "wide_fast"))
+    atrial_waves = flutter.search_atrial_waves(
+        leads, beats, split_into_strips(recording), select_spans(findings, "wide_fast")
+    )
     return Measurement(
         steps | {"atrial_waves": atrial_waves},
         beats=beats,
         heart_rate_bpm=beats.heart_rate_bpm,
-        findings=(*findings, *flutter.find(atrial_waves), *rate.find(beats)),
-        uncorrected=uncorrected_beats,
+        findings=(*findings, *flutter.find_flutter(atrial_waves), *rate.find_abnormal_rates(beats)),
+        uncorrected_beats=uncorrected_beats,
     )
 
 
@@ -112,44 +118,44 @@ def _find_problem(recording: Recording, r_peaks: EcgBeats, beats: Beats, gaps: S
     duration_s, min_duration_s = end_s - start_s, ECG_READABILITY.min_duration_s
     if duration_s < min_duration_s:
         return f"Too short: {duration_s:.1f} s, and an ECG needs at least {min_duration_s:.0f} s. Record for 30 s."
-    signal_s = spans.total(spans.complement(gaps, start_s, end_s))
+    signal_s = spans.total_duration_s(spans.complement(gaps, start_s, end_s))
     if signal_s < min_duration_s:
-        return f"The trace is flat or missing for all but {signal_s:.0f} s. {ADVICE}"
+        return f"The trace is flat or missing for all but {signal_s:.0f} s. {RECORDING_ADVICE}"
     min_trusted_s = min(ECG_READABILITY.min_trusted_fraction * signal_s, ECG_READABILITY.sufficient_trusted_s)
-    if spans.total(beats.readable) < min_trusted_s:
-        return f"The trace is too noisy: too few heartbeats stand clear of the noise. {ADVICE}"
-    if impostors.is_scattered(beats, ECG_READABILITY.max_rr_percentile_ratio):
-        return f"The spikes in this trace come at times more scattered than any heart's. {ADVICE}"
-    if impostors.is_synthetic(r_peaks, beats):
-        return f"The trace holds spikes or waves without the shape of a heartbeat. {ADVICE}"
+    if spans.total_duration_s(beats.trusted_spans) < min_trusted_s:
+        return f"The trace is too noisy: too few heartbeats stand clear of the noise. {RECORDING_ADVICE}"
+    if non_cardiac.has_scattered_intervals(beats, ECG_READABILITY.max_rr_percentile_ratio):
+        return f"The spikes in this trace come at times more scattered than any heart's. {RECORDING_ADVICE}"
+    if non_cardiac.is_synthetic_ecg(r_peaks, beats):
+        return f"The trace holds spikes or waves without the shape of a heartbeat. {RECORDING_ADVICE}"
     return ""
 
 
-def strips(recording: Recording) -> Spans:
+def split_into_strips(recording: Recording) -> Spans:
     """Return the recording as one strip if it is about as long as a watch's; otherwise as strips of 30 s or so.
 
     An excluded stretch shortens the strips that it reaches into, and moves no other.
     """
-    recorded_spans = spans.from_mask(recording.uncorrected.present, recording.fs)
-    strips_by_stretch = [spans.of()]
+    recorded_spans = spans.from_mask(recording.without_corrections.has_data, recording.fs)
+    strips_by_stretch = [spans.from_pairs()]
     for start_s, end_s in spans.merge(recorded_spans, bridge_s=ECG_READABILITY.max_bridged_gap_s):
         duration_s = end_s - start_s
         strip_count = 1 if duration_s <= ECG_READABILITY.max_single_strip_s else int(duration_s / STRIP_S)
         edges_s = np.linspace(start_s, end_s, strip_count + 1)
         strips_by_stretch.append(np.column_stack((edges_s[:-1], edges_s[1:])))
     starts_s, ends_s = np.vstack(strips_by_stretch).T
-    for excluded_start_s, excluded_end_s in spans.merge(np.sort(spans.of(recording.edits.excluded_s))):
+    for excluded_start_s, excluded_end_s in spans.merge(np.sort(spans.from_pairs(recording.edits.excluded_s))):
         starts_s[(starts_s >= excluded_start_s) & (starts_s < excluded_end_s)] = excluded_end_s
         ends_s[(ends_s > excluded_start_s) & (ends_s <= excluded_end_s)] = excluded_start_s
     return np.column_stack((starts_s, ends_s))[ends_s - starts_s >= ECG_READABILITY.min_duration_s]
 
 
-def readable(strip_spans: Spans, beats: Beats, min_trusted_fraction: float) -> Spans:
+def select_readable_strips(strip_spans: Spans, beats: Beats, min_trusted_fraction: float) -> Spans:
     """Keep the strips of which trusted intervals cover more than a fraction."""
     durations_s = strip_spans[:, 1] - strip_spans[:, 0]
-    return strip_spans[spans.covered(beats.readable, strip_spans) > min_trusted_fraction * durations_s]
+    return strip_spans[spans.overlap_s(beats.trusted_spans, strip_spans) > min_trusted_fraction * durations_s]
 
 
-def no_strip(min_beats: int) -> str:
+def format_no_strip_problem(min_beats: int) -> str:
     """Say why not one strip could be measured."""
-    return f"Too short: no strip has the {min_beats} clear beats that are needed. {ADVICE}"
+    return f"Too short: no strip has the {min_beats} clear beats that are needed. {RECORDING_ADVICE}"

@@ -8,11 +8,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import expit, logit
 
-from afib.analysis import THROUGHOUT, Judgement
 from afib.common import spans
-from afib.common.arrays import Floats, Ints, Mask, nearest
+from afib.common.arrays import Floats, Ints, Mask, nearest_index
 from afib.common.spans import Spans
+from afib.common.time_format import format_duration
 from afib.models.smoothing import smooth
+from afib.results.judgement import AF_THROUGHOUT_BURDEN, Judgement
 from afib.wording.statement import format_percent
 
 
@@ -36,7 +37,7 @@ class EpisodeParameters:
 EPISODES = EpisodeParameters()
 
 # The shortest episode that makes a recording AF. Origin: clinical convention.
-EPISODE_S = 30.0
+MIN_EPISODE_S = 30.0
 _EPSILON = 1e-6  # against rounding, and against a probability of exactly 0 or 1
 
 
@@ -65,9 +66,11 @@ def judge_episodes(
     evidence = weight * np.clip(scores, -EPISODES.max_log_odds, EPISODES.max_log_odds).astype(float) + extra_log_odds
     # After a long gap, either rhythm is as likely as the other.
     log_odds = smooth(evidence, np.where(_mark_long_gaps(row_spans), 0.5, switch_probability))
-    judgement = from_odds(log_odds, scores, row_spans, threshold)
+    judgement = judge_smoothed_log_odds(log_odds, scores, row_spans, threshold)
     assert judgement.probability is not None
-    return replace(judgement, probability=_cap_score(judgement.probability, float(expit(scores[judgement.row]))))
+    return replace(
+        judgement, probability=_cap_score(judgement.probability, float(expit(scores[judgement.explained_row])))
+    )
 
 
 def _cap_score(smoothed: float, typical_row: float) -> float:
@@ -82,7 +85,7 @@ def _mark_long_gaps(row_spans: Spans) -> Mask:
     return row_spans[1:, 0] - row_spans[:-1, 1] > EPISODES.max_gap_s
 
 
-def from_odds(log_odds: Floats, scores: Floats, row_spans: Spans, threshold: float = 0.5) -> Judgement:
+def judge_smoothed_log_odds(log_odds: Floats, scores: Floats, row_spans: Spans, threshold: float = 0.5) -> Judgement:
     """Find the episodes in smoothed log-odds. `scores` are the model's own, and choose the row to explain."""
     has_gap_after, timeline = _mark_long_gaps(row_spans), expit(log_odds)
     is_af_row = timeline > threshold
@@ -91,7 +94,7 @@ def from_odds(log_odds: Floats, scores: Floats, row_spans: Spans, threshold: flo
     durations_s = row_spans[:, 1] - row_spans[:, 0]
     burden = float(durations_s[is_af_row].sum() / durations_s.sum())
     # Under a minute, AF for more than half of the time makes the recording AF.
-    min_duration_s = min(EPISODE_S, durations_s.sum() / 2)
+    min_duration_s = min(MIN_EPISODE_S, durations_s.sum() / 2)
     stretch, stretch_log_odds = _find_most_af_like_stretch(log_odds, row_spans, has_gap_after, min_duration_s)
     probability = float(expit(stretch_log_odds))
     is_af = bool(probability > threshold)
@@ -103,8 +106,8 @@ def from_odds(log_odds: Floats, scores: Floats, row_spans: Spans, threshold: flo
         _summarise(is_af, episodes, burden),
         probability=probability,
         timeline=timeline,
-        judged=row_spans,
-        row=typical_row,
+        judged_spans=row_spans,
+        explained_row=typical_row,
         episodes=episodes,
         af_burden=burden,
         boundary=threshold,
@@ -144,23 +147,23 @@ def _compute_range_minima(values: Floats, starts: Ints, ends: Ints) -> Floats:
 
 def _summarise(is_af: bool, episodes: Spans, burden: float) -> str:
     count = len(episodes)
-    longest = spans.clock(np.diff(episodes).max()) if count else ""
-    if is_af and burden > THROUGHOUT:
+    longest = format_duration(np.diff(episodes).max()) if count else ""
+    if is_af and burden > AF_THROUGHOUT_BURDEN:
         return "The rhythm looks like AF throughout the readable signal."
     if is_af:
         opening = f"One episode of {longest} looks" if count == 1 else f"{count} episodes, the longest {longest}, look"
         return f"{opening} like AF: {format_percent(burden)} of the readable time."
     if count:
         opening = "One irregular run" if count == 1 else f"{count} irregular runs"
-        return f"{opening} of up to {longest} resembled AF, but an episode must last {EPISODE_S:.0f} s to count."
+        return f"{opening} of up to {longest} resembled AF, but an episode must last {MIN_EPISODE_S:.0f} s to count."
     return "No part of the readable signal has the rhythm of AF."
 
 
-def without_rejected(judgement: Judgement, rejected_spans: Spans, feature_spans: Spans) -> Judgement:
+def apply_rejections(judgement: Judgement, rejected_spans: Spans, feature_spans: Spans) -> Judgement:
     """Overrule the model where a user has said that an episode is not AF."""
-    if not spans.covered(rejected_spans, judgement.episodes).any():
+    if not spans.overlap_s(rejected_spans, judgement.episodes).any():
         return judgement
-    middles_s = judgement.judged.mean(axis=1)
+    middles_s = judgement.judged_spans.mean(axis=1)
     is_rejected = spans.contain(rejected_spans, middles_s)
     # The episodes say on which side of the boundary a row lies, since a vote's episode also covers outvoted rows.
     model_log_odds = logit(np.clip(judgement.timeline, _EPSILON, 1 - _EPSILON))
@@ -171,14 +174,14 @@ def without_rejected(judgement: Judgement, rejected_spans: Spans, feature_spans:
         np.minimum(model_log_odds, boundary_log_odds - _EPSILON),
     )
     log_odds[is_rejected] = -EPISODES.max_log_odds
-    revised = from_odds(log_odds, log_odds, judgement.judged, judgement.boundary)
+    revised = judge_smoothed_log_odds(log_odds, log_odds, judgement.judged_spans, judgement.boundary)
     has_same_verdict = revised.verdict == judgement.verdict
     return replace(
         judgement,
         verdict=revised.verdict,
         summary=revised.summary if has_same_verdict else "What the model took for AF was rejected by hand.",
         probability=judgement.probability if is_rejected.all() else revised.probability,
-        row=int(nearest(feature_spans.mean(axis=1), middles_s[[revised.row]])[0]),
+        explained_row=int(nearest_index(feature_spans.mean(axis=1), middles_s[[revised.explained_row]])[0]),
         episodes=revised.episodes,
         af_burden=revised.af_burden,
         rhythm="other" if judgement.rhythm == "af" and revised.verdict != "af" else judgement.rhythm,

@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from afib.analysis import Measurement
-from afib.beats import impostors, motion, quality
+from afib.beats import motion, non_cardiac, quality
 from afib.common import spans
 from afib.common.arrays import Floats
 from afib.common.spans import Spans
 from afib.dsp import artefacts, axes, filters, movement
 from afib.findings import pauses, rate
 from afib.recording import Beats, Recording
+from afib.results.measurement import Measurement
 from afib.settings import Settings, setting
 from afib.steps.step import Step, cached
 
@@ -71,7 +71,7 @@ STEPS = (
 
 
 def _blank_flat_stretches(recording: Recording) -> Floats:
-    return artefacts.without_flat(recording.data, recording.fs)
+    return artefacts.blank_flat_stretches(recording.data, recording.fs)
 
 
 @cached("filter")
@@ -101,15 +101,15 @@ def _find_beats(recording: Recording, settings: MotionSettings) -> motion.Motion
 
 @cached("quality")
 def _measure_all_axes(recording: Recording, settings: MotionSettings) -> Measurement:
-    detection = _find_beats(recording, settings).edited(recording.edits)
+    detection = _find_beats(recording, settings).apply_edits(recording.edits)
     motion_artefacts = _find_artefacts(recording, settings)
     beat_quality = quality.judge_motion(detection, motion_artefacts.spans, settings.least_contrast)
     steps = {"filter": detection.filtered, "artefacts": motion_artefacts, "beats": detection, "quality": beat_quality}
-    beats = quality.bordering(beat_quality.beats, beat_quality.beats.trusted)
+    beats = quality.select_intervals(beat_quality.beats, beat_quality.beats.trusted)
     problem = _find_problem(recording, detection, beats, motion_artefacts.spans)
     if problem:
         return Measurement(steps, problem=problem)
-    findings = (*pauses.in_motion(detection, beat_quality.beats), *rate.find(beats))
+    findings = (*pauses.find_in_motion(detection, beat_quality.beats), *rate.find_abnormal_rates(beats))
     return Measurement(steps, beats=beats, heart_rate_bpm=beats.heart_rate_bpm, findings=findings)
 
 
@@ -142,7 +142,7 @@ def _select_axes(recording: Recording, settings: Settings) -> _AxisSelection:
 
 
 def _drop_axes(recording: Recording, faults: dict[str, str]) -> Recording:
-    return recording.select(tuple(channel for channel in recording.channels if channel not in faults))
+    return recording.select_channels(tuple(channel for channel in recording.channels if channel not in faults))
 
 
 def _is_readable(recording: Recording) -> bool:
@@ -154,7 +154,7 @@ def _keep_working_axes(recording: Recording) -> Recording:
     return recording if reduced_recording is None else reduced_recording
 
 
-def working_axes(recording: Recording) -> tuple[str, ...]:
+def find_working_axes(recording: Recording) -> tuple[str, ...]:
     """Return the channels, less any that fails."""
     return _keep_working_axes(recording).channels
 
@@ -172,9 +172,11 @@ def measure(recording: Recording, settings: MotionSettings) -> Measurement:
     working_recording = _keep_working_axes(recording)
     if working_recording.edits != recording.edits:
         working_recording = working_recording.edited(**recording.edits.model_dump())
-    uncorrected_beats = None if recording.uncorrected is recording else measure(recording.uncorrected, settings).beats
+    uncorrected_beats = (
+        None if recording.without_corrections is recording else measure(recording.without_corrections, settings).beats
+    )
     measurement = _measure_all_axes(working_recording, settings)
-    return replace(measurement, warnings=format_axis_warnings(recording), uncorrected=uncorrected_beats)
+    return replace(measurement, warnings=format_axis_warnings(recording), uncorrected_beats=uncorrected_beats)
 
 
 def _find_problem(recording: Recording, detection: motion.MotionBeats, beats: Beats, artefact_spans: Spans) -> str:
@@ -185,13 +187,13 @@ def _find_problem(recording: Recording, detection: motion.MotionBeats, beats: Be
     signal_s = np.isfinite(detection.filtered.data[0]).sum() / detection.filtered.fs
     if signal_s < READABILITY.min_signal_s:
         return f"The signal is flat or missing for all but {signal_s:.0f} s. Keep the sensor and the screen on."
-    trusted_s = spans.total(beats.readable)
+    trusted_s = spans.total_duration_s(beats.trusted_spans)
     needed_s = min(READABILITY.min_trusted_fraction * signal_s, READABILITY.sufficient_trusted_s)
     if trusted_s < needed_s:
-        still_s = spans.total(spans.complement(artefact_spans, *recording.span_s))
+        still_s = spans.total_duration_s(spans.complement(artefact_spans, *recording.span_s))
         was_moving = still_s < READABILITY.min_still_fraction * signal_s
         cause = "The phone was moving" if was_moving else "No heartbeat stands clear of the noise"
         return f"{cause}: {trusted_s:.0f} s of beats can be trusted, and {needed_s:.0f} s are needed. {_ADVICE}"
-    if axes.is_coarse(recording.data) or impostors.is_non_cardiac_motion(detection, beats):
+    if axes.is_coarse(recording.data) or non_cardiac.is_non_cardiac_motion(detection, beats):
         return f"The pulses in this signal behave like taps, a motor or noise, not heartbeats. {_ADVICE}"
     return ""

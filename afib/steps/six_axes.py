@@ -16,34 +16,36 @@ from afib.steps import motion_beats
 # The sampling rate at which the features are defined. Origin: Lahdenoja 2018 and Jafari Tadi 2019.
 RATE_HZ = 200.0
 Sensors: TypeAlias = Literal["auto", "both", "acc", "gyro"]
-SENSORS = {"both": MOTION_CHANNELS, "acc": MOTION_CHANNELS[:3], "gyro": MOTION_CHANNELS[3:]}
+CHANNELS_BY_SENSORS = {"both": MOTION_CHANNELS, "acc": MOTION_CHANNELS[:3], "gyro": MOTION_CHANNELS[3:]}
 
 
-def sensors_setting() -> Any:
+def make_sensors_setting() -> Any:
     description = "Auto takes what the recording has. Each choice has a model of its own."
     return setting("auto", "Sensors", description, step="filter", paper="both", fitted=False)
 
 
-def prepared(recording: Recording, sensors: str) -> tuple[Floats, float, tuple[str, ...]]:
+def prepare_axes(recording: Recording, sensors: str) -> tuple[Floats, float, tuple[str, ...]]:
     """Return the chosen axes at the papers' rate, that rate exactly, and their names."""
-    available_sensors = [name for name, axes in SENSORS.items() if set(axes) <= set(recording.channels)]
+    available_sensors = [name for name, axes in CHANNELS_BY_SENSORS.items() if set(axes) <= set(recording.channels)]
     if not available_sensors or sensors not in ("auto", *available_sensors):
         raise AfibError(
             f"This method needs all three axes of each sensor that it uses, and the recording has "
             f"{', '.join(recording.channels)}. Set sensors to auto, or use mcg-beats, which takes any axes."
         )
-    working_axes = set(motion_beats.working_axes(recording))
+    working_axes = set(motion_beats.find_working_axes(recording))
     if sensors == "auto":
-        sensors = next((name for name in available_sensors if set(SENSORS[name]) <= working_axes), available_sensors[0])
-    channels = SENSORS[sensors]
-    raw = artefacts.without_flat(recording.select(channels).data.astype(float), recording.fs)
+        sensors = next(
+            (name for name in available_sensors if set(CHANNELS_BY_SENSORS[name]) <= working_axes), available_sensors[0]
+        )
+    channels = CHANNELS_BY_SENSORS[sensors]
+    raw = artefacts.blank_flat_stretches(recording.select_channels(channels).data.astype(float), recording.fs)
     # Each axis has features of its own, so these methods cannot do without one: all its time counts as missing.
     if not set(channels) <= working_axes:
         raw = np.full(raw.shape, np.nan)
     return *filters.resample(raw, recording.fs, RATE_HZ), channels
 
 
-def by_axis(features: tuple[Feature, ...], channels: tuple[str, ...]) -> tuple[Feature, ...]:
+def repeat_features_by_axis(features: tuple[Feature, ...], channels: tuple[str, ...]) -> tuple[Feature, ...]:
     """Repeat features for each axis, as `acc_x.name`."""
     return tuple(
         replace(feature, name=f"{axis}.{feature.name}", label=f"{feature.label}, {axis}")
@@ -52,7 +54,7 @@ def by_axis(features: tuple[Feature, ...], channels: tuple[str, ...]) -> tuple[F
     )
 
 
-def sensors_of(feature_names: tuple[str, ...]) -> str:
+def infer_sensors(feature_names: tuple[str, ...]) -> str:
     """Return the value of the `sensors` setting that gives features of these names."""
     sensors = {name.partition("_")[0] for name in feature_names}
     return sensors.pop() if len(sensors) == 1 else "both"

@@ -19,7 +19,7 @@ class Step:
     id: str
     page: Literal["preprocessing", "spectra", "rhythm", "result"]
     title: str
-    sentence: str
+    description: str
 
 
 def cached(
@@ -35,7 +35,7 @@ def cached(
         @wraps(compute)
         def lookup(recording: Recording, settings: S) -> T:
             slot = compute.__module__, compute.__name__
-            key = (settings.through(step) if step else (), recording.edits if edited else None)
+            key = (settings.cache_key(step) if step else (), recording.edits if edited else None)
             cached_key, result = recording.cache.get(slot, (None, None))
             if cached_key != key:
                 result = compute(recording, settings)

@@ -7,13 +7,13 @@ from numpy.typing import NDArray
 from scipy import ndimage
 from scipy.special import logit
 
-from afib.analysis import Judgement
 from afib.common import spans
 from afib.common.arrays import Floats
 from afib.common.spans import Spans
 from afib.features.table import FeatureTable
 from afib.models.classifier import Classifier
-from afib.steps.ecg_beats import ADVICE
+from afib.results.judgement import Judgement
+from afib.steps.ecg_beats import RECORDING_ADVICE
 from afib.steps.episodes import EPISODES, judge_episodes
 
 
@@ -57,11 +57,11 @@ _SUMMARIES = {
     "other": "This does not look like AF, but not like a normal rhythm either. "
     "Premature beats, a fast or slow pulse, or an unusual beat shape can cause that; a clinician can tell which.",
 }
-_TOO_NOISY = Judgement("unreadable", f"The trace is too noisy to judge. {ADVICE}", rhythm="noisy")
+_TOO_NOISY = Judgement("unreadable", f"The trace is too noisy to judge. {RECORDING_ADVICE}", rhythm="noisy")
 
 
 @dataclass(frozen=True, eq=False)
-class ByBeat:
+class BeatEvidence:
     """For each of the `intervals`: the interval model's log-odds of AF, and those that its last beat has no P wave."""
 
     intervals: Spans
@@ -85,13 +85,13 @@ def classify(classifier: Classifier, values: Floats) -> tuple[NDArray[np.str_], 
     return np.where(is_noisy, "noisy", labels), af_probability
 
 
-def judge_strips(features: FeatureTable, classifier: Classifier, beats: ByBeat | None = None) -> Judgement:
+def judge_strips(features: FeatureTable, classifier: Classifier, beats: BeatEvidence | None = None) -> Judgement:
     """Judge one strip by its class, or many by their episodes. Noisy strips are left out.
 
     With `beats`, episodes are found beat by beat. The intervals count as much as the strips, which overrule them where
     premature beats mimic AF; and each beat's own P wave, or the lack of it, places the ends.
     """
-    labels, af_probability = classify(classifier, features.columns(classifier.features))
+    labels, af_probability = classify(classifier, features.select_columns(classifier.features))
     readable_rows = np.flatnonzero(labels != "noisy")
     if not len(readable_rows):
         return _TOO_NOISY
@@ -100,7 +100,7 @@ def judge_strips(features: FeatureTable, classifier: Classifier, beats: ByBeat |
         judgement = _judge_single_strip(str(labels[0]), af_probability, strips)
     else:
         judgement = _add_rhythm(_judge_several_strips(af_probability, strips, beats), labels)
-    return replace(judgement, row=int(readable_rows[judgement.row]))
+    return replace(judgement, explained_row=int(readable_rows[judgement.explained_row]))
 
 
 def _judge_single_strip(label: str, af_probability: Floats, strips: Spans) -> Judgement:
@@ -110,25 +110,27 @@ def _judge_single_strip(label: str, af_probability: Floats, strips: Spans) -> Ju
         _SUMMARIES.get(label, "The trace does not look like AF."),
         probability=float(af_probability[0]),
         timeline=af_probability,
-        judged=strips,
-        episodes=strips if is_af else spans.of(),
+        judged_spans=strips,
+        episodes=strips if is_af else spans.from_pairs(),
         af_burden=1.0 if is_af else 0.0,
         rhythm=label if label in _SUMMARIES else None,
     )
 
 
-def _judge_several_strips(af_probability: Floats, strips: Spans, beats: ByBeat | None) -> Judgement:
+def _judge_several_strips(af_probability: Floats, strips: Spans, beats: BeatEvidence | None) -> Judgement:
     """Find the episodes, beat by beat if any beat lies in the strips. The result's `row` counts among the strips."""
     scores = logit(np.clip(af_probability, _MIN_AF_PROBABILITY, 1 - _MIN_AF_PROBABILITY))
     if beats is not None:
         in_strip = spans.contain(strips, beats.intervals.mean(axis=1))
         if in_strip.any():
-            beats = ByBeat(beats.intervals[in_strip], beats.af_log_odds[in_strip], beats.missing_p_log_odds[in_strip])
+            beats = BeatEvidence(
+                beats.intervals[in_strip], beats.af_log_odds[in_strip], beats.missing_p_log_odds[in_strip]
+            )
             return _judge_beat_by_beat(scores, strips, beats)
     return judge_episodes(scores, strips, weight=1, switch_probability=STRIP_VERDICT.strip_switch_probability)
 
 
-def _judge_beat_by_beat(strip_scores: Floats, strips: Spans, beats: ByBeat) -> Judgement:
+def _judge_beat_by_beat(strip_scores: Floats, strips: Spans, beats: BeatEvidence) -> Judgement:
     # A missing P wave speaks for AF only where the pulse is uneven: a junctional rhythm lacks P waves too.
     missing_p = beats.missing_p_log_odds
     missing_p = np.where(missing_p > 0, missing_p * _compute_unevenness(beats.intervals), missing_p)
@@ -149,7 +151,7 @@ def _judge_beat_by_beat(strip_scores: Floats, strips: Spans, beats: ByBeat) -> J
         switch_probability=STRIP_VERDICT.beat_switch_probability,
         extra_log_odds=STRIP_VERDICT.p_wave_weight * missing_p,
     )
-    return replace(judgement, row=int(strip_of_beat[judgement.row]))
+    return replace(judgement, explained_row=int(strip_of_beat[judgement.explained_row]))
 
 
 def _compute_unevenness(intervals: Spans) -> Floats:

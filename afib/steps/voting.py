@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.special import expit
 
-from afib.analysis import Judgement
 from afib.common import spans
 from afib.features.table import FeatureTable
 from afib.models.classifier import Classifier
+from afib.results.judgement import Judgement
 
 
 def vote(features: FeatureTable, classifier: Classifier, max_voters: int | None = None) -> Judgement:
@@ -14,7 +14,7 @@ def vote(features: FeatureTable, classifier: Classifier, max_voters: int | None 
 
     The median score decides, which is on the majority's side; a tie is not AF. That segment is the one explained.
     """
-    scores = classifier.score(features.columns(classifier.features))
+    scores = classifier.score(features.select_columns(classifier.features))
     segment_count = len(scores)
     voter_count = segment_count if max_voters is None else min(max_voters, segment_count)
     voters = ((np.arange(voter_count) + 0.5) * segment_count / voter_count).astype(int)
@@ -25,10 +25,10 @@ def vote(features: FeatureTable, classifier: Classifier, max_voters: int | None 
         _summarise(int((scores[voters] > 0).sum()), voter_count, segment_count),
         probability=float(expit(scores[median_row])),
         timeline=expit(scores),
-        judged=features.spans,
-        row=median_row,
-        voters=tuple(voters.tolist()) if voter_count < segment_count else (),
-        episodes=spans.of([(features.spans.min(), features.spans.max())]) if is_af else spans.of(),
+        judged_spans=features.spans,
+        explained_row=median_row,
+        voting_rows=tuple(voters.tolist()) if voter_count < segment_count else (),
+        episodes=spans.from_pairs([(features.spans.min(), features.spans.max())]) if is_af else spans.from_pairs(),
         af_burden=1.0 if is_af else 0.0,
     )
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from afib.common import spans
-from afib.features.table import P_WAVE
+from afib.common.time_format import format_timestamp
+from afib.features.table import P_WAVE_GROUP
 from afib.models.explain import Explanation
 from afib.wording.signs import SIGNS, Sign
 
@@ -24,7 +24,7 @@ class _Quartiles(NamedTuple):
     upper: float
 
 
-def number(value: float) -> str:
+def format_number(value: float) -> str:
     """Write a value with as many digits as a reader can use."""
     if abs(value) >= 10:
         return f"{value:,.0f}"
@@ -32,15 +32,15 @@ def number(value: float) -> str:
     return "0" if rounded == 0 else f"{rounded:.2g}"  # never "-0"
 
 
-def sentences(explanation: Explanation, *, af: bool, flutter: bool = False) -> list[str]:
+def format_reasons(explanation: Explanation, *, af: bool, flutter: bool = False) -> list[str]:
     """State what speaks for the verdict, strongest first; and, if the evidence is mixed, what speaks most against.
 
     In `flutter` nothing is said of P waves, for which its own waves can pass.
     """
     direction = 1 if af else -1
     support = {group: direction * log_odds for group, log_odds in explanation.contributions.items()}
-    if flutter and P_WAVE in support:
-        support[P_WAVE] = 0.0
+    if flutter and P_WAVE_GROUP in support:
+        support[P_WAVE_GROUP] = 0.0
     groups = sorted(support, key=lambda group: -support[group])
     strongest_group, weakest_group = groups[0], groups[-1]
 
@@ -69,8 +69,8 @@ def _state_fact(explanation: Explanation, group: str, *, for_af: bool) -> str:
     """Return the first true fact of a group that speaks for AF, or against it; empty if there is none."""
     columns_by_cue: dict[str, list[int]] = {}
     for column, feature in enumerate(explanation.features):
-        if feature.cue:
-            columns_by_cue.setdefault(feature.cue, []).append(column)
+        if feature.reason_key:
+            columns_by_cue.setdefault(feature.reason_key, []).append(column)
     # A cue that several axes have is their median: some single axis would support any fact.
     values_by_cue = {cue: float(np.median(explanation.values[columns])) for cue, columns in columns_by_cue.items()}
     for sign in SIGNS:
@@ -104,9 +104,9 @@ def _format_sign(explanation: Explanation, sign: Sign, columns: list[int]) -> st
         value, lower, upper = max(value, 0), max(lower, 0), max(upper, 0)
     elif unit:
         unit = f" {unit}"
-    time_note = f" (around {spans.timestamp(sum(explanation.span_s) / 2)})" if explanation.is_part else ""
+    time_note = f" (around {format_timestamp(sum(explanation.span_s) / 2)})" if explanation.is_part else ""
     population = "In AF" if quoted_range is af_range else "Without AF"
     return (
-        f"{sign.fact}{time_note}: {sign.value_clause.format(number(value) + unit)}. "
-        f"{population} that is usually {number(lower)} to {number(upper)}{unit}."
+        f"{sign.fact}{time_note}: {sign.value_clause.format(format_number(value) + unit)}. "
+        f"{population} that is usually {format_number(lower)} to {format_number(upper)}{unit}."
     )

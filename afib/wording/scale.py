@@ -12,7 +12,7 @@ class Scale:
     meaning: str
     as_percent: bool
 
-    def shown(self, value: float | None) -> str:
+    def format_value(self, value: float | None) -> str:
         """Write a value without ever claiming certainty."""
         if value is None:
             return "–"
@@ -23,8 +23,8 @@ class Scale:
             return f"> {_MAX_SHOWN:{number_format}}"
         return f"{value:{number_format}}"
 
-    def phrase(self, value: float | None) -> str:
-        return f"{self.name} {self.shown(value)}"
+    def format_with_name(self, value: float | None) -> str:
+        return f"{self.name} {self.format_value(value)}"
 
 
 PROBABILITY = Scale(

@@ -7,7 +7,8 @@ from typing import Literal, TypeAlias
 
 from afib.common import spans
 from afib.common.spans import Spans
-from afib.findings.finding import Finding, Kind, sort_by_urgency, spans_of
+from afib.common.time_format import format_duration
+from afib.findings.finding import Finding, Kind, select_spans, sort_by_urgency
 from afib.recording import Signal
 
 Verdict: TypeAlias = Literal["af", "not_af", "unreadable"]
@@ -19,7 +20,7 @@ HEADLINES: dict[Verdict, str] = {
     "unreadable": "Unreadable: no verdict",
 }
 DISCLAIMER = "afib is not a medical device. Only an ECG read by a clinician decides whether this is AF."
-URGENT = "If the person feels faint or breathless, or has chest pain, do not wait: call the emergency number."
+EMERGENCY_ADVICE = "If the person feels faint or breathless, or has chest pain, do not wait: call the emergency number."
 _VERDICT_ADVICE: dict[Verdict, str] = {
     "af": "Ask a clinician to confirm it.",
     "not_af": "AF can come and go, so one recording does not rule it out. Atrial flutter can be missed.",
@@ -75,12 +76,12 @@ class Statement:
         """Tell whether a kind is serious here. A rate is so only in AF, or for most of the judged time."""
         if kind not in ("fast", "slow"):
             return kind != "premature"
-        rate_spans = spans_of(self.findings, kind)
+        rate_spans = select_spans(self.findings, kind)
         is_in_af = self.verdict == "af" and len(spans.intersect(rate_spans, self.episodes)) > 0
-        return is_in_af or spans.total(rate_spans) >= _MIN_SERIOUS_RATE_FRACTION * self.judged_s
+        return is_in_af or spans.total_duration_s(rate_spans) >= _MIN_SERIOUS_RATE_FRACTION * self.judged_s
 
     @cached_property
-    def serious(self) -> list[Finding]:
+    def serious_findings(self) -> list[Finding]:
         """The findings that no normal rhythm has, the most urgent first."""
         serious_kinds = set(filter(self._is_serious, {finding.kind for finding in self.findings}))
         return sort_by_urgency(finding for finding in self.findings if finding.kind in serious_kinds)
@@ -88,7 +89,7 @@ class Statement:
     @property
     def rhythm(self) -> str | None:
         """The model's class, but never normal against a finding, or of a recording that was largely not judged."""
-        if self.verdict == "not_af" and self.serious:
+        if self.verdict == "not_af" and self.serious_findings:
             return "other"
         if self.model_rhythm == "normal" and self._is_largely_unjudged:
             return None
@@ -106,7 +107,7 @@ class Statement:
     @property
     def tone(self) -> Tone:
         """Only "clear" gets a tick."""
-        if self.verdict == "af" or self.serious:
+        if self.verdict == "af" or self.serious_findings:
             return "warning"
         if self.verdict == "unreadable":
             return "unknown"
@@ -115,9 +116,9 @@ class Statement:
         return "clear"
 
     @cached_property
-    def besides(self) -> str:
+    def serious_findings_phrase(self) -> str:
         """The serious findings in words, such as "pauses and a slow pulse"."""
-        kind_counts = Counter(finding.kind for finding in self.serious)
+        kind_counts = Counter(finding.kind for finding in self.serious_findings)
         if "wide_fast" in kind_counts:  # its phrase already says "fast"
             kind_counts.pop("fast", None)
         pause = "possible pause" if self.signal == "rr" else "pause"
@@ -132,25 +133,25 @@ class Statement:
 
     @property
     def headline(self) -> str:
-        if not self.besides:
+        if not self.serious_findings_phrase:
             text = HEADLINES[self.verdict]
         elif self.verdict == "af":
-            text = f"{HEADLINES['af']}, with {self.besides}"
+            text = f"{HEADLINES['af']}, with {self.serious_findings_phrase}"
         elif self.verdict == "not_af" and any(finding.kind == "flutter" for finding in self.findings):
-            text = self.besides.capitalize()  # that it is not AF would be false comfort
+            text = self.serious_findings_phrase.capitalize()  # that it is not AF would be false comfort
         else:
-            text = f"{self.besides.capitalize()}. {HEADLINES[self.verdict]}"
+            text = f"{self.serious_findings_phrase.capitalize()}. {HEADLINES[self.verdict]}"
         if self._unjudged_fraction:
             text += f" ({format_percent(self._unjudged_fraction)} not judged)"
         return text
 
     @property
     def summary(self) -> str:
-        if self.besides and self.verdict == "af":
-            return f"{self.model_summary} It comes with {self.besides}."
-        if self.besides and self.verdict == "not_af":
+        if self.serious_findings_phrase and self.verdict == "af":
+            return f"{self.model_summary} It comes with {self.serious_findings_phrase}."
+        if self.serious_findings_phrase and self.verdict == "not_af":
             opening = "This does not look like AF." if self.model_rhythm else self.model_summary
-            return f"{opening} But the recording shows {self.besides}."
+            return f"{opening} But the recording shows {self.serious_findings_phrase}."
         if self.model_rhythm == "normal" and self._unjudged_fraction:
             return "The part that was judged does not look like AF."
         if self.model_rhythm == "normal" and self.findings:
@@ -158,11 +159,11 @@ class Statement:
         return self.model_summary
 
     @property
-    def unjudged(self) -> str:
+    def unjudged_warning(self) -> str:
         """A sentence on how much was not judged; empty if that is next to nothing."""
         if not self._unjudged_fraction:
             return ""
-        amount = f"{spans.clock(self.duration_s - self.judged_s)} of {spans.clock(self.duration_s)}"
+        amount = f"{format_duration(self.duration_s - self.judged_s)} of {format_duration(self.duration_s)}"
         return f"{amount} could not be judged, and the verdict says nothing of that time."
 
     @property
@@ -170,10 +171,10 @@ class Statement:
         """What to do about the most urgent finding and the verdict."""
         if not self.findings:
             return _VERDICT_ADVICE[self.verdict]
-        if not self.serious:
+        if not self.serious_findings:
             kind = sort_by_urgency(self.findings)[0].kind
             return f"{_FINDING_ADVICE[kind]} {_VERDICT_ADVICE[self.verdict]}".strip()
-        kind = self.serious[0].kind
+        kind = self.serious_findings[0].kind
         if self.verdict == "af" and kind != "wide_fast":
             return "Ask a clinician to confirm it today."
         if kind == "pause" and self.signal == "rr":

@@ -9,12 +9,12 @@ import afib
 from afib.beats import ecg, pan_tompkins, qrs
 from afib.common import spans
 from afib.common.edits import Edits
-from afib.lab.agreement import agreement
+from afib.lab.agreement import compare_with_annotations
 from tests.ecg_signals import FS, as_lead, count_wrong_beats, draw_ecg, draw_waves, make_beats, simulate_ecg, with_data
 
 
 def measure_gain(frequency_hz, *band_hz):
-    filtered = ecg.clean(np.sin(2 * np.pi * frequency_hz * np.arange(40 * FS) / FS), FS, "II", *band_hz)
+    filtered = ecg.filter_lead(np.sin(2 * np.pi * frequency_hz * np.arange(40 * FS) / FS), FS, "II", *band_hz)
     return np.sqrt(2) * filtered.data[0, 12 * FS : 28 * FS].std()
 
 
@@ -38,13 +38,13 @@ def test_the_filter_passes_its_band_without_mains_hum(frequency_hz, band_hz, gai
 
 
 def test_a_lead_is_resampled_and_keeps_its_name():
-    lead = ecg.clean(np.random.default_rng(0).normal(size=2000), 500, "V1")
+    lead = ecg.filter_lead(np.random.default_rng(0).normal(size=2000), 500, "V1")
     assert (lead.fs, lead.data.shape, lead.channels) == (200, (1, 800), ("V1",))
 
 
 @pytest.mark.parametrize(("gain", "is_inverted"), [(0.01, False), (-0.01, True)])
 def test_the_complexes_are_turned_upright(gain, is_inverted):
-    lead = ecg.clean(gain * draw_ecg(np.arange(1, 10), 10) + 1e-6 * np.sin(np.arange(10 * FS)), FS, "II")
+    lead = ecg.filter_lead(gain * draw_ecg(np.arange(1, 10), 10) + 1e-6 * np.sin(np.arange(10 * FS)), FS, "II")
     assert lead.inverted == is_inverted
     assert lead.data[0, 5 * FS] == pytest.approx(0.009, abs=0.001)
 
@@ -53,19 +53,19 @@ def test_polarity_is_judged_on_the_whole_recording():
     trace = np.tile(draw_ecg([0.4], 1), 4 * 20)
     trace[20 * FS :] *= -1
     trace[20 * FS :: 20 * FS] = np.nan
-    assert ecg.clean(trace, FS, "II").inverted
+    assert ecg.filter_lead(trace, FS, "II").inverted
 
 
 @pytest.mark.parametrize(("stretch_samples", "gaps"), [(600, [[4, 5], [8, 10]]), (599, [[4, 10]])])
 def test_flat_stretches_and_scraps_under_three_seconds_are_gaps(stretch_samples, gaps):
     trace = np.random.default_rng(0).normal(size=14 * FS)
     trace[4 * FS : 5 * FS], trace[5 * FS + stretch_samples : 10 * FS] = np.nan, 0
-    assert ecg.missing(ecg.clean(trace, FS, "II")).tolist() == gaps
+    assert ecg.find_gaps(ecg.filter_lead(trace, FS, "II")).tolist() == gaps
 
 
 def test_a_lead_without_signal_has_no_beats():
-    lead = ecg.clean(np.zeros(10 * FS), FS, "II")
-    assert (ecg.missing(lead).tolist(), lead.inverted) == ([[0, 10]], False)
+    lead = ecg.filter_lead(np.zeros(10 * FS), FS, "II")
+    assert (ecg.find_gaps(lead).tolist(), lead.inverted) == ([[0, 10]], False)
     assert not len(ecg.find_beats(lead).times_s)
     assert not len(ecg.find_beats(as_lead(np.zeros(10 * FS))).times_s)
 
@@ -73,7 +73,7 @@ def test_a_lead_without_signal_has_no_beats():
 def test_the_filter_leaves_no_trace_of_the_seam_between_pieces():
     trace = np.sin(2 * np.pi * 3.3 * np.arange(302 * FS) / FS + 1)
     around_seam = slice(145 * FS, 157 * FS)
-    assert np.abs(ecg.clean(trace, FS, "II").data[0, around_seam]) == pytest.approx(
+    assert np.abs(ecg.filter_lead(trace, FS, "II").data[0, around_seam]) == pytest.approx(
         np.abs(trace[around_seam]), abs=2e-3
     )
 
@@ -88,7 +88,7 @@ def test_a_beat_on_the_seam_between_pieces_is_counted_once():
 @pytest.mark.parametrize(("duration_s", "last_beat_is_typical"), [(300, False), (302, True)])
 def test_each_five_minutes_have_their_own_median_beat(duration_s, last_beat_is_typical):
     trace = draw_ecg(np.arange(1, 200), duration_s) + draw_waves(np.arange(200, duration_s), duration_s, 0.03)
-    assert (ecg.find_beats(as_lead(trace)).likeness[-1] > 0.99) == last_beat_is_typical
+    assert (ecg.find_beats(as_lead(trace)).template_correlation[-1] > 0.99) == last_beat_is_typical
 
 
 def test_beats_are_timed_between_samples_on_both_sides_of_a_gap():
@@ -112,7 +112,7 @@ def test_a_wide_beat_that_the_detector_misses_is_added_as_atypical(monkeypatch):
     monkeypatch.setattr(pan_tompkins, "find_candidate_peaks", lambda *_: times_s * FS)
     beats = ecg.find_beats(as_lead(draw_ecg(times_s, 9) + draw_waves([4.6], 9, 0.04, -1)))
     assert beats.times_s == pytest.approx([1, 2, 3, 4, 4.6, 6, 7, 8], abs=1e-3)
-    assert beats.likeness == pytest.approx([1, 1, 1, 1, 0, 1, 1, 1], abs=1e-3)
+    assert beats.template_correlation == pytest.approx([1, 1, 1, 1, 0, 1, 1, 1], abs=1e-3)
 
 
 def test_contrast_and_disturbance_compare_a_complex_with_its_surroundings():
@@ -120,7 +120,7 @@ def test_contrast_and_disturbance_compare_a_complex_with_its_surroundings():
     peaks = FS * np.arange(1, 41)
     trace = draw_ecg(peaks / FS, 41) * np.linspace(1, 2, 41 * FS) + random.normal(0, 0.04, 41 * FS)
     beats = ecg.find_beats(as_lead(trace))
-    slope = np.abs(qrs.steep(trace, FS))
+    slope = np.abs(qrs.filter_qrs_band(trace, FS))
     qrs_slopes = np.array([slope[peak - 16 : peak + 17].max() for peak in peaks])
     noise_sds = np.array([1.4826 * np.median(slope[peak - 120 : peak + 121 : 3]) for peak in peaks])
     disturbances = np.array([max(*slope[peak - 80 : peak - 22], *slope[peak + 31 : peak + 81]) for peak in peaks])
@@ -131,18 +131,20 @@ def test_contrast_and_disturbance_compare_a_complex_with_its_surroundings():
 
 def test_an_added_beat_is_typical_and_clear_and_the_others_keep_their_measures():
     beats = make_beats([1, 2, 3], contrast=[5, 9, 7], correlation=[0.1, 0.2, 0.3], disturbance=[0.4, 0.5, 0.6])
-    edited = beats.edited(Edits(added_beats_s=(2.5,), removed_beats_s=(1,)))
+    edited = beats.apply_edits(Edits(added_beats_s=(2.5,), removed_beats_s=(1,)))
     assert edited.times_s.tolist() == [2, 2.5, 3]
     assert edited.contrast.tolist() == [9, 9, 7]
-    assert edited.likeness.tolist() == [0.2, 1, 0.3]
+    assert edited.template_correlation.tolist() == [0.2, 1, 0.3]
     assert edited.disturbance.tolist() == [0.5, 0, 0.6]
     assert edited.filtered is beats.filtered
 
 
 def test_an_excluded_stretch_loses_its_signal_and_its_beats():
-    edited = make_beats([1, 2, 3], contrast=[5, 9, 7]).edited(Edits(excluded_s=((2.5, 1.5),), added_beats_s=(2.3,)))
+    edited = make_beats([1, 2, 3], contrast=[5, 9, 7]).apply_edits(
+        Edits(excluded_s=((2.5, 1.5),), added_beats_s=(2.3,))
+    )
     assert (edited.times_s.tolist(), edited.contrast.tolist()) == ([1, 3], [5, 7])
-    assert ecg.missing(edited.filtered).tolist() == [[1.5, 2.5]]
+    assert ecg.find_gaps(edited.filtered).tolist() == [[1.5, 2.5]]
 
 
 def test_two_thousand_hertz():
@@ -179,7 +181,7 @@ def analyze_with_fault(start_s, end_s, value):
 )
 def test_gaps_and_flat_stretches_cost_only_themselves(start_s, end_s, value):
     analysis = analyze_with_fault(start_s, end_s, value)
-    assert not spans.contain(spans.of([(start_s, end_s)]), analysis.beats_s).any()
+    assert not spans.contain(spans.from_pairs([(start_s, end_s)]), analysis.beats_s).any()
 
 
 def test_a_huge_swing_at_the_start_costs_only_itself():
@@ -187,4 +189,4 @@ def test_a_huge_swing_at_the_start_costs_only_itself():
 
 
 def test_real_r_peaks(data):
-    assert agreement(afib.analyze(afib.read(data / "mitdb/100.hea"))).beats_found > 0.998
+    assert compare_with_annotations(afib.analyze(afib.read(data / "mitdb/100.hea"))).beat_sensitivity > 0.998

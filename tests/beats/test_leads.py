@@ -14,7 +14,7 @@ from tests.ecg_signals import FS, as_lead, count_wrong_beats, draw_ecg, make_bea
 
 SIMULATED_FS = 250
 BEATS_S = np.arange(0.5, 40)
-STRIPS = spans.of([(0, 20), (20, 40.01)])  # after resampling, the last strip can end a little past the trace
+STRIPS = spans.from_pairs([(0, 20), (20, 40.01)])  # after resampling, the last strip can end a little past the trace
 
 
 def make_lead(name, log_score=3.0, *, delay_s=0.0, gain=1.0, artefact_beats=(), gap_s=(0, 0)):
@@ -90,7 +90,7 @@ def find_qrs_bounds(*slopes_by_lead):
         for time_s, slope in slopes.items():
             steps[round((0.5 + time_s) * FS) + 1] = slope
         traces.append(as_lead(np.tile(np.cumsum(steps), 5)))
-    return Leads(tuple(traces), make_beats(np.arange(0.5, 5))).complex_s
+    return Leads(tuple(traces), make_beats(np.arange(0.5, 5))).qrs_bounds_s
 
 
 @pytest.mark.parametrize(
@@ -159,8 +159,8 @@ def test_the_chosen_leads_alone_are_used_and_stored():
     assert afib.analyze(recording, settings={"leads": "v1"}).verdict == "unreadable"
     analysis = afib.analyze(recording, settings={"leads": "V5, V1"})
     assert (analysis.verdict, analysis.unfitted_settings) == ("af", [])
-    assert analysis.beats_s == pytest.approx(afib.analyze(recording.select(("V5",))).beats_s)
-    assert b"V5, V1" in settings_file.Setup.of(analysis).to_bytes()
+    assert analysis.beats_s == pytest.approx(afib.analyze(recording.select_channels(("V5",))).beats_s)
+    assert b"V5, V1" in settings_file.SettingsFile.from_analysis(analysis).to_bytes()
     with pytest.raises(afib.AfibError, match=r"no lead .avf.*II, V1, V5"):
         afib.analyze(recording, settings={"leads": "II,aVF"})
 

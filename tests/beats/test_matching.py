@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from afib.beats.matching import matched
+from afib.beats.matching import count_matched_beats
 
 
 @pytest.mark.parametrize(
@@ -18,4 +18,4 @@ from afib.beats.matching import matched
     ],
 )
 def test_each_beat_is_matched_once_within_the_tolerance(detected_s, reference_s, expected):
-    assert matched(np.array(detected_s, float), np.array(reference_s, float), 0.25) == expected
+    assert count_matched_beats(np.array(detected_s, float), np.array(reference_s, float), 0.25) == expected

@@ -53,12 +53,12 @@ def test_the_match_peaks_at_the_beats_which_stand_far_above_the_runners_up(irreg
     detection = irregular_detection
     match_at_beats = detection.match[np.round(detection.times_s * FS).astype(int)]
     assert np.all(match_at_beats > 0.7 * detection.contrast)
-    assert len(detection.rivals) == len(detection.times_s) - 1
-    assert 0 < detection.rivals.max() < 0.6 * detection.contrast.min()
+    assert len(detection.runner_up_contrast) == len(detection.times_s) - 1
+    assert 0 < detection.runner_up_contrast.max() < 0.6 * detection.contrast.min()
 
 
 def test_the_mean_beat_holds_both_sounds(irregular_detection):
-    lags_s, mean_beat = irregular_detection.lags_s, irregular_detection.template[0]
+    lags_s, mean_beat = irregular_detection.lags_s, irregular_detection.mean_beat[0]
     assert lags_s == pytest.approx(np.arange(-15, 55) / FS)
     assert (mean_beat[lags_s < 0.15].max(), mean_beat[lags_s > 0.15].max()) == pytest.approx((0.9, 0.42), abs=0.1)
 
@@ -113,10 +113,10 @@ def test_beats_outside_the_recording_or_out_of_order_are_dropped():
 def test_edits_carry_the_contrast_and_clear_the_changed_intervals():
     times_s, contrast, runner_up = np.arange(5.0), np.array([5, 6, 9, 7, 8.0]), np.array([1, 2, 3, 4.0])
     detection = motion.MotionBeats(None, times_s, None, contrast, runner_up, None, None)
-    edited = detection.edited(Edits(added_beats_s=(0.5,), removed_beats_s=(2,)))
+    edited = detection.apply_edits(Edits(added_beats_s=(0.5,), removed_beats_s=(2,)))
     assert edited.times_s.tolist() == [0, 0.5, 1, 3, 4]
     assert edited.contrast.tolist() == [5, 9, 6, 7, 8]
-    assert edited.rivals.tolist() == [0, 0, 0, 4]
+    assert edited.runner_up_contrast.tolist() == [0, 0, 0, 4]
 
 
 @pytest.mark.parametrize(("min_rr_s", "expected"), [(0.24, [3, 5, 0]), (0.34, [2, 1, 0])])

@@ -112,5 +112,5 @@ def test_a_flat_signal_has_no_peaks():
 def test_every_complex_is_found_after_an_artefact_at_the_start():
     times_s = np.arange(1, 12)
     x = draw_waves(times_s, 12) + draw_waves([0.3], 12, amplitude=50)
-    peaks = find_candidate_peaks(x, np.abs(qrs.steep(x, FS)), FS)
+    peaks = find_candidate_peaks(x, np.abs(qrs.filter_qrs_band(x, FS)), FS)
     assert peaks[peaks > FS / 2].tolist() == (times_s * FS).tolist()

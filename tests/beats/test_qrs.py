@@ -7,14 +7,14 @@ from tests.ecg_signals import FS, draw_waves
 
 @pytest.mark.parametrize(("frequency_hz", "gain"), [(1, 0), (7, 0.5), (15, 1), (30, 0.5), (80, 0)])
 def test_the_qrs_band_passes_the_complex_but_neither_t_waves_nor_hiss(frequency_hz, gain):
-    filtered = qrs.steep(np.sin(2 * np.pi * frequency_hz * np.arange(4 * FS) / FS), FS)
+    filtered = qrs.filter_qrs_band(np.sin(2 * np.pi * frequency_hz * np.arange(4 * FS) / FS), FS)
     assert np.sqrt(2) * filtered[FS:-FS].std() == pytest.approx(gain, abs=0.01)
 
 
 def test_the_maximum_of_a_complex_lies_within_80_ms_of_its_peak():
     x = np.zeros(400)
     x[[83, 84, 216, 217]] = 9, 1, 2, 9
-    assert qrs.heights(x, np.array([100, 200, 300]), FS).tolist() == [1, 2, 0]
+    assert qrs.compute_qrs_maxima(x, np.array([100, 200, 300]), FS).tolist() == [1, 2, 0]
 
 
 @pytest.mark.parametrize(
@@ -41,7 +41,7 @@ def test_peaks_are_aligned_to_a_fraction_of_a_sample():
     true_positions = FS * np.arange(1, 10) + np.array([0, 0.3, 0, -0.4, 0, 0.2, 0, -0.1, 0])
     x = draw_waves(true_positions / FS, 10)
     detected = FS * np.arange(1, 10) + np.array([0, 5, -5, 19, -19, 1, 12, -12, 8])
-    peaks, offsets, correlation = qrs.align_peaks(x, qrs.steep(x, FS), detected, FS)
+    peaks, offsets, correlation = qrs.align_peaks(x, qrs.filter_qrs_band(x, FS), detected, FS)
     assert peaks + offsets == pytest.approx(true_positions, abs=0.02)
     assert correlation == pytest.approx(np.ones(9), abs=0.02)
 
@@ -51,7 +51,7 @@ def test_alignment_moves_a_peak_less_than_100_ms(direction):
     x = draw_waves(np.arange(1, 10), 10)
     detected = FS * np.arange(1, 10)
     detected[4] -= direction * 21
-    peaks, offsets, _ = qrs.align_peaks(x, qrs.steep(x, FS), detected, FS)
+    peaks, offsets, _ = qrs.align_peaks(x, qrs.filter_qrs_band(x, FS), detected, FS)
     assert (peaks[4] - detected[4], offsets[4]) == (direction * 19, direction * 0.5)
 
 
@@ -70,7 +70,7 @@ def test_a_beat_of_another_shape_goes_to_its_steepest_point(correlation, shift_s
 
 def test_alignment_keeps_peaks_inside_the_signal():
     x = draw_waves([0.04, 1, 2, 3, 3.96], 4)
-    peaks, _, _ = qrs.align_peaks(x, qrs.steep(x, FS), np.array([0, 200, 400, 600, 799]), FS)
+    peaks, _, _ = qrs.align_peaks(x, qrs.filter_qrs_band(x, FS), np.array([0, 200, 400, 600, 799]), FS)
     assert 0 <= peaks.min() < peaks.max() < len(x)
 
 

@@ -25,7 +25,9 @@ def with_interval(rr_s):
 def judge_motion(times_s=TIMES_S, contrast=10.0, match_between=0.0, artefact_spans=()):
     contrast = np.full(len(times_s), contrast, float)
     matches_between = np.full(len(times_s[1:]), match_between, float)
-    return quality.judge_motion(make_motion_beats(times_s, contrast, matches_between), spans.of(artefact_spans), 5.0)
+    return quality.judge_motion(
+        make_motion_beats(times_s, contrast, matches_between), spans.from_pairs(artefact_spans), 5.0
+    )
 
 
 def make_motion_beats(times_s, contrast, matches_between):
@@ -33,7 +35,7 @@ def make_motion_beats(times_s, contrast, matches_between):
 
 
 def judge_ecg(times_s=TIMES_S, gaps=(), **measures):
-    return quality.judge_ecg(make_beats(times_s, trace=np.zeros(1), **measures), spans.of(gaps), 5.0)
+    return quality.judge_ecg(make_beats(times_s, trace=np.zeros(1), **measures), spans.from_pairs(gaps), 5.0)
 
 
 def list_untrusted(beat_quality):
@@ -123,22 +125,22 @@ def test_identical_complexes_make_up_for_a_low_contrast(contrast, correlation, s
 )
 def test_an_atypical_beat_is_distrusted_only_in_a_disturbed_trace(correlation, disturbance, atypical, untrusted):
     beat_quality = judge_ecg(correlation=with_value(1, 10, correlation), disturbance=disturbance)
-    assert np.flatnonzero(beat_quality.beats.odd).tolist() == atypical
+    assert np.flatnonzero(beat_quality.beats.is_atypical).tolist() == atypical
     assert list_untrusted(beat_quality) == untrusted
 
 
 def test_only_the_beats_of_selected_intervals_are_kept():
     times_s = np.arange(8.0)
     beats = Beats(times_s, np.array([1, 1, 0, 1, 1, 1, 1], bool), times_s == 5)
-    selection = quality.bordering(beats, np.array([0, 1, 1, 0, 0, 1, 0], bool))
+    selection = quality.select_intervals(beats, np.array([0, 1, 1, 0, 0, 1, 0], bool))
     assert selection.times_s.tolist() == [1, 2, 3, 5, 6]
     assert selection.trusted.tolist() == [True, False, False, True]
-    assert selection.odd.tolist() == [False, False, False, True, False]
+    assert selection.is_atypical.tolist() == [False, False, False, True, False]
 
 
 def test_a_selection_works_without_beat_shapes_and_without_intervals():
-    beats = Beats.at(np.arange(3.0))
-    selection = quality.bordering(beats, np.array([True, True]))
-    assert (selection.times_s.tolist(), selection.odd) == ([0, 1, 2], None)
-    assert not len(quality.bordering(beats, np.array([False, False])).times_s)
-    assert not len(quality.bordering(Beats.at(np.empty(0)), np.empty(0, bool)).times_s)
+    beats = Beats.from_times(np.arange(3.0))
+    selection = quality.select_intervals(beats, np.array([True, True]))
+    assert (selection.times_s.tolist(), selection.is_atypical) == ([0, 1, 2], None)
+    assert not len(quality.select_intervals(beats, np.array([False, False])).times_s)
+    assert not len(quality.select_intervals(Beats.from_times(np.empty(0)), np.empty(0, bool)).times_s)

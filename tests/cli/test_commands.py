@@ -11,7 +11,7 @@ import afib
 from afib.cli import main
 from afib.common.paths import APP_ROOT
 from afib.common.samples import SAMPLES
-from tests.driving import PATIENCE_S
+from tests.app_driver import TIMEOUT_S
 
 AF_PATH = str(SAMPLES["af"].path)
 SINUS_PATH = str(SAMPLES["sinus"].path)
@@ -83,7 +83,7 @@ def test_a_wheel_works_outside_the_checkout(tmp_path, monkeypatch):
 from streamlit.testing.v1 import AppTest
 from afib.common.paths import APP_ROOT
 assert APP_ROOT.name == "_app" and (APP_ROOT / ".streamlit/config.toml").is_file()
-app = AppTest.from_file(APP_ROOT / "app.py", default_timeout={PATIENCE_S}).run()
+app = AppTest.from_file(APP_ROOT / "app.py", default_timeout={TIMEOUT_S}).run()
 app.switch_page("pages/result.py").run().button[0].click().run()
 print(app.header[0].value)
 """

@@ -6,7 +6,7 @@ import pytest
 import afib
 from afib import methods
 from afib.common import spans
-from afib.common.edits import Edits, carried
+from afib.common.edits import Edits, reindex_after_edits
 from afib.common.samples import SAMPLES
 from afib.errors import AfibError
 from afib.recording import Beats, Recording
@@ -31,7 +31,7 @@ def test_a_beat_can_be_removed_and_added_back(recording):
 
 def test_an_excluded_stretch_is_not_judged_and_comes_back(recording):
     edited = recording.edited(excluded_s=[(20, 30)])
-    assert spans.covered(afib.analyze(edited).readable, spans.of([(20, 30)])) == 0
+    assert spans.overlap_s(afib.analyze(edited).readable_spans, spans.from_pairs([(20, 30)])) == 0
     assert afib.analyze(edited.edited()).to_dict() == afib.analyze(recording).to_dict()
 
 
@@ -53,9 +53,9 @@ def test_an_edit_changes_only_its_neighbourhood(kind, edit):
     before = afib.analyze(whole)
     edits = {"removed_beats_s": [before.beats_s[40]]} if edit == "remove" else {"excluded_s": [(20, 47)]}
     after = afib.analyze(whole.edited(**edits))
-    far = [analysis.judgement.judged[:, 0] > 250 for analysis in (before, after)]
+    far = [analysis.judgement.judged_spans[:, 0] > 250 for analysis in (before, after)]
     # The chest's template is learned anew without the excluded beats, which moves each beat by under a millisecond.
-    assert after.judgement.judged[far[1]] == pytest.approx(before.judgement.judged[far[0]], abs=0.005)
+    assert after.judgement.judged_spans[far[1]] == pytest.approx(before.judgement.judged_spans[far[0]], abs=0.005)
     assert after.judgement.episodes == pytest.approx(before.judgement.episodes, abs=0.005)
     assert kind == "mcg" or after.judgement.timeline[far[1]] == pytest.approx(
         before.judgement.timeline[far[0]], abs=1e-4
@@ -87,7 +87,7 @@ def test_a_rejected_episode_is_gone_and_the_result_says_so(kind, method):
 
 def test_rejecting_one_episode_leaves_the_others():
     once = np.diff(simulate(signal="rr", rhythm="paroxysmal", duration_s=600).beats.times_s)
-    twice = Recording("", "rr", beats=Beats.at(np.r_[0, np.cumsum(np.tile(once, 2))]))
+    twice = Recording("", "rr", beats=Beats.from_times(np.r_[0, np.cumsum(np.tile(once, 2))]))
     first, second = afib.analyze(twice).judgement.episodes
     after = afib.analyze(twice.edited(rejected_s=[first.tolist()]))
     assert (after.verdict, after.judgement.episodes.tolist()) == ("af", [second.tolist()])
@@ -98,23 +98,23 @@ def test_an_edit_means_a_beat_only_if_it_is_close_to_it():
     edits = Edits(removed_beats_s=(1.09, 2.11), added_beats_s=(3.09, 3.89, 0.5))
     times_s, indices = edits.apply(np.array([1.0, 2, 3, 4]))
     assert (times_s.tolist(), indices.tolist()) == ([0.5, 2, 3, 3.89, 4], [-1, 1, 2, -1, 3])
-    assert carried(np.array([10, 20, 30, 40]), indices, 0).tolist() == [0, 20, 30, 0, 40]
+    assert reindex_after_edits(np.array([10, 20, 30, 40]), indices, 0).tolist() == [0, 20, 30, 0, 40]
 
 
 def test_removing_an_added_beat_takes_the_addition_back():
-    edits = Edits().adding(5).adding(9)
-    assert edits.removing(5.09) == Edits(added_beats_s=(9,))
-    assert edits.removing(5.11) == Edits(added_beats_s=(5, 9), removed_beats_s=(5.11,))
+    edits = Edits().with_added_beat(5).with_added_beat(9)
+    assert edits.with_removed_beat(5.09) == Edits(added_beats_s=(9,))
+    assert edits.with_removed_beat(5.11) == Edits(added_beats_s=(5, 9), removed_beats_s=(5.11,))
 
 
 def test_each_edit_is_listed_in_order_of_time_and_can_be_taken_back():
-    edits = Edits().excluding(30, 40).excluding(1, 2).rejecting(10, 20).adding(5)
-    entries = edits.listed()
+    edits = Edits().with_excluded_span(30, 40).with_excluded_span(1, 2).with_rejected_episode(10, 20).with_added_beat(5)
+    entries = edits.list_entries()
     assert [entry.text for entry in entries] == [
         "Stretch excluded: 0:00:01 to 0:00:02",
         "Beat added: 0:00:05.00",
         "Episode rejected: 0:00:10 to 0:00:20",
         "Stretch excluded: 0:00:30 to 0:00:40",
     ]
-    assert entries[0].without == Edits(excluded_s=[(30, 40)], rejected_s=[(10, 20)], added_beats_s=[5])
+    assert entries[0].other_edits == Edits(excluded_s=[(30, 40)], rejected_s=[(10, 20)], added_beats_s=[5])
     assert edits.describe() == "Edited by hand: 2 stretches excluded, 1 beat added, 1 episode rejected."

@@ -7,7 +7,7 @@ import pytest
 
 @pytest.fixture
 def mirror(data, tmp_path, monkeypatch):
-    """Serve the published files on loopback, to an empty AFIB_DATA. `answer` may be replaced, to misbehave."""
+    """Serve the published files on loopback, to an empty AFIB_DATA. `respond` may be replaced, to misbehave."""
 
     def send(handler, content, status=200, length=None, **headers):
         handler.send_response(status)
@@ -18,11 +18,11 @@ def mirror(data, tmp_path, monkeypatch):
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
-            server_state.asked.append(self.path)
+            server_state.requested_paths.append(self.path)
             name = "/".join(self.path.split("/")[-2:])
             path = data / "originals" / name if name.startswith(("vhd", "mscardio")) else data / name
             if path.is_file():
-                server_state.answer(self, path.read_bytes())
+                server_state.respond(self, path.read_bytes())
             else:
                 send(self, b"none", 404)
 
@@ -31,7 +31,9 @@ def mirror(data, tmp_path, monkeypatch):
 
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         address = f"http://127.0.0.1:{server.server_port}"
-        server_state = SimpleNamespace(address=address, asked=[], answer=send, send=send, folder=tmp_path / "data")
+        server_state = SimpleNamespace(
+            address=address, requested_paths=[], respond=send, send=send, folder=tmp_path / "data"
+        )
         monkeypatch.setenv("AFIB_MIRROR", address)
         monkeypatch.setenv("AFIB_DATA", str(server_state.folder))
         monkeypatch.setenv("no_proxy", "127.0.0.1")

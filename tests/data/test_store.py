@@ -13,7 +13,7 @@ from afib.common import progress
 from afib.data import catalogue, download, store
 from afib.errors import AfibError
 from afib.lab import datasets
-from tests.driving import PATIENCE_S
+from tests.app_driver import TIMEOUT_S
 
 PHONE_RECORD = "Subject_0001_Recording_001"
 
@@ -46,8 +46,12 @@ def test_a_fetched_phone_recording_equals_the_measured_one(mirror, data):
 
 @pytest.mark.parametrize("name", ["vhd", "mscardio"])
 def test_the_catalogue_has_the_measured_people_and_labels(data, name):
-    catalogue_rows = [(record.files[0], record.subject, record.label, record.group) for record in catalogue.find(name)]
-    assert catalogue_rows == [(case.path.name, case.person, case.label, case.group) for case in datasets.labelled(name)]
+    catalogue_rows = [
+        (record.file_names[0], record.subject, record.label, record.group) for record in catalogue.find_records(name)
+    ]
+    assert catalogue_rows == [
+        (case.path.name, case.person, case.label, case.group) for case in datasets.list_labelled_cases(name)
+    ]
 
 
 def test_labels_keep_the_catalogue_s_order_and_a_part_is_not_evaluated(mirror):
@@ -55,17 +59,17 @@ def test_labels_keep_the_catalogue_s_order_and_a_part_is_not_evaluated(mirror):
     lines = (mirror.folder / "vhd/labels.csv").read_text().splitlines()
     assert lines == ["file,subject,label,group", "CP-42.hea,CP-42,af,af", "UP-28.hea,UP-28,not_af,regular"]
     with pytest.raises(AfibError, match=r"2 of its 35 .*afib data get vhd"):
-        datasets.labelled("vhd")
+        datasets.list_labelled_cases("vhd")
 
 
 def test_only_what_is_missing_or_damaged_is_fetched(mirror):
     assert "mitdb: 6 records, 12 MB; 0 at hand" in run_data_command("list").output
-    assert mirror.asked == []
+    assert mirror.requested_paths == []
     run_data_command("get", "mitdb/100", "vhd/CP-42")
-    assert mirror.asked[:3] == ["/mitdb/100.hea", "/mitdb/100.dat", "/mitdb/100.atr"]
-    mirror.asked.clear()
+    assert mirror.requested_paths[:3] == ["/mitdb/100.hea", "/mitdb/100.dat", "/mitdb/100.atr"]
+    mirror.requested_paths.clear()
     assert run_data_command("get", "mitdb/100", "vhd/CP-42").exit_code == 0
-    assert mirror.asked == []
+    assert mirror.requested_paths == []
     for name in ("mitdb/100.dat", "vhd/CP-42.hea"):
         intact_content = (mirror.folder / name).read_bytes()
         (mirror.folder / name).write_bytes(b"damaged")
@@ -87,14 +91,14 @@ def test_only_what_is_missing_or_damaged_is_fetched(mirror):
     ],
 )
 def test_a_failed_download_leaves_nothing_and_says_what_to_do(mirror, fault, cause):
-    mirror.answer = lambda handler, content: (
+    mirror.respond = lambda handler, content: (
         fault(mirror.send, handler, content) if handler.path == "/mitdb/100.atr" else mirror.send(handler, content)
     )
     result = run_data_command("get", "mitdb/100")
     assert result.exit_code == 1
     assert cause in result.output
     assert "try again" in result.output
-    assert (list_stored_names(mirror), len(mirror.asked)) == ([], 3)
+    assert (list_stored_names(mirror), len(mirror.requested_paths)) == ([], 3)
 
 
 def test_a_silent_server_and_an_interruption_leave_nothing(mirror, monkeypatch):
@@ -103,9 +107,9 @@ def test_a_silent_server_and_an_interruption_leave_nothing(mirror, monkeypatch):
             raise KeyboardInterrupt
 
     with progress.reporting(interrupt), pytest.raises(KeyboardInterrupt):
-        store.get(catalogue.find("mitdb/100"))
+        store.fetch_records(catalogue.find_records("mitdb/100"))
     test_finished = threading.Event()
-    mirror.answer = lambda *_: test_finished.wait(PATIENCE_S)
+    mirror.respond = lambda *_: test_finished.wait(TIMEOUT_S)
     monkeypatch.setattr(download, "_READ_TIMEOUT_S", 0.05)
     assert "did not answer in time" in run_data_command("get", "mitdb/100").output
     test_finished.set()
@@ -113,20 +117,20 @@ def test_a_silent_server_and_an_interruption_leave_nothing(mirror, monkeypatch):
 
 
 def test_the_publisher_is_asked_first_and_the_mirror_second(mirror, monkeypatch, tmp_path):
-    published_file = catalogue.find("mitdb/100")[0].published_files[0]
+    published_file = catalogue.find_records("mitdb/100")[0].published_files[0]
     assert [url.split("/")[2] for url in published_file.urls] == ["physionet.org", "raw.githubusercontent.com"]
     monkeypatch.delenv("AFIB_MIRROR")
     paths = ["/publisher/mitdb/gone", "/mirror/mitdb/100.hea"]
     urls = tuple(mirror.address + path for path in paths)
     path = download.fetch("mitdb", replace(published_file, urls=urls), tmp_path)
-    assert mirror.asked == paths
+    assert mirror.requested_paths == paths
     assert hashlib.sha256(path.read_bytes()).hexdigest() == published_file.sha256
 
 
 @pytest.mark.parametrize("name", ["afdb", "vhd/XX-00", "vhd/../mitdb", "http://127.0.0.1/x"])
 def test_only_listed_files_are_fetched(mirror, name):
     result = run_data_command("get", "mitdb/100", name)
-    assert (result.exit_code, mirror.asked) == (1, [])
+    assert (result.exit_code, mirror.requested_paths) == (1, [])
     assert "afib data list" in result.output
 
 

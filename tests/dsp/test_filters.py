@@ -18,21 +18,21 @@ def make_noise(*shape):
 
 
 def test_brick_wall_keeps_the_band_and_nothing_else():
-    filtered = filters.brick_wall(9.8 + TIMES_S + make_tone(0.5) + make_tone(10) + make_tone(46), FS, 1, 45)
+    filtered = filters.brick_wall_band_pass(9.8 + TIMES_S + make_tone(0.5) + make_tone(10) + make_tone(46), FS, 1, 45)
     middle = slice(10 * FS, -10 * FS)  # an ideal filter rings for seconds at the ends
     assert filtered[middle] == pytest.approx(make_tone(10)[middle], abs=0.02)
 
 
 def test_brick_wall_keeps_the_edges_of_its_band():
     x = make_tone(5) + make_tone(10)
-    assert filters.brick_wall(x, FS, 5, 10).std() == pytest.approx(1, abs=0.01)
+    assert filters.brick_wall_band_pass(x, FS, 5, 10).std() == pytest.approx(1, abs=0.01)
 
 
 def test_drift_does_not_ring_in_a_brick_wall():
-    assert filters.brick_wall(TIMES_S, FS, 1, 45) == pytest.approx(0, abs=1e-9)
+    assert filters.brick_wall_band_pass(TIMES_S, FS, 1, 45) == pytest.approx(0, abs=1e-9)
 
 
-@pytest.mark.parametrize("apply_filter", [filters.brick_wall, filters.band_pass])
+@pytest.mark.parametrize("apply_filter", [filters.brick_wall_band_pass, filters.band_pass])
 def test_filters_do_not_reach_across_a_gap(apply_filter):
     x, louder = make_tone(10), make_tone(10)
     x[3000:3200] = louder[3000:3200] = np.nan
@@ -45,7 +45,7 @@ def test_filters_do_not_reach_across_a_gap(apply_filter):
 @pytest.mark.parametrize(("sample_count", "expected"), [(9, np.nan), (10, -1)])
 def test_a_stretch_under_a_second_becomes_a_gap(sample_count, expected, gap_samples):
     x = np.append(np.full(gap_samples, np.nan), np.ones(sample_count))
-    assert filters.by_stretch(x, 10, np.negative)[gap_samples:] == pytest.approx(expected, nan_ok=True)
+    assert filters.filter_between_gaps(x, 10, np.negative)[gap_samples:] == pytest.approx(expected, nan_ok=True)
 
 
 @pytest.mark.parametrize(
@@ -59,7 +59,7 @@ def test_the_band_pass_is_scipys_run_both_ways(band_hz, effective_band_hz):
 
 def test_a_zero_phase_filter_pads_as_asked():
     x, sections = make_noise(300), signal.butter(2, 10, fs=100, output="sos")
-    assert filters.ZeroPhase(sections, 4)(x) == pytest.approx(signal.sosfiltfilt(sections, x, padlen=4) - x[0])
+    assert filters.ZeroPhaseFilter(sections, 4)(x) == pytest.approx(signal.sosfiltfilt(sections, x, padlen=4) - x[0])
 
 
 def test_resampling_keeps_the_signal_and_the_gap():
@@ -92,7 +92,7 @@ def test_gaps_are_filled_with_straight_lines():
 
 
 def test_windows_have_a_middle():
-    assert [filters.odd_samples(duration_s, 8) for duration_s in (0, 0.375, 0.5, 0.625, 0.75)] == [1, 3, 5, 5, 7]
+    assert [filters.count_odd_samples(duration_s, 8) for duration_s in (0, 0.375, 0.5, 0.625, 0.75)] == [1, 3, 5, 5, 7]
 
 
 def test_the_moving_mean_is_centred_and_mirrors_the_ends():
@@ -105,23 +105,23 @@ def test_rms_of_a_sine():
 
 def test_median_removal_matches_scipy():
     x = make_noise(1000)
-    assert filters.remove_median(x, FS, 0.125)[20:-20] == pytest.approx((x - signal.medfilt(x, 25))[20:-20])
+    assert filters.subtract_moving_median(x, FS, 0.125)[20:-20] == pytest.approx((x - signal.medfilt(x, 25))[20:-20])
 
 
 def test_channels_are_turned_by_their_clean_samples():
     clean_samples = np.array([[1.0, 1, 1, -2], [-1, -1, -1, 2], [0, 0, 0, 0]])
-    assert filters.upright(np.full((3, 1), 2), clean_samples).tolist() == [[-2], [2], [2]]
+    assert filters.normalise_polarity(np.full((3, 1), 2), clean_samples).tolist() == [[-2], [2], [2]]
 
 
 @pytest.mark.parametrize(("window_samples", "expected"), [(3, [6, 2, 2, 4, 2, 0]), (4, [6, 4, 2, 3, 3, 1])])
 def test_the_triangular_mean_by_hand(window_samples, expected):
     x = np.array([[8.0, 0, 0, 8, 0, 0]])
-    assert filters.triangle_mean(x, window_samples)[0] == pytest.approx(expected, abs=1e-9)
+    assert filters.triangular_moving_mean(x, window_samples)[0] == pytest.approx(expected, abs=1e-9)
 
 
 def test_the_envelope_of_an_impulse_is_its_three_windows_convolved():
     x = np.zeros(2 * FS)
     x[FS] = -1
     kernel = np.convolve(np.convolve(np.ones(4), signal.windows.triang(8)), signal.windows.triang(21))
-    envelope = filters.envelope(x, FS, 0.1)
+    envelope = filters.compute_envelope(x, FS, 0.1)
     assert envelope[envelope > 1e-12] == pytest.approx(kernel / kernel.sum())

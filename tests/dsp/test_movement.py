@@ -17,28 +17,30 @@ def make_tone(hz, rms):
 
 
 def is_moving(x, channel="acc_z", unit=""):
-    return spans.total(movement.find_steady_movement(x[None], FS, (channel,), unit)) > 10
+    return spans.total_duration_s(movement.find_steady_movement(x[None], FS, (channel,), unit)) > 10
 
 
 def test_rows_are_grouped_by_sensor_with_the_accelerometer_first():
     channels = ("gyro_x", "acc_y", "acc_z")
-    assert movement.sensor_rows(channels) == {"acc": [1, 2], "gyro": [0]}
+    assert movement.group_rows_by_sensor(channels) == {"acc": [1, 2], "gyro": [0]}
     assert movement.get_main_sensor(channels) == ("acc", [1, 2])
     assert movement.get_main_sensor(channels[:1]) == ("gyro", [0])
 
 
 def test_the_rms_of_a_vector_is_that_of_its_length():
-    assert movement.strength(np.outer([3, -4], np.ones(200)), FS, 0.5) == pytest.approx(5)
+    assert movement.moving_vector_rms(np.outer([3, -4], np.ones(200)), FS, 0.5) == pytest.approx(5)
 
 
 def test_each_sensor_is_scaled_as_a_whole():
     data = np.outer([30, 40, 0, 0, 0, 0.2], np.ones(400))
-    assert movement.balanced(Filtered(data, FS, MOTION_CHANNELS))[:, 0] == pytest.approx([0.6, 0.8, 0, 0, 0, 1])
+    assert movement.normalise_sensors(Filtered(data, FS, MOTION_CHANNELS))[:, 0] == pytest.approx(
+        [0.6, 0.8, 0, 0, 0, 1]
+    )
     assert data[0, 0] == 30
 
 
 def test_a_silent_sensor_stays_zero():
-    assert not movement.balanced(Filtered(np.zeros((1, 400)), FS, ("acc_z",))).any()
+    assert not movement.normalise_sensors(Filtered(np.zeros((1, 400)), FS, ("acc_z",))).any()
 
 
 def test_a_burst_is_marked_for_half_a_window_to_each_side():

@@ -13,40 +13,44 @@ def make_tone(hz):
 
 
 def denoise(x, basis):
-    return ssa.reconstruct(x, FS, basis.vectors[basis.kept])
+    return ssa.reconstruct(x, FS, basis.vectors[basis.is_selected])
 
 
 def test_ssa_equals_diagonal_averaging_of_the_trajectory_matrix():
     x = signal.lfilter([1], [1, -0.8], np.random.default_rng(0).normal(size=2000))
-    basis = ssa.basis(x, 20, 0.8, quiet_fraction=1)
+    basis = ssa.compute_basis(x, 20, 0.8, quiet_fraction=1)
     trajectory = np.array([x[start : start + 20] for start in range(1981)]).T
     left, singular_values, right = np.linalg.svd(trajectory, full_matrices=False)
-    low_rank = (left[:, basis.kept] * singular_values[basis.kept]) @ right[basis.kept]
+    low_rank = (left[:, basis.is_selected] * singular_values[basis.is_selected]) @ right[basis.is_selected]
     expected = np.array([low_rank[::-1].diagonal(offset).mean() for offset in range(-19, 1981)])
-    assert basis.shares == pytest.approx(singular_values**2 / (singular_values**2).sum())
+    assert basis.variance_fractions == pytest.approx(singular_values**2 / (singular_values**2).sum())
     assert denoise(x, basis)[20:-20] == pytest.approx(expected[20:-20])
 
 
 def test_ssa_drops_the_trend_and_the_noise():
     x = TIMES_S / 2 + make_tone(20) + np.random.default_rng(0).normal(0, 0.2, 2000)
-    assert (denoise(x, ssa.basis(x, 40, 0.9)) - make_tone(20))[40:-40].std() < 0.08
+    assert (denoise(x, ssa.compute_basis(x, 40, 0.9)) - make_tone(20))[40:-40].std() < 0.08
 
 
 @pytest.mark.parametrize(("variance_fraction", "component_count"), [(0.3, 1), (0.79, 2), (0.81, 3), (0.95, 4)])
 def test_components_are_taken_until_they_hold_the_variance_asked_for(variance_fraction, component_count):
     x = 2 * make_tone(20) + make_tone(45)  # two components with 40% of the variance each, and two with 10%
-    assert np.flatnonzero(ssa.basis(x, 40, variance_fraction).kept).tolist() == list(range(component_count))
+    assert np.flatnonzero(ssa.compute_basis(x, 40, variance_fraction).is_selected).tolist() == list(
+        range(component_count)
+    )
 
 
 def test_a_movement_and_a_gap_do_not_become_the_pattern():
     x = make_tone(20)
     x[1000:1200] += 30 * make_tone(45)[1000:1200]
     x[1500:1600] = np.nan
-    assert denoise(make_tone(20), ssa.basis(x, 40, 0.9))[40:-40] == pytest.approx(make_tone(20)[40:-40], abs=1e-6)
+    assert denoise(make_tone(20), ssa.compute_basis(x, 40, 0.9))[40:-40] == pytest.approx(
+        make_tone(20)[40:-40], abs=1e-6
+    )
 
 
 @pytest.mark.parametrize("x", [np.ones(39), np.full(100, np.nan)], ids=["too short", "missing"])
 def test_without_a_whole_window_there_is_no_component(x):
-    basis = ssa.basis(x, 40, 0.9)
-    assert not basis.kept.any()
-    assert basis.shares.tolist() == [0] * 40
+    basis = ssa.compute_basis(x, 40, 0.9)
+    assert not basis.is_selected.any()
+    assert basis.variance_fractions.tolist() == [0] * 40

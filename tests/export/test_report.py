@@ -39,7 +39,7 @@ def test_the_report_of_a_short_ecg():
         "25 mm/s, 10 mm/mV",
         "AF · ecg · from 0:00:12",
         "Episodes Start End Length Heart rate 0:00:0",
-        analysis.accuracy[0].in_full,
+        analysis.accuracy[0].full_text,
         f"Limits. {analysis.model.card.limits}",
         "method ecg-rhythm",
     ]
@@ -81,7 +81,7 @@ def sinus_analysis():
 
 
 def test_without_events_the_strips_are_a_typical_stretch_and_both_ends(sinus_analysis):
-    assert report_strips.choose(sinus_analysis) == [
+    assert report_strips.choose_strips(sinus_analysis) == [
         (46, "A typical stretch"),
         (0, "The start of the recording"),
         (np.floor(sinus_analysis.recording.duration_s - 7), "The end of the recording"),
@@ -89,7 +89,7 @@ def test_without_events_the_strips_are_a_typical_stretch_and_both_ends(sinus_ana
 
 
 def test_the_longest_episode_gets_strips_of_its_middle_and_its_onset(sinus_analysis):
-    assert report_strips.choose(with_episodes(sinus_analysis, [(10, 20), (70, 95)])) == [
+    assert report_strips.choose_strips(with_episodes(sinus_analysis, [(10, 20), (70, 95)])) == [
         (79, "A run like AF, too short to count"),
         (67, "Onset of the longest episode"),
         (41, "Without AF, to compare"),
@@ -97,5 +97,5 @@ def test_the_longest_episode_gets_strips_of_its_middle_and_its_onset(sinus_analy
 
 
 def test_an_onset_that_was_not_recorded_gets_no_strip(sinus_analysis):
-    reasons = [reason for _, reason in report_strips.choose(with_episodes(sinus_analysis, [(1, 26)]))]
+    reasons = [reason for _, reason in report_strips.choose_strips(with_episodes(sinus_analysis, [(1, 26)]))]
     assert reasons == ["A run like AF, too short to count", "Without AF, to compare", "The start of the recording"]

@@ -9,10 +9,10 @@ import afib
 from afib.cli import main
 from afib.common.samples import SAMPLES
 from afib.errors import AfibError
-from afib.export.settings_file import Setup, compute_model_checksum
+from afib.export.settings_file import SettingsFile, compute_model_checksum
 from afib.models import file
 from afib.simulate import simulate
-from tests.driving import visit, words
+from tests.app_driver import page_text, visit
 
 STORED = Path(__file__).parents[1] / "stored"
 AF_PATH = str(SAMPLES["af"].path)
@@ -27,7 +27,7 @@ def analysis():
 
 @pytest.fixture
 def settings_path(analysis, tmp_path):
-    (tmp_path / "s.json").write_bytes(Setup.of(analysis).to_bytes())
+    (tmp_path / "s.json").write_bytes(SettingsFile.from_analysis(analysis).to_bytes())
     return tmp_path / "s.json"
 
 
@@ -43,7 +43,7 @@ def test_the_settings_file_restores_the_analysis_in_the_app(analysis, settings_p
     app = visit("recording", "af", "hurnanen2017")
     app.file_uploader[1].upload("s.json", settings_path.read_bytes()).run()
     assert app.session_state.notebook.analysis().to_dict() | {"file": AF_PATH} == analysis.to_dict()
-    assert "Edited by hand" in words(app)
+    assert "Edited by hand" in page_text(app)
 
 
 def test_edits_are_not_applied_to_another_recording(settings_path):
@@ -54,7 +54,7 @@ def test_edits_are_not_applied_to_another_recording(settings_path):
 
 
 def test_a_sampling_rate_that_was_saved_for_another_recording_is_pointed_out():
-    settings_file = Setup.of(afib.analyze(afib.read(AF_PATH, fs=100)))
+    settings_file = SettingsFile.from_analysis(afib.analyze(afib.read(AF_PATH, fs=100)))
     (warning,) = settings_file.apply_edits(simulate(duration_s=5, fs=100)).warnings
     assert warning.endswith("another recording: its sampling rate of 100 Hz was used.")
     assert settings_file.apply_edits(simulate(duration_s=5, fs=200)).warnings == ()
@@ -74,18 +74,18 @@ def test_a_model_keeps_the_checksum_that_released_versions_saved(version, checks
 @pytest.mark.parametrize("content", [b"", b"[]", b"{}", b"\xff\xfe\x00"])
 def test_another_kind_of_file_is_refused(content):
     with pytest.raises(AfibError, match="not an afib settings file"):
-        Setup.from_bytes(content)
+        SettingsFile.from_bytes(content)
 
 
 def test_a_file_of_megabytes_is_refused_however_valid(settings_path):
     with pytest.raises(AfibError, match="not an afib settings file"):
-        Setup.from_bytes(settings_path.read_bytes() + b" " * 5_000_000)
+        SettingsFile.from_bytes(settings_path.read_bytes() + b" " * 5_000_000)
 
 
 def test_settings_saved_with_an_own_model_ask_for_it(tmp_path):
     model = STORED / "model-format-1.afibmodel"
     (tmp_path / "s.json").write_bytes(
-        Setup.of(afib.analyze(afib.read(AF_PATH), model=file.load_model(model))).to_bytes()
+        SettingsFile.from_analysis(afib.analyze(afib.read(AF_PATH), model=file.load_model(model))).to_bytes()
     )
     assert "model of your own" in run_analyze(AF_PATH, "--settings", tmp_path / "s.json").stderr
     assert run_analyze(AF_PATH, "--settings", tmp_path / "s.json", "--model", model).exit_code == 0
@@ -97,7 +97,7 @@ def test_settings_saved_with_an_own_model_ask_for_it(tmp_path):
 )
 def test_a_faulty_settings_file_says_where(settings_path, change, message):
     with pytest.raises(AfibError, match=message):
-        Setup.from_bytes(json.dumps(json.loads(settings_path.read_bytes()) | change).encode())
+        SettingsFile.from_bytes(json.dumps(json.loads(settings_path.read_bytes()) | change).encode())
 
 
 def test_files_stored_in_each_released_format_still_open():
@@ -105,11 +105,11 @@ def test_files_stored_in_each_released_format_still_open():
     result = json.loads(run_analyze(AF_PATH, "--settings", STORED / "settings-format-1.json").stdout)
     assert (result["method"], result["verdict"]) == ("hurnanen2017", "af")
     assert "Low cut is 2 Hz" in result["warnings"][-1]
-    version_1 = Setup.from_bytes((STORED / "settings-format-1.json").read_bytes())
+    version_1 = SettingsFile.from_bytes((STORED / "settings-format-1.json").read_bytes())
     edits = version_1.edits
     assert (edits.range_s, edits.excluded_s, edits.added_beats_s) == ((2, 70), ((30, 33),), (50.5,))
 
-    version_2 = Setup.from_bytes((STORED / "settings-format-2.json").read_bytes())
+    version_2 = SettingsFile.from_bytes((STORED / "settings-format-2.json").read_bytes())
     assert (version_2.hrv["spectrum"], version_2.edits.rejected_s) == ("lomb", ((0, 75),))
     assert (
         json.loads(run_analyze(AF_PATH, "--settings", STORED / "settings-format-2.json").stdout)["verdict"] == "not_af"

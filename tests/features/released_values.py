@@ -15,7 +15,7 @@ import afib
 from afib import methods
 from afib.features import ecg
 from afib.features.ecg.strips import Strips
-from afib.features.rhythm import rhythm_features
+from afib.features.rhythm import compute_rhythm_features
 from afib.features.table import FeatureTable
 from afib.recording import MOTION_CHANNELS, Beats
 from tests.features import signals
@@ -52,7 +52,7 @@ class Jitter:
 
 
 def _make_beats(rhythm, duration_s, jitter, untrusted=()):
-    beats = Beats.at(jitter.move_beats(signals.make_beat_times(rhythm, duration_s)))
+    beats = Beats.from_times(jitter.move_beats(signals.make_beat_times(rhythm, duration_s)))
     beats.trusted[list(untrusted)] = False
     return beats
 
@@ -66,7 +66,7 @@ def _measure_intervals(method, jitter):
 def _measure_chest_beats(method, jitter):
     """Short recordings with lost beats, as chest motion gives them."""
     for rhythm in RHYTHMS:
-        yield rhythm_features(_make_beats(rhythm, 40, jitter, untrusted=[5, 6, 11, 20, 21, 22]))
+        yield compute_rhythm_features(_make_beats(rhythm, 40, jitter, untrusted=[5, 6, 11, 20, 21, 22]))
 
 
 def _measure_chest_motion(method, jitter):
@@ -108,7 +108,9 @@ def _measure_strips(method, jitter):
         other_leads = [signals.as_lead(jitter.move_ecg(lead)) for lead in (inverted_lead, interrupted_lead)]
         batches = (np.array([[0.0, 26.0]]), np.array([[26.0, 33.0], [33.0, 40.0]]))
         for leads in ([], other_leads):
-            values = np.vstack([ecg.describe(Strips(ecg_beats, beats, spans), leads) for spans in batches])
+            values = np.vstack(
+                [ecg.compute_strip_features(Strips(ecg_beats, beats, spans), leads) for spans in batches]
+            )
             yield FeatureTable(ecg.FEATURES, values, np.vstack(batches))
 
 

@@ -18,10 +18,10 @@ def make_regular_times():
 def measure(times_s, x=None, other_leads=(), untrusted=(), **detector_measures):
     """Return the features of one strip, by name."""
     x = signals.make_ecg(times_s, DURATION_S) if x is None else x
-    beats = Beats.at(times_s)
+    beats = Beats.from_times(times_s)
     beats.trusted[list(untrusted)] = False
     strip = strips.Strips(signals.as_ecg_beats(x, times_s, **detector_measures), beats, np.array([[0.0, DURATION_S]]))
-    values = ecg.describe(strip, [signals.as_lead(lead) for lead in other_leads])[0]
+    values = ecg.compute_strip_features(strip, [signals.as_lead(lead) for lead in other_leads])[0]
     return {feature.name: value for feature, value in zip(ecg.FEATURES, values, strict=True)}
 
 
@@ -110,9 +110,9 @@ def test_another_lead_shows_its_p_waves_unless_a_fifth_of_it_is_missing(gap_s, i
 def test_a_strips_features_do_not_depend_on_the_strips_beside_it():
     times_s = np.concatenate([signals.make_beat_times("sinus", 30), 30 + signals.make_beat_times("af", 30)])
     ecg_beats = signals.as_ecg_beats(signals.make_ecg(times_s, 60, noise=0.02), times_s)
-    beats, spans = Beats.at(times_s), np.arange(0, 60, 15.0)[:, None] + [0, 15]
-    one_by_one = np.vstack([ecg.describe(strips.Strips(ecg_beats, beats, span[None])) for span in spans])
-    side_by_side = ecg.describe(strips.Strips(ecg_beats, beats, spans))
+    beats, spans = Beats.from_times(times_s), np.arange(0, 60, 15.0)[:, None] + [0, 15]
+    one_by_one = np.vstack([ecg.compute_strip_features(strips.Strips(ecg_beats, beats, span[None])) for span in spans])
+    side_by_side = ecg.compute_strip_features(strips.Strips(ecg_beats, beats, spans))
     assert side_by_side == pytest.approx(one_by_one, rel=1e-4, abs=1e-5, nan_ok=True)
 
 
@@ -120,11 +120,13 @@ def test_the_median_beat_leaves_out_atypical_beats_and_gives_the_quartiles():
     times_s = np.arange(0.5, 8, 1.0)
     x = signals.make_waves(times_s, 8, 0.01, [1, 2, 3, 4, 5, 50, 50, 50])
     ecg_beats = signals.as_ecg_beats(x, times_s, template_correlation=[1, 1, 1, 1, 0.9, 0.89, 0.5, 0.5])
-    (beat,) = strips.Strips(ecg_beats, Beats.at(times_s), np.array([[0.0, 8]])).template.each()
-    r_peak = beat.between(0, 0)
+    (beat,) = strips.Strips(ecg_beats, Beats.from_times(times_s), np.array([[0.0, 8]])).template.split_by_strip()
+    r_peak = beat.slice_lags(0, 0)
     assert beat.lags_s[r_peak] == [0]
-    assert np.concatenate([beat.low[r_peak], beat.median[r_peak], beat.high[r_peak]]) == pytest.approx([2, 3, 4])
-    assert beat.size == pytest.approx(3)
+    assert np.concatenate(
+        [beat.lower_quartile[r_peak], beat.median[r_peak], beat.upper_quartile[r_peak]]
+    ) == pytest.approx([2, 3, 4])
+    assert beat.qrs_amplitude == pytest.approx(3)
 
 
 def test_waves_are_correlated_with_the_mean_of_the_others():
@@ -143,7 +145,7 @@ def test_the_t_wave_ends_with_the_square_root_of_the_interval():
 
 def list_batches(times_s, spans, duration_s):
     ecg_beats = signals.as_ecg_beats(np.zeros(round(duration_s * signals.FS)), times_s)
-    return [batch.tolist() for batch in strips.batches(ecg_beats, np.array(spans, float))]
+    return [batch.tolist() for batch in strips.split_into_batches(ecg_beats, np.array(spans, float))]
 
 
 def test_a_strip_needs_five_beats():

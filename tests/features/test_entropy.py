@@ -3,7 +3,7 @@ import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.spatial.distance import cdist
 
-from afib.features.entropy import entropies
+from afib.features.entropy import compute_entropies
 
 
 def compute_entropies_naively(x, order, tolerance):
@@ -22,18 +22,18 @@ def compute_entropies_naively(x, order, tolerance):
 )
 def test_entropies_equal_a_comparison_of_all_pairs(length, order, tolerance):
     x = np.random.default_rng(length).normal(size=length)
-    assert entropies(x, order, tolerance) == pytest.approx(compute_entropies_naively(x, order, tolerance))
+    assert compute_entropies(x, order, tolerance) == pytest.approx(compute_entropies_naively(x, order, tolerance))
 
 
 def test_each_row_is_measured_with_its_own_tolerance():
     rows = np.random.default_rng(0).normal(size=(2, 200)).cumsum(axis=1) * [[1], [100]]
     expected = np.array([compute_entropies_naively(row, 2, 0.2) for row in rows])
-    assert np.transpose(entropies(rows)) == pytest.approx(expected)
+    assert np.transpose(compute_entropies(rows)) == pytest.approx(expected)
 
 
 def test_a_flat_signal_has_no_entropy():
-    assert entropies(np.ones(50)) == pytest.approx((0, 0))
+    assert compute_entropies(np.ones(50)) == pytest.approx((0, 0))
 
 
 def test_sample_entropy_is_undefined_where_nothing_repeats():
-    assert np.isnan(entropies(np.arange(8.0))[1])
+    assert np.isnan(compute_entropies(np.arange(8.0))[1])

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from afib.beats.leads import Leads
-from afib.features.ecg import each_beat
+from afib.features.ecg import missing_p_waves
 from tests.features import signals
 
 FOR_AF = 1.5
@@ -21,7 +21,7 @@ def make_lead(times_s, p_scale, **options):
 def compute_log_odds(times_s, *leads, edited_times_s=None, **detector_measures):
     beats = signals.as_ecg_beats(leads[0], times_s, **detector_measures)
     edited_beats = beats if edited_times_s is None else signals.as_ecg_beats(leads[0], edited_times_s)
-    return each_beat.missing_p(Leads(tuple(map(signals.as_lead, leads)), beats), edited_beats)
+    return missing_p_waves.compute_missing_p_log_odds(Leads(tuple(map(signals.as_lead, leads)), beats), edited_beats)
 
 
 def judge_p_waves(p_scale, **options):

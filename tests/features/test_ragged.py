@@ -23,8 +23,8 @@ def test_quantiles_are_numpys(rows, padded, fraction):
 @pytest.mark.parametrize(
     ("reduce_rows", "reduce_row"),
     [
-        (ragged.count, len),
-        (ragged.median, np.median),
+        (ragged.count_values, len),
+        (ragged.nanmedian, np.median),
         (ragged.nansum, np.sum),
         (ragged.nanmean, np.mean),
         (ragged.nanmax, np.max),
@@ -36,7 +36,7 @@ def test_a_reduction_skips_the_padding(rows, padded, reduce_rows, reduce_row):
     assert reduce_rows(padded - 5) == pytest.approx([reduce_row(row - 5) for row in rows])
 
 
-@pytest.mark.parametrize("reduce_rows", [ragged.median, ragged.nanmean, ragged.nanmax, ragged.nanmin])
+@pytest.mark.parametrize("reduce_rows", [ragged.nanmedian, ragged.nanmean, ragged.nanmax, ragged.nanmin])
 def test_an_empty_row_gives_nan_and_no_warning(reduce_rows):
     assert np.isnan(reduce_rows(np.full((2, 3), np.nan))).all()
 
@@ -46,7 +46,7 @@ def test_a_mean_needs_enough_values(rows, padded):
 
 
 def test_moving_nans_last_keeps_the_order():
-    values = ragged.only(np.array([[9.0, 3, 9, 1, 2]]), np.array([False, True, False, True, True]))
+    values = ragged.keep_where(np.array([[9.0, 3, 9, 1, 2]]), np.array([False, True, False, True, True]))
     assert ragged.move_nans_last(values)[0] == pytest.approx([3, 1, 2, np.nan, np.nan], nan_ok=True)
 
 

@@ -6,7 +6,7 @@ import pytest
 import afib
 from afib import methods
 from afib.features import ecg
-from afib.features.rhythm import rhythm_features
+from afib.features.rhythm import compute_rhythm_features
 from afib.recording import MOTION_CHANNELS
 from tests.features import released_values, signals
 
@@ -29,7 +29,7 @@ def test_the_comparison_notices_a_small_change_a_lost_value_and_a_lost_name():
 def test_mcg_beats_takes_the_rhythm_features_of_its_beats():
     x = signals.make_chest_motion(signals.make_beat_times("sinus", 30), 30)
     measurement = afib.analyze(afib.Recording("", "mcg", x, MOTION_CHANNELS, fs=signals.FS), "mcg-beats").measurement
-    expected = rhythm_features(measurement.beats)
+    expected = compute_rhythm_features(measurement.beats)
     assert measurement.features.names == expected.names
     assert measurement.features.values == pytest.approx(expected.values, nan_ok=True)
 

@@ -5,7 +5,7 @@ import pytest
 
 from afib.common import spans
 from afib.features import rhythm
-from afib.features.rhythm import compute_window_features, rhythm_features
+from afib.features.rhythm import compute_rhythm_features, compute_window_features
 from afib.recording import Beats
 from tests.features import signals
 
@@ -13,7 +13,7 @@ PRECISION = 0.7
 
 
 def make_beats(rr_s, untrusted=()):
-    beats = Beats.at(np.cumsum([0, *rr_s]))
+    beats = Beats.from_times(np.cumsum([0, *rr_s]))
     beats.trusted[list(untrusted)] = False
     return beats
 
@@ -88,7 +88,7 @@ def test_window_features_equal_their_definitions(kind, untrusted):
 
 
 def test_features_of_bigeminy_by_hand():
-    table = rhythm_features(make_beats([0.6, 1.2] * 40))
+    table = compute_rhythm_features(make_beats([0.6, 1.2] * 40))
     row = dict(zip(table.names, table.values[10], strict=True))
     assert row["change_p50_48"] == pytest.approx(100 * np.log(2))
     assert (row["turns_48"], row["mode_48"], row["steady_48"], row["intervals"]) == (100, 50, 0, 80)
@@ -117,33 +117,35 @@ def test_a_window_without_trusted_intervals_is_undefined():
 
 def test_no_feature_pairs_intervals_across_a_break():
     beats = make_beats([0.6] * 8 + [5] + [1.0] * 8, untrusted=[8])
-    table = rhythm_features(beats)
-    assert table.columns(("change_p90_16",)) == pytest.approx(0, abs=1e-3)
-    assert spans.covered(table.spans, beats.intervals[8:9]) == 0
+    table = compute_rhythm_features(beats)
+    assert table.select_columns(("change_p90_16",)) == pytest.approx(0, abs=1e-3)
+    assert spans.overlap_s(table.spans, beats.interval_spans[8:9]) == 0
 
 
 def test_rows_hold_four_intervals_and_start_again_after_a_break():
-    table = rhythm_features(make_beats([1.0] * 16, untrusted=[6]))
+    table = compute_rhythm_features(make_beats([1.0] * 16, untrusted=[6]))
     assert table.spans.tolist() == [[0, 4], [4, 6], [7, 11], [11, 15], [15, 16]]
 
 
 @pytest.mark.parametrize(("count", "rows"), [(0, 0), (11, 0), (12, 3)])
 def test_a_stretch_needs_twelve_intervals(count, rows):
-    assert rhythm_features(make_beats([1.0] * count)).values.shape == (rows, len(rhythm.FEATURES))
+    assert compute_rhythm_features(make_beats([1.0] * count)).values.shape == (rows, len(rhythm.FEATURES))
 
 
 @pytest.mark.parametrize(("pairs", "is_judged"), [(7, False), (8, True)])
 def test_half_of_a_stretchs_intervals_must_have_a_trusted_successor(pairs, is_judged):
     """Where most beats are lost, the few changes that are left are no fair sample of the rhythm."""
     trusted = [True] * (pairs + 1) + [False, True] * (15 - pairs)
-    assert bool(len(rhythm_features(Beats(np.arange(len(trusted) + 1.0), np.array(trusted))).values)) == is_judged
+    assert (
+        bool(len(compute_rhythm_features(Beats(np.arange(len(trusted) + 1.0), np.array(trusted))).values)) == is_judged
+    )
 
 
 @pytest.mark.parametrize(("break_s", "is_joined"), [(20.0, True), (20.5, False)])
 def test_windows_do_not_reach_across_a_long_break(break_s, is_joined):
     """The rhythm may have changed in the meantime, so AF before the break must not colour what follows it."""
-    table = rhythm_features(make_beats([0.5, 0.75] * 20 + [break_s] + [1.0] * 20, untrusted=[40]))
-    intervals, change = table.columns(("intervals", "change_p50_128"))[-1]
+    table = compute_rhythm_features(make_beats([0.5, 0.75] * 20 + [break_s] + [1.0] * 20, untrusted=[40]))
+    intervals, change = table.select_columns(("intervals", "change_p50_128"))[-1]
     assert (intervals, change) == pytest.approx((60, 100 * np.log(1.5)) if is_joined else (20, 0), abs=1e-3)
 
 
@@ -162,30 +164,30 @@ def test_windows_do_not_reach_across_a_long_break(break_s, is_joined):
 )
 def test_each_window_is_centred_on_its_row_to_the_nearest_hop(row, length, start):
     rr_s = np.random.default_rng(0).uniform(0.5, 1, 300)
-    table = rhythm_features(make_beats(rr_s))
+    table = compute_rhythm_features(make_beats(rr_s))
     expected = measure_window(rr_s[start : start + length])
-    values = table.columns(tuple(f"{name}_{length}" for name in expected))[row]
+    values = table.select_columns(tuple(f"{name}_{length}" for name in expected))[row]
     assert values == pytest.approx(list(expected.values()), rel=1e-4, abs=1e-4)
 
 
 def test_a_stride_keeps_every_few_rows_of_a_long_recording():
     beats = make_beats(np.random.default_rng(0).uniform(0.5, 1, 9000))  # enough for several blocks of windows
-    table, thinned = rhythm_features(beats), rhythm_features(beats, stride=5)
+    table, thinned = compute_rhythm_features(beats), compute_rhythm_features(beats, stride=5)
     assert thinned.spans.tolist() == table.spans[::5].tolist()
     np.testing.assert_allclose(thinned.values, table.values[::5], rtol=1e-5, atol=1e-6)
 
 
 def test_an_edit_leaves_distant_rows_as_they_were():
     beats = make_beats(np.random.default_rng(0).uniform(0.5, 1, 400))
-    table = rhythm_features(beats)
-    edited_table = rhythm_features(Beats.at(np.delete(beats.times_s, 10)), like=beats)
+    table = compute_rhythm_features(beats)
+    edited_table = compute_rhythm_features(Beats.from_times(np.delete(beats.times_s, 10)), unedited_beats=beats)
     assert edited_table.spans.tolist() == table.spans.tolist()
     np.testing.assert_allclose(edited_table.values[30:], table.values[30:], rtol=1e-5, atol=1e-6)
 
 
 def test_an_edit_can_make_a_recording_long_enough():
-    assert len(rhythm_features(make_beats([1.0] * 12), like=make_beats([1.0] * 11)).values) == 3
+    assert len(compute_rhythm_features(make_beats([1.0] * 12), unedited_beats=make_beats([1.0] * 11)).values) == 3
 
 
 def test_reasons_quote_the_middle_window():
-    assert {feature.name for feature in rhythm.FEATURES if feature.cue == "change"} == {"change_48"}
+    assert {feature.name for feature in rhythm.FEATURES if feature.reason_key == "change"} == {"change_48"}

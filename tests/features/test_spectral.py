@@ -15,7 +15,9 @@ def make_tones(amplitude_by_hz):
 
 
 def measure_tones(amplitude_by_hz, floor=0.5, padding=1):
-    return spectral.spectral_entropy(make_tones(amplitude_by_hz)[None], FS, spans.of(), (2, 8), floor, padding)
+    return spectral.compute_spectral_entropy(
+        make_tones(amplitude_by_hz)[None], FS, spans.from_pairs(), (2, 8), floor, padding
+    )
 
 
 def test_entropy_of_equal_peaks_is_the_log_of_their_number():
@@ -41,7 +43,7 @@ def test_padding_adds_its_logarithm_to_the_entropy():
 def test_the_welch_spectrum_is_scipys_as_fractions_of_its_sum():
     x = np.random.default_rng(0).normal(3, 1, 1000)
     hz, power = signal.welch(x - x.mean(), 128, np.hamming(64), detrend=False, return_onesided=False)
-    shown_hz, decibels = spectral.welch_shares(x, 128, 64, 20)
+    shown_hz, decibels = spectral.compute_relative_welch_spectrum(x, 128, 64, 20)
     assert shown_hz == pytest.approx(hz[:11])
     assert decibels == pytest.approx(10 * np.log10(power[:11] / power[:11].sum()))
 

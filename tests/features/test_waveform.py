@@ -6,7 +6,7 @@ from afib.features import waveform
 
 def test_runs_and_crossings_by_hand():
     x = np.array([0.0, 2, 4, 1, 5, 6])
-    assert waveform.run_ratio(x) == pytest.approx(3 / 4)
+    assert waveform.compute_run_ratio(x) == pytest.approx(3 / 4)
     assert waveform.compute_zero_crossing_rate(x) == pytest.approx(3 / 6)
 
 

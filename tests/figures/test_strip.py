@@ -33,7 +33,7 @@ def get_marked_times_s(plot, name):
 @pytest.mark.parametrize(("narrow", "rows"), [(False, 2), (True, 4)])
 def test_an_ecg_wraps_into_rows_and_each_mark_keeps_its_time(narrow, rows):
     analysis = afib.analyze(simulate_ecg())
-    plot = strip.strip(analysis, (10, 20), strip.Display(narrow=narrow))
+    plot = strip.draw_strip(analysis, (10, 20), strip.StripOptions(narrow=narrow))
     assert len(get_lines(plot)) == rows
     assert get_marked_times_s(plot, "Beat") == pytest.approx(
         analysis.beats_s[(analysis.beats_s >= 10) & (analysis.beats_s <= 20)]
@@ -44,7 +44,7 @@ def test_an_ecg_wraps_into_rows_and_each_mark_keeps_its_time(narrow, rows):
 
 def test_gain_scales_the_trace_and_the_grid_says_so():
     analysis = afib.analyze(simulate_ecg())
-    plain, doubled = (strip.strip(analysis, (0, 5), strip.Display(gain=gain)) for gain in (1, 2))
+    plain, doubled = (strip.draw_strip(analysis, (0, 5), strip.StripOptions(gain=gain)) for gain in (1, 2))
     assert np.ptp(get_lines(doubled)[0]["y"]) == pytest.approx(2 * np.ptp(get_lines(plain)[0]["y"]), rel=1e-4)
     assert np.ptp(get_lines(plain)[0]["y"]) == pytest.approx(np.ptp(analysis.recording.data[0, :1250]), rel=0.2)
     assert "0.25 mV" in doubled.layout["xaxis"]["title"]["text"]
@@ -53,7 +53,7 @@ def test_gain_scales_the_trace_and_the_grid_says_so():
 
 def test_twelve_leads_come_in_the_usual_layout():
     one_lead = simulate_ecg(duration_s=10)
-    plot = strip.strip(
+    plot = strip.draw_strip(
         afib.analyze(replace(one_lead, data=np.tile(one_lead.data, (12, 1)), channels=TWELVE_LEADS)), (0, 10)
     )
     labels = [(label["text"], label["x"]) for label in plot.layout["annotations"]]
@@ -63,7 +63,7 @@ def test_twelve_leads_come_in_the_usual_layout():
 
 def test_a_simultaneous_ecg_is_drawn_above_the_axes_on_their_clock():
     chest, ecg = afib.analyze(simulate()), afib.analyze(replace(simulate_ecg(duration_s=60), origin_s=2.0))
-    plot = strip.strip(chest, (10, 20), ecg_analysis=ecg)
+    plot = strip.draw_strip(chest, (10, 20), ecg_analysis=ecg)
     assert [label.split()[0] for label in plot.layout["yaxis"]["ticktext"]] == ["ECG", *chest.recording.channels]
     ecg_line = get_lines(plot)[0]
     assert np.abs(ecg.beats_s + 2 - ecg_line["x"][ecg_line["y"].argmax()]).min() < 0.02
@@ -74,7 +74,7 @@ def test_edits_stay_visible():
     removed_s = afib.analyze(recording).beats_s[3]
     added_s = recording.reference.beats_s[5:7].mean()
     edited = recording.edited(removed_beats_s=[removed_s], added_beats_s=[added_s], excluded_s=[(7, 9)])
-    plot = strip.strip(afib.analyze(edited), (0, 10))
+    plot = strip.draw_strip(afib.analyze(edited), (0, 10))
     assert get_marked_times_s(plot, "Removed") + get_marked_times_s(plot, "Added") == pytest.approx(
         [removed_s, added_s]
     )
@@ -83,7 +83,7 @@ def test_edits_stay_visible():
 
 
 def test_the_files_own_labels_are_written(data):
-    plot = strip.strip(afib.analyze(afib.read(data / "mitdb/201.hea")), (1785, 1795))
+    plot = strip.draw_strip(afib.analyze(afib.read(data / "mitdb/201.hea")), (1785, 1795))
     labels = next(trace["text"] for trace in plot.traces if trace["name"] == "The file's labels")
     assert {"N (AFIB)", "j (NOD)"} <= set(labels)
 
@@ -94,7 +94,7 @@ def test_the_heart_sounds_are_marked_where_they_are(rate_bpm):
     first_s, second_s = average_beat.find_heart_sounds_s(beats)
     assert first_s == pytest.approx(0, abs=0.03)
     assert second_s - first_s == pytest.approx(
-        waveforms.compute_aortic_closing_s(60 / rate_bpm) - waveforms.OPENING_S, abs=0.04
+        waveforms.compute_aortic_closing_s(60 / rate_bpm) - waveforms.AORTIC_OPENING_S, abs=0.04
     )
 
 
@@ -102,7 +102,7 @@ def test_the_heart_sounds_are_marked_where_they_are(rate_bpm):
 @pytest.mark.parametrize("scale", ["linear", "dB"])
 def test_the_spectrum_has_its_lines_at_the_marked_multiples_of_the_rate(signal, scale):
     analysis = afib.analyze(simulate(signal=signal, fs=250, rate_bpm=75, irregularity=0, breathing=0))
-    figure = Spectra(analysis, analysis.recording.channels[-1], (5, 15), SpectraSettings(scale=scale)).spectrum()
+    figure = Spectra(analysis, analysis.recording.channels[-1], (5, 15), SpectraSettings(scale=scale)).draw_spectrum()
     marked_hz, line = np.array([shape.x0 for shape in figure.layout.shapes]), figure.data[0]
     assert marked_hz[:3] == pytest.approx([1.25, 2.5, 3.75], abs=0.02)
     assert np.abs(marked_hz - line.x[np.argmax(line.y)]).min() < 0.06

@@ -29,7 +29,7 @@ def collect_kinds(analysis):
 
 
 def join_intervals(*parts):
-    return Recording("test", "rr", beats=Beats.at(np.cumsum([0, *np.concatenate(parts)])))
+    return Recording("test", "rr", beats=Beats.from_times(np.cumsum([0, *np.concatenate(parts)])))
 
 
 def make_steady_rr_s(bpm, duration_s):
@@ -177,15 +177,15 @@ def test_findings_reach_the_json_the_table_and_the_report():
 
 @pytest.mark.parametrize("fs", [250, 360])
 def test_an_overloaded_amplifier_is_no_pause_and_ventricular_beats_are_early(fs):
-    recording = read_files(samples.files(samples.REAL_ECG))
+    recording = read_files(samples.read_sample_files(samples.REAL_ECG))
     data, fs = resample(recording.data, recording.fs, fs)
     assert collect_kinds(afib.analyze(replace(recording, data=np.round(200 * data) / 200, fs=fs))) == {"premature"}
 
 
 def test_the_pauses_of_a_sick_sinus_node(data):
     recording = afib.read(data / "mitdb/232.hea")
-    annotated_intervals = Beats.at(recording.reference.beats_s).intervals
-    assert spans.of(list_spans("pause", afib.analyze(recording))) == pytest.approx(
+    annotated_intervals = Beats.from_times(recording.reference.beats_s).interval_spans
+    assert spans.from_pairs(list_spans("pause", afib.analyze(recording))) == pytest.approx(
         annotated_intervals[np.diff(annotated_intervals)[:, 0] >= 3], abs=0.1
     )
 
@@ -193,6 +193,7 @@ def test_the_pauses_of_a_sick_sinus_node(data):
 def test_ventricular_flutter_is_never_normal(data):
     analysis = afib.analyze(afib.read(data / "mitdb/207.hea").edited(excluded_s=[(1728, 1806)]))
     assert (
-        spans.covered(spans.of(list_spans("wide_fast", analysis)), spans.of([(41, 51), (1541, 1639)])) > (8, 60)
+        spans.overlap_s(spans.from_pairs(list_spans("wide_fast", analysis)), spans.from_pairs([(41, 51), (1541, 1639)]))
+        > (8, 60)
     ).all()
     assert (analysis.rhythm != "normal", analysis.statement.tone) == (True, "warning")

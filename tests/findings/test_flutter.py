@@ -42,7 +42,7 @@ def test_flutter_is_found_with_its_rate_steady_or_not(conduction, atrial_bpm, du
 
 
 def test_the_sample_is_possible_flutter_and_has_its_picture():
-    analysis = afib.analyze(read_files(samples.files("ecg-flutter")))
+    analysis = afib.analyze(read_files(samples.read_sample_files("ecg-flutter")))
     assert (analysis.verdict, analysis.rhythm, list_atrial_rates(analysis)) == (
         "not_af",
         "other",

@@ -14,7 +14,7 @@ from afib.recording import Beats
 FS = 200
 TIMES_S = np.arange(10 * FS) / FS
 BEATS_S = np.arange(0.1, 10, 0.8)
-NO_SPANS = spans.of()
+NO_SPANS = spans.from_pairs()
 
 
 def make_leads(traces, beats_s=BEATS_S):
@@ -31,7 +31,7 @@ def make_trace(period_s=0.2, amplitude=0.1, seed=0):
 
 def search(traces, strips=((0, 10),), trusted=True, excluded_spans=NO_SPANS):
     beats = Beats(BEATS_S, np.full(len(BEATS_S) - 1, trusted))
-    return flutter.search(make_leads(traces), beats, spans.of(strips), excluded_spans)
+    return flutter.search_atrial_waves(make_leads(traces), beats, spans.from_pairs(strips), excluded_spans)
 
 
 def find(margins, periods_s=0.2, starts_s=None, best_leads=0, lead_count=1):
@@ -39,13 +39,13 @@ def find(margins, periods_s=0.2, starts_s=None, best_leads=0, lead_count=1):
     starts_s = 10.0 * np.arange(count) if starts_s is None else np.array(starts_s, float)
     waves = flutter.AtrialWaves(
         make_leads(np.zeros((lead_count, 1))),
-        Beats.at(BEATS_S),
+        Beats.from_times(BEATS_S),
         np.column_stack((starts_s, starts_s + 10)),
         np.resize(best_leads, count),
         np.resize(periods_s, count),
         np.array(margins, float),
     )
-    return flutter.find(waves)
+    return flutter.find_flutter(waves)
 
 
 def find_spans(*arguments, **options):
@@ -53,20 +53,20 @@ def find_spans(*arguments, **options):
 
 
 def compute_needed(rr_s, period_s):
-    beats = Beats.at(np.cumsum([0, *rr_s]))
-    return flutter._compute_needed_correlation(beats, spans.of([(0, 100)]), np.array([period_s]))[0, 0]
+    beats = Beats.from_times(np.cumsum([0, *rr_s]))
+    return flutter._compute_needed_correlation(beats, spans.from_pairs([(0, 100)]), np.array([period_s]))[0, 0]
 
 
 @pytest.mark.parametrize("period_s", [0.2, 0.8 / 3])
 def test_the_search_gives_the_period_and_the_clearest_lead(period_s):
     waves = search([make_trace(amplitude=0, seed=1), make_trace(period_s)])
-    assert (waves.lead.tolist(), waves.period_s[0]) == ([1], pytest.approx(period_s, abs=0.002))
+    assert (waves.lead_index.tolist(), waves.period_s[0]) == ([1], pytest.approx(period_s, abs=0.002))
     assert 0.2 < waves.margin[0] < 0.5
 
 
 def test_untrusted_and_excluded_time_is_not_searched():
     assert search([make_trace()], trusted=False).margin[0] < 0
-    assert search([make_trace()], excluded_spans=spans.of([(0, 10)])).margin[0] < 0
+    assert search([make_trace()], excluded_spans=spans.from_pairs([(0, 10)])).margin[0] < 0
 
 
 def test_a_short_strip_does_not_borrow_the_waves_after_it():
@@ -82,7 +82,9 @@ def test_among_six_leads_two_must_show_the_waves(lead_count, leads_with_waves, h
 
 def test_there_is_no_flutter_where_no_period_could_drive_the_pulse():
     beats_s = np.arange(0.1, 10, 0.28)
-    waves = flutter.search(make_leads([make_trace()], beats_s), Beats.at(beats_s), spans.of([(0, 10)]), NO_SPANS)
+    waves = flutter.search_atrial_waves(
+        make_leads([make_trace()], beats_s), Beats.from_times(beats_s), spans.from_pairs([(0, 10)]), NO_SPANS
+    )
     assert waves.margin.tolist() == [-np.inf]
 
 
@@ -102,13 +104,13 @@ def test_every_window_of_a_long_recording_is_searched():
     ],
 )
 def test_windows_are_spread_evenly_over_each_strip(strips, windows):
-    assert flutter._split_into_windows(spans.of(strips)).tolist() == windows
+    assert flutter._split_into_windows(spans.from_pairs(strips)).tolist() == windows
 
 
 def test_each_qrs_complex_is_hidden():
     leads = make_leads([make_trace()])
-    visible = flutter._mark_visible_samples(leads, Beats.at(BEATS_S), NO_SPANS)
-    start_s, end_s = leads.complex_s
+    visible = flutter._mark_visible_samples(leads, Beats.from_times(BEATS_S), NO_SPANS)
+    start_s, end_s = leads.qrs_bounds_s
     lags_s = TIMES_S[::2, None] - BEATS_S
     in_complex = ((lags_s >= start_s) & (lags_s < end_s)).any(axis=1)
     between_beats = (TIMES_S[::2] > BEATS_S[0]) & (TIMES_S[::2] < BEATS_S[-1])
@@ -153,7 +155,7 @@ def test_an_uneven_pulse_allows_any_period(rr_s, needed):
 
 def test_a_window_holds_only_its_own_trusted_intervals():
     beats = Beats(np.array([0, 1, 3, 6, 10, 15.0]), np.array([True, True, False, True, True]))
-    rr_s = flutter._gather_intervals_s(beats, spans.of([(0.5, 11), (9, 16), (20, 30)]))
+    rr_s = flutter._gather_intervals_s(beats, spans.from_pairs([(0.5, 11), (9, 16), (20, 30)]))
     np.testing.assert_allclose(rr_s, [[2, np.nan, 4], [5, np.nan, np.nan], [np.nan] * 3])
 
 

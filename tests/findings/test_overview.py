@@ -13,7 +13,7 @@ from afib.findings.finding import Finding
 from afib.findings.overview import Overview
 from afib.recording import Beats, Recording
 from afib.simulate import simulate
-from afib.wording import course
+from afib.wording import key_figures
 
 
 @pytest.fixture(scope="module")
@@ -24,26 +24,26 @@ def holter_recording():
         sinus_rr_s[index : index + 2] = 0.6, 1.4
     af_rr_s = np.diff(simulate(signal="rr", rhythm="af", rate_bpm=100, duration_s=1800).beats.times_s)
     rr_s = np.r_[sinus_rr_s, af_rr_s, 4.5, np.full(4500, 1.2)]
-    return Recording("day", "rr", beats=Beats.at(np.r_[0, np.cumsum(rr_s)]))
+    return Recording("day", "rr", beats=Beats.from_times(np.r_[0, np.cumsum(rr_s)]))
 
 
 def test_rates_events_and_burden(holter_recording):
     overview = afib.analyze(holter_recording).overview
-    lowest_bpm, lowest_at_s = overview.extremes["lowest"]
-    highest_bpm, highest_at_s = overview.extremes["highest"]
+    lowest_bpm, lowest_at_s = overview.extreme_rates["lowest"]
+    highest_bpm, highest_at_s = overview.extreme_rates["highest"]
     assert lowest_bpm == pytest.approx(50)
     assert 100 < highest_bpm < 115
     assert 3600 < highest_at_s < 5400 < lowest_at_s
     assert overview.longest_episode == pytest.approx((3600, 5400), abs=25)
     assert np.diff(overview.longest_pause) == pytest.approx(4.5)
     assert overview.premature_counts[0] == pytest.approx(5, abs=1)
-    assert overview.by_hour["af_burden"][:3].tolist() == pytest.approx([0, 0.5, 0], abs=0.01)
+    assert overview.hourly_burden["af_burden"][:3].tolist() == pytest.approx([0, 0.5, 0], abs=0.01)
 
 
 def test_hours_follow_the_clock_where_it_is_known(holter_recording):
     recording = replace(holter_recording, time_of_day_s=23.5 * 3600)
-    assert afib.analyze(recording).overview.by_hour["start_s"].tolist()[:3] == [0, 1800, 5400]
-    assert recording.when(3723) == "1:02:03 (00:32:03 on the clock)"
+    assert afib.analyze(recording).overview.hourly_burden["start_s"].tolist()[:3] == [0, 1800, 5400]
+    assert recording.format_time(3723) == "1:02:03 (00:32:03 on the clock)"
 
 
 def test_the_report_has_these_and_keeps_a_comment_as_text(holter_recording):
@@ -54,7 +54,7 @@ def test_the_report_has_these_and_keeps_a_comment_as_text(holter_recording):
 
 def test_each_strip_of_a_report_is_what_its_label_says():
     analysis = afib.analyze(simulate(signal="ecg", fs=200, rhythm="paroxysmal", duration_s=300))
-    starts_s = {caption.partition(",")[0]: start_s for start_s, caption in report_strips.choose(analysis)}
+    starts_s = {caption.partition(",")[0]: start_s for start_s, caption in report_strips.choose_strips(analysis)}
     assert 100 < starts_s["AF"] < 193
     assert 0 < analysis.judgement.episodes[0, 0] - starts_s["Onset of the longest episode"] < report_strips.STRIP_S
     assert not 93 < starts_s["Without AF"] < 200
@@ -63,35 +63,37 @@ def test_each_strip_of_a_report_is_what_its_label_says():
 
 def make_overview(rr_s, untrusted=(), episodes=(), findings=(), start_s=0.0, time_of_day_s=0.0):
     beats = Beats(start_s + np.cumsum([0, *rr_s]), ~np.isin(np.arange(len(rr_s)), untrusted))
-    return Overview(beats, (start_s, beats.times_s[-1]), beats.readable, spans.of(episodes), findings, time_of_day_s)
+    return Overview(
+        beats, (start_s, beats.times_s[-1]), beats.trusted_spans, spans.from_pairs(episodes), findings, time_of_day_s
+    )
 
 
 def test_the_extreme_rates_are_means_over_half_a_minute():
     overview = make_overview([1] * 35 + [0.5] * 60 + [1] * 40 + [2] * 15, start_s=100)
-    assert overview.extremes == {"lowest": (30, 220), "highest": (120, 150)}
+    assert overview.extreme_rates == {"lowest": (30, 220), "highest": (120, 150)}
 
 
 @pytest.mark.parametrize(("untrusted_count", "extremes"), [(9, {"lowest": (60, 15), "highest": (60, 15)}), (10, {})])
 def test_a_rate_needs_most_of_its_window_to_be_trusted(untrusted_count, extremes):
-    assert make_overview([1] * 30, untrusted=range(untrusted_count)).extremes == extremes
+    assert make_overview([1] * 30, untrusted=range(untrusted_count)).extreme_rates == extremes
 
 
 def test_the_trend_has_a_point_for_each_half_minute_and_no_more_than_300():
-    assert make_overview([1] * 30 + [0.5] * 60, start_s=100).trend.to_dict() == {115: 60, 145: 120}
-    assert make_overview([1] * 18000).trend.index.tolist() == list(range(30, 18000, 60))
+    assert make_overview([1] * 30 + [0.5] * 60, start_s=100).rate_trend.to_dict() == {115: 60, 145: 120}
+    assert make_overview([1] * 18000).rate_trend.index.tolist() == list(range(30, 18000, 60))
 
 
 def test_the_hourly_burden_is_of_the_readable_time():
     untrusted = [*range(900), *range(5400, 7200)]
     overview = make_overview([1] * 7200, untrusted, episodes=[(600, 2700)], start_s=600, time_of_day_s=1200)
-    np.testing.assert_allclose(overview.by_hour, [[600, 2400, 1], [2400, 6000, 300 / 3600], [6000, 7800, np.nan]])
+    np.testing.assert_allclose(overview.hourly_burden, [[600, 2400, 1], [2400, 6000, 300 / 3600], [6000, 7800, np.nan]])
 
 
 def test_the_key_figures_say_where_to_look():
     rr_s = [1] * 10 + [0.5, 1.5] + [1] * 28 + [4] + [1] * 16 + [0.5] * 60
     pause = Finding("pause", 40, 44, "")
     overview = make_overview(rr_s, untrusted=[40], episodes=[(60, 65), (65, 90)], findings=(pause,))
-    assert course.figures(overview) == [
+    assert key_figures.list_key_figures(overview) == [
         ("Lowest rate", "60 bpm", 15),
         ("Mean rate", "81 bpm", None),
         ("Highest rate", "120 bpm", 75),
@@ -103,5 +105,5 @@ def test_the_key_figures_say_where_to_look():
 
 @pytest.mark.parametrize(("interval_count", "last_label"), [(31, "Longest pause"), (32, "Early beats")])
 def test_the_share_of_early_beats_needs_thirty_beats(interval_count, last_label):
-    figures = course.figures(make_overview([0.5] * interval_count))
+    figures = key_figures.list_key_figures(make_overview([0.5] * interval_count))
     assert (figures[0].label, figures[-1].label) == ("Mean rate", last_label)

@@ -34,14 +34,14 @@ def find_ecg_pauses(*leads, beats_s=BEATS_S, assessed=None, main_lead=0):
     ones = np.ones(len(beats_s))
     detected = EcgBeats(Filtered(leads[main_lead][None], FS, (names[main_lead],)), beats_s, ones, ones, ones)
     recording = Recording("test", "ecg", np.array(leads), names, fs=FS)
-    return pauses.in_ecg(detected, assessed or trust_short_intervals(beats_s), recording)
+    return pauses.find_in_ecg(detected, assessed or trust_short_intervals(beats_s), recording)
 
 
 def find_chest_pauses(channels, beats_s=BEATS_S, contrast=None):
     filtered = Filtered(np.array(channels), FS, ("acc_z", "gyro_x")[: len(channels)])
     contrast, unused = np.full(len(beats_s), 10.0) if contrast is None else contrast, np.empty(0)
     detected = MotionBeats(filtered, beats_s, unused, contrast, unused, unused, unused)
-    return pauses.in_motion(detected, trust_short_intervals(beats_s))
+    return pauses.find_in_motion(detected, trust_short_intervals(beats_s))
 
 
 @pytest.fixture
@@ -51,15 +51,15 @@ def trace():
 
 @pytest.mark.parametrize(("rr_s", "count"), [(2.99, 0), (3, 1), (60, 1), (60.1, 0)])
 def test_an_interval_of_three_to_sixty_seconds_may_be_a_pause(rr_s, count):
-    findings = pauses.in_intervals(Beats.at(np.array([0, 1, 1 + rr_s])), np.array([True, True]))
+    findings = pauses.find_in_intervals(Beats.from_times(np.array([0, 1, 1 + rr_s])), np.array([True, True]))
     text = f"No heartbeat for {rr_s:.1f} s. This may be a pause or lost signal: intervals alone cannot tell."
     assert findings == [Finding("pause", 1, 1 + rr_s, text)] * count
 
 
 def test_three_seconds_count_despite_rounding_but_not_in_a_marked_gap():
-    beats = Beats.at(np.array([1.1, 4.1]))  # 2.9999999999999996 apart
-    assert len(pauses.in_intervals(beats, np.array([True]))) == 1
-    assert pauses.in_intervals(beats, np.array([False])) == []
+    beats = Beats.from_times(np.array([1.1, 4.1]))  # 2.9999999999999996 apart
+    assert len(pauses.find_in_intervals(beats, np.array([True]))) == 1
+    assert pauses.find_in_intervals(beats, np.array([False])) == []
 
 
 @pytest.mark.parametrize(("rr_s", "count"), [(2.95, 0), (3, 1)])

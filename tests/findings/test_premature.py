@@ -17,7 +17,7 @@ def make_beats(rr_s, ectopic=(), untrusted=()):
 
 
 def find_indices(rr_s, **options):
-    return np.flatnonzero(premature.early(make_beats(rr_s, **options), spans.of())[0]).tolist()
+    return np.flatnonzero(premature.mark_premature_beats(make_beats(rr_s, **options), spans.from_pairs())[0]).tolist()
 
 
 @pytest.mark.parametrize(
@@ -59,7 +59,7 @@ def test_a_beat_of_another_shape_need_be_only_a_little_early(rr_s, ectopic, expe
 
 def test_a_beat_beside_af_or_an_untrusted_interval_is_not_assessed():
     beats = make_beats([1] * 8 + [0.6] + [1] * 5, ectopic=[8], untrusted=[9])
-    is_premature, is_assessable = premature.early(beats, spans.of([(3.2, 4.2)]))
+    is_premature, is_assessable = premature.mark_premature_beats(beats, spans.from_pairs([(3.2, 4.2)]))
     assert np.flatnonzero(is_assessable).tolist() == [1, 5, 6, 7, 11, 12]
     assert not is_premature.any()
 
@@ -67,13 +67,13 @@ def test_a_beat_beside_af_or_an_untrusted_interval_is_not_assessed():
 @pytest.mark.parametrize("rr_s", [[], [1], [1, 0.5, 1.5]])
 def test_no_beat_is_premature_without_undisturbed_intervals(rr_s):
     assert find_indices(rr_s) == []
-    assert premature.find(make_beats(rr_s), spans.of()) == []
+    assert premature.find_premature_beats(make_beats(rr_s), spans.from_pairs()) == []
 
 
 def test_a_tenth_of_the_beats_make_one_finding_from_the_first_to_the_last():
     rr_s = [1] * 5 + [0.5, 1.5] + [1] * 5 + [0.5, 1.5] + [1] * 8  # 20 have both neighbours
     text = "Early beats: 10% of the beats come before their time."
-    assert premature.find(make_beats(rr_s), spans.of()) == [Finding("premature", 5, 12.5, text)]
-    assert premature.find(make_beats([*rr_s, 1]), spans.of()) == []
-    (finding,) = premature.find(make_beats(rr_s + [1] * 10), spans.of([(22, 32)]))
+    assert premature.find_premature_beats(make_beats(rr_s), spans.from_pairs()) == [Finding("premature", 5, 12.5, text)]
+    assert premature.find_premature_beats(make_beats([*rr_s, 1]), spans.from_pairs()) == []
+    (finding,) = premature.find_premature_beats(make_beats(rr_s + [1] * 10), spans.from_pairs([(22, 32)]))
     assert "10% of the beats outside AF" in finding.text

@@ -18,16 +18,18 @@ def make_beats(*parts):
 
 
 def find_spans(*parts):
-    return [(finding.start_s, finding.end_s) for finding in rate.find(make_beats(*parts))]
+    return [(finding.start_s, finding.end_s) for finding in rate.find_abnormal_rates(make_beats(*parts))]
 
 
 @pytest.mark.parametrize(("bpm", "kinds"), [(44.5, ["slow"]), (45.5, []), (119.5, []), (120, []), (120.5, ["fast"])])
 def test_the_normal_range(bpm, kinds):
-    assert [finding.kind for finding in rate.find(make_beats((bpm, 60)))] == kinds
+    assert [finding.kind for finding in rate.find_abnormal_rates(make_beats((bpm, 60)))] == kinds
 
 
 def test_a_finding_gives_the_mean_rate_and_the_length():
-    assert rate.find(make_beats((40, 90))) == [Finding("slow", 0, 90, "A slow pulse: about 40 bpm for 1 min 30 s.")]
+    assert rate.find_abnormal_rates(make_beats((40, 90))) == [
+        Finding("slow", 0, 90, "A slow pulse: about 40 bpm for 1 min 30 s.")
+    ]
 
 
 @pytest.mark.parametrize(("duration_s", "expected"), [(29.75, []), (30, [(70, 100)])])
@@ -46,13 +48,13 @@ def test_the_ends_lie_where_the_mean_over_six_seconds_crosses_the_limit():
 
 
 def test_single_long_intervals_do_not_break_up_a_fast_run():
-    beats = Beats.at(np.cumsum([0, *[0.25, 0.65] * 40]))  # a mean of 133 bpm, with most of the time at 92
-    assert [finding.kind for finding in rate.find(beats)] == ["fast"]
+    beats = Beats.from_times(np.cumsum([0, *[0.25, 0.65] * 40]))  # a mean of 133 bpm, with most of the time at 92
+    assert [finding.kind for finding in rate.find_abnormal_rates(beats)] == ["fast"]
 
 
 @pytest.mark.parametrize(("interval_count", "finding_count"), [(0, 0), (2, 0), (3, 1)])
 def test_a_rate_needs_three_intervals(interval_count, finding_count):
-    assert len(rate.find(Beats.at(0.25 * np.arange(interval_count + 1)))) == finding_count
+    assert len(rate.find_abnormal_rates(Beats.from_times(0.25 * np.arange(interval_count + 1)))) == finding_count
 
 
 @pytest.mark.parametrize(("gap_s", "expected"), [(10, [(0, 20)]), (10.5, [])])
@@ -70,6 +72,6 @@ def test_a_short_recording_whose_mean_is_in_range_gets_no_finding():
 
 
 def test_the_mean_rate_is_of_the_intervals_whose_middles_lie_in_a_window():
-    intervals = spans.of([(0, 1), (1, 1.5), (4, 6)])
-    rates_bpm = rate.compute_mean_bpm(intervals, spans.of([(0, 1.3), (0.6, 5.1), (2, 4.9)]))
+    intervals = spans.from_pairs([(0, 1), (1, 1.5), (4, 6)])
+    rates_bpm = rate.compute_mean_bpm(intervals, spans.from_pairs([(0, 1.3), (0.6, 5.1), (2, 4.9)]))
     assert rates_bpm == pytest.approx([2 * 60 / 1.5, 2 * 60 / 2.5, np.nan], nan_ok=True)

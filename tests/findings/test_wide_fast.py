@@ -25,7 +25,9 @@ def make_sine(hz, start_s=0, end_s=30):
 
 def find(trace, beats_s=()):
     ones = np.ones(len(beats_s))
-    return wide_fast.find(EcgBeats(Filtered(trace[None], FS, ("II",)), np.array(beats_s, float), ones, ones, ones))
+    return wide_fast.find_wide_fast(
+        EcgBeats(Filtered(trace[None], FS, ("II",)), np.array(beats_s, float), ones, ones, ones)
+    )
 
 
 def find_spans(trace, beats_s=()):

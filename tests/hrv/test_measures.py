@@ -13,10 +13,10 @@ from afib.simulate import simulate
 
 
 def make_variability(rr_ms, untrusted=(), **settings):
-    beats = Beats.at(np.cumsum([0, *rr_ms]) / 1000)
+    beats = Beats.from_times(np.cumsum([0, *rr_ms]) / 1000)
     hrv_settings = HrvSettings(**{"intervals": "all"} | settings)
     beats.trusted[list(untrusted)] = False
-    return Variability(series.select(beats, spans.of(), hrv_settings), hrv_settings)
+    return Variability(series.select_intervals(beats, spans.from_pairs(), hrv_settings), hrv_settings)
 
 
 def get_measures(rr_ms, untrusted=(), **settings):
@@ -56,8 +56,8 @@ def test_an_untrusted_interval_enters_no_measure():
 def test_short_recordings_lose_only_what_cannot_be_computed():
     measures = get_measures([800, 820] * 5)
     assert measures["Heart rate"].value == pytest.approx(60000 / 810)
-    assert (measures["SDNN"].value, measures["SDNN"].missing) == (None, "Too short: needs 12 intervals, has 10.")
-    assert "2 min" in measures["LF"].missing
+    assert (measures["SDNN"].value, measures["SDNN"].missing_reason) == (None, "Too short: needs 12 intervals, has 10.")
+    assert "2 min" in measures["LF"].missing_reason
 
 
 @pytest.mark.parametrize(
@@ -79,7 +79,7 @@ def test_short_recordings_lose_only_what_cannot_be_computed():
 )
 def test_each_measure_needs_enough_data(name, min_count):
     rr_ms = make_waves(min_count, {5: 20}) + 0.01
-    assert get_measures(rr_ms[:-1])[name].missing.startswith("Too short")
+    assert get_measures(rr_ms[:-1])[name].missing_reason.startswith("Too short")
     assert get_values(rr_ms)[name] is not None
 
 
@@ -137,7 +137,7 @@ def test_the_band_edges_move():
 def test_every_stretch_counts_to_its_end():
     rr_ms = [*[1000] * 400, 60_000, *make_waves(380, {5: 40})]
     hf = get_measures(rr_ms, untrusted=[400])["HF"]
-    assert (hf.value, hf.data) == (
+    assert (hf.value, hf.data_description) == (
         pytest.approx(800 * 380 / 780, rel=0.05),
         "13 min in stretches of 1 min or more",
     )
@@ -201,7 +201,9 @@ def test_af_is_left_out_unless_there_is_nothing_else():
 @pytest.mark.parametrize("count", [2, 3, 5, 30, 130])
 @pytest.mark.parametrize("settings", [{}, {"detrending": "smooth", "correction": "interpolate", "spectrum": "lomb"}])
 def test_a_few_equal_intervals_give_numbers_or_reasons(count, settings):
-    table = afib.table(afib.analyze(Recording("", "rr", beats=Beats.at(np.arange(count) * 0.9))), "hrv", settings)
+    table = afib.table(
+        afib.analyze(Recording("", "rr", beats=Beats.from_times(np.arange(count) * 0.9))), "hrv", settings
+    )
     assert len(table) == 32
     assert (table["value"].isna() == (table["missing"] != "")).all()
 

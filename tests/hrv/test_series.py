@@ -14,7 +14,7 @@ def make_beats(rr_ms, untrusted=(), atypical=None):
 
 
 def select_from(beats, af_spans=(), **settings):
-    return series.select(beats, spans.of(af_spans), HrvSettings(**settings))
+    return series.select_intervals(beats, spans.from_pairs(af_spans), HrvSettings(**settings))
 
 
 def list_left_out(beats, af_spans=(), **settings):

@@ -16,7 +16,7 @@ import afib
 from afib.batch import grouping
 from afib.errors import AfibError
 from afib.io import files, read_files
-from afib.io.stages.collect_files import Folder, Uploaded
+from afib.io.stages.collect_files import Folder, UploadedFiles
 from tests import dialects
 from tests.dialects import ACC, ECG_MV, MOTION_TIMES_S, format_table
 
@@ -33,7 +33,7 @@ def test_files_of_one_name_all_count():
         "2/r.hea",
         "2/r.dat",
     ]
-    assert len(grouping.recordings(Uploaded(dict(list(renamed.items())[:3])))) == 3
+    assert len(grouping.group_recordings(UploadedFiles(dict(list(renamed.items())[:3])))) == 3
 
 
 @pytest.mark.parametrize("layout", ["csv", "edf"])
@@ -118,7 +118,7 @@ def test_segments_are_one_recording_with_their_gaps(tmp_path):
         assert (recording.channels, recording.gaps) == (("II", "V"), pytest.approx(np.array([[5, 7]])))
         assert recording.data[0, 1400:] == pytest.approx(ECG_MV[1400:], abs=1e-3)
         assert np.isnan(recording.data[1, :1400]).all()
-    assert list(grouping.recordings(Folder(tmp_path))) == ["r.hea"]
+    assert list(grouping.group_recordings(Folder(tmp_path))) == ["r.hea"]
     (tmp_path / "r_2.dat").unlink()
     with pytest.raises(AfibError, match=r"r_2\.dat"):
         afib.read(tmp_path / "r.hea")
@@ -132,7 +132,7 @@ def test_a_discontinuous_edf_keeps_its_gaps():
         content = content.replace(b"+%d\x14\x14" % second, b"+%d\x14\x14" % (second + 30))
     recording = read_files({"a.edf": content})
     assert (recording.duration_s, recording.gaps) == (45, pytest.approx(np.array([[10, 40]])))
-    assert recording.data[0, recording.present] == pytest.approx(ECG_MV, abs=1e-3)
+    assert recording.data[0, recording.has_data] == pytest.approx(ECG_MV, abs=1e-3)
 
 
 @pytest.mark.parametrize(

@@ -208,7 +208,7 @@ def test_a_watch_s_sensors_do_not_make_a_second_recording():
     ],
 )
 def test_files_that_were_misread(data, name, fs, expected):
-    result = afib.analyze(afib.read(data / "faults" / name, fs=fs)).numbers()
+    result = afib.analyze(afib.read(data / "faults" / name, fs=fs)).to_numbers()
     for key, value in expected.items():
         assert result[key] == (value if isinstance(value, str) else pytest.approx(value, rel=0.01))
 
@@ -232,7 +232,7 @@ def test_files_that_must_be_refused(data, name, message):
 @pytest.mark.parametrize(("name", "af_s"), [("closed_af", 10), ("st_note", 59.4), ("rhythm_only", 50)])
 def test_annotated_af(data, name, af_s):
     recording = afib.read(data / "faults" / f"{name}.hea")
-    assert spans.total(recording.reference.af) == pytest.approx(af_s, abs=0.1)
+    assert spans.total_duration_s(recording.reference.af_spans) == pytest.approx(af_s, abs=0.1)
     assert afib.plot(afib.analyze(recording), "strip")
 
 

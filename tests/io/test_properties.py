@@ -154,7 +154,7 @@ def sound_documents(data):
         "ishne": documents.write_ishne(counts, 200),
         "parquet": pd.DataFrame({"time_s": dialects.ECG_TIMES_S, "ecg": ECG_MV}).to_parquet(),
         "gz": gzip.compress(format_table("rr", RR_MS).encode()),
-        "export": dialects.health_export(1, damaged=False),
+        "export": dialects.write_health_export(1, damaged=False),
     }
 
 

@@ -68,7 +68,7 @@ def test_sensors_with_their_own_clocks_line_up():
 
 
 def test_a_phyphox_pause_is_a_gap_and_gravity_is_not_the_accelerometer():
-    buffer = io.BytesIO(layouts.phyphox(MOTION))
+    buffer = io.BytesIO(layouts.to_phyphox_zip(MOTION))
     with zipfile.ZipFile(buffer, "a") as archive:
         archive.writestr("Gravity.csv", archive.read("Accelerometer.csv").replace(b"E+00", b"E+03"))
         events = [
@@ -97,14 +97,18 @@ def record(tmp_path):
 @pytest.mark.parametrize("name", ["r.hea", "r.dat", "r", "."])
 def test_wfdb_motion_never_includes_the_ecg(record, name):
     recording = afib.read(record / name)
-    assert (recording.signal, recording.offered, recording.channels) == ("mcg", ("mcg", "ecg", "rr"), MOTION.channels)
+    assert (recording.signal, recording.available_signals, recording.channels) == (
+        "mcg",
+        ("mcg", "ecg", "rr"),
+        MOTION.channels,
+    )
     assert recording.data == pytest.approx(MOTION.data, abs=1e-3)
 
 
 def test_wfdb_annotations_give_beats_and_af(record):
     reference = afib.read(record / "r.hea", "ecg").reference
     assert reference.beats_s.tolist() == [1.01, 3.01, 6.01]
-    assert reference.af.tolist() == [[2.01, 5.01]]
+    assert reference.af_spans.tolist() == [[2.01, 5.01]]
 
 
 def test_a_lone_wfdb_file_asks_for_the_other(record):
@@ -134,4 +138,4 @@ def test_the_time_of_day_is_kept_only_where_it_is_local(tmp_path, first, seconds
 
 
 def test_a_wfdb_header_gives_the_time_of_day(data):
-    assert afib.read(data / "nsrdb/16265.hea").clock(60) == "08:05:00"
+    assert afib.read(data / "nsrdb/16265.hea").format_time_of_day(60) == "08:05:00"

@@ -159,7 +159,7 @@ def write_mitdb_signals(root):
     ):
         ecg = simulate(signal="ecg", rhythm=rhythm, fs=ECG_RATE_HZ, duration_s=duration_s, seed=seed)
         rhythms = [(0.0, "N")]
-        for start_s, end_s in ecg.reference.af:
+        for start_s, end_s in ecg.reference.af_spans:
             rhythms += [(start_s, "AFIB"), (end_s, "N")]
         write_signals(root / "mitdb" / name, ecg.data, ["MLII"], ["mV"], ECG_RATE_HZ)
         write_annotations(root / "mitdb" / name, ecg.reference.beats_s, rhythms, fs=ECG_RATE_HZ)

@@ -23,7 +23,7 @@ def test_labels_give_each_file_its_person_label_and_group(root):
     write_text(
         root / "ptbxl/labels.csv", ["group,label,subject,file", "sinus,not_af,7,b.hea", "flutter,flutter,9,a.hea"]
     )
-    assert datasets.labelled("ptbxl") == [
+    assert datasets.list_labelled_cases("ptbxl") == [
         Case(root / "ptbxl/b.hea", "7", "not_af", "sinus"),
         Case(root / "ptbxl/a.hea", "9", "flutter", "flutter"),
     ]
@@ -33,7 +33,7 @@ def test_part_of_a_set_that_can_be_fetched_whole_is_refused(root):
     for suffix in ("hea", "dat", "qrs"):
         write_text(root / f"vhd/CP-06.{suffix}", [])
     with pytest.raises(AfibError, match="has 1 of its 35 records"):
-        datasets.labelled("vhd")
+        datasets.list_labelled_cases("vhd")
 
 
 def test_records_are_sorted_and_two_of_mitdb_are_one_person(root):

@@ -55,13 +55,13 @@ def test_a_file_is_held_out_if_its_person_is(root, held_out, not_held_out):
 def test_every_second_person_of_each_group_is_for_development():
     listed = [("e", "af"), ("e", "af"), ("b", "regular"), ("a", "af"), ("d", "af"), ("c", "regular")]
     cases = [Case(Path(), person, "", group) for person, group in listed]
-    assert development.development_people(cases) == {"e", "b", "d"}
+    assert development.select_chest_development_people(cases) == {"e", "b", "d"}
 
 
 def test_the_chest_files_and_the_protocol_agree_on_who_is_held_out(data):
-    cases = datasets.labelled("vhd") + datasets.labelled("mscardio")
+    cases = datasets.list_labelled_cases("vhd") + datasets.list_labelled_cases("mscardio")
     people = {case.person for case in cases if not development.is_held_out(case.path)}
-    assert people == development.development_people(cases)
+    assert people == development.select_chest_development_people(cases)
     assert {case.person for case in cases if case.group == "af"} & people == {
         "CP-24",
         "CP-46",

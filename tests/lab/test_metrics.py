@@ -127,10 +127,10 @@ def test_beat_f1_ignores_a_constant_delay(delay_s):
     reference_s = np.array([1, 1.7, 2.9, 3.5, 4.6, 5.1, 6.4, 7.2])
     # One beat is just inside the tolerance, one just outside, and the last is missed.
     detected_s = reference_s[:-1] + delay_s + [0, 0, 0.04, 0, 0.06, 0, 0]
-    assert metrics.delayed_f1(detected_s, reference_s, 0.05) == pytest.approx(2 * 6 / (7 + 8))
+    assert metrics.compute_delay_corrected_f1(detected_s, reference_s, 0.05) == pytest.approx(2 * 6 / (7 + 8))
 
 
 def test_beat_f1_needs_two_beats():
     reference_s = np.array([1.0, 2.0])
-    assert metrics.delayed_f1(reference_s[:1], reference_s[:1], 0.05) == 0
-    assert metrics.delayed_f1(reference_s, reference_s, 0.05) == 1
+    assert metrics.compute_delay_corrected_f1(reference_s[:1], reference_s[:1], 0.05) == 0
+    assert metrics.compute_delay_corrected_f1(reference_s, reference_s, 0.05) == 1

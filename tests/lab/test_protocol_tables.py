@@ -10,7 +10,7 @@ import pytest
 from afib.lab.datasets import Case
 from afib.lab.metrics import ConfusionCounts
 from afib.lab.protocols import czabanski2020, ecg_rhythm, holter, hospitals, mei2018, mei2018_best_case, mei2018_tables
-from afib.models.fit import Rows
+from afib.models.fit import TrainingRows
 from afib.models.model import Evaluation
 from tests.lab.simulated_sets import write_annotations
 from tests.lab.tables import read_counts, read_table
@@ -175,7 +175,7 @@ def test_meis_features_are_ranked_on_the_training_part_alone():
         :30
     ]  # this feature tells the class in the training part, and the next in the larger test part
     values[30:, 1] = codes[30:]
-    rows = Rows(tuple("abcdefghij"), values, labels, np.arange(120))
+    rows = TrainingRows(tuple("abcdefghij"), values, labels, np.arange(120))
     experiments = [(feature_set, "svm") for feature_set in ("1", "a")]
     results = mei2018_tables.run_split(rows, (np.arange(30), np.arange(30, 120)), experiments)
     best, first = (results["score"][results["feature_set"] == feature_set].tolist() for feature_set in ("1", "a"))
@@ -184,7 +184,7 @@ def test_meis_features_are_ranked_on_the_training_part_alone():
 
 
 def test_meis_holdout_tests_on_15_percent_and_trains_on_the_others():
-    rows = Rows(("x",), np.zeros((200, 1)), np.repeat(["af", "normal"], 100), np.arange(200) // 5)
+    rows = TrainingRows(("x",), np.zeros((200, 1)), np.repeat(["af", "normal"], 100), np.arange(200) // 5)
     splits = mei2018_tables._make_holdout_splits(rows, 2)
     assert [(len(training), len(test)) for training, test in splits] == [(170, 30)] * 2
     assert all(set(rows.people[training]).isdisjoint(rows.people[test]) for training, test in splits)

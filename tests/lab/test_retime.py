@@ -11,4 +11,4 @@ def test_retimed_beats_follow_the_new_intervals():
     retimed = retime.retime(recording, afib.analyze(recording).measurement.beats, rr_s)
     analysis = afib.analyze(retimed)
     assert (retimed.simulated, analysis.verdict) == (True, "af")
-    assert metrics.delayed_f1(analysis.beats_s, retimed.reference.beats_s, 0.075) > 0.95
+    assert metrics.compute_delay_corrected_f1(analysis.beats_s, retimed.reference.beats_s, 0.075) > 0.95

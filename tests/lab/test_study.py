@@ -15,7 +15,7 @@ from afib.errors import AfibError
 from afib.io import read_files
 from afib.lab import cohort, study
 from afib.models import file
-from afib.models.fit import Rows
+from afib.models.fit import TrainingRows
 from afib.simulate import cohort as simulated_cohort
 from afib.simulate import layouts, simulate
 
@@ -32,14 +32,14 @@ def simulate_small_cohort(signal):
     files, lines = {}, ["file,subject,label"]
     for seed, (person, rhythm) in enumerate(recordings):
         recording = simulate(signal=signal, rhythm=rhythm, rate_bpm=80, fs=fs, duration_s=duration_s, seed=seed)
-        files[f"{person}{seed}.csv"] = layouts.own(recording)
+        files[f"{person}{seed}.csv"] = layouts.to_afib_csv(recording)
         lines.append(f"{person}{seed}.csv,{person},{rhythm}")
     return files | {"labels.csv": "\n".join(lines).encode()}
 
 
 @pytest.fixture(scope="module")
 def files():
-    return simulated_cohort.files("rr")
+    return simulated_cohort.simulate_cohort_files("rr")
 
 
 def edit_labels(files, edit):
@@ -63,7 +63,7 @@ def test_every_method_is_cross_validated_by_person_saved_and_used(method, watch_
         assert trained_on == {person for person, fold in fold_by_person.items() if fold != fold_by_person[name[0]]}
     assert set(log.fits[-1].people) == set("abcdefg")
     assert sorted(fold_by_person[person] for person in "ace") == [1, 2, 3]
-    assert len(result.judged) >= 8
+    assert len(result.judged_results) >= 8
 
     model = file.from_bytes(file.to_bytes(result.model))
     analyses = [afib.analyze(read_files({name: files[name]}), model=model) for name in ("a0.csv", "b1.csv")]
@@ -93,16 +93,18 @@ def test_the_tables_count_what_the_cohort_holds():
 
 
 def test_a_recording_with_other_sensors_than_most_is_left_out(few_trees):
-    accelerometer = simulate(duration_s=40).select(("acc_x", "acc_y", "acc_z"))
+    accelerometer = simulate(duration_s=40).select_channels(("acc_x", "acc_y", "acc_z"))
     files = edit_labels(simulate_small_cohort("mcg"), lambda lines: [lines[0], "phone.csv,h,not_af", *lines[1:7]])
-    results = run_study(files | {"phone.csv": layouts.own(accelerometer)}, "lahdenoja2018", fold_count=2).results
+    results = run_study(
+        files | {"phone.csv": layouts.to_afib_csv(accelerometer)}, "lahdenoja2018", fold_count=2
+    ).results
     assert results["problem"].str.contains("other sensors than most").tolist() == [True] + [False] * 6
     assert results["verdict"][0] == "failed"
 
 
 @pytest.mark.parametrize(("row_count", "stride"), [(399, 1), (401, 2), (1000, 3)])
 def test_a_long_recording_is_thinned_evenly(row_count, stride):
-    rows = Rows(("x",), np.arange(row_count)[:, None], np.full(row_count, "af"), np.full(row_count, "a"))
+    rows = TrainingRows(("x",), np.arange(row_count)[:, None], np.full(row_count, "af"), np.full(row_count, "a"))
     assert study._thin_rows(rows).values[:, 0].tolist() == list(range(0, row_count, stride))
 
 
@@ -129,7 +131,7 @@ def test_labels_are_read_in_any_case_order_and_delimiter():
     labels = b"Label; File; Subject\nAFib; x\\a.csv; 1\nSinus; b.csv; 2\n"
     members = cohort.from_files({"top/old/labels.csv": b"", "top/LABELS.csv": labels, "top/x/a.csv": b"800"})
     assert [(m.file, m.subject, m.label) for m in members] == [("x\\a.csv", "1", "af"), ("b.csv", "2", "not_af")]
-    assert list(members[0].files().values()) == [b"800"]
+    assert list(members[0].load_files().values()) == [b"800"]
 
 
 def test_train_then_analyze_with_the_model(files, tmp_path):

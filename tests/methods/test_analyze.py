@@ -8,7 +8,7 @@ import pytest
 
 import afib
 from afib.common.samples import SAMPLES
-from afib.models.file import packaged
+from afib.models.file import load_packaged
 from afib.simulate import simulate
 
 INTERVALS = SAMPLES["rr-bigeminy"].path
@@ -25,7 +25,7 @@ def test_of_a_file_with_two_signals_the_method_gets_one_that_it_reads(tmp_path):
     pd.DataFrame(columns).to_csv(path := tmp_path / "both.csv", index=False)
     signals = [afib.analyze(path, method).recording.signal for method in (None, "ecg-rhythm", "rr-episodes")]
     assert signals == ["mcg", "ecg", "mcg"]
-    assert afib.analyze(path, model=packaged("mei2018")).recording.signal == "ecg"
+    assert afib.analyze(path, model=load_packaged("mei2018")).recording.signal == "ecg"
 
 
 @pytest.mark.parametrize(
@@ -58,7 +58,7 @@ def test_a_model_is_loaded_only_from_a_path(path):
 
 
 def test_a_model_brings_its_method_and_its_settings_unless_others_are_given():
-    model = packaged("czabanski2020")
+    model = load_packaged("czabanski2020")
     model = replace(model, card=model.card.model_copy(update={"settings": {"half_window": 8, "quantile": 0.8}}))
     analysis = afib.analyze(INTERVALS, settings={"quantile": 0.9}, model=model)
     assert (analysis.method, analysis.settings.half_window, analysis.settings.quantile) == ("czabanski2020", 8, 0.9)
@@ -67,10 +67,12 @@ def test_a_model_brings_its_method_and_its_settings_unless_others_are_given():
 
 def test_a_model_of_another_method_is_refused():
     with pytest.raises(afib.AfibError, match='is for "czabanski2020", not rr-episodes'):
-        afib.analyze(INTERVALS, "rr-episodes", model=packaged("czabanski2020"))
+        afib.analyze(INTERVALS, "rr-episodes", model=load_packaged("czabanski2020"))
 
 
 def test_a_model_that_needs_other_features_is_refused():
-    model = replace(packaged("rr-episodes"), classifiers={"default": packaged("ecg-rhythm").classifiers["default"]})
+    model = replace(
+        load_packaged("rr-episodes"), classifiers={"default": load_packaged("ecg-rhythm").classifiers["default"]}
+    )
     with pytest.raises(afib.AfibError, match="no classifier for this recording"):
         afib.analyze(INTERVALS, model=model)

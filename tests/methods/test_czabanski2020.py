@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 import afib
-from afib.analysis import Measurement
 from afib.features.table import Feature, FeatureTable
-from afib.methods.czabanski2020 import Czabanski, CzabanskiSettings, af_share, beat_features
+from afib.methods.czabanski2020 import Czabanski, CzabanskiSettings, af_vote_percent, beat_features
 from afib.recording import Beats
+from afib.results.measurement import Measurement
 from afib.simulate import simulate
 from tests.models.classifiers import identity_classifier
 
@@ -38,18 +38,20 @@ def test_all_features_equal_the_papers_formulas_written_as_loops():
         sum(abs(hr[i + 1] - hr[i]) for i in turning),
         angles[2] - angles[0],
     ]
-    table = beat_features(Beats.at(np.r_[0, np.cumsum(rr)] / 1000), CzabanskiSettings())
+    table = beat_features(Beats.from_times(np.r_[0, np.cumsum(rr)] / 1000), CzabanskiSettings())
     assert table.values == pytest.approx(np.array([expected]), rel=1e-5)
 
 
 def test_no_window_holds_an_untrusted_interval():
-    beats = Beats.at(np.arange(61.0))
+    beats = Beats.from_times(np.arange(61.0))
     beats.trusted[30] = False
     assert beat_features(beats, CzabanskiSettings()).spans[:, 0].tolist() == [*range(10, 20), *range(41, 50)]
 
 
 def test_the_vote_by_hand():
-    assert af_share(np.array([1, 1, 0, 1, 0, 0], bool), 3) == pytest.approx(np.array([3, 2, 2, 1, 1, 0]) * 100 / 3)
+    assert af_vote_percent(np.array([1, 1, 0, 1, 0, 0], bool), 3) == pytest.approx(
+        np.array([3, 2, 2, 1, 1, 0]) * 100 / 3
+    )
 
 
 @pytest.mark.parametrize("settings", [{}, {"kernel": "linear"}, {"fetal_indices": False}, {"aggregation": "remove"}])
@@ -62,7 +64,7 @@ def judge_beats(is_af, **settings):
     """Judge beats of 1 s each that the SVM has classed as given."""
     scores = np.where(is_af, 1.0, -1.0)
     features = FeatureTable(
-        (Feature("score", "", ""),), scores[:, None], Beats.at(np.arange(len(scores) + 1)).intervals
+        (Feature("score", "", ""),), scores[:, None], Beats.from_times(np.arange(len(scores) + 1)).interval_spans
     )
     return Czabanski().judge(Measurement({}, features), identity_classifier(), CzabanskiSettings(**settings))
 
@@ -83,7 +85,7 @@ def test_more_beats_than_the_threshold_must_vote_af(vote_percent, verdict):
 
 def test_too_few_intervals_are_unreadable_and_one_window_is_enough():
     too_few, enough = (
-        afib.analyze(afib.Recording("", "rr", beats=Beats.at(0.8 * np.arange(count + 1))), "czabanski2020")
+        afib.analyze(afib.Recording("", "rr", beats=Beats.from_times(0.8 * np.arange(count + 1))), "czabanski2020")
         for count in (20, 21)
     )
     assert (too_few.verdict, enough.verdict) == ("unreadable", "not_af")

@@ -9,13 +9,13 @@ import afib
 from afib import methods
 from afib.beats.leads import Leads
 from afib.common import samples, spans
-from afib.features.rhythm import rhythm_features
+from afib.features.rhythm import compute_rhythm_features
 from afib.io import read_files
 from afib.lab import ecg_variants
-from afib.lab.agreement import agreement
+from afib.lab.agreement import compare_with_annotations
 from afib.methods.ecg_rhythm import EcgRhythm
 from afib.models import fit
-from afib.models.file import packaged
+from afib.models.file import load_packaged
 from afib.steps import ecg_beats, strip_verdict
 from afib.steps.ecg_beats import EcgSettings
 from tests.ecg_signals import FS, as_recording, count_wrong_beats, draw_ecg, make_beats, simulate_ecg, with_data
@@ -36,7 +36,7 @@ def make_sinus_beats(duration_s, *untrusted_spans, rr_s=1.0):
     """Return regular beats. Those inside the spans may be artefacts, so that no interval in a span is trusted."""
     times_s = np.arange(0.5, duration_s, rr_s)
     trace = draw_ecg(times_s, duration_s) + np.random.default_rng(0).normal(0, 0.005, round(duration_s * FS))
-    is_artefact = spans.contain(spans.of(untrusted_spans) + np.array([0.01, -0.01]), times_s)
+    is_artefact = spans.contain(spans.from_pairs(untrusted_spans) + np.array([0.01, -0.01]), times_s)
     return make_beats(times_s, trace=trace, correlation=np.where(is_artefact, 0.8, 1), disturbance=1)
 
 
@@ -44,7 +44,7 @@ def make_sinus_beats(duration_s, *untrusted_spans, rr_s=1.0):
 def test_a_strip_with_hardly_any_trusted_time_is_not_classified(measure, trusted_until_s, starts_s):
     r_peaks = make_sinus_beats(90, rr_s=0.85)
     r_peaks.times_s[np.abs(r_peaks.times_s - trusted_until_s).argmin()] = trusted_until_s
-    r_peaks.likeness[(r_peaks.times_s > trusted_until_s) & (r_peaks.times_s < 61)] = 0.8
+    r_peaks.template_correlation[(r_peaks.times_s > trusted_until_s) & (r_peaks.times_s < 61)] = 0.8
     assert measure(r_peaks).features.spans[:, 0].tolist() == starts_s
 
 
@@ -73,7 +73,7 @@ def test_a_short_recording_carries_a_warning(measure, duration_s, warnings):
     ("untrusted_span", "judged"), [((10.5, 13.5), [[0, 30]]), ((10.5, 14.5), [[0, 10.5], [14.5, 30]])]
 )
 def test_an_untrusted_stretch_of_four_seconds_does_not_count_as_judged(measure, untrusted_span, judged):
-    assert measure(make_sinus_beats(30, untrusted_span)).used.tolist() == judged
+    assert measure(make_sinus_beats(30, untrusted_span)).used_spans.tolist() == judged
 
 
 def test_strips_of_different_lengths_come_in_order_of_time(measure):
@@ -89,19 +89,19 @@ def test_strips_of_different_lengths_come_in_order_of_time(measure):
 
 @pytest.mark.parametrize(("duration_s", "is_judged_by_beat"), [(65, False), (66, True)])
 def test_only_several_strips_are_judged_beat_by_beat(measure, duration_s, is_judged_by_beat):
-    assert (measure(make_sinus_beats(duration_s)).missing_p is not None) == is_judged_by_beat
+    assert (measure(make_sinus_beats(duration_s)).missing_p_log_odds is not None) == is_judged_by_beat
 
 
 def test_each_interval_is_judged_with_its_rhythm_score_and_the_p_wave_of_its_last_beat(measure, monkeypatch):
     rr_s = np.concatenate((np.full(60, 0.8), np.random.default_rng(0).uniform(0.5, 1.1, 60)))
     measurement = measure(make_beats(np.cumsum(rr_s)))
-    measurement = replace(measurement, missing_p=measurement.beats.times_s)
+    measurement = replace(measurement, missing_p_log_odds=measurement.beats.times_s)
     monkeypatch.setattr(strip_verdict, "judge_strips", lambda features, classifier, beat_evidence: beat_evidence)
     intervals, rhythm_scores, missing_p = vars(EcgRhythm().judge(measurement, None, EcgSettings())).values()
-    assert intervals == pytest.approx(measurement.beats.intervals)
+    assert intervals == pytest.approx(measurement.beats.interval_spans)
     assert missing_p == pytest.approx(intervals[:, 1])
-    rhythm = rhythm_features(measurement.beats)
-    scores_by_row = packaged("rr-episodes").classifiers["default"].score(rhythm.values)
+    rhythm = compute_rhythm_features(measurement.beats)
+    scores_by_row = load_packaged("rr-episodes").classifiers["default"].score(rhythm.values)
     rows = [np.flatnonzero(rhythm.spans[:, 1] >= midpoint_s)[0] for midpoint_s in intervals.mean(axis=1)]
     assert rhythm_scores == pytest.approx(scores_by_row[rows])
     assert rhythm_scores[20] < 0 < rhythm_scores[100]
@@ -111,7 +111,7 @@ def test_the_rarer_classes_weigh_more_in_training_with_all_four(monkeypatch):
     monkeypatch.setattr(fit, "fit", lambda rows, estimators, calibrate: estimators[0].class_weight)
 
     def find_class_weights(*labels):
-        rows = fit.Rows(("x",), np.zeros((len(labels), 1)), np.array(labels), np.arange(len(labels)))
+        rows = fit.TrainingRows(("x",), np.zeros((len(labels), 1)), np.array(labels), np.arange(len(labels)))
         weights = EcgRhythm().fit(rows, EcgSettings())
         return weights and {label: weights[index] for index, label in enumerate(fit.classes_of(rows))}
 
@@ -157,12 +157,15 @@ def test_no_heart_is_noisy(method, kind):
 def test_a_long_recording_gets_episodes_that_agree_with_its_annotations():
     analysis = afib.analyze(simulate_ecg(rhythm="paroxysmal", duration_s=1000))
     assert analysis.judgement.episodes == pytest.approx(np.array([[333, 667]]), abs=10)
-    scores = agreement(analysis)
-    assert min(scores.beats_found, scores.beats_right, scores.af_found, scores.af_right, scores.time) > 0.96
+    scores = compare_with_annotations(analysis)
+    assert (
+        min(scores.beat_sensitivity, scores.beat_ppv, scores.af_sensitivity, scores.af_ppv, scores.same_rhythm_fraction)
+        > 0.96
+    )
 
 
 def test_real_frequent_premature_beats_are_not_af():
-    analysis = afib.analyze(read_files(samples.files(samples.REAL_ECG)))
+    analysis = afib.analyze(read_files(samples.read_sample_files(samples.REAL_ECG)))
     assert (analysis.verdict, analysis.rhythm, analysis.recording.simulated) == ("not_af", "other", False)
 
 
@@ -177,7 +180,7 @@ def replace_with_rhythm_without_p_waves(r_peaks, start_s, end_s, rr_s):
     new_beats_s = earlier_beats_s[-1] + np.cumsum(rr_s)
     new_beats_s = new_beats_s[new_beats_s < end_s]
     sinus_beats_s = np.concatenate((earlier_beats_s, r_peaks.times_s[r_peaks.times_s > new_beats_s[-1] + 0.6]))
-    recording = ecg_variants.rebuilt(r_peaks, sinus_beats_s, np.union1d(sinus_beats_s, new_beats_s))
+    recording = ecg_variants.rebuild_strip(r_peaks, sinus_beats_s, np.union1d(sinus_beats_s, new_beats_s))
     return recording, (earlier_beats_s[-1], new_beats_s[-1])
 
 

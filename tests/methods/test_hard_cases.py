@@ -14,7 +14,7 @@ SINUS_PATIENTS = ["CP-06", "CP-37", "CP-44", "UP-08", "UP-12"]
 
 
 def make_interval_recording(times_s):
-    return Recording("test", "rr", beats=Beats.at(times_s - times_s[0]))
+    return Recording("test", "rr", beats=Beats.from_times(times_s - times_s[0]))
 
 
 def detect_ecg_beats(recording):
@@ -39,14 +39,17 @@ def test_rapid_af_is_still_found(bpm):
 def test_second_degree_block_is_not_af_by_its_intervals(seed):
     sinus_s = simulate(signal="rr", rate_bpm=80, duration_s=120, seed=seed).beats.times_s
     assert (
-        afib.analyze(make_interval_recording(augment.blocked(sinus_s, np.random.default_rng(seed)))).verdict == "not_af"
+        afib.analyze(
+            make_interval_recording(augment.simulate_second_degree_block(sinus_s, np.random.default_rng(seed)))
+        ).verdict
+        == "not_af"
     )
 
 
 @pytest.mark.parametrize("disturbance", disturb.DISTURBANCES)
 @pytest.mark.parametrize("patient", AF_PATIENTS)
 def test_disturbed_real_af_is_never_called_not_af(data, patient, disturbance):
-    clip = retime.as_phone(afib.read(data / "vhd" / f"{patient}.hea").clip(60, 120))
+    clip = retime.reduce_to_phone_accelerometer(afib.read(data / "vhd" / f"{patient}.hea").clip(60, 120))
     assert afib.analyze(disturb.DISTURBANCES[disturbance](clip, np.random.default_rng(1))).verdict != "not_af"
 
 
@@ -54,7 +57,9 @@ def test_disturbed_real_af_is_never_called_not_af(data, patient, disturbance):
 def test_second_sounds_are_not_beats_in_deep_breathing(monkeypatch, seed):
     twins = [(anchor, *ripple[1:]) for ripple in waveforms._RIPPLES[:2] for anchor in (0, 1)]
     monkeypatch.setattr(waveforms, "_RIPPLES", twins)
-    analysis = afib.analyze(simulate(rate_bpm=65, breathing=4, irregularity=2, seed=seed).select(MOTION_CHANNELS[:3]))
+    analysis = afib.analyze(
+        simulate(rate_bpm=65, breathing=4, irregularity=2, seed=seed).select_channels(MOTION_CHANNELS[:3])
+    )
     assert (analysis.verdict, analysis.heart_rate_bpm) == ("not_af", pytest.approx(65, abs=4))
 
 
@@ -69,9 +74,9 @@ def test_real_chest_beats_in_deep_breathing_are_not_af(data, person):
 @pytest.mark.parametrize("has_tall_t", [False, True])
 @pytest.mark.parametrize("bpm", [30, 35, 43])
 def test_t_waves_are_not_beats_at_a_slow_rate(bpm, has_tall_t):
-    slow_ecg = ecg_variants.at_rate(detect_ecg_beats(simulate(signal="ecg", fs=250, noise=0.5)), bpm)
+    slow_ecg = ecg_variants.change_rate(detect_ecg_beats(simulate(signal="ecg", fs=250, noise=0.5)), bpm)
     if has_tall_t:
-        slow_ecg = ecg_variants.with_tall_t(detect_ecg_beats(slow_ecg), np.random.default_rng(bpm))
+        slow_ecg = ecg_variants.add_tall_t_waves(detect_ecg_beats(slow_ecg), np.random.default_rng(bpm))
     analysis = afib.analyze(slow_ecg)
     assert (analysis.heart_rate_bpm, analysis.rhythm) == (pytest.approx(bpm, abs=1), "other")
 
@@ -79,16 +84,17 @@ def test_t_waves_are_not_beats_at_a_slow_rate(bpm, has_tall_t):
 @pytest.mark.parametrize("patient", SINUS_PATIENTS)
 def test_second_degree_block_in_another_devices_ecg_is_other(data, patient):
     beats = detect_ecg_beats(afib.read(data / "vhd" / f"{patient}.hea", "ecg").clip(60, 90))
-    assert afib.analyze(ecg_variants.in_block(beats, np.random.default_rng(2))).rhythm == "other"
+    assert afib.analyze(ecg_variants.add_block(beats, np.random.default_rng(2))).rhythm == "other"
 
 
 @pytest.mark.parametrize("patient", AF_PATIENTS)
 def test_tall_t_waves_do_not_hide_fast_af(data, patient):
-    fast_ecg = ecg_variants.at_rate(
+    fast_ecg = ecg_variants.change_rate(
         detect_ecg_beats(afib.read(data / "vhd" / f"{patient}.hea", "ecg").clip(60, 90)), 150
     )
     assert (
-        afib.analyze(ecg_variants.with_tall_t(detect_ecg_beats(fast_ecg), np.random.default_rng(3))).verdict != "not_af"
+        afib.analyze(ecg_variants.add_tall_t_waves(detect_ecg_beats(fast_ecg), np.random.default_rng(3))).verdict
+        != "not_af"
     )
 
 
@@ -121,7 +127,7 @@ def test_hard_cases_made_from_real_beats(data, file, verdicts, bpm, finding_kind
 @pytest.mark.parametrize("patient", SINUS_PATIENTS)
 def test_real_beats_at_43_bpm_are_a_slow_pulse(data, patient):
     beats = detect_ecg_beats(afib.read(data / "vhd" / f"{patient}.hea", "ecg").clip(60, 90))
-    analysis = afib.analyze(ecg_variants.at_rate(beats, 43))
+    analysis = afib.analyze(ecg_variants.change_rate(beats, 43))
     assert (analysis.verdict, analysis.rhythm, analysis.heart_rate_bpm) == ("not_af", "other", pytest.approx(43, abs=2))
     assert [finding["kind"] for finding in analysis.findings] == ["slow"]
 

@@ -4,18 +4,18 @@ import numpy as np
 import pytest
 
 import afib
-from afib.features.intervals import median_change
-from afib.lab.protocols.hurnanen2017 import majority_right
+from afib.features.intervals import compute_median_change
+from afib.lab.protocols.hurnanen2017 import compute_majority_accuracy
 from afib.simulate import simulate
 
 
 def test_hrv_is_the_median_absolute_change():
-    assert median_change(np.array([800, 900, 850, 1600, 830])) == 425
+    assert compute_median_change(np.array([800, 900, 850, 1600, 830])) == 425
 
 
 def test_the_chance_of_a_right_majority():
-    assert majority_right(segments=4, correct=2, voters=3) == pytest.approx(0.5)
-    assert majority_right(segments=5, correct=4, voters=3) == pytest.approx(1)
+    assert compute_majority_accuracy(segments=4, correct=2, voters=3) == pytest.approx(0.5)
+    assert compute_majority_accuracy(segments=5, correct=4, voters=3) == pytest.approx(1)
 
 
 @pytest.mark.parametrize("features", ["both", "entropy", "hrv"])

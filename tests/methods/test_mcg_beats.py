@@ -13,7 +13,7 @@ from afib.simulate import simulate, waveforms
 
 
 def compute_beat_f1(analysis):
-    return metrics.delayed_f1(analysis.beats_s, analysis.recording.reference.beats_s, 0.075)
+    return metrics.compute_delay_corrected_f1(analysis.beats_s, analysis.recording.reference.beats_s, 0.075)
 
 
 def make_recording(data):
@@ -47,12 +47,12 @@ def test_beats_and_verdict(scenario, verdict, seed):
 @pytest.mark.parametrize("channels", [("acc_z",), ("gyro_y",), MOTION_CHANNELS[:3], MOTION_CHANNELS[3:]])
 @pytest.mark.parametrize(("rhythm", "verdict"), [("af", "af"), ("sinus", "not_af")])
 def test_any_axes_will_do(channels, rhythm, verdict):
-    assert afib.analyze(simulate(rhythm=rhythm).select(channels)).verdict == verdict
+    assert afib.analyze(simulate(rhythm=rhythm).select_channels(channels)).verdict == verdict
 
 
 def test_beats_are_timed_at_the_first_heart_sound():
     analysis = afib.analyze(simulate())
-    truth_s = analysis.recording.reference.beats_s + waveforms.OPENING_S
+    truth_s = analysis.recording.reference.beats_s + waveforms.AORTIC_OPENING_S
     assert np.median(np.abs(analysis.beats_s[:, None] - truth_s).min(axis=1)) < 0.03
 
 
@@ -67,7 +67,7 @@ def test_turning_the_phone_and_changing_units_change_nothing():
 def test_a_second_sound_as_strong_as_the_first_is_not_a_beat(monkeypatch, rate_bpm):
     equal_sounds = [(anchor, *ripple[1:]) for ripple in waveforms._RIPPLES[:2] for anchor in (0, 1)]
     monkeypatch.setattr(waveforms, "_RIPPLES", equal_sounds)
-    analysis = afib.analyze(simulate(rate_bpm=rate_bpm).select(("acc_z",)))
+    analysis = afib.analyze(simulate(rate_bpm=rate_bpm).select_channels(("acc_z",)))
     assert (analysis.verdict, analysis.heart_rate_bpm) == ("not_af", pytest.approx(rate_bpm, abs=3))
 
 
@@ -83,8 +83,8 @@ def test_only_the_artefact_is_left_out(fault):
     recording.data[:, 4000:5000] = artefact
     analysis = afib.analyze(recording)
     assert analysis.verdict == "not_af"
-    assert spans.covered(analysis.readable, spans.of([(40, 50)])) == 0
-    assert spans.total(analysis.readable) > 70
+    assert spans.overlap_s(analysis.readable_spans, spans.from_pairs([(40, 50)])) == 0
+    assert spans.total_duration_s(analysis.readable_spans) > 70
 
 
 def test_an_episode_is_found_where_it_is():
@@ -108,15 +108,15 @@ def make_walking(random):
 
 
 NON_CARDIAC_SIGNALS = {
-    "white noise": lambda random: waveforms.coloured_noise((6, 6000), 0, random),
-    "pink noise": lambda random: waveforms.coloured_noise((6, 6000), 1, random),
-    "brown noise": lambda random: waveforms.coloured_noise((6, 6000), 2, random),
+    "white noise": lambda random: waveforms.simulate_coloured_noise((6, 6000), 0, random),
+    "pink noise": lambda random: waveforms.simulate_coloured_noise((6, 6000), 1, random),
+    "brown noise": lambda random: waveforms.simulate_coloured_noise((6, 6000), 2, random),
     "flat": lambda random: np.ones((3, 6000)),
     "hum": lambda random: np.sin(2 * np.pi * 24 * TIMES_S) + random.normal(0, 0.01, (3, 6000)),
     "coarse sensor on a table": lambda random: 9.8 + 0.04 * np.round(random.normal(0, 0.19, (1, 6000))),
     "coarse three axes": lambda random: np.round(random.normal(0, 0.25, (3, 6000))),
     "last digit flipping up": lambda random: np.round(random.normal(0.25, 0.14, (1, 6000))),
-    "coarse drift": lambda random: np.round(3 * waveforms.coloured_noise((1, 6000), 2, random)),
+    "coarse drift": lambda random: np.round(3 * waveforms.simulate_coloured_noise((1, 6000), 2, random)),
     "crackle": lambda random: random.standard_cauchy((3, 6000)),
     "taps": make_taps,
     "walking": make_walking,

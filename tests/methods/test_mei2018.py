@@ -3,7 +3,7 @@ import pytest
 from scipy import signal
 
 import afib
-from afib.features.spectral import welch_shares
+from afib.features.spectral import compute_relative_welch_spectrum
 from afib.simulate import simulate
 
 
@@ -11,7 +11,7 @@ def test_the_spectrum_is_scipys_welch():
     x = np.random.default_rng(0).normal(size=9000).cumsum()
     hz, power = signal.welch(x - x.mean(), 300, np.hamming(128), detrend=False, return_onesided=False)
     in_band = (hz >= 0) & (hz <= 80)
-    frequencies_hz, decibels = welch_shares(x, 300, 128, 80)
+    frequencies_hz, decibels = compute_relative_welch_spectrum(x, 300, 128, 80)
     assert frequencies_hz == pytest.approx(hz[in_band])
     assert decibels == pytest.approx(10 * np.log10(power[in_band] / power[in_band].sum()), abs=0.01)
 

@@ -3,16 +3,16 @@ import pytest
 from scipy.special import logit
 
 import afib
-from afib.analysis import Measurement
 from afib.common import spans
 from afib.features.table import FeatureTable
 from afib.methods.rr_episodes import EpisodeSettings, RrEpisodes
 from afib.recording import Beats, Recording
+from afib.results.measurement import Measurement
 from afib.simulate import simulate
 
 
 def analyze(times_s):
-    return afib.analyze(Recording("test", "rr", beats=Beats.at(times_s)))
+    return afib.analyze(Recording("test", "rr", beats=Beats.from_times(times_s)))
 
 
 def simulate_beats_s(**scenario):
@@ -63,7 +63,7 @@ def test_irregular_beats_come_back_uncorrected():
 
 def test_a_real_long_record(data):
     recording = afib.read(data / "ltafdb/10.hea")
-    annotated_burden = spans.total(recording.reference.af) / recording.duration_s
+    annotated_burden = spans.total_duration_s(recording.reference.af_spans) / recording.duration_s
     assert afib.analyze(recording).to_dict()["af_burden"] == pytest.approx(annotated_burden, abs=0.02)
 
 

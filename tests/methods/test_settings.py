@@ -69,7 +69,7 @@ def is_same(a, b):
 
 def without_settings(result):
     """Blank the copy of a setting that a step's result carries for its figure, since that changes by itself."""
-    names = {field.name for field in fields(result)} & {"threshold", "boundary", "shortest_s"}
+    names = {field.name for field in fields(result)} & {"threshold", "boundary", "min_cycle_s"}
     return replace(result, **dict.fromkeys(names, 0.0))
 
 

@@ -37,7 +37,7 @@ def approximate_entropy(x):
 
 
 def test_the_envelope_of_a_sine_is_its_mean_size():
-    assert filters.envelope(tone(23, 3), FS, 0.25)[100:-100] == pytest.approx(6 / np.pi, rel=0.01)
+    assert filters.compute_envelope(tone(23, 3), FS, 0.25)[100:-100] == pytest.approx(6 / np.pi, rel=0.01)
 
 
 def test_each_band_turns_twice_a_cycle():
@@ -75,7 +75,7 @@ def test_lahdenojas_features_of_a_segment():
 @pytest.mark.parametrize(("method", "each_axis"), [("lahdenoja2018", 18), ("tadi2019", 92)])
 @pytest.mark.parametrize("channels", [MOTION_CHANNELS, MOTION_CHANNELS[:3], MOTION_CHANNELS[3:]])
 def test_the_model_follows_the_sensors(method, each_axis, channels):
-    analysis = afib.analyze(simulate(rhythm="af").select(channels), method)
+    analysis = afib.analyze(simulate(rhythm="af").select_channels(channels), method)
     assert len(analysis.classifier.features) == each_axis * len(channels)
     assert analysis.verdict == "af"
     assert len(analysis.explanation.contributions) <= 10

@@ -79,18 +79,18 @@ def test_the_leading_feature_bears_out_its_groups_contribution(contribution, exp
     spread = np.arange(-2, 3)[:, None] * np.array([1, 10, 1, 1, 1])
     values, ranges = np.array([10, 10, 7, 2, np.nan]), np.array([spread, 10 + spread])
     explanation = Explanation((0, 1), 0, 0, {"group": contribution}, features, values, ranges, False)
-    assert names[explanation.leading("group")] == expected
+    assert names[explanation.leading_feature_index("group")] == expected
 
 
 @pytest.mark.parametrize(("people", "counts"), [(0, "3 of 4"), (2, "3 of 4, from 2 people"), (4, "3 of 4 people")])
 def test_a_score_is_written_with_its_counts_and_interval(people, counts):
     score = Score(label="", count=3, total=4, low=0.2, high=0.99, people=people)
-    assert (score.in_full, str(score)) == (f"75.0% ({counts}; 20.0% to 99.0%)", "75.0% (3 of 4; 20.0% to 99.0%)")
+    assert (score.full_text, str(score)) == (f"75.0% ({counts}; 20.0% to 99.0%)", "75.0% (3 of 4; 20.0% to 99.0%)")
 
 
 def test_a_score_of_no_cases_has_no_value():
     score = Score(label="", count=0, total=0, low=0, high=1)
-    assert (np.isnan(score.value), str(score), score.in_full) == (True, "no cases", "no cases")
+    assert (np.isnan(score.value), str(score), score.full_text) == (True, "no cases", "no cases")
 
 
 def test_each_classifier_has_its_own_headline_scores():

@@ -4,7 +4,7 @@ from scipy.special import expit
 from sklearn.base import BaseEstimator
 from sklearn.linear_model import RidgeClassifier
 
-from afib.models.fit import Rows, balanced_draw, boosted_trees, classes_of, fit, standard_estimator
+from afib.models.fit import TrainingRows, balanced_draw, boosted_trees, classes_of, fit, standard_estimator
 
 
 def logistic_rows(count=3000):
@@ -12,18 +12,18 @@ def logistic_rows(count=3000):
     random = np.random.default_rng(0)
     values = random.normal(size=(count, 2))
     labels = np.where(random.random(count) < expit(2 * values[:, 0]), "af", "not_af")
-    return Rows(("signal", "noise"), values, labels, np.arange(count) // 10)
+    return TrainingRows(("signal", "noise"), values, labels, np.arange(count) // 10)
 
 
 def test_rows_can_be_joined_and_selected():
-    first = Rows(("a", "b"), np.array([[1, 2], [3, 4]]), np.array(["af", "not_af"]), np.array(["p", "q"]))
-    rows = Rows.join([first, first.where(np.array([1]))]).only(["b"])
+    first = TrainingRows(("a", "b"), np.array([[1, 2], [3, 4]]), np.array(["af", "not_af"]), np.array(["p", "q"]))
+    rows = TrainingRows.join([first, first.select_rows(np.array([1]))]).select_features(["b"])
     assert (rows.features, rows.values.tolist(), rows.people.tolist()) == (("b",), [[2], [4], [4]], ["p", "q", "q"])
     assert rows.labels.tolist() == ["af", "not_af", "not_af"]
 
 
 def test_af_is_the_last_class():
-    rows = Rows((), np.empty((3, 0)), np.array(["other", "af", "normal"]), np.arange(3))
+    rows = TrainingRows((), np.empty((3, 0)), np.array(["other", "af", "normal"]), np.arange(3))
     assert classes_of(rows) == ("normal", "other", "af")
 
 
@@ -37,7 +37,7 @@ def test_calibration_recovers_the_true_log_odds():
 )
 def test_calibration_needs_three_people_of_each_class(people, calibrate, is_calibrated):
     rows = logistic_rows(300)
-    rows = Rows(rows.features, rows.values, rows.labels, np.arange(300) % people)
+    rows = TrainingRows(rows.features, rows.values, rows.labels, np.arange(300) % people)
     assert (fit(rows, [RidgeClassifier()], calibrate=calibrate).slopes[0] != 1) == is_calibrated
 
 
@@ -51,13 +51,13 @@ def test_calibration_scores_only_people_who_were_left_out():
             return self
 
     people = np.arange(60) % 6
-    rows = Rows(tuple("abcdef"), np.eye(6)[people], np.where(people % 2, "af", "not_af"), people)
+    rows = TrainingRows(tuple("abcdef"), np.eye(6)[people], np.where(people % 2, "af", "not_af"), people)
     assert fit(rows, [KnowsItsPeople()]).slopes[0] < 0.1
 
 
 def test_a_classifier_remembers_its_scaling_and_each_class_range():
     values = np.column_stack((np.r_[np.arange(101), 200 + 2 * np.arange(101)], np.full(202, 7.0)))
-    rows = Rows(("a", "constant"), values, np.repeat(["not_af", "af"], 101), np.arange(202))
+    rows = TrainingRows(("a", "constant"), values, np.repeat(["not_af", "af"], 101), np.arange(202))
     classifier = fit(rows, [RidgeClassifier()], calibrate=False)
     assert classifier.centre == pytest.approx([150, 7])
     assert classifier.scale == pytest.approx([values[:, 0].std(ddof=1), 1])
@@ -85,7 +85,7 @@ def test_a_balanced_draw_takes_each_row_at_most_once(max_rows, count):
 def test_each_estimator_learns_and_gives_the_same_model_twice(name):
     rows = logistic_rows(200)
     if name == "boosted":
-        estimator = boosted_trees(200, rounds=10, leaves=4, rate=0.3, draw=0.5)
+        estimator = boosted_trees(200, rounds=10, leaves=4, learning_rate=0.3, feature_fraction=0.5)
     else:
         estimator = standard_estimator(name, 2)
     first, second = (fit(rows, [estimator], calibrate=False).score(rows.values) for _ in range(2))

@@ -14,14 +14,14 @@ from afib.features.table import Feature, FeatureTable
 from afib.models import file
 from afib.models.convert import to_predictor
 from afib.models.explain import explain
-from afib.models.fit import Rows, fit
-from afib.models.model import Card, Model
+from afib.models.fit import TrainingRows, fit
+from afib.models.model import Model, ModelCard
 from afib.models.predictors import mixtures
 
 X = np.random.default_rng(0).normal(size=(400, 4)).astype(np.float32).astype(float)
 Y = (X[:, 0] + X[:, 1] * X[:, 2] > 0).astype(int)
 THREE_CLASSES = Y + (X[:, 3] > 0.5)
-ROWS = Rows(tuple("abcd"), X, np.where(Y, "af", "not_af"), np.arange(400) // 20)
+ROWS = TrainingRows(tuple("abcd"), X, np.where(Y, "af", "not_af"), np.arange(400) // 20)
 TABLE = FeatureTable(tuple(Feature(n, n, g) for n, g in zip("abcd", "ABBD", strict=True)), X, np.zeros((400, 2)))
 
 
@@ -96,7 +96,7 @@ def test_shapley_values_of_a_linear_model_by_hand():
 def test_trees_score_all_mixtures_at_once_as_they_would_one_by_one(estimator):
     trees, groups = to_predictor(estimator.fit(X, THREE_CLASSES), X), np.array([0, 1, 1, 2])
     one_by_one = np.array([trees(mixtures(X[0], other, groups)) for other in X[1:4]])
-    assert trees.on_mixtures(X[0], X[1:4], groups) == pytest.approx(one_by_one, abs=1e-6)
+    assert trees.score_mixtures(X[0], X[1:4], groups) == pytest.approx(one_by_one, abs=1e-6)
 
 
 def test_contributions_add_up_to_the_score():
@@ -108,7 +108,9 @@ def test_contributions_add_up_to_the_score():
 @pytest.fixture(scope="module")
 def model():
     estimators = [RidgeClassifier(), SVC(gamma=0.3), RandomForestClassifier(5, random_state=0)]
-    return Model("hurnanen2017", {"default": fit(ROWS, estimators)}, Card(training_data="Noise", settings={"a": 1}))
+    return Model(
+        "hurnanen2017", {"default": fit(ROWS, estimators)}, ModelCard(training_data="Noise", settings={"a": 1})
+    )
 
 
 def test_a_model_file_gives_the_same_scores_and_card(model):

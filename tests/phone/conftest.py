@@ -3,7 +3,7 @@ import pytest
 from afib.phone.listener import Listener
 from afib.phone.network import ListenerConfig
 from afib.phone.session import PhoneSession
-from tests.driving import PATIENCE_S
+from tests.app_driver import TIMEOUT_S
 
 
 @pytest.fixture(scope="module")
@@ -11,7 +11,7 @@ def listener():
     """A listener on loopback, whose port must close after the last session."""
     listener = Listener(ListenerConfig("127.0.0.1"))
     yield listener
-    assert listener.stopped.wait(PATIENCE_S)
+    assert listener.stopped.wait(TIMEOUT_S)
 
 
 @pytest.fixture

@@ -10,8 +10,8 @@ from afib.phone import network, routes
 from afib.phone.listener import Listener
 from afib.phone.network import ListenerConfig
 from afib.phone.session import PhoneSession
+from tests.app_driver import TIMEOUT_S
 from tests.app_server import is_listening
-from tests.driving import PATIENCE_S
 from tests.fake_phone import FakePhone, chest_rows, table_rows
 
 ROW = [0, 0, 0, 9.8, 0, 0, 0]
@@ -119,7 +119,7 @@ def test_a_large_request_is_refused_before_it_is_sent(open_session):
 
 def test_phones_and_codes_are_capped(open_session, monkeypatch):
     monkeypatch.setattr("afib.phone.session._MAX_CLASS_SIZE", 2)
-    monkeypatch.setattr("afib.phone.session._MAX_SILENCE_S", PATIENCE_S)
+    monkeypatch.setattr("afib.phone.session._MAX_SILENCE_S", TIMEOUT_S)
     monkeypatch.setattr("afib.phone.listener._MAX_SESSIONS", 2)
     single_session, class_session = open_session(), open_session(for_class=True)
     assert [FakePhone(single_session.link).request("PUT")[0] for _ in range(2)] == [200, 423]
@@ -133,7 +133,7 @@ def test_the_port_is_open_only_while_a_code_is(listener, open_session):
     first.expires_at_s = 0
     assert [FakePhone(session.link).request("PUT")[0] for session in (first, second)] == [404, 200]
     second.closed.set()
-    assert listener.stopped.wait(PATIENCE_S)
+    assert listener.stopped.wait(TIMEOUT_S)
     assert not is_listening(urlsplit(second.link).port)
     assert FakePhone(open_session().link).request("PUT")[0] == 200
 

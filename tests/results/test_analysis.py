@@ -5,15 +5,17 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from afib.analysis import Analysis, Judgement, Measurement
+from afib.analysis import Analysis
 from afib.common import spans
 from afib.findings.finding import Finding
 from afib.methods.rr_episodes import EpisodeSettings
-from afib.models.file import packaged
+from afib.models.file import load_packaged
 from afib.recording import Beats, Recording
+from afib.results.judgement import Judgement
+from afib.results.measurement import Measurement
 
 PAUSE = Finding("pause", 50, 54, "No heartbeat for 4.0 s.")
-FIRST_HALF = spans.of([(0, 50)])
+FIRST_HALF = spans.from_pairs([(0, 50)])
 
 
 def flat_ecg(duration_s=100, **fields):
@@ -22,26 +24,32 @@ def flat_ecg(duration_s=100, **fields):
 
 def analysis_of(recording=None, *, verdict="not_af", judgement=(), **measurement):
     recording = recording or flat_ecg()
-    judgement = Judgement(verdict, "Summary.", **{"judged": spans.of([recording.span_s]), **dict(judgement)})
+    judgement = Judgement(
+        verdict, "Summary.", **{"judged_spans": spans.from_pairs([recording.span_s]), **dict(judgement)}
+    )
     measurement = Measurement({}, **measurement)
-    return Analysis(recording, "rr-episodes", EpisodeSettings(), measurement, judgement, packaged("rr-episodes"), None)
+    return Analysis(
+        recording, "rr-episodes", EpisodeSettings(), measurement, judgement, load_packaged("rr-episodes"), None
+    )
 
 
 def trigeminy():
-    return Beats.at(np.cumsum(np.tile([1.0, 0.6, 1.4], 33)))
+    return Beats.from_times(np.cumsum(np.tile([1.0, 0.6, 1.4], 33)))
 
 
 def test_the_readable_time_is_what_was_judged_and_used_and_is_no_gap():
     recording = flat_ecg().edited(range_s=(0, 80), excluded_s=[(20, 30)])
-    analysis = analysis_of(recording, judgement={"judged": FIRST_HALF}, used=spans.of([(10, 70)]))
-    assert (analysis.readable.tolist(), analysis.readable_share) == ([[10, 20], [30, 50]], pytest.approx(30 / 80))
+    analysis = analysis_of(recording, judgement={"judged_spans": FIRST_HALF}, used_spans=spans.from_pairs([(10, 70)]))
+    assert (analysis.readable_spans.tolist(), analysis.readable_share) == ([[10, 20], [30, 50]], pytest.approx(30 / 80))
 
 
 def test_a_pause_counts_as_read_only_in_a_waveform_that_was_judged():
-    intervals = Recording("", "rr", beats=Beats.at(np.arange(101.0)))
-    assert analysis_of(judgement={"judged": FIRST_HALF}, findings=(PAUSE,)).readable.tolist() == [[0, 54]]
-    assert analysis_of(intervals, judgement={"judged": FIRST_HALF}, findings=(PAUSE,)).readable.tolist() == [[0, 50]]
-    assert analysis_of(judgement={"judged": spans.of()}, findings=(PAUSE,)).readable_share == 0
+    intervals = Recording("", "rr", beats=Beats.from_times(np.arange(101.0)))
+    assert analysis_of(judgement={"judged_spans": FIRST_HALF}, findings=(PAUSE,)).readable_spans.tolist() == [[0, 54]]
+    assert analysis_of(
+        intervals, judgement={"judged_spans": FIRST_HALF}, findings=(PAUSE,)
+    ).readable_spans.tolist() == [[0, 50]]
+    assert analysis_of(judgement={"judged_spans": spans.from_pairs()}, findings=(PAUSE,)).readable_share == 0
 
 
 @pytest.mark.parametrize(
@@ -54,7 +62,9 @@ def test_a_pause_counts_as_read_only_in_a_waveform_that_was_judged():
     ],
 )
 def test_premature_beats_are_reported_only_where_there_is_a_rhythm_other_than_af(verdict, af_burden, kinds):
-    analysis = analysis_of(verdict=verdict, judgement={"af_burden": af_burden}, pulse=trigeminy(), findings=(PAUSE,))
+    analysis = analysis_of(
+        verdict=verdict, judgement={"af_burden": af_burden}, auxiliary_beats=trigeminy(), findings=(PAUSE,)
+    )
     assert [finding["kind"] for finding in analysis.findings] == kinds
 
 
@@ -81,7 +91,7 @@ def test_only_a_long_recording_has_an_overview(duration_s, has_overview):
 
 def test_without_a_trusted_interval_there_is_no_variability():
     analysis = analysis_of(beats=Beats(np.arange(3.0), np.zeros(2, bool)))
-    assert (analysis.pulse, analysis.variability) == (None, None)
+    assert (analysis.available_beats, analysis.variability) == (None, None)
 
 
 @pytest.mark.parametrize(
@@ -89,22 +99,24 @@ def test_without_a_trusted_interval_there_is_no_variability():
     [(None, "no heartbeat was found"), (29, "29 bpm"), (30, None), (210, None), (211, "211 bpm")],
 )
 def test_a_given_sampling_rate_is_questioned_if_the_heart_rate_is_implausible(heart_rate_bpm, symptom):
-    warnings = analysis_of(flat_ecg(reading={"fs": 10}), heart_rate_bpm=heart_rate_bpm).warnings
+    warnings = analysis_of(flat_ecg(read_options={"fs": 10}), heart_rate_bpm=heart_rate_bpm).warnings
     assert [symptom in warning for warning in warnings] == ([True] if symptom else [])
     assert analysis_of(heart_rate_bpm=heart_rate_bpm).warnings == []
 
 
 def test_warnings_run_from_the_recording_to_the_settings():
     recording = flat_ecg(simulated=True, warnings=("Reader.",)).edited(added_beats_s=[1])
-    analysis = analysis_of(recording, judgement={"judged": FIRST_HALF}, warnings=("Method.",))
+    analysis = analysis_of(recording, judgement={"judged_spans": FIRST_HALF}, warnings=("Method.",))
     warnings = replace(analysis, settings=EpisodeSettings(threshold=0.3)).warnings
     starts = ["This recording is simulated", "Edited by hand", "Reader", "Method", "50 s of", "The settings differ"]
     assert [warning[: len(start)] for warning, start in zip(warnings, starts, strict=True)] == starts
 
 
 def test_the_json_rounds_each_number_and_has_the_same_episodes_as_the_attribute():
-    judgement = {"probability": 0.987654, "af_burden": 0.123456, "episodes": spans.of([(1.23456, 40)])}
-    analysis = analysis_of(verdict="af", judgement=judgement, beats=Beats.at([0.123456, 1]), heart_rate_bpm=61.26)
+    judgement = {"probability": 0.987654, "af_burden": 0.123456, "episodes": spans.from_pairs([(1.23456, 40)])}
+    analysis = analysis_of(
+        verdict="af", judgement=judgement, beats=Beats.from_times([0.123456, 1]), heart_rate_bpm=61.26
+    )
     assert analysis.episodes == [{"start_s": 1.235, "end_s": 40}]
     assert analysis.to_dict() == {
         "file": "<b>a.csv",
@@ -126,7 +138,7 @@ def test_the_json_rounds_each_number_and_has_the_same_episodes_as_the_attribute(
 
 
 def test_jupyter_shows_the_verdict_with_all_that_qualifies_it():
-    judgement = {"probability": 0.25, "judged": FIRST_HALF, "episodes": spans.of([(1, 9), (20, 24)])}
+    judgement = {"probability": 0.25, "judged_spans": FIRST_HALF, "episodes": spans.from_pairs([(1, 9), (20, 24)])}
     analysis = analysis_of(judgement=judgement, findings=(PAUSE,), heart_rate_bpm=61.2)
     html = analysis._repr_html_()
     shown = [analysis.statement.headline, analysis.statement.advice, PAUSE.text, *analysis.warnings]

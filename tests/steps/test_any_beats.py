@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from afib.analysis import Measurement
 from afib.recording import Beats, Recording
+from afib.results.measurement import Measurement
 from afib.steps import any_beats
 
 
@@ -39,18 +39,18 @@ def test_the_beats_before_an_edit_are_kept_beside_those_after_it():
     recording = make_recording([1, 2, 1])
     measurement = any_beats.measure(recording.edited(added_beats_s=[2]))
     assert measurement.beats.times_s.tolist() == [0, 1, 2, 3, 4]
-    assert measurement.uncorrected.times_s.tolist() == [0, 1, 3, 4]
-    assert any_beats.measure(recording).uncorrected is None
+    assert measurement.uncorrected_beats.times_s.tolist() == [0, 1, 3, 4]
+    assert any_beats.measure(recording).uncorrected_beats is None
 
 
 def test_a_method_without_beats_gets_their_rate_warnings_and_findings():
-    measurement = any_beats.with_pulse(make_recording([0.4] * 20 + [0.1]), Measurement({}, heart_rate_bpm=50))
-    assert (measurement.beats, len(measurement.pulse.times_s)) == (None, 22)
+    measurement = any_beats.add_detected_beats(make_recording([0.4] * 20 + [0.1]), Measurement({}, heart_rate_bpm=50))
+    assert (measurement.beats, len(measurement.auxiliary_beats.times_s)) == (None, 22)
     assert measurement.heart_rate_bpm == pytest.approx(150)
     assert ([finding.kind for finding in measurement.findings], len(measurement.warnings)) == (["fast"], 1)
 
 
 @pytest.mark.parametrize(("needed", "cause"), [(4, "3 usable intervals"), (3, "the usable intervals are scattered")])
 def test_too_few_beats_are_counted_or_called_scattered(needed, cause):
-    message = any_beats.too_few(make_recording([1] * 5, gaps=[1, 3]).beats, needed)
+    message = any_beats.format_too_few_intervals(make_recording([1] * 5, gaps=[1, 3]).beats, needed)
     assert message.startswith(f"Too short: {cause}, and at least {needed} in a row")

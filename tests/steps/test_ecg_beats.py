@@ -30,12 +30,12 @@ def make_sinus_beats(duration_s, *, gap_s=(0, 0), **measures):
     times_s = np.arange(0.5, duration_s)
     trace = draw_ecg(times_s, duration_s)
     trace[round(gap_s[0] * FS) : round(gap_s[1] * FS)] = np.nan
-    return make_beats(times_s[~spans.contain(spans.of([gap_s]), times_s)], trace=trace, **measures)
+    return make_beats(times_s[~spans.contain(spans.from_pairs([gap_s]), times_s)], trace=trace, **measures)
 
 
 def test_a_clear_ecg_gives_its_beats_and_its_rate(measure):
     measurement = measure(make_sinus_beats(20))
-    assert (measurement.problem, measurement.findings, measurement.uncorrected) == ("", (), None)
+    assert (measurement.problem, measurement.findings, measurement.uncorrected_beats) == ("", (), None)
     assert measurement.beats.times_s == pytest.approx(np.arange(0.5, 20))
     assert measurement.heart_rate_bpm == pytest.approx(60)
     assert set(measurement.steps) == {"filter", "beats", "quality", "atrial_waves"}
@@ -65,7 +65,7 @@ def test_eight_seconds_must_hold_a_signal(measure):
 )
 def test_trusted_intervals_must_cover_three_tenths_or_15_s(measure, duration_s, gap_s, trusted_s, is_readable):
     r_peaks = make_sinus_beats(duration_s, gap_s=gap_s, disturbance=1)
-    r_peaks.likeness[trusted_s + 1 :] = 0.8
+    r_peaks.template_correlation[trusted_s + 1 :] = 0.8
     problem = measure(r_peaks).problem
     assert problem.split(":")[0] == ("" if is_readable else "The trace is too noisy")
 
@@ -90,8 +90,8 @@ def test_peaks_in_noise_are_no_beats_unless_the_threshold_is_lowered(measure):
 
 def test_an_edit_changes_the_beats_and_keeps_those_from_before_it(measure):
     measurement = measure(make_sinus_beats(20), removed_beats_s=(5.5,), excluded_s=((10, 12),))
-    assert np.setdiff1d(measurement.uncorrected.times_s, measurement.beats.times_s).tolist() == [5.5, 10.5, 11.5]
-    assert measurement.beats.readable.tolist() == [[0.5, 9.5], [12.5, 19.5]]
+    assert np.setdiff1d(measurement.uncorrected_beats.times_s, measurement.beats.times_s).tolist() == [5.5, 10.5, 11.5]
+    assert measurement.beats.trusted_spans.tolist() == [[0.5, 9.5], [12.5, 19.5]]
     assert np.isnan(measurement.steps["filter"].data).sum() == 2 * FS
 
 
@@ -115,7 +115,7 @@ def test_flutter_is_reported_but_not_searched_for_in_fast_wide_beats(monkeypatch
     findings = ecg_beats.measure(recording, EcgSettings()).findings
     assert [finding.kind for finding in findings] == ["flutter"]
     wide_fast = findings[0]._replace(kind="wide_fast", start_s=0, end_s=30)
-    monkeypatch.setattr(ecg_beats.wide_fast, "find", lambda _: (wide_fast,))
+    monkeypatch.setattr(ecg_beats.wide_fast, "find_wide_fast", lambda _: (wide_fast,))
     assert ecg_beats.measure(replace(recording), EcgSettings()).findings == (wide_fast,)
 
 
@@ -132,7 +132,7 @@ def test_the_band_settings_reach_the_filter(setting, value, frequency_hz):
 def list_strips(duration_s, gap_s=(0, 0), **edits):
     trace = np.zeros(round(duration_s * FS))
     trace[round(gap_s[0] * FS) : round(gap_s[1] * FS)] = np.nan
-    return ecg_beats.strips(as_recording(trace).edited(**edits)).tolist()
+    return ecg_beats.split_into_strips(as_recording(trace).edited(**edits)).tolist()
 
 
 @pytest.mark.parametrize(
@@ -179,6 +179,6 @@ def test_strips_are_laid_over_the_chosen_range():
 
 def test_only_strips_with_enough_trusted_time_are_readable():
     beats = Beats(np.array([0.0, 5, 10, 14, 20, 26, 40]), np.array([1, 0, 1, 0, 1, 0], bool))
-    strips = spans.of([(0, 10), (10, 20), (20, 30), (30, 40)])
-    assert ecg_beats.readable(strips, beats, 0.5).tolist() == [[20, 30]]
-    assert ecg_beats.readable(strips, beats, 0.45).tolist() == [[0, 10], [20, 30]]
+    strips = spans.from_pairs([(0, 10), (10, 20), (20, 30), (30, 40)])
+    assert ecg_beats.select_readable_strips(strips, beats, 0.5).tolist() == [[20, 30]]
+    assert ecg_beats.select_readable_strips(strips, beats, 0.45).tolist() == [[0, 10], [20, 30]]

@@ -6,7 +6,7 @@ import pytest
 from scipy.special import expit, logit
 
 from afib.common import spans
-from afib.steps.episodes import from_odds, judge_episodes, without_rejected
+from afib.steps.episodes import apply_rejections, judge_episodes, judge_smoothed_log_odds
 
 
 def make_rows(*parts):
@@ -22,7 +22,7 @@ def make_rows(*parts):
 
 def judge_unsmoothed(*parts, threshold=0.5):
     log_odds, row_spans = make_rows(*parts)
-    return from_odds(log_odds, log_odds, row_spans, threshold)
+    return judge_smoothed_log_odds(log_odds, log_odds, row_spans, threshold)
 
 
 def enumerate_posterior(evidence, switch_probabilities):
@@ -42,10 +42,10 @@ def test_an_episode_must_last_thirty_seconds(duration_s, verdict):
 
 
 def test_thirty_seconds_count_despite_rounding():
-    row_spans = spans.of([(2.3, 32.3), (32.3, 70)])  # the first is 29.999999999999996 long
+    row_spans = spans.from_pairs([(2.3, 32.3), (32.3, 70)])  # the first is 29.999999999999996 long
     row_spans[0, 1] = np.nextafter(2.3 + 30, 0)
     log_odds = np.array([3.0, -3.0])
-    assert from_odds(log_odds, log_odds, row_spans).verdict == "af"
+    assert judge_smoothed_log_odds(log_odds, log_odds, row_spans).verdict == "af"
 
 
 @pytest.mark.parametrize(("af_s", "verdict"), [(19, "not_af"), (21, "af")])
@@ -70,13 +70,15 @@ def test_short_pieces_far_apart_are_judged_by_their_median(middle, verdict):
 
 def test_the_burden_goes_by_time_and_not_by_rows():
     log_odds = np.array([3.0, -3.0])
-    assert from_odds(log_odds, log_odds, spans.of([(10, 20), (20, 50)])).af_burden == pytest.approx(0.25)
+    assert judge_smoothed_log_odds(
+        log_odds, log_odds, spans.from_pairs([(10, 20), (20, 50)])
+    ).af_burden == pytest.approx(0.25)
 
 
 def test_the_score_is_the_lowest_of_the_most_af_like_thirty_seconds():
     log_odds = np.random.default_rng(0).normal(3, 2, 100)
     expected = max(log_odds[start : start + 30].min() for start in range(71))
-    judgement = from_odds(log_odds, log_odds, make_rows((0, 100))[1])
+    judgement = judge_smoothed_log_odds(log_odds, log_odds, make_rows((0, 100))[1])
     assert judgement.probability == pytest.approx(expit(expected))
     assert judgement.timeline == pytest.approx(expit(log_odds))
 
@@ -91,7 +93,7 @@ def test_af_lies_above_the_threshold(threshold, verdict):
 @pytest.mark.parametrize(("af_s", "row"), [(30, 76), (10, 30)])
 def test_the_explained_row_has_the_median_score_of_those_that_give_the_verdict(af_s, row):
     log_odds, row_spans = make_rows((-3, 61), (3, af_s))
-    assert from_odds(log_odds, np.arange(len(log_odds), dtype=float), row_spans).row == row
+    assert judge_smoothed_log_odds(log_odds, np.arange(len(log_odds), dtype=float), row_spans).explained_row == row
 
 
 def test_rows_are_clipped_weighted_and_smoothed_but_not_across_a_long_gap():
@@ -149,7 +151,9 @@ def two_episodes():
 
 
 def reject(judgement, *rejected_spans):
-    return without_rejected(judgement, spans.of(rejected_spans), spans.of([(0, 40), (40, 60), (60, 100)]))
+    return apply_rejections(
+        judgement, spans.from_pairs(rejected_spans), spans.from_pairs([(0, 40), (40, 60), (60, 100)])
+    )
 
 
 def test_a_rejection_outside_the_episodes_changes_nothing(two_episodes):
@@ -159,7 +163,12 @@ def test_a_rejection_outside_the_episodes_changes_nothing(two_episodes):
 
 def test_the_episode_that_is_left_gives_the_result(two_episodes):
     revised = reject(two_episodes, (0, 40))
-    assert (revised.verdict, revised.rhythm, revised.episodes.tolist(), revised.row) == ("af", "af", [[60, 100]], 2)
+    assert (revised.verdict, revised.rhythm, revised.episodes.tolist(), revised.explained_row) == (
+        "af",
+        "af",
+        [[60, 100]],
+        2,
+    )
     assert (revised.probability, revised.af_burden) == pytest.approx((expit(2), 0.4))
     assert revised.summary.startswith("One episode of 40 s")
     assert revised.timeline is two_episodes.timeline
@@ -179,6 +188,6 @@ def test_with_everything_rejected_the_models_score_stands(two_episodes):
 
 
 def test_rows_keep_the_side_that_the_episodes_gave_them():
-    outvoted = replace(judge_unsmoothed((-30, 60), (3, 40), threshold=0.7), episodes=spans.of([(0, 60)]))
+    outvoted = replace(judge_unsmoothed((-30, 60), (3, 40), threshold=0.7), episodes=spans.from_pairs([(0, 60)]))
     revised = reject(outvoted, (0, 10))
     assert (revised.episodes.tolist(), revised.probability) == ([[10, 60]], pytest.approx(0.7, abs=1e-4))

@@ -21,12 +21,12 @@ def measure(recording, **settings):
 @pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize(("rhythm", "verdict"), [("af", "af"), ("sinus", "not_af")])
 def test_a_failing_axis_is_left_out(rhythm, verdict, seed):
-    intact, row = simulate(rhythm=rhythm).select(ACCELEROMETER), seed % 3
-    analysis = afib.analyze(disturb.failing_axis(intact, row, np.random.default_rng(seed)))
+    intact, row = simulate(rhythm=rhythm).select_channels(ACCELEROMETER), seed % 3
+    analysis = afib.analyze(disturb.add_axis_failure(intact, row, np.random.default_rng(seed)))
     assert analysis.verdict == verdict
     (warning,) = [warning for warning in analysis.warnings if "left out" in warning]
     assert intact.channels[row] in warning
-    without_axis = afib.analyze(intact.select(tuple(np.delete(intact.channels, row))))
+    without_axis = afib.analyze(intact.select_channels(tuple(np.delete(intact.channels, row))))
     assert analysis.beats_s == pytest.approx(without_axis.beats_s)
 
 
@@ -56,7 +56,7 @@ def test_the_papers_avoid_a_failing_axis(method):
 
 @pytest.mark.parametrize("method", ["lahdenoja2018", "tadi2019"])
 def test_the_six_axis_papers_cannot_do_without_an_axis_of_the_only_sensor(method):
-    analysis = afib.analyze(make_recording_with_dropouts().select(ACCELEROMETER), method)
+    analysis = afib.analyze(make_recording_with_dropouts().select_channels(ACCELEROMETER), method)
     assert "an axis that has failed" in analysis.reasons[0]
 
 
@@ -66,14 +66,14 @@ def test_beats_can_be_edited_beside_a_failing_axis():
     beats_s = measure(recording).beats.times_s
     edited = measure(recording.edited(removed_beats_s=[beats_s[20]]))
     assert edited.beats.times_s == pytest.approx(np.delete(beats_s, 20))
-    assert edited.uncorrected.times_s == pytest.approx(beats_s)
+    assert edited.uncorrected_beats.times_s == pytest.approx(beats_s)
 
 
 @pytest.mark.parametrize(("hiss", "working_axes"), [(0.15, ACCELEROMETER), (0.7, ACCELEROMETER[1:])])
 def test_a_suspect_axis_is_left_out_only_if_that_makes_the_recording_readable(hiss, working_axes):
-    recording = simulate(duration_s=30).select(ACCELEROMETER)
+    recording = simulate(duration_s=30).select_channels(ACCELEROMETER)
     recording.data[0] += np.random.default_rng(0).normal(0, hiss, 3000)
-    assert motion_beats.working_axes(recording) == working_axes
+    assert motion_beats.find_working_axes(recording) == working_axes
     assert not measure(recording).problem
 
 
@@ -85,20 +85,21 @@ def make_recording_with_rounded_accelerometer():
 
 def test_a_rounded_sensor_is_left_out_without_a_warning():
     recording = make_recording_with_rounded_accelerometer()
-    assert motion_beats.working_axes(recording) == GYROSCOPE
+    assert motion_beats.find_working_axes(recording) == GYROSCOPE
     assert (measure(recording).problem, measure(recording).warnings) == ("", ())
 
 
 def test_a_rounded_sensor_alone_is_unreadable():
     assert (
-        "taps, a motor or noise" in measure(make_recording_with_rounded_accelerometer().select(ACCELEROMETER)).problem
+        "taps, a motor or noise"
+        in measure(make_recording_with_rounded_accelerometer().select_channels(ACCELEROMETER)).problem
     )
 
 
 def test_a_rounded_sensor_beside_a_stuck_one_leaves_some_axes():
     recording = make_recording_with_rounded_accelerometer()
     recording.data[3:, 300:] = 0
-    assert motion_beats.working_axes(recording) == GYROSCOPE
+    assert motion_beats.find_working_axes(recording) == GYROSCOPE
     assert "flat or missing" in measure(recording).problem
 
 
@@ -142,15 +143,15 @@ def measured_recordings():
 def test_trusted_beats_must_cover_30_s_or_most_of_the_signal(
     measured_recordings, monkeypatch, duration_s, trusted_s, artefact_s, problem
 ):
-    monkeypatch.setattr(motion_beats.impostors, "is_non_cardiac_motion", lambda detection, beats: False)
+    monkeypatch.setattr(motion_beats.non_cardiac, "is_non_cardiac_motion", lambda detection, beats: False)
     recording, detection = measured_recordings[duration_s]
-    beats = Beats.at(np.linspace(0, trusted_s, 30))
-    message = motion_beats._find_problem(recording, detection, beats, spans.of([(0, artefact_s)]))
+    beats = Beats.from_times(np.linspace(0, trusted_s, 30))
+    message = motion_beats._find_problem(recording, detection, beats, spans.from_pairs([(0, artefact_s)]))
     assert message.partition(".")[0] == problem
 
 
 def test_rhythmic_shaking_far_stronger_than_a_heart_is_movement():
-    recording = simulate(duration_s=30).select(ACCELEROMETER)
+    recording = simulate(duration_s=30).select_channels(ACCELEROMETER)
     gravity = recording.data.mean(axis=1, keepdims=True)
     shaking = replace(recording, data=gravity + 150 * (recording.data - gravity))
     assert measure(shaking).problem.startswith("The phone was moving")

@@ -22,9 +22,9 @@ GYROSCOPE = MOTION_CHANNELS[3:]
     ],
 )
 def test_whole_working_sensors_are_taken_at_200_hz(available, stuck_rows, sensors, expected, is_usable):
-    recording = simulate(duration_s=20).select(available)
+    recording = simulate(duration_s=20).select_channels(available)
     recording.data[stuck_rows] = 0
-    data, fs, channels = six_axes.prepared(recording, sensors)
+    data, fs, channels = six_axes.prepare_axes(recording, sensors)
     assert (data.shape, fs, channels) == ((len(expected), 4000), 200, expected)
     assert np.isfinite(data).mean() == (1 if is_usable else 0)
 
@@ -32,9 +32,12 @@ def test_whole_working_sensors_are_taken_at_200_hz(available, stuck_rows, sensor
 @pytest.mark.parametrize(("available", "sensors"), [(MOTION_CHANNELS[1:5], "auto"), (ACCELEROMETER, "both")])
 def test_a_sensor_without_all_its_axes_is_refused(available, sensors):
     with pytest.raises(AfibError, match="all three axes"):
-        six_axes.prepared(simulate(duration_s=20).select(available), sensors)
+        six_axes.prepare_axes(simulate(duration_s=20).select_channels(available), sensors)
 
 
 @pytest.mark.parametrize("sensors", ["acc", "gyro", "both"])
 def test_the_sensors_are_read_back_from_the_names_of_features(sensors):
-    assert six_axes.sensors_of(tuple(f"{axis}.band_energy" for axis in six_axes.SENSORS[sensors])) == sensors
+    assert (
+        six_axes.infer_sensors(tuple(f"{axis}.band_energy" for axis in six_axes.CHANNELS_BY_SENSORS[sensors]))
+        == sensors
+    )

@@ -5,7 +5,7 @@ from scipy.special import expit, logit
 from afib.features.table import FeatureTable
 from afib.steps import strip_verdict
 from afib.steps.episodes import judge_episodes
-from afib.steps.strip_verdict import ByBeat, classify, judge_strips
+from afib.steps.strip_verdict import BeatEvidence, classify, judge_strips
 
 AF = (0.9, 0.0, 0.05, 0.05)
 NOISY = (0.4, 0.5, 0.05, 0.05)  # AF, were it readable
@@ -60,12 +60,12 @@ def test_noisy_strips_alone_are_unreadable(strip_count):
 
 def test_noisy_strips_are_not_judged():
     judgement = judge([NOISY, NOISY, NOISY, NORMAL, NORMAL])
-    assert (judgement.verdict, judgement.rhythm, judgement.judged.tolist()) == (
+    assert (judgement.verdict, judgement.rhythm, judgement.judged_spans.tolist()) == (
         "not_af",
         "normal",
         [[90, 120], [120, 150]],
     )
-    assert judgement.row in (3, 4)
+    assert judgement.explained_row in (3, 4)
 
 
 @pytest.mark.parametrize(
@@ -78,7 +78,7 @@ def test_noisy_strips_are_not_judged():
 )
 def test_one_readable_strip_is_judged_by_its_class(strip, verdict, rhythm, summary):
     judgement = judge([NOISY, strip])
-    assert (judgement.verdict, judgement.rhythm, judgement.row) == (verdict, rhythm, 1)
+    assert (judgement.verdict, judgement.rhythm, judgement.explained_row) == (verdict, rhythm, 1)
     assert judgement.summary.startswith(summary)
     assert [judgement.probability, *judgement.timeline] == pytest.approx([strip[0]] * 2)
     assert (judgement.episodes.tolist(), judgement.af_burden) == (([[30, 60]], 1) if verdict == "af" else ([], 0))
@@ -114,8 +114,8 @@ def test_several_strips_never_claim_certainty():
 
 
 def test_beats_outside_the_readable_strips_leave_the_verdict_to_the_strips():
-    beats = ByBeat(make_intervals([1] * 20), np.full(20, 6.0), np.zeros(20))
-    assert judge([NOISY, NORMAL, NORMAL], beats).judged.tolist() == [[30, 60], [60, 90]]
+    beats = BeatEvidence(make_intervals([1] * 20), np.full(20, 6.0), np.zeros(20))
+    assert judge([NOISY, NORMAL, NORMAL], beats).judged_spans.tolist() == [[30, 60], [60, 90]]
 
 
 @pytest.mark.parametrize(
@@ -138,7 +138,7 @@ def test_a_beats_evidence_is_that_of_its_strip_its_intervals_and_its_p_wave(
     af_probability = expit(strip_log_odds)
     # The first beats have no earlier ones to be uneven against, so they are given no P-wave evidence.
     is_settled = np.arange(60) >= 6
-    beats = ByBeat(intervals, np.full(60, float(interval_log_odds)), np.where(is_settled, missing_p, 0.0))
+    beats = BeatEvidence(intervals, np.full(60, float(interval_log_odds)), np.where(is_settled, missing_p, 0.0))
     judgement = judge([(af_probability, 0, 1 - af_probability, 0)] * 2, beats)
     unsettled_score = (np.clip(strip_log_odds, -7, 5) + np.clip(interval_log_odds, -6, 6)) / 2
     expected = judge_episodes(
@@ -153,9 +153,9 @@ def test_a_beats_evidence_is_that_of_its_strip_its_intervals_and_its_p_wave(
 
 def test_beats_place_the_episode_and_the_explained_strip_holds_it():
     in_af = np.arange(120) >= 70
-    beats = ByBeat(make_intervals([1] * 120), np.where(in_af, 6.0, -6.0), np.zeros(120))
+    beats = BeatEvidence(make_intervals([1] * 120), np.where(in_af, 6.0, -6.0), np.zeros(120))
     judgement = judge([NOISY, NORMAL, (0.5, 0, 0.5, 0), AF], beats)
-    assert (judgement.episodes.tolist(), judgement.judged[0, 0], judgement.row) == ([[70, 120]], 30, 3)
+    assert (judgement.episodes.tolist(), judgement.judged_spans[0, 0], judgement.explained_row) == ([[70, 120]], 30, 3)
 
 
 @pytest.mark.parametrize(

@@ -23,8 +23,8 @@ def vote(scores, max_voters=None):
 
 def test_the_median_segment_decides_for_the_whole_recording():
     judgement = vote([0.5, -9, 3])
-    assert (judgement.verdict, judgement.row, judgement.probability) == ("af", 0, pytest.approx(expit(0.5)))
-    assert (judgement.episodes.tolist(), judgement.af_burden, judgement.voters) == ([[5, 35]], 1, ())
+    assert (judgement.verdict, judgement.explained_row, judgement.probability) == ("af", 0, pytest.approx(expit(0.5)))
+    assert (judgement.episodes.tolist(), judgement.af_burden, judgement.voting_rows) == ([[5, 35]], 1, ())
     assert judgement.timeline == pytest.approx(expit([0.5, -9, 3]))
 
 
@@ -37,7 +37,7 @@ def test_a_tie_is_not_af(scores):
 @pytest.mark.parametrize(("max_voters", "voters"), [(1, (4,)), (3, (1, 4, 7)), (9, ()), (20, ())])
 def test_the_voters_are_spread_evenly(max_voters, voters):
     judgement = vote([-1, 1, -1] * 3, max_voters)
-    assert (judgement.voters, judgement.verdict) == (voters, "af" if voters else "not_af")
+    assert (judgement.voting_rows, judgement.verdict) == (voters, "af" if voters else "not_af")
 
 
 @pytest.mark.parametrize(

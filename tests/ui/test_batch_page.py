@@ -1,6 +1,6 @@
 from afib.common.samples import SAMPLES
 from afib.ui.research import batch
-from tests.driving import click, visit
+from tests.app_driver import click, visit
 
 
 def test_the_page_gives_a_row_for_each_sample():

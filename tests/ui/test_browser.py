@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from afib.common.samples import SAMPLES
 from afib.ui.teaching.lessons import LESSONS
 from tests.browser_tabs import go_to
-from tests.dialects import health_export
+from tests.dialects import write_health_export
 
 pytestmark = pytest.mark.xdist_group("browser")
 
@@ -40,7 +40,7 @@ def test_an_ecg_is_chosen_from_an_export_then_a_batch_of_files_of_one_name_opens
         tab.locator("input[type=file]").first.set_input_files(files)
 
     tab.goto("/")
-    upload("export.zip", health_export(2))
+    upload("export.zip", write_health_export(2))
     tab.get_by_role("combobox", name="This export holds 2 ECGs").click()
     tab.get_by_role("option", name="ecg_2026-01-02").click()
     expect(tab.get_by_text("Apple Health")).to_be_visible()

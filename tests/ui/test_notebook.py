@@ -8,7 +8,7 @@ from afib.simulate import layouts, simulate
 from afib.ui.shared import links
 from afib.ui.shared.navigation import SECTIONS, TITLES
 from afib.ui.shared.widgets import to_slider
-from tests.driving import chart_specs, click, go_to, notebook_of, visit, words
+from tests.app_driver import chart_specs, click, go_to, notebook_of, page_text, visit
 
 SAMPLE_BY_SIGNAL = {"mcg": "af", "ecg": "ecg-af", "rr": "rr-paroxysmal"}
 STEP_PAGES = [page for page in SECTIONS["Notebook"] if page not in ("phone", "compare")]
@@ -36,19 +36,19 @@ def test_every_notebook_page_has_pictures(sample, method):
     for page, app in walk_through(STEP_PAGES, sample, method):
         has_nothing_to_draw = page == "preprocessing" and sample == SAMPLE_BY_SIGNAL["rr"]
         assert chart_specs(app) or has_nothing_to_draw, page
-        assert "simulated" in words(app)
+        assert "simulated" in page_text(app)
 
 
 @pytest.mark.parametrize("method", methods.for_signal("mcg"))
 def test_every_notebook_page_copes_with_an_unreadable_recording(method):
     for page, app in walk_through(STEP_PAGES, "poor", method):
-        assert ("What was detected" if page == "recording" else "Unreadable") in words(app), page
+        assert ("What was detected" if page == "recording" else "Unreadable") in page_text(app), page
 
 
 def test_a_sample_is_one_click_from_a_verdict():
     app = visit("recording").button(key="sample.af").click().run()
-    assert "Signs of atrial fibrillation" in words(app)
-    assert "not a medical device" in words(app)
+    assert "Signs of atrial fibrillation" in page_text(app)
+    assert "not a medical device" in page_text(app)
 
 
 def test_a_setting_moves_the_plots_survives_other_pages_and_can_be_reset():
@@ -56,7 +56,7 @@ def test_a_setting_moves_the_plots_survives_other_pages_and_can_be_reset():
     before = chart_specs(app)
     app.slider(key="hurnanen2017.low_hz").set_value(4.0).run()
     assert chart_specs(app)[0] != before[0]
-    assert "Low cut is 4 Hz, not 1 Hz" in words(go_to(app, "result"))
+    assert "Low cut is 4 Hz, not 1 Hz" in page_text(go_to(app, "result"))
     assert go_to(app, "preprocessing").slider(key="hurnanen2017.low_hz").value == 4
     next(button for button in app.button if "Reset" in button.label).click().run()
     assert chart_specs(app) == before
@@ -70,31 +70,31 @@ def test_clashing_settings_are_refused_and_the_page_stays():
 
 def test_the_time_range_limits_the_analysis():
     app = visit("recording", "af").slider(key="range").set_value((to_slider(10), to_slider(60))).run()
-    readable = notebook_of(app).analysis().readable
+    readable = notebook_of(app).analysis().readable_spans
     assert 10 <= readable.min() < readable.max() <= 60
 
 
 def test_a_bad_upload_explains_itself_and_keeps_the_recording():
     app = visit("recording", "af")
     app.file_uploader[0].upload("photo.csv", bytes(range(256)) * 9).run()
-    assert "is not text" in words(app)
+    assert "is not text" in page_text(app)
     assert notebook_of(app).recording.name == SAMPLES["af"].path.name
 
 
 def test_a_file_without_a_rate_is_asked_about():
-    rows = layouts.own(simulate(rhythm="af")).decode().splitlines()[1:]
+    rows = layouts.to_afib_csv(simulate(rhythm="af")).decode().splitlines()[1:]
     app = visit("recording")
     app.file_uploader[0].upload("a.csv", "\n".join(row.partition(",")[2] for row in rows).encode()).run()
-    assert "Give the rate" in words(app)
+    assert "Give the rate" in page_text(app)
     app.number_input[0].set_value(100)
     app.form_submit_button[0].click().run()
-    assert "Signs of atrial fibrillation" in words(app)
+    assert "Signs of atrial fibrillation" in page_text(app)
 
 
 def test_a_long_recording_shows_its_episodes_and_zooms():
     app = visit("result", "rr-paroxysmal")
     assert app.dataframe[0].value["Start"].tolist()[0].startswith(("0:39", "0:40"))
-    assert re.search(r"AF burden\W+33\.", words(app))
+    assert re.search(r"AF burden\W+33\.", page_text(app))
     before = chart_specs(app)[1]
     assert chart_specs(app.slider(key="view").set_value(to_slider(600)).run())[1] != before
 
@@ -103,24 +103,24 @@ def test_compare_shows_disagreement_and_keeps_the_default_headline():
     app = visit("compare", "deep-breathing", "hurnanen2017")
     assert "No sign of atrial fibrillation" in app.header[0].value
     assert "Hurnanen 2017 says AF" in app.warning[0].value
-    listed = [method for method in methods.for_signal("mcg") if f"**{methods.get(method).title}**" in words(app)]
+    listed = [method for method in methods.for_signal("mcg") if f"**{methods.get(method).title}**" in page_text(app)]
     assert set(methods.for_signal("mcg")) - set(listed) == {"rr-episodes"}  # it is the default's own model
-    assert "(22 of 22, from 4 people;" in words(app)
+    assert "(22 of 22, from 4 people;" in page_text(app)
 
 
 def test_a_finding_stands_beside_the_verdict_and_opens_its_strip():
     app = visit("result", recording="\n".join(["rr_ms", *["800", "810"] * 90, "4200", *["800", "810"] * 90]).encode())
     assert "A possible pause" in app.header[0].value
     assert "check_circle" not in app.header[0].value
-    assert all(text in words(app) for text in ("No heartbeat for 4.2 s", "do not wait"))
+    assert all(text in page_text(app) for text in ("No heartbeat for 4.2 s", "do not wait"))
     before = len(chart_specs(app))
     app.button(key="finding.pause").click().run()
     assert (notebook_of(app).view_start_s, len(chart_specs(app))) == (pytest.approx(142.9), before + 1)
 
 
 def test_compare_says_why_a_method_cannot_run():
-    app = visit("compare", recording=layouts.own(simulate().select(("acc_z",))))
-    assert "needs all three axes" in words(app)
+    app = visit("compare", recording=layouts.to_afib_csv(simulate().select_channels(("acc_z",))))
+    assert "needs all three axes" in page_text(app)
 
 
 def test_the_spectra_belong_to_the_recording_and_move_with_their_settings():
@@ -133,11 +133,11 @@ def test_the_spectra_belong_to_the_recording_and_move_with_their_settings():
 
 def test_an_hrv_setting_moves_the_measures_but_not_the_verdict_and_goes_into_the_link():
     app = visit("rhythm", "premature")
-    notebook, before = notebook_of(app), words(app)
+    notebook, before = notebook_of(app), page_text(app)
     assert "normal-to-normal intervals are measured. Left out:" in before
     judgement = notebook.analysis().judgement
     app.segmented_control(key="hrv.intervals").set_value("all").run()
-    assert "AF and early beats included" in words(app)
+    assert "AF and early beats included" in page_text(app)
     assert notebook.analysis().judgement is judgement
     assert links.notebook_query(notebook)["hrv.intervals"] == "all"
 
@@ -156,14 +156,14 @@ def test_edits_can_be_typed_listed_undone_and_redone():
     type_edit("Remove a beat", f"{notebook.analysis().beats_s[5]:.1f}")
     type_edit("Add a beat", "soon")
     assert len(notebook.undo_stack) == 2
-    assert "Stretch excluded: 0:00:20 to 0:00:23" in words(app)
+    assert "Stretch excluded: 0:00:20 to 0:00:23" in page_text(app)
     click(app, "Undo")
     assert not notebook.recording.edits.removed_beats_s
     click(app, "Redo")
     app.button(key="edit.back.1").click().run()
     assert (len(notebook.recording.edits.removed_beats_s), notebook.recording.edits.excluded_s) == (1, ())
     type_edit("Measure", "1.2", "2")
-    assert "**800 ms**, or 75 a minute" in words(app)
+    assert "**800 ms**, or 75 a minute" in page_text(app)
 
 
 def test_going_to_a_time_and_to_an_episode_and_rejecting_it():
@@ -185,7 +185,7 @@ def test_a_files_ecg_is_judged_beside_its_chest_motion():
     ]
     app = visit("result", recording="\n".join(["time_s,acc_x,acc_y,acc_z,ecg", *rows]).encode())
     notebook = notebook_of(app)
-    assert "The file's ECG, judged on its own" in words(app)
+    assert "The file's ECG, judged on its own" in page_text(app)
     assert (notebook.analyze_simultaneous_ecg().verdict, notebook.recording.channels) == (
         "af",
         ("acc_x", "acc_y", "acc_z"),
@@ -201,4 +201,4 @@ def test_leads_are_chosen_on_the_page_and_are_forgotten_with_the_recording():
     notebook = notebook_of(app)
     assert notebook.analysis().measurement.steps["filter"].channels == ("V1",)
     assert notebook.open_sample("ecg-flutter")
-    assert "Possible atrial flutter" in words(go_to(app, "result"))
+    assert "Possible atrial flutter" in page_text(go_to(app, "result"))

@@ -3,7 +3,7 @@ from types import SimpleNamespace
 import pytest
 
 from afib.ui.phone import access
-from tests.driving import visit, words
+from tests.app_driver import page_text, visit
 
 
 @pytest.mark.parametrize(
@@ -32,5 +32,5 @@ def test_when_it_is_off_no_page_offers_a_code(monkeypatch):
     monkeypatch.setenv("AFIB_PHONE", "off")
     assert "Record with a phone" not in [button.label for button in visit("recording").button]
     app = visit("phone")
-    assert "AFIB_PHONE=on" in words(app)
+    assert "AFIB_PHONE=on" in page_text(app)
     assert not app.button

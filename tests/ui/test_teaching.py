@@ -5,13 +5,13 @@ import pytest
 
 import afib
 from afib.figures import teaching
-from afib.models.file import packaged
+from afib.models.file import load_packaged
 from afib.simulate import layouts, simulate
 from afib.ui.shared import links
 from afib.ui.shared.widgets import to_slider
 from afib.ui.teaching import quiz
 from afib.ui.teaching.lessons import LESSONS
-from tests.driving import chart_specs, click, go_to, notebook_of, open_link, visit, words
+from tests.app_driver import chart_specs, click, go_to, notebook_of, open_link, page_text, visit
 
 
 def open_lesson(lesson):
@@ -44,8 +44,8 @@ def test_a_lesson_is_chosen_by_its_pill_and_goes_into_the_address():
 
 
 def test_the_lessons_arithmetic():
-    assert teaching.ppv(0.9, 0.9, np.array(0.1)) == pytest.approx(0.5)
-    assert teaching.majority_right(0.8, np.array([1, 3])) == pytest.approx([0.8, 0.896])
+    assert teaching.compute_ppv(0.9, 0.9, np.array(0.1)) == pytest.approx(0.5)
+    assert teaching.compute_majority_accuracy(0.8, np.array([1, 3])) == pytest.approx([0.8, 0.896])
 
 
 def test_the_simulators_verdict_follows_and_opens_in_the_notebook():
@@ -54,7 +54,7 @@ def test_the_simulators_verdict_follows_and_opens_in_the_notebook():
     assert "Signs of" in app.selectbox(key="scenario.rhythm").set_value("af").run().header[0].value
     assert "Unreadable" in app.slider(key="scenario.noise").set_value(30.0).run().header[0].value
     app.slider(key="scenario.noise").set_value(2.0).run()
-    assert "The model and its accuracy: Chest beats" in words(click(app, "Open in the notebook"))
+    assert "The model and its accuracy: Chest beats" in page_text(click(app, "Open in the notebook"))
 
 
 @pytest.fixture
@@ -67,10 +67,10 @@ def seeded_quiz(monkeypatch):
 def test_the_quiz_hides_the_answer_until_it_is_guessed(seeded_quiz):
     app = visit("quiz")
     question = app.session_state.question
-    assert question.lesson not in words(app)
+    assert question.lesson not in page_text(app)
     app.button(key=f"call.{question.answer}").click().run()
-    assert question.lesson in words(app)
-    assert "1 of 10 · 1 right" in words(app)
+    assert question.lesson in page_text(app)
+    assert "1 of 10 · 1 right" in page_text(app)
     assert click(app, "Next recording").session_state.question != question
 
 
@@ -95,7 +95,7 @@ def test_a_link_opens_the_same_view(source):
 
 
 def test_an_upload_never_gets_a_link():
-    app = visit("result", recording=layouts.own(simulate()))
+    app = visit("result", recording=layouts.to_afib_csv(simulate()))
     assert links.notebook_query(notebook_of(app)) is None
     assert not app.code
 
@@ -138,10 +138,10 @@ def test_the_voters_are_marked(votes, ring_count):
 
 
 def test_an_unreadable_recording_is_no_alarm():
-    evaluation = packaged("mcg-beats").card.evaluation
+    evaluation = load_packaged("mcg-beats").card.evaluation
     assert evaluation.specificity.value + evaluation.false_alarms.value < 1
     app = open_lesson("prevalence").selectbox[0].set_value("mcg-beats").run()
-    assert f"so do **{9800 * evaluation.false_alarms.value:,.0f}** others" in words(app)
+    assert f"so do **{9800 * evaluation.false_alarms.value:,.0f}** others" in page_text(app)
 
 
 def test_an_unreadable_question_has_a_tachogram_like_any_other():
@@ -159,14 +159,14 @@ def test_the_quiz_ends_with_a_score_and_the_mistakes(seeded_quiz):
         wrong_answer = "af" if question.answer != "af" else "not_af"
         app.button(key=f"call.{wrong_answer if number == 9 else question.answer}").click().run()
         click(app, "See your score" if number == 9 else "Next recording")
-    assert "Your score: 9 of 10" in words(app)
-    assert question.lesson in words(app)
-    assert "1 of 10" in words(click(app, "Start again"))
+    assert "Your score: 9 of 10" in page_text(app)
+    assert question.lesson in page_text(app)
+    assert "1 of 10" in page_text(click(app, "Start again"))
 
 
 def test_the_simulator_has_a_method_and_a_link_of_its_own():
     app = visit("simulator").selectbox(key="scenario.rhythm").set_value("af").run()
     app.selectbox(key="judge").set_value("hurnanen2017").run()
-    assert "voting segments" in words(app)
+    assert "voting segments" in page_text(app)
     assert app.code[0].value.endswith("?simulator.rhythm=af&method=hurnanen2017")
     assert app.selectbox(key="scenario.signal").set_value("ecg").run().selectbox(key="judge").value == "ecg-rhythm"

@@ -11,8 +11,8 @@ import afib
 from afib import methods
 from afib.features.table import Feature
 from afib.models.explain import Explanation
-from afib.models.file import packaged
-from afib.models.fit import Rows, fit
+from afib.models.file import load_packaged
+from afib.models.fit import TrainingRows, fit
 from afib.simulate import simulate
 from afib.wording import reasons
 from afib.wording.scale import PROBABILITY, SCORE
@@ -39,7 +39,7 @@ def make_explanation(values, irregularity, p_wave, shape):
 
 
 def test_a_reason_gives_the_fact_and_then_one_number_with_its_range():
-    assert reasons.sentences(make_explanation([130, 16, 10, 10, 130], 2, 3, 1), af=True) == [
+    assert reasons.format_reasons(make_explanation([130, 16, 10, 10, 130], 2, 3, 1), af=True) == [
         "No P wave before the beats: where it belongs, the beats are 10% alike. Without AF that is usually 79 to 96%.",
         "The time between beats keeps changing: one interval differs from the next by about 130 ms. "
         "Without AF that is usually 8 to 27 ms.",
@@ -47,18 +47,18 @@ def test_a_reason_gives_the_fact_and_then_one_number_with_its_range():
 
 
 def test_a_push_without_a_true_fact_gives_no_reason():
-    (reason,) = reasons.sentences(make_explanation([130, 16, 92, 90, 130], 2, 3, 1), af=True)
+    (reason,) = reasons.format_reasons(make_explanation([130, 16, 92, 90, 130], 2, 3, 1), af=True)
     assert reason.startswith("The time between beats")
 
 
 def test_mixed_evidence_names_the_strongest_point_against():
-    last = reasons.sentences(make_explanation([130, 16, 92, 90, 70], 4, -2.5, 0), af=True)[-1]
+    last = reasons.format_reasons(make_explanation([130, 16, 92, 90, 70], 4, -2.5, 0), af=True)[-1]
     assert last.startswith("The evidence is mixed. The strongest point against AF: a P wave comes before the beats")
 
 
 def test_a_reason_says_when_it_is_of_one_stretch():
     explanation = replace(make_explanation([130, 16, 10, 10, 70], 2, 3, 0), is_part=True)
-    assert ["(around 0:01:15):" in reason for reason in reasons.sentences(explanation, af=True)] == [True, True]
+    assert ["(around 0:01:15):" in reason for reason in reasons.format_reasons(explanation, af=True)] == [True, True]
 
 
 @pytest.mark.parametrize("method", methods.REGISTRY)
@@ -77,7 +77,7 @@ def test_the_baseline_is_the_mean_score_of_the_two_classes():
     random = np.random.default_rng(0)
     values = random.normal(size=(3000, 300))
     is_af = values[:, 0] + random.normal(size=3000) > 1
-    rows = Rows(tuple(map(str, range(300))), values, np.where(is_af, "af", "not_af"), np.arange(3000))
+    rows = TrainingRows(tuple(map(str, range(300))), values, np.where(is_af, "af", "not_af"), np.arange(3000))
     classifier = fit(rows, [RidgeClassifier()])
     scores = classifier.score(values)
     mean = (scores[is_af].mean() + scores[~is_af].mean()) / 2
@@ -95,8 +95,8 @@ def test_only_a_calibrated_number_is_called_a_probability():
 
 def test_a_number_never_claims_certainty():
     values = (0.009, 0.01, 0.99, 0.991, None)
-    assert [SCORE.shown(value) for value in values] == ["< 0.01", "0.01", "0.99", "> 0.99", "–"]
-    assert PROBABILITY.phrase(0.999) == "Probability of AF > 99%"
+    assert [SCORE.format_value(value) for value in values] == ["< 0.01", "0.01", "0.99", "> 0.99", "–"]
+    assert PROBABILITY.format_with_name(0.999) == "Probability of AF > 99%"
 
 
 def test_czabanskis_number_is_the_share_of_its_votes():
@@ -108,7 +108,7 @@ def test_czabanskis_number_is_the_share_of_its_votes():
 
 @pytest.mark.parametrize("method", methods.REGISTRY)
 def test_each_classifier_is_shown_with_its_own_scores(method):
-    model = packaged(method)
+    model = load_packaged(method)
     variants = model.card.evaluation.variants
     assert len(model.classifiers) == 1 or variants.keys() == model.classifiers.keys()
     assert not variants or tuple(model.card.evaluation.headline()) in variants.values()
@@ -116,16 +116,16 @@ def test_each_classifier_is_shown_with_its_own_scores(method):
 
 @pytest.mark.parametrize("method", ["lahdenoja2018", "tadi2019"])
 def test_a_phones_three_axes_get_the_scores_of_their_classifier(method):
-    analysis = afib.analyze(simulate().select(("acc_x", "acc_y", "acc_z")), method)
+    analysis = afib.analyze(simulate().select_channels(("acc_x", "acc_y", "acc_z")), method)
     assert {"accelerometer" in score.label for score in analysis.accuracy} == {True}
-    assert analysis.accuracy[0].counted.endswith("of 9 people")
+    assert analysis.accuracy[0].counts_text.endswith("of 9 people")
 
 
 @pytest.mark.parametrize(
     ("value", "text"), [(1234.5, "1,234"), (-123.4, "-123"), (9.44, "9.4"), (0.0126, "0.013"), (-0.0004, "0")]
 )
 def test_a_number_has_the_digits_that_a_reader_can_use(value, text):
-    assert reasons.number(value) == text
+    assert reasons.format_number(value) == text
 
 
 @pytest.mark.parametrize(
@@ -142,15 +142,15 @@ def test_a_number_has_the_digits_that_a_reader_can_use(value, text):
 @pytest.mark.parametrize("af", [True, False])
 def test_evidence_is_mixed_near_the_boundary_or_against_a_strong_push(irregularity, p_wave, shape, is_mixed, af):
     contributions = np.array([irregularity, p_wave, shape]) * (1 if af else -1)
-    last = reasons.sentences(make_explanation([130, 16, 10, 10, 70], *contributions), af=af)[-1]
+    last = reasons.format_reasons(make_explanation([130, 16, 10, 10, 70], *contributions), af=af)[-1]
     objection = f" The strongest point {'against' if af else 'for'} AF: beat shape." if shape else ""
     assert (last == f"The evidence is mixed.{objection}") == is_mixed
 
 
 def test_nothing_is_said_of_p_waves_in_flutter():
     explanation = make_explanation([130, 16, 92, 90, 70], 0, -3, 0)
-    assert reasons.sentences(explanation, af=False)[0].startswith("A P wave comes before the beats")
-    assert reasons.sentences(explanation, af=False, flutter=True) == []
+    assert reasons.format_reasons(explanation, af=False)[0].startswith("A P wave comes before the beats")
+    assert reasons.format_reasons(explanation, af=False, flutter=True) == []
 
 
 @pytest.mark.parametrize(
@@ -162,7 +162,7 @@ def test_nothing_is_said_of_p_waves_in_flutter():
     ],
 )
 def test_a_fact_is_stated_only_where_the_value_makes_it_true(p_wave_value, ending):
-    (reason,) = reasons.sentences(make_explanation([130, 16, p_wave_value, 10, 70], 0, 3, 0), af=True)
+    (reason,) = reasons.format_reasons(make_explanation([130, 16, p_wave_value, 10, 70], 0, 3, 0), af=True)
     assert reason.endswith(f" {ending}")
 
 
@@ -178,4 +178,4 @@ def test_a_value_within_both_ranges_is_quoted_against_that_of_its_own_class(chan
     ranges = RANGES.copy()
     ranges[0, 3, 0] = 100
     explanation = replace(make_explanation([change_ms, 16, 10, 10, 70], 3, 0, 0), ranges=ranges)
-    assert reasons.sentences(explanation, af=True)[0].endswith(ending)
+    assert reasons.format_reasons(explanation, af=True)[0].endswith(ending)

@@ -15,7 +15,9 @@ BRIEFLY_FAST = ("fast", 0, 30)
 
 def make_statement(*findings, verdict="not_af", rhythm="normal", signal="ecg", episodes=(), lost_s=0, duration_s=100):
     findings = tuple(Finding(*finding, "") for finding in findings)
-    return Statement(verdict, rhythm, "Model.", signal, findings, spans.of(episodes), duration_s - lost_s, duration_s)
+    return Statement(
+        verdict, rhythm, "Model.", signal, findings, spans.from_pairs(episodes), duration_s - lost_s, duration_s
+    )
 
 
 def make_af_statement(*findings):
@@ -94,7 +96,7 @@ def test_the_headline_names_the_serious_findings(statement, headline):
 def test_unjudged_time_is_mentioned_from_one_percent_within_limits(duration_s, lost_s, share):
     statement = make_statement(lost_s=lost_s, duration_s=duration_s)
     assert statement.headline == (f"{NOT_AF} ({share} not judged)" if share else NOT_AF)
-    assert statement.unjudged.partition(" of ")[0] == (f"{lost_s} s" if share else "")
+    assert statement.unjudged_warning.partition(" of ")[0] == (f"{lost_s} s" if share else "")
 
 
 @pytest.mark.parametrize(

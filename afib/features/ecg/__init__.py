@@ -25,7 +25,7 @@ from afib.features.ecg import (
 )
 from afib.features.ecg.all_leads import AllLeads
 from afib.features.ecg.strips import Strips
-from afib.features.ragged import only
+from afib.features.ragged import keep_where
 from afib.features.table import IRREGULARITY_GROUP
 
 
@@ -54,13 +54,13 @@ _MERGED_GROUPS = {
 }
 FEATURES = (
     *(replace(feature, group=_MERGED_GROUPS.get(feature.group, feature.group)) for feature in rhythm.WINDOW_FEATURES),
-    *(feature for family in _FAMILIES for feature in formula.features(family.formulas)),
+    *(feature for family in _FAMILIES for feature in formula.list_features(family.formulas)),
 )
 
 
-def describe(strips: Strips, other_leads: Sequence[Filtered] = ()) -> Floats:
+def compute_strip_features(strips: Strips, other_leads: Sequence[Filtered] = ()) -> Floats:
     """Return `FEATURES`, a row for each strip. The other leads are searched only for atrial activity."""
     leads = AllLeads(strips, other_leads)
-    rhythm_values = rhythm.compute_window_features(only(strips.rr_s, strips.trusted))
+    rhythm_values = rhythm.compute_window_features(keep_where(strips.rr_s, strips.trusted))
     family_values = [formula.evaluate(family.formulas, family.make_source(leads)) for family in _FAMILIES]
     return np.hstack((rhythm_values, *family_values))

@@ -13,8 +13,8 @@ from afib.features.ecg.atrial_residual import RESIDUAL, AtrialActivity
 from afib.features.ecg.p_wave import average_after_long_intervals, correlate_with_other_beats, is_after_t_wave
 from afib.features.ecg.strips import EPSILON, Strips
 from afib.features.formula import Formula
-from afib.features.ragged import median, nanargmax, nanmax, nanmean, nanquantile, only, take_per_row
-from afib.features.table import F_WAVES_GROUP, P_WAVE, QUALITY_GROUP
+from afib.features.ragged import keep_where, nanargmax, nanmax, nanmean, nanmedian, nanquantile, take_per_row
+from afib.features.table import F_WAVES_GROUP, P_WAVE_GROUP, QUALITY_GROUP
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ class AllLeads:
             self._slopes_by_lead.append(np.where(is_present[:, None], _compute_smoothed_slopes(lead), 0))
 
         self.atrial_activities = [AtrialActivity(lead) for lead in leads]
-        self.p_correlation_by_lead = self.measure_by_lead(lambda atria: median(atria.p_waves.correlation))
+        self.p_correlation_by_lead = self.measure_by_lead(lambda atria: nanmedian(atria.p_waves.correlation))
         self.f_peak_fraction_by_lead = self.measure_by_lead(
             lambda atria: atria.f_band_power.max(axis=1) / atria.f_band_power.sum(axis=1)
         )
@@ -79,7 +79,7 @@ class AllLeads:
 
     def measure_by_lead(self, measure: Callable[[AtrialActivity], Floats]) -> Floats:
         """Return a measure for (strips, leads); NaN where the lead is missing."""
-        return only(np.array([measure(atria) for atria in self.atrial_activities]).T, self.has_lead)
+        return keep_where(np.array([measure(atria) for atria in self.atrial_activities]).T, self.has_lead)
 
     def measure_in_best_lead(self, measure: Callable[[AtrialActivity], Floats], score_by_lead: Floats) -> Floats:
         return take_per_row(self.measure_by_lead(measure), nanargmax(score_by_lead))
@@ -90,9 +90,9 @@ class AllLeads:
         waves_by_lead = []
         for slopes in self._slopes_by_lead:
             waves = strips.cut_around_beats(slopes, start_s, end_s)[..., :: LEAD_POOLING.decimation]
-            waves = only(waves, strips.is_typical[..., None])
-            median_wave = median(waves.swapaxes(1, 2))
-            scatter = median(np.sqrt(nanmean((waves - median_wave[:, None]) ** 2)))
+            waves = keep_where(waves, strips.is_typical[..., None])
+            median_wave = nanmedian(waves.swapaxes(1, 2))
+            scatter = nanmedian(np.sqrt(nanmean((waves - median_wave[:, None]) ** 2)))
             waves_by_lead.append(waves / (scatter[:, None, None] + EPSILON))
         lags_s = start_s + LEAD_POOLING.decimation * np.arange(waves_by_lead[0].shape[-1]) / strips.fs
         is_usable = is_after_t_wave(strips.preceding_rr_s, lags_s)
@@ -101,7 +101,7 @@ class AllLeads:
 
 
 def _compute_smoothed_slopes(strips: Strips) -> Floats:
-    scaled = (strips.x / strips.template.size[:, None]).astype(np.float32)
+    scaled = (strips.x / strips.template.qrs_amplitude[:, None]).astype(np.float32)
     return np.gradient(ndimage.uniform_filter1d(scaled, round(LEAD_POOLING.smoothing_s * strips.fs)), axis=1)
 
 
@@ -114,11 +114,11 @@ def _correlate_with_best_neighbour(leads: AllLeads) -> Floats:
         correlation = (unit_waves[:, distance:] * unit_waves[:, :-distance]).sum(axis=-1)
         best_correlation[:, distance:] = np.maximum(best_correlation[:, distance:], correlation)
         best_correlation[:, :-distance] = np.maximum(best_correlation[:, :-distance], correlation)
-    return 100 * median(only(best_correlation, leads.main_strips.is_typical))
+    return 100 * nanmedian(keep_where(best_correlation, leads.main_strips.is_typical))
 
 
 def _correlate_at_long_pr(leads: AllLeads) -> Floats:
-    return median(correlate_with_other_beats(leads.long_pr_slopes, leads.main_strips.is_typical))
+    return nanmedian(correlate_with_other_beats(leads.long_pr_slopes, leads.main_strips.is_typical))
 
 
 def _measure_best_p_amplitude(leads: AllLeads) -> Floats:
@@ -132,21 +132,21 @@ def _sum_f_band_percent(atria: AtrialActivity) -> Floats:
 
 FORMULAS: tuple[Formula[AllLeads], ...] = (
     Formula("leads", "Leads", QUALITY_GROUP, "", lambda leads: leads.has_lead.sum(axis=1)),
-    Formula("leads_p", "P wave likeness, all leads", P_WAVE, "%", lambda leads: median(leads.p_correlation)),
-    Formula("leads_p_low", "P wave likeness, all leads, lower quartile", P_WAVE, "%",
+    Formula("leads_p", "P wave likeness, all leads", P_WAVE_GROUP, "%", lambda leads: nanmedian(leads.p_correlation)),
+    Formula("leads_p_low", "P wave likeness, all leads, lower quartile", P_WAVE_GROUP, "%",
             lambda leads: nanquantile(leads.p_correlation, 0.25)),
-    Formula("leads_p_high", "P wave likeness, all leads, upper quartile", P_WAVE, "%",
+    Formula("leads_p_high", "P wave likeness, all leads, upper quartile", P_WAVE_GROUP, "%",
             lambda leads: nanquantile(leads.p_correlation, 0.75)),
-    Formula("leads_p_late", "P wave likeness, all leads, after long intervals", P_WAVE, "%",
+    Formula("leads_p_late", "P wave likeness, all leads, after long intervals", P_WAVE_GROUP, "%",
             lambda leads: average_after_long_intervals(leads.p_correlation, leads.main_strips)),
-    Formula("leads_p_early", "Likeness of an earlier P wave, all leads", P_WAVE, "%", _correlate_at_long_pr),
-    Formula("leads_p_twins", "P wave likeness with the most alike neighbour", P_WAVE, "%",
+    Formula("leads_p_early", "Likeness of an earlier P wave, all leads", P_WAVE_GROUP, "%", _correlate_at_long_pr),
+    Formula("leads_p_twins", "P wave likeness with the most alike neighbour", P_WAVE_GROUP, "%",
             _correlate_with_best_neighbour),
-    Formula("leads_p_best", "P wave likeness in the best lead", P_WAVE, "%",
+    Formula("leads_p_best", "P wave likeness in the best lead", P_WAVE_GROUP, "%",
             lambda leads: nanmax(leads.p_correlation_by_lead)),
-    Formula("leads_p_mean", "P wave likeness, mean of the leads", P_WAVE, "%",
+    Formula("leads_p_mean", "P wave likeness, mean of the leads", P_WAVE_GROUP, "%",
             lambda leads: nanmean(leads.p_correlation_by_lead)),
-    Formula("leads_p_height", "P wave size in the best lead", P_WAVE, "%", _measure_best_p_amplitude),
+    Formula("leads_p_height", "P wave size in the best lead", P_WAVE_GROUP, "%", _measure_best_p_amplitude),
     Formula("leads_f_peak", "Peak's share of the waves between beats, in the best lead", F_WAVES_GROUP, "%",
             lambda leads: 100 * nanmax(leads.f_peak_fraction_by_lead)),
     Formula("leads_f_hz", "Their main frequency there", F_WAVES_GROUP, "Hz",

@@ -16,9 +16,9 @@ from afib.dsp.filters import moving_mean
 from afib.features.ecg.p_wave import PWaves, correlate_with_other_beats
 from afib.features.ecg.strips import EPSILON, Strips
 from afib.features.formula import Formula
-from afib.features.ragged import SortedRows, median, reflect_indices
+from afib.features.ragged import SortedRows, nanmedian, reflect_indices
 from afib.features.spectral import compute_shannon_entropy
-from afib.features.table import F_WAVES_GROUP, P_WAVE
+from afib.features.table import F_WAVES_GROUP, P_WAVE_GROUP
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ def _compute_residual_slopes(strips: Strips) -> Floats:
     """Return the residual's slopes against the QRS amplitude, with zeros in each QRS complex. Slopes ignore drift."""
     template = strips.template
     strip_count, samples = strips.x.shape
-    qrst = template.median[:, template.between(*RESIDUAL.qrst_window_s)]
+    qrst = template.median[:, template.slice_lags(*RESIDUAL.qrst_window_s)]
     qrst = qrst - np.linspace(0, qrst[:, -1], qrst.shape[1], axis=1)  # so that it ends without a step
 
     first_lag = round(RESIDUAL.qrst_window_s[0] * strips.fs)
@@ -74,7 +74,7 @@ def _compute_residual_slopes(strips: Strips) -> Floats:
     ventricular_signal = np.bincount(flat_indices.ravel(), qrst[strip_of_beat].ravel(), strip_count * samples)
 
     residual = strips.x - ventricular_signal.reshape(strip_count, samples)
-    slopes = (np.gradient(residual, axis=1) / template.size[:, None]).astype(np.float32)
+    slopes = (np.gradient(residual, axis=1) / template.qrs_amplitude[:, None]).astype(np.float32)
     slopes.put(flat_indices[:, : round(RESIDUAL.qrs_end_s * strips.fs) - first_lag], 0)
     return slopes
 
@@ -84,7 +84,7 @@ def _compute_median_spectrum(x: Floats, fs: float, window_samples: int) -> tuple
     segments = sliding_window_view(x, window_samples, axis=1)[:, :: window_samples // 2]
     bins = slice(1, round(RESIDUAL.band_edges_hz[-1] * RESIDUAL.spectrum_window_s) + 3)
     spectra = fft.rfft(segments * np.hanning(window_samples).astype(np.float32))[..., bins]
-    power = median((spectra.real**2 + spectra.imag**2).swapaxes(1, 2)) + EPSILON
+    power = nanmedian((spectra.real**2 + spectra.imag**2).swapaxes(1, 2)) + EPSILON
     return fft.rfftfreq(window_samples, 1 / fs)[bins], power
 
 
@@ -153,7 +153,7 @@ def _compute_periodicity(atria: AtrialActivity) -> Floats:
 
 def _correlate_residual_p_waves(atria: AtrialActivity) -> Floats:
     waves = atria.strips.cut_around_beats(atria.p_slopes, *RESIDUAL.p_window_s).astype(float)
-    return median(correlate_with_other_beats(waves, atria.strips.has_beat))
+    return nanmedian(correlate_with_other_beats(waves, atria.strips.has_beat))
 
 
 def _make_band_formula(index: int, low_hz: float, high_hz: float) -> Formula[AtrialActivity]:
@@ -170,10 +170,10 @@ FORMULAS: tuple[Formula[AtrialActivity], ...] = (
             lambda atria: compute_shannon_entropy(atria.f_band_power)),
     Formula("f_against_p", "Their size against the P wave", F_WAVES_GROUP, "", lambda atria: atria.f_to_p_ratio),
     *(_make_band_formula(index, *edges_hz) for index, edges_hz in enumerate(pairwise(RESIDUAL.band_edges_hz))),
-    Formula("atrial_period", "Steadiness of waves between beats, at a sinus rate", P_WAVE, "%",
-            _compute_periodicity, cue="atrial_period"),
-    Formula("atrial_peakedness", "Height of those waves over the quiet between them", P_WAVE, "",
+    Formula("atrial_period", "Steadiness of waves between beats, at a sinus rate", P_WAVE_GROUP, "%",
+            _compute_periodicity, reason_key="atrial_period"),
+    Formula("atrial_peakedness", "Height of those waves over the quiet between them", P_WAVE_GROUP, "",
             lambda atria: atria.peak_slope / atria.median_slope),
-    Formula("p_own_likeness", "P wave likeness, without the last T wave", P_WAVE, "%",
-            _correlate_residual_p_waves, cue="p_own_likeness"),
+    Formula("p_own_likeness", "P wave likeness, without the last T wave", P_WAVE_GROUP, "%",
+            _correlate_residual_p_waves, reason_key="p_own_likeness"),
 )  # fmt: skip

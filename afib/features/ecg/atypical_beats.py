@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from afib.beats.ecg import ODD_LIKENESS
+from afib.beats.ecg import ATYPICAL_BEAT_CORRELATION
 from afib.common.arrays import Floats, Ints
 from afib.common.spans import Span
 from afib.features.ecg.strips import EPSILON, STRIP, Strips
 from afib.features.formula import Formula
-from afib.features.ragged import SortedRows, median, take_per_row
+from afib.features.ragged import SortedRows, nanmedian, take_per_row
 from afib.features.table import ATYPICAL_BEATS_GROUP
 
 
@@ -55,9 +55,9 @@ def _take_neighbours(values: Floats, fill: float) -> tuple[Floats, Floats]:
 def _measure_deviation(strips: Strips, window_s: Span) -> Floats:
     """Return the standard deviation of each beat's difference from the median beat, against the QRS amplitude."""
     template = strips.template
-    window = template.between(*window_s)
+    window = template.slice_lags(*window_s)
     differences = strips.beat_waveforms[..., window] - template.median[:, None, window]
-    return differences.std(axis=-1) / template.size[:, None]
+    return differences.std(axis=-1) / template.qrs_amplitude[:, None]
 
 
 class AtypicalBeats:
@@ -67,10 +67,12 @@ class AtypicalBeats:
         self.strips = strips
         self.deviation = _measure_deviation(strips, ATYPICAL_BEAT.qrst_window_s)
         self.preceding_deviation = _measure_deviation(strips, ATYPICAL_BEAT.preceding_window_s)
-        complexes = strips.beat_waveforms[..., strips.template.between(*STRIP.amplitude_window_s)]
-        self.relative_amplitude = np.ptp(complexes, axis=-1) / strips.template.size[:, None]
-        max_deviation = ATYPICAL_BEAT.min_deviation_ratio * median(self.deviation) + ATYPICAL_BEAT.deviation_margin
-        self.is_atypical = (strips.qrs_correlation < ODD_LIKENESS) | (self.deviation > max_deviation[:, None])
+        complexes = strips.beat_waveforms[..., strips.template.slice_lags(*STRIP.amplitude_window_s)]
+        self.relative_amplitude = np.ptp(complexes, axis=-1) / strips.template.qrs_amplitude[:, None]
+        max_deviation = ATYPICAL_BEAT.min_deviation_ratio * nanmedian(self.deviation) + ATYPICAL_BEAT.deviation_margin
+        self.is_atypical = (strips.qrs_correlation < ATYPICAL_BEAT_CORRELATION) | (
+            self.deviation > max_deviation[:, None]
+        )
         self.neighbour_correlation = np.minimum(*_take_neighbours(strips.qrs_correlation, fill=0))
 
         relative_rr = np.pad(np.nan_to_num(strips.relative_log_rr), ((0, 0), (1, 1)))
@@ -91,7 +93,7 @@ class AtypicalBeats:
 
 def _count_in_quiet_signal(beats: AtypicalBeats) -> Ints:
     is_quiet = beats.strips.disturbance < ATYPICAL_BEAT.max_quiet_disturbance
-    return (beats.is_atypical & is_quiet & (beats.neighbour_correlation > ODD_LIKENESS)).sum(axis=1)
+    return (beats.is_atypical & is_quiet & (beats.neighbour_correlation > ATYPICAL_BEAT_CORRELATION)).sum(axis=1)
 
 
 def _count_premature(beats: AtypicalBeats) -> Ints:
@@ -101,7 +103,7 @@ def _count_premature(beats: AtypicalBeats) -> Ints:
 
 def _correlate_most_similar_pair(beats: AtypicalBeats) -> Floats:
     """Return the highest correlation between two atypical beats, or zero. Ectopic beats recur; artefacts do not."""
-    window = beats.strips.template.between(*ATYPICAL_BEAT.qrst_window_s)
+    window = beats.strips.template.slice_lags(*ATYPICAL_BEAT.qrst_window_s)
     waveforms = beats.strips.beat_waveforms[beats.is_atypical, window]
     waveforms -= waveforms.mean(axis=1, keepdims=True)
     unit_waveforms = np.zeros((*beats.is_atypical.shape, waveforms.shape[1]))

@@ -9,8 +9,8 @@ from afib.common.spans import Span
 from afib.features.ecg import p_wave
 from afib.features.ecg.strips import Strips
 from afib.features.formula import Formula
-from afib.features.ragged import median, take_per_row
-from afib.features.table import P_WAVE
+from afib.features.ragged import nanmedian, take_per_row
+from afib.features.table import P_WAVE_GROUP
 
 
 @dataclass(frozen=True)
@@ -51,15 +51,15 @@ class BeatShape:
         template = strips.template
         self.fs = strips.fs
         self.lags_ms = 1000 * template.lags_s
-        self.beat = template.median / template.size[:, None]
-        self.qrs = self.beat[:, template.between(*BEAT_SHAPE.qrs_window_s)]
+        self.beat = template.median / template.qrs_amplitude[:, None]
+        self.qrs = self.beat[:, template.slice_lags(*BEAT_SHAPE.qrs_window_s)]
         self.qrs_slopes = np.diff(self.qrs)
 
         start_s, latest_end_s = BEAT_SHAPE.t_window_s
-        self.rr_s = median(strips.preceding_rr_s)
+        self.rr_s = nanmedian(strips.preceding_rr_s)
         end_s = np.clip(BEAT_SHAPE.t_window_end_rr_fraction * self.rr_s, BEAT_SHAPE.min_t_window_end_s, latest_end_s)
         last_index = np.round(end_s * self.fs) - round(start_s * self.fs)
-        t_wave = self.beat[:, template.between(start_s, latest_end_s)]
+        t_wave = self.beat[:, template.slice_lags(start_s, latest_end_s)]
         in_window = np.arange(t_wave.shape[1]) <= last_index[:, None]
         t_peak_index = np.where(in_window, np.abs(t_wave), 0).argmax(axis=1)
         self.t_height = take_per_row(t_wave, t_peak_index)
@@ -95,7 +95,7 @@ def _make_height_formula(lag_ms: int) -> Formula[BeatShape]:
         index, fraction = divmod((lag_ms - shape.lags_ms[0]) * shape.fs / 1000, 1)
         return 100 * shape.beat[:, int(index) : int(index) + 2] @ np.array([1 - fraction, fraction])
 
-    group = P_WAVE if lag_ms < 1000 * p_wave.WINDOW_S[1] else _GROUP
+    group = P_WAVE_GROUP if lag_ms < 1000 * p_wave.WINDOW_S[1] else _GROUP
     return Formula(f"beat_{lag_ms}", f"Median beat at {lag_ms} ms", group, "%", interpolate_height)
 
 

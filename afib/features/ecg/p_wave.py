@@ -7,8 +7,8 @@ import numpy as np
 from afib.common.arrays import Floats, Ints, Mask
 from afib.features.ecg.strips import EPSILON, Strips
 from afib.features.formula import Formula
-from afib.features.ragged import median, nanargmax, nanmax, nanmean, nanmin, nanquantile, only
-from afib.features.table import P_WAVE
+from afib.features.ragged import keep_where, nanargmax, nanmax, nanmean, nanmedian, nanmin, nanquantile
+from afib.features.table import P_WAVE_GROUP
 
 # The lags at which a P wave is looked for. Origin: set on the even-numbered `cinc2017` strips.
 WINDOW_S = (-0.28, -0.07)
@@ -59,17 +59,17 @@ def correlate_with_other_beats(waves: Floats, is_included: Mask) -> Floats:
     unit_waves = waves / _compute_norms(waves)[..., None]
     sum_of_others = unit_waves.sum(axis=1, keepdims=True) - unit_waves
     correlation = 100 * np.einsum("sbt,sbt->sb", unit_waves, sum_of_others) / _compute_norms(sum_of_others)
-    return only(correlation, is_included)
+    return keep_where(correlation, is_included)
 
 
 def average_after_long_intervals(values: Floats, strips: Strips) -> Floats:
     """Return the mean over the typical beats that follow the longer half of the intervals."""
-    follows_long_interval = strips.preceding_rr_s >= median(strips.preceding_rr_s)[:, None]
-    return nanmean(only(values, follows_long_interval))
+    follows_long_interval = strips.preceding_rr_s >= nanmedian(strips.preceding_rr_s)[:, None]
+    return nanmean(keep_where(values, follows_long_interval))
 
 
 def _cut_smoothed_waves(strips: Strips) -> Floats:
-    window = strips.template.between(*WINDOW_S)
+    window = strips.template.slice_lags(*WINDOW_S)
     shifts = (-P_WAVE_SEARCH.smoothing_offset_samples, 0, P_WAVE_SEARCH.smoothing_offset_samples)
     shifted_waves = [strips.beat_waveforms[..., window.start + shift : window.stop + shift] for shift in shifts]
     return np.sum(shifted_waves, axis=0) / len(shifts)
@@ -101,7 +101,7 @@ class PWaves:
 
     def __init__(self, strips: Strips) -> None:
         self.strips = strips
-        start_before_r_s = P_WAVE_SEARCH.window_start_rr_fraction * median(strips.preceding_rr_s)
+        start_before_r_s = P_WAVE_SEARCH.window_start_rr_fraction * nanmedian(strips.preceding_rr_s)
         self._start_s = -np.clip(start_before_r_s, P_WAVE_SEARCH.min_window_start_s, -WINDOW_S[0])
         self._start_index = np.round(self._start_s * strips.fs).astype(int) - round(WINDOW_S[0] * strips.fs)
 
@@ -110,14 +110,14 @@ class PWaves:
         _detrend_in_place(waves, positions)
         in_window = positions[:, None] >= 0
         self.correlation = correlate_with_other_beats(np.where(in_window, waves, 0), strips.is_typical)
-        self.waves = only(waves, strips.is_typical[..., None] & in_window)
+        self.waves = keep_where(waves, strips.is_typical[..., None] & in_window)
 
-        self.median_wave = median(self.waves.swapaxes(1, 2))
+        self.median_wave = nanmedian(self.waves.swapaxes(1, 2))
         self.peak_index = nanargmax(self.median_wave)
         height = nanmax(self.median_wave)
         self.is_above_onset = self.median_wave >= P_WAVE_SEARCH.onset_height_fraction * height[:, None]
-        self.height_percent = 100 * height / strips.template.size
-        self.depth_percent = -100 * nanmin(self.median_wave) / strips.template.size
+        self.height_percent = 100 * height / strips.template.qrs_amplitude
+        self.depth_percent = -100 * nanmin(self.median_wave) / strips.template.qrs_amplitude
 
     @property
     def amplitude_percent(self) -> Floats:
@@ -136,33 +136,33 @@ def _compute_signal_to_noise(waves: Floats, median_wave: Floats, strips: Strips)
     """Return a median wave's amplitude over the scatter of the beats around it."""
     residuals = waves - median_wave[:, None]
     scatter = np.sqrt(np.maximum(nanmean(residuals**2) - nanmean(residuals) ** 2, 0))
-    min_scatter = P_WAVE_SEARCH.min_scatter_fraction * strips.template.size
-    return (nanmax(median_wave) - nanmin(median_wave)) / (median(scatter) + min_scatter)
+    min_scatter = P_WAVE_SEARCH.min_scatter_fraction * strips.template.qrs_amplitude
+    return (nanmax(median_wave) - nanmin(median_wave)) / (nanmedian(scatter) + min_scatter)
 
 
 def _compute_slope_signal_to_noise(p_waves: PWaves) -> Floats:
     distance = P_WAVE_SEARCH.slope_samples
     slopes = p_waves.waves[..., distance:] - p_waves.waves[..., :-distance]
-    return _compute_signal_to_noise(slopes, median(slopes.swapaxes(1, 2)), p_waves.strips)
+    return _compute_signal_to_noise(slopes, nanmedian(slopes.swapaxes(1, 2)), p_waves.strips)
 
 
 FORMULAS: tuple[Formula[PWaves], ...] = (
-    Formula("p_height", "P wave height", P_WAVE, "%", lambda p_waves: p_waves.height_percent),
-    Formula("p_depth", "P wave depth", P_WAVE, "%", lambda p_waves: p_waves.depth_percent),
-    Formula("p_time", "P peak before R", P_WAVE, "ms",
+    Formula("p_height", "P wave height", P_WAVE_GROUP, "%", lambda p_waves: p_waves.height_percent),
+    Formula("p_depth", "P wave depth", P_WAVE_GROUP, "%", lambda p_waves: p_waves.depth_percent),
+    Formula("p_time", "P peak before R", P_WAVE_GROUP, "ms",
             lambda p_waves: p_waves.to_ms_before_r_peak(p_waves.peak_index)),
-    Formula("p_onset", "P onset before R", P_WAVE, "ms", _find_onset_ms),
-    Formula("p_width", "P wave width", P_WAVE, "ms",
+    Formula("p_onset", "P onset before R", P_WAVE_GROUP, "ms", _find_onset_ms),
+    Formula("p_width", "P wave width", P_WAVE_GROUP, "ms",
             lambda p_waves: 1000 * p_waves.is_above_onset.sum(axis=1) / p_waves.strips.fs),
-    Formula("p_likeness", "P wave likeness", P_WAVE, "%",
-            lambda p_waves: median(p_waves.correlation), cue="p_likeness"),
-    Formula("p_likeness_low", "P wave likeness, lower quartile", P_WAVE, "%",
+    Formula("p_likeness", "P wave likeness", P_WAVE_GROUP, "%",
+            lambda p_waves: nanmedian(p_waves.correlation), reason_key="p_likeness"),
+    Formula("p_likeness_low", "P wave likeness, lower quartile", P_WAVE_GROUP, "%",
             lambda p_waves: nanquantile(p_waves.correlation, 0.25)),
-    Formula("p_likeness_mean", "P wave likeness, mean", P_WAVE, "%",
+    Formula("p_likeness_mean", "P wave likeness, mean", P_WAVE_GROUP, "%",
             lambda p_waves: nanmean(p_waves.correlation)),
-    Formula("p_clarity", "P wave over scatter", P_WAVE, "",
+    Formula("p_clarity", "P wave over scatter", P_WAVE_GROUP, "",
             lambda p_waves: _compute_signal_to_noise(p_waves.waves, p_waves.median_wave, p_waves.strips)),
-    Formula("p_slope_clarity", "P wave slope over scatter", P_WAVE, "", _compute_slope_signal_to_noise),
-    Formula("p_late_likeness", "P wave likeness after long intervals", P_WAVE, "%",
+    Formula("p_slope_clarity", "P wave slope over scatter", P_WAVE_GROUP, "", _compute_slope_signal_to_noise),
+    Formula("p_late_likeness", "P wave likeness after long intervals", P_WAVE_GROUP, "%",
             lambda p_waves: average_after_long_intervals(p_waves.correlation, p_waves.strips)),
 )  # fmt: skip

@@ -4,19 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from afib.beats.ecg import USUAL_LIKENESS
+from afib.beats.ecg import TYPICAL_BEAT_CORRELATION
 from afib.common.arrays import Floats, Mask
 from afib.features.ecg.strips import Strips
 from afib.features.formula import Formula
 from afib.features.ragged import (
     SortedRows,
-    count,
-    median,
+    count_values,
+    keep_where,
     move_nans_last,
     moving_median,
     nanmax,
+    nanmedian,
     nanmin,
-    only,
 )
 from afib.features.table import HEART_RATE_GROUP, PREMATURE_BEATS_GROUP
 
@@ -57,18 +57,20 @@ class _Timing:
     def __init__(self, strips: Strips, is_included: Mask) -> None:
         is_pair = is_included[:, :-1] & is_included[:, 1:]
         has_enough_pairs = is_pair.sum(axis=1, keepdims=True) >= BEAT_TIMING.min_pairs
-        self.relative_rr = SortedRows(only(strips.relative_log_rr, is_included & has_enough_pairs))
-        self.changes = only(np.diff(np.log(strips.rr_s)), is_pair & has_enough_pairs)
+        self.relative_rr = SortedRows(keep_where(strips.relative_log_rr, is_included & has_enough_pairs))
+        self.changes = keep_where(np.diff(np.log(strips.rr_s)), is_pair & has_enough_pairs)
         swings = np.minimum(-self.changes[:, :-1], self.changes[:, 1:])
         # Two swings of zero are added, so that the largest two are always there and never negative.
-        zero_swings = only(np.zeros((len(swings), 2)), has_enough_pairs)
+        zero_swings = keep_where(np.zeros((len(swings), 2)), has_enough_pairs)
         self.swings = SortedRows(np.hstack((zero_swings, swings)))
 
 
 class PrematureBeats:
     def __init__(self, strips: Strips) -> None:
-        min_correlation = np.minimum(USUAL_LIKENESS, median(strips.qrs_correlation) - BEAT_TIMING.correlation_margin)
-        max_disturbance = median(strips.disturbance) + BEAT_TIMING.disturbance_margin
+        min_correlation = np.minimum(
+            TYPICAL_BEAT_CORRELATION, nanmedian(strips.qrs_correlation) - BEAT_TIMING.correlation_margin
+        )
+        max_disturbance = nanmedian(strips.disturbance) + BEAT_TIMING.disturbance_margin
         is_clean = (strips.qrs_correlation > min_correlation[:, None]) & (strips.disturbance < max_disturbance[:, None])
         self.timing_by_selection = {
             "clean": _Timing(strips, strips.trusted & is_clean[:, :-1] & is_clean[:, 1:]),
@@ -76,17 +78,17 @@ class PrematureBeats:
         }
         # A strip without a trusted interval falls back on all of its intervals.
         has_none_trusted = ~strips.trusted.any(axis=1, keepdims=True)
-        self.rr_s = move_nans_last(only(strips.rr_s, strips.trusted | has_none_trusted))
+        self.rr_s = move_nans_last(keep_where(strips.rr_s, strips.trusted | has_none_trusted))
         self.rates_bpm = 60 / moving_median(self.rr_s, BEAT_TIMING.rate_median_intervals)
 
 
 def _compute_swing_contrast(timing: _Timing) -> Floats:
-    return nanmax(timing.swings.values) / (median(np.abs(timing.changes)) + BEAT_TIMING.precision)
+    return nanmax(timing.swings.values) / (nanmedian(np.abs(timing.changes)) + BEAT_TIMING.precision)
 
 
 def _count_premature_beats(timing: _Timing) -> Floats:
     counts = (timing.swings.values > BEAT_TIMING.min_premature_swing).sum(axis=1)
-    return only(counts, count(timing.changes) > 0)
+    return keep_where(counts, count_values(timing.changes) > 0)
 
 
 _TIMING_FORMULAS: tuple[Formula[_Timing], ...] = (

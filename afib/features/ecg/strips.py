@@ -6,16 +6,16 @@ from functools import cached_property
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from afib.beats.ecg import USUAL_LIKENESS, EcgBeats
-from afib.beats.qrs import COMPARED_S
+from afib.beats.ecg import TYPICAL_BEAT_CORRELATION, EcgBeats
+from afib.beats.qrs import TEMPLATE_WINDOW_S
 from afib.common.arrays import Floats, Ints, Mask
 from afib.common.spans import Span, Spans
 from afib.dsp.filters import Filtered
-from afib.features.ragged import SortedRows, median, moving_median, only
+from afib.features.ragged import SortedRows, keep_where, moving_median, nanmedian
 from afib.recording import Beats
 
 # The fewest beats in a strip that is measured. Origin: chosen by hand.
-FEWEST_BEATS = 5
+MIN_STRIP_BEATS = 5
 # Keeps a divisor above zero in a flat signal, whatever the signal's unit. Origin: numerical.
 EPSILON = 1e-30
 
@@ -53,25 +53,28 @@ class MedianBeat:
 
     fs: float
     median: Floats
-    low: Floats
-    high: Floats
+    lower_quartile: Floats
+    upper_quartile: Floats
 
     @property
     def lags_s(self) -> Floats:
         return (np.arange(self.median.shape[-1]) - _find_r_peak_index(self.fs)) / self.fs
 
-    def between(self, start_s: float, end_s: float) -> slice:
+    def slice_lags(self, start_s: float, end_s: float) -> slice:
         """Return the samples from one lag to another, both included."""
         r_peak = _find_r_peak_index(self.fs)
         return slice(r_peak + round(start_s * self.fs), r_peak + round(end_s * self.fs) + 1)
 
     @cached_property
-    def size(self) -> Floats:
+    def qrs_amplitude(self) -> Floats:
         """The QRS complex from top to bottom, which every other amplitude is measured against."""
-        return np.ptp(self.median[..., self.between(*STRIP.amplitude_window_s)], axis=-1) + EPSILON
+        return np.ptp(self.median[..., self.slice_lags(*STRIP.amplitude_window_s)], axis=-1) + EPSILON
 
-    def each(self) -> list["MedianBeat"]:
-        return [MedianBeat(self.fs, *rows) for rows in zip(self.median, self.low, self.high, strict=True)]
+    def split_by_strip(self) -> list["MedianBeat"]:
+        return [
+            MedianBeat(self.fs, *rows)
+            for rows in zip(self.median, self.lower_quartile, self.upper_quartile, strict=True)
+        ]
 
 
 class Strips:
@@ -107,13 +110,13 @@ class Strips:
         indices = np.minimum(indices, end_beats[:, None] - 1)
         peaks = np.round(beats.times_s[indices] * self.fs).astype(int) - edges[:, :1]
         self.peaks: Ints = np.clip(peaks, 0, self.x.shape[1] - 1)
-        self.contrast = only(ecg_beats.contrast[indices], self.has_beat)
-        self.template_correlation = only(ecg_beats.likeness[indices], self.has_beat)
-        self.disturbance = only(ecg_beats.disturbance[indices], self.has_beat)
-        min_correlation = np.minimum(USUAL_LIKENESS, median(self.template_correlation))
+        self.contrast = keep_where(ecg_beats.contrast[indices], self.has_beat)
+        self.template_correlation = keep_where(ecg_beats.template_correlation[indices], self.has_beat)
+        self.disturbance = keep_where(ecg_beats.disturbance[indices], self.has_beat)
+        min_correlation = np.minimum(TYPICAL_BEAT_CORRELATION, nanmedian(self.template_correlation))
         self.is_typical = self.template_correlation >= min_correlation[:, None]
 
-        self.rr_s = np.diff(only(beats.times_s[indices], self.has_beat))
+        self.rr_s = np.diff(keep_where(beats.times_s[indices], self.has_beat))
         starts_trusted_interval = np.append(beats.trusted, False)
         self.trusted = starts_trusted_interval[indices[:, :-1]] & self.has_beat[:, 1:]
 
@@ -140,11 +143,11 @@ class Strips:
     @cached_property
     def preceding_rr_s(self) -> Floats:
         """The interval before each typical beat. A strip's first beat is given the median interval."""
-        return only(np.column_stack((median(self.rr_s), self.rr_s)), self.is_typical)
+        return keep_where(np.column_stack((nanmedian(self.rr_s), self.rr_s)), self.is_typical)
 
     @cached_property
     def template(self) -> MedianBeat:
-        typical_waveforms = only(self.beat_waveforms.astype(np.float32), self.is_typical[..., None])
+        typical_waveforms = keep_where(self.beat_waveforms.astype(np.float32), self.is_typical[..., None])
         across_beats = SortedRows(typical_waveforms.swapaxes(1, 2))
         last_rank = across_beats.counts - 1
         lower, upper = across_beats.at_rank(last_rank // 4), across_beats.at_rank(last_rank - last_rank // 4)
@@ -153,7 +156,7 @@ class Strips:
     @cached_property
     def qrs_correlation(self) -> Floats:
         """Each QRS complex's correlation with that of its own strip's median beat."""
-        window = self.template.between(*COMPARED_S)
+        window = self.template.slice_lags(*TEMPLATE_WINDOW_S)
         complexes, median_complex = self.beat_waveforms[..., window], self.template.median[:, window]
         complexes = complexes - complexes.mean(axis=-1, keepdims=True)
         median_complex = median_complex - median_complex.mean(axis=-1, keepdims=True)
@@ -167,13 +170,13 @@ class Strips:
         return log_rr - moving_median(log_rr, STRIP.local_median_intervals)
 
 
-def batches(ecg_beats: EcgBeats, spans: Spans) -> list[Spans]:
+def split_into_batches(ecg_beats: EcgBeats, spans: Spans) -> list[Spans]:
     """Return the strips that can be measured, in batches of equal length, and so out of order."""
     lead = ecg_beats.filtered
     edges = np.minimum(np.round(spans * lead.fs), lead.data.shape[1])
     lengths = edges[:, 1] - edges[:, 0]
     beat_counts = np.diff(np.searchsorted(ecg_beats.times_s, spans))[:, 0]
-    is_measurable = (beat_counts >= FEWEST_BEATS) & (lengths >= STRIP.min_duration_s * lead.fs)
+    is_measurable = (beat_counts >= MIN_STRIP_BEATS) & (lengths >= STRIP.min_duration_s * lead.fs)
     groups = [spans[is_measurable & (lengths == length)] for length in np.unique(lengths[is_measurable])]
     return [
         group[start : start + _STRIPS_PER_BATCH]

@@ -37,8 +37,10 @@ def read_reference(record: Path, annotations: Files, fs: float, duration_s: floa
     # Annotations often end before the signal does; where there are no beats to show that, the last rhythm lasts.
     last_s = beats_s[-1] + 1e-3 if len(beats_s) else duration_s
     ends_s = [*(time_s for time_s, _ in marks[1:]), max(last_s, marks[-1][0])]
-    af = spans.of((time_s, end_s) for (time_s, name), end_s in zip(marks, ends_s, strict=True) if name == "AFIB")
-    labelled = spans.of([(marks[0][0], ends_s[-1])])
+    af = spans.from_pairs(
+        (time_s, end_s) for (time_s, name), end_s in zip(marks, ends_s, strict=True) if name == "AFIB"
+    )
+    labelled = spans.from_pairs([(marks[0][0], ends_s[-1])])
     return Reference(beats_s, spans.merge(af), labelled, tuple(labels.tolist()), tuple(marks))
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from afib.errors import AfibError, counted, quoted, require_type
+from afib.errors import AfibError, format_count, quoted, require_type
 from afib.io import limits, phrases, vocabulary
 from afib.io.contents import Contents, as_samples
 from afib.io.parsing import cell_values, frame_table
@@ -110,7 +110,7 @@ def _check_shape(frame: pd.DataFrame, channels: list[str] | None) -> None:
     has_names = _has_names(frame) or len(channels or ()) == column_count
     if column_count > row_count and (not has_names or column_count > limits.MAX_CHANNELS):
         raise AfibError(
-            f"`data` has {counted(row_count, 'row')} and {column_count:,} columns, so it seems to be transposed. "
+            f"`data` has {format_count(row_count, 'row')} and {column_count:,} columns, so it seems to be transposed. "
             "afib needs a row for each sample: pass data.T, or numpy.transpose(data) for a list."
         )
 
@@ -128,8 +128,8 @@ def _name_columns(frame: pd.DataFrame, channels: list[str] | None) -> tuple[pd.D
         if len(channels) != len(names):
             selection = f", or select among {quoted(', '.join(names), 200)}" if any(names) else ""
             raise AfibError(
-                f"`channels` has {counted(len(channels), 'name')}, and `data` has {counted(len(names), 'column')}. "
-                f"Give one name for each column{selection}."
+                f"`channels` has {format_count(len(channels), 'name')}, and `data` has "
+                f"{format_count(len(names), 'column')}. Give one name for each column{selection}."
             )
         names = channels
     limits.check_shape(len(names), len(frame), phrases.ARRAY)

@@ -93,8 +93,8 @@ def _check_not_smooth(intervals: Floats, options: ReadOptions) -> list[str]:
 def _build_from_times(times_s: Floats, *, is_annotation: bool) -> Beats:
     times_s = np.unique(times_s[np.isfinite(times_s)])
     if is_annotation or 0 <= times_s[0] < _MAX_FIRST_BEAT_S:
-        return Beats.at(times_s)
-    return Beats.at(times_s - times_s[0])
+        return Beats.from_times(times_s)
+    return Beats.from_times(times_s - times_s[0])
 
 
 def _build_from_intervals(stream: Stream, column_s: Floats, contents: Contents, warnings: list[str]) -> Beats:

@@ -13,10 +13,10 @@ from afib.io.formats import apple_health, wfdb_record
 from afib.io.stages import decompress
 
 
-class Collection(ABC):
-    """Files by relative name. Only names in `names` are ever read, so none can lead outside."""
+class FileCollection(ABC):
+    """Files by relative name. Only names in `file_sizes` are ever read, so none can lead outside."""
 
-    names: Mapping[str, int]  # with their sizes in bytes
+    file_sizes: Mapping[str, int]  # with their sizes in bytes
 
     @abstractmethod
     def _read_file(self, name: str) -> bytes: ...
@@ -26,38 +26,38 @@ class Collection(ABC):
         path = PurePosixPath(name)
         has_wfdb_suffix = path.suffix.lower() in WFDB_SUFFIXES
         header = path.with_suffix(".hea").as_posix() if has_wfdb_suffix else f"{name}.hea"
-        if header in self.names and (has_wfdb_suffix or name not in self.names):
+        if header in self.file_sizes and (has_wfdb_suffix or name not in self.file_sizes):
             return self._list_wfdb_files(header, path)
-        if name in self.names:
+        if name in self.file_sizes:
             return [name]
-        return [file for file in self.names if file.startswith(f"{name}/")]
+        return [file for file in self.file_sizes if file.startswith(f"{name}/")]
 
     def _list_wfdb_files(self, header: str, record: PurePosixPath) -> list[str]:
         def locate(file_name: str) -> str:
             return (record.parent / file_name).as_posix()
 
         def read_if_present(file_name: str) -> bytes | None:
-            return self._read_file(locate(file_name)) if locate(file_name) in self.names else None
+            return self._read_file(locate(file_name)) if locate(file_name) in self.file_sizes else None
 
         companions = wfdb_record.list_needed_files(self._read_file(header), read_if_present)
         companions += [record.stem + extension for extension in WFDB_ANNOTATION_SUFFIXES]
-        return [file for file in dict.fromkeys([header, *map(locate, companions)]) if file in self.names]
+        return [file for file in dict.fromkeys([header, *map(locate, companions)]) if file in self.file_sizes]
 
-    def recording(self, name: str) -> Files:
+    def read_recording(self, name: str) -> Files:
         """Read the files of one recording."""
         names = self.list_recording_files(name)
         if not names:
             raise AfibError(f"The file {quoted(name)} is missing. Add it, or correct its name.")
-        return self.read(names, PurePosixPath(name).parent.as_posix())
+        return self.read_files(names, PurePosixPath(name).parent.as_posix())
 
-    def read(self, names: list[str], folder: str) -> Files:
+    def read_files(self, names: list[str], folder: str) -> Files:
         """Read files within the limits of one recording, naming them from `folder`."""
         limits.check_file_count(len(names))
-        limits.check_bytes(sum(self.names[name] for name in names))
+        limits.check_bytes(sum(self.file_sizes[name] for name in names))
         return {PurePosixPath(name).relative_to(folder).as_posix(): self._read_file(name) for name in names}
 
 
-def from_path(path: Path) -> Files:
+def read_from_path(path: Path) -> Files:
     """Read one recording from disk: a file, a WFDB record with its companions, or every file of a folder."""
     if "\0" in str(path):
         raise make_open_error(path, "No path can hold a null character")
@@ -67,11 +67,11 @@ def from_path(path: Path) -> Files:
         raise make_open_error(path, error.strerror) from None
     if is_folder:
         folder = Folder(path)
-        return folder.read(apple_health.select_needed_files(folder.names), ".")
+        return folder.read_files(apple_health.select_needed_files(folder.file_sizes), ".")
     if path.suffix.lower() in WFDB_SUFFIXES or not exists:
         parent_folder = Folder(path.parent, "*")
         if parent_folder.list_recording_files(path.name):
-            return parent_folder.recording(path.name)
+            return parent_folder.read_recording(path.name)
     return {path.name: read_bytes(path)}
 
 
@@ -100,16 +100,16 @@ class _FileSizes(Mapping[str, int]):
         return len(self._names)
 
 
-class Folder(Collection):
+class Folder(FileCollection):
     def __init__(self, root: Path, pattern: str = "**/*") -> None:
         self.root = root
-        self.names = _FileSizes(root, pattern)
+        self.file_sizes = _FileSizes(root, pattern)
 
     def _read_file(self, name: str) -> bytes:
         return read_bytes(self.root / name)
 
 
-class Uploaded(Collection):
+class UploadedFiles(FileCollection):
     """Files in memory. A lone zip is taken as the folder that it holds, and so is any Apple Health export."""
 
     def __init__(self, files: Mapping[str, bytes]) -> None:
@@ -123,12 +123,12 @@ class Uploaded(Collection):
                 self._files |= {f"{name}/{member}": ecg for member, ecg in ecgs.items()}
             else:
                 self._files[name] = content
-        self.names = {name: len(self._files[name]) for name in sorted(self._files) if not is_system_file(name)}
+        self.file_sizes = {name: len(self._files[name]) for name in sorted(self._files) if not is_system_file(name)}
 
     def _read_file(self, name: str) -> bytes:
         return self._files[name]
 
 
-def open_collection(path: Path) -> Collection:
+def open_collection(path: Path) -> FileCollection:
     """Open a folder, or a zip of one."""
-    return Folder(path) if path.is_dir() else Uploaded({path.name: read_bytes(path)})
+    return Folder(path) if path.is_dir() else UploadedFiles({path.name: read_bytes(path)})

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from afib.common import spans
-from afib.common.arrays import Floats, runs
-from afib.errors import AfibError, AmbiguousFileError, counted, quoted
+from afib.common.arrays import Floats, find_runs
+from afib.errors import AfibError, AmbiguousFileError, format_count, quoted
 from afib.io import apps, limits, vocabulary
 from afib.io.contents import Contents, Table
 from afib.io.files import stem
@@ -216,7 +216,7 @@ def _interpolate(times_s: Floats, values: Floats, fs: float, grid_s: Floats) -> 
 def _bridge_short_gaps(data: Floats, max_gap_samples: int) -> None:
     """Draw a line across each short run of missing samples, in place."""
     for channel in data:
-        for start, end in runs(~np.isfinite(channel)):
+        for start, end in find_runs(~np.isfinite(channel)):
             if end - start <= max_gap_samples and start > 0 and end < len(channel):
                 channel[start:end] = np.linspace(channel[start - 1], channel[end], end - start + 2)[1:-1]
 
@@ -234,9 +234,8 @@ def _warn_of_gaps(recording: Recording, contents: Contents) -> list[str]:
     gaps = recording.gaps
     if not len(gaps):
         return []
-    warning = (
-        f"The recording has {counted(len(gaps), 'gap')}, {spans.total(gaps):.1f} s in all, left out of the analysis."
-    )
+    gaps_s = spans.total_duration_s(gaps)
+    warning = f"The recording has {format_count(len(gaps), 'gap')}, {gaps_s:.1f} s in all, left out of the analysis."
     if recording.signal == "mcg" and not contents.pauses:
         warning += " Keep the screen on and the app in front while recording."
     return [warning]

@@ -5,7 +5,7 @@ from importlib import import_module
 from types import ModuleType
 
 from afib import methods
-from afib.models.file import packaged
+from afib.models.file import load_packaged
 from afib.models.model import Evaluation, Model
 
 
@@ -15,7 +15,7 @@ def _import_protocol(method: str) -> ModuleType:
 
 def evaluate(method: str, repeats: int = 1) -> Evaluation:
     """Measure a method on the public data. `repeats` applies to the protocols that draw at random."""
-    return _import_protocol(method).evaluate(packaged(method), repeats)
+    return _import_protocol(method).evaluate(load_packaged(method), repeats)
 
 
 def train_and_evaluate(method: str, repeats: int = 1) -> Model:

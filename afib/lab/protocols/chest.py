@@ -19,7 +19,7 @@ _GROUP_NAMES = {
 
 def list_cases() -> list[Case]:
     """Return every labelled chest recording."""
-    return [case for data_set in ("vhd", "mscardio") for case in datasets.labelled(data_set) if case.label]
+    return [case for data_set in ("vhd", "mscardio") for case in datasets.list_labelled_cases(data_set) if case.label]
 
 
 def score_verdict(verdicts: CaseVerdicts, groups: Sequence[str], wanted_verdict: str, label: str = "") -> Score:

@@ -7,13 +7,13 @@ import numpy as np
 from afib import methods
 from afib.common import progress, spans
 from afib.common.arrays import Floats, Ints, Mask
-from afib.errors import counted
+from afib.errors import format_count
 from afib.lab import datasets, folds, metrics
 from afib.lab.datasets import Case
-from afib.methods.czabanski2020 import TRAINING_BEATS, CzabanskiSettings, af_share, beat_features
+from afib.methods.czabanski2020 import TRAINING_BEATS, CzabanskiSettings, af_vote_percent, beat_features
 from afib.models.classifier import Classifier
-from afib.models.fit import Rows, balanced_draw
-from afib.models.model import NEW_PATIENTS, SAME_PATIENTS, Card, Evaluation, Model, Score, ScoreTable
+from afib.models.fit import TrainingRows, balanced_draw
+from afib.models.model import NEW_PATIENTS, SAME_PATIENTS, Evaluation, Model, ModelCard, Score, ScoreTable
 
 METHOD = methods.get("czabanski2020")
 _FOLD_COUNT = 5
@@ -39,17 +39,17 @@ _VOTE_WINDOWS_BEATS = range(10, 200, 10)
 _VOTE_PERCENTS = range(5, 100, 5)
 
 
-def _measure_record(case: Case) -> Rows:
+def _measure_record(case: Case) -> TrainingRows:
     record = datasets.read_annotated_beats(case)
     table = beat_features(record.beats, CzabanskiSettings())
-    is_af = spans.contain(record.beats.intervals[record.is_af], table.spans.mean(axis=1))
-    return Rows(table.names, table.values, np.where(is_af, "af", "not_af"), np.full(len(is_af), case.path.stem))
+    is_af = spans.contain(record.beats.interval_spans[record.is_af], table.spans.mean(axis=1))
+    return TrainingRows(table.names, table.values, np.where(is_af, "af", "not_af"), np.full(len(is_af), case.path.stem))
 
 
 @cache
-def _measure_afdb() -> Rows:
+def _measure_afdb() -> TrainingRows:
     """Return a row for each beat, record after record."""
-    return Rows.join(folds.map_in_parallel(_measure_record, datasets.list_physionet_records("afdb"), "afdb"))
+    return TrainingRows.join(folds.map_in_parallel(_measure_record, datasets.list_physionet_records("afdb"), "afdb"))
 
 
 def _draw_training_beats(source: str, repeat: int) -> Ints:
@@ -65,11 +65,11 @@ def _draw_training_beats(source: str, repeat: int) -> Ints:
 
 @cache
 def _fit_to_draw(source: str, repeat: int, settings: CzabanskiSettings) -> Classifier:
-    return METHOD.fit(_measure_afdb().where(_draw_training_beats(source, repeat)), settings)
+    return METHOD.fit(_measure_afdb().select_rows(_draw_training_beats(source, repeat)), settings)
 
 
-def _predict_af(classifier: Classifier, rows: Rows) -> Mask:
-    return classifier.score(rows.only(classifier.features).values) > 0
+def _predict_af(classifier: Classifier, rows: TrainingRows) -> Mask:
+    return classifier.score(rows.select_features(classifier.features).values) > 0
 
 
 @cache
@@ -85,18 +85,20 @@ def _predict_with_records_held_out(settings: CzabanskiSettings) -> Mask:
     predicted_af = np.zeros(len(rows.labels), bool)
     for fold in progress.track(range(_FOLD_COUNT), "Held-out records", _FOLD_COUNT):
         is_test = np.isin(rows.people, records[fold::_FOLD_COUNT])
-        predicted_af[is_test] = _predict_af(METHOD.fit(rows.where(~is_test), settings), rows.where(is_test))
+        predicted_af[is_test] = _predict_af(METHOD.fit(rows.select_rows(~is_test), settings), rows.select_rows(is_test))
     return predicted_af
 
 
 def train() -> Model:
-    card = Card(
+    card = ModelCard(
         training_data=f"{TRAINING_BEATS:,} beats, half of them AF, from all 25 records of `afdb` (TD4).",
         settings=CzabanskiSettings().model_dump(),
         limits="It sees 21 intervals at a time, so frequent premature beats and breathing arrhythmia can pass for AF. "
         "Its number is the share of beats that vote AF, and no probability.",
     )
-    classifiers = {METHOD.variant((), settings): _fit_to_draw("TD4", 0, settings) for settings in _PACKAGED_SETTINGS}
+    classifiers = {
+        METHOD.variant_name((), settings): _fit_to_draw("TD4", 0, settings) for settings in _PACKAGED_SETTINGS
+    }
     return Model(METHOD.id, classifiers, card)
 
 
@@ -143,7 +145,7 @@ def _make_draws_table(
             cells = [f"{cell} ± {sd:.2f}" for cell, sd in zip(cells, np.std(percentages, axis=0, ddof=1), strict=True)]
         rows.append([f"{source}, {kernel}", *cells, paper_f1])
     note = (
-        f"Percent, over {counted(repeats, 'random draw')} (the paper: 50). The test beats were not drawn "
+        f"Percent, over {format_count(repeats, 'random draw')} (the paper: 50). The test beats were not drawn "
         "for training, but come from the same patients, as in the paper."
     )
     return metrics.make_table(
@@ -155,7 +157,7 @@ def _compute_af_percent(predicted_af: Mask, window_beats: int) -> Floats:
     """Return the percentage of AF in a window around each beat. No window crosses from one record into the next."""
     people = _measure_afdb().people
     record_starts = np.flatnonzero(people[1:] != people[:-1]) + 1
-    return np.concatenate([af_share(record, window_beats) for record in np.split(predicted_af, record_starts)])
+    return np.concatenate([af_vote_percent(record, window_beats) for record in np.split(predicted_af, record_starts)])
 
 
 def _apply_paper_vote(predicted_af: Mask) -> Mask:
@@ -209,12 +211,14 @@ def _compute_headline_scores(settings: CzabanskiSettings) -> tuple[Score, Score]
         people_and_counts.append((record, metrics.count_confusion(is_af[in_record], predicted_af[in_record])))
     rates = metrics.compute_rates(people_and_counts)
     sensitivity, specificity = rates["Sensitivity"], rates["Specificity"]
-    return sensitivity.called("AF beats found (`afdb`)"), specificity.called("Other beats left alone (`afdb`)")
+    return sensitivity.with_label("AF beats found (`afdb`)"), specificity.with_label("Other beats left alone (`afdb`)")
 
 
 def evaluate(model: Model, repeats: int) -> Evaluation:
-    variants = {METHOD.variant((), settings): _compute_headline_scores(settings) for settings in _PACKAGED_SETTINGS}
-    sensitivity, specificity = variants[METHOD.variant((), CzabanskiSettings())]
+    variants = {
+        METHOD.variant_name((), settings): _compute_headline_scores(settings) for settings in _PACKAGED_SETTINGS
+    }
+    sensitivity, specificity = variants[METHOD.variant_name((), CzabanskiSettings())]
     return Evaluation(
         protocol="The headline scores hold whole records of `afdb` out, though the paper chose its parameters on them. "
         "Labels by the publishers.",

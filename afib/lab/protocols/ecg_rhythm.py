@@ -14,8 +14,8 @@ from afib.lab import datasets, development, ecg_variants, folds, metrics
 from afib.lab.datasets import Case
 from afib.lab.folds import MeasuredCase
 from afib.lab.protocols import holter, hospitals
-from afib.models.fit import Rows
-from afib.models.model import Card, Evaluation, Model, ScoreTable
+from afib.models.fit import TrainingRows
+from afib.models.model import Evaluation, Model, ModelCard, ScoreTable
 from afib.recording import Recording
 from afib.steps import ecg_beats
 from afib.steps.ecg_beats import STRIP_S, EcgSettings
@@ -49,17 +49,17 @@ def _make_variants(case: Case, recording: Recording) -> Iterator[tuple[str, Reco
         if random.random() >= fraction:
             continue
         if kind == "same":
-            yield case.label, ecg_variants.rebuilt(beats, beats.times_s, beats.times_s)
+            yield case.label, ecg_variants.rebuild_strip(beats, beats.times_s, beats.times_s)
         elif kind == "tall T":
-            yield case.label, ecg_variants.with_tall_t(beats, random)
+            yield case.label, ecg_variants.add_tall_t_waves(beats, random)
         elif kind == "block":
-            yield abnormal_label, ecg_variants.in_block(beats, random)
+            yield abnormal_label, ecg_variants.add_block(beats, random)
         elif kind == "slow":
-            yield abnormal_label, ecg_variants.at_rate(beats, random.uniform(30, 44))
+            yield abnormal_label, ecg_variants.change_rate(beats, random.uniform(30, 44))
         else:
-            fast_strip = ecg_beats.measure(ecg_variants.at_rate(beats, random.uniform(120, 175)), EcgSettings())
+            fast_strip = ecg_beats.measure(ecg_variants.change_rate(beats, random.uniform(120, 175)), EcgSettings())
             if fast_strip.beats is not None:
-                yield abnormal_label, ecg_variants.with_tall_t(fast_strip.steps["beats"], random)
+                yield abnormal_label, ecg_variants.add_tall_t_waves(fast_strip.steps["beats"], random)
 
 
 def _measure_with_variants(case: Case) -> list[MeasuredCase]:
@@ -75,14 +75,14 @@ def _measure_with_variants(case: Case) -> list[MeasuredCase]:
 
 
 @cache
-def _measure_training_rows() -> Rows:
+def _measure_training_rows() -> TrainingRows:
     cases = datasets.list_cinc2017_strips() + [case for case in hospitals.list_cases() if case.label != "flutter"]
     return folds.stack_rows(chain(*folds.map_in_parallel(_measure_with_variants, cases, "Strips")))
 
 
-def _fit_model(rows: Rows) -> Model:
+def _fit_model(rows: TrainingRows) -> Model:
     patients = sum(person.startswith(hospitals.DATA_SETS) for person in set(rows.people))
-    card = Card(
+    card = ModelCard(
         training_data=f"{len(set(rows.people)) - patients:,} single-lead strips of `cinc2017`, labelled by the "
         "challenge's experts, and simulated variants of some: second-degree block, tall T waves, and fast and slow "
         f"rates. Ten-second ECGs of {patients:,} people of `chapman` and `ptbxl`, with their publishers' labels: each "
@@ -114,7 +114,7 @@ def _cross_validate() -> tuple[pd.DataFrame, pd.DataFrame]:
     training = _measure_training_rows()
 
     def fit_without_set(data_set: str) -> Model:
-        return _fit_model(training.where(~np.char.startswith(training.people, data_set)))
+        return _fit_model(training.select_rows(~np.char.startswith(training.people, data_set)))
 
     models = folds.map_in_parallel(fit_without_set, hospitals.DATA_SETS, "Sets")
     model_without_set = dict(zip(hospitals.DATA_SETS, models, strict=True))
@@ -170,7 +170,7 @@ def _make_other_device_table(model: Model) -> ScoreTable:
             (case.person, case.group, methods.analyze(strip, model=model).verdict == case.label) for strip in strips
         ]
 
-    cases = [case for case in datasets.labelled("vhd") if case.label]
+    cases = [case for case in datasets.list_labelled_cases("vhd") if case.label]
     results = pd.DataFrame(
         chain(*folds.map_in_parallel(judge_strips, cases, "vhd")), columns=["person", "group", "agrees"]
     )

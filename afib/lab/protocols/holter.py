@@ -7,12 +7,12 @@ import numpy as np
 
 from afib import methods
 from afib.analysis import Analysis
-from afib.beats.matching import matched
+from afib.beats.matching import count_matched_beats
 from afib.common import spans
 from afib.common.arrays import Floats
 from afib.common.spans import Spans
 from afib.findings import pauses, premature, rate, wide_fast
-from afib.findings.finding import KIND_NAMES, Kind, spans_of
+from afib.findings.finding import KIND_NAMES, Kind, select_spans
 from afib.findings.flutter import WINDOW_S
 from afib.lab import datasets, development, folds, metrics
 from afib.lab.agreement import BEAT_TOLERANCE_S
@@ -70,28 +70,28 @@ def _read_ventricular_flutter(case: Case) -> Spans:
 
 def _find_atrial_flutter(reference: Reference) -> Spans:
     ends_s = [start_s for start_s, _ in reference.rhythms[1:]] + [reference.beats_s[-1]]
-    return spans.of(
+    return spans.from_pairs(
         (start_s, end_s) for (start_s, rhythm), end_s in zip(reference.rhythms, ends_s, strict=True) if rhythm == "AFL"
     )
 
 
 def _derive_annotated_findings(case: Case, reference: Reference) -> dict[Kind, Spans]:
     """Apply each finding's definition to the annotated beats and rhythms."""
-    assert reference.af is not None
+    assert reference.af_spans is not None
     ventricular_flutter, atrial_flutter = _read_ventricular_flutter(case), _find_atrial_flutter(reference)
-    all_beats = Beats.at(reference.beats_s)
-    beats = Beats(all_beats.times_s, spans.covered(ventricular_flutter, all_beats.intervals) == 0)
-    rate_findings = rate.find(beats)
-    non_af_count = np.sum(~spans.contain(reference.af, beats.times_s))
-    premature_count = np.sum(~spans.contain(reference.af, _read_annotation_times(case, _PREMATURE_SYMBOLS)))
-    has_frequent_premature = non_af_count > 0 and premature_count >= premature.LEAST_SHARE * non_af_count
+    all_beats = Beats.from_times(reference.beats_s)
+    beats = Beats(all_beats.times_s, spans.overlap_s(ventricular_flutter, all_beats.interval_spans) == 0)
+    rate_findings = rate.find_abnormal_rates(beats)
+    non_af_count = np.sum(~spans.contain(reference.af_spans, beats.times_s))
+    premature_count = np.sum(~spans.contain(reference.af_spans, _read_annotation_times(case, _PREMATURE_SYMBOLS)))
+    has_frequent_premature = non_af_count > 0 and premature_count >= premature.MIN_PREMATURE_FRACTION * non_af_count
     return {
-        "wide_fast": ventricular_flutter[np.diff(ventricular_flutter)[:, 0] >= wide_fast.LASTING_S],
-        "pause": spans_of(pauses.in_intervals(beats, beats.trusted), "pause"),
+        "wide_fast": ventricular_flutter[np.diff(ventricular_flutter)[:, 0] >= wide_fast.MIN_DURATION_S],
+        "pause": select_spans(pauses.find_in_intervals(beats, beats.trusted), "pause"),
         "flutter": atrial_flutter[np.diff(atrial_flutter)[:, 0] >= 2 * WINDOW_S],
-        "fast": spans_of(rate_findings, "fast"),
-        "slow": spans_of(rate_findings, "slow"),
-        "premature": spans.of([(beats.times_s[0], beats.times_s[-1])] if has_frequent_premature else []),
+        "fast": select_spans(rate_findings, "fast"),
+        "slow": select_spans(rate_findings, "slow"),
+        "premature": spans.from_pairs([(beats.times_s[0], beats.times_s[-1])] if has_frequent_premature else []),
     }
 
 
@@ -107,27 +107,27 @@ def _compare_rmssd(analysis: Analysis, reference: Reference) -> tuple[float, flo
 def _evaluate_record(case: Case, model: Model) -> _RecordResult:
     recording = case.read("ecg")
     analysis, reference = methods.analyze(recording, model=model), recording.reference
-    assert reference is not None and reference.af is not None
+    assert reference is not None and reference.af_spans is not None
 
     ventricular_flutter = _read_ventricular_flutter(case)
     detected_s = analysis.beats_s[~spans.contain(ventricular_flutter, analysis.beats_s)]
     annotated_s = reference.beats_s[~spans.contain(ventricular_flutter, reference.beats_s)]
-    hits = matched(detected_s, annotated_s, BEAT_TOLERANCE_S)
+    hits = count_matched_beats(detected_s, annotated_s, BEAT_TOLERANCE_S)
     beats = _BeatCounts(detected=hits, missed=len(annotated_s) - hits, extra=len(detected_s) - hits)
 
     midpoints_s = np.arange(0.5, recording.duration_s)  # of each second
     midpoints_s = midpoints_s[~spans.contain(_find_atrial_flutter(reference), midpoints_s)]
     af_seconds = metrics.count_confusion(
-        spans.contain(reference.af, midpoints_s), spans.contain(analysis.judgement.episodes, midpoints_s)
+        spans.contain(reference.af_spans, midpoints_s), spans.contain(analysis.judgement.episodes, midpoints_s)
     )
 
     findings = {}
     for kind, annotated in _derive_annotated_findings(case, reference).items():
-        detected = spans_of(analysis.statement.findings, kind)
+        detected = select_spans(analysis.statement.findings, kind)
         findings[kind] = _FindingCounts(
             annotated=len(annotated),
-            detected=int((spans.covered(detected, annotated) > _MIN_OVERLAP_S).sum()),
-            false=int((spans.covered(annotated, detected) <= _MIN_OVERLAP_S).sum()),
+            detected=int((spans.overlap_s(detected, annotated) > _MIN_OVERLAP_S).sum()),
+            false=int((spans.overlap_s(annotated, detected) <= _MIN_OVERLAP_S).sum()),
         )
     return _RecordResult(beats, af_seconds, findings, recording.duration_s / 3600, _compare_rmssd(analysis, reference))
 

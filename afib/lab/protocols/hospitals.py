@@ -31,7 +31,11 @@ _VENTRICULAR_CODES = re.compile(r"Dx:.*\b(17338001|427172004|164884008)\b")
 
 def list_cases() -> list[Case]:
     """Return the strips of both sets, with the set's name before each person's."""
-    return [replace(case, person=f"{name}/{case.person}") for name in DATA_SETS for case in datasets.labelled(name)]
+    return [
+        replace(case, person=f"{name}/{case.person}")
+        for name in DATA_SETS
+        for case in datasets.list_labelled_cases(name)
+    ]
 
 
 def get_data_set(case: Case) -> str:
@@ -52,7 +56,7 @@ def make_lead_subsets(case: Case) -> Iterator[Recording]:
     lead_count = len(recording.channels)
     two_or_three = random.choice(lead_count, random.integers(2, 4), replace=False)
     for rows in (range(lead_count), [0], [1], [random.integers(2, lead_count)], two_or_three):
-        subset = recording.select(tuple(recording.channels[row] for row in rows))
+        subset = recording.select_channels(tuple(recording.channels[row] for row in rows))
         data, fs = filters.resample(subset.data, subset.fs, _PTBXL_RATE_HZ if random.random() < 0.5 else subset.fs)
         yield replace(subset, data=data, fs=fs)
 
@@ -76,7 +80,7 @@ def judge_strip(case: Case, model_without_person: Model, model_without_set: Mode
     rows = []
     for trial, leads, model in trials:
         analysis = methods.analyze(recording, settings={"leads": leads}, model=model)
-        beats, rate_bpm = analysis.pulse, analysis.measurement.heart_rate_bpm
+        beats, rate_bpm = analysis.available_beats, analysis.measurement.heart_rate_bpm
         rows.append(
             {
                 "trial": trial,
@@ -88,7 +92,9 @@ def judge_strip(case: Case, model_without_person: Model, model_without_set: Mode
                 "normal": analysis.rhythm == "normal",
                 "rate_bpm": np.nan if rate_bpm is None else rate_bpm,
                 "coded_ventricular": bool(_VENTRICULAR_CODES.search(case.path.read_text("utf-8"))),
-                "has_atypical_beat": beats is not None and beats.odd is not None and bool(beats.odd.any()),
+                "has_atypical_beat": beats is not None
+                and beats.is_atypical is not None
+                and bool(beats.is_atypical.any()),
             }
         )
     return rows

@@ -6,13 +6,13 @@ import numpy as np
 from scipy import stats
 
 from afib import methods
-from afib.analysis import Judgement
 from afib.lab import datasets, folds, metrics
 from afib.lab.datasets import Case
 from afib.lab.folds import MeasuredCase
 from afib.lab.protocols import chest
 from afib.methods.hurnanen2017 import HurnanenSettings
-from afib.models.model import Card, Evaluation, Model, ScoreTable
+from afib.models.model import Evaluation, Model, ModelCard, ScoreTable
+from afib.results.judgement import Judgement
 
 METHOD = methods.get("hurnanen2017")
 # The paper's mean TPR and TNR, by the features and the number of segments that vote.
@@ -41,7 +41,7 @@ def train() -> Model:
     classifiers = {
         features: METHOD.fit(rows, HurnanenSettings.parse({"features": features})) for features in _PAPER_RATES
     }
-    card = Card(
+    card = ModelCard(
         training_data=f"{len(rows.values):,} segments of {len(set(rows.people))} valve-disease patients in AF or "
         f"regular rhythm; {datasets.VHD_LABEL_NOTE}.",
         settings=HurnanenSettings().model_dump(),
@@ -88,7 +88,9 @@ def _make_table_one() -> ScoreTable:
         for voters, paper_tpr_and_tnr in paper_rates.items():
             cells = []
             for label in ("af", "not_af"):
-                chances = [majority_right(segments, correct, voters) for segments, correct in segment_counts[label]]
+                chances = [
+                    compute_majority_accuracy(segments, correct, voters) for segments, correct in segment_counts[label]
+                ]
                 cells.append(f"{np.mean(chances):.3f} ± {np.std(chances, ddof=1):.3f}")
             rows.append([features, voters, *cells, *paper_tpr_and_tnr])
     af_count = sum(measured.case.label == "af" for measured in readable)
@@ -100,7 +102,7 @@ def _make_table_one() -> ScoreTable:
     return metrics.make_table("Table I", ["Features", "Votes", "TPR", "TNR", "Paper TPR", "Paper TNR"], rows, note)
 
 
-def majority_right(segments: int, correct: int, voters: int) -> float:
+def compute_majority_accuracy(segments: int, correct: int, voters: int) -> float:
     """Return the chance that most of `voters` segments, drawn without replacement, are correct."""
     max_odd_voters = segments if segments % 2 else segments - 1
     voters = min(voters, max_odd_voters)

@@ -13,7 +13,7 @@ from afib.lab.protocols import six_axis_data
 from afib.lab.protocols.six_axis_data import SENSOR_NAMES, Measurements
 from afib.methods.lahdenoja2018 import FEATURES, LahdenojaSettings
 from afib.models.classifier import Classifier
-from afib.models.model import Card, Evaluation, Model, ScoreTable
+from afib.models.model import Evaluation, Model, ModelCard, ScoreTable
 from afib.recording import MOTION_CHANNELS
 
 METHOD = methods.get("lahdenoja2018")
@@ -41,7 +41,7 @@ def train() -> Model:
         f"{sensors}/{name}": METHOD.fit(_measure_all().stack_training_rows(sensors), _make_settings(name))
         for sensors, name in product(SENSOR_NAMES, _CLASSIFIER_NAMES)
     }
-    card = Card(
+    card = ModelCard(
         training_data=six_axis_data.TRAINING_DATA,
         settings=LahdenojaSettings().model_dump(),
         limits=six_axis_data.LIMITS,
@@ -70,7 +70,7 @@ def _make_two_feature_table() -> ScoreTable:
     rows = []
     for label, sensors, axes in (("acc_z at 100 Hz", "acc", ["acc_z"]), ("Six axes", "both", MOTION_CHANNELS)):
         features = [f"{axis}.{name}" for axis in axes for name in ("sp_ent", "hrv")]
-        training = _measure_all().stack_training_rows(sensors).only(features)
+        training = _measure_all().stack_training_rows(sensors).select_features(features)
         classifier_by_person = folds.fit_leaving_each_out(
             METHOD, training, _measure_all().real[sensors], _make_settings("ksvm")
         )
@@ -104,7 +104,7 @@ def _make_feature_subset_table(title: str, feature_subsets: Mapping[str, list[st
         cells = []
         for name in _CLASSIFIER_NAMES:
             classifier_by_person = folds.fit_leaving_each_out(
-                METHOD, training.only(features), real, _make_settings(name)
+                METHOD, training.select_features(features), real, _make_settings(name)
             )
             verdicts = six_axis_data.judge_held_out(METHOD, real, classifier_by_person)
             cells.append(f"{np.mean([verdict == case.label for case, verdict in verdicts]):.1%}")
@@ -117,8 +117,8 @@ def _make_feature_mean_table() -> ScoreTable:
     segments = folds.stack_rows(_measure_all().real["both"])
     rows = []
     for feature in FEATURES:
-        on_all_axes = segments.only([f"{axis}.{feature.name}" for axis in MOTION_CHANNELS])
-        classes = [on_all_axes.where(segments.labels == label) for label in ("not_af", "af")]
+        on_all_axes = segments.select_features([f"{axis}.{feature.name}" for axis in MOTION_CHANNELS])
+        classes = [on_all_axes.select_rows(segments.labels == label) for label in ("not_af", "af")]
         person_medians = [
             [np.median(one_class.values[one_class.people == person]) for person in np.unique(one_class.people)]
             for one_class in classes

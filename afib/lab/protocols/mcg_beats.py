@@ -19,14 +19,14 @@ from afib.errors import AfibError
 from afib.io import read, read_files
 from afib.lab import datasets, disturb, folds, metrics, retime
 from afib.lab.datasets import Case
-from afib.lab.development import development_people
+from afib.lab.development import select_chest_development_people
 from afib.lab.protocols.chest import PHONE_GROUP
 from afib.methods.mcg_beats import McgBeatsSettings
-from afib.models.file import packaged
+from afib.models.file import load_packaged
 from afib.models.model import Evaluation, Model, Score, ScoreTable
-from afib.phone import browsers, samples
+from afib.phone import browser_motion, samples
 from afib.recording import MOTION_CHANNELS, Recording
-from afib.simulate.waveforms import coloured_noise
+from afib.simulate.waveforms import simulate_coloured_noise
 
 _CLIP_S = 60
 _BEAT_TOLERANCE_S = 0.075
@@ -51,7 +51,7 @@ _NOISE_SPECTRAL_SLOPES = (-1, 0, 1, 2, 3)
 
 def train() -> Model:
     """Share the rhythm model of `rr-episodes`, which must be built first."""
-    rhythm_model = packaged("rr-episodes")
+    rhythm_model = load_packaged("rr-episodes")
     card = {
         "training_data": f"{rhythm_model.card.training_data} Nothing is fitted to chest motion.",
         "settings": McgBeatsSettings().model_dump(),
@@ -63,16 +63,18 @@ def train() -> Model:
 
 def _judge_through_browser(recording: Recording, model: Model, *, rounded: bool) -> str:
     """Return the verdict on the file that the phone recorder would make of a recording."""
-    recorded = read_files({samples.FILE_NAME: samples.to_csv(browsers.events(recording, rounded=rounded))})
-    return methods.analyze(recorded.select(recording.channels), model=model).verdict
+    recorded = read_files(
+        {samples.FILE_NAME: samples.to_csv(browser_motion.to_motion_events(recording, rounded=rounded))}
+    )
+    return methods.analyze(recorded.select_channels(recording.channels), model=model).verdict
 
 
 def _test_patient(case: Case, model: Model) -> Iterator[dict[str, Any]]:
     six_axes = case.read("mcg")
     assert six_axes.reference is not None
-    for form, recording in ((_SIX_AXES, six_axes), (_AS_PHONE, retime.as_phone(six_axes))):
+    for form, recording in ((_SIX_AXES, six_axes), (_AS_PHONE, retime.reduce_to_phone_accelerometer(six_axes))):
         beats_s = methods.analyze(recording, model=model).beats_s
-        f1 = metrics.delayed_f1(beats_s, six_axes.reference.beats_s, _BEAT_TOLERANCE_S)
+        f1 = metrics.compute_delay_corrected_f1(beats_s, six_axes.reference.beats_s, _BEAT_TOLERANCE_S)
         yield {"test": "beats", "form": form, "f1": f1}
         if not case.label:
             continue
@@ -95,8 +97,8 @@ def _test_disturbances(clip: Recording, model: Model, random: np.random.Generato
             verdict = methods.analyze(add_disturbance(clip, random), model=model).verdict
             yield {"test": "disturbed", "form": name, "verdict": verdict}
     row = int(random.integers(len(clip.channels)))
-    with_failing_axis = methods.analyze(disturb.failing_axis(clip, row, random), model=model).verdict
-    without_axis = methods.analyze(clip.select(tuple(np.delete(clip.channels, row))), model=model).verdict
+    with_failing_axis = methods.analyze(disturb.add_axis_failure(clip, row, random), model=model).verdict
+    without_axis = methods.analyze(clip.select_channels(tuple(np.delete(clip.channels, row))), model=model).verdict
     yield {"test": "failing axis", "verdict": "same" if with_failing_axis == without_axis else with_failing_axis}
 
 
@@ -113,8 +115,8 @@ def _test_phone(case: Case, model: Model, rr_s_by_rhythm: dict[str, Floats]) -> 
 
 def _test_half(model: Model, *, development: bool) -> pd.DataFrame:
     """Return one row for each recording, clip and re-timing of one half of the people."""
-    cases = datasets.labelled("vhd") + datasets.labelled("mscardio")
-    in_development = development_people(cases)
+    cases = datasets.list_labelled_cases("vhd") + datasets.list_labelled_cases("mscardio")
+    in_development = select_chest_development_people(cases)
     afdb = folds.map_in_parallel(datasets.read_annotated_beats, datasets.list_physionet_records("afdb"), "afdb")
     regular = [datasets.read_annotated_beats(case) for case in cases if case.group == "regular"]
     random = np.random.default_rng(1 if development else 0)
@@ -185,11 +187,11 @@ def _make_non_chest_table(model: Model) -> ScoreTable:
     for axis_count, fs, duration_s, slope in product(
         _NOISE_AXIS_COUNTS, _NOISE_RATES_HZ, _NOISE_DURATIONS_S, _NOISE_SPECTRAL_SLOPES
     ):
-        noise = coloured_noise((axis_count, fs * duration_s), slope, random)
+        noise = simulate_coloured_noise((axis_count, fs * duration_s), slope, random)
         recording = Recording("noise", "mcg", noise, MOTION_CHANNELS[:axis_count], fs=fs)
         verdicts.append(methods.analyze(recording, model=model).verdict)
     rows = [["Simulated noise, blue to black", f"{verdicts.count('unreadable')} of {len(verdicts)} unreadable"]]
-    file_names = _NON_CHEST_FILES if (store.root() / "devices").is_dir() else ()
+    file_names = _NON_CHEST_FILES if (store.get_data_folder() / "devices").is_dir() else ()
     for name in file_names:
         try:
             rows.append(

@@ -15,8 +15,8 @@ from afib.lab.protocols.mei2018_best_case import run_best_case
 from afib.lab.protocols.mei2018_tables import CLASSIFIERS, FEATURE_COUNTS
 from afib.methods.mei2018 import MeiSettings
 from afib.models.classifier import Classifier
-from afib.models.fit import Rows
-from afib.models.model import Card, Evaluation, Model, Score, ScoreTable
+from afib.models.fit import TrainingRows
+from afib.models.model import Evaluation, Model, ModelCard, Score, ScoreTable
 
 METHOD = methods.get("mei2018")
 _PACKAGED_SETTINGS = [
@@ -41,7 +41,7 @@ def _measure_with_noise(case: Case) -> dict[float, folds.MeasuredCase]:
 
 
 @cache
-def _measure_rows_by_snr() -> dict[float, Rows]:
+def _measure_rows_by_snr() -> dict[float, TrainingRows]:
     """Return a row for each strip, at each level of noise. A strip with too few beats stays in, with median values."""
     cases = _list_strips()
     labels, people = np.array([case.label for case in cases]), np.array([case.person for case in cases])
@@ -53,14 +53,14 @@ def _measure_rows_by_snr() -> dict[float, Rows]:
         medians = np.median(readable.values, axis=0)
         tables = [measured.measurement.features for measured in measured_cases]
         values = np.array([medians if table is None else table.values[0] for table in tables])
-        rows_by_snr[snr_db] = Rows(readable.features, values, labels, people)
+        rows_by_snr[snr_db] = TrainingRows(readable.features, values, labels, people)
     return rows_by_snr
 
 
-def _fit_as_packaged(rows: Rows, settings: MeiSettings) -> Classifier:
+def _fit_as_packaged(rows: TrainingRows, settings: MeiSettings) -> Classifier:
     """Fit the paper's three-class model, with the two changes that users need."""
     if settings.classifier == "svm":
-        rows = rows.only([name for name in rows.features if not _is_high_band(name)])
+        rows = rows.select_features([name for name in rows.features if not _is_high_band(name)])
     return METHOD.fit(rows, settings).favouring_af(_AF_ODDS_FACTOR)
 
 
@@ -68,14 +68,16 @@ def _is_high_band(feature_name: str) -> bool:
     return feature_name.startswith("psd_") and float(feature_name.removeprefix("psd_")) >= _MAX_SVM_BAND_HZ
 
 
-def _fit_model(rows: Rows) -> Model:
-    card = Card(
+def _fit_model(rows: TrainingRows) -> Model:
+    card = ModelCard(
         training_data=f"{len(rows.labels):,} strips of `cinc2017`, labelled by the challenge's experts.",
         settings=MeiSettings().model_dump(),
         limits="It does not look for P waves, so frequent premature beats can pass for AF. Its spectrum is that of one "
         "device, and may mislead on another.",
     )
-    classifiers = {METHOD.variant((), settings): _fit_as_packaged(rows, settings) for settings in _PACKAGED_SETTINGS}
+    classifiers = {
+        METHOD.variant_name((), settings): _fit_as_packaged(rows, settings) for settings in _PACKAGED_SETTINGS
+    }
     return Model(METHOD.id, classifiers, card)
 
 
@@ -94,7 +96,7 @@ def _cross_validate_as_packaged() -> pd.DataFrame:
             strip = case.read("ecg")
             for settings in _PACKAGED_SETTINGS:
                 verdict = methods.analyze(strip, settings=settings, model=model).verdict
-                results.append((METHOD.variant((), settings), case.person, case.label, verdict))
+                results.append((METHOD.variant_name((), settings), case.person, case.label, verdict))
         return results
 
     cases_by_fold = folds.split_by_person(_list_strips(), mei2018_tables.FOLD_COUNT)
@@ -117,14 +119,14 @@ def _compute_headline_scores(strips: pd.DataFrame) -> tuple[Score, Score]:
 
 def _test_other_device(model: Model) -> dict[str, list[str]]:
     """Count the `vhd` patients with AF, and the others, that each classifier gets right by one strip of each."""
-    strips = {case: case.read("ecg").clip(60, 90) for case in datasets.labelled("vhd") if case.label}
+    strips = {case: case.read("ecg").clip(60, 90) for case in datasets.list_labelled_cases("vhd") if case.label}
     cells_by_variant = {}
     for settings in _PACKAGED_SETTINGS:
         verdicts: chest.CaseVerdicts = [
             (case, methods.analyze(strip, settings=settings, model=model).verdict) for case, strip in strips.items()
         ]
         af_patients, other_patients, _ = six_axis_data.format_correct_counts(verdicts)
-        cells_by_variant[METHOD.variant((), settings)] = [af_patients, other_patients]
+        cells_by_variant[METHOD.variant_name((), settings)] = [af_patients, other_patients]
     return cells_by_variant
 
 
@@ -155,7 +157,7 @@ def evaluate(model: Model, repeats: int) -> Evaluation:
     variants = {
         str(variant): _compute_headline_scores(strips) for variant, strips in held_out.groupby("variant", sort=False)
     }
-    sensitivity, specificity = variants[METHOD.variant((), MeiSettings())]
+    sensitivity, specificity = variants[METHOD.variant_name((), MeiSettings())]
     best_case_tables, curves = run_best_case(clean_rows, repeats)
     return Evaluation(
         protocol=f"{mei2018_tables.FOLD_COUNT}-fold cross-validation on {len(clean_rows.labels):,} strips of "

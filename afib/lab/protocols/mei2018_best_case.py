@@ -8,7 +8,7 @@ from sklearn.metrics import roc_curve
 
 from afib.lab import folds, metrics
 from afib.lab.protocols.mei2018_tables import TASKS, make_cross_validation_splits, run_split
-from afib.models.fit import Rows
+from afib.models.fit import TrainingRows
 from afib.models.model import Curve, ScoreTable
 
 _EXPERIMENTS = (("all", "trees"), ("afev", "svm"), ("afev", "trees"))
@@ -41,7 +41,7 @@ def _compute_curve(task: str, results: pd.DataFrame) -> Curve:
     return Curve(label=task, false_alarms=[0, *_CURVE_FALSE_POSITIVE_RATES.tolist()], hits=[0, *on_grid.tolist()])
 
 
-def run_best_case(rows: Rows, repeats: int) -> tuple[list[ScoreTable], list[Curve]]:
+def run_best_case(rows: TrainingRows, repeats: int) -> tuple[list[ScoreTable], list[Curve]]:
     """Return the tables, and each task's ROC curve."""
     splits = make_cross_validation_splits(rows, repeats)
     split_results = folds.map_in_parallel(partial(run_split, rows, experiments=_EXPERIMENTS), splits, "Figure 7")

@@ -13,12 +13,12 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from afib.common.arrays import Ints
-from afib.errors import counted
+from afib.errors import format_count
 from afib.lab import folds, metrics
 from afib.lab.protocols import mei2018_published as published
-from afib.methods.mei2018 import estimator
+from afib.methods.mei2018 import make_estimator
 from afib.models import mrmr
-from afib.models.fit import Rows
+from afib.models.fit import TrainingRows
 from afib.models.model import ScoreTable
 
 # The last class of each task is its positive one.
@@ -41,7 +41,7 @@ _EXPERIMENTS = tuple(product(FEATURE_COUNTS, CLASSIFIERS))
 Split = tuple[Ints, Ints]
 
 
-def _rank_features(rows: Rows) -> list[int]:
+def _rank_features(rows: TrainingRows) -> list[int]:
     return mrmr.rank(rows.values, np.unique(rows.labels, return_inverse=True)[1], _RANKED_FEATURES)
 
 
@@ -53,20 +53,20 @@ def _select_columns(feature_set: str, features: tuple[str, ...], ranking: list[i
     return ranking[: int(feature_set)]
 
 
-def run_split(rows: Rows, split: Split, experiments: Sequence[tuple[str, str]]) -> pd.DataFrame:
+def run_split(rows: TrainingRows, split: Split, experiments: Sequence[tuple[str, str]]) -> pd.DataFrame:
     """Fit and test every task on one split. Ranking and scaling see the training part only.
 
     An experiment is a feature set and a classifier's name. The set is "all", a count of the best, or one feature.
     """
-    all_training, all_test = rows.where(split[0]), rows.where(split[1])
+    all_training, all_test = rows.select_rows(split[0]), rows.select_rows(split[1])
     ranking = _rank_features(all_training)
     results = []
     for task, classes in TASKS.items():
-        training = all_training.where(np.isin(all_training.labels, classes))
-        test = all_test.where(np.isin(all_test.labels, classes))
+        training = all_training.select_rows(np.isin(all_training.labels, classes))
+        test = all_test.select_rows(np.isin(all_test.labels, classes))
         for feature_set, classifier in experiments:
             columns = _select_columns(feature_set, rows.features, ranking)
-            pipeline: Any = make_pipeline(StandardScaler(), estimator(classifier, len(columns), len(classes)))
+            pipeline: Any = make_pipeline(StandardScaler(), make_estimator(classifier, len(columns), len(classes)))
             pipeline.fit(training.values[:, columns], pd.Categorical(training.labels, classes).codes)
             compute_scores = pipeline.predict_proba if classifier == "trees" else pipeline.decision_function
             scores = compute_scores(test.values[:, columns])
@@ -91,16 +91,16 @@ def run_split(rows: Rows, split: Split, experiments: Sequence[tuple[str, str]]) 
     return pd.concat(results)
 
 
-def _split_rows(rows: Rows, part_count: int, seed: int) -> list[Split]:
+def _split_rows(rows: TrainingRows, part_count: int, seed: int) -> list[Split]:
     splitter = StratifiedGroupKFold(part_count, shuffle=True, random_state=seed)
     return list(splitter.split(rows.values, rows.labels, rows.people))
 
 
-def make_cross_validation_splits(rows: Rows, repeats: int) -> list[Split]:
+def make_cross_validation_splits(rows: TrainingRows, repeats: int) -> list[Split]:
     return [split for repeat in range(repeats) for split in _split_rows(rows, FOLD_COUNT, repeat)]
 
 
-def _make_holdout_splits(rows: Rows, repeats: int) -> list[Split]:
+def _make_holdout_splits(rows: TrainingRows, repeats: int) -> list[Split]:
     splits = []
     for repeat in range(repeats):
         test = np.concatenate([part for _, part in _split_rows(rows, _HOLDOUT_PARTS, repeat)[:_HOLDOUT_TEST_PARTS]])
@@ -124,7 +124,9 @@ def _format_snr(snr_db: float) -> str:
     return "No added noise" if snr_db == np.inf else f"{snr_db} dB"
 
 
-def _make_accuracy_table(title: str, protocol: str, rows_by_snr: dict[float, Rows], splits: list[Split]) -> ScoreTable:
+def _make_accuracy_table(
+    title: str, protocol: str, rows_by_snr: dict[float, TrainingRows], splits: list[Split]
+) -> ScoreTable:
     paper_rows = iter(published.ACCURACY[title])
     rows = []
     for snr_db, strips in rows_by_snr.items():
@@ -144,7 +146,7 @@ def _make_accuracy_table(title: str, protocol: str, rows_by_snr: dict[float, Row
     return metrics.make_table(title, ["SNR", "Features", "Classifier", *TASKS], rows, note)
 
 
-def make_tables(rows_by_snr: dict[float, Rows], repeats: int) -> list[ScoreTable]:
+def make_tables(rows_by_snr: dict[float, TrainingRows], repeats: int) -> list[ScoreTable]:
     """Run the experiments on the features at each level of noise."""
     rankings = [[rows.features[column] for column in _rank_features(rows)] for rows in rows_by_snr.values()]
     table_two = metrics.make_table(
@@ -153,7 +155,7 @@ def make_tables(rows_by_snr: dict[float, Rows], repeats: int) -> list[ScoreTable
         [[rank, *names] for rank, names in enumerate(zip(*rankings, published.RANKING, strict=True), 1)],
         "The ten best features by mRMR.",
     )
-    runs = f"{counted(repeats, 'run')} (the paper: 10)."
+    runs = f"{format_count(repeats, 'run')} (the paper: 10)."
     cross_validation = make_cross_validation_splits(rows_by_snr[np.inf], repeats)
     holdout = _make_holdout_splits(rows_by_snr[np.inf], repeats)
     return [

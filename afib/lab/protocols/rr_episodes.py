@@ -7,17 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from afib import methods
-from afib.analysis import Judgement
 from afib.common import spans
-from afib.common.arrays import Ints, ratio
-from afib.features.rhythm import FEATURES, rhythm_features
+from afib.common.arrays import Ints, safe_divide
+from afib.features.rhythm import FEATURES, compute_rhythm_features
 from afib.lab import augment, datasets, development, folds, metrics
 from afib.lab.datasets import AnnotatedBeats, Case
 from afib.methods.rr_episodes import EpisodeSettings
-from afib.models.fit import Rows
-from afib.models.model import Card, Evaluation, Model, ScoreTable
+from afib.models.fit import TrainingRows
+from afib.models.model import Evaluation, Model, ModelCard, ScoreTable
 from afib.recording import Recording
-from afib.steps.episodes import EPISODE_S
+from afib.results.judgement import Judgement
+from afib.steps.episodes import MIN_EPISODE_S
 
 METHOD = methods.get("rr-episodes")
 _FOLD_COUNT = 3
@@ -74,7 +74,7 @@ def _augment_piece(piece: AnnotatedBeats, random: np.random.Generator) -> Annota
     return piece
 
 
-def _make_training_rows(record: AnnotatedBeats) -> Rows:
+def _make_training_rows(record: AnnotatedBeats) -> TrainingRows:
     """Cut a record into pieces of many lengths, vary some, and compute the features of a few places in each."""
     random = datasets.make_seeded_generator(record.case.person)
     values, labels = [], []
@@ -86,19 +86,21 @@ def _make_training_rows(record: AnnotatedBeats) -> Rows:
         if not piece.is_labelled.all() or np.diff(piece.beats.times_s).max() > _MAX_RR_S:
             continue
         piece = _augment_piece(piece, random)
-        table = rhythm_features(piece.beats, stride=5)
+        table = compute_rhythm_features(piece.beats, stride=5)
         values.append(table.values)
-        labels.append(spans.contain(piece.beats.intervals[piece.is_af], table.spans.mean(axis=1)))
+        labels.append(spans.contain(piece.beats.interval_spans[piece.is_af], table.spans.mean(axis=1)))
     is_af = np.concatenate(labels)
     names = tuple(feature.name for feature in FEATURES)
-    return Rows(names, np.vstack(values), np.where(is_af, "af", "not_af"), np.full(len(is_af), record.case.person))
+    return TrainingRows(
+        names, np.vstack(values), np.where(is_af, "af", "not_af"), np.full(len(is_af), record.case.person)
+    )
 
 
 class _TrainingRecord(NamedTuple):
     """A record's augmented training rows, and unaltered parts of it for cross-validation."""
 
     case: Case
-    rows: Rows
+    rows: TrainingRows
     validation_parts: list[AnnotatedBeats]
 
 
@@ -117,8 +119,8 @@ def _prepare_training_records() -> list[_TrainingRecord]:
 
 
 def _fit_model(records: list[_TrainingRecord]) -> Model:
-    rows = Rows.join([record.rows for record in records])
-    card = Card(
+    rows = TrainingRows.join([record.rows for record in records])
+    card = ModelCard(
         training_data=f"{len(rows.values):,} windows of intervals from {len(set(rows.people))} day-long records "
         "(`ltafdb`, `nsrdb`, `nsr2db`), labelled by their publishers. Some were rescaled, or given simulated exercise, "
         "breathing arrhythmia, premature beats, second-degree block, detector errors or lost beats.",
@@ -139,7 +141,7 @@ def _judge_record(record: AnnotatedBeats, model: Model) -> Judgement:
 
 def _count_beats(record: AnnotatedBeats, model: Model) -> tuple[str, metrics.ConfusionCounts]:
     """Count a record's beats by label and by whether they lie in an episode. Unreadable beats count as not AF."""
-    in_episode = spans.contain(_judge_record(record, model).episodes, record.beats.intervals.mean(axis=1))
+    in_episode = spans.contain(_judge_record(record, model).episodes, record.beats.interval_spans.mean(axis=1))
     return record.case.person, metrics.count_confusion(record.is_af[record.is_labelled], in_episode[record.is_labelled])
 
 
@@ -150,7 +152,7 @@ def _read_records(data_set: str) -> list[AnnotatedBeats]:
 def _count_false_episodes(case: Case, model: Model) -> tuple[int, float]:
     """Return a healthy record's episodes of AF, and its length in days."""
     analysis = methods.analyze(case.read("rr"), model=model)
-    count = int((np.diff(analysis.judgement.episodes) >= EPISODE_S).sum())
+    count = int((np.diff(analysis.judgement.episodes) >= MIN_EPISODE_S).sum())
     if analysis.verdict == "af":
         count = max(count, 1)
     return count, analysis.recording.duration_s / 86400
@@ -194,10 +196,12 @@ def _make_score_band_table(test_sets: dict[str, list[AnnotatedBeats]], model: Mo
         af_s, total_s = np.zeros(len(rows)), np.zeros(len(rows))
         for record in records:
             judgement = _judge_record(record, model)
-            in_af_s = spans.covered(record.beats.intervals[record.is_af], judgement.judged)
+            in_af_s = spans.overlap_s(record.beats.interval_spans[record.is_af], judgement.judged_spans)
             af_s += np.histogram(judgement.timeline, _SCORE_BAND_EDGES, weights=in_af_s)[0]
-            total_s += np.histogram(judgement.timeline, _SCORE_BAND_EDGES, weights=np.diff(judgement.judged)[:, 0])[0]
-        for row, af_fraction in zip(rows, ratio(af_s, total_s, np.nan), strict=True):
+            total_s += np.histogram(
+                judgement.timeline, _SCORE_BAND_EDGES, weights=np.diff(judgement.judged_spans)[:, 0]
+            )[0]
+        for row, af_fraction in zip(rows, safe_divide(af_s, total_s, np.nan), strict=True):
             row.append(f"{af_fraction:.0%}")
     note = "The share of the time that is annotated as AF. It differs between data sets: the score is no probability."
     return metrics.make_table("What the score means", ["AF score", *test_sets], rows, note)
@@ -223,8 +227,8 @@ def evaluate(model: Model, repeats: int) -> Evaluation:
         protocol="Tested on `afdb` and `mitdb`, labelled by their publishers. Nothing was fitted or selected on them, "
         "but training on AF with premature beats, and on short episodes, answers misses that were seen there, so these "
         "figures may be a little optimistic.",
-        sensitivity=rates_by_data["`afdb`"]["Sensitivity"].called("AF beats found (`afdb`)"),
-        specificity=rates_by_data["`afdb`"]["Specificity"].called("Other beats left alone (`afdb`)"),
+        sensitivity=rates_by_data["`afdb`"]["Sensitivity"].with_label("AF beats found (`afdb`)"),
+        specificity=rates_by_data["`afdb`"]["Specificity"].with_label("Other beats left alone (`afdb`)"),
         tables=[
             metrics.make_table("Beat by beat", ["Data", *measures], rows, note),
             _make_healthy_days_table(episodes_and_days),

@@ -22,7 +22,7 @@ from afib.lab.folds import MeasuredCase
 from afib.lab.protocols import chest
 from afib.methods.base import Method
 from afib.models.classifier import Classifier
-from afib.models.fit import Rows
+from afib.models.fit import TrainingRows
 from afib.models.model import Evaluation, ScoreTable
 from afib.recording import MOTION_CHANNELS, Recording
 from afib.steps import any_beats
@@ -53,7 +53,7 @@ class Measurements:
     real: Mapping[str, list[MeasuredCase]]
     retimed: Mapping[str, list[MeasuredCase]]
 
-    def stack_training_rows(self, sensors: str) -> Rows:
+    def stack_training_rows(self, sensors: str) -> TrainingRows:
         return folds.stack_rows(select_patients(self.real[sensors]) + self.retimed[sensors])
 
 
@@ -109,7 +109,9 @@ def _select_sensor_features(measured: MeasuredCase, sensor: str) -> MeasuredCase
     if table is None:
         return measured
     features = tuple(feature for feature in table.features if feature.name.startswith(sensor))
-    sensor_table = FeatureTable(features, table.columns(tuple(feature.name for feature in features)), table.spans)
+    sensor_table = FeatureTable(
+        features, table.select_columns(tuple(feature.name for feature in features)), table.spans
+    )
     return MeasuredCase(measured.case, replace(measured.measurement, features=sensor_table))
 
 
@@ -125,7 +127,7 @@ def measure_recordings(
         if len(recording.channels) == len(MOTION_CHANNELS):
             by_sensors = {"both": measured, "gyro": _select_sensor_features(measured, "gyro")}
             if as_phone:
-                measured = folds.measure_case(method, case, retime.as_phone(recording), settings)
+                measured = folds.measure_case(method, case, retime.reduce_to_phone_accelerometer(recording), settings)
         return by_sensors | {"acc": _select_sensor_features(measured, "acc")}
 
     def measure_with_copies(

@@ -12,12 +12,12 @@ from afib.lab import folds, metrics
 from afib.lab.folds import MeasuredCase
 from afib.lab.protocols import six_axis_data
 from afib.lab.protocols.six_axis_data import SENSOR_NAMES, Measurements
-from afib.methods.tadi2019 import MEMBERS, TadiSettings
+from afib.methods.tadi2019 import VOTING_CLASSIFIERS, TadiSettings
 from afib.models.classifier import Classifier
-from afib.models.model import Card, Evaluation, Model, ScoreTable
+from afib.models.model import Evaluation, Model, ModelCard, ScoreTable
 
 METHOD = methods.get("tadi2019")
-_CLASSIFIER_NAMES = ("vote", *MEMBERS)
+_CLASSIFIER_NAMES = ("vote", *VOTING_CLASSIFIERS)
 _SEGMENT_LENGTHS_S = range(10, 70, 10)
 _PAPER_SENSOR_NAMES = {"both": "SCG and GCG", "acc": "SCG", "gyro": "GCG"}
 
@@ -29,7 +29,7 @@ def _measure_all() -> Measurements:
 
 def _split_vote(vote: Classifier) -> dict[str, Classifier]:
     """Return the vote, and each of its members as a classifier of its own."""
-    return {"vote": vote} | {name: vote.member(index) for index, name in enumerate(MEMBERS)}
+    return {"vote": vote} | {name: vote.member(index) for index, name in enumerate(VOTING_CLASSIFIERS)}
 
 
 def train() -> Model:
@@ -40,7 +40,7 @@ def train() -> Model:
             METHOD.fit(_measure_all().stack_training_rows(sensors), TadiSettings())
         ).items()
     }
-    card = Card(
+    card = ModelCard(
         training_data=six_axis_data.TRAINING_DATA, settings=TadiSettings().model_dump(), limits=six_axis_data.LIMITS
     )
     return Model(METHOD.id, classifiers, card)
@@ -101,7 +101,7 @@ def _make_signal_table() -> ScoreTable:
     rows = []
     for label, name_part in (("SSA alone", ".ssa."), ("The envelope alone", ".envelope."), ("Both", ".")):
         features = [name for name in training.features if name_part in name]
-        vote_by_person = folds.fit_leaving_each_out(METHOD, training.only(features), real, TadiSettings())
+        vote_by_person = folds.fit_leaving_each_out(METHOD, training.select_features(features), real, TadiSettings())
         rows.append([label, *_format_f1_kappa_auc(real, vote_by_person)])
     note = (
         "F1, kappa and the area under the ROC curve, on six axes of `vhd`, with segments of 10 s and the guard off. "

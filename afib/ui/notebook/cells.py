@@ -27,7 +27,7 @@ def show(notebook: Notebook, analysis: Analysis, steps: list[Step], view: Span) 
         specs = widgets.step_specs(notebook, analysis.method, step.id)
         with st.container(border=True):
             st.subheader(step.title, anchor=False)
-            st.markdown(step.sentence)
+            st.markdown(step.description)
             picture = st.container()
             if specs:
                 controls, picture = widgets.settings_and_picture_areas()

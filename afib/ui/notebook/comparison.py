@@ -56,11 +56,11 @@ def _show_row(notebook: Notebook, method: str) -> Analysis | None:
     name_column.markdown(f"{verdict.format_badge(analysis)}  \n{verdict.format_score(analysis)}")
     if name_column.button("See its steps", key=f"open.{method}", type="tertiary", icon=":material/arrow_forward:"):
         notebook.method = method
-        st.switch_page(navigation.script("result"))
+        st.switch_page(navigation.script_path("result"))
     for score in analysis.accuracy:
         interval = f"{score.low:.0%} to {score.high:.0%}"
         accuracy_column.caption(
-            f"{escape_model_card(score.label)}: **{score.value:.0%}** ({score.counted}; {interval})"
+            f"{escape_model_card(score.label)}: **{score.value:.0%}** ({score.counts_text}; {interval})"
         )
     if analysis.unfitted_settings:
         accuracy_column.caption(":orange[Its settings were changed, so these figures do not apply.]")

@@ -5,13 +5,13 @@ import streamlit as st
 
 from afib.analysis import Analysis
 from afib.beats.motion import MotionBeats
-from afib.common import spans
+from afib.common.time_format import format_timestamp
 from afib.export import tables
 from afib.figures import average_beat, variability
-from afib.lab.agreement import agreement
+from afib.lab.agreement import compare_with_annotations
 from afib.ui.shared import viewer, widgets
 from afib.ui.shared.state import Notebook
-from afib.wording import course
+from afib.wording import key_figures
 
 _LEAD_IN_S = 4.0  # shown before an episode, so that its onset is in the picture
 
@@ -29,7 +29,7 @@ def show_episodes(notebook: Notebook, analysis: Analysis) -> None:
 
     st.subheader("Episodes", anchor=False)
     selected_rows = st.dataframe(
-        tables.episodes_shown(analysis),
+        tables.format_episodes(analysis),
         hide_index=True,
         height=widgets.table_height_px(len(episodes)),
         key=key,
@@ -45,11 +45,11 @@ def show_episodes(notebook: Notebook, analysis: Analysis) -> None:
         index = min(int(np.count_nonzero(has_ended)), len(episodes) - 1)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(
-            f"Reject the episode at {analysis.recording.when(episodes[index, 0])}",
+            f"Reject the episode at {analysis.recording.format_time(episodes[index, 0])}",
             icon=":material/block:",
             key="reject",
             on_click=notebook.edit,
-            args=(analysis.recording.edits.rejecting(*episodes[index].tolist()),),
+            args=(analysis.recording.edits.with_rejected_episode(*episodes[index].tolist()),),
         )
         st.caption("Tick an episode to see it close up. Reject it if the strip shows that it is not AF.")
 
@@ -60,19 +60,21 @@ def show_holter_summary(notebook: Notebook, analysis: Analysis) -> None:
         return
     st.subheader("The whole recording", anchor=False)
     with st.container(horizontal=True, gap="medium"):
-        for key_number in course.figures(analysis.overview):
+        for key_number in key_figures.list_key_figures(analysis.overview):
             with st.container(width="content", gap=None):
                 st.metric(key_number.label, key_number.value, width="content")
                 if key_number.at_s is None:
                     continue
                 if st.button(
-                    f"Show {spans.timestamp(key_number.at_s)}", key=f"course.{key_number.label}", type="tertiary"
+                    f"Show {format_timestamp(key_number.at_s)}", key=f"course.{key_number.label}", type="tertiary"
                 ):
                     text = f"{key_number.label}: {key_number.value}."
                     viewer.show_event_dialog(
                         notebook, analysis, key_number.label, text, key_number.at_s, key_number.at_s
                     )
-    widgets.show_chart(variability.course(analysis.overview).figure(), "Heart rate over time, and AF by the hour")
+    widgets.show_chart(
+        variability.draw_rate_and_burden(analysis.overview).to_figure(), "Heart rate over time, and AF by the hour"
+    )
     st.caption("The lowest and highest rates are means over 30 s. Early beats are counted outside AF.")
 
 
@@ -82,19 +84,19 @@ def show_average_beat(notebook: Notebook, analysis: Analysis) -> None:
         st.subheader("The average beat", anchor=False)
         st.markdown("The chest shakes twice in each beat: as the heart starts to pump blood out, and as it stops.")
         widgets.show_chart(
-            average_beat.average_beat(beats, analysis, notebook.analyze_simultaneous_ecg()),
+            average_beat.draw_average_beat(beats, analysis, notebook.analyze_simultaneous_ecg()),
             "The average beat and its two sounds",
         )
 
 
 def show_agreement_with_labels(analysis: Analysis) -> None:
-    if scores := agreement(analysis):
+    if scores := compare_with_annotations(analysis):
         shares = (
-            (scores.beats_found, "of its beats were found"),
-            (scores.beats_right, "of ours are annotated"),
-            (scores.af_found, "of its AF time was found"),
-            (scores.af_right, "of ours is annotated as AF"),
-            (scores.time, "of the time has the same rhythm"),
+            (scores.beat_sensitivity, "of its beats were found"),
+            (scores.beat_ppv, "of ours are annotated"),
+            (scores.af_sensitivity, "of its AF time was found"),
+            (scores.af_ppv, "of ours is annotated as AF"),
+            (scores.same_rhythm_fraction, "of the time has the same rhythm"),
         )
         parts = [f"**{share:.1%}** {description}" for share, description in shares if share is not None]
         st.markdown(f"Against the file's own annotations: {'; '.join(parts)}.")

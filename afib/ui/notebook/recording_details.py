@@ -4,7 +4,7 @@ import math
 
 import streamlit as st
 
-from afib.common import spans
+from afib.common.time_format import format_duration
 from afib.figures import rhythm, signals
 from afib.io.formats import apple_health
 from afib.recording import SIGNAL_NAMES, Recording
@@ -18,10 +18,10 @@ _MAX_NAMED_LEADS = 3
 
 def describe(recording: Recording) -> str:
     """Describe a recording in one line of Markdown."""
-    facts = [SIGNAL_NAMES[recording.signal], spans.clock(recording.duration_s)]
+    facts = [SIGNAL_NAMES[recording.signal], format_duration(recording.duration_s)]
     if recording.beats is None:
         facts += [f"{recording.fs:.4g} Hz", _describe_channels(recording)]
-        if recording.signal == "mcg" and "ecg" in recording.offered:
+        if recording.signal == "mcg" and "ecg" in recording.available_signals:
             facts.append("with an ECG")
     else:
         facts.append(f"{len(recording.beats.times_s):,} beats")
@@ -46,24 +46,26 @@ def show(notebook: Notebook) -> None:
     st.caption("  \n".join(map(escape, recording.notes)))
     for warning in recording.warnings:
         st.info(escape(warning), icon=":material/info:")
-    chosen_ecg = recording.reading.get("columns", {}).get("ecg")
+    chosen_ecg = recording.read_options.get("columns", {}).get("ecg")
     if (
         recording.source == apple_health.SOURCE
         and len(recording.columns) > 1
         and uploads.choose_ecg(notebook, notebook.files, recording.columns, chosen_ecg)
     ):
         st.rerun()
-    other_signals = [SIGNAL_NAMES[signal] for signal in recording.offered if signal != recording.signal]
+    other_signals = [SIGNAL_NAMES[signal] for signal in recording.available_signals if signal != recording.signal]
     with st.expander(
         "Read it another way" + (f" (it also holds {' and '.join(other_signals)})" if other_signals else "")
     ):
-        if uploads.corrections(notebook, notebook.files, recording.columns, dict(recording.reading), "correct"):
+        if uploads.ask_for_read_options(
+            notebook, notebook.files, recording.columns, dict(recording.read_options), "correct"
+        ):
             st.rerun()
     _show_time_range(notebook, recording)
     if recording.beats is None:
-        widgets.show_chart(signals.channels(recording, recording.span_s), "The raw channels")
+        widgets.show_chart(signals.draw_channels(recording, recording.span_s), "The raw channels")
     else:
-        widgets.show_chart(rhythm.tachogram(recording.beats, recording.span_s).figure(), "The intervals")
+        widgets.show_chart(rhythm.draw_tachogram(recording.beats, recording.span_s).to_figure(), "The intervals")
     downloads.show_settings_uploader(notebook)
 
 

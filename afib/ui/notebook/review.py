@@ -5,8 +5,8 @@ import streamlit as st
 
 from afib.analysis import Analysis
 from afib.beats.motion import MotionBeats
-from afib.common import spans
-from afib.common.arrays import nearest
+from afib.common.arrays import nearest_index
+from afib.common.time_format import format_timestamp
 from afib.ui.shared import viewer, widgets
 from afib.ui.shared.escaping import escape
 from afib.ui.shared.state import Notebook
@@ -75,7 +75,7 @@ def _show_typing_form(notebook: Notebook, analysis: Analysis, tools: list[str]) 
 
 
 def _show_edit_list(notebook: Notebook, analysis: Analysis) -> None:
-    entries = analysis.recording.edits.listed()
+    entries = analysis.recording.edits.list_entries()
     if not entries:
         return
     with st.expander(f"Edits by hand: {len(entries)}", expanded=True):
@@ -89,7 +89,7 @@ def _show_edit_list(notebook: Notebook, analysis: Analysis) -> None:
                     key=f"edit.back.{index}",
                     type="tertiary",
                     on_click=notebook.edit,
-                    args=(entry.without,),
+                    args=(entry.other_edits,),
                 )
         if len(entries) > _MAX_LISTED_EDITS:
             st.caption(f"The first {_MAX_LISTED_EDITS} are shown. The settings file holds them all.")
@@ -103,18 +103,18 @@ def _apply_tool(
     if tool == MEASURE:
         viewer.measure(notebook, selection)
     elif tool == EXCLUDE and selection.span_s:
-        notebook.edit(edits.excluding(*selection.span_s))
+        notebook.edit(edits.with_excluded_span(*selection.span_s))
     elif selection.point_s is not None and beats is not None and len(beats.times_s) > 1:
-        nearest_index = int(nearest(beats.times_s, np.array(selection.point_s)))
-        if tool == REMOVE and abs(beats.times_s[nearest_index] - selection.point_s) > _MAX_REMOVAL_DISTANCE_S:
-            st.toast(f"There is no beat near {spans.timestamp(selection.point_s, 1)}.", icon=":material/block:")
+        beat_index = int(nearest_index(beats.times_s, np.array(selection.point_s)))
+        if tool == REMOVE and abs(beats.times_s[beat_index] - selection.point_s) > _MAX_REMOVAL_DISTANCE_S:
+            st.toast(f"There is no beat near {format_timestamp(selection.point_s, 1)}.", icon=":material/block:")
         elif tool == REMOVE:
-            notebook.edit(edits.removing(float(beats.times_s[nearest_index])))
+            notebook.edit(edits.with_removed_beat(float(beats.times_s[beat_index])))
         elif tool == ADD and analysis.recording.signal != "rr":
-            notebook.edit(edits.adding(_snap_to_beat(analysis, selection.point_s)))
+            notebook.edit(edits.with_added_beat(_snap_to_beat(analysis, selection.point_s)))
         elif tool == ADD:
-            midpoint_s = float(beats.intervals[max(nearest_index - 1, 0)].mean())
-            notebook.edit(edits.adding(selection.point_s if is_typed else midpoint_s))
+            midpoint_s = float(beats.interval_spans[max(beat_index - 1, 0)].mean())
+            notebook.edit(edits.with_added_beat(selection.point_s if is_typed else midpoint_s))
 
 
 def _snap_to_beat(analysis: Analysis, time_s: float) -> float:

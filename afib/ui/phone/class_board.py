@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from afib.errors import counted
+from afib.errors import format_count
 from afib.figures import board
 from afib.figures.plot import ORANGE
 from afib.phone.session import PhoneSession
@@ -17,7 +17,7 @@ def _rerun_on_change(session: PhoneSession, drawn_ids: list[int], was_open: bool
     """Redraw the page only when the board has changed: a class's plots are too many to send every two seconds."""
     if list(map(id, session.shared_beats)) != drawn_ids or session.is_open != was_open:
         st.rerun()
-    st.caption(f"{counted(len(session.recordings), 'phone')} joined. Sharing is up to each student.")
+    st.caption(f"{format_count(len(session.recordings), 'phone')} joined. Sharing is up to each student.")
 
 
 def show(session: PhoneSession) -> None:
@@ -30,9 +30,9 @@ def show(session: PhoneSession) -> None:
     with st.container(horizontal=True):
         with st.container(border=True, width=_TILE_WIDTH_PX, gap=None):
             st.markdown(":orange[**AF, to compare**] :violet-badge[simulated]")
-            widgets.show_chart(board.tile(af_beats, ORANGE), "Intervals in simulated AF")
+            widgets.show_chart(board.draw_tile(af_beats, ORANGE), "Intervals in simulated AF")
         # By heart rate, and not by who came first.
         for index, beats in enumerate(sorted(shared_beats, key=lambda beats: beats.heart_rate_bpm or 0)):
             with st.container(border=True, width=_TILE_WIDTH_PX, gap=None):
                 st.markdown(f"**{beats.heart_rate_bpm:.0f}** beats a minute")
-                widgets.show_chart(board.tile(beats), "A student's intervals", f"board.{index}")
+                widgets.show_chart(board.draw_tile(beats), "A student's intervals", f"board.{index}")

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from afib.figures.live import live_trace
+from afib.figures.live import draw_live_trace
 from afib.phone import samples
 from afib.phone.session import PhoneSession
 from afib.ui.phone import qr_code
@@ -15,7 +15,7 @@ def follow_phone(notebook: Notebook, session: PhoneSession) -> None:
     if session.judged_recording:
         qr_code.forget_session()
         is_opened = notebook.open({samples.FILE_NAME: samples.to_csv(session.judged_recording.rows())})
-        st.switch_page(navigation.script("result" if is_opened else "recording"))
+        st.switch_page(navigation.script_path("result" if is_opened else "recording"))
     if not session.is_open:
         st.rerun()
     if not session.recordings:
@@ -31,5 +31,5 @@ def follow_phone(notebook: Notebook, session: PhoneSession) -> None:
         st.progress(
             min(times_s[-1] / session.duration_s, 1.0), f"{times_s[-1]:.0f} of {session.duration_s} s have arrived."
         )
-        widgets.show_chart(live_trace(times_s, gyroscope), "The chest's motion, live")
+        widgets.show_chart(draw_live_trace(times_s, gyroscope), "The chest's motion, live")
         st.caption("Each heartbeat shakes the chest twice. The verdict follows when the minute is up.")

@@ -11,10 +11,10 @@ from joblib import parallel_config
 from afib.batch import grouping, results, running
 from afib.batch.job import Job
 from afib.errors import AfibError
-from afib.export.tables import as_text
-from afib.figures.plot import ORANGE, YELLOW, faint
+from afib.export.tables import escape_formula
+from afib.figures.plot import ORANGE, YELLOW, with_opacity
 from afib.findings.finding import KIND_NAMES
-from afib.io.stages.collect_files import Collection, Uploaded
+from afib.io.stages.collect_files import FileCollection, UploadedFiles
 from afib.ui.shared import navigation, uploads, waiting
 from afib.ui.shared.escaping import escape
 from afib.ui.shared.state import Notebook
@@ -28,7 +28,7 @@ _CHAR_WIDTH_PX = 7
 class BatchRun:
     """Rows are added as they finish, so a run that is interrupted keeps them."""
 
-    source: Collection
+    source: FileCollection
     recordings: dict[str, list[str]]
     job: Job
     rows: dict[str, running.Row] = field(default_factory=dict)
@@ -40,8 +40,8 @@ class BatchRun:
 
 def start(get_files: uploads.FileSource, job: Job) -> None:
     try:
-        source = Uploaded(get_files())
-        recordings = grouping.recordings(source)
+        source = UploadedFiles(get_files())
+        recordings = grouping.group_recordings(source)
         if not recordings:
             raise AfibError("There are no recordings among these files. Add some.")
     except AfibError as error:
@@ -54,7 +54,7 @@ def start(get_files: uploads.FileSource, job: Job) -> None:
 def _analyze_pending(run: BatchRun) -> None:
     # Threads, so that visitors share no pool of processes and no upload leaves this one.
     with waiting.show_progress("Analysing…"), parallel_config("threading"):
-        for row in running.rows(run.source, run.pending, run.job):
+        for row in running.compute_rows(run.source, run.pending, run.job):
             run.rows[row["file"]] = row
 
 
@@ -70,7 +70,9 @@ def show(notebook: Notebook, run: BatchRun) -> None:
             st.metric(name, int((verdicts == name).sum()), width="content")
     table = pd.DataFrame(
         {
-            "File": [as_text(name) for name in shorten_names(list(frame["file"]))],  # the table can be downloaded too
+            "File": [
+                escape_formula(name) for name in shorten_names(list(frame["file"]))
+            ],  # the table can be downloaded too
             "Verdict": verdicts,
             "Findings": frame["findings"].map(_format_finding_kinds),
             "AF burden": 100 * frame["af_burden"].astype(float),
@@ -84,7 +86,7 @@ def show(notebook: Notebook, run: BatchRun) -> None:
         hide_index=True,
         placeholder="",
         height=min(35 * len(table) + 38, 600),
-        key=f"batch.rows.{notebook.opened}",
+        key=f"batch.rows.{notebook.recording_count}",
         on_select="rerun",
         selection_mode="single-row",
         column_config={
@@ -98,7 +100,7 @@ def show(notebook: Notebook, run: BatchRun) -> None:
     st.caption("Tick a row to open that recording in the notebook.")
     st.download_button(
         "Results (CSV)",
-        lambda: results.to_csv(rows, running.columns(run.job)),
+        lambda: results.to_csv(rows, running.list_columns(run.job)),
         "results.csv",
         on_click="ignore",
         icon=":material/download:",
@@ -133,8 +135,8 @@ def _column_width_px(column: pd.Series) -> int:
 
 def _highlight_af_and_findings(table: pd.DataFrame) -> pd.DataFrame:
     styles = pd.DataFrame("", table.index, table.columns)
-    styles.loc[table["Verdict"] == VERDICT_NAMES["af"], "Verdict"] = f"background-color: {faint(ORANGE, 0.35)}"
-    styles.loc[table["Findings"] != "", "Findings"] = f"background-color: {faint(YELLOW, 0.35)}"
+    styles.loc[table["Verdict"] == VERDICT_NAMES["af"], "Verdict"] = f"background-color: {with_opacity(ORANGE, 0.35)}"
+    styles.loc[table["Findings"] != "", "Findings"] = f"background-color: {with_opacity(YELLOW, 0.35)}"
     return styles
 
 
@@ -143,10 +145,10 @@ def _format_finding_kinds(kinds: object) -> str:
 
 
 def _open_in_notebook(notebook: Notebook, run: BatchRun, row: running.Row) -> None:
-    files = running.files_of(run.source, row["file"], run.recordings[row["file"]])
+    files = running.read_recording_files(run.source, row["file"], run.recordings[row["file"]])
     if row["error"]:  # the Recording page can ask for what is missing
         notebook.open(files)
-        st.switch_page(navigation.script("recording"))
-    notebook.setting_values[row["method"]] = run.job.method_values
-    if uploads.for_method(notebook, files, row["method"]):
-        st.switch_page(navigation.script("result"))
+        st.switch_page(navigation.script_path("recording"))
+    notebook.setting_values[row["method"]] = run.job.method_settings
+    if uploads.open_for_method(notebook, files, row["method"]):
+        st.switch_page(navigation.script_path("result"))

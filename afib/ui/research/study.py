@@ -47,20 +47,23 @@ def choose_method() -> tuple[str, dict[str, Any]]:
 
 
 def choose_cohort(method: str) -> uploads.FileSource | None:
-    patients, data_set = [record for record in catalogue.find("vhd") if record.label], catalogue.SETS["vhd"]
-    missing = store.missing(patients)
-    download_note = f" **Training first downloads {catalogue.megabytes(missing)}.**" if missing else ""
-    return uploads.many_files(
+    patients, data_set = (
+        [record for record in catalogue.find_records("vhd") if record.label],
+        catalogue.DATA_SETS["vhd"],
+    )
+    missing = store.find_missing(patients)
+    download_note = f" **Training first downloads {catalogue.format_download_size(missing)}.**" if missing else ""
+    return uploads.ask_for_recordings(
         "lab",
         "Recordings in any format that afib reads, with a `labels.csv` of `file,subject,label` (af or not_af)",
         {
             "Simulated cohort": (
-                f"{simulated.PEOPLE} simulated people, two recordings each. No evidence of clinical accuracy.",
-                lambda: simulated.files(methods.get(method).signals[0]),
+                f"{simulated.PERSON_COUNT} simulated people, two recordings each. No evidence of clinical accuracy.",
+                lambda: simulated.simulate_cohort_files(methods.get(method).signals[0]),
             ),
             "Real patients": (
                 f"{len(patients)} valve-disease patients with chest motion and an ECG (`vhd`: {data_set.credit}). "
-                f"{data_set.labels}. The packaged models of the papers on chest motion were fitted to them."
+                f"{data_set.label_source}. The packaged models of the papers on chest motion were fitted to them."
                 f"{download_note}",
                 lambda: _fetch_cohort_files(patients),
             ),
@@ -71,9 +74,12 @@ def choose_cohort(method: str) -> uploads.FileSource | None:
 def _fetch_cohort_files(patients: list[Record]) -> dict[str, bytes]:
     """Return the patients as a cohort's files. If the download fails, those that were fetched before still serve."""
     real_cases.fetch(patients)
-    downloaded = [record for record in patients if store.has(record)]
-    labels = ["file,subject,label", *(f"{record.files[0]},{record.subject},{record.label}" for record in downloaded)]
-    files = {name: content for record in downloaded for name, content in store.files(record).items()}
+    downloaded = [record for record in patients if store.is_downloaded(record)]
+    labels = [
+        "file,subject,label",
+        *(f"{record.file_names[0]},{record.subject},{record.label}" for record in downloaded),
+    ]
+    files = {name: content for record in downloaded for name, content in store.read_record_files(record).items()}
     return files | {cohort.LABELS_FILE: "\n".join(labels).encode()}
 
 
@@ -89,7 +95,7 @@ def run(get_files: uploads.FileSource, method: str, values: dict[str, Any], fold
 
 
 def show_results(notebook: Notebook, members: list[cohort.Member], study_result: study.Study) -> None:
-    model, judged = study_result.model, study_result.judged
+    model, judged = study_result.model, study_result.judged_results
     evaluation = model.card.evaluation
     st.subheader(f"{methods.get(model.method).title} on held-out people", anchor=False)
     st.caption(escape(f"{model.card.training_data} {evaluation.protocol} {model.card.limits}"))
@@ -98,11 +104,12 @@ def show_results(notebook: Notebook, members: list[cohort.Member], study_result:
     left, right = st.columns(2, gap="medium")
     with left:
         st.markdown("**ROC curve**")
-        widgets.show_chart(scores.roc(evaluation.roc), "ROC curve")
+        widgets.show_chart(scores.draw_roc_curves(evaluation.roc), "ROC curve")
     with right:
         st.markdown("**Calibration**")
         widgets.show_chart(
-            scores.calibration((judged["label"] == "af").to_numpy(), judged["probability"].to_numpy()), "Calibration"
+            scores.draw_calibration((judged["label"] == "af").to_numpy(), judged["probability"].to_numpy()),
+            "Calibration",
         )
     with st.container(horizontal=True):
         name = f"my-{model.method}{file.SUFFIX}"
@@ -130,10 +137,13 @@ def _show_mistakes(notebook: Notebook, members: list[cohort.Member], study_resul
     for index, row in mistakes.head(_MAX_LISTED_MISTAKES).iterrows():
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             if st.button("Open", key=f"mistake.{index}", disabled=row["verdict"] == "failed"):
-                notebook.setting_values[study_result.model.method] = study_result.settings.changed()
-                if uploads.for_method(notebook, members[index].files(), study_result.model.method):
-                    st.switch_page(navigation.script("result"))
-            outcome = row["problem"] or f"called {VERDICT_NAMES[row['verdict']]} ({SCORE.phrase(row['probability'])})"
+                notebook.setting_values[study_result.model.method] = study_result.settings.changed_values()
+                if uploads.open_for_method(notebook, members[index].load_files(), study_result.model.method):
+                    st.switch_page(navigation.script_path("result"))
+            outcome = (
+                row["problem"]
+                or f"called {VERDICT_NAMES[row['verdict']]} ({SCORE.format_with_name(row['probability'])})"
+            )
             st.markdown(f"**{escape(row['file'])}**, labelled {VERDICT_NAMES[row['label']]}: {escape(outcome)}")
     if len(mistakes) > _MAX_LISTED_MISTAKES:
         st.caption(f"The first {_MAX_LISTED_MISTAKES} are shown; `afib evaluate --data` lists them all.")

@@ -13,7 +13,7 @@ import streamlit as st
 from afib.analysis import Analysis
 from afib.errors import AfibError
 from afib.export import tables
-from afib.export.settings_file import Setup
+from afib.export.settings_file import SettingsFile
 from afib.io.files import stem, suffix
 from afib.ui.shared import navigation
 from afib.ui.shared.escaping import escape
@@ -35,7 +35,9 @@ def _download_button(
 
 
 def show_report_button(notebook: Notebook, analysis: Analysis) -> None:
-    identifier, comment = (st.session_state.get(f"report.{field}.{notebook.opened}", "") for field in ("id", "comment"))
+    identifier, comment = (
+        st.session_state.get(f"report.{field}.{notebook.recording_count}", "") for field in ("id", "comment")
+    )
 
     def make_report() -> bytes:
         from afib.export.report import to_html
@@ -62,14 +64,16 @@ def show_all(notebook: Notebook, analysis: Analysis) -> None:
         _download_button(
             analysis, "Result (JSON)", "_result.json", lambda: json.dumps(analysis.to_dict(), indent=1).encode()
         )
-        _download_button(analysis, "Settings", "_settings.json", lambda: Setup.of(analysis).to_bytes())
+        _download_button(
+            analysis, "Settings", "_settings.json", lambda: SettingsFile.from_analysis(analysis).to_bytes()
+        )
         _download_button(analysis, "Jupyter notebook", ".ipynb", make_jupyter_notebook)
         if notebook.sample or notebook.scenario:
             content = notebook.files[name]
             st.download_button("The recording", lambda: content, name, on_click="ignore", icon=":material/download:")
     with st.expander("Add an identifier or a comment to the report"):
-        st.text_input("Identifier", key=f"report.id.{notebook.opened}", max_chars=100, autocomplete="off")
-        st.text_area("Comment", key=f"report.comment.{notebook.opened}", max_chars=1000)
+        st.text_input("Identifier", key=f"report.id.{notebook.recording_count}", max_chars=100, autocomplete="off")
+        st.text_area("Comment", key=f"report.comment.{notebook.recording_count}", max_chars=1000)
         st.caption("They go into the report as plain text, and nowhere else: not into links, settings or any log.")
     st.caption("The settings file restores this analysis and its edits: on the Recording page, or with `--settings`.")
 
@@ -77,12 +81,12 @@ def show_all(notebook: Notebook, analysis: Analysis) -> None:
 def show_settings_uploader(notebook: Notebook) -> None:
     with st.expander("Restore saved settings and edits"):
         upload = st.file_uploader(
-            "A settings file from the Result page", key=f"setup.{notebook.opened}", max_upload_size=4
+            "A settings file from the Result page", key=f"setup.{notebook.recording_count}", max_upload_size=4
         )
         if upload:
             try:
-                notebook.restore(Setup.from_bytes(upload.getvalue()))
+                notebook.restore(SettingsFile.from_bytes(upload.getvalue()))
             except AfibError as error:
                 st.error(escape(str(error)), icon=":material/error:")
             else:
-                st.switch_page(navigation.script("result"))
+                st.switch_page(navigation.script_path("result"))

@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from afib.analysis import Analysis
-from afib.common import spans
+from afib.common.time_format import format_timestamp
 from afib.export import markdown
 from afib.figures import scores
 from afib.figures import verdict as figures
@@ -12,7 +12,7 @@ from afib.models.explain import Explanation
 from afib.models.model import ScoreTable
 from afib.ui.shared import widgets
 from afib.ui.shared.escaping import escape, escape_model_card
-from afib.wording.reasons import number
+from afib.wording.reasons import format_number
 
 
 def show_reasons(analysis: Analysis) -> None:
@@ -25,21 +25,21 @@ def show_explanation(analysis: Analysis) -> None:
     explanation = analysis.explanation
     assert explanation is not None
     if len(analysis.judgement.timeline) > 1:
-        widgets.show_chart(figures.timeline(analysis).figure(), f"{analysis.judgement.scale.name} over time")
+        widgets.show_chart(figures.draw_timeline(analysis).to_figure(), f"{analysis.judgement.scale.name} over time")
     left, right = st.columns(2, gap="medium")
     with left:
         st.markdown("**Among the training cases**")
-        widgets.show_chart(figures.among_cases(analysis), "This recording among the training cases")
+        widgets.show_chart(figures.draw_among_training_cases(analysis), "This recording among the training cases")
     with right:
         st.markdown("**What pushed the score**")
-        widgets.show_chart(figures.contributions(explanation), "Each group of features' contribution")
+        widgets.show_chart(figures.draw_contributions(explanation), "Each group of features' contribution")
     start_s, end_s = explanation.span_s
     st.caption(
-        f"Shapley values for the stretch around {spans.timestamp((start_s + end_s) / 2)}, which is typical of the "
+        f"Shapley values for the stretch around {format_timestamp((start_s + end_s) / 2)}, which is typical of the "
         f"verdict. They lead from the training cases' mean, {explanation.baseline:+.2f} (half of them AF), to its "
         f"score, {explanation.score:+.2f}; above zero is AF."
     )
-    if components := figures.principal_components(analysis):
+    if components := figures.draw_principal_components(analysis):
         with st.expander("Principal components of the features, a point for each axis"):
             widgets.show_chart(components, "Principal components of the features")
     with st.expander("Each feature against the training data"):
@@ -48,14 +48,17 @@ def show_explanation(analysis: Analysis) -> None:
 
 def _feature_table(explanation: Explanation) -> pd.DataFrame:
     not_af_ranges, af_ranges = (
-        [f"{number(low)} to {number(high)}" for low, high in zip(percentiles[0], percentiles[4], strict=True)]
+        [
+            f"{format_number(low)} to {format_number(high)}"
+            for low, high in zip(percentiles[0], percentiles[4], strict=True)
+        ]
         for percentiles in explanation.ranges
     )
     return pd.DataFrame(
         {
             "Group": [feature.group for feature in explanation.features],
             "Feature": [feature.label for feature in explanation.features],
-            "Here": [number(value) for value in explanation.values],
+            "Here": [format_number(value) for value in explanation.values],
             "Not AF (middle 90%)": not_af_ranges,
             "AF (middle 90%)": af_ranges,
             "Unit": [feature.unit for feature in explanation.features],
@@ -67,7 +70,7 @@ def show_model_card(analysis: Analysis) -> None:
     """Draw the model's card. Its text may come from a stranger's file, so all of it is escaped."""
     card, evaluation = analysis.model.card, analysis.model.card.evaluation
     for score in analysis.accuracy:
-        st.markdown(f"**{escape_model_card(score.label)}:** {escape(score.in_full)}")
+        st.markdown(f"**{escape_model_card(score.label)}:** {escape(score.full_text)}")
     st.caption(f"In brackets: the counts, and a 95% interval by person. {escape_model_card(evaluation.protocol)}")
     st.markdown(f"**Trained on** {escape_model_card(card.training_data)}")
     if card.limits:
@@ -77,7 +80,7 @@ def show_model_card(analysis: Analysis) -> None:
             for table in evaluation.tables:
                 show_score_table(table)
             if evaluation.roc:
-                widgets.show_chart(scores.roc(evaluation.roc), "ROC curves")
+                widgets.show_chart(scores.draw_roc_curves(evaluation.roc), "ROC curves")
 
 
 def show_score_table(table: ScoreTable) -> None:
@@ -85,4 +88,4 @@ def show_score_table(table: ScoreTable) -> None:
     if table.note:
         st.caption(escape_model_card(table.note))
     rows = [[escape_model_card(cell) for cell in row] for row in table.rows]
-    st.markdown(markdown.table([escape_model_card(column) for column in table.columns], rows))
+    st.markdown(markdown.format_table([escape_model_card(column) for column in table.columns], rows))

@@ -6,7 +6,7 @@ from afib.analysis import Analysis
 from afib.common.spans import Span
 from afib.export import tables
 from afib.figures.steps import draw
-from afib.findings.finding import KIND_NAMES, Finding, by_kind
+from afib.findings.finding import KIND_NAMES, Finding, summarise_by_kind
 from afib.ui.shared import viewer, widgets
 from afib.ui.shared.escaping import escape
 from afib.ui.shared.state import Notebook
@@ -14,7 +14,7 @@ from afib.ui.shared.state import Notebook
 
 def show_with_buttons(notebook: Notebook, analysis: Analysis) -> None:
     """Draw a line for each kind: its main finding, and a button that shows it."""
-    for main_finding, line in by_kind(analysis.statement.findings):
+    for main_finding, line in summarise_by_kind(analysis.statement.findings):
         with st.container(horizontal=True, vertical_alignment="top", wrap=False):
             st.markdown(f":material/flag: {escape(line)}", width="stretch")
             if st.button("Show", key=f"finding.{main_finding.kind}", icon=":material/search:", type="tertiary"):
@@ -26,7 +26,7 @@ def show_with_buttons(notebook: Notebook, analysis: Analysis) -> None:
 def show_flutter_waves(analysis: Analysis) -> None:
     """Draw the waves behind the main finding of flutter, if there is one."""
     waves = analysis.measurement.steps.get("atrial_waves")
-    for main_finding, _ in by_kind(analysis.statement.findings):
+    for main_finding, _ in summarise_by_kind(analysis.statement.findings):
         if waves and main_finding.kind == "flutter":
             for figure in draw(waves, analysis.recording, (main_finding.start_s, main_finding.end_s)):
                 widgets.show_chart(figure, "The flutter waves, without the QRS complexes", "finding.waves")
@@ -34,7 +34,7 @@ def show_flutter_waves(analysis: Analysis) -> None:
 
 def show_as_text(analysis: Analysis) -> None:
     """Draw a line for each kind without buttons, where there is no notebook to move."""
-    for _, line in by_kind(analysis.statement.findings):
+    for _, line in summarise_by_kind(analysis.statement.findings):
         st.markdown(f":material/flag: {escape(line)}")
 
 
@@ -48,16 +48,16 @@ def show_table(notebook: Notebook, analysis: Analysis) -> None:
     """List every finding, if the lines beside the verdict do not. Picking one moves the close-up."""
     findings = analysis.statement.findings
     key = f"findings.{notebook.revision}.{analysis.method}.{len(analysis.findings)}"
-    if len(findings) == len(by_kind(findings)):
+    if len(findings) == len(summarise_by_kind(findings)):
         return
 
     def on_select() -> None:
         if selected_rows := st.session_state[key].selection.rows:
-            notebook.view_start_s = findings[selected_rows[0]].view_s
+            notebook.view_start_s = findings[selected_rows[0]].view_start_s
 
     with st.expander(f"All {len(findings):,} findings"):
         selected_rows = st.dataframe(
-            tables.findings_shown(analysis),
+            tables.format_findings(analysis),
             hide_index=True,
             height=widgets.table_height_px(len(findings)),
             key=key,

@@ -31,9 +31,9 @@ def notebook_query(notebook: Notebook) -> dict[str, str] | None:
         return None
     query = {"sample": notebook.sample or _SIMULATOR, "method": notebook.method}
     for group in notebook.setting_values:
-        query |= _to_query(group, notebook.settings(group).changed())
+        query |= _to_query(group, notebook.settings(group).changed_values())
     if notebook.scenario:
-        query |= _to_query(_SIMULATOR, notebook.scenario.changed())
+        query |= _to_query(_SIMULATOR, notebook.scenario.changed_values())
     if range_s := notebook.recording.edits.range_s:
         query["range"] = f"{range_s[0]:g}-{range_s[1]:g}"
     if notebook.view_start_s is not None:
@@ -56,7 +56,7 @@ def address_query(notebook: Notebook) -> dict[str, str] | None:
 
 
 def simulator_query(scenario: Scenario, method: str) -> dict[str, str]:
-    query = _to_query(_SIMULATOR, scenario.changed())
+    query = _to_query(_SIMULATOR, scenario.changed_values())
     if method:
         query["method"] = method
     return query
@@ -76,13 +76,13 @@ def follow_link(notebook: Notebook) -> None:
         state.link_followed = True
         state[_PENDING_QUERY_KEY] = st.query_params.to_dict()
     query = state.pop(_PENDING_QUERY_KEY, None)
-    if not query or notebook.opened:
+    if not query or notebook.recording_count:
         return
     case = CASES.get(query.get("sample", ""))
-    if case and not case.at_hand:
+    if case and not case.is_downloaded:
         with st.container(border=True):
             st.markdown(f"This link is to a real recording, **{case.title}**, which is not on this computer yet.")
-            label = f"Download and open it ({catalogue.megabytes([case.record])})"
+            label = f"Download and open it ({catalogue.format_download_size([case.record])})"
             if st.button(label, type="primary", icon=":material/download:") and real_cases.fetch([case.record]):
                 state[_PENDING_QUERY_KEY] = query
                 st.rerun()
@@ -123,11 +123,11 @@ def _open_query(notebook: Notebook, query: Mapping[str, str]) -> None:
     if notebook.recording is None:
         raise AfibError(notebook.error)
     method = methods.get(query.get("method", notebook.method))
-    method.check(notebook.recording)
+    method.check_signal(notebook.recording)
     notebook.method = method.id
     for name in (*methods.REGISTRY, "hrv", "spectra"):
         if values := _values_with_prefix(query, name):
-            notebook.setting_values[name] = settings_type(name).parse(values).changed()
+            notebook.setting_values[name] = settings_type(name).parse(values).changed_values()
     if "range" in query:
         notebook.edit(notebook.recording.edited(range_s=query["range"].split("-")).edits)
     view = query.get("view", "")

@@ -28,7 +28,7 @@ SECTIONS = {
 TITLES = {name: title for pages in SECTIONS.values() for name, (title, _) in pages.items()}
 
 
-def script(name: str) -> str:
+def script_path(name: str) -> str:
     return f"pages/{name}.py"
 
 
@@ -38,7 +38,7 @@ def _register_pages() -> st.Page:
     return st.navigation(
         {
             section: [
-                st.Page(script(name), title=title, icon=f":material/{icon}:", default=name == "recording")
+                st.Page(script_path(name), title=title, icon=f":material/{icon}:", default=name == "recording")
                 for name, (title, icon) in pages.items()
             ]
             for section, pages in SECTIONS.items()

@@ -81,7 +81,7 @@ def require_analysis(notebook: Notebook, method: str | None = None) -> Analysis:
         with st.container(horizontal=True, vertical_alignment="center"):
             if st.button("Open a simulated AF recording", type="primary") and notebook.open_sample("af"):
                 st.rerun()
-            st.page_link(navigation.script("recording"), label="Upload your own", icon=":material/upload_file:")
+            st.page_link(navigation.script_path("recording"), label="Upload your own", icon=":material/upload_file:")
         st.stop()
     try:
         with waiting.show_progress("Analysing…"):
@@ -95,4 +95,4 @@ def require_analysis(notebook: Notebook, method: str | None = None) -> Analysis:
 def link_to_next(next_page: str) -> None:
     """Link to the next page of the notebook."""
     label = f"Next: {navigation.TITLES[next_page]}"
-    st.page_link(navigation.script(next_page), label=label, icon=":material/arrow_forward:")
+    st.page_link(navigation.script_path(next_page), label=label, icon=":material/arrow_forward:")

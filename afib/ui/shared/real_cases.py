@@ -18,10 +18,10 @@ _CARD_WIDTH_PX = 288
 def fetch(records: list[Record]) -> bool:
     """Download what is missing, or say why that failed."""
     try:
-        if missing := store.missing(records):
+        if missing := store.find_missing(records):
             warmup.wait()
             with waiting.show_progress("Downloading…"):
-                store.get(missing)
+                store.fetch_records(missing)
     except AfibError as error:
         st.error(escape(str(error)), icon=":material/cloud_off:")
         return False
@@ -30,8 +30,8 @@ def fetch(records: list[Record]) -> bool:
 
 def offer_download(names: list[str], label: str) -> None:
     """Draw a button that downloads these cases, unless all are on this computer."""
-    if missing := store.missing([CASES[name].record for name in names]):
-        label = f"{label} ({catalogue.megabytes(missing)})"
+    if missing := store.find_missing([CASES[name].record for name in names]):
+        label = f"{label} ({catalogue.format_download_size(missing)})"
         if st.button(label, icon=":material/download:", type="tertiary") and fetch(missing):
             st.rerun()
 
@@ -52,18 +52,21 @@ def show_gallery(notebook: Notebook) -> None:
 def _show_card(notebook: Notebook, name: str) -> None:
     case = CASES[name]
     st.image(draw_sketch(case.sketch, case.signal), width="stretch", alt=f"A sketch: {case.title}")
-    icon = ":material/monitor_heart:" if case.at_hand else ":material/download:"
+    icon = ":material/monitor_heart:" if case.is_downloaded else ":material/download:"
     is_clicked = st.button(case.title, key=f"sample.{name}", icon=icon, width="stretch")
-    st.markdown(case.look)
-    size = "At hand" if case.at_hand else catalogue.megabytes([case.record])
-    st.caption(f"{size} · {catalogue.SETS[case.record.set].labels.partition(';')[0]}", help=escape(case.origin))
+    st.markdown(case.look_for)
+    size = "At hand" if case.is_downloaded else catalogue.format_download_size([case.record])
+    st.caption(
+        f"{size} · {catalogue.DATA_SETS[case.record.set_name].label_source.partition(';')[0]}",
+        help=escape(case.provenance),
+    )
     if is_clicked and fetch([case.record]):
         if notebook.open_sample(name):
-            st.switch_page(navigation.script("result"))
+            st.switch_page(navigation.script_path("result"))
         st.error(escape(notebook.error), icon=":material/error:")
 
 
 def show_origin(name: str | None, *, with_description: bool = True) -> None:
     """Say whose a real recording is, and what to look for in it. Other recordings get nothing."""
     if case := CASES.get(name or ""):
-        st.caption(escape(f"{case.look} {case.origin}" if with_description else case.origin))
+        st.caption(escape(f"{case.look_for} {case.provenance}" if with_description else case.provenance))

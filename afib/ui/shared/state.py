@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from afib.analysis import Analysis
     from afib.common.edits import Edits
     from afib.common.spans import Span
-    from afib.export.settings_file import Setup
+    from afib.export.settings_file import SettingsFile
     from afib.models.model import Model
     from afib.recording import Recording
     from afib.settings import Settings
@@ -33,8 +33,8 @@ class AmbiguousFiles:
 
     files: Mapping[str, bytes]
     columns: tuple[str, ...]
-    reading: dict[str, Any]
-    several: bool = False  # the columns are recordings to choose from
+    read_options: dict[str, Any]
+    has_several_recordings: bool = False  # the columns are recordings to choose from
 
 
 @dataclass
@@ -55,8 +55,8 @@ class Notebook:
     display_options: dict[str, Any] = field(default_factory=dict)  # the fields of their `strip.Display`
     measured_span: Span | None = None  # what was last dragged with the measuring tool
     error: str = ""
-    question: AmbiguousFiles | None = None
-    opened: int = 0  # counts recordings, so that widgets of an earlier one start afresh
+    ambiguous_files: AmbiguousFiles | None = None
+    recording_count: int = 0  # counts recordings, so that widgets of an earlier one start afresh
     revision: int = 0  # counts recordings and edits, for the same purpose
     _analyses: dict[str, Analysis] = field(default_factory=dict)
     _simultaneous_ecg: Recording | None = None  # of a file that holds chest motion too
@@ -69,14 +69,14 @@ class Notebook:
 
         try:
             recording = read_files(files, **read_options)
-            if recording.instead:
+            if recording.ecg_fallback:
                 recording = methods.analyze(recording).recording
         except AfibError as error:
             self.error = str(error)
-            if self.question is None or self.question.files is not files:
-                self.question = None
+            if self.ambiguous_files is None or self.ambiguous_files.files is not files:
+                self.ambiguous_files = None
             if isinstance(error, AmbiguousFileError) and files is not self.files:
-                self.question = AmbiguousFiles(
+                self.ambiguous_files = AmbiguousFiles(
                     files, error.columns, read_options, isinstance(error, SeveralRecordingsError)
                 )
             return False
@@ -98,15 +98,17 @@ class Notebook:
         self.measured_span = None
         self.view_start_s = None
         self.error = ""
-        self.question = None
-        self.opened += 1
+        self.ambiguous_files = None
+        self.recording_count += 1
         self.revision += 1
         self._analyses.clear()
 
     def open_sample(self, sample: str) -> bool:
         """Open one of our samples, or a real case that has been downloaded."""
         try:
-            files = store.files(CASES[sample].record) if sample in CASES else samples.files(sample)
+            files = (
+                store.read_record_files(CASES[sample].record) if sample in CASES else samples.read_sample_files(sample)
+            )
         except AfibError as error:
             self.error = str(error)
             return False
@@ -115,7 +117,7 @@ class Notebook:
     def open_scenario(self, scenario: Scenario) -> bool:
         from afib.simulate import layouts, simulate
 
-        is_opened = self.open({f"simulated_{scenario.rhythm}.csv": layouts.own(simulate(scenario))})
+        is_opened = self.open({f"simulated_{scenario.rhythm}.csv": layouts.to_afib_csv(simulate(scenario))})
         if is_opened:
             self.scenario = scenario
         return is_opened
@@ -146,16 +148,16 @@ class Notebook:
         self.revision += 1
         self._analyses.clear()
 
-    def restore(self, setup: Setup) -> None:
+    def restore(self, setup: SettingsFile) -> None:
         """Apply a settings file to the open recording. If that raises AfibError, nothing has changed."""
         from afib import methods
         from afib.batch.job import Job
 
         model = self.custom_models.get(setup.method) if setup.model_checksum else None
-        job = Job(model=model, setup=setup)
+        job = Job(model=model, settings_file=setup)
         job.check()
         recording = job.read(self.files)
-        methods.get(setup.method).check(recording)
+        methods.get(setup.method).check_signal(recording)
         self.setting_values["hrv"] = dict(setup.hrv)
         if model is None:
             self.custom_models.pop(setup.method, None)
@@ -168,7 +170,7 @@ class Notebook:
         for name, spec in settings.specs().items():
             if spec.channels and self.recording is not None:
                 try:
-                    self.recording.rows(getattr(settings, name))
+                    self.recording.find_channel_rows(getattr(settings, name))
                 except AfibError:
                     settings = settings.model_copy(update={name: spec.default})
         return settings
@@ -176,7 +178,7 @@ class Notebook:
     def change_setting(self, method: str, name: str, value: Any) -> None:
         """Change one setting. A value that clashes with another raises AfibError, and changes nothing."""
         settings = self.settings(method)
-        self.setting_values[method] = settings.parse({**settings.changed(), name: value}).changed()
+        self.setting_values[method] = settings.parse({**settings.changed_values(), name: value}).changed_values()
 
     def reset_settings(self, method: str) -> None:
         """Go back to the settings that the method's model was fitted with."""
@@ -214,8 +216,8 @@ class Notebook:
         if method not in self._analyses or self._analyses[method].settings != settings:
             self._analyses[method] = analyze(self.recording, method, settings, model=self.custom_models.get(method))
         hrv = HrvSettings.parse(self.settings("hrv"))
-        if self._analyses[method].hrv != hrv:
-            self._analyses[method] = replace(self._analyses[method], hrv=hrv)
+        if self._analyses[method].hrv_settings != hrv:
+            self._analyses[method] = replace(self._analyses[method], hrv_settings=hrv)
         return self._analyses[method]
 
     def analyze_simultaneous_ecg(self) -> Analysis | None:
@@ -224,7 +226,7 @@ class Notebook:
         from afib.methods import analyze
 
         recording = self.recording
-        if recording is None or recording.signal != "mcg" or "ecg" not in recording.offered:
+        if recording is None or recording.signal != "mcg" or "ecg" not in recording.available_signals:
             return None
         if _SIMULTANEOUS_ECG_KEY not in self._analyses:
             try:
@@ -243,7 +245,10 @@ def settings_type(group: str) -> type[Settings]:
     from afib.figures import spectra
     from afib.hrv import settings as hrv
 
-    other_types: dict[str, type[Settings]] = {hrv.PREFIX: hrv.HrvSettings, spectra.PREFIX: spectra.SpectraSettings}
+    other_types: dict[str, type[Settings]] = {
+        hrv.HRV_SETTINGS_PREFIX: hrv.HrvSettings,
+        spectra.PREFIX: spectra.SpectraSettings,
+    }
     return other_types.get(group) or methods.get(group).settings_type
 
 

@@ -23,12 +23,12 @@ def _read_uploads(uploads: Iterable[UploadedFile]) -> dict[str, bytes]:
     return make_names_unique((upload.name, upload.getvalue()) for upload in uploads)
 
 
-def uploader(notebook: Notebook) -> None:
+def show_uploader(notebook: Notebook) -> None:
     """Take files, and go to the verdict as soon as they can be read."""
-    key = f"upload.{notebook.opened}"
+    key = f"upload.{notebook.recording_count}"
 
     def store_uploads() -> None:
-        notebook.error, notebook.question = "", None
+        notebook.error, notebook.ambiguous_files = "", None
         if files := _read_uploads(st.session_state[key]):
             st.session_state.unread = files
 
@@ -45,15 +45,15 @@ def uploader(notebook: Notebook) -> None:
         with st.spinner("Reading…", show_time=True):
             is_open = notebook.open(files)
         if is_open:
-            st.switch_page(navigation.script("result"))
-    question = notebook.question
-    if question and question.several:
+            st.switch_page(navigation.script_path("result"))
+    question = notebook.ambiguous_files
+    if question and question.has_several_recordings:
         if choose_ecg(notebook, question.files, question.columns):
-            st.switch_page(navigation.script("result"))
+            st.switch_page(navigation.script_path("result"))
     elif question:
         st.warning(escape(notebook.error), icon=":material/help:")
-        if corrections(notebook, question.files, question.columns, question.reading, "question"):
-            st.switch_page(navigation.script("result"))
+        if ask_for_read_options(notebook, question.files, question.columns, question.read_options, "question"):
+            st.switch_page(navigation.script_path("result"))
     elif notebook.error:
         st.error(escape(notebook.error), icon=":material/error:")
 
@@ -65,7 +65,7 @@ def choose_ecg(
     label = f"This export holds {len(names)} ECGs. Which one? The Batch page takes them all."
     index = names.index(current) if current in names else None
     chosen_name = st.selectbox(
-        label, names, index, placeholder="Choose an ECG", key=f"which.{notebook.opened}", width=520
+        label, names, index, placeholder="Choose an ECG", key=f"which.{notebook.recording_count}", width=520
     )
     if chosen_name in (None, current):
         return False
@@ -75,15 +75,15 @@ def choose_ecg(
     return is_open
 
 
-def samples(notebook: Notebook) -> None:
+def show_sample_buttons(notebook: Notebook) -> None:
     st.markdown("Or try a sample. All but the last are simulated, and more real ones are below.")
     with st.container(horizontal=True, gap="xsmall"):
         for name, title in TITLES.items():
             if st.button(title, key=f"sample.{name}") and notebook.open_sample(name):
-                st.switch_page(navigation.script("result"))
+                st.switch_page(navigation.script_path("result"))
 
 
-def many_files(key: str, label: str, examples: Mapping[str, tuple[str, FileSource]]) -> FileSource | None:
+def ask_for_recordings(key: str, label: str, examples: Mapping[str, tuple[str, FileSource]]) -> FileSource | None:
     """Ask for a set of recordings. Returns a way to get their files, once there are any.
 
     Each example goes by its title, and has a line about it.
@@ -108,7 +108,7 @@ def many_files(key: str, label: str, examples: Mapping[str, tuple[str, FileSourc
     return (lambda: _read_uploads(uploads)) if uploads else None
 
 
-def for_method(notebook: Notebook, files: Mapping[str, bytes], method: str | None) -> bool:
+def open_for_method(notebook: Notebook, files: Mapping[str, bytes], method: str | None) -> bool:
     """Open files as the signal that a method reads, and choose that method."""
     from afib import methods
     from afib.batch.job import Job
@@ -124,7 +124,7 @@ def for_method(notebook: Notebook, files: Mapping[str, bytes], method: str | Non
     return is_open
 
 
-def corrections(
+def ask_for_read_options(
     notebook: Notebook, files: Mapping[str, bytes], columns: tuple[str, ...], reading: dict[str, Any], key: str
 ) -> bool:
     """Ask for the signal, the rate and the columns, and read the files again. True once that has worked."""
@@ -135,7 +135,7 @@ def corrections(
         index = options.index(current) if current in options else None
         return st.selectbox(label, options, index, placeholder="As detected", width=190, **widget_options)
 
-    with st.form(f"{key}.{notebook.opened}", border=False):
+    with st.form(f"{key}.{notebook.recording_count}", border=False):
         with st.container(horizontal=True):
             signal = select("Signal", list(SIGNAL_NAMES), reading.get("signal"), format_func=SIGNAL_NAMES.get)
             fs = st.number_input(

@@ -5,10 +5,11 @@ import streamlit as st
 from afib import methods
 from afib.analysis import Analysis
 from afib.common import spans
+from afib.common.time_format import format_duration
 from afib.ui.shared import evidence, findings, navigation
 from afib.ui.shared.escaping import escape
 from afib.ui.shared.state import Notebook
-from afib.wording.statement import DISCLAIMER, URGENT, VERDICT_NAMES, Tone
+from afib.wording.statement import DISCLAIMER, EMERGENCY_ADVICE, VERDICT_NAMES, Tone
 
 # Each tone has its own icon, so that colour is not the only sign.
 _COLOUR_AND_ICON: dict[Tone, tuple[str, str]] = {
@@ -23,13 +24,15 @@ _MAX_SHOWN_AF_BURDEN = 0.995  # above this, the recording is AF throughout
 def format_badge(analysis: Analysis) -> str:
     statement = analysis.statement
     colour, icon = _COLOUR_AND_ICON[statement.tone]
-    qualifier = f", {statement.besides}" if statement.besides else ""
+    qualifier = f", {statement.serious_findings_phrase}" if statement.serious_findings_phrase else ""
     return f":{colour}-badge[:material/{icon}: {VERDICT_NAMES[analysis.verdict]}{qualifier}]"
 
 
 def format_score(analysis: Analysis) -> str:
     """Write the method's number under its own name, as Markdown; empty without a verdict."""
-    return "" if analysis.probability is None else escape(analysis.judgement.scale.phrase(analysis.probability))
+    return (
+        "" if analysis.probability is None else escape(analysis.judgement.scale.format_with_name(analysis.probability))
+    )
 
 
 def _show_title(analysis: Analysis) -> None:
@@ -39,7 +42,7 @@ def _show_title(analysis: Analysis) -> None:
 
 def _show_advice(analysis: Analysis) -> None:
     statement = analysis.statement
-    urgent = f"**{URGENT}**" if statement.tone == "warning" else URGENT
+    urgent = f"**{EMERGENCY_ADVICE}**" if statement.tone == "warning" else EMERGENCY_ADVICE
     st.markdown(f"{escape(f'{statement.summary} {statement.advice}')} {urgent}")
 
 
@@ -56,14 +59,14 @@ def _key_numbers(analysis: Analysis) -> list[tuple[str, str, str | None]]:
     numbers: list[tuple[str, str, str | None]] = []
     if analysis.heart_rate_bpm is not None:
         numbers.append(("Heart rate", f"{analysis.heart_rate_bpm:.0f} bpm", None))
-    readable_help = f"{spans.clock(spans.total(analysis.readable))} could be judged."
+    readable_help = f"{format_duration(spans.total_duration_s(analysis.readable_spans))} could be judged."
     numbers.append(("Readable", f"{analysis.readable_share:.0%}", readable_help))
     if 0 < (analysis.judgement.af_burden or 0) < _MAX_SHOWN_AF_BURDEN:
         numbers.append(("AF burden", f"{analysis.judgement.af_burden:.1%}", "AF's share of the readable time."))
     if analysis.statement.rhythm_name:
         numbers.append(("Rhythm", analysis.statement.rhythm_name, None))
     scale = analysis.judgement.scale
-    return [*numbers, (scale.name, scale.shown(analysis.probability), scale.meaning)]
+    return [*numbers, (scale.name, scale.format_value(analysis.probability), scale.meaning)]
 
 
 def show_key_numbers(analysis: Analysis) -> None:
@@ -111,7 +114,7 @@ def show_one_line(notebook: Notebook, analysis: Analysis) -> None:
         st.markdown(
             f"{format_badge(analysis)} {format_score(analysis)} · {methods.get(analysis.method).title}", width="content"
         )
-        st.page_link(navigation.script("result"), label="Why?")
+        st.page_link(navigation.script_path("result"), label="Why?")
         if analysis.settings != analysis.settings.parse(analysis.model.card.settings):
             st.button(
                 "Reset the settings",

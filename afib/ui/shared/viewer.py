@@ -11,6 +11,7 @@ import streamlit as st
 from afib.analysis import Analysis
 from afib.common import spans
 from afib.common.spans import Span
+from afib.common.time_format import format_timestamp, parse_timestamp
 from afib.export import sound
 from afib.figures import strip
 from afib.figures.sheet import Sheet
@@ -38,8 +39,8 @@ def close_up_span(notebook: Notebook, analysis: Analysis) -> Span:
     return view_start_s, view_start_s + length_s
 
 
-def current_display(notebook: Notebook) -> strip.Display:
-    return strip.Display(**notebook.display_options, narrow=browser.is_narrow())
+def current_display(notebook: Notebook) -> strip.StripOptions:
+    return strip.StripOptions(**notebook.display_options, narrow=browser.is_narrow())
 
 
 def _view_length_s(notebook: Notebook, analysis: Analysis) -> float:
@@ -54,10 +55,10 @@ def _length_factor(analysis: Analysis) -> int:
 def _find_default_start_s(analysis: Analysis, length_s: float) -> float:
     """Start at a serious finding or the first AF if there is any, and in any case past the phone being put down."""
     if serious_findings := [
-        finding for finding in analysis.statement.serious if finding.kind in ("wide_fast", "pause")
+        finding for finding in analysis.statement.serious_findings if finding.kind in ("wide_fast", "pause")
     ]:
-        return serious_findings[0].view_s
-    candidate_spans = analysis.readable
+        return serious_findings[0].view_start_s
+    candidate_spans = analysis.readable_spans
     if analysis.verdict == "af":
         candidate_spans = spans.intersect(analysis.judgement.episodes, candidate_spans)
     return next((math.ceil(start_s) for start_s, end_s in candidate_spans if end_s - start_s > length_s), 0)
@@ -75,13 +76,13 @@ def show_close_up(
     container = st.container(gap=None)
     with container:
         _show_controls(notebook, analysis, view)
-    plot = strip.strip(analysis, view, current_display(notebook), ecg_analysis)
+    plot = strip.draw_strip(analysis, view, current_display(notebook), ecg_analysis)
     key = f"Close-up.{notebook.revision}.{view[0]}.{by_click}.{on_select is None}"
     if by_click and isinstance(plot, Sheet):
-        plot.targets()
+        plot.add_click_targets()
     with container:
         if on_select is None and browser.is_narrow():  # a finger must be able to scroll the page
-            widgets.show_chart(plot.figure(), "Close-up with the beats", key)
+            widgets.show_chart(plot.to_figure(), "Close-up with the beats", key)
         else:
             widgets.show_selectable_chart(
                 plot, "Close-up with the beats", key, on_select or partial(measure, notebook), drag=not by_click
@@ -89,7 +90,7 @@ def show_close_up(
     if notebook.measured_span and view[0] <= notebook.measured_span[0] < view[1]:
         start_s, end_s = notebook.measured_span
         length = f"**{1000 * (end_s - start_s):,.0f} ms**, or {60 / (end_s - start_s):.0f} a minute"
-        st.markdown(f":material/straighten: {spans.timestamp(start_s, 2)} to {spans.timestamp(end_s, 2)}: {length}.")
+        st.markdown(f":material/straighten: {format_timestamp(start_s, 2)} to {format_timestamp(end_s, 2)}: {length}.")
     return view
 
 
@@ -114,7 +115,7 @@ def _show_controls(notebook: Notebook, analysis: Analysis, view: Span) -> None:
     start_s, end_s = analysis.recording.span_s
     with st.container(horizontal=True, vertical_alignment="center", gap="small"):
         move_button("Earlier", "chevron_left", 2 * view[0] - view[1] if view[0] > start_s else None)
-        st.session_state.go = spans.timestamp(view[0])
+        st.session_state.go = format_timestamp(view[0])
         st.text_input(
             "Go to a time from the start", key="go", on_change=on_time_typed, label_visibility="collapsed", width=90
         )
@@ -132,15 +133,15 @@ def _show_controls(notebook: Notebook, analysis: Analysis, view: Span) -> None:
         with st.popover("Display", icon=":material/tune:", type="tertiary"):
             _show_display_options(notebook, analysis)
         show_listen_button(analysis, view, "listen")
-        if time_of_day := analysis.recording.clock(view[0]):
+        if time_of_day := analysis.recording.format_time_of_day(view[0]):
             st.caption(f"{time_of_day} on the clock", width="content")
 
 
 def parse_typed_time(analysis: Analysis, text: str) -> float | None:
     """Read a time that the user typed, or say what is wrong with it."""
-    time_s, end_s = spans.from_timestamp(text), analysis.recording.duration_s
+    time_s, end_s = parse_timestamp(text), analysis.recording.duration_s
     if time_s is None or time_s > end_s:
-        st.toast(f"Give a time from 0:00:00 to {spans.timestamp(end_s)}, such as 0:00:12.5.", icon=":material/block:")
+        st.toast(f"Give a time from 0:00:00 to {format_timestamp(end_s)}, such as 0:00:12.5.", icon=":material/block:")
         return None
     return time_s
 
@@ -163,7 +164,7 @@ def _show_display_options(notebook: Notebook, analysis: Analysis) -> None:
         "Length", _LENGTHS_S, format_func=lambda length_s: f"{length_s * factor:g} s", required=True, **length_binding
     )
     if recording.signal != "rr":
-        channels_binding = bind_widget("channels", list(strip.channels_shown(analysis, current_display(notebook))))
+        channels_binding = bind_widget("channels", list(strip.choose_channels(analysis, current_display(notebook))))
         st.pills("Channels", recording.channels, selection_mode="multi", format_func=escape, **channels_binding)
         st.segmented_control(
             "Gain",
@@ -193,7 +194,7 @@ def show_overview(notebook: Notebook, analysis: Analysis, on_select: SelectionHa
         notebook.view_start_s = widgets.from_slider(st.session_state.view)
 
     view, (start_s, end_s) = close_up_span(notebook, analysis), analysis.recording.span_s
-    plot = strip.overview(analysis, view)
+    plot = strip.draw_overview(analysis, view)
     widgets.show_selectable_chart(
         plot, "The whole recording", f"overview.{notebook.revision}", on_overview_select, drag=not browser.is_narrow()
     )
@@ -211,8 +212,8 @@ def show_event_strip(analysis: Analysis, start_s: float, end_s: float, key: str)
     else:
         start_s = max(math.floor(start_s - _LEAD_IN_S), 0)
         length_s = strip.VIEW_S * min(math.ceil((end_s + 1 - start_s) / strip.VIEW_S), _MAX_EVENT_STRIPS)
-    plot = strip.strip(analysis, (start_s, start_s + length_s), strip.Display(narrow=browser.is_narrow()))
-    widgets.show_chart(plot.figure(), "The strip at that time", key)
+    plot = strip.draw_strip(analysis, (start_s, start_s + length_s), strip.StripOptions(narrow=browser.is_narrow()))
+    widgets.show_chart(plot.to_figure(), "The strip at that time", key)
 
 
 def show_event_dialog(
@@ -221,7 +222,7 @@ def show_event_dialog(
     """Move the close-up to an event, and show it in a dialog, since the close-up may be out of sight."""
 
     def show_content() -> None:
-        st.markdown(escape(f"At {analysis.recording.when(start_s)}. {text}"))
+        st.markdown(escape(f"At {analysis.recording.format_time(start_s)}. {text}"))
         show_event_strip(analysis, start_s, end_s, "pop-up")
 
     notebook.view_start_s = start_s - _LEAD_IN_S

@@ -13,7 +13,7 @@ from streamlit.delta_generator import DeltaGenerator
 from afib.common.spans import Span
 from afib.errors import AfibError
 from afib.figures.plot import Plot
-from afib.settings import Spec
+from afib.settings import SettingSpec
 from afib.ui.shared import browser
 from afib.ui.shared.escaping import escape
 from afib.ui.shared.state import Notebook
@@ -79,17 +79,17 @@ def show_selectable_chart(
             on_select(Selection(point_s=plot.time_at(float(selection.points[0]["x"]), float(selection.points[0]["y"]))))
 
     if drag:
-        plot.layout |= {"dragmode": "select", "selectdirection": "d" if plot.wrapped else "h"}
+        plot.layout |= {"dragmode": "select", "selectdirection": "d" if plot.is_wrapped else "h"}
     else:
         plot.layout |= {"dragmode": False, "hoverdistance": -1}
     mode: Any = ("points", "box") if drag else "points"
     st.plotly_chart(
-        plot.figure(), config=_plotly_config(), alt=alt, key=key, on_select=report_selection, selection_mode=mode
+        plot.to_figure(), config=_plotly_config(), alt=alt, key=key, on_select=report_selection, selection_mode=mode
     )
 
 
 def show_setting(
-    spec: Spec,
+    spec: SettingSpec,
     value: Any,
     key: str,
     change_setting: Callable[[str, Any], None],
@@ -107,7 +107,7 @@ def show_setting(
             st.toast(escape(str(error)), icon=":material/block:")
 
     st.session_state[key] = value
-    paper_note = "" if spec.paper is None else f" The paper's value: {spec.shown(spec.paper)}."
+    paper_note = "" if spec.paper is None else f" The paper's value: {spec.format_value(spec.paper)}."
     widget_options: dict[str, Any] = {"key": key, "help": spec.help + paper_note, "on_change": on_change}
     label = f"{spec.label} ({spec.unit})" if spec.unit else spec.label
     if isinstance(value, bool):
@@ -138,11 +138,11 @@ def show_setting(
         st.selectbox(label, spec.choices, width=_MAX_WIDGET_WIDTH_PX, **widget_options)
 
 
-def step_specs(notebook: Notebook, method: str, step: str) -> list[Spec]:
+def step_specs(notebook: Notebook, method: str, step: str) -> list[SettingSpec]:
     return [spec for spec in notebook.settings(method).specs().values() if spec.step == step]
 
 
-def show_settings(notebook: Notebook, method: str, specs: Iterable[Spec]) -> None:
+def show_settings(notebook: Notebook, method: str, specs: Iterable[SettingSpec]) -> None:
     """Draw widgets for some of a method's settings."""
     settings = notebook.settings(method)
     for spec in specs:
@@ -153,13 +153,13 @@ def show_settings(notebook: Notebook, method: str, specs: Iterable[Spec]) -> Non
 
 
 def _show_channel_choice(
-    notebook: Notebook, spec: Spec, value: str, key: str, change_setting: Callable[[str, Any], None]
+    notebook: Notebook, spec: SettingSpec, value: str, key: str, change_setting: Callable[[str, Any], None]
 ) -> None:
     """Offer the recording's channels, if there is a choice."""
     recording = notebook.recording
     if recording is None or len(recording.channels) < 2:
         return
-    st.session_state[key] = [recording.channels[row] for row in recording.rows(value)] if value else []
+    st.session_state[key] = [recording.channels[row] for row in recording.find_channel_rows(value)] if value else []
     st.multiselect(
         spec.label,
         recording.channels,

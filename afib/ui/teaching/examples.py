@@ -20,7 +20,7 @@ CLIP_S = 45
 @lru_cache(maxsize=24)
 def _read_clip(case_name: str, signal: Signal | None) -> Recording:
     case = CASES[case_name]
-    return read_files(store.files(case.record), signal).clip(case.quiz_s, case.quiz_s + CLIP_S)
+    return read_files(store.read_record_files(case.record), signal).clip(case.quiz_start_s, case.quiz_start_s + CLIP_S)
 
 
 def analyze_case(
@@ -30,13 +30,13 @@ def analyze_case(
     try:
         return analyze(_read_clip(case_name, signal), method, settings)
     except AfibError as error:
-        st.error(escape(f"{error} `afib data get {CASES[case_name].source}` mends it."), icon=":material/error:")
+        st.error(escape(f"{error} `afib data get {CASES[case_name].record_key}` mends it."), icon=":material/error:")
         st.stop()
 
 
 def choose_real_recordings(*case_names: str) -> bool:
     """Tell whether to show these real cases: by default, when they have been downloaded. Otherwise, offer them."""
-    if all(CASES[case_name].at_hand for case_name in case_names):
+    if all(CASES[case_name].is_downloaded for case_name in case_names):
         return st.toggle("Real recordings", value=True, key="lesson.real")
     real_cases.offer_download(list(case_names), "This is simulated. Download real recordings")
     return False

@@ -11,7 +11,7 @@ from afib.simulate.scenario import Scenario
 from afib.wording.statement import Verdict
 
 QUESTION_COUNT = 10
-REAL_CASES = [name for name, case in CASES.items() if case.answer]
+REAL_CASES = [name for name, case in CASES.items() if case.quiz_answer]
 _REAL_CASE_FRACTION = 0.5
 _MOTION_FRACTION = 0.7  # of the simulated questions; the others are ECGs
 # The scenario's values, the range of heart rates in bpm, the right answer, and the lesson.
@@ -48,7 +48,7 @@ def random_question(rng: np.random.Generator, real_cases: Sequence[str] = ()) ->
     if real_cases and rng.random() < _REAL_CASE_FRACTION:
         name = real_cases[int(rng.integers(len(real_cases)))]
         case = CASES[name]
-        return Question(cast(Verdict, case.answer), f"{case.title}. {case.look}", case=name)
+        return Question(cast(Verdict, case.quiz_answer), f"{case.title}. {case.look_for}", case=name)
     kind_values, rate_range_bpm, answer, lesson = _SIMULATED_KINDS[rng.integers(len(_SIMULATED_KINDS))]
     signal = "mcg" if answer == "unreadable" or rng.random() < _MOTION_FRACTION else "ecg"
     drawn_values = {

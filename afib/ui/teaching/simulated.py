@@ -36,8 +36,10 @@ def show_close_up(
     channels = ("acc_z",) if analysis.recording.signal == "mcg" else ()
     view = start_s, start_s + (min(length_s, _MAX_NARROW_LENGTH_S) if is_narrow else length_s)
     marked_beats_s = _all_detected_beats(analysis).times_s if hide_verdict else None
-    plot = strip.strip(analysis, view, strip.Display(channels, narrow=is_narrow), bare=True, beats_s=marked_beats_s)
-    widgets.show_chart(plot.figure(), "A strip of the signal", f"{key}.strip")
+    plot = strip.draw_strip(
+        analysis, view, strip.StripOptions(channels, narrow=is_narrow), beats_only=True, beats_s=marked_beats_s
+    )
+    widgets.show_chart(plot.to_figure(), "A strip of the signal", f"{key}.strip")
     return view
 
 
@@ -57,10 +59,10 @@ def show_strip_and_tachogram(
             if analysis.recording.signal != "rr"
             else None
         )
-        beats = _all_detected_beats(analysis) if hide_verdict else analysis.pulse
+        beats = _all_detected_beats(analysis) if hide_verdict else analysis.available_beats
         if beats is not None and beats.trusted.any():
             episodes = None if hide_verdict else analysis.judgement.episodes
-            plot = rhythm.tachogram(beats, analysis.recording.span_s, episodes, height=200)
-            widgets.show_chart(plot.figure(), "Its intervals", f"{key}.tachogram")
+            plot = rhythm.draw_tachogram(beats, analysis.recording.span_s, episodes, height=200)
+            widgets.show_chart(plot.to_figure(), "Its intervals", f"{key}.tachogram")
         if view:
             viewer.show_listen_button(analysis, view, f"{key}.listen")

@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from afib.figures import rhythm, teaching
-from afib.models.file import packaged
+from afib.models.file import load_packaged
 from afib.ui.shared import real_cases, verdict, widgets
 from afib.ui.teaching import examples, simulated
 
@@ -26,7 +26,7 @@ def show_why_af_matters() -> None:
     )
     age = st.slider("Age of those who are tested", 50, 90, 70, 10, width=360)
     st.markdown(f"At {age}, about **1 in {100 / _AF_PERCENT_BY_AGE[age]:.0f}** has AF.")
-    widgets.show_chart(teaching.af_by_age(_AF_PERCENT_BY_AGE, age), "The share of people with AF, by age")
+    widgets.show_chart(teaching.draw_af_by_age(_AF_PERCENT_BY_AGE, age), "The share of people with AF, by age")
     st.markdown(
         "That is why screening is for older people. Europe's cardiologists advise a rhythm check at every health "
         "visit from 65. The US task force on prevention finds the benefit of screening unproven, as blood thinners "
@@ -41,7 +41,7 @@ def show_why_af_matters() -> None:
 def show_papers() -> None:
     st.table(pd.DataFrame(_PAPERS, ["Reads", "What it adds"]).T)
     method_ids = ("hurnanen2017", "mcg-beats")
-    hurnanen_alarms, default_alarms = (packaged(method).card.evaluation.false_alarms for method in method_ids)
+    hurnanen_alarms, default_alarms = (load_packaged(method).card.evaluation.false_alarms for method in method_ids)
     assert hurnanen_alarms is not None and default_alarms is not None
     st.markdown(
         f"Hurnanen's rule, refitted to patients, calls **{hurnanen_alarms.count} of {hurnanen_alarms.total}** "
@@ -60,4 +60,6 @@ def show_papers() -> None:
         )
     st.markdown(f"Hurnanen 2017 says {verdict.format_badge(hurnanen)} and afib says {verdict.format_badge(default)}")
     if beats := default.measurement.beats:
-        widgets.show_chart(rhythm.tachogram(beats, default.recording.span_s, height=230).figure(), "Its intervals")
+        widgets.show_chart(
+            rhythm.draw_tachogram(beats, default.recording.span_s, height=230).to_figure(), "Its intervals"
+        )

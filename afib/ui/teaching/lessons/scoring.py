@@ -6,7 +6,7 @@ import streamlit as st
 from afib import methods
 from afib.figures import teaching
 from afib.figures import verdict as figures
-from afib.models.file import packaged
+from afib.models.file import load_packaged
 from afib.models.model import NEW_PATIENTS, SAME_PATIENTS
 from afib.ui.shared import verdict, widgets
 from afib.ui.shared.escaping import escape_model_card
@@ -25,7 +25,7 @@ def show_voting() -> None:
         "hurnanen2017", {"votes": votes}, rhythm="premature", irregularity=0.5, duration_s=200, seed=18
     )
     st.markdown(f"{verdict.format_badge(analysis)} {analysis.statement.summary}")
-    widgets.show_chart(figures.timeline(analysis).figure(), "Each segment's AF score")
+    widgets.show_chart(figures.draw_timeline(analysis).to_figure(), "Each segment's AF score")
     st.markdown(
         "A majority cancels mistakes only if they are independent. If some people mislead in every segment, as "
         "those with strong breathing arrhythmia do, no number of votes will help them."
@@ -36,7 +36,8 @@ def show_voting() -> None:
             "People who always mislead (%)", 0, 100 - correct_percent, min(10, 100 - correct_percent), width=300
         )
     widgets.show_chart(
-        teaching.voting(correct_percent / 100, misleading_percent / 100), "Accuracy against the size of the vote"
+        teaching.draw_voting_accuracy(correct_percent / 100, misleading_percent / 100),
+        "Accuracy against the size of the vote",
     )
 
 
@@ -46,7 +47,7 @@ def show_prevalence() -> None:
         "A person with an alarm wants to know something else: how likely is it to be true? That is the **positive "
         "predictive value** (PPV), and it depends on who is being tested."
     )
-    evaluations = {name: packaged(name).card.evaluation for name in methods.REGISTRY}
+    evaluations = {name: load_packaged(name).card.evaluation for name in methods.REGISTRY}
     method_ids = [name for name, evaluation in evaluations.items() if evaluation.false_alarms]
     with st.container(horizontal=True, gap="large"):
         default_index = method_ids.index("ecg-rhythm")
@@ -58,8 +59,8 @@ def show_prevalence() -> None:
     sensitivity, specificity, false_alarms = evaluation.sensitivity, evaluation.specificity, evaluation.false_alarms
     assert sensitivity is not None and specificity is not None and false_alarms is not None
     with_af, without_af = _POPULATION * prevalence_percent / 100, _POPULATION * (1 - prevalence_percent / 100)
-    ppv = teaching.ppv(sensitivity.value, 1 - false_alarms.value, np.array(prevalence_percent / 100))
-    lowest_ppv = teaching.ppv(sensitivity.low, 1 - false_alarms.high, np.array(prevalence_percent / 100))
+    ppv = teaching.compute_ppv(sensitivity.value, 1 - false_alarms.value, np.array(prevalence_percent / 100))
+    lowest_ppv = teaching.compute_ppv(sensitivity.low, 1 - false_alarms.high, np.array(prevalence_percent / 100))
     st.markdown(
         f"Of {_POPULATION:,} people, {with_af:,.0f} have AF. **{with_af * sensitivity.value:,.0f}** of them "
         f"get an alarm, and so do **{without_af * false_alarms.value:,.0f}** others. "
@@ -68,7 +69,7 @@ def show_prevalence() -> None:
         "get no verdict and are asked to record again, which is no alarm."
     )
     widgets.show_chart(
-        teaching.ppv_by_prevalence(sensitivity, false_alarms, prevalence_percent / 100), "PPV against prevalence"
+        teaching.draw_ppv_by_prevalence(sensitivity, false_alarms, prevalence_percent / 100), "PPV against prevalence"
     )
     st.caption(
         f"{escape_model_card(sensitivity.label)}: {sensitivity}. "
@@ -84,7 +85,7 @@ def show_leakage() -> None:
         "the same features and classifier, tested also on patients that it has never seen."
     )
     is_aggregated = st.toggle("Join beats into episodes first", value=True)
-    table = packaged("czabanski2020").card.evaluation.tables[0]
+    table = load_packaged("czabanski2020").card.evaluation.tables[0]
     rows = [dict(zip(table.columns, row, strict=True)) for row in table.rows]
     row_by_split = {
         row["Tested on"]: row for row in rows if row["Aggregation"].startswith("vote" if is_aggregated else "none")
@@ -96,7 +97,7 @@ def show_leakage() -> None:
         }
         for split in (SAME_PATIENTS, NEW_PATIENTS)
     }
-    widgets.show_chart(teaching.mistakes(error_percents), "Mistakes under the two ways of testing")
+    widgets.show_chart(teaching.draw_errors_by_protocol(error_percents), "Mistakes under the two ways of testing")
     same_patients_f1, new_patients_f1 = (float(row_by_split[split]["F1"]) for split in (SAME_PATIENTS, NEW_PATIENTS))
     st.markdown(
         f"F1 falls from **{same_patients_f1:.1f}%** to **{new_patients_f1:.1f}%**. That sounds small, but the "

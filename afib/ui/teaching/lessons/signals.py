@@ -54,7 +54,7 @@ def show_sensors() -> None:
     ecg, motion = (
         simulated.simulate_cached(Scenario.parse({"signal": signal, **scenario})) for signal in ("ecg", "mcg")
     )
-    widgets.show_chart(teaching.valve_events(ecg, motion), "ECG, SCG and GCG of two beats, with the valve events")
+    widgets.show_chart(teaching.draw_valve_events(ecg, motion), "ECG, SCG and GCG of two beats, with the valve events")
     st.markdown(
         "**MC** the mitral valve closes · **AO** the aortic valve opens, and blood is pushed out (shaded) · "
         "**AC** it closes · **MO** the mitral valve opens, and the heart refills.\n\n"
@@ -73,7 +73,7 @@ def show_heartbeat() -> None:
         title = st.segmented_control("Rhythm", list(_HEARTS), default="Sinus rhythm", required=True)
         is_real = examples.choose_real_recordings(*(case for _, case in _HEARTS.values()))
     chest, ecg = (_analyze_heart(title, signal, is_real=is_real) for signal in ("mcg", "ecg"))
-    widgets.show_chart(average_beat.average_beat(chest.measurement.steps["beats"], chest, ecg), "The average beat")
+    widgets.show_chart(average_beat.draw_average_beat(chest.measurement.steps["beats"], chest, ecg), "The average beat")
     st.markdown(
         "This is the average of all the beats. Choose AF: the P wave goes, and the two sounds stay. The chest cannot "
         "show the P wave, so a phone must tell AF by the timing of many beats."
@@ -115,7 +115,7 @@ def show_rhythms() -> None:
             st.markdown(f"**{title}**")
             if analysis.measurement.beats is not None:
                 widgets.show_chart(
-                    rhythm.poincare_plot(analysis.measurement.beats).figure(), f"Poincaré plot of {title}"
+                    rhythm.draw_poincare_plot(analysis.measurement.beats).to_figure(), f"Poincaré plot of {title}"
                 )
             viewer.show_listen_button(analysis, (5, 15), f"{title}.listen")
             real_cases.show_origin(_HEARTS[title][1] if is_real else None, with_description=False)
@@ -132,7 +132,7 @@ def show_periodicity() -> None:
         "hurnanen2017", rhythm="af", irregularity=scatter_percent / 22, duration_s=120, seed=2
     )
     assert analysis.measurement.features is not None
-    peak_correlation, autocorrelation_figure = teaching.self_match(analysis.measurement.steps["filter"])
+    peak_correlation, autocorrelation_figure = teaching.draw_autocorrelation(analysis.measurement.steps["filter"])
     with st.container(horizontal=True, gap="large", vertical_alignment="center"):
         st.metric(
             "Spectral entropy", f"{np.median(analysis.measurement.features.values[:, 0]):.1f} nats", width="content"

@@ -3,28 +3,35 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from afib.analysis import Measurement
 from afib.common import spans
-from afib.dsp.segments import Segments, segment
+from afib.dsp.segments import Segments, place_segments
 from afib.recording import Beats
+from afib.results.measurement import Measurement
 from afib.simulate import simulate
-from afib.steps import any_beats, guard
+from afib.steps import any_beats, quality_guard
 
 FS = 100
 
 
 def make_empty_segments(length_s=10, artefact_spans=(), low_quality_spans=()):
-    return Segments(np.empty(0, int), round(length_s * FS), FS, spans.of(artefact_spans), spans.of(low_quality_spans))
+    return Segments(
+        np.empty(0, int),
+        round(length_s * FS),
+        FS,
+        spans.from_pairs(artefact_spans),
+        spans.from_pairs(low_quality_spans),
+    )
 
 
 @pytest.mark.parametrize(
-    ("beats", "starts_s"), [(Beats.at([3, 10, 16.9]), [0]), (Beats.at([3.1, 10, 30]), [10, 20]), (None, [])]
+    ("beats", "starts_s"),
+    [(Beats.from_times([3, 10, 16.9]), [0]), (Beats.from_times([3.1, 10, 30]), [10, 20]), (None, [])],
 )
 def test_trusted_beats_must_cover_70_percent_of_a_segment(monkeypatch, beats, starts_s):
     monkeypatch.setattr(any_beats, "measure", lambda recording: Measurement({}, beats=beats))
-    segments = guard.trusted_segments(None, segment(30 * FS, FS, spans.of(), 10))
+    segments = quality_guard.keep_trusted_segments(None, place_segments(30 * FS, FS, spans.from_pairs(), 10))
     assert segments.spans[:, 0].tolist() == starts_s
-    assert segments.poor[:, 0].tolist() == sorted({0, 10, 20} - set(starts_s))
+    assert segments.low_quality_spans[:, 0].tolist() == sorted({0, 10, 20} - set(starts_s))
 
 
 @pytest.mark.parametrize(
@@ -46,4 +53,4 @@ def test_the_cause_is_named_when_no_segment_is_left(fault, segments, problem):
         recording.data[1] = 0
     elif fault == "noise":
         recording = replace(recording, data=np.random.default_rng(0).normal(0, 0.01, recording.data.shape))
-    assert guard.no_segment(recording, {}, segments).problem.startswith(problem)
+    assert quality_guard.measure_without_segments(recording, {}, segments).problem.startswith(problem)

@@ -6,7 +6,7 @@ import pytest
 import afib
 from afib.figures import strip
 from afib.io import read_files
-from afib.phone import browsers, samples
+from afib.phone import browser_motion, samples
 from tests.fake_phone import chest_rows, table_rows
 
 
@@ -41,7 +41,7 @@ def test_a_phone_on_a_table_is_unreadable(is_constant):
 
 def test_a_real_af_patient_as_chrome_gives_them(data):
     clip = afib.read(data / "vhd" / "UP-05.hea").clip(300, 360)
-    analysis = afib.analyze(read_rows(browsers.events(clip, rounded=True)))
+    analysis = afib.analyze(read_rows(browser_motion.to_motion_events(clip, rounded=True)))
     assert (analysis.verdict, analysis.warnings) == ("af", [])
 
 
@@ -49,5 +49,5 @@ def test_the_strip_shows_the_sensor_that_was_used():
     rows = chest_rows(60)
     rows[:, 1:4] = table_rows(60)[:, 1:4]
     analysis = afib.analyze(read_rows(rows))
-    assert strip.channels_shown(analysis, strip.Display()) == ("gyro_x", "gyro_y", "gyro_z")
+    assert strip.choose_channels(analysis, strip.StripOptions()) == ("gyro_x", "gyro_y", "gyro_z")
     assert (analysis.verdict, analysis.warnings) == ("not_af", [])

@@ -10,7 +10,7 @@ _CHROME_RESOLUTION = 0.1  # Chrome rounds readings to this, in m/s² and in deg/
 _TO_BROWSER_UNITS = {"g": 9.80665, "mg": 0.00980665, "rad/s": 180 / np.pi}
 
 
-def events(recording: Recording, *, rounded: bool) -> Floats:
+def to_motion_events(recording: Recording, *, rounded: bool) -> Floats:
     """Return a row for each motion event, with the latest reading; Chrome's are `rounded`. Missing axes are zero."""
     times_s = np.arange(int(recording.duration_s * EVENT_RATE_HZ)) / EVENT_RATE_HZ
     values = np.zeros((len(MOTION_CHANNELS), len(times_s)))

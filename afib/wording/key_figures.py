@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from afib.common import spans
+from afib.common.time_format import format_duration
 from afib.findings.overview import Overview
 
 _MIN_ASSESSABLE_BEATS = 30  # outside AF, for the share of premature ones to mean something
@@ -16,16 +16,16 @@ class KeyFigure(NamedTuple):
     at_s: float | None = None
 
 
-def figures(overview: Overview) -> list[KeyFigure]:
+def list_key_figures(overview: Overview) -> list[KeyFigure]:
     key_figures = [KeyFigure("Mean rate", f"{overview.beats.heart_rate_bpm:.0f} bpm")]
-    if overview.extremes:
-        lowest_bpm, lowest_at_s = overview.extremes["lowest"]
-        highest_bpm, highest_at_s = overview.extremes["highest"]
+    if overview.extreme_rates:
+        lowest_bpm, lowest_at_s = overview.extreme_rates["lowest"]
+        highest_bpm, highest_at_s = overview.extreme_rates["highest"]
         key_figures.insert(0, KeyFigure("Lowest rate", f"{lowest_bpm:.0f} bpm", lowest_at_s))
         key_figures.append(KeyFigure("Highest rate", f"{highest_bpm:.0f} bpm", highest_at_s))
     if episode := overview.longest_episode:
         start_s, end_s = episode
-        key_figures.append(KeyFigure("Longest episode", spans.clock(end_s - start_s), start_s))
+        key_figures.append(KeyFigure("Longest episode", format_duration(end_s - start_s), start_s))
     if pause := overview.longest_pause:
         start_s, end_s = pause
         key_figures.append(KeyFigure("Longest pause", f"{end_s - start_s:.1f} s", start_s))

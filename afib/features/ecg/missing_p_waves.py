@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from afib.beats.ecg import ODD_LIKENESS, USUAL_LIKENESS, EcgBeats
+from afib.beats.ecg import ATYPICAL_BEAT_CORRELATION, TYPICAL_BEAT_CORRELATION, EcgBeats
 from afib.beats.leads import Leads
-from afib.beats.qrs import COMPARED_S
+from afib.beats.qrs import TEMPLATE_WINDOW_S
 from afib.common.arrays import Floats, Mask
-from afib.dsp.windows import correlation, row_medians, windows
+from afib.dsp.windows import compute_row_medians, correlate_rows, cut_windows
 from afib.features.ecg import p_wave
 from afib.features.ecg.strips import EPSILON
 
@@ -69,7 +69,7 @@ class _PWindows(NamedTuple):
         return _PWindows(self.slopes[is_selected], self.is_usable[is_selected])
 
 
-def missing_p(leads: Leads, edited_beats: EcgBeats) -> Floats:
+def compute_missing_p_log_odds(leads: Leads, edited_beats: EcgBeats) -> Floats:
     """Return each beat's log-odds of having no P wave; zero where that cannot be told.
 
     The P waves are learned from the unedited beats in `leads`, so that an edit changes only its neighbourhood.
@@ -102,23 +102,23 @@ def missing_p(leads: Leads, edited_beats: EcgBeats) -> Floats:
 
 
 def _cut_from_each_lead(leads: Leads, times_s: Floats, start_s: float, end_s: float) -> list[Floats]:
-    main_lead = leads.each[0]
+    main_lead = leads.traces[0]
     peaks = np.minimum(np.round(times_s * main_lead.fs).astype(int), main_lead.data.shape[1] - 1)
-    return [windows(lead.data[0], peaks, start_s, end_s, main_lead.fs) for lead in leads.each]
+    return [cut_windows(lead.data[0], peaks, start_s, end_s, main_lead.fs) for lead in leads.traces]
 
 
 def _cut_p_windows(leads: Leads, beats: EcgBeats) -> _PWindows:
     """Cut out the slopes before each beat. Those in a gap, under a T wave or before an atypical beat are unusable."""
     start_s, latest_end_s = p_wave.WINDOW_S
-    qrs_onset_s = leads.complex_s[0]
+    qrs_onset_s = leads.qrs_bounds_s[0]
     decimation, distance = MISSING_P_WAVE.decimation, MISSING_P_WAVE.slope_samples
     waves_by_lead = _cut_from_each_lead(leads, beats.times_s, start_s, min(latest_end_s, qrs_onset_s))
     waves = np.array([lead_waves[:, ::decimation] for lead_waves in waves_by_lead])
     slopes = waves[..., distance:] - waves[..., :-distance]
 
-    lags_s = start_s + decimation * np.arange(slopes.shape[-1]) / leads.each[0].fs
+    lags_s = start_s + decimation * np.arange(slopes.shape[-1]) / leads.traces[0].fs
     preceding_rr_s = np.diff(beats.times_s, prepend=_TIME_BEFORE_FIRST_BEAT_S)
-    is_typical = beats.likeness >= ODD_LIKENESS
+    is_typical = beats.template_correlation >= ATYPICAL_BEAT_CORRELATION
     is_usable = p_wave.is_after_t_wave(preceding_rr_s, lags_s) & is_typical[:, None] & np.isfinite(slopes)
 
     # Subtracting the mean slope removes drift. A window with no usable slope is averaged whole, as it may not be empty.
@@ -160,7 +160,7 @@ def _thin_reference_beats(values: Floats) -> Floats:
 def _compute_template(references: _PWindows) -> Floats:
     """Return the median window of the half of the reference beats that T waves and gaps hide least."""
     usable_counts = references.is_usable.sum(axis=1)
-    return row_medians(_thin_reference_beats(references.slopes[usable_counts >= np.median(usable_counts)]).T)
+    return compute_row_medians(_thin_reference_beats(references.slopes[usable_counts >= np.median(usable_counts)]).T)
 
 
 def _weigh_against_template(p_windows: _PWindows, template: Floats) -> Floats:
@@ -183,7 +183,7 @@ def _weigh_against_template(p_windows: _PWindows, template: Floats) -> Floats:
 def _has_reference_qrs(leads: Leads, times_s: Floats, reference_times_s: Floats) -> Mask:
     """Tell which beats have, over all leads, the QRS complex of the beats that follow P waves."""
     all_times_s = np.concatenate((times_s, _thin_reference_beats(reference_times_s)))
-    complexes_by_lead = [np.nan_to_num(waves) for waves in _cut_from_each_lead(leads, all_times_s, *COMPARED_S)]
+    complexes_by_lead = [np.nan_to_num(waves) for waves in _cut_from_each_lead(leads, all_times_s, *TEMPLATE_WINDOW_S)]
     all_complexes = np.hstack([waves - waves.mean(axis=1, keepdims=True) for waves in complexes_by_lead])
     complexes, reference_complexes = np.split(all_complexes, [len(times_s)])
-    return correlation(complexes, row_medians(reference_complexes.T)) >= USUAL_LIKENESS
+    return correlate_rows(complexes, compute_row_medians(reference_complexes.T)) >= TYPICAL_BEAT_CORRELATION

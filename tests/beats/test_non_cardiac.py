@@ -4,7 +4,7 @@ from scipy import signal
 
 import afib
 from afib import methods
-from afib.beats import impostors
+from afib.beats import non_cardiac
 from afib.beats.ecg import EcgBeats
 from afib.beats.motion import MotionBeats
 from afib.dsp.filters import Filtered
@@ -86,7 +86,7 @@ def is_non_cardiac(mean_beat=None, *, rr_s=(1,) * 20, amplitudes=1, inverted_s=(
     times_s = np.cumsum(rr_s, dtype=float)
     filtered = Filtered(data, MOTION_FS, MOTION_CHANNELS[: len(data)])
     detection = MotionBeats(filtered, times_s, match, np.full(len(times_s), 10), None, mean_beat, MOTION_LAGS_S)
-    return impostors.is_non_cardiac_motion(detection, Beats.at(times_s))
+    return non_cardiac.is_non_cardiac_motion(detection, Beats.from_times(times_s))
 
 
 @pytest.mark.parametrize(("click_fraction", "expected"), [(0.89, False), (0.91, True)])
@@ -125,8 +125,8 @@ def test_intervals_may_not_scatter_more_than_in_af(long_rr_s, expected):
 
 def test_only_trusted_intervals_count_as_scattered():
     times_s = np.cumsum([0] + [1] * 5 + [9] * 5)
-    assert impostors.is_scattered(Beats.at(times_s), 8)
-    assert not impostors.is_scattered(Beats(times_s, np.diff(times_s) == 1), 8)
+    assert non_cardiac.has_scattered_intervals(Beats.from_times(times_s), 8)
+    assert not non_cardiac.has_scattered_intervals(Beats(times_s, np.diff(times_s) == 1), 8)
 
 
 def make_long_tone(hz, phase=0.0):
@@ -191,7 +191,7 @@ def is_synthetic(beat_shapes, template_correlation=1.0, trusted=True):
     times_s = (110 + 221 * np.arange(beat_count)) / ECG_FS
     filtered = Filtered(np.concatenate(beat_shapes)[None], ECG_FS, ("ecg",))
     detection = EcgBeats(filtered, times_s, None, np.resize(template_correlation, beat_count), None)
-    return impostors.is_synthetic(detection, Beats(times_s, np.resize(trusted, beat_count - 1)))
+    return non_cardiac.is_synthetic_ecg(detection, Beats(times_s, np.resize(trusted, beat_count - 1)))
 
 
 @pytest.mark.parametrize(

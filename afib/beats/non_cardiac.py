@@ -6,13 +6,13 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import signal
 
-from afib.beats.ecg import USUAL_LIKENESS, EcgBeats
+from afib.beats.ecg import TYPICAL_BEAT_CORRELATION, EcgBeats
 from afib.beats.motion import MotionBeats
 from afib.common import spans
 from afib.common.arrays import Floats
 from afib.dsp.filters import moving_mean
 from afib.dsp.movement import get_main_sensor
-from afib.dsp.windows import correlation, windows
+from afib.dsp.windows import correlate_rows, cut_windows
 from afib.recording import Beats
 
 _SPREAD_PERCENTILES = (10, 90)
@@ -122,7 +122,7 @@ class SyntheticEcgParameters:
 SYNTHETIC_ECG = SyntheticEcgParameters()
 
 
-def is_scattered(beats: Beats, max_rr_ratio: float) -> bool:
+def has_scattered_intervals(beats: Beats, max_rr_ratio: float) -> bool:
     """Tell whether the 90th percentile of the trusted intervals is over `max_rr_ratio` times the 10th."""
     return _is_spread_wider(beats.rr_ms[beats.trusted], max_rr_ratio)
 
@@ -137,12 +137,12 @@ def is_non_cardiac_motion(detection: MotionBeats, beats: Beats) -> bool:
     fs = detection.filtered.fs
     _, rows = get_main_sensor(detection.filtered.channels)
     return (
-        _is_click(detection.template, fs)
+        _is_click(detection.mean_beat, fs)
         or _has_inverted_pulses(detection, beats)
         or _has_uneven_slopes(detection, beats)
-        or is_scattered(beats, TAP.max_rr_ratio)
-        or _is_motor(detection.template[rows], fs)
-        or _is_knock(detection.template[rows], detection.lags_s, fs)
+        or has_scattered_intervals(beats, TAP.max_rr_ratio)
+        or _is_motor(detection.mean_beat[rows], fs)
+        or _is_knock(detection.mean_beat[rows], detection.lags_s, fs)
     )
 
 
@@ -154,7 +154,7 @@ def _is_click(mean_beat: Floats, fs: float) -> bool:
 
 def _has_inverted_pulses(detection: MotionBeats, beats: Beats) -> bool:
     """Tell whether many intervals hold a match as good as a beat's, but of the opposite sign."""
-    between_beats_s = beats.intervals[beats.trusted] + np.array([TAP.ripple_reach_s, -TAP.ripple_reach_s])
+    between_beats_s = beats.interval_spans[beats.trusted] + np.array([TAP.ripple_reach_s, -TAP.ripple_reach_s])
     bounds = np.clip(np.round(between_beats_s * detection.filtered.fs).astype(int), 0, len(detection.match) - 1)
     # `reduceat` takes the minimum from each bound to the next; every second result is from a start to its end.
     lowest_match = np.minimum.reduceat(detection.match, bounds.ravel())[::2]
@@ -167,7 +167,7 @@ def _has_uneven_slopes(detection: MotionBeats, beats: Beats) -> bool:
     first_three_axes = np.nan_to_num(detection.filtered.data[:3])
     slope = np.sqrt((np.diff(first_three_axes) ** 2).sum(axis=0))
     peaks = np.round(beats.times_s * fs).astype(int)
-    return _is_spread_wider(windows(slope, peaks, -TAP.click_s, TAP.click_s, fs).max(axis=1), TAP.max_slope_ratio)
+    return _is_spread_wider(cut_windows(slope, peaks, -TAP.click_s, TAP.click_s, fs).max(axis=1), TAP.max_slope_ratio)
 
 
 def _is_motor(mean_beat: Floats, fs: float) -> bool:
@@ -209,18 +209,20 @@ def _compute_energy_by_direction(axes: Floats) -> Floats:
     return np.linalg.svd(axes, compute_uv=False) ** 2
 
 
-def is_synthetic(detection: EcgBeats, beats: Beats) -> bool:
+def is_synthetic_ecg(detection: EcgBeats, beats: Beats) -> bool:
     """Tell spikes and a signal generator's waves from an ECG, by their median beat.
 
     A heart's has a P or T wave beside its complex, and reads the same neither backwards nor upside down.
     """
     x, fs = detection.filtered.data[0], detection.filtered.fs
-    is_typical = detection.likeness >= min(USUAL_LIKENESS, float(np.median(detection.likeness)))
-    times_s = detection.times_s[is_typical & spans.contain(beats.readable, detection.times_s)]
+    is_typical = detection.template_correlation >= min(
+        TYPICAL_BEAT_CORRELATION, float(np.median(detection.template_correlation))
+    )
+    times_s = detection.times_s[is_typical & spans.contain(beats.trusted_spans, detection.times_s)]
     if not len(times_s):
         return False
     peaks = np.round(times_s[:: len(times_s) // SYNTHETIC_ECG.max_beat_count + 1] * fs).astype(int)
-    beat_windows = windows(x, peaks, -SYNTHETIC_ECG.half_beat_s, SYNTHETIC_ECG.half_beat_s, fs)
+    beat_windows = cut_windows(x, peaks, -SYNTHETIC_ECG.half_beat_s, SYNTHETIC_ECG.half_beat_s, fs)
     median_beat = np.median(np.nan_to_num(beat_windows), axis=0).astype(float)
     return _lacks_p_and_t_waves(median_beat, fs) or _is_symmetric(median_beat, fs) or _is_alternating(detection)
 
@@ -247,9 +249,9 @@ def _is_symmetric(median_beat: Floats, fs: float) -> bool:
 
 def _is_alternating(detection: EcgBeats) -> bool:
     """Tell whether the whole trace repeats upside down from one beat to the next, as a filtered square wave does."""
-    if np.mean(detection.likeness < 0) < SYNTHETIC_ECG.min_inverted_fraction:
+    if np.mean(detection.template_correlation < 0) < SYNTHETIC_ECG.min_inverted_fraction:
         return False
     fs = detection.filtered.fs
     x = np.nan_to_num(detection.filtered.data[0, : round(SYNTHETIC_ECG.alternation_window_s * fs)])
     lag = round(float(np.median(np.diff(detection.times_s))) * fs)
-    return bool(0 < lag < len(x) / 2 and correlation(x[lag:], x[:-lag]) < SYNTHETIC_ECG.min_beat_lag_correlation)
+    return bool(0 < lag < len(x) / 2 and correlate_rows(x[lag:], x[:-lag]) < SYNTHETIC_ECG.min_beat_lag_correlation)

@@ -7,11 +7,11 @@ from afib.common.paths import APP_ROOT
 from afib.ui.shared.state import Notebook
 
 # Only a hang should run into this: a busy machine may be many times slower than an idle one.
-PATIENCE_S = 1800
+TIMEOUT_S = 1800
 
 
 def _new_app() -> AppTest:
-    app = AppTest.from_file(APP_ROOT / "app.py", default_timeout=PATIENCE_S)
+    app = AppTest.from_file(APP_ROOT / "app.py", default_timeout=TIMEOUT_S)
     # Without this, each AppTest searches all installed packages for components, which takes longer than any page.
     app._bidi_component_manager = BidiComponentManager()
     return app
@@ -59,7 +59,7 @@ def notebook_of(app: AppTest) -> Notebook:
     return app.session_state.notebook
 
 
-def words(app: AppTest) -> str:
+def page_text(app: AppTest) -> str:
     """Return all text on the page, without Markdown's escapes."""
     kinds = (app.title, app.header, app.subheader, app.markdown, app.caption, app.info, app.warning, app.error)
     texts = [element.value for kind in kinds for element in kind] + [expander.label for expander in app.expander]
