@@ -22,6 +22,9 @@ class SearchParameters:
     # The log-odds that each standard deviation of contrast adds.
     # Origin: set by hand on the development people of `vhd` and `mscardio`.
     log_odds_per_sd: float = 1.5
+    # Contrast counts up to this many times a typical beat's: a jolt that matches better is no surer a beat.
+    # Origin: set by hand on the development people of `vhd` and `mscardio`.
+    max_relative_contrast: float = 1.3
     # The scale of the distribution of log intervals; AF's is about 0.2.
     # Origin: set by hand on the development people of `vhd` and `mscardio`.
     log_rr_scale: float = 0.3
@@ -107,7 +110,8 @@ def search_beats(
 
 
 def compute_log_odds(contrast: Floats, typical_contrast: float) -> Floats:
-    return SEARCH.log_odds_per_sd * (contrast - SEARCH.even_odds_fraction * typical_contrast)
+    capped_contrast = np.minimum(contrast, SEARCH.max_relative_contrast * typical_contrast)
+    return SEARCH.log_odds_per_sd * (capped_contrast - SEARCH.even_odds_fraction * typical_contrast)
 
 
 def _estimate_initial_rr_s(candidates: Candidates, typical_contrast: float) -> float:

@@ -179,6 +179,10 @@ def test_log_odds_are_even_at_about_a_third_of_the_typical_contrast():
     assert motion_search.compute_log_odds(np.array([0, 3.7, 10]), 10) == pytest.approx([-5.55, 0, 9.45])
 
 
+def test_a_jolt_that_matches_far_better_than_a_typical_beat_is_no_surer():
+    assert motion_search.compute_log_odds(np.array([12, 13, 50]), 10) == pytest.approx([12.45, 13.95, 13.95])
+
+
 @pytest.mark.parametrize(("guess_count", "true_count", "expected_count"), [(5, 9, 0), (6, 9, 9), (6, 5, 0), (6, 6, 6)])
 def test_a_search_needs_six_beats(guess_count, true_count, expected_count):
     beats = np.arange(1, 10) * FS
