@@ -91,6 +91,15 @@ def test_the_public_names_are_listed():
     assert [name for name in names if name not in page] == []
 
 
+def test_the_files_that_the_architecture_page_names_exist():
+    page = (APP_ROOT / "docs/architecture.md").read_text(encoding="utf-8")
+    paths = re.findall(r"`([\w/]+(?:/|\.py))`", page)
+    assert paths
+    assert [
+        path for path in paths if not any((APP_ROOT / folder / path).exists() for folder in ("", "afib", "afib/ui"))
+    ] == []
+
+
 def test_ci_runs_the_readmes_test_command():
     command = re.search(r"^python3 .*pytest$", (APP_ROOT / "README.md").read_text(encoding="utf-8"), re.MULTILINE)
     assert command[0] in (APP_ROOT / ".ci/run").read_text(encoding="utf-8")
