@@ -1,5 +1,6 @@
 """Every figure of an analysis, by name."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 from numbers import Real
@@ -82,8 +83,8 @@ def plot(analysis: Analysis, name: str, start_s: float | None = None) -> list[go
     Raises
     ------
     AfibError
-        If an argument has the wrong type, or this analysis has no figure of that name. The message then lists the
-        figures that it has.
+        If an argument has the wrong type, `start_s` is NaN or infinite, or this analysis has no figure of that name.
+        In the last case, the message lists the figures that it has.
 
     See Also
     --------
@@ -137,6 +138,8 @@ def plot(analysis: Analysis, name: str, start_s: float | None = None) -> list[go
     elif isinstance(start_s, np.ndarray) and start_s.ndim == 0:
         start_s = start_s.item()
     require_type(start_s, Real, "start_s", "a number of seconds from the start of the recording")
+    if not math.isfinite(start_s):
+        raise AfibError(f"`start_s` cannot be {start_s}. Pass a number of seconds from the start of the recording.")
     drawers = list_drawers(analysis, (start_s, start_s + VIEW_S))
     if name not in drawers:
         raise AfibError(f"This analysis has no figure {quoted(name)}. It has: {', '.join(drawers)}.")

@@ -38,6 +38,12 @@ def test_the_start_must_be_a_number(analysis, start_s):
         afib.plot(analysis, "strip", start_s)
 
 
+@pytest.mark.parametrize("start_s", [float("nan"), float("inf"), -float("inf"), np.float32("nan"), np.array(np.inf)])
+def test_the_start_must_be_finite(analysis, start_s):
+    with pytest.raises(afib.AfibError, match=r"`start_s` cannot be (nan|-?inf)\. Pass a number of seconds"):
+        afib.plot(analysis, "strip", start_s)
+
+
 @pytest.mark.parametrize(
     ("start_s", "expected_s"),
     [(None, 3), (0, 0), (5.5, 5.5), (np.int64(5), 5), (np.float32(5), 5), (np.array(5.0), 5)],
