@@ -45,14 +45,11 @@ def compare_with_neurokit() -> Iterator[BenchmarkResult]:
     neurokit_s = {}
     for name, duration_s, repeats, factor in (("30 s", 30, 9, 10), ("30 min", 1800, 3, 20)):
         recording = real_ecg(duration_s)
-        afib_s, neurokit_s[name] = (
-            median_time_s(partial(_analyze_uncached, recording), repeats),
-            _time_neurokit_s(recording, repeats),
-        )
-        measured = (
-            f"{afib_s:.3f} s: {neurokit_s[name] / afib_s:.0f}× faster than `ecg_process` ({neurokit_s[name]:.2f} s)"
-        )
-        yield BenchmarkResult(f"{name} ECG", measured, f"≥ {factor}× faster", neurokit_s[name] / afib_s >= factor)
+        afib_s = median_time_s(partial(_analyze_uncached, recording), repeats)
+        neurokit_s[name] = _time_neurokit_s(recording, repeats)
+        speedup = neurokit_s[name] / afib_s
+        measured = f"{afib_s:.3f} s: {speedup:.0f}× faster than `ecg_process` ({neurokit_s[name]:.2f} s)"
+        yield BenchmarkResult(f"{name} ECG", measured, f"≥ {factor}× faster", speedup >= factor)
     afib_s = median_time_s(partial(_analyze_uncached, recording), 9)
     detector_s = median_time_s(partial(sleepecg.detect_heartbeats, recording.data[0], recording.fs), 9)
     work = "30 min ECG, over sleepecg's detector alone"

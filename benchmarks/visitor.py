@@ -13,7 +13,9 @@ class Visitor:
     """One session. `elements` holds what the last run drew, by kind."""
 
     def __init__(self, url: str) -> None:
-        self.url, self.session_id, self.elements = url, "", {}
+        self.url = url
+        self.session_id = ""
+        self.elements: dict[str, list[Any]] = {}
         self._http = requests.Session()
         self._http.trust_env = False
         self._http.get(f"{url}/_stcore/health", timeout=60)

@@ -47,9 +47,8 @@ with controls:
 
 with results:
     method_ids, requested_method = methods.for_signal(scenario.signal), st.session_state.get("simulator.method", "")
-    method = st.session_state.judge = (
-        requested_method if requested_method in method_ids else methods.DEFAULTS[scenario.signal]
-    )
+    method = requested_method if requested_method in method_ids else methods.DEFAULTS[scenario.signal]
+    st.session_state.judge = method
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.selectbox(
             "Judged by", method_ids, format_func=method_title, key="judge", on_change=remember_method, width=260

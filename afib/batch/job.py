@@ -70,9 +70,9 @@ class Job:
     @property
     def method_settings(self) -> dict[str, Any]:
         """The method's settings. Those in the settings file count only if they were saved for this method."""
-        saved_values = (
-            self.settings_file.settings if self.settings_file and self.settings_file.method == self.method_id else {}
-        )
+        saved_values = {}
+        if self.settings_file and self.settings_file.method == self.method_id:
+            saved_values = self.settings_file.settings
         overrides = {
             name: value for name, value in self.setting_overrides.items() if not name.startswith(_HRV_NAME_START)
         }

@@ -1,4 +1,4 @@
-"""The `afib` command. Each subcommand imports label it needs when it runs."""
+"""The `afib` command. Each subcommand imports what it needs when it runs."""
 
 from typing import Any
 

@@ -23,12 +23,14 @@ _folds_option = click.option(
 )
 
 
-def _run_study(method: str, data: Path, values: dict[str, str], fold_count: int, reading: dict[str, Any]) -> "Study":
+def _run_study(
+    method: str, data: Path, values: dict[str, str], fold_count: int, read_options: dict[str, Any]
+) -> "Study":
     """Print the study's tables, and list on standard error the recordings whose verdict is not their label."""
     from afib.export import markdown
     from afib.lab import cohort, study
 
-    cohort_study = study.run(cohort.from_path(data), method, values, fold_count, reading)
+    cohort_study = study.run(cohort.from_path(data), method, values, fold_count, read_options)
     click.echo(markdown.format_evaluation(cohort_study.model.card.evaluation))
     results = cohort_study.results
     for row in results[results["verdict"] != results["label"]].itertuples():
@@ -36,8 +38,8 @@ def _run_study(method: str, data: Path, values: dict[str, str], fold_count: int,
     return cohort_study
 
 
-def _refuse_cohort_options(values: dict[str, str], reading: dict[str, Any]) -> None:
-    if values or any(reading.values()):
+def _refuse_cohort_options(values: dict[str, str], read_options: dict[str, Any]) -> None:
+    if values or any(read_options.values()):
         raise click.UsageError("Settings and reading options need --data; the public protocols fix their own.")
 
 
@@ -56,7 +58,7 @@ def train(
     values: dict[str, str],
     folds: int,
     repeats: int,
-    **reading: Any,
+    **read_options: Any,
 ) -> None:
     """Fit METHOD and write the model with its card. `afib train all` rebuilds every packaged model."""
     from afib import methods
@@ -68,11 +70,11 @@ def train(
     if method == "all" and out:
         raise click.UsageError("One file holds one method's model: name the method, or leave --out away.")
     if not data:
-        _refuse_cohort_options(values, reading)
+        _refuse_cohort_options(values, read_options)
     method_ids = list(methods.REGISTRY) if method == "all" else [method]
     for method_id in method_ids:
         if data:
-            model = _run_study(method_id, data, values, folds, reading).model
+            model = _run_study(method_id, data, values, folds, read_options).model
         else:
             model = protocols.train_and_evaluate(method_id, repeats)
         path = out or file.packaged_path(method_id)
@@ -88,13 +90,15 @@ def train(
 @_folds_option
 @_repeats_option
 @options.add_read_options
-def evaluate(method: str, data: Path | None, values: dict[str, str], folds: int, repeats: int, **reading: Any) -> None:
+def evaluate(
+    method: str, data: Path | None, values: dict[str, str], folds: int, repeats: int, **read_options: Any
+) -> None:
     """Measure METHOD on people it was not fitted to, and print its tables."""
     from afib.export import markdown
     from afib.lab import protocols
 
     if data:
-        _run_study(method, data, values, folds, reading)
+        _run_study(method, data, values, folds, read_options)
     else:
-        _refuse_cohort_options(values, reading)
+        _refuse_cohort_options(values, read_options)
         click.echo(markdown.format_evaluation(protocols.evaluate(method, repeats)))

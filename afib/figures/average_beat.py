@@ -22,7 +22,7 @@ _MAX_AVERAGED_ECG_BEATS = 300
 
 
 def _compute_sound_energy(beats: MotionBeats) -> Floats:
-    """Return the smoothed energy of the template and of its slope. Each sensor has the same weight in both."""
+    """Return the smoothed energy of the mean beat and of its slope. Each sensor has the same weight in both."""
     sensors = [beats.mean_beat[rows] for rows in group_rows_by_sensor(beats.filtered.channels).values()]
     slopes = [np.gradient(sensor, axis=1) for sensor in sensors]
     energies = [(axes**2).sum(axis=0) for axes in (*sensors, *slopes)]

@@ -246,9 +246,8 @@ def _draw_ssa_components(result: Decomposed, recording: Recording, view: Span) -
     samples = result.raw[channel_index, first_sample:end_sample]
     indices = np.arange(0, len(samples), 2)
     times_s = (first_sample + indices) / result.fs
-    titles = [
-        f"{number}: {share:.0%}" for number, share in enumerate(basis.variance_fractions[:_MAX_SSA_COMPONENTS], 1)
-    ]
+    variance_fractions = basis.variance_fractions[:_MAX_SSA_COMPONENTS]
+    titles = [f"{number}: {fraction:.0%}" for number, fraction in enumerate(variance_fractions, 1)]
     plot = Plot.over_time(view, titles, height=420)
     for row, vector in enumerate(basis.vectors[:_MAX_SSA_COMPONENTS]):
         name, colour = ("Component kept", BLUE) if basis.is_selected[row] else ("Dropped", GREY)

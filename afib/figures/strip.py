@@ -59,15 +59,14 @@ class StripOptions:
     narrow: bool = False
 
 
-def choose_channels(analysis: Analysis, display: StripOptions) -> tuple[str, ...]:
+def choose_channels(analysis: Analysis, options: StripOptions) -> tuple[str, ...]:
     recording = analysis.recording
-    if chosen_channels := tuple(channel for channel in recording.channels if channel in display.channels):
+    if chosen_channels := tuple(channel for channel in recording.channels if channel in options.channels):
         return chosen_channels
     if recording.signal == "mcg":
         return motion_beats.find_working_axes(recording)
-    leads = tuple(
-        recording.channels[row] for row in recording.find_channel_rows(getattr(analysis.settings, "leads", ""))
-    )
+    lead_rows = recording.find_channel_rows(getattr(analysis.settings, "leads", ""))
+    leads = tuple(recording.channels[row] for row in lead_rows)
     if len(leads) <= _MAX_STACKED_LEADS or _arrange_twelve_leads(leads):
         return leads
     return analysis.measurement.steps["filter"].channels
@@ -83,19 +82,19 @@ def _arrange_twelve_leads(channels: tuple[str, ...]) -> list[list[str]]:
     return [[channel_by_lead[lead] for lead in row] for row in _TWELVE_LEAD_LAYOUT]
 
 
-def _draw_ecg_sheet(analysis: Analysis, view: Span, display: StripOptions) -> Sheet:
-    recording, leads = analysis.recording, choose_channels(analysis, display)
+def _draw_ecg_sheet(analysis: Analysis, view: Span, options: StripOptions) -> Sheet:
+    recording, leads = analysis.recording, choose_channels(analysis, options)
     traces = {}
     max_amplitude_mv = 0.0
     for lead in leads:
-        times_s, samples = extract_samples(analysis, lead, view, raw=display.raw)
+        times_s, samples = extract_samples(analysis, lead, view, raw=options.raw)
         millivolts, amplitude_mv = centre_in_millivolts(samples, recording.unit(lead))
-        traces[lead] = Trace(lead, times_s, display.gain * millivolts)
+        traces[lead] = Trace(lead, times_s, options.gain * millivolts)
         max_amplitude_mv = max(max_amplitude_mv, amplitude_mv)
 
     duration_s = view[1] - view[0]
     lanes = [[trace] for trace in traces.values()]
-    if display.narrow:
+    if options.narrow:
         row_s = max(_MIN_NARROW_ROW_S, duration_s / _MAX_NARROW_ROWS)
         if len(leads) > _MAX_STACKED_LEADS:
             view = view[0], view[0] + row_s
@@ -107,12 +106,12 @@ def _draw_ecg_sheet(analysis: Analysis, view: Span, display: StripOptions) -> Sh
     else:
         row_s = VIEW_S / 2 if duration_s <= VIEW_S and len(leads) <= 2 else VIEW_S
 
-    needed_mv = np.clip(display.gain * max_amplitude_mv + _LANE_HEADROOM_MV, _MIN_LANE_MV, _MAX_LANE_MV)
+    needed_mv = np.clip(options.gain * max_amplitude_mv + _LANE_HEADROOM_MV, _MIN_LANE_MV, _MAX_LANE_MV)
     lane_mv = float(np.ceil(needed_mv / LARGE_BOX_MV) * LARGE_BOX_MV)
-    px_per_mv = (_NARROW_SCREEN_PX if display.narrow else _WIDE_SCREEN_PX) / row_s / _PAPER_MV_PER_S
+    px_per_mv = (_NARROW_SCREEN_PX if options.narrow else _WIDE_SCREEN_PX) / row_s / _PAPER_MV_PER_S
     sheet = Sheet(view, row_s, lanes, [lane_mv] * len(lanes), px_per_mv)
     is_calibrated = all(recording.unit(lead) in MILLIVOLTS_PER_UNIT for lead in leads)
-    sheet.draw_ecg_grid(LARGE_BOX_MV / display.gain if is_calibrated else None)
+    sheet.draw_ecg_grid(LARGE_BOX_MV / options.gain if is_calibrated else None)
     return sheet
 
 
@@ -144,20 +143,20 @@ def _trace_simultaneous_ecg(
     return Trace("ECG", times_s + delay_s, values, PURPLE)
 
 
-def _draw_motion_sheet(analysis: Analysis, view: Span, display: StripOptions, ecg_analysis: Analysis | None) -> Sheet:
+def _draw_motion_sheet(analysis: Analysis, view: Span, options: StripOptions, ecg_analysis: Analysis | None) -> Sheet:
     recording = analysis.recording
     lanes = []
-    for channel in choose_channels(analysis, display):
-        times_s, samples = extract_samples(analysis, channel, view, raw=display.raw)
+    for channel in choose_channels(analysis, options):
+        times_s, samples = extract_samples(analysis, channel, view, raw=options.raw)
         values, full_scale = _scale_to_lane(samples)
-        values = np.clip(display.gain * values, -_MAX_OVERSHOOT_LANES, _MAX_OVERSHOOT_LANES)
-        label = channel if display.narrow else f"{channel} ±{full_scale / display.gain:.2g} {recording.unit(channel)}"
+        values = np.clip(options.gain * values, -_MAX_OVERSHOOT_LANES, _MAX_OVERSHOOT_LANES)
+        label = channel if options.narrow else f"{channel} ±{full_scale / options.gain:.2g} {recording.unit(channel)}"
         lanes.append([Trace(label, times_s, values, choose_channel_colour(channel))])
     lane_heights = [1.0] * len(lanes)
     lane_px = float(np.clip(_MOTION_SHEET_PX / len(lanes), _MIN_LANE_PX, _MAX_LANE_PX))
     if ecg_analysis is not None:
         ecg_lane_height = max(2 * _MIN_LANE_PX / lane_px, 1)
-        lanes.insert(0, [_trace_simultaneous_ecg(ecg_analysis, recording, view, ecg_lane_height, raw=display.raw)])
+        lanes.insert(0, [_trace_simultaneous_ecg(ecg_analysis, recording, view, ecg_lane_height, raw=options.raw)])
         lane_heights.insert(0, ecg_lane_height)
     sheet = Sheet(view, view[1] - view[0], lanes, lane_heights, lane_px)
     sheet.move_labels_to_margin()
@@ -167,7 +166,7 @@ def _draw_motion_sheet(analysis: Analysis, view: Span, display: StripOptions, ec
 def draw_strip(
     analysis: Analysis,
     view: Span,
-    display: StripOptions | None = None,
+    options: StripOptions | None = None,
     ecg_analysis: Analysis | None = None,
     *,
     beats_only: bool = False,
@@ -187,11 +186,11 @@ def draw_strip(
             shade_results(plot, analysis)
         return plot
 
-    display = display or StripOptions()
+    options = options or StripOptions()
     if recording.signal == "ecg":
-        sheet = _draw_ecg_sheet(analysis, view, display)
+        sheet = _draw_ecg_sheet(analysis, view, options)
     else:
-        sheet = _draw_motion_sheet(analysis, view, display, ecg_analysis)
+        sheet = _draw_motion_sheet(analysis, view, options, ecg_analysis)
     if beats_s is None:
         beats_s = analysis.beats_s[~np.isin(analysis.beats_s, recording.edits.added_beats_s)]
     sheet.mark_times(beats_s, "Beat", GREEN, "triangle-down")
@@ -232,9 +231,8 @@ def shade_results(plot: Plot, analysis: Analysis, *, af_band: Span = FULL_HEIGHT
     recording, findings = analysis.recording, analysis.statement.findings
     excluded_spans = np.sort(spans.from_pairs(recording.edits.excluded_s))
     urgent_spans = select_spans(findings, "wide_fast", "pause")
-    unjudged_spans = spans.complement(
-        np.vstack((analysis.readable_spans, excluded_spans, urgent_spans)), *recording.span_s
-    )
+    accounted_spans = np.vstack((analysis.readable_spans, excluded_spans, urgent_spans))
+    unjudged_spans = spans.complement(accounted_spans, *recording.span_s)
     plot.shade(analysis.judgement.episodes, "AF", ORANGE, af_band)
     plot.shade(np.sort(spans.from_pairs(recording.edits.rejected_s)), "Rejected as AF", GREY, _AF_BAND)
     plot.shade(unjudged_spans, "Not judged")

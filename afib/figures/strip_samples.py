@@ -31,9 +31,8 @@ def choose_clearest_channel(analysis: Analysis, view: Span) -> str:
         channels = analysis.measurement.steps["filter"].channels
         return channels[choose_main_channel_index(channels)]
     has_flutter_waves = spans.contain(waves.spans[waves.margin > 0], np.array([np.mean(view)]))
-    if has_flutter_waves and spans.overlap_s(
-        select_spans(analysis.statement.findings, "flutter"), spans.from_pairs([view])
-    ):
+    flutter_spans = select_spans(analysis.statement.findings, "flutter")
+    if has_flutter_waves and spans.overlap_s(flutter_spans, spans.from_pairs([view])):
         return waves.leads.names[waves.lead_index[find_nearest_segment(waves.spans, view)]]
     leads = waves.leads.traces  # the main lead comes first, so it wins a tie
     visible = slice(round(view[0] * leads[0].fs), round(view[1] * leads[0].fs))

@@ -79,9 +79,8 @@ class Listener:
         )
         logging.getLogger("uvicorn.access").addFilter(_is_from_another_server)
         server_config.load()
-        server_config.ssl = ssl_context or certificate.make_self_signed_context(
-            urlsplit(base_url).hostname or "localhost"
-        )
+        host = urlsplit(base_url).hostname or "localhost"
+        server_config.ssl = ssl_context or certificate.make_self_signed_context(host)
         server = _Server(server_config)
         server_thread = threading.Thread(target=server.run, args=([listening_socket],), name=_THREAD_NAME, daemon=True)
         self._base_url, self._last_port = base_url, listening_socket.getsockname()[1]

@@ -12,6 +12,7 @@ from afib.io.parsing.cell_values import parse_time_of_day
 from afib.io.parsing.channels import Channel
 
 _FORMAT_OF_XML_ROOT = {"AnnotatedECG": "HL7 aECG", "RestingECG": "GE MUSE", "restingecgdata": "Philips XML"}
+_XML_ROOT = re.compile(rf"<(?:\w+:)?({'|'.join(_FORMAT_OF_XML_ROOT)})[\s>]".encode())
 _STANDARD_LEADS = ["I", "II", "III", "aVR", "aVL", "aVF", "V1", "V2", "V3", "V4", "V5", "V6"]
 # The weights of leads I and II in each of the other limb leads (Einthoven and Goldberger).
 _DERIVED_LEADS = {"III": (-1, 1), "aVR": (-0.5, -0.5), "aVL": (1, -0.5), "aVF": (-0.5, 1)}
@@ -22,9 +23,7 @@ _MAX_CALIBRATION_S = 1.5
 def _identify_format(content: bytes) -> str:
     """Name the format; empty if it is none of these."""
     head = content[:4096].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
-    if head.startswith(b"<") and (
-        root := re.search(rf"<(?:\w+:)?({'|'.join(_FORMAT_OF_XML_ROOT)})[\s>]".encode(), head)
-    ):
+    if head.startswith(b"<") and (root := _XML_ROOT.search(head)):
         return _FORMAT_OF_XML_ROOT[root[1].decode()]
     # The first section of an SCP-ECG file lists itself, as starting at byte 7.
     is_scp = content[8:10] == content[22:24] == bytes(2) and content[28:32] == b"\7\0\0\0"
@@ -64,11 +63,11 @@ def read(name: str, content: bytes) -> Contents:
 def _add_limb_leads(leads: list[Channel]) -> list[Channel]:
     """Add the four leads that follow from I and II, to a file that stores only the other eight."""
     by_label = {lead.label: lead for lead in leads}
-    if by_label.keys() != set(_STANDARD_LEADS) - _DERIVED_LEADS.keys() or len(by_label["I"].samples) != len(
-        by_label["II"].samples
-    ):
+    if by_label.keys() != set(_STANDARD_LEADS) - _DERIVED_LEADS.keys():
         return leads
     lead_i, lead_ii = by_label["I"], by_label["II"]
+    if len(lead_i.samples) != len(lead_ii.samples):
+        return leads
     return leads + [
         lead_i._replace(label=label, samples=weight_i * lead_i.samples + weight_ii * lead_ii.samples)
         for label, (weight_i, weight_ii) in _DERIVED_LEADS.items()

@@ -37,11 +37,10 @@ def read_reference(record: Path, annotations: Files, fs: float, duration_s: floa
     # Annotations often end before the signal does; where there are no beats to show that, the last rhythm lasts.
     last_s = beats_s[-1] + 1e-3 if len(beats_s) else duration_s
     ends_s = [*(time_s for time_s, _ in marks[1:]), max(last_s, marks[-1][0])]
-    af = spans.from_pairs(
-        (time_s, end_s) for (time_s, name), end_s in zip(marks, ends_s, strict=True) if name == "AFIB"
-    )
-    labelled = spans.from_pairs([(marks[0][0], ends_s[-1])])
-    return Reference(beats_s, spans.merge(af), labelled, tuple(labels.tolist()), tuple(marks))
+    af_pairs = [(time_s, end_s) for (time_s, name), end_s in zip(marks, ends_s, strict=True) if name == "AFIB"]
+    af_spans = spans.merge(spans.from_pairs(af_pairs))
+    labelled_spans = spans.from_pairs([(marks[0][0], ends_s[-1])])
+    return Reference(beats_s, af_spans, labelled_spans, tuple(labels.tolist()), tuple(marks))
 
 
 def _find_rhythm_marks(times_s: Floats, symbols: list[Any], notes: list[str]) -> list[tuple[float, str]]:

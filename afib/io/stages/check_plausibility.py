@@ -1,4 +1,4 @@
-"""Hold what was assumed against what the file itself shows: its names, its clock, and the shape of its values."""
+"""Check what was assumed against what the file itself shows: its names, its clock, and the shape of its values."""
 
 import numpy as np
 

@@ -16,7 +16,7 @@ from afib.io.stages import decompress
 class FileCollection(ABC):
     """Files by relative name. Only names in `file_sizes` are ever read, so none can lead outside."""
 
-    file_sizes: Mapping[str, int]  # with their sizes in bytes
+    file_sizes: Mapping[str, int]  # in bytes
 
     @abstractmethod
     def _read_file(self, name: str) -> bytes: ...

@@ -47,9 +47,8 @@ def assemble(name: str, streams: list[Stream], contents: Contents, given_hz: flo
     """Make a recording of the best stream of each sensor."""
     sensors, too_slow_messages = [], []
     for kind in sorted({stream.kind for stream in streams}):
-        sensor = _choose_version(
-            [_time_stream(stream, contents, given_hz) for stream in streams if stream.kind == kind]
-        )
+        versions = [_time_stream(stream, contents, given_hz) for stream in streams if stream.kind == kind]
+        sensor = _choose_version(versions)
         if sensor.fs >= MIN_RATE_HZ[kind]:
             sensors.append(sensor)
         else:
@@ -160,9 +159,8 @@ def _keep_timed_rows(times_s: Floats, values: Floats, table_name: str, phrases: 
     ):
         shared_times_s = times_s[is_present[samples_per_channel.argmax()]]
         channels = zip(values, is_present, strict=True)
-        return shared_times_s, np.array(
-            [np.interp(shared_times_s, times_s[rows], axis[rows]) for axis, rows in channels]
-        )
+        interpolated = [np.interp(shared_times_s, times_s[rows], axis[rows]) for axis, rows in channels]
+        return shared_times_s, np.array(interpolated)
     if complete_row_count < 2:
         raise AfibError(f"The channels of {quoted(table_name)} never have values in the same rows. Choose fewer.")
     has_most_channels = is_present.sum(axis=0) > len(values) / 2  # one channel's holes must not cost the others

@@ -1,4 +1,4 @@
-"""The whole recording: its episodes, its course, its average beat, and how it compares with the file's labels."""
+"""The whole recording: its episodes, Holter summary and average beat, and its agreement with the file's labels."""
 
 import numpy as np
 import streamlit as st
@@ -60,18 +60,14 @@ def show_holter_summary(notebook: Notebook, analysis: Analysis) -> None:
         return
     st.subheader("The whole recording", anchor=False)
     with st.container(horizontal=True, gap="medium"):
-        for key_number in key_figures.list_key_figures(analysis.overview):
+        for key_figure in key_figures.list_key_figures(analysis.overview):
+            label, value, at_s = key_figure.label, key_figure.value, key_figure.at_s
             with st.container(width="content", gap=None):
-                st.metric(key_number.label, key_number.value, width="content")
-                if key_number.at_s is None:
+                st.metric(label, value, width="content")
+                if at_s is None:
                     continue
-                if st.button(
-                    f"Show {format_timestamp(key_number.at_s)}", key=f"course.{key_number.label}", type="tertiary"
-                ):
-                    text = f"{key_number.label}: {key_number.value}."
-                    viewer.show_event_dialog(
-                        notebook, analysis, key_number.label, text, key_number.at_s, key_number.at_s
-                    )
+                if st.button(f"Show {format_timestamp(at_s)}", key=f"course.{label}", type="tertiary"):
+                    viewer.show_event_dialog(notebook, analysis, label, f"{label}: {value}.", at_s, at_s)
     widgets.show_chart(
         variability.draw_rate_and_burden(analysis.overview).to_figure(), "Heart rate over time, and AF by the hour"
     )

@@ -54,12 +54,10 @@ def show(notebook: Notebook) -> None:
     ):
         st.rerun()
     other_signals = [SIGNAL_NAMES[signal] for signal in recording.available_signals if signal != recording.signal]
-    with st.expander(
-        "Read it another way" + (f" (it also holds {' and '.join(other_signals)})" if other_signals else "")
-    ):
-        if uploads.ask_for_read_options(
-            notebook, notebook.files, recording.columns, dict(recording.read_options), "correct"
-        ):
+    other_signals_note = f" (it also holds {' and '.join(other_signals)})" if other_signals else ""
+    with st.expander(f"Read it another way{other_signals_note}"):
+        read_options = dict(recording.read_options)
+        if uploads.ask_for_read_options(notebook, notebook.files, recording.columns, read_options, "correct"):
             st.rerun()
     _show_time_range(notebook, recording)
     if recording.beats is None:

@@ -25,9 +25,8 @@ def open_session(*, for_class: bool) -> None:
     close_session()
     forget_session()
     try:
-        st.session_state[_SESSION_KEY] = _get_listener(ListenerConfig.from_environment()).open(
-            PhoneSession(for_class=for_class)
-        )
+        listener = _get_listener(ListenerConfig.from_environment())
+        st.session_state[_SESSION_KEY] = listener.open(PhoneSession(for_class=for_class))
     except AfibError as error:
         st.session_state[_ERROR_KEY] = str(error)
 

@@ -68,11 +68,10 @@ def show(notebook: Notebook, run: BatchRun) -> None:
     with st.container(horizontal=True, gap="medium"):
         for name in (*VERDICT_NAMES.values(), "Failed"):
             st.metric(name, int((verdicts == name).sum()), width="content")
+    short_names = shorten_names(list(frame["file"]))
     table = pd.DataFrame(
         {
-            "File": [
-                escape_formula(name) for name in shorten_names(list(frame["file"]))
-            ],  # the table can be downloaded too
+            "File": [escape_formula(name) for name in short_names],  # the table can be downloaded too
             "Verdict": verdicts,
             "Findings": frame["findings"].map(_format_finding_kinds),
             "AF burden": 100 * frame["af_burden"].astype(float),
@@ -115,9 +114,8 @@ def shorten_names(names: list[str]) -> list[str]:
     prefix_lengths = [0, *(_common_prefix_length(*pair) for pair in pairwise(sorted_names)), 0]
     shortened = {}
     for index, name in enumerate(sorted_names):
-        first_difference = max(
-            prefix_lengths[index], prefix_lengths[index + 1]
-        )  # from the name before it and the name after it
+        # Where it first differs from both the name before it and the name after it.
+        first_difference = max(prefix_lengths[index], prefix_lengths[index + 1])
         start = max(min(first_difference - _MAX_NAME_CHARS // 2, len(name) - _MAX_NAME_CHARS), 0)
         end = start + _MAX_NAME_CHARS
         shortened[name] = f"{'…' if start else ''}{name[start:end]}{'…' if end < len(name) else ''}"

@@ -47,10 +47,8 @@ def choose_method() -> tuple[str, dict[str, Any]]:
 
 
 def choose_cohort(method: str) -> uploads.FileSource | None:
-    patients, data_set = (
-        [record for record in catalogue.find_records("vhd") if record.label],
-        catalogue.DATA_SETS["vhd"],
-    )
+    patients = [record for record in catalogue.find_records("vhd") if record.label]
+    data_set = catalogue.DATA_SETS["vhd"]
     missing = store.find_missing(patients)
     download_note = f" **Training first downloads {catalogue.format_download_size(missing)}.**" if missing else ""
     return uploads.ask_for_recordings(

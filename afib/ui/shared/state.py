@@ -52,7 +52,7 @@ class Notebook:
     custom_models: dict[str, Model] = field(default_factory=dict)  # in place of the packaged ones
     view_start_s: float | None = None  # where close-ups start, once the user has chosen
     view_length_s: float | None = None  # and how long they are
-    display_options: dict[str, Any] = field(default_factory=dict)  # the fields of their `strip.Display`
+    display_options: dict[str, Any] = field(default_factory=dict)  # the fields of their `strip.StripOptions`
     measured_span: Span | None = None  # what was last dragged with the measuring tool
     error: str = ""
     ambiguous_files: AmbiguousFiles | None = None
@@ -106,9 +106,10 @@ class Notebook:
     def open_sample(self, sample: str) -> bool:
         """Open one of our samples, or a real case that has been downloaded."""
         try:
-            files = (
-                store.read_record_files(CASES[sample].record) if sample in CASES else samples.read_sample_files(sample)
-            )
+            if sample in CASES:
+                files = store.read_record_files(CASES[sample].record)
+            else:
+                files = samples.read_sample_files(sample)
         except AfibError as error:
             self.error = str(error)
             return False
@@ -148,21 +149,22 @@ class Notebook:
         self.revision += 1
         self._analyses.clear()
 
-    def restore(self, setup: SettingsFile) -> None:
+    def restore(self, settings_file: SettingsFile) -> None:
         """Apply a settings file to the open recording. If that raises AfibError, nothing has changed."""
         from afib import methods
         from afib.batch.job import Job
 
-        model = self.custom_models.get(setup.method) if setup.model_checksum else None
-        job = Job(model=model, settings_file=setup)
+        model = self.custom_models.get(settings_file.method) if settings_file.model_checksum else None
+        job = Job(model=model, settings_file=settings_file)
         job.check()
         recording = job.read(self.files)
-        methods.get(setup.method).check_signal(recording)
-        self.setting_values["hrv"] = dict(setup.hrv)
+        methods.get(settings_file.method).check_signal(recording)
+        self.setting_values["hrv"] = dict(settings_file.hrv)
         if model is None:
-            self.custom_models.pop(setup.method, None)
+            self.custom_models.pop(settings_file.method, None)
         self._set_recording(recording)
-        self.method, self.setting_values[setup.method] = setup.method, dict(setup.settings)
+        self.method = settings_file.method
+        self.setting_values[settings_file.method] = dict(settings_file.settings)
 
     def settings(self, method: str) -> Settings:
         """Return a method's settings. A choice of leads that this recording lacks gives way to the default."""
@@ -231,9 +233,8 @@ class Notebook:
         if _SIMULTANEOUS_ECG_KEY not in self._analyses:
             try:
                 self._simultaneous_ecg = self._simultaneous_ecg or read_files(self.files, "ecg")
-                self._analyses[_SIMULTANEOUS_ECG_KEY] = analyze(
-                    self._simultaneous_ecg.edited(range_s=recording.edits.range_s)
-                )
+                ecg_in_range = self._simultaneous_ecg.edited(range_s=recording.edits.range_s)
+                self._analyses[_SIMULTANEOUS_ECG_KEY] = analyze(ecg_in_range)
             except AfibError:  # too slow to be an ECG, or over before the range begins
                 return None
         return self._analyses[_SIMULTANEOUS_ECG_KEY]

@@ -46,13 +46,13 @@ def show_uploader(notebook: Notebook) -> None:
             is_open = notebook.open(files)
         if is_open:
             st.switch_page(navigation.script_path("result"))
-    question = notebook.ambiguous_files
-    if question and question.has_several_recordings:
-        if choose_ecg(notebook, question.files, question.columns):
+    ambiguous = notebook.ambiguous_files
+    if ambiguous and ambiguous.has_several_recordings:
+        if choose_ecg(notebook, ambiguous.files, ambiguous.columns):
             st.switch_page(navigation.script_path("result"))
-    elif question:
+    elif ambiguous:
         st.warning(escape(notebook.error), icon=":material/help:")
-        if ask_for_read_options(notebook, question.files, question.columns, question.read_options, "question"):
+        if ask_for_read_options(notebook, ambiguous.files, ambiguous.columns, ambiguous.read_options, "question"):
             st.switch_page(navigation.script_path("result"))
     elif notebook.error:
         st.error(escape(notebook.error), icon=":material/error:")
@@ -125,7 +125,7 @@ def open_for_method(notebook: Notebook, files: Mapping[str, bytes], method: str 
 
 
 def ask_for_read_options(
-    notebook: Notebook, files: Mapping[str, bytes], columns: tuple[str, ...], reading: dict[str, Any], key: str
+    notebook: Notebook, files: Mapping[str, bytes], columns: tuple[str, ...], read_options: dict[str, Any], key: str
 ) -> bool:
     """Ask for the signal, the rate and the columns, and read the files again. True once that has worked."""
     from afib.io.stages.identify_columns import COLUMN_ROLES
@@ -137,13 +137,13 @@ def ask_for_read_options(
 
     with st.form(f"{key}.{notebook.recording_count}", border=False):
         with st.container(horizontal=True):
-            signal = select("Signal", list(SIGNAL_NAMES), reading.get("signal"), format_func=SIGNAL_NAMES.get)
+            signal = select("Signal", list(SIGNAL_NAMES), read_options.get("signal"), format_func=SIGNAL_NAMES.get)
             fs = st.number_input(
-                "Sampling rate (Hz)", 1.0, None, reading.get("fs"), 1.0, placeholder="As detected", width=190
+                "Sampling rate (Hz)", 1.0, None, read_options.get("fs"), 1.0, placeholder="As detected", width=190
             )
-            unit = select("Unit of intervals", ["ms", "s"], reading.get("unit"))
+            unit = select("Unit of intervals", ["ms", "s"], read_options.get("unit"))
         with st.expander("Which column is which"), st.container(horizontal=True):
-            current_columns = reading.get("columns", {})
+            current_columns = read_options.get("columns", {})
             roles = {
                 role: select(_ROLE_LABELS.get(role, role), list(columns), current_columns.get(role))
                 for role in COLUMN_ROLES

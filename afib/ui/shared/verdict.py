@@ -30,9 +30,9 @@ def format_badge(analysis: Analysis) -> str:
 
 def format_score(analysis: Analysis) -> str:
     """Write the method's number under its own name, as Markdown; empty without a verdict."""
-    return (
-        "" if analysis.probability is None else escape(analysis.judgement.scale.format_with_name(analysis.probability))
-    )
+    if analysis.probability is None:
+        return ""
+    return escape(analysis.judgement.scale.format_with_name(analysis.probability))
 
 
 def _show_title(analysis: Analysis) -> None:
@@ -42,8 +42,8 @@ def _show_title(analysis: Analysis) -> None:
 
 def _show_advice(analysis: Analysis) -> None:
     statement = analysis.statement
-    urgent = f"**{EMERGENCY_ADVICE}**" if statement.tone == "warning" else EMERGENCY_ADVICE
-    st.markdown(f"{escape(f'{statement.summary} {statement.advice}')} {urgent}")
+    emergency_advice = f"**{EMERGENCY_ADVICE}**" if statement.tone == "warning" else EMERGENCY_ADVICE
+    st.markdown(f"{escape(f'{statement.summary} {statement.advice}')} {emergency_advice}")
 
 
 def show_headline(analysis: Analysis, *, with_advice: bool = True) -> None:

@@ -39,7 +39,7 @@ def close_up_span(notebook: Notebook, analysis: Analysis) -> Span:
     return view_start_s, view_start_s + length_s
 
 
-def current_display(notebook: Notebook) -> strip.StripOptions:
+def _current_strip_options(notebook: Notebook) -> strip.StripOptions:
     return strip.StripOptions(**notebook.display_options, narrow=browser.is_narrow())
 
 
@@ -54,10 +54,9 @@ def _length_factor(analysis: Analysis) -> int:
 
 def _find_default_start_s(analysis: Analysis, length_s: float) -> float:
     """Start at a serious finding or the first AF if there is any, and in any case past the phone being put down."""
-    if serious_findings := [
-        finding for finding in analysis.statement.serious_findings if finding.kind in ("wide_fast", "pause")
-    ]:
-        return serious_findings[0].view_start_s
+    for finding in analysis.statement.serious_findings:
+        if finding.kind in ("wide_fast", "pause"):
+            return finding.view_start_s
     candidate_spans = analysis.readable_spans
     if analysis.verdict == "af":
         candidate_spans = spans.intersect(analysis.judgement.episodes, candidate_spans)
@@ -76,7 +75,7 @@ def show_close_up(
     container = st.container(gap=None)
     with container:
         _show_controls(notebook, analysis, view)
-    plot = strip.draw_strip(analysis, view, current_display(notebook), ecg_analysis)
+    plot = strip.draw_strip(analysis, view, _current_strip_options(notebook), ecg_analysis)
     key = f"Close-up.{notebook.revision}.{view[0]}.{by_click}.{on_select is None}"
     if by_click and isinstance(plot, Sheet):
         plot.add_click_targets()
@@ -126,9 +125,8 @@ def _show_controls(notebook: Notebook, analysis: Analysis, view: Span) -> None:
             is_only_one_in_view = len(view_starts_s) == 1 and view[0] - _LEAD_IN_S * 2 < view_starts_s[0] < view[1]
             if len(view_starts_s) and not is_only_one_in_view:
                 later_starts_s = view_starts_s[view_starts_s > max(view[0], notebook.view_start_s or 0)]
-                next_s = (
-                    later_starts_s[0] if len(later_starts_s) else view_starts_s[0]
-                )  # after the last comes the first again
+                # After the last comes the first again.
+                next_s = later_starts_s[0] if len(later_starts_s) else view_starts_s[0]
                 move_button(f"Next {event_name}", "skip_next", float(next_s))
         with st.popover("Display", icon=":material/tune:", type="tertiary"):
             _show_display_options(notebook, analysis)
@@ -164,16 +162,12 @@ def _show_display_options(notebook: Notebook, analysis: Analysis) -> None:
         "Length", _LENGTHS_S, format_func=lambda length_s: f"{length_s * factor:g} s", required=True, **length_binding
     )
     if recording.signal != "rr":
-        channels_binding = bind_widget("channels", list(strip.choose_channels(analysis, current_display(notebook))))
+        options = _current_strip_options(notebook)
+        channels_binding = bind_widget("channels", list(strip.choose_channels(analysis, options)))
         st.pills("Channels", recording.channels, selection_mode="multi", format_func=escape, **channels_binding)
-        st.segmented_control(
-            "Gain",
-            _GAINS,
-            format_func="× {:g}".format,
-            required=True,
-            **bind_widget("gain", current_display(notebook).gain),
-        )
-        st.toggle("Raw, without the filter", **bind_widget("raw", current_display(notebook).raw))
+        gain_binding = bind_widget("gain", options.gain)
+        st.segmented_control("Gain", _GAINS, format_func="× {:g}".format, required=True, **gain_binding)
+        st.toggle("Raw, without the filter", **bind_widget("raw", options.raw))
 
 
 def show_listen_button(analysis: Analysis, view: Span, key: str) -> None:

@@ -44,10 +44,9 @@ def table_height_px(row_count: int) -> int:
 def show_chart(figure: go.Figure, alt: str, key: str | None = None) -> None:
     if browser.is_narrow():  # dragging would zoom the plot, and not scroll the page
         figure.update_layout(dragmode=False, margin={"r": 8})
-        for axis in figure.select_xaxes(
-            lambda axis: axis.ticktext is not None and len(axis.ticktext) > _MAX_NARROW_TICKS
-        ):
-            if ":" in str(axis.ticktext[0]):  # written times are wide
+        for axis in figure.select_xaxes():
+            has_many_labels = axis.ticktext is not None and len(axis.ticktext) > _MAX_NARROW_TICKS
+            if has_many_labels and ":" in str(axis.ticktext[0]):  # written times are wide
                 axis.update(tickvals=axis.tickvals[::2], ticktext=axis.ticktext[::2])
     st.plotly_chart(figure, config=_plotly_config(), alt=alt, key=key or alt)
 

@@ -158,10 +158,8 @@ def show_pitfalls() -> None:
         is_real = bool(case) and examples.choose_real_recordings(case)
     st.markdown(lesson)
     if is_real:
-        default, published = (
-            examples.analyze_case(case),
-            examples.analyze_case(case, "hurnanen2017", quality_guard=False),
-        )
+        default = examples.analyze_case(case)
+        published = examples.analyze_case(case, "hurnanen2017", quality_guard=False)
     else:
         default = simulated.analyze_scenario(None, None, **scenario)
         published = simulated.analyze_scenario("hurnanen2017", {"quality_guard": False}, **scenario)
