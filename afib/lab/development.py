@@ -90,8 +90,9 @@ def _find_held_out_in_groups(groups_and_people: Iterable[tuple[str, str]]) -> se
 def _is_held_out_chest_file(path: Path) -> bool:
     # The catalogue has the order of `labels.csv`, and lists everyone even where only a part has been fetched.
     records = [record for data_set in _CHEST_SETS for record in catalogue.find_records(data_set)]
-    person = _CHEST_PERSON.match(path.name)
-    return person is not None and person[0] in _find_held_out_in_groups((r.group, r.subject) for r in records)
+    held_out = _find_held_out_in_groups((record.group, record.subject) for record in records)
+    person_match = _CHEST_PERSON.match(path.name)
+    return person_match is not None and person_match.group() in held_out
 
 
 def _is_held_out_ward_file(path: Path) -> bool:

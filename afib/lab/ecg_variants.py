@@ -15,6 +15,7 @@ from afib.recording import Beats, Recording, Reference
 # The P wave, and the QRS complex with its T wave, relative to the R peak.
 _P_WAVE_SPAN_S = (-0.3, -0.06)
 _QRST_SPAN_S = (-0.06, 0.48)
+# A faster rate leaves no interval shorter than this.
 _MIN_RR_S = 0.26
 
 

@@ -73,7 +73,7 @@ def judge_case(method: Method[Any], measured: MeasuredCase, classifier: Classifi
 
 
 def fit_without_person(method: Method[Any], training: TrainingRows, person: str, settings: Settings) -> Classifier:
-    """Calibration is skipped: it does not move the boundary."""
+    """Fit to everyone else. Calibration is skipped, as it does not move the boundary."""
     return method.fit(drop_people(training, [person]), settings, calibrate=False)
 
 

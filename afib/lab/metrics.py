@@ -131,6 +131,5 @@ def compute_delay_corrected_f1(detected_s: Floats, reference_s: Floats, toleranc
         return 0.0
     following = np.minimum(np.searchsorted(detected_s, reference_s - _MAX_ADVANCE_S), len(detected_s) - 1)
     delay_s = float(np.median(detected_s[following] - reference_s))
-    return (
-        2 * count_matched_beats(detected_s - delay_s, reference_s, tolerance_s) / (len(detected_s) + len(reference_s))
-    )
+    hits = count_matched_beats(detected_s - delay_s, reference_s, tolerance_s)
+    return 2 * hits / (len(detected_s) + len(reference_s))

@@ -72,9 +72,8 @@ def retime(recording: Recording, beats: Beats, rr_s: Floats) -> Recording:
         waveform[:, :fade_samples] *= fade_in
         waveform[:, -fade_samples:] *= fade_in[::-1]
         retimed[:, starts[beat] : starts[beat] + beat_samples] += waveform
-    breathing = np.pad(
-        breathing[:, source_bounds[0, 0] : source_bounds[-1, 1]], ((0, 0), (0, total_samples)), "reflect"
-    )
+    source_breathing = breathing[:, source_bounds[0, 0] : source_bounds[-1, 1]]
+    breathing = np.pad(source_breathing, ((0, 0), (0, total_samples)), "reflect")
     data = retimed[:, :total_samples] + breathing[:, :total_samples]
     return replace(recording, data=data, simulated=True, reference=Reference(starts[:-1] / fs + _BEFORE_FIRST_SOUND_S))
 
