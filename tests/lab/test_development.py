@@ -43,6 +43,10 @@ def root(tmp_path, monkeypatch):
         ("wards/vfdb/419_1.dat", "wards/vfdb/418_9.hea"),
         ("wards/vfdb/424_1.hea", "wards/vfdb/421_1.hea"),  # 421 is fourth, but was studied
         ("wards/svdb/801_1.hea", "wards/svdb/800_1.hea"),
+        ("cinc2017/training2017/A00003.hea", "cinc2017/validation/A00003.hea"),
+        ("nsr2db/nsr003.txt", "mitdb/nsr003.txt"),
+        ("nsr2db/nsr003.txt", "nsr2db/nsr001.txt"),
+        ("wards/vfdb/419_1.hea", "faults/vfdb/419_1.hea"),
         ("afdb/00735.hea", "faults/JS01.hea"),
         ("afdb/00735.qrs", "../afdb/00735.qrs"),
     ],

@@ -41,6 +41,12 @@ def test_the_effective_sample_size_is_at_most_the_number_of_cases():
     assert get_interval(metrics.compute_proportion("", [70, 71], ["a", "b"], 100)) == clopper_pearson(141, 200)
 
 
+def test_an_interval_is_stored_to_five_decimals():
+    # The fifth root of 0.025 is 0.478176.
+    assert metrics.compute_proportion("", [1] * 5, range(5)).low == 0.47818
+    assert metrics.compute_proportion("", [0] * 5, range(5)).high == 0.52182
+
+
 def test_people_without_cases_do_not_count():
     score = metrics.compute_proportion("", [1, 0, 1], ["a", "b", "c"], [1, 0, 1])
     assert score.people == 2
@@ -130,7 +136,17 @@ def test_beat_f1_ignores_a_constant_delay(delay_s):
     assert metrics.compute_delay_corrected_f1(detected_s, reference_s, 0.05) == pytest.approx(2 * 6 / (7 + 8))
 
 
+def test_the_delay_is_measured_to_the_next_detection_even_if_that_is_the_last():
+    assert metrics.compute_delay_corrected_f1(np.array([0.5, 1.7, 2.2]), np.array([1.5, 2]), 0.05) == pytest.approx(0.8)
+
+
+def test_a_detection_well_before_an_r_peak_is_not_taken_as_its_beat():
+    reference_s = np.array([1, 1.7, 2.9, 3.4, 4.9])
+    assert metrics.compute_delay_corrected_f1(reference_s - 0.11, reference_s, 0.05) < 0.5
+
+
 def test_beat_f1_needs_two_beats():
     reference_s = np.array([1.0, 2.0])
     assert metrics.compute_delay_corrected_f1(reference_s[:1], reference_s[:1], 0.05) == 0
+    assert metrics.compute_delay_corrected_f1(reference_s[:0], reference_s, 0.05) == 0
     assert metrics.compute_delay_corrected_f1(reference_s, reference_s, 0.05) == 1

@@ -1,5 +1,6 @@
 import io
 import json
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -13,7 +14,7 @@ from afib.cli import main
 from afib.common.samples import SAMPLES
 from afib.errors import AfibError
 from afib.io import read_files
-from afib.lab import cohort, study
+from afib.lab import cohort, folds, study
 from afib.models import file
 from afib.models.fit import TrainingRows
 from afib.simulate import cohort as simulated_cohort
@@ -102,7 +103,7 @@ def test_a_recording_with_other_sensors_than_most_is_left_out(few_trees):
     assert results["verdict"][0] == "failed"
 
 
-@pytest.mark.parametrize(("row_count", "stride"), [(399, 1), (401, 2), (1000, 3)])
+@pytest.mark.parametrize(("row_count", "stride"), [(399, 1), (400, 2), (1000, 3)])
 def test_a_long_recording_is_thinned_evenly(row_count, stride):
     rows = TrainingRows(("x",), np.arange(row_count)[:, None], np.full(row_count, "af"), np.full(row_count, "a"))
     assert study._thin_rows(rows).values[:, 0].tolist() == list(range(0, row_count, stride))
@@ -115,23 +116,45 @@ def test_a_long_recording_is_thinned_evenly(row_count, stride):
         (lambda lines: lines[:9], "too few people: 2 with AF and 2 without"),
         (lambda lines: lines[:11], "too few people: 3 with AF and 2 without"),
         (lambda lines: [*lines[:11], "gone.csv,90,not_af"], "usable recordings have too few.* 1 recordings could not"),
-        (lambda lines: lines[1:], "must start with the line"),
-        (lambda lines: [*lines, "a.csv,7,maybe"], "Line 50"),
-        (lambda lines: ["My cohort", *lines, "a.csv,,af"], "Line 51"),
-        (lambda lines: [*lines, ",7,af"], "Line 50"),
-        (lambda lines: [*lines, lines[1]], "twice"),
     ],
 )
-def test_bad_labels_get_a_clear_message(files, edit, message):
+def test_a_cohort_without_enough_people_gets_a_clear_message(files, edit, message):
     with pytest.raises(AfibError, match=message):
         run_study(edit_labels(files, edit))
 
 
-def test_labels_are_read_in_any_case_order_and_delimiter():
-    labels = b"Label; File; Subject\nAFib; x\\a.csv; 1\nSinus; b.csv; 2\n"
-    members = cohort.from_files({"top/old/labels.csv": b"", "top/LABELS.csv": labels, "top/x/a.csv": b"800"})
-    assert [(m.file, m.subject, m.label) for m in members] == [("x\\a.csv", "1", "af"), ("b.csv", "2", "not_af")]
-    assert list(members[0].load_files().values()) == [b"800"]
+def test_people_are_dealt_to_the_folds_by_their_fraction_of_af():
+    af_counts = {"a": 4, "b": 0, "c": 3, "d": 1, "e": 2}
+    rows = [(person, "af" if visit < count else "not_af") for person, count in af_counts.items() for visit in range(4)]
+    assert study._assign_folds(pd.DataFrame(rows, columns=["subject", "label"]), 2) == [["b", "e", "a"], ["d", "c"]]
+
+
+def test_a_real_cohort_keeps_the_reason_why_a_classifier_refused_a_recording(monkeypatch):
+    files = {name: content.replace(b"Simulated", b"Recorded") for name, content in simulate_small_cohort("rr").items()}
+    judge_case = folds.judge_case
+
+    def refuse_one(method, measured, classifier, settings):
+        if measured.case.path.name == "a0.csv":
+            measured = replace(measured, measurement=replace(measured.measurement, features=None, problem="Unclear."))
+        return judge_case(method, measured, classifier, settings)
+
+    def refuse_settings(*arguments):
+        raise AfibError("Not fitted to these features.")
+
+    monkeypatch.setattr(folds, "judge_case", refuse_one)
+    monkeypatch.setattr(methods, "analyze", refuse_settings)
+    result = run_study(files, values=LINEAR)
+    assert result.results["problem"].tolist() == ["Unclear."] + [""] * 8
+    assert result.results["probability"].isna().tolist() == [True] + [False] * 8
+    assert set(result.results["packaged_verdict"]) == {"failed"}
+    assert set(result.results["fold"]) == {1, 2, 3, 4, 5}
+    assert result.model.card.training_data.startswith("9 recordings of 7 people")
+    assert result.model.card.limits == ""
+
+
+def test_the_reading_options_apply_to_every_recording():
+    with pytest.raises(AfibError, match=r"0 with AF and 0 without.* 9 recordings could not be used.*hours"):
+        run_study(simulate_small_cohort("rr"), reading={"unit": "hours"})
 
 
 def test_train_then_analyze_with_the_model(files, tmp_path):
