@@ -29,8 +29,9 @@ _INTERVALS_PER_BLOCK = 65_536  # in the windows that are measured at once, so th
 
 
 def _add_window_length(feature: Feature, length: int) -> Feature:
-    key = feature.name if length == RHYTHM.quoted_window_length else ""
-    return Feature(f"{feature.name}_{length}", f"{feature.label} ({length} beats)", feature.group, feature.unit, key)
+    name, label = f"{feature.name}_{length}", f"{feature.label} ({length} beats)"
+    reason_key = feature.name if length == RHYTHM.quoted_window_length else ""
+    return Feature(name, label, feature.group, feature.unit, reason_key)
 
 
 # The features of a single window. Reasons know each by its name.

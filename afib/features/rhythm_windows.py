@@ -152,12 +152,11 @@ class IntervalWindows:
             np.maximum(distance, later_distances[1:], out=distance)
             _update_closest(closest_triple, distance, lag)
 
-        runs = self.is_triple.sum(axis=1)
-        has_enough_runs = runs >= WINDOW.min_triples
+        run_count = self.is_triple.sum(axis=1)
+        has_enough_runs = run_count >= WINDOW.min_triples
         # The rate of matching pairs over the squared rate of matching intervals. What is added keeps it finite.
-        predictability = (
-            (pair_matches.sum(axis=0) + 0.5) * runs * (runs - 1) / 2 / (single_matches.sum(axis=0) + 1.0) ** 2
-        )
+        pair_count, single_count = pair_matches.sum(axis=0) + 0.5, single_matches.sum(axis=0) + 1.0
+        predictability = pair_count * run_count * (run_count - 1) / 2 / single_count**2
         return Recurrence(
             pair_distance=keep_where(nanmedian(closest_pair.T), has_enough_runs),
             triple_distance=keep_where(nanmedian(closest_triple.T), has_enough_runs),

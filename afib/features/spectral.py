@@ -63,7 +63,7 @@ def compute_entropy_above_floor(power: Floats, floor_fraction: float) -> Floats:
 
 
 def compute_spectral_entropy(
-    segments: Floats, fs: float, spans: Spans, band_hz: Span, floor: float, padding: int = 1
+    segments: Floats, fs: float, spans: Spans, band_hz: Span, noise_floor_fraction: float, padding: int = 1
 ) -> SpectralEntropy:
     """Measure how spread out the spectrum is within a band (Hurnanen 2017, equation 3).
 
@@ -81,15 +81,15 @@ def compute_spectral_entropy(
     band_power = power[..., (hz >= low_hz) & (hz <= high_hz)]
     is_plotted = hz <= max(_MIN_PLOTTED_RANGE_HZ, high_hz)
     relative_power = safe_divide(power[..., is_plotted], band_power.max(axis=-1, keepdims=True, initial=0))
-    entropy = compute_entropy_above_floor(band_power, floor)
-    return SpectralEntropy(hz[is_plotted], relative_power, band_hz, floor, entropy, spans)
+    entropy = compute_entropy_above_floor(band_power, noise_floor_fraction)
+    return SpectralEntropy(hz[is_plotted], relative_power, band_hz, noise_floor_fraction, entropy, spans)
 
 
-def compute_relative_welch_spectrum(x: Floats, fs: float, window: int, top_hz: float) -> tuple[Floats, Floats]:
-    """Return the frequencies up to `top_hz`, and each one's fraction of the power up to there, in decibels."""
-    segments = sliding_window_view(x - x.mean(), window)[:: window // 2]
+def compute_relative_welch_spectrum(x: Floats, fs: float, window_samples: int, max_hz: float) -> tuple[Floats, Floats]:
+    """Return the frequencies up to `max_hz`, and each one's fraction of the power up to there, in decibels."""
+    segments = sliding_window_view(x - x.mean(), window_samples)[:: window_samples // 2]
     hz, power = compute_power_spectrum(segments, fs)
-    in_band = hz <= top_hz
+    in_band = hz <= max_hz
     return hz[in_band], 10 * np.log10(_normalise(power.mean(axis=0)[in_band]) + _MIN_RELATIVE_POWER)
 
 

@@ -105,8 +105,8 @@ class Variability:
         segments = frame.groupby(start_s + (series.times_s - start_s) // SEGMENT_S * SEGMENT_S)
         rr_ms, rmssd_ms = segments["rr"], segments["squared_change"].mean() ** 0.5
         table = pd.DataFrame({"mean_rr_ms": rr_ms.mean(), "sdnn_ms": rr_ms.std(), "rmssd_ms": rmssd_ms})
-        is_measured = rr_ms.sum() >= 1000 * _MIN_SEGMENT_MEASURED_FRACTION * SEGMENT_S
-        return table[is_measured].rename_axis("start_s").reset_index()
+        is_half_measured = rr_ms.sum() >= 1000 * _MIN_SEGMENT_MEASURED_FRACTION * SEGMENT_S
+        return table[is_half_measured].rename_axis("start_s").reset_index()
 
     @property
     def summary(self) -> str:
@@ -252,11 +252,10 @@ class Variability:
 
     def _check_duration(self, min_duration_s: float) -> _DataCheck:
         duration_s = self.series.measured_rr_ms.sum() / 1000
+        duration = format_duration(duration_s)
         if duration_s < min_duration_s:
-            return _DataCheck(
-                "", f"Too short: needs {format_duration(min_duration_s)}, has {format_duration(duration_s)}."
-            )
-        return _DataCheck(format_duration(duration_s))
+            return _DataCheck("", f"Too short: needs {format_duration(min_duration_s)}, has {duration}.")
+        return _DataCheck(duration)
 
     def _check_stretches(self, band: str) -> _DataCheck:
         min_duration = format_duration(_MIN_STRETCH_S[band])

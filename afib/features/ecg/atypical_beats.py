@@ -70,9 +70,8 @@ class AtypicalBeats:
         complexes = strips.beat_waveforms[..., strips.template.slice_lags(*STRIP.amplitude_window_s)]
         self.relative_amplitude = np.ptp(complexes, axis=-1) / strips.template.qrs_amplitude[:, None]
         max_deviation = ATYPICAL_BEAT.min_deviation_ratio * nanmedian(self.deviation) + ATYPICAL_BEAT.deviation_margin
-        self.is_atypical = (strips.qrs_correlation < ATYPICAL_BEAT_CORRELATION) | (
-            self.deviation > max_deviation[:, None]
-        )
+        has_atypical_qrs = strips.qrs_correlation < ATYPICAL_BEAT_CORRELATION
+        self.is_atypical = has_atypical_qrs | (self.deviation > max_deviation[:, None])
         self.neighbour_correlation = np.minimum(*_take_neighbours(strips.qrs_correlation, fill=0))
 
         relative_rr = np.pad(np.nan_to_num(strips.relative_log_rr), ((0, 0), (1, 1)))

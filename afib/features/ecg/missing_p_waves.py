@@ -121,7 +121,7 @@ def _cut_p_windows(leads: Leads, beats: EcgBeats) -> _PWindows:
     is_typical = beats.template_correlation >= ATYPICAL_BEAT_CORRELATION
     is_usable = p_wave.is_after_t_wave(preceding_rr_s, lags_s) & is_typical[:, None] & np.isfinite(slopes)
 
-    # Subtracting the mean slope removes drift. A window with no usable slope is averaged whole, as it may not be empty.
+    # Subtracting the mean slope removes drift. A window with no usable slope is averaged whole, to avoid a warning.
     is_averaged = is_usable | ~is_usable.any(axis=-1, keepdims=True)
     slopes = np.where(is_usable, slopes - slopes.mean(axis=-1, keepdims=True, where=is_averaged), 0)
     # Each lead counts in units of its noise, so that a noisy one counts little.

@@ -66,10 +66,11 @@ class _Timing:
 
 
 class PrematureBeats:
+    """Each strip's timing among its clean and among its trusted beats, and its intervals and running rate."""
+
     def __init__(self, strips: Strips) -> None:
-        min_correlation = np.minimum(
-            TYPICAL_BEAT_CORRELATION, nanmedian(strips.qrs_correlation) - BEAT_TIMING.correlation_margin
-        )
+        median_correlation = nanmedian(strips.qrs_correlation)
+        min_correlation = np.minimum(TYPICAL_BEAT_CORRELATION, median_correlation - BEAT_TIMING.correlation_margin)
         max_disturbance = nanmedian(strips.disturbance) + BEAT_TIMING.disturbance_margin
         is_clean = (strips.qrs_correlation > min_correlation[:, None]) & (strips.disturbance < max_disturbance[:, None])
         self.timing_by_selection = {
