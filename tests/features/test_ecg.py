@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 from afib.features import ecg
-from afib.features.ecg import strips
+from afib.features.ecg import atrial_residual, atypical_beats, strips
 from afib.features.ecg.p_wave import correlate_with_other_beats, is_after_t_wave
+from afib.features.table import P_WAVE_GROUP
 from afib.recording import Beats
 from tests.features import signals
 
@@ -141,6 +142,94 @@ def test_waves_are_correlated_with_the_mean_of_the_others():
 def test_the_t_wave_ends_with_the_square_root_of_the_interval():
     # After 0.49 s, it ends 0.7 × 0.36 s after its own beat, which is 0.238 s before the next.
     assert is_after_t_wave(np.array([0.49]), np.array([-0.24, -0.236])).tolist() == [[False, True]]
+
+
+def make_strip(times_s, x):
+    spans = np.array([[0, len(x) / signals.FS]])
+    return strips.Strips(signals.as_ecg_beats(x, times_s), Beats.from_times(times_s), spans)
+
+
+@pytest.mark.parametrize(("first_peak", "last_peak"), [(0, 999), (11, 916), (12, 915)])
+def test_the_residual_of_beats_at_the_ends_of_a_strip_equals_a_plain_loop(first_peak, last_peak):
+    peaks = [first_peak, 200, 270, 500, 700, last_peak]
+    strip = make_strip(np.array(peaks) / signals.FS, np.random.default_rng(0).normal(size=1000))
+    qrst = strip.template.median[0, 68:165]  # from 60 ms before the R peak to 420 ms after it
+    reflected_samples = np.pad(np.arange(1000), (12, 84), "reflect")
+    residual = strip.x[0].copy()
+    for peak in peaks:
+        np.subtract.at(residual, reflected_samples[peak : peak + 97], qrst - np.linspace(0, qrst[-1], 97))
+    expected = np.gradient(residual) / strip.template.qrs_amplitude
+    for peak in peaks:
+        expected[reflected_samples[peak : peak + 28]] = 0
+    assert strip.peaks[0].tolist() == peaks
+    assert atrial_residual._compute_residual_slopes(strip)[0] == pytest.approx(expected, abs=1e-5)
+
+
+def test_beats_are_cut_out_with_the_strip_reflected_at_its_ends():
+    strip = make_strip(np.array([0, 5, 9.9]) / signals.FS, np.arange(10.0))
+    assert strip.cut_around_beats(strip.x, -0.01, 0.005)[0].tolist() == [[2, 1, 0, 1], [3, 4, 5, 6], [7, 8, 9, 8]]
+
+
+@pytest.mark.parametrize(
+    ("log_before", "log_after", "timing"), [(-0.1, 0.2, 0.3), (-0.3, 0.3, 0.25 + 0.25), (0.3, -0.45, -0.2 - 0.4)]
+)
+def test_timing_counts_threefold_and_within_limits_as_evidence_of_an_ectopic_beat(log_before, log_after, timing):
+    times_s = 1 + np.round(np.cumsum([0, *[1.5] * 5, *1.5 * np.exp([log_before, log_after]), *[1.5] * 5]), 2)
+    beats = atypical_beats.AtypicalBeats(make_strip(times_s, signals.make_waves(times_s, 21, 0.01)))
+    assert beats.ectopic_evidence[0, 6] == pytest.approx(3 * timing, abs=0.03)
+    # A strip's first and last beat have an unknown neighbour, which is taken to be as unlike as can be.
+    assert beats.ectopic_evidence[0, [0, -1]] == pytest.approx(np.log(0.01 / 1.01), abs=1e-4)
+    assert beats.neighbour_correlation[0, [0, 1, -1]] == pytest.approx([0, 1, 0])
+
+
+@pytest.mark.parametrize(
+    ("before_s", "after_s", "disturbance", "early_count", "quiet_count"),
+    [(0.9, 1.05, 0.24, 1, 1), (0.91, 1.05, 0.25, 0, 0), (0.75, 1.0, 0.26, 0, 0), (0.75, 0.95, 0.1, 0, 1)],
+)
+def test_atypical_beats_are_counted_if_early_with_a_pause_and_if_quiet(
+    before_s, after_s, disturbance, early_count, quiet_count
+):
+    times_s = np.round(0.5 + np.cumsum([0, *[1] * 8, before_s, after_s, *[1] * 8]), 6)
+    x = signals.make_ecg(times_s, DURATION_S, is_ventricular=np.arange(19) == 9)
+    assert_features(measure(times_s, x, disturbance=disturbance), {"odd_early": early_count, "odd_quiet": quiet_count})
+
+
+def test_a_rhythm_that_only_slows_has_no_swing():
+    times_s = np.cumsum(np.linspace(0.6, 1.3, 20))
+    assert_features(measure(times_s), {"swing_trusted": 0, "second_swing_trusted": 0, "early_trusted": 0})
+
+
+def test_an_interval_is_near_the_median_within_three_percent():
+    times_s = 0.5 + np.cumsum([0, *[1] * 6, *np.exp([0.029, -0.029, 0.031, -0.031])])
+    assert measure(times_s)["usual_near"] == pytest.approx(80)
+
+
+def test_at_a_fast_rate_the_windows_of_the_p_and_the_t_wave_keep_a_minimum_length():
+    times_s = np.arange(0.5, DURATION_S - 0.5, 0.34)
+    x = signals.make_waves(times_s, DURATION_S, 0.01) + signals.make_waves(times_s + 0.215, DURATION_S, 0.01, 0.2)
+    assert measure(times_s, x)["t_time"] == pytest.approx(215 / 0.34**0.5)
+    x = signals.make_waves(times_s, DURATION_S, 0.01) + signals.make_waves(times_s - 0.16, DURATION_S, 0.01, 0.2)
+    assert measure(times_s, x)["p_time"] == pytest.approx(160)
+
+
+@pytest.mark.parametrize(("period", "has_twin"), [(4, True), (5, False)])
+def test_a_p_wave_is_compared_with_those_of_four_beats_to_each_side(period, has_twin):
+    times_s = make_regular_times()
+    repeating_noise = np.resize(np.random.default_rng(0).normal(0, 0.02, period * 200), 4000)
+    values = measure(times_s, signals.make_ecg(times_s, DURATION_S, p_scale=0) + repeating_noise)
+    assert (values["leads_p_twins"] > 99) == has_twin
+
+
+def test_the_main_lead_counts_however_much_of_it_is_missing():
+    times_s = make_regular_times()
+    x = signals.make_ecg(times_s, DURATION_S)
+    x[:1000] = np.nan
+    assert_features(measure(times_s[5:], x), {"leads": 1, "leads_p_best": 100}, abs=0.1)
+
+
+def test_the_median_beat_up_to_80_ms_before_the_r_peak_is_explained_as_the_p_wave():
+    groups = {feature.name: feature.group for feature in ecg.FEATURES}
+    assert groups["beat_-360"] == groups["beat_-80"] == P_WAVE_GROUP != groups["beat_-60"]
 
 
 def list_batches(times_s, spans, duration_s):

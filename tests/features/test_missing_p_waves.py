@@ -151,3 +151,35 @@ def test_p_waves_are_learned_from_the_unedited_beats():
     times_s = make_times(40)
     log_odds = compute_log_odds(times_s, make_lead(times_s, [1] * 20 + [0] * 20), edited_times_s=times_s[15:])
     assert log_odds == pytest.approx([AGAINST_AF] * 5 + [FOR_AF] * 20)
+
+
+def cut_slopes_naively(x, times_s):
+    """Return one lead's slopes before each beat, in units of their noise, and which of them are clear of the T wave."""
+    slopes, is_clear = np.zeros((len(times_s), 19)), np.zeros((len(times_s), 19), bool)
+    for beat, (time_s, rr_s) in enumerate(zip(times_s, np.diff(times_s, prepend=-1), strict=True)):
+        lags_s = -0.28 + 0.01 * np.arange(19)
+        samples = np.round((time_s + lags_s) * signals.FS).astype(int)
+        is_clear[beat] = rr_s + lags_s > 0.36 * rr_s**0.5
+        clear_slopes = (x[samples + 6] - x[samples])[is_clear[beat]]
+        slopes[beat, is_clear[beat]] = clear_slopes - clear_slopes.mean()
+    changes = np.abs(np.diff(slopes[:, ::4], axis=0))
+    return slopes / np.median(changes[changes > 0]), is_clear
+
+
+def test_noisy_beats_in_two_leads_are_weighed_as_by_a_plain_loop():
+    random = np.random.default_rng(0)
+    times_s = np.round(np.cumsum([1] * 22 + [*random.uniform(0.34, 0.6, 20)]), 2)
+    p_scale = [*[1] * 21, *[0, 0.3, 0, 0.6, 0, 0, 1] * 3]
+    leads = [make_lead(times_s, p_scale, noise=noise, seed=seed) for seed, noise in enumerate((0.01, 0.02))]
+    slopes, is_clear = np.concatenate([cut_slopes_naively(lead, times_s) for lead in leads], axis=-1)
+    template = np.median(slopes[:19], axis=0)  # the last two beats of a run are no part of it
+
+    expected = []
+    for beat_slopes, beat_is_clear in zip(slopes[24:], is_clear[24:].astype(bool), strict=True):
+        clear_template = template[beat_is_clear]
+        (amplitude,), (squared_error,), *_ = np.linalg.lstsq(clear_template[:, None], beat_slopes[beat_is_clear])
+        energy = clear_template @ clear_template
+        variance = 5 * squared_error / (len(clear_template) - 1) / energy + 0.3**2
+        log_odds = np.clip(((amplitude - 1) ** 2 - amplitude**2) / (2 * variance), AGAINST_AF, FOR_AF)
+        expected.append(min(2 * energy / (template @ template), 1) * log_odds)
+    assert compute_log_odds(times_s, *leads)[24:] == pytest.approx(expected, rel=1e-4)

@@ -85,3 +85,14 @@ def test_a_repeated_point_counts_towards_premature_beats_by_its_region(previous_
     # An interval of 9 s makes outliers of the points that would join the two copies.
     evidence = poincare.compute_af_evidence(np.array([*rr_ms, 9000.0, *rr_ms]))
     assert (evidence.irregularity_evidence, evidence.premature_evidence, evidence.value) == (1, weight, 1 - 2 * weight)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize(("changes_ms", "bin_count"), [((559, 560), 2), ((560, 700), 1), ((600, 1400), 1)])
+def test_changes_from_560_ms_share_the_outermost_bin(sign, changes_ms, bin_count):
+    # Next to an interval under 500 ms, a change counts double. An interval of 9 s keeps the two points apart.
+    rr_ms = []
+    for change_ms in changes_ms:
+        longer_ms = 400 + (change_ms + 0.5) / 2
+        rr_ms += [400, 400, longer_ms, 9000] if sign > 0 else [longer_ms, longer_ms, 400, 9000]
+    assert poincare.compute_af_evidence(np.array(rr_ms)).irregularity_evidence == bin_count

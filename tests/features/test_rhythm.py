@@ -191,3 +191,27 @@ def test_an_edit_can_make_a_recording_long_enough():
 
 def test_reasons_quote_the_middle_window():
     assert {feature.name for feature in rhythm.FEATURES if feature.reason_key == "change"} == {"change_48"}
+
+
+def test_intervals_that_tie_with_a_quartile_belong_to_its_quarter():
+    values = measure_window([0.6, 1.2] * 8 + [0.6])
+    assert (values["after_short_spread"], values["after_long_spread"]) == pytest.approx((0, 0), abs=1e-5)
+
+
+@pytest.mark.parametrize(("period", "is_found"), [(8, True), (9, False)])
+def test_patterns_of_up_to_eight_intervals_are_looked_for(period, is_found):
+    assert (measure_window(np.resize(np.linspace(0.5, 1, period), 60))["best_lag"] < 5) == is_found
+
+
+@pytest.mark.parametrize(("shortening", "percent"), [(0.115, 0), (0.125, 100)])
+def test_a_beat_is_premature_from_twelve_percent(shortening, percent):
+    early_s = np.exp(-shortening)
+    assert measure_window([1] * 5 + [early_s, 2 - early_s, 1.1, 1, 1])["compensated"] == percent
+
+
+@pytest.mark.parametrize(("short_count", "is_defined"), [(1, False), (2, True)])
+def test_what_follows_short_intervals_needs_two_of_them(short_count, is_defined):
+    # The shortest quarter is the first `short_count` intervals and the unpaired ones at the end.
+    rr_s = [0.5] * short_count + [0.8, 0.9, 1.0] * 2 + [np.nan, 0.5] * 2
+    values = measure_window(rr_s)
+    assert np.isfinite(values["after_short"]) == np.isfinite(values["after_short_spread"]) == is_defined

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from scipy import signal
+from scipy import signal, stats
 
 from afib.common import spans
 from afib.features import spectral
@@ -59,3 +59,34 @@ def test_roll_off_peaks_and_bands_by_hand():
 def test_harmonic_to_noise_ratio_in_closed_form():
     hz, power = spectral.compute_power_spectrum(make_tones({0.4: 5, 4: 1, 8: 1, 10: 0.2, 30: 5}), FS)
     assert spectral.compute_harmonic_to_noise(hz, power, np.array(4.0)) == pytest.approx(10 * np.log10(50), abs=0.05)
+
+
+@pytest.mark.parametrize(("high_hz", "last_hz"), [(8, 15), (20, 20)])
+def test_a_spectrum_is_kept_up_to_15_hz_or_the_end_of_its_band(high_hz, last_hz):
+    x = np.random.default_rng(0).normal(size=(1, 256))
+    assert spectral.compute_spectral_entropy(x, 128, spans.from_pairs(), (2, high_hz), 0).hz[-1] == last_hz
+
+
+def test_a_band_holds_both_of_its_edges():
+    x = np.random.default_rng(0).normal(size=(1, 128))
+    power = np.abs(np.fft.rfft(x[0] * np.hamming(128))[2:9]) ** 2
+    result = spectral.compute_spectral_entropy(x / 1000, 128, spans.from_pairs(), (2, 8), 0)
+    assert result.entropy == pytest.approx(stats.entropy(power))
+    assert result.power[0, 2:9] == pytest.approx(power / power.max())
+
+
+@pytest.mark.parametrize(
+    ("power_by_hz", "decibels"),
+    [
+        ({2: 99, 2.5: 1, 4.25: 4, 4.5: 1, 20: 16, 20.25: 99}, 10),
+        ({4: 1}, 60),
+        ({6: 1}, -60),
+    ],
+)
+def test_harmonics_of_4_hz_count_from_above_2_hz_to_20_hz(power_by_hz, decibels):
+    hz, power = np.array(list(power_by_hz.items()), float).T
+    assert spectral.compute_harmonic_to_noise(hz, power, np.array(4.0)) == pytest.approx(decibels)
+
+
+def test_a_single_frequency_has_no_spread():
+    assert spectral.compute_centroid_and_spread(np.arange(4.0), np.array([0, 0, 5.0, 0])) == (2, 0)

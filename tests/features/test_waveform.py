@@ -28,3 +28,16 @@ def test_the_side_peak_lies_between_30_and_180_bpm(lag, is_a_cycle):
     x[[100, 100 + lag]] = 1
     _, lag_s, _ = waveform.find_autocovariance_peaks(x, 100)
     assert (lag_s == pytest.approx(lag / 100)) == is_a_cycle
+
+
+def test_a_sample_at_the_mean_and_a_plateau_count_as_not_above():
+    assert waveform.compute_zero_crossing_rate(np.array([-1.0, 0, -1, 2])) == pytest.approx(1 / 4)
+    assert waveform.compute_run_ratio(np.array([3.0, 2, 2, 1])) == pytest.approx(1 / 2)
+
+
+def test_samples_after_the_last_whole_frame_are_left_out():
+    x = np.random.default_rng(0).normal(size=109)
+    assert waveform.compute_energy_entropy(x) == pytest.approx(waveform.compute_energy_entropy(x[:100]))
+    assert waveform.compute_median_amplitude_spectrum(x, 100) == pytest.approx(
+        waveform.compute_median_amplitude_spectrum(x[:100], 100)
+    )

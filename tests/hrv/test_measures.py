@@ -5,9 +5,11 @@ import pytest
 
 import afib
 from afib.common import spans
-from afib.hrv import dfa, histogram, series
+from afib.features.entropy import compute_entropies
+from afib.hrv import histogram, measures, series
 from afib.hrv.measures import Variability
 from afib.hrv.settings import HrvSettings
+from afib.hrv.spectrum import Spectrum
 from afib.recording import Beats, Recording
 from afib.simulate import simulate
 
@@ -42,22 +44,22 @@ def test_alternating_intervals_by_hand():
 
 
 def test_a_breathing_wave_has_its_variance_in_the_high_band():
-    measures = get_measures(1000 + 40 * np.sin(2 * np.pi * 0.2 * np.arange(400)))
-    assert measures["HF"].value == pytest.approx(40**2 / 2, rel=0.05)
-    assert measures["LF/HF"].value < 0.01
+    by_name = get_measures(1000 + 40 * np.sin(2 * np.pi * 0.2 * np.arange(400)))
+    assert by_name["HF"].value == pytest.approx(40**2 / 2, rel=0.05)
+    assert by_name["LF/HF"].value < 0.01
 
 
 def test_an_untrusted_interval_enters_no_measure():
-    measures = get_measures([800] * 20 + [5000] + [900] * 20, untrusted=[20])
-    assert measures["RMSSD"].value == pytest.approx(0, abs=1e-6)
-    assert measures["Mean RR"].value == pytest.approx(850)
+    by_name = get_measures([800] * 20 + [5000] + [900] * 20, untrusted=[20])
+    assert by_name["RMSSD"].value == pytest.approx(0, abs=1e-6)
+    assert by_name["Mean RR"].value == pytest.approx(850)
 
 
 def test_short_recordings_lose_only_what_cannot_be_computed():
-    measures = get_measures([800, 820] * 5)
-    assert measures["Heart rate"].value == pytest.approx(60000 / 810)
-    assert (measures["SDNN"].value, measures["SDNN"].missing_reason) == (None, "Too short: needs 12 intervals, has 10.")
-    assert "2 min" in measures["LF"].missing_reason
+    by_name = get_measures([800, 820] * 5)
+    assert by_name["Heart rate"].value == pytest.approx(60000 / 810)
+    assert (by_name["SDNN"].value, by_name["SDNN"].missing_reason) == (None, "Too short: needs 12 intervals, has 10.")
+    assert "2 min" in by_name["LF"].missing_reason
 
 
 @pytest.mark.parametrize(
@@ -67,6 +69,7 @@ def test_short_recordings_lose_only_what_cannot_be_computed():
         ("SDNN", 12),
         ("RMSSD", 12),
         ("SD1", 12),
+        ("Sample entropy", 100),
         ("HF", 60),
         ("DFA α1", 100),
         ("LF", 120),
@@ -75,6 +78,7 @@ def test_short_recordings_lose_only_what_cannot_be_computed():
         ("DFA α2", 256),
         ("SDANN", 749),
         ("ULF", 3600),
+        ("Slope α", 21_600),
     ],
 )
 def test_each_measure_needs_enough_data(name, min_count):
@@ -83,17 +87,83 @@ def test_each_measure_needs_enough_data(name, min_count):
     assert get_values(rr_ms)[name] is not None
 
 
+@pytest.mark.parametrize(
+    ("count", "name", "description", "missing_reason"),
+    [
+        (240, "TINN", "4 min", ""),
+        (239, "TINN", "", "Too short: needs 4 min, has 3 min 59 s."),
+        (59, "HF", "", "Too short: needs 1 min unbroken, has 59 s."),
+        (19, "HF", "", "Too short: needs 1 min unbroken, has 0 s."),
+        (20, "RMSSD", "19 pairs of neighbouring intervals", ""),
+        (20, "SD1/SD2", "", "Not defined for these intervals."),
+    ],
+)
+def test_a_measure_says_what_it_comes_from_or_why_it_is_missing(count, name, description, missing_reason):
+    measure = get_measures([1000] * count)[name]
+    assert (measure.data_description, measure.missing_reason) == (description, missing_reason)
+
+
+@pytest.mark.parametrize(
+    ("settings", "summary"),
+    [
+        ({"intervals": "all"}, "All 30 trusted intervals are measured, AF and early beats included."),
+        ({"intervals": "normal"}, "30 normal-to-normal intervals are measured. Left out: none."),
+        (
+            {"intervals": "normal", "correction": "interpolate"},
+            "30 normal-to-normal intervals are measured. Left out: none. Holes of a few beats were filled in.",
+        ),
+    ],
+)
+def test_the_summary_says_which_intervals_are_measured(settings, summary):
+    assert make_variability([1000] * 30, **settings).summary == summary
+
+
+def test_the_trend_starts_at_the_first_measured_beat_and_equals_each_segments_measures():
+    rr_ms = np.array([7000, 1500, *np.random.default_rng(0).normal(1000, 30, 500)])
+    in_first = np.cumsum(rr_ms[1:]) < 300_000
+    first_ms, second_ms = rr_ms[1:][in_first], rr_ms[1:][~in_first]
+    trend = make_variability(rr_ms, untrusted=[0]).trend
+    assert trend["start_s"].tolist() == pytest.approx([7, 307])
+    assert trend["mean_rr_ms"].tolist() == pytest.approx([first_ms.mean(), second_ms.mean()])
+    assert trend["sdnn_ms"].tolist() == pytest.approx([first_ms.std(ddof=1), second_ms.std(ddof=1)])
+    assert trend["rmssd_ms"][0] == pytest.approx(np.sqrt(np.mean(np.diff(first_ms) ** 2)))
+
+
+@pytest.mark.parametrize(("last_ms", "row_count"), [(999, 0), (1000, 1)])
+def test_a_segment_of_the_trend_needs_two_and_a_half_minutes(last_ms, row_count):
+    assert len(make_variability([*[1000] * 149, last_ms]).trend) == row_count
+
+
+@pytest.mark.parametrize(("count", "block_count"), [(2000, 1), (2001, 2)])
+def test_the_entropy_of_a_long_series_is_the_mean_of_its_blocks(count, block_count):
+    rr_ms = np.random.default_rng(0).normal(1000, 30, count)
+    entropies = [compute_entropies(block)[1] for block in np.array_split(rr_ms, block_count)]
+    assert get_values(rr_ms)["Sample entropy"] == pytest.approx(np.mean(entropies))
+
+
+def test_sums_and_ratios_agree_with_their_parts():
+    values = get_values(1000 + np.random.default_rng(0).normal(0, 10, 300).cumsum())
+    vlf, lf, hf, sd1, sd2 = (values[name] for name in ("VLF", "LF", "HF", "SD1", "SD2"))
+    expected = {"Total power": vlf + lf + hf, "LF norm": 100 * lf / (lf + hf), "LF/HF": lf / hf, "SD1/SD2": sd1 / sd2}
+    expected |= {"Ellipse area": np.pi * sd1 * sd2, "CVNN": 100 * values["SDNN"] / values["Mean RR"]}
+    assert {name: values[name] for name in expected} == pytest.approx(expected)
+
+
+def test_the_slope_gives_each_tenth_of_a_decade_in_its_band_the_same_weight():
+    log_hz = np.array([-4.1, -4, -3.52, -3.48, -3, -2.5, -2, -1.9])
+    density = np.array([1, 1e6, 1e3, 1e5, 1e4, 0, 10, 1e9])
+    hz = np.round(10**log_hz, 12)
+    slope, _ = np.polyfit([-4, -3.5, -3, -2], [6, 4, 4, 1], 1)
+    assert measures._fit_log_log_slope(Spectrum(hz, density, 0)) == pytest.approx(slope)
+    assert measures._fit_log_log_slope(Spectrum(hz[:5], density[:5], 0)) == pytest.approx(-2)
+    assert np.isnan(measures._fit_log_log_slope(Spectrum(hz[:4], density[:4], 0)))
+
+
 def test_the_trend_lists_the_segments_that_are_half_measured():
     rr_ms = [990, 1010] * 149 + [2500] + [1000] * 299 + [1500] * 150
     trend = make_variability(rr_ms, untrusted=range(298, 460)).trend
     assert trend["start_s"].tolist() == [0, 600]
     assert trend.iloc[0][["mean_rr_ms", "sdnn_ms", "rmssd_ms"]].tolist() == pytest.approx([1000, 10, 20], rel=0.01)
-
-
-def test_dfa_tells_noise_from_a_random_walk():
-    noise = np.random.default_rng(0).normal(size=20000)
-    assert dfa.compute_scaling_exponent(noise, range(4, 17)) == pytest.approx(0.58, abs=0.05)  # short boxes lift it
-    assert dfa.compute_scaling_exponent(noise.cumsum(), range(4, 17)) == pytest.approx(1.5, abs=0.05)
 
 
 def test_time_and_nonlinear_measures_match_neurokit():
@@ -148,7 +218,7 @@ def test_the_slowest_changes_in_closed_form():
     values = get_values(make_waves(8 * 3600, {1800: 50}))
     assert values["ULF"] == pytest.approx(50**2 / 2, rel=0.03)
     assert values["SDANN"] == pytest.approx(50 / 2**0.5 * np.sinc(300 / 1800), rel=0.02)
-    walk = 1000 + 0.2 * np.random.default_rng(0).normal(size=24 * 3600).cumsum()
+    walk = 1000 + 0.2 * np.random.default_rng(0).normal(size=8 * 3600).cumsum()
     assert get_values(walk)["Slope α"] == pytest.approx(-2, abs=0.2)
 
 

@@ -49,11 +49,11 @@ def test_a_dip_must_be_four_times_the_usual_change(usual_change_ms, left_out):
     assert list_left_out(make_beats([*alternating_ms, 1000, 900, 1050, *alternating_ms])) == left_out
 
 
-@pytest.mark.parametrize(("gap_ms", "is_bridged"), [(4900, True), (5100, False)])
+@pytest.mark.parametrize(("gap_ms", "is_bridged"), [(5000, True), (5002, False)])
 def test_only_short_gaps_are_bridged(gap_ms, is_bridged):
-    beats = make_beats([800] * 5 + [gap_ms] + [1000] * 5, untrusted=[5])
+    beats = make_beats([750] * 5 + [gap_ms] + [1000] * 5, untrusted=[5])
     assert len(select_from(beats, intervals="all").split_at_long_gaps()) == (1 if is_bridged else 2)
-    expected_ms = 800 + 200 * gap_ms / (gap_ms + 1000) if is_bridged else np.nan
+    expected_ms = 750 + 250 * gap_ms / (gap_ms + 1000) if is_bridged else np.nan
     interpolated = select_from(beats, intervals="all", correction="interpolate")
     assert interpolated.rr_ms[5] == pytest.approx(expected_ms, nan_ok=True)
 
@@ -68,3 +68,45 @@ def test_smooth_detrending_equals_tarvainens_matrix_formula():
     trend_ms = np.linalg.solve(np.eye(40) + 20**2 * second_differences.T @ second_differences, rr_ms)
     detrended = select_from(make_beats(rr_ms), intervals="all", detrending="smooth", smoothness=20)
     assert detrended.rr_ms == pytest.approx(rr_ms - trend_ms + rr_ms.mean())
+
+
+@pytest.mark.parametrize(("rr_ms", "is_linear"), [([900, 1200, 900], True), ([900, 1200, 1200, 900], False)])
+def test_fewer_than_four_intervals_are_detrended_by_a_straight_line(rr_ms, is_linear):
+    smooth, linear = (
+        select_from(make_beats(rr_ms), intervals="all", detrending=detrending, smoothness=10).rr_ms
+        for detrending in ("smooth", "linear")
+    )
+    assert linear == pytest.approx(rr_ms)  # they have no slope
+    assert (smooth == pytest.approx(linear)) == is_linear
+
+
+def test_each_stretch_is_detrended_by_itself_and_all_keep_their_common_mean():
+    beats = make_beats([700, 800, 900, 9000, 1300, 1200, 1100], untrusted=[3])
+    detrended_ms = select_from(beats, intervals="all", detrending="linear").rr_ms
+    assert detrended_ms == pytest.approx([1000, 1000, 1000, np.nan, 1000, 1000, 1000], nan_ok=True)
+
+
+@pytest.mark.parametrize(("run_length", "left_out_count"), [(5, 5), (6, 0)])
+def test_six_long_intervals_in_a_row_are_a_change_of_rate(run_length, left_out_count):
+    assert len(list_left_out(make_beats([1000] * 15 + [1300] * run_length + [1000] * 15))) == left_out_count
+
+
+def test_an_interval_exactly_at_the_tolerance_is_measured():
+    assert list_left_out(make_beats([1000] * 15 + [1250] + [1000] * 15), tolerance=25) == []
+
+
+@pytest.mark.parametrize(("count", "left_out"), [(2, []), (3, [0, 1])])
+def test_none_of_fewer_than_three_intervals_is_abnormal(count, left_out):
+    assert list_left_out(make_beats([1000] * count, atypical=[1])) == left_out
+
+
+@pytest.mark.parametrize(("alternations", "is_left_out"), [(14, True), (15, False)])
+def test_a_dip_is_compared_with_the_changes_within_thirty_intervals(alternations, is_left_out):
+    """Each alternation makes two changes, and so does the dip. Their median is zero up to 30 of the 61."""
+    rr_ms = [*[1000] * 10, *[1030, 1000] * alternations, 900, *[1000] * 40]
+    assert (rr_ms.index(900) in list_left_out(make_beats(rr_ms))) == is_left_out
+
+
+def test_an_af_recording_keeps_its_intervals():
+    selected = series.select_intervals(make_beats([1000] * 9), spans.from_pairs([(0, 9)]), HrvSettings(), all_af=True)
+    assert selected.is_measured.all()
