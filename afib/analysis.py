@@ -317,22 +317,12 @@ class Analysis:
         """The rates, burden and longest events of a recording of some minutes or more."""
         from afib.findings.overview import MIN_OVERVIEW_S, Overview
 
-        recording = self.recording
-        if (
-            self.available_beats is None
-            or self.verdict == "unreadable"
-            or recording.selected_duration_s < MIN_OVERVIEW_S
-        ):
+        recording, beats = self.recording, self.available_beats
+        if beats is None or self.verdict == "unreadable" or recording.selected_duration_s < MIN_OVERVIEW_S:
             return None
         episodes, findings = self.judgement.episodes, self.statement.findings
-        return Overview(
-            self.available_beats,
-            recording.span_s,
-            self.readable_spans,
-            episodes,
-            findings,
-            recording.time_of_day_s or 0.0,
-        )
+        time_of_day_s = recording.time_of_day_s or 0.0
+        return Overview(beats, recording.span_s, self.readable_spans, episodes, findings, time_of_day_s)
 
     @cached_property
     def explanation(self) -> Explanation | None:

@@ -316,8 +316,8 @@ class Recording:
         outside = spans.complement(spans.from_pairs([(start_s, end_s)]), 0, self.duration_s)
         dropped = np.vstack((outside, np.sort(spans.from_pairs(edits.excluded_s))))
         if self.beats is not None:
-            inside = spans.overlap_s(dropped, self.beats.interval_spans) > 1e-9
-            return replace(self, beats=Beats(self.beats.times_s, self.beats.trusted & ~inside))
+            is_dropped = spans.overlap_s(dropped, self.beats.interval_spans) > 1e-9
+            return replace(self, beats=Beats(self.beats.times_s, self.beats.trusted & ~is_dropped))
         mask = spans.to_mask(dropped, self.data.shape[1], self.fs)
         return replace(self, data=np.where(mask, np.nan, self.data) if mask.any() else self.data)
 

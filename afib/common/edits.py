@@ -87,7 +87,7 @@ class Edits(BaseModel):
 
 
 class EditEntry(NamedTuple):
-    """One correction, and the edits that are left `other_edits` it."""
+    """One correction, and the edits that are left without it."""
 
     start_s: float
     text: str

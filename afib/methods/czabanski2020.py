@@ -30,7 +30,7 @@ from afib.wording.scale import VOTES
 if TYPE_CHECKING:
     from afib.models.fit import TrainingRows
 
-TRAINING_BEATS = 17_000
+TRAINING_BEATS = 17_000  # the most that are drawn, half of them AF
 _WINDOWS_PER_BLOCK = 20_000  # bounds the memory
 # The groups of features.
 _RATE = "Heart rate"
@@ -138,9 +138,8 @@ def _measure(recording: Recording, settings: CzabanskiSettings) -> Measurement:
         return measurement
     features = beat_features(measurement.beats, settings)
     if not len(features.values):
-        return replace(
-            measurement, problem=any_beats.format_too_few_intervals(measurement.beats, 2 * settings.half_window + 1)
-        )
+        problem = any_beats.format_too_few_intervals(measurement.beats, 2 * settings.half_window + 1)
+        return replace(measurement, problem=problem)
     return replace(measurement, steps={**measurement.steps, "features": features}, features=features)
 
 
@@ -176,9 +175,8 @@ class Czabanski(Method[CzabanskiSettings]):
         )
         low, high = rows.values.min(axis=0).astype(float), rows.values.max(axis=0).astype(float)
         # The features span -1 to 1. What is reported is the vote's share, so the score needs no calibration.
-        return fit(
-            rows, [LagrangianSVM(settings.kernel)], calibrate=False, scaling=((low + high) / 2, (high - low) / 2)
-        )
+        scaling = (low + high) / 2, (high - low) / 2
+        return fit(rows, [LagrangianSVM(settings.kernel)], calibrate=False, scaling=scaling)
 
     def judge(self, measurement: Measurement, classifier: Classifier, settings: CzabanskiSettings) -> Judgement:
         features = measurement.features

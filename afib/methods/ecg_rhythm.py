@@ -38,7 +38,7 @@ class EcgRhythmParameters:
     """Which strips are classified, and which time counts as judged."""
 
     # A strip is classified if trusted intervals cover more than this fraction of it. It is low because the classifier
-    # calls the strips noisy that are a little better. Origin: chosen by hand, not tuned.
+    # itself calls a poor strip noisy. Origin: chosen by hand, not tuned.
     min_trusted_fraction: float = 0.15
     # With less judged time than this, the result carries a warning. Origin: chosen by hand, not tuned.
     min_reliable_s: float = 20.0
@@ -86,9 +86,8 @@ def _measure(recording: Recording, settings: EcgSettings) -> Measurement:
     features, median_beats = _measure_strips(batches, r_peaks, measurement.steps["quality"].beats, leads)
     missing_p = None
     if len(features.values) > 1:
-        missing_p = missing_p_waves.compute_missing_p_log_odds(leads, r_peaks)[
-            np.searchsorted(r_peaks.times_s, beats.times_s)
-        ]
+        peak_of_beat = np.searchsorted(r_peaks.times_s, beats.times_s)
+        missing_p = missing_p_waves.compute_missing_p_log_odds(leads, r_peaks)[peak_of_beat]
     return replace(
         measurement,
         steps={**measurement.steps, "median_beat": StripResults(median_beats, features.spans)},

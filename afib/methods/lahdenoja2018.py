@@ -78,17 +78,14 @@ def _filtered(recording: Recording, settings: LahdenojaSettings) -> filters.Filt
 @cached("artefacts")
 def _artefacts(recording: Recording, settings: LahdenojaSettings) -> artefacts.Artefacts:
     filtered = _filtered(recording, settings)
-    return artefacts.find_rms_artefacts(
-        filtered.data[2], filtered.fs, settings.rms_window_s, settings.artefact_threshold
-    )
+    z_axis = filtered.data[2]
+    return artefacts.find_rms_artefacts(z_axis, filtered.fs, settings.rms_window_s, settings.artefact_threshold)
 
 
 @cached("segments")
 def _segments(recording: Recording, settings: LahdenojaSettings) -> Segments:
-    filtered = _filtered(recording, settings)
-    segments = place_segments(
-        filtered.data.shape[1], filtered.fs, _artefacts(recording, settings).spans, settings.segment_s
-    )
+    filtered, artefact_spans = _filtered(recording, settings), _artefacts(recording, settings).spans
+    segments = place_segments(filtered.data.shape[1], filtered.fs, artefact_spans, settings.segment_s)
     return quality_guard.keep_trusted_segments(recording, segments) if settings.quality_guard else segments
 
 
@@ -107,18 +104,15 @@ def _cycles(recording: Recording, settings: LahdenojaSettings) -> Cycles:
     return estimate_cycle_lengths(samples, segments.fs, segments.spans, min_cycle_s=60 / settings.fastest_bpm)
 
 
-def turning_points(x: Floats, fs: float, settings: LahdenojaSettings) -> tuple[list[Floats], list[Floats]]:
-    """Return the TPR of five bands of the segments: rectified and smoothed, and as they are."""
+def compute_band_tprs(x: Floats, fs: float, settings: LahdenojaSettings) -> tuple[list[Floats], list[Floats]]:
+    """Return the turning point ratio (TPR) of five bands of the segments: rectified and smoothed, and as they are."""
     edges_hz = np.geomspace(settings.tpr_low_hz, settings.tpr_high_hz, _TPR_BAND_COUNT + 1)
     hz, spectrum = fft.rfftfreq(x.shape[-1], 1 / fs), fft.rfft(x)
+    smoother_samples = filters.count_odd_samples(settings.smoother_s, fs)
     smoothed, plain = [], []
     for low_hz, high_hz in pairwise(edges_hz):
         band = fft.irfft(spectrum * ((hz >= low_hz) & (hz < high_hz)), x.shape[-1])
-        smoothed.append(
-            compute_run_ratio(
-                filters.triangular_moving_mean(np.abs(band), filters.count_odd_samples(settings.smoother_s, fs))
-            )
-        )
+        smoothed.append(compute_run_ratio(filters.triangular_moving_mean(np.abs(band), smoother_samples)))
         plain.append(compute_run_ratio(band))
     return smoothed, plain
 
@@ -131,10 +125,10 @@ class _Segments:
         self.samples, self.fs = _segments(recording, settings).cut(filtered.data), filtered.fs
         self.entropy = _entropy(recording, settings).entropy
         self.cycles_ms = 1000 * _cycles(recording, settings).lengths_s
-        self.smoothed_tpr, self.plain_tpr = turning_points(self.samples, self.fs, settings)
+        self.smoothed_tpr, self.plain_tpr = compute_band_tprs(self.samples, self.fs, settings)
 
 
-def _band_tpr(number: int, band: int, *, smoothed: bool) -> Formula[_Segments]:
+def _make_tpr_formula(number: int, band: int, *, smoothed: bool) -> Formula[_Segments]:
     return Formula(
         f"tpr{number}",
         f"TPR {number}",
@@ -151,16 +145,16 @@ _FORMULAS: tuple[Formula[_Segments], ...] = (
     Formula("hr", "Median cycle", "Cycle length (HR)", "samples",
             lambda segments: np.median(segments.cycles_ms, axis=-1) * six_axes.RATE_HZ / 1000),
     Formula("tpr1", "TPR 1", _TPR, "", lambda segments: compute_run_ratio(segments.samples)),
-    _band_tpr(2, 0, smoothed=True),
-    _band_tpr(3, 0, smoothed=False),
+    _make_tpr_formula(2, 0, smoothed=True),
+    _make_tpr_formula(3, 0, smoothed=False),
     Formula("rri_tpr", "RRI-TPR", "Turning points of the cycles (RRI-TPR)", "",
             lambda segments: compute_run_ratio(segments.cycles_ms)),
     Formula("ap_en", "Approximate entropy", "Approximate entropy", "",
             lambda segments: compute_entropies(segments.samples[..., :: round(_ENTROPY_STEP_S * segments.fs)])[0]),
     Formula("hrv2", "HRV 2", _HRV, "ms", lambda segments: compute_median_change(segments.cycles_ms, 2)),
     Formula("hrv3", "HRV 3", _HRV, "ms", lambda segments: compute_median_change(np.abs(np.diff(segments.cycles_ms)))),
-    *(_band_tpr(3 + band, band, smoothed=True) for band in range(1, _TPR_BAND_COUNT)),
-    *(_band_tpr(7 + band, band, smoothed=False) for band in range(1, _TPR_BAND_COUNT)),
+    *(_make_tpr_formula(3 + band, band, smoothed=True) for band in range(1, _TPR_BAND_COUNT)),
+    *(_make_tpr_formula(7 + band, band, smoothed=False) for band in range(1, _TPR_BAND_COUNT)),
 )  # fmt: skip
 FEATURES = formula.list_features(_FORMULAS)
 

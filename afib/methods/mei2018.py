@@ -63,6 +63,8 @@ def _spectral_feature(frequency_hz: float) -> Feature:
 
 
 class _Strip:
+    """What several of a strip's interval features share."""
+
     def __init__(self, rr_ms: Floats, length_s: float, settings: MeiSettings) -> None:
         self.rr_ms, self.length_s, self.signed = rr_ms, length_s, settings.ccm_areas == "signed"
         self.poincare = intervals.compute_poincare_spread(rr_ms[:-1], rr_ms[1:])
@@ -187,9 +189,8 @@ class Mei(Method[MeiSettings]):
 
         classes, target = np.unique(rows.labels, return_inverse=True)
         if settings.top != "all":
-            rows = rows.select_features(
-                [rows.features[column] for column in mrmr.rank(rows.values, target, int(settings.top))]
-            )
+            best_columns = mrmr.rank(rows.values, target, int(settings.top))
+            rows = rows.select_features([rows.features[column] for column in best_columns])
         return fit(rows, [make_estimator(settings.classifier, len(rows.features), len(classes))], calibrate=calibrate)
 
     def judge(self, measurement: Measurement, classifier: Classifier, settings: MeiSettings) -> Judgement:

@@ -83,9 +83,8 @@ def add_rhythm_features(measurement: Measurement) -> Measurement:
         return measurement
     features = compute_rhythm_features(measurement.beats, unedited_beats=measurement.uncorrected_beats)
     if not len(features.values):
-        return replace(
-            measurement, problem=any_beats.format_too_few_intervals(measurement.beats, MIN_STRETCH_INTERVALS)
-        )
+        problem = any_beats.format_too_few_intervals(measurement.beats, MIN_STRETCH_INTERVALS)
+        return replace(measurement, problem=problem)
     judged_s, warnings = spans.total_duration_s(features.spans), measurement.warnings
     if judged_s < RULE_OUT.min_reliable_s:
         warnings += (f"Only {judged_s:.0f} s could be judged. A minute or more is more reliable.",)

@@ -85,11 +85,8 @@ def _decomposed(recording: Recording, settings: TadiSettings) -> ssa.Decomposed:
 @cached("envelope")
 def _envelope(recording: Recording, settings: TadiSettings) -> filters.Filtered:
     decomposed = _decomposed(recording, settings)
-    return filters.Filtered(
-        filters.compute_envelope(decomposed.data, decomposed.fs, settings.envelope_s),
-        decomposed.fs,
-        decomposed.channels,
-    )
+    envelope = filters.compute_envelope(decomposed.data, decomposed.fs, settings.envelope_s)
+    return filters.Filtered(envelope, decomposed.fs, decomposed.channels)
 
 
 @cached("segments")
@@ -104,13 +101,12 @@ def _segments(recording: Recording, settings: TadiSettings) -> Segments:
 def _features(recording: Recording, settings: TadiSettings) -> AxisFeatures:
     decomposed, envelope = _decomposed(recording, settings), _envelope(recording, settings)
     segments = _segments(recording, settings)
-    # The size and sign of an axis tell the sensor, not the rhythm, so each is scaled by its usual envelope.
+    # An axis's amplitude and sign depend on the sensor, not on the rhythm, so each is scaled by its median envelope.
     scale = np.nanmedian(envelope.data, axis=1, keepdims=True)
     scale = np.where(scale > 0, scale, 1)
     clipped = np.clip(np.nan_to_num(decomposed.data / scale), -_MAX_SWING, _MAX_SWING)
-    signals_by_axis = np.stack(
-        (filters.normalise_polarity(decomposed.data / scale, clipped), envelope.data / scale), axis=1
-    )
+    upright = filters.normalise_polarity(decomposed.data / scale, clipped)
+    signals_by_axis = np.stack((upright, envelope.data / scale), axis=1)
     segments_per_block = max(_BLOCK_SAMPLES // segments.length_samples, 2)
     blocks, starts = [], range(0, len(segments), segments_per_block)
     for start in progress.track(starts, "Measuring segments", len(starts)):
@@ -157,13 +153,9 @@ class Tadi(Method[TadiSettings]):
         by_axis = _features(recording, settings)
         medians = np.ma.median(np.ma.masked_invalid(by_axis.values), axis=0).filled(np.nan)
         whole_span = spans.from_pairs([(segments.spans.min(), segments.spans.max())])
-        measurement = Measurement(
-            steps | {"features": by_axis},
-            FeatureTable(
-                six_axes.repeat_features_by_axis(FEATURES, by_axis.channels), medians.reshape(1, -1), whole_span
-            ),
-            used_spans=spans.merge(segments.spans),
-        )
+        features = six_axes.repeat_features_by_axis(FEATURES, by_axis.channels)
+        table = FeatureTable(features, medians.reshape(1, -1), whole_span)
+        measurement = Measurement(steps | {"features": by_axis}, table, used_spans=spans.merge(segments.spans))
         return any_beats.add_detected_beats(recording, measurement)
 
     def variant_name(self, features: tuple[str, ...], settings: TadiSettings) -> str:

@@ -40,12 +40,7 @@ def to_bytes(model: Model) -> bytes:
         arrays |= {f"classifiers/{index}/{array}": getattr(classifier, array) for array in _CLASSIFIER_ARRAYS}
         members = [predictors.index(member) for member in classifier.members]
         variants.append(
-            {
-                "variant": name,
-                "features": classifier.features,
-                "classes": classifier.classes,
-                "members": members,
-            }
+            {"variant": name, "features": classifier.features, "classes": classifier.classes, "members": members}
         )
     description = {
         "format": "afib-model",
