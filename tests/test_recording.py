@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -27,11 +29,18 @@ def test_an_unknown_lead_is_refused_with_the_choices():
 
 
 @pytest.mark.parametrize(
-    "fields", [{"signal": "rr"}, {"data": np.ones(5)}, {"channels": ("I", "II")}, {"fs": 0}, {"fs": np.inf}]
+    "fields",
+    [
+        {"signal": "rr"},
+        *({"data": np.ones(shape)} for shape in (1, (1, 0), (2, 5), (1, 5, 1))),
+        {"channels": ("I", "II")},
+        *({"fs": fs} for fs in (-0.5, 0, np.inf)),
+    ],
 )
 def test_a_recording_that_contradicts_itself_is_refused(fields):
+    sound = Recording("", "ecg", np.ones((1, 5)), ("I",), fs=0.5)
     with pytest.raises(AfibError):
-        Recording(**{"name": "", "signal": "ecg", "data": np.ones((1, 5)), "channels": ("I",), "fs": 0.5} | fields)
+        replace(sound, **fields)
 
 
 def test_a_gap_is_where_no_channel_has_data():
@@ -51,6 +60,44 @@ def test_a_range_and_an_exclusion_keep_the_files_times():
 def test_an_exclusion_distrusts_only_the_intervals_that_it_reaches_into():
     recording = Recording("", "rr", beats=Beats.from_times(np.arange(6.0))).edited(excluded_s=[(1.5, 3)])
     assert recording.beats.trusted.tolist() == [True, False, False, True, True]
+
+
+@pytest.mark.parametrize("range_s", [(-0.5, 5), (5, 5), (6, 5), (10, 20)])
+def test_a_range_that_selects_nothing_is_refused(range_s):
+    with pytest.raises(AfibError, match="is empty"):
+        three_leads().edited(range_s=range_s)
+
+
+@pytest.mark.parametrize(("times_s", "duration_s"), [([], 0), ([3], 3), ([1, 2, 4], 4)])
+def test_intervals_last_until_their_last_beat(times_s, duration_s):
+    recording = Recording("", "rr", beats=Beats.from_times(times_s))
+    assert (recording.span_s, len(recording.beats.trusted)) == ((0, duration_s), len(times_s[1:]))
+
+
+def test_cached_steps_outlive_an_edit_of_beats_but_not_one_of_time():
+    recording = three_leads()
+    recording.cache["step"] = "result"
+    assert recording.edited(added_beats_s=[1]).cache == {"step": "result"}
+    assert recording.edited(excluded_s=[(1, 2)]).cache == recording.edited(range_s=(1, 2)).cache == {}
+
+
+def test_the_recording_without_corrections_is_made_only_once():
+    recording = three_leads()
+    ranged = recording.edited(range_s=(2, 8))
+    assert recording.without_corrections is recording.edited(added_beats_s=[1]).without_corrections is recording
+    assert ranged.without_corrections is ranged
+    first, second = (recording.edited(range_s=(2, 8), added_beats_s=[time_s]) for time_s in (3, 4))
+    assert first.without_corrections is second.without_corrections
+
+
+def test_a_lead_whose_name_holds_anothers_is_taken_whole():
+    recording = replace(three_leads(), channels=("V1", "chest", "V1, chest"))
+    assert (recording.find_channel_rows("V1,chest"), recording.find_channel_rows("chest,V1")) == ([2], [0, 1])
+
+
+def test_selected_channels_keep_their_units():
+    selected = three_leads(units=("mV", "V")).select_channels(("V1, chest", "II"))
+    assert (selected.units, selected.data[:, 0].tolist()) == (("", "V"), [200, 100])
 
 
 def test_a_clip_starts_at_zero():

@@ -18,14 +18,8 @@ def test_a_ratio_has_a_stand_in_for_division_by_zero():
 
 
 def test_nearest_finds_the_closest_value():
-    assert arrays.nearest_index(np.array([1, 4, 10]), np.array([-5, 2.4, 2.6, 6.9, 7.1, 99])).tolist() == [
-        0,
-        0,
-        1,
-        1,
-        2,
-        2,
-    ]
+    nearest = arrays.nearest_index(np.array([1, 4, 10]), np.array([-5, 2.4, 2.6, 6.9, 7.1, 99]))
+    assert nearest.tolist() == [0, 0, 1, 1, 2, 2]
 
 
 def test_the_median_absolute_deviation_converts_to_the_standard_deviation():

@@ -118,3 +118,16 @@ def test_each_edit_is_listed_in_order_of_time_and_can_be_taken_back():
     ]
     assert entries[0].other_edits == Edits(excluded_s=[(30, 40)], rejected_s=[(10, 20)], added_beats_s=[5])
     assert edits.describe() == "Edited by hand: 2 stretches excluded, 1 beat added, 1 episode rejected."
+
+
+def test_times_are_stored_to_a_millisecond_and_beats_to_a_tenth_of_one():
+    span_s = 1.234567, 2.345678
+    edits = Edits().with_excluded_span(*span_s).with_rejected_episode(*span_s)
+    assert edits.excluded_s == edits.rejected_s == ((1.235, 2.346),)
+    edits = edits.with_added_beat(1.234567).with_removed_beat(2.345678)
+    assert (edits.added_beats_s, edits.removed_beats_s) == ((1.2346,), (2.3457,))
+
+
+def test_taking_back_one_of_several_edits_leaves_the_others():
+    entries = Edits(added_beats_s=(1, 2, 3, 4)).list_entries()
+    assert [entry.other_edits.added_beats_s for entry in entries] == [(2, 3, 4), (1, 3, 4), (1, 2, 4), (1, 2, 3)]

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 from afib.common import spans
-from afib.common.time_format import format_duration, format_timestamp, parse_timestamp
 
 
 def test_merge_joins_overlapping_and_touching_spans():
@@ -13,47 +12,24 @@ def test_complement_is_what_is_left():
     assert spans.complement(spans.from_pairs([(-1, 2), (5, 6)]), 0, 10).tolist() == [[2, 5], [6, 10]]
 
 
-def test_covered_counts_seconds_inside():
-    assert spans.overlap_s(
-        spans.from_pairs([(1, 2), (4, 8)]), spans.from_pairs([(0, 5), (2, 4), (7, 20)])
-    ).tolist() == [
-        2,
-        0,
-        1,
-    ]
+def test_the_overlap_counts_the_seconds_of_each_window_that_are_inside():
+    windows = spans.from_pairs([(0, 5), (2, 4), (7, 20)])
+    assert spans.overlap_s(spans.from_pairs([(1, 2), (4, 8)]), windows).tolist() == [2, 0, 1]
+    assert spans.overlap_s(spans.from_pairs(), windows).tolist() == [0, 0, 0]
 
 
 def test_intersect():
     assert spans.intersect(spans.from_pairs([(0, 3), (5, 9)]), spans.from_pairs([(2, 6)])).tolist() == [[2, 3], [5, 6]]
 
 
-@pytest.mark.parametrize(
-    ("text", "seconds"), [("1:05:09", 3909), (" 5:09.5", 309.5), ("12,25", 12.25), ("x", None), ("-3", None)]
-)
-def test_typed_times(text, seconds):
-    assert parse_timestamp(text) == seconds
-
-
-def test_written_times_carry_over():
-    assert [format_timestamp(59.6), format_timestamp(3599.996, 2), format_timestamp(65.25, 2)] == [
-        "0:01:00",
-        "1:00:00.00",
-        "0:01:05.25",
-    ]
-
-
 def test_merge_bridges_only_short_gaps_and_keeps_the_latest_end():
-    assert spans.merge(spans.from_pairs([(0, 9), (1, 2), (11, 12), (14.5, 15)]), bridge_s=2).tolist() == [
-        [0, 12],
-        [14.5, 15],
-    ]
+    merged = spans.merge(spans.from_pairs([(0, 9), (1, 2), (11, 12), (14.5, 15)]), bridge_s=2)
+    assert merged.tolist() == [[0, 12], [14.5, 15]]
 
 
 def test_overlaps_count_once_in_the_total():
-    assert (
-        spans.total_duration_s(spans.from_pairs([(0, 3), (2, 4), (7, 8)])),
-        spans.total_duration_s(spans.from_pairs()),
-    ) == (5, 0)
+    assert spans.total_duration_s(spans.from_pairs([(0, 3), (2, 4), (7, 8)])) == 5
+    assert spans.total_duration_s(spans.from_pairs()) == 0
 
 
 def test_a_span_contains_its_start_and_not_its_end():
@@ -65,10 +41,3 @@ def test_masks_and_spans_convert_both_ways():
     mask = spans.to_mask(spans.from_pairs([(-1, 0.2), (0.44, 0.66), (0.9, 5)]), 10, 10)
     assert np.flatnonzero(mask).tolist() == [0, 1, 4, 5, 6, 9]
     assert spans.from_mask(mask, 10) == pytest.approx(spans.from_pairs([(0, 0.2), (0.4, 0.7), (0.9, 1)]))
-
-
-@pytest.mark.parametrize(
-    ("seconds", "text"), [(44.6, "45 s"), (59.7, "1 min"), (200, "3 min 20 s"), (7200, "2 h"), (32_710, "9 h 5 min")]
-)
-def test_written_durations(seconds, text):
-    assert format_duration(seconds) == text

@@ -2,11 +2,54 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import ndimage, signal, stats
 
 import afib
 from afib.features.intervals import compute_median_change
 from afib.lab.protocols.hurnanen2017 import compute_majority_accuracy
+from afib.methods.hurnanen2017 import Hurnanen, HurnanenSettings
+from afib.models.fit import TrainingRows
+from afib.recording import MOTION_CHANNELS, Recording
 from afib.simulate import simulate
+from tests.features.signals import FS, make_beat_times, make_chest_motion
+
+
+def measure(channels=MOTION_CHANNELS, **settings):
+    data = make_chest_motion(make_beat_times("af", 16), 16)[: len(channels)]
+    settings = HurnanenSettings(quality_guard=False, artefact_threshold=10, **settings)
+    return Hurnanen().measure(Recording("", "mcg", data, channels, fs=FS), settings)
+
+
+def test_the_two_features_of_a_segment():
+    measurement = measure(fastest_bpm=150)
+    filtered, cycles = measurement.steps["filter"].data[0], measurement.steps["cycles"]
+    cardiac = (filtered - ndimage.median_filter(filtered, 25))[:2500]
+    rectified = np.maximum(cardiac * np.sign(np.sum(cardiac**3)), 0)
+    power = signal.periodogram(rectified, FS, np.hamming(2500), detrend=False)[1][25:101]  # 2 to 8 Hz
+    entropy = stats.entropy(power[power >= power.max() / 6])
+    log_hrv = np.log(1 + np.median(abs(np.diff(1000 * cycles.lengths_s))))
+    assert measurement.features.values == pytest.approx(np.array([[entropy, log_hrv]]))
+    assert cycles.min_cycle_s == pytest.approx(0.4)
+
+
+@pytest.mark.parametrize(
+    ("channels", "axis", "expected"),
+    [(MOTION_CHANNELS, "auto", "acc_z"), (MOTION_CHANNELS[3:], "auto", "gyro_z"), (MOTION_CHANNELS, "acc_x", "acc_x")],
+)
+def test_the_axis_through_the_chest_is_preferred(channels, axis, expected):
+    assert measure(channels, axis=axis).steps["filter"].channels == (expected,)
+
+
+def test_an_axis_that_the_recording_lacks_is_refused():
+    with pytest.raises(afib.AfibError, match="has no gyro_x"):
+        measure(MOTION_CHANNELS[:3], axis="gyro_x")
+
+
+def test_the_line_is_fitted_by_least_squares_as_if_the_classes_were_equally_common():
+    values = np.array([[1.0, 0], [1, 0], [1, 0], [1, 0], [5, 0]])
+    rows = TrainingRows(("entropy", "log_hrv"), values, np.array(4 * ["not_af"] + ["af"]), np.arange(5))
+    classifier = Hurnanen().fit(rows, HurnanenSettings(features="entropy"))
+    assert classifier.score(np.array([[1.0], [3], [5]])) == pytest.approx([-1, 0, 1], abs=1e-6)
 
 
 def test_hrv_is_the_median_absolute_change():

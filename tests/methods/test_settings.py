@@ -1,4 +1,4 @@
-"""Every setting of every method reaches its own step, and no earlier one."""
+"""Every setting of every method is declared as it is documented, and reaches its own step and no earlier one."""
 
 from dataclasses import fields, is_dataclass, replace
 from functools import cache
@@ -8,6 +8,8 @@ import pytest
 
 import afib
 from afib import methods
+from afib.export import docs, markdown
+from afib.models.file import load_packaged
 from afib.simulate import simulate
 
 SETTINGS = [(method, name) for method in methods.REGISTRY for name in methods.get(method).settings_type.specs()]
@@ -97,3 +99,36 @@ def test_a_setting_changes_its_own_step_and_no_earlier_one(method, name):
     steps = [step.id for step in methods.get(method).steps]
     for earlier_step in steps[: steps.index(spec.step)]:
         assert is_same(default.get(earlier_step), changed.get(earlier_step)), earlier_step
+
+
+def check_slider(spec):
+    low, high, increment = spec.limits
+    assert low <= spec.default <= high, spec.name
+    assert 0 < increment <= (high - low) / 4, spec.name
+    positions = (np.array([spec.default, high]) - low) / increment
+    assert positions == pytest.approx(positions.round()), spec.name
+
+
+@pytest.mark.parametrize("method", methods.REGISTRY)
+def test_the_settings_agree_with_the_paper_the_packaged_model_and_the_docs(method):
+    implementation, model = methods.get(method), load_packaged(method)
+    defaults = implementation.settings_type()
+    assert model.card.settings == defaults.model_dump()
+    features = next(iter(model.classifiers.values())).features
+    assert implementation.variant_name(features, defaults) in model.classifiers
+
+    for spec in defaults.specs().values():
+        if spec.limits:
+            check_slider(spec)
+        if spec.name == "quality_guard":  # our addition to the papers
+            assert (spec.default, spec.paper) == (True, False)
+        elif isinstance(spec.paper, int | float):
+            assert spec.default == spec.paper, spec.name
+        if method not in methods.DEFAULTS.values():
+            # A paper's model has a classifier for each choice of verdict and of sensors. Other changes get a warning.
+            assert spec.fitted != (spec.step == "verdict" or spec.name in ("sensors", "quality_guard")), spec.name
+
+    page = docs.get_page_path(method)
+    if not page.parent.is_dir():
+        pytest.skip("this copy of the project has no docs")
+    assert markdown.format_settings_table(type(defaults)) in page.read_text(encoding="utf-8")

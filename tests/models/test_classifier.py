@@ -3,9 +3,7 @@ import pytest
 from scipy.special import expit
 from sklearn.ensemble import RandomForestClassifier
 
-from afib.features.table import Feature
 from afib.models.convert import to_predictor
-from afib.models.explain import Explanation
 from afib.models.model import Evaluation, Score
 from afib.models.predictors import Linear
 from tests.models.classifiers import identity_classifier, linear_classifier
@@ -17,6 +15,10 @@ def test_features_are_standardised_and_a_missing_one_counts_as_its_centre():
     scaling = {"centre": np.array([10.0, 1]), "scale": np.array([5.0, 2]), "slopes": np.array([3.0])}
     classifier = linear_classifier([[1], [-2]], "ab", **scaling)
     assert classifier.score(np.array([[20, 2], [np.nan, 5], [0, np.nan]])) == pytest.approx([3, -12, -6])
+
+
+def test_an_infinite_feature_gives_a_finite_score():
+    assert identity_classifier().score(np.array([[np.inf], [-np.inf]])).tolist() == [1e6, -1e6]
 
 
 def test_two_classes_have_complementary_probabilities():
@@ -39,7 +41,7 @@ def test_members_vote_and_their_median_is_the_score():
 
 
 def test_favouring_af_multiplies_its_odds():
-    classifier = linear_classifier(np.eye(3), "abc", CLASSES, slopes=np.array([2.0]))
+    classifier = linear_classifier(np.eye(3), "abc", CLASSES, slopes=np.array([0.4]))
     rows = np.array([[0.1, 0.5, -0.3]])
     assert classifier.favouring_af(3).score(rows) - classifier.score(rows) == pytest.approx([np.log(3)])
 
@@ -64,22 +66,24 @@ def test_favouring_af_multiplies_a_forests_share_of_af():
         {"ranges": np.zeros((2, 4, 1))},
         {"case_is_af": np.array([0, 1])},
         {"cases": np.zeros((3, 1))},
+        {"cases": np.zeros((1, 1))},
+        {"cases": np.zeros((0, 1)), "case_is_af": np.zeros(0, bool)},
+        {"case_is_af": np.zeros((2, 1), bool)},
+        {"ranges": np.zeros((2, 6, 1))},
+        {"members": (), "slopes": np.ones(0)},
+        {"members": (Linear(np.ones((1, 2)), np.zeros(2)),)},
+        {"classes": ("a", "b", "c"), "members": (Linear(np.ones((1, 3)), np.zeros(3)),)},
+        {"classes": ("not_af", "a")},
+        {"slopes": np.ones(0)},
+        {"scale": -np.ones(1)},
+        {"centre": np.zeros(0)},
+        {"centre": np.zeros(0), "scale": np.ones(0)},
+        {"centre": np.zeros(2), "scale": np.ones(2)},
     ],
 )
 def test_parts_that_do_not_fit_together_are_refused(fields):
     with pytest.raises(ValueError, match="inconsistent"):
         linear_classifier([[1]], "a", **fields)
-
-
-@pytest.mark.parametrize(("contribution", "expected"), [(1.0, "af_like"), (-1.0, "sinus_like")])
-def test_the_leading_feature_bears_out_its_groups_contribution(contribution, expected):
-    names = ["of_another_group", "wide_range", "af_like", "sinus_like", "missing"]
-    features = tuple(Feature(name, name, "other" if name == names[0] else "group") for name in names)
-    # Without AF each median is 0, and with AF it is 10. The second feature has ten times the spread.
-    spread = np.arange(-2, 3)[:, None] * np.array([1, 10, 1, 1, 1])
-    values, ranges = np.array([10, 10, 7, 2, np.nan]), np.array([spread, 10 + spread])
-    explanation = Explanation((0, 1), 0, 0, {"group": contribution}, features, values, ranges, False)
-    assert names[explanation.leading_feature_index("group")] == expected
 
 
 @pytest.mark.parametrize(("people", "counts"), [(0, "3 of 4"), (2, "3 of 4, from 2 people"), (4, "3 of 4 people")])

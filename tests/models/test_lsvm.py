@@ -3,6 +3,7 @@ import pytest
 from sklearn.svm import LinearSVC
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
+from afib.models import lsvm
 from afib.models.lsvm import LagrangianSVM
 from afib.models.predictors import gaussian_kernel
 
@@ -26,6 +27,29 @@ def test_the_gaussian_machine_meets_the_optimality_conditions():
     multipliers, sign = LagrangianSVM(max_iter=5000, tol=1e-9).fit(X, Y).multipliers_, 2 * Y - 1
     gradient = (np.eye(200) / 10 + np.outer(sign, sign) * gaussian_kernel(X, X, 4)) @ multipliers - 1
     assert np.minimum(multipliers, gradient) == pytest.approx(0, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("options", "max_steps", "tol"), [({"max_iter": 3}, 3, 0), ({"tol": 0.5}, 100, 0.5), ({}, 100, 1e-5)]
+)
+def test_the_iteration_is_mangasarians_and_stops_when_told(options, max_steps, tol):
+    sign = 2 * Y - 1
+    q = np.eye(200) / 10 + np.outer(sign, sign) * gaussian_kernel(X, X, 4)
+    inverse = np.linalg.inv(q)
+    iterates = [inverse.sum(axis=1)]
+    for _ in range(max_steps):
+        u = iterates[-1]
+        iterates.append(inverse @ (1 + np.maximum(q @ u - 1 - 1.9 / 10 * u, 0)))
+        if np.linalg.norm(iterates[-1] - u) <= tol:
+            break
+    machine = LagrangianSVM(**options).fit(X, Y)
+    assert (machine.n_iter_, machine.multipliers_) == (len(iterates) - 1, pytest.approx(iterates[-1], abs=1e-8))
+
+
+def test_single_precision_for_many_rows_gives_nearly_the_same_scores(monkeypatch):
+    expected = LagrangianSVM().fit(X, Y).decision_function(X)
+    monkeypatch.setattr(lsvm, "_MAX_DOUBLE_PRECISION_ROWS", 10)
+    assert 1e-9 < abs(LagrangianSVM().fit(X, Y).decision_function(X) - expected).max() < 1e-3
 
 
 def test_keeping_only_the_support_vectors_changes_no_score():

@@ -146,6 +146,8 @@ def array_change(change):
         ("weights.npy", array_change(lambda a: a * np.nan)),
         ("vectors.npy", lambda content: content[:200]),
         ("model.json", lambda content: b"[]"),
+        ("model.json", lambda content: content.replace(b"afib-model", b"other-model")),
+        ("model.json", lambda content: content.replace(b"afib-model", b"a-model")),
     ],
 )
 def test_a_damaged_model_is_refused(model, name, change):
@@ -154,6 +156,17 @@ def test_a_damaged_model_is_refused(model, name, change):
 
 
 def test_a_newer_format_asks_for_an_upgrade(model):
-    newer = rewritten(model, "model.json", lambda text: json.dumps(json.loads(text) | {"format_version": 99}))
+    version = file.FORMAT_VERSION + 1
+    newer = rewritten(model, "model.json", lambda text: json.dumps(json.loads(text) | {"format_version": version}))
     with pytest.raises(AfibError, match="Upgrade"):
         file.from_bytes(newer)
+
+
+def test_a_file_that_unpacks_to_too_much_is_refused(model, monkeypatch):
+    content = file.to_bytes(model)
+    unpacked_bytes = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(content)).infolist())
+    monkeypatch.setattr(file, "MAX_UNPACKED_BYTES", unpacked_bytes)
+    assert file.from_bytes(content).method == model.method
+    monkeypatch.setattr(file, "MAX_UNPACKED_BYTES", unpacked_bytes - 1)
+    with pytest.raises(AfibError, match="damaged"):
+        file.from_bytes(content)

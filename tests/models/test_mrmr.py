@@ -22,3 +22,19 @@ def test_mrmr_ranks_every_column_once_when_more_are_asked_for():
     random = np.random.default_rng(0)
     strong, weak, noise = random.normal(size=(3, 2000))
     assert mrmr.rank(np.column_stack((noise, weak, strong)), (3 * strong + 1.5 * weak > 0).astype(int), 9) == [2, 1, 0]
+
+
+def test_the_ranking_is_by_relevance_less_mean_redundancy_on_deciles():
+    random = np.random.default_rng(0)
+    x = random.normal(size=(70, 3)) @ random.normal(size=(3, 9)) + random.normal(size=(70, 9))
+    target = (x[:, :3].sum(axis=1) > 0).astype(int)
+    deciles = x.argsort(axis=0).argsort(axis=0).T // 7
+    expected = []
+
+    def criterion(column):
+        redundancies = [mrmr.mutual_information(deciles[column], deciles[chosen]) for chosen in expected]
+        return mrmr.mutual_information(deciles[column], target) - np.mean(redundancies or [0])
+
+    for _ in range(8):
+        expected.append(max(set(range(9)) - set(expected), key=criterion))
+    assert mrmr.rank(x, target, 8) == expected

@@ -1,6 +1,6 @@
 """What an `Analysis` derives from a measurement and a judgement that are made by hand."""
 
-from dataclasses import replace
+from dataclasses import FrozenInstanceError, replace
 
 import numpy as np
 import pytest
@@ -58,6 +58,7 @@ def test_a_pause_counts_as_read_only_in_a_waveform_that_was_judged():
         ("not_af", None, ["premature", "pause"]),
         ("af", 0.94, ["premature", "pause"]),
         ("af", 0.95, ["pause"]),
+        ("af", 1, ["pause"]),
         ("unreadable", None, ["pause"]),
     ],
 )
@@ -76,15 +77,11 @@ def test_no_beat_is_premature_in_an_episode_or_in_flutter():
 
 def test_an_unreadable_recording_has_no_rate_and_no_beats():
     analysis = analysis_of(flat_ecg(300), verdict="unreadable", beats=trigeminy(), heart_rate_bpm=60)
-    assert (analysis.heart_rate_bpm, len(analysis.beats_s), analysis.rhythm, analysis.overview) == (
-        None,
-        0,
-        "noisy",
-        None,
-    )
+    assert (analysis.heart_rate_bpm, len(analysis.beats_s)) == (None, 0)
+    assert (analysis.rhythm, analysis.overview) == ("noisy", None)
 
 
-@pytest.mark.parametrize(("duration_s", "has_overview"), [(239, False), (240, True)])
+@pytest.mark.parametrize(("duration_s", "has_overview"), [(239, False), (240, True), (241, True)])
 def test_only_a_long_recording_has_an_overview(duration_s, has_overview):
     assert (analysis_of(flat_ecg(duration_s), beats=trigeminy()).overview is not None) == has_overview
 
@@ -145,3 +142,28 @@ def test_jupyter_shows_the_verdict_with_all_that_qualifies_it():
     for text in (*shown, "0.25", "61 bpm", "54%", "2, 12 s in all", "not a medical device", "&lt;b&gt;a.csv"):
         assert text in html
     assert "Heart rate" not in analysis_of(verdict="unreadable", heart_rate_bpm=61.2)._repr_html_()
+
+
+@pytest.mark.parametrize(("duration_s", "share"), [(0, 0), (0.5, 1)])
+def test_the_readable_share_of_next_to_nothing(duration_s, share):
+    recording = Recording("", "rr", beats=Beats.from_times(np.unique([0, duration_s])))
+    assert analysis_of(recording).readable_share == share
+
+
+@pytest.mark.parametrize(
+    ("signal", "rate_hz", "rhythm"), [("ecg", 3.142, "af"), ("mcg", 3.142, None), ("rr", None, None)]
+)
+def test_only_a_waveform_has_a_rate_and_only_an_ecg_a_rhythm(signal, rate_hz, rhythm):
+    beats = Beats.from_times([0, 1000 / np.pi]) if signal == "rr" else None
+    result = analysis_of(replace(flat_ecg(), signal=signal, fs=np.pi, beats=beats), verdict="af").to_numbers()
+    assert (result["sampling_rate_hz"], result["rhythm"], result["duration_s"]) == (rate_hz, rhythm, 318.31)
+
+
+def test_the_parts_of_a_result_cannot_be_changed_and_are_compared_by_identity():
+    """Cached steps and the packaged models are shared between analyses, and arrays have no single truth value."""
+    analysis = analysis_of(beats=trigeminy())
+    parts = [analysis, analysis.recording, analysis.measurement, analysis.available_beats, analysis.judgement]
+    for part in (*parts, analysis.model, analysis.model.classifiers["default"]):
+        assert part != replace(part)
+        with pytest.raises(FrozenInstanceError):
+            part.anything = None
