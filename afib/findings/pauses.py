@@ -154,7 +154,7 @@ def _is_ecg_still(leads: Floats, main_lead: int, fs: float, candidate: _Candidat
     """Tell whether the main lead of an unfiltered excerpt is quiet, and no other lead shows a beat."""
     beat_range = _measure_beat_range(leads[main_lead], candidate.neighbours_s, fs)
     is_in_range = np.ptp(leads[main_lead, candidate.silence]) < ECG_PAUSE.max_relative_range * beat_range
-    if not is_in_range:  # nor is it where a sample is missing
+    if not is_in_range:  # also where a sample is missing, which makes the range NaN
         return False
     slopes, amplitudes = np.array([_measure_activity(lead, fs, candidate) for lead in leads]).T
     return bool(
@@ -177,9 +177,8 @@ def _measure_activity(lead: Floats, fs: float, candidate: _Candidate) -> tuple[f
         return np.nan, np.nan
     amplitude = np.abs(filters.band_pass(lead, fs, *ECG_PAUSE.amplitude_band_hz))
     beat_amplitude = _measure_beat_height(amplitude, candidate.neighbours_s, fs)
-    return float(slope[candidate.silence].max()) / beat_slope, float(
-        amplitude[candidate.silence].max()
-    ) / beat_amplitude
+    max_slope, max_amplitude = float(slope[candidate.silence].max()), float(amplitude[candidate.silence].max())
+    return max_slope / beat_slope, max_amplitude / beat_amplitude
 
 
 def _is_chest_still(filtered: filters.Filtered, candidate: _Candidate) -> bool:
@@ -193,9 +192,8 @@ def _is_chest_still(filtered: filters.Filtered, candidate: _Candidate) -> bool:
 
 def _measure_beat_height(envelope: Floats, beats_s: Floats, fs: float) -> float:
     """Return the median, over the beats, of an envelope's largest value."""
-    return float(
-        np.median(qrs.compute_qrs_maxima(np.nan_to_num(envelope), _to_samples(beats_s, fs, len(envelope)), fs))
-    )
+    peaks = _to_samples(beats_s, fs, len(envelope))
+    return float(np.median(qrs.compute_qrs_maxima(np.nan_to_num(envelope), peaks, fs)))
 
 
 def _measure_beat_range(lead: Floats, beats_s: Floats, fs: float) -> float:

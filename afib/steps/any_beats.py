@@ -56,15 +56,16 @@ def _measure_intervals(recording: Recording) -> Measurement:
             f"{is_implausible.sum():,} of the intervals are under {INTERVALS.min_rr_s:g} s or over "
             f"{INTERVALS.max_rr_s:g} s. They are left out as lost signal, though a long one could be a real pause.",
         )
+    uncorrected_beats = (
+        None if recording.without_corrections is recording else measure(recording.without_corrections).beats
+    )
     return Measurement(
         {},
         beats=beats,
         heart_rate_bpm=beats.heart_rate_bpm,
         warnings=warnings,
         findings=(*pauses.find_in_intervals(all_beats, is_unbroken), *rate.find_abnormal_rates(beats)),
-        uncorrected_beats=None
-        if recording.without_corrections is recording
-        else measure(recording.without_corrections).beats,
+        uncorrected_beats=uncorrected_beats,
     )
 
 

@@ -90,6 +90,7 @@ def measure(recording: Recording, settings: EcgSettings) -> Measurement:
     r_peaks = leads.beats.apply_edits(recording.edits)
     gaps = ecg.find_gaps(r_peaks.filtered)
     beat_quality = quality.judge_ecg(r_peaks, gaps, settings.least_contrast)
+    # Where other leads have filled in for the main one, the filter step still shows the main lead as it is.
     is_patched = leads.beats.filtered is not leads.traces[0]
     main_lead = leads.traces[0] if is_patched else r_peaks.filtered
     steps = {"filter": main_lead, "beats": r_peaks, "quality": beat_quality}

@@ -68,16 +68,15 @@ def judge_episodes(
     log_odds = smooth(evidence, np.where(_mark_long_gaps(row_spans), 0.5, switch_probability))
     judgement = judge_smoothed_log_odds(log_odds, scores, row_spans, threshold)
     assert judgement.probability is not None
-    return replace(
-        judgement, probability=_cap_score(judgement.probability, float(expit(scores[judgement.explained_row])))
-    )
+    typical_row_probability = float(expit(scores[judgement.explained_row]))
+    return replace(judgement, probability=_cap_score(judgement.probability, typical_row_probability))
 
 
-def _cap_score(smoothed: float, typical_row: float) -> float:
+def _cap_score(smoothed: float, typical_row_probability: float) -> float:
     """Claim no more than the model says of a typical row, since smoothing piles evidence up without limit."""
     if smoothed > 0.5:
-        return min(smoothed, max(typical_row, 0.5 + EPISODES.min_score_margin))
-    return max(smoothed, min(typical_row, 0.5 - EPISODES.min_score_margin))
+        return min(smoothed, max(typical_row_probability, 0.5 + EPISODES.min_score_margin))
+    return max(smoothed, min(typical_row_probability, 0.5 - EPISODES.min_score_margin))
 
 
 def _mark_long_gaps(row_spans: Spans) -> Mask:

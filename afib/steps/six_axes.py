@@ -34,9 +34,8 @@ def prepare_axes(recording: Recording, sensors: str) -> tuple[Floats, float, tup
         )
     working_axes = set(motion_beats.find_working_axes(recording))
     if sensors == "auto":
-        sensors = next(
-            (name for name in available_sensors if set(CHANNELS_BY_SENSORS[name]) <= working_axes), available_sensors[0]
-        )
+        working_sensors = [name for name in available_sensors if set(CHANNELS_BY_SENSORS[name]) <= working_axes]
+        sensors = (working_sensors or available_sensors)[0]
     channels = CHANNELS_BY_SENSORS[sensors]
     raw = artefacts.blank_flat_stretches(recording.select_channels(channels).data.astype(float), recording.fs)
     # Each axis has features of its own, so these methods cannot do without one: all its time counts as missing.

@@ -118,7 +118,7 @@ def _judge_single_strip(label: str, af_probability: Floats, strips: Spans) -> Ju
 
 
 def _judge_several_strips(af_probability: Floats, strips: Spans, beats: BeatEvidence | None) -> Judgement:
-    """Find the episodes, beat by beat if any beat lies in the strips. The result's `row` counts among the strips."""
+    """Find the episodes, beat by beat if any beat lies in the strips. `explained_row` counts among the strips."""
     scores = logit(np.clip(af_probability, _MIN_AF_PROBABILITY, 1 - _MIN_AF_PROBABILITY))
     if beats is not None:
         in_strip = spans.contain(strips, beats.intervals.mean(axis=1))
@@ -174,6 +174,5 @@ def _add_rhythm(judgement: Judgement, labels: NDArray[np.str_]) -> Judgement:
         return replace(judgement, rhythm="af")
     if np.mean(labels == "normal") >= STRIP_VERDICT.min_normal_fraction:
         return replace(judgement, rhythm="normal")
-    return replace(
-        judgement, rhythm="other", summary=f"{judgement.summary} The rhythm is often not a normal one, though."
-    )
+    summary = f"{judgement.summary} The rhythm is often not a normal one, though."
+    return replace(judgement, rhythm="other", summary=summary)

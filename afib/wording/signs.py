@@ -12,7 +12,7 @@ class Sign:
     Attributes
     ----------
     cue
-        The cue of the feature whose value is quoted.
+        The `reason_key` of the feature whose value is quoted.
     is_high
         Whether that value lies above those of the class that the fact speaks against, or else below.
     value_clause
