@@ -69,6 +69,16 @@ def test_untrusted_and_excluded_time_is_not_searched():
     assert search([make_trace()], excluded_spans=spans.from_pairs([(0, 10)])).margin[0] < 0
 
 
+@pytest.mark.parametrize("has_waves", [[True, False], [False, True]])
+def test_each_window_is_searched_in_its_own_time(has_waves):
+    trace = np.where(np.repeat(has_waves, 5 * FS), make_trace(), make_trace(amplitude=0))
+    assert (search([trace], strips=[(0, 5), (5, 10)]).margin > 0).tolist() == has_waves
+
+
+def test_atrial_waves_at_150_a_minute_are_too_slow_for_flutter():
+    assert search([make_trace(period_s=0.4)]).margin[0] < 0
+
+
 def test_a_short_strip_does_not_borrow_the_waves_after_it():
     trace = np.where(TIMES_S < 8.1, make_trace(amplitude=0), make_trace())
     assert search([trace], strips=[(0, 8)]).margin[0] < 0

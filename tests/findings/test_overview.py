@@ -40,6 +40,12 @@ def test_rates_events_and_burden(holter_recording):
     assert overview.hourly_burden["af_burden"][:3].tolist() == pytest.approx([0, 0.5, 0], abs=0.01)
 
 
+@pytest.mark.parametrize(("duration_s", "has_overview"), [(239.5, False), (240, True)])
+def test_an_overview_needs_four_minutes(duration_s, has_overview):
+    recording = Recording("test", "rr", beats=Beats.from_times(np.linspace(0, duration_s, 241)))
+    assert (afib.analyze(recording).overview is not None) == has_overview
+
+
 def test_hours_follow_the_clock_where_it_is_known(holter_recording):
     recording = replace(holter_recording, time_of_day_s=23.5 * 3600)
     assert afib.analyze(recording).overview.hourly_burden["start_s"].tolist()[:3] == [0, 1800, 5400]

@@ -155,3 +155,32 @@ def test_a_beat_in_the_gyroscope_counts_whatever_its_unit(trace):
 
 def test_a_phone_that_is_lifted_off_the_chest_shows_no_pause():
     assert find_chest_pauses([make_pulses(BEATS_S[:10]) + make_hum()], BEATS_S[:10]) == []
+
+
+@pytest.mark.parametrize(
+    ("beats_s", "neighbours_s", "excerpt_s"),
+    [
+        ([*range(80, 101), *range(105, 125)], [*range(92, 101), *range(105, 113)], (91, 113)),
+        ([39.5, 40.5, 99, 100, 105, 164.5, 165.5], [40.5, 99, 100, 105, 164.5], (39.5, 165.5)),
+        ([40, 99, 100, 105, 165], [99, 100, 105], (98, 106)),
+        ([99, 100], [99, 100], (98, 106)),
+    ],
+)
+def test_a_pause_is_cut_out_with_up_to_eight_beats_from_a_minute_on_each_side(beats_s, neighbours_s, excerpt_s):
+    beats_s = np.array(beats_s, float)
+    candidates = pauses._find_candidates(beats_s, trust_short_intervals(beats_s), 105, FS)
+    (candidate,) = (candidate for candidate in candidates if candidate.finding.start_s == 100)
+    times_s = (np.arange(200 * FS) / FS)[candidate.excerpt]
+    assert (times_s[0], times_s[-1] + 1 / FS) == pytest.approx(excerpt_s)
+    assert times_s[0] + candidate.neighbours_s == pytest.approx(neighbours_s)
+    assert times_s[candidate.silence][[0, -1]] == pytest.approx([100.65, 104.7 - 1 / FS])
+
+
+def test_the_excerpt_of_an_early_pause_starts_with_the_recording():
+    beats_s = np.array([0.5, 1.5, 6, 7])
+    (candidate,) = pauses._find_candidates(beats_s, trust_short_intervals(beats_s), 8, FS)
+    assert (candidate.excerpt.start, candidate.neighbours_s.tolist()) == (0, beats_s.tolist())
+
+
+def test_a_beat_at_the_very_end_falls_on_the_last_sample():
+    assert pauses._to_samples(np.array([0.503, 0.999]), FS, FS).tolist() == [101, FS - 1]

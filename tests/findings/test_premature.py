@@ -43,6 +43,13 @@ def test_the_undisturbed_intervals_are_those_nearby():
     assert find_indices([0.6] * 60 + [1] * 8 + [0.7] + [1] * 8 + [0.6] * 60) == [68]
 
 
+@pytest.mark.parametrize("direction", [1, -1])
+@pytest.mark.parametrize(("slow_intervals", "count"), [(3, 0), (4, 1)])
+def test_close_to_a_faster_pulse_a_short_interval_is_not_premature(slow_intervals, count, direction):
+    rr_s = [0.5] * 20 + [1] * slow_intervals + [0.8] + STEADY_S
+    assert len(find_indices(rr_s[::direction])) == count
+
+
 @pytest.mark.parametrize(
     ("rr_s", "ectopic", "expected"),
     [

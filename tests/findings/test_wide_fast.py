@@ -23,10 +23,10 @@ def make_sine(hz, start_s=0, end_s=30):
     return np.sin(2 * np.pi * hz * TIMES_S) * ((start_s <= TIMES_S) & (end_s > TIMES_S))
 
 
-def find(trace, beats_s=()):
+def find(trace, beats_s=(), fs=FS):
     ones = np.ones(len(beats_s))
     return wide_fast.find_wide_fast(
-        EcgBeats(Filtered(trace[None], FS, ("II",)), np.array(beats_s, float), ones, ones, ones)
+        EcgBeats(Filtered(trace[None], fs, ("II",)), np.array(beats_s, float), ones, ones, ones)
     )
 
 
@@ -64,12 +64,24 @@ def test_a_complex_must_stay_steep_for_long(width_s, count):
     assert len(find(make_complexes(beats_s, width_s), beats_s)) == count
 
 
-@pytest.mark.parametrize(("hz", "count"), [(14, 1), (17, 0)])
+@pytest.mark.parametrize(("hz", "count"), [(14.5, 1), (15.5, 0)])
 def test_a_complex_must_turn_slowly(hz, count):
     beats_s = space_beats(20)
     lags_s = TIMES_S - beats_s[:, None]
     trace = (np.cos(2 * np.pi * hz * lags_s) * np.exp(-0.5 * (lags_s / 0.035) ** 2)).sum(axis=0)
     assert len(find(trace, beats_s)) == count
+
+
+def test_a_run_of_uneven_broad_beats_ends_with_its_last_fast_beat():
+    fast_s = 3 + np.cumsum(np.random.default_rng(0).uniform(0.3, 0.49, 20))
+    beats_s = [1, 2, *fast_s, fast_s[-1] + 1, fast_s[-1] + 2]
+    assert find_spans(make_complexes(beats_s, 0.016), beats_s) == [(fast_s[0], fast_s[-1])]
+
+
+@pytest.mark.parametrize("delay_s", [-0.1, 0.1])
+def test_a_small_spike_apart_from_a_broad_complex_does_not_make_it_narrow(delay_s):
+    beats_s = space_beats(20)
+    assert len(find(make_complexes(beats_s, 0.016) + 0.12 * make_complexes(beats_s + delay_s, 0.005), beats_s)) == 1
 
 
 def test_a_wave_apart_from_the_complex_does_not_make_it_broad():
@@ -108,7 +120,7 @@ def test_large_waves_have_half_the_amplitude_of_the_rest(amplitude, count):
     assert len(find(make_sine(20, 0, 20) + amplitude * make_sine(4, 20, 30))) == count
 
 
-@pytest.mark.parametrize(("width_s", "count"), [(0.028, 0), (0.045, 1)])
+@pytest.mark.parametrize(("width_s", "count"), [(0.028, 0), (0.036, 1)])
 def test_large_waves_leave_no_baseline_between_them(width_s, count):
     assert len(find(make_complexes(space_beats(70, 0.43, 0.1), width_s))) == count
 
@@ -125,3 +137,20 @@ def test_a_trace_shorter_than_a_window_has_no_waves():
 def test_waves_are_placed_right_in_a_long_recording():
     trace = np.concatenate((np.tile(make_sine(20), 70), make_sine(4)))
     assert find_spans(trace) == [pytest.approx((2100, 2130), abs=0.3)]
+
+
+def test_one_steep_spike_breaks_up_large_waves():
+    # The last window before it ends at 15 s, and the first after it starts at 15.5 s.
+    assert find_spans(make_sine(4) + 3 * make_complexes(15.2, 0.005)) == [(0.25, 14.75), (15.75, 29.75)]
+
+
+def test_waves_are_placed_right_at_an_odd_sampling_rate():
+    (finding,) = find(np.sin(2 * np.pi * 4 * np.arange(120 * 125) / 125), fs=125)
+    assert finding.end_s == pytest.approx(119.5, abs=0.4)
+
+
+@pytest.mark.parametrize(("noise_fraction", "repeats"), [(0.38, True), (0.7, False)])
+def test_about_half_of_the_power_of_large_waves_must_repeat(noise_fraction, repeats):
+    waves = np.sqrt(2 * (1 - noise_fraction)) * make_sine(2.5)[: 2 * FS]
+    waves += np.sqrt(noise_fraction) * np.random.default_rng(0).normal(size=2 * FS)
+    assert wide_fast._has_regular_waves(waves[None], FS, 0).tolist() == [repeats]

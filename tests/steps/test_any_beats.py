@@ -24,6 +24,10 @@ def test_implausible_intervals_are_left_out_with_a_warning():
     assert [(finding.kind, finding.start_s) for finding in measurement.findings] == [("pause", 0), ("pause", 3)]
 
 
+def test_the_shortest_plausible_interval_is_trusted():
+    assert list_untrusted(make_recording([0.15, 1, 1])) == []
+
+
 def test_a_gap_that_the_file_marks_is_neither_a_pause_nor_worth_a_warning():
     recording = make_recording([1, 1, 5, 1, 0.5, 1], gaps=[2, 4])
     measurement = any_beats.measure(recording)

@@ -42,6 +42,7 @@ def test_trusted_beats_must_cover_70_percent_of_a_segment(monkeypatch, beats, st
         (None, make_empty_segments(artefact_spans=[(0, 30)]), "No stretch of 10 s"),
         (None, make_empty_segments(low_quality_spans=[(0, 10)]), "No stretch of 10 s"),
         ("stuck axis", make_empty_segments(artefact_spans=[(0, 29)]), "This method needs an axis that has failed"),
+        ("stuck axis", make_empty_segments(artefact_spans=[(0, 30)]), "This method needs an axis that has failed"),
         ("stuck axis", make_empty_segments(artefact_spans=[(0, 28.9)]), "No stretch of 10 s"),
         ("noise", make_empty_segments(low_quality_spans=[(0, 10)]), "No heartbeat stands clear"),
         ("noise", make_empty_segments(), "No stretch of 10 s"),
@@ -54,3 +55,9 @@ def test_the_cause_is_named_when_no_segment_is_left(fault, segments, problem):
     elif fault == "noise":
         recording = replace(recording, data=np.random.default_rng(0).normal(0, 0.01, recording.data.shape))
     assert quality_guard.measure_without_segments(recording, {}, segments).problem.startswith(problem)
+
+
+def test_a_chosen_range_must_hold_a_segment():
+    recording = simulate(duration_s=30).edited(range_s=(16, 25))
+    problem = quality_guard.measure_without_segments(recording, {}, make_empty_segments()).problem
+    assert problem.startswith("Too short: 9.0 s")

@@ -179,3 +179,51 @@ def test_a_value_within_both_ranges_is_quoted_against_that_of_its_own_class(chan
     ranges[0, 3, 0] = 100
     explanation = replace(make_explanation([change_ms, 16, 10, 10, 70], 3, 0, 0), ranges=ranges)
     assert reasons.format_reasons(explanation, af=True)[0].endswith(ending)
+
+
+def explain_harmonics(values, ranges, unit=""):
+    """Give the reason for AF from the harmonics of each axis, which are low in AF. `ranges` go by class and axis."""
+    features = tuple(Feature(f"{axis}", "Harmonics", "Spectrum", unit, "harmonics") for axis in range(len(values)))
+    ranges = np.array(ranges, float).transpose(0, 2, 1)
+    explanation = Explanation((0, 30), 3, 0, {"Spectrum": 3}, features, np.array(values, float), ranges, False)
+    return reasons.format_reasons(explanation, af=True)[0]
+
+
+@pytest.mark.parametrize(
+    ("value", "af_range", "ending"),
+    [
+        (39, [0, 40, 45, 50, 99], "Without AF that is usually 40 to 90."),
+        (40, [0, 40, 45, 50, 99], "In AF that is usually 40 to 50."),
+        (50, [0, 40, 45, 50, 99], "In AF that is usually 40 to 50."),
+        (51, [0, 40, 45, 50, 99], "spectrum."),
+        (41, [0, 42, 45, 50, 99], "spectrum."),
+        (59, [0, 30, 50, 80, 99], "In AF that is usually 30 to 80."),
+        (60, [0, 30, 50, 80, 99], "spectrum."),  # as near to one median as to the other
+        (61, [0, 30, 50, 80, 99], "spectrum."),
+    ],
+)
+def test_a_value_within_the_opposed_range_must_be_typical_of_its_own_class(value, af_range, ending):
+    assert explain_harmonics([value], [[[0, 40, 70, 90, 99]], [af_range]]).endswith(ending)
+
+
+def test_of_several_axes_the_median_value_and_range_are_quoted():
+    ranges = np.array([[0, 40, 70, 90, 99], [0, 10, 20, 30, 99]])[:, None] + np.array([[0], [9], [2]])
+    assert explain_harmonics([1, 30, 5], ranges).endswith("at 5 against the rest. Without AF that is usually 42 to 92.")
+
+
+@pytest.mark.parametrize(("unit", "quoted_range"), [("%", "0 to 0%"), ("dB", "-8 to -2 dB")])
+def test_only_a_percentage_is_never_shown_as_negative(unit, quoted_range):
+    assert explain_harmonics([-20], [[[-9, -8, -5, -2, 0]]] * 2, unit).endswith(f"usually {quoted_range}.")
+
+
+@pytest.mark.parametrize(
+    ("opposition", "starts"),
+    [(0, ["The pulse has", "The chest's", "The changes"]), (3, ["The pulse has", "The chest's", "The evidence"])],
+)
+def test_there_are_three_reasons_at_most_with_the_strongest_first(opposition, starts):
+    contributions = {"entropy": 3, "log_cycle_change": 1, "harmonics": 4, "afev": 2, "shape": -opposition}
+    features = tuple(Feature(cue, cue, cue, "", cue) for cue in contributions)
+    values = np.array([1.0, 1, -1, 1, 0])
+    explanation = Explanation((0, 30), 10 - opposition, 0, contributions, features, values, np.zeros((2, 5, 5)), False)
+    sentences = reasons.format_reasons(explanation, af=True)
+    assert [sentence[: len(start)] for sentence, start in zip(sentences, starts, strict=True)] == starts
