@@ -215,9 +215,8 @@ def is_synthetic_ecg(detection: EcgBeats, beats: Beats) -> bool:
     A heart's has a P or T wave beside its complex, and reads the same neither backwards nor upside down.
     """
     x, fs = detection.filtered.data[0], detection.filtered.fs
-    is_typical = detection.template_correlation >= min(
-        TYPICAL_BEAT_CORRELATION, float(np.median(detection.template_correlation))
-    )
+    min_correlation = min(TYPICAL_BEAT_CORRELATION, float(np.median(detection.template_correlation)))
+    is_typical = detection.template_correlation >= min_correlation
     times_s = detection.times_s[is_typical & spans.contain(beats.trusted_spans, detection.times_s)]
     if not len(times_s):
         return False

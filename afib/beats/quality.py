@@ -72,9 +72,8 @@ def judge_motion(motion_beats: MotionBeats, artefact_spans: Spans, threshold: fl
         return Quality(Beats.from_times(times_s), np.empty(0), threshold, label)
     contrast = _average_by_interval(motion_beats.contrast)
     local_contrast = ndimage.median_filter(contrast, MOTION_QUALITY.median_intervals, mode="mirror")
-    local_margin = ndimage.median_filter(
-        contrast - motion_beats.runner_up_contrast, MOTION_QUALITY.median_intervals, mode="mirror"
-    )
+    margin = contrast - motion_beats.runner_up_contrast
+    local_margin = ndimage.median_filter(margin, MOTION_QUALITY.median_intervals, mode="mirror")
     scores = np.minimum(local_contrast, local_margin / MOTION_QUALITY.min_margin_fraction)
     is_clear = motion_beats.contrast >= MOTION_QUALITY.min_beat_contrast_fraction * threshold
     trusted = (scores >= threshold) & is_clear[:-1] & is_clear[1:] & (np.diff(times_s) <= MAX_RR_S)
@@ -102,9 +101,8 @@ def judge_ecg(ecg_beats: EcgBeats, gaps: Spans, threshold: float) -> Quality:
 
 def is_possible_artefact(ecg_beats: EcgBeats) -> Mask:
     """Mark the atypical beats in a disturbed trace. In a quiet one, they are ectopic."""
-    return (ecg_beats.template_correlation < ATYPICAL_BEAT_CORRELATION) & (
-        ecg_beats.disturbance > ECG_QUALITY.max_disturbance
-    )
+    is_atypical = ecg_beats.template_correlation < ATYPICAL_BEAT_CORRELATION
+    return is_atypical & (ecg_beats.disturbance > ECG_QUALITY.max_disturbance)
 
 
 def _average_by_interval(beat_values: Floats) -> Floats:

@@ -48,7 +48,7 @@ def find_best_path(
     min_rr_s
         The shortest interval allowed.
     """
-    # A candidate may follow any in its range of predecessors, or, after a break, any before its `break_ends`.
+    # A candidate may follow any in its range of predecessors, or, after a break, any over a typical interval earlier.
     predecessor_starts = np.searchsorted(times_s, times_s - MAX_RR_S)
     predecessor_ends = np.searchsorted(times_s, times_s - min_rr_s, side="right")
     break_ends = np.searchsorted(times_s, times_s - typical_rr_s)

@@ -43,8 +43,9 @@ def find_rms_artefacts(x: Floats, fs: float, window_s: float, threshold: float) 
 def find_envelope_artefacts(envelope: Floats, fs: float, threshold: float) -> Artefacts:
     """Mark where an envelope exceeds `threshold` times its median, or is missing."""
     positive_values = envelope[envelope > 0]
-    relative_envelope = (
-        envelope / np.median(positive_values) if len(positive_values) else np.full(len(envelope), np.nan)
-    )
+    if len(positive_values):
+        relative_envelope = envelope / np.median(positive_values)
+    else:
+        relative_envelope = np.full(len(envelope), np.nan)
     is_artefact = (relative_envelope > threshold) | np.isnan(relative_envelope)
     return Artefacts(relative_envelope, fs, threshold, spans.from_mask(is_artefact, fs))

@@ -156,7 +156,7 @@ def subtract_moving_median(x: Floats, fs: float, window_s: float) -> Floats:
 def normalise_polarity(x: Floats, clean_samples: Floats) -> Floats:
     """Turn each channel so that its largest swings, judged on its `clean_samples`, point up.
 
-    Rectifying and peak picking then give the same resampled whichever way the sensor was mounted.
+    Rectifying and peak picking then give the same result whichever way the sensor was mounted.
     """
     cubes = clean_samples**2 * clean_samples  # many times faster than a third power
     third_moments = cubes.reshape(len(x), -1).sum(axis=1)

@@ -78,9 +78,8 @@ def normalise_sensors(filtered: filters.Filtered) -> Floats:
 
 def find_bursts(filtered: filters.Filtered, threshold: float) -> Artefacts:
     """Mark where the RMS of all sensors together exceeds `threshold` times its median."""
-    return find_envelope_artefacts(
-        moving_vector_rms(normalise_sensors(filtered), filtered.fs, MOVEMENT.burst_window_s), filtered.fs, threshold
-    )
+    rms = moving_vector_rms(normalise_sensors(filtered), filtered.fs, MOVEMENT.burst_window_s)
+    return find_envelope_artefacts(rms, filtered.fs, threshold)
 
 
 def find_steady_movement(raw: Floats, fs: float, channels: tuple[str, ...], unit: str) -> Spans:
@@ -89,12 +88,8 @@ def find_steady_movement(raw: Floats, fs: float, channels: tuple[str, ...], unit
     It is much slower than heart sounds, and, where the unit or gravity gives a scale, much stronger.
     """
     sensor, rows = get_main_sensor(channels)
-    walking_rms = moving_vector_rms(
-        filters.band_pass(raw[rows], fs, *MOVEMENT.walking_band_hz), fs, MOVEMENT.walking_window_s
-    )
-    heart_rms = moving_vector_rms(
-        filters.band_pass(raw[rows], fs, *MOVEMENT.heart_band_hz), fs, MOVEMENT.walking_window_s
-    )
+    walking_rms = _compute_band_rms(raw[rows], fs, MOVEMENT.walking_band_hz)
+    heart_rms = _compute_band_rms(raw[rows], fs, MOVEMENT.heart_band_hz)
     max_band_ratio = MOVEMENT.max_acc_band_ratio if sensor == "acc" else MOVEMENT.max_gyro_band_ratio
     is_moving = walking_rms > max_band_ratio * heart_rms
     is_present = np.isfinite(walking_rms)
@@ -105,6 +100,10 @@ def find_steady_movement(raw: Floats, fs: float, channels: tuple[str, ...], unit
         if gravity is not None:
             is_moving |= total_rms > MOVEMENT.max_heart_rms_g * gravity
     return spans.from_mask(is_moving, fs)
+
+
+def _compute_band_rms(x: Floats, fs: float, band_hz: tuple[float, float]) -> Floats:
+    return moving_vector_rms(filters.band_pass(x, fs, *band_hz), fs, MOVEMENT.walking_window_s)
 
 
 def _infer_gravity(mean_acceleration: float, vibration_rms: float, unit: str) -> float | None:

@@ -14,12 +14,10 @@ class Segments:
     """Segments of equal length, and what was left out."""
 
     starts: Ints  # in samples
-    length_samples: int  # in samples
+    length_samples: int
     fs: float
     artefact_spans: Spans  # the artefacts and gaps, which no segment overlaps
-    low_quality_spans: Spans = field(
-        default_factory=spans.from_pairs
-    )  # the segments that were dropped for their low signal quality
+    low_quality_spans: Spans = field(default_factory=spans.from_pairs)  # the segments that were dropped
 
     def __len__(self) -> int:
         return len(self.starts)
