@@ -42,6 +42,11 @@ def test_a_lead_is_resampled_and_keeps_its_name():
     assert (lead.fs, lead.data.shape, lead.channels) == (200, (1, 800), ("V1",))
 
 
+@pytest.mark.parametrize("fs", [198.1, 201.9])
+def test_a_rate_close_to_200_hz_is_kept(fs):
+    assert ecg.filter_lead(np.random.default_rng(0).normal(size=800), fs, "II").fs == fs
+
+
 @pytest.mark.parametrize(("gain", "is_inverted"), [(0.01, False), (-0.01, True)])
 def test_the_complexes_are_turned_upright(gain, is_inverted):
     lead = ecg.filter_lead(gain * draw_ecg(np.arange(1, 10), 10) + 1e-6 * np.sin(np.arange(10 * FS)), FS, "II")
@@ -54,6 +59,24 @@ def test_polarity_is_judged_on_the_whole_recording():
     trace[20 * FS :] *= -1
     trace[20 * FS :: 20 * FS] = np.nan
     assert ecg.filter_lead(trace, FS, "II").inverted
+
+
+@pytest.mark.parametrize(("piece_count", "is_inverted"), [(7, True), (8, False)])
+def test_polarity_is_judged_on_every_other_of_eight_pieces(piece_count, is_inverted):
+    upright, inverted = (np.append(np.tile(draw_ecg([0.4], 1), count), np.nan) for count in (4, 8))
+    trace = np.concatenate(([upright, -inverted] * 4)[:piece_count])
+    assert ecg.filter_lead(trace, FS, "II").inverted == is_inverted
+
+
+@pytest.mark.parametrize(
+    ("end", "padded_and_core"),
+    [(610, [(10, 610, 10, 610)]), (611, [(10, 320, 10, 310), (300, 611, 310, 611)])],
+)
+def test_over_five_minutes_are_cut_into_pieces_that_overlap_by_their_margins(end, padded_and_core):
+    x = np.full(700, np.nan)
+    x[10:end] = 0
+    pieces = ecg._split_into_pieces(x, 2)
+    assert [(padded.start, padded.stop, core.start, core.stop) for padded, core in pieces] == padded_and_core
 
 
 @pytest.mark.parametrize(("stretch_samples", "gaps"), [(600, [[4, 5], [8, 10]]), (599, [[4, 10]])])
@@ -83,6 +106,21 @@ def test_a_beat_on_the_seam_between_pieces_is_counted_once():
     times_s = np.arange(1.0, 302)
     times_s += np.sign(151 - times_s) * 0.3 / FS
     assert ecg.find_beats(as_lead(draw_ecg(times_s, 302))).times_s == pytest.approx(times_s, abs=0.003)
+
+
+@pytest.mark.parametrize(
+    ("positions", "times_s", "peak_indices"),
+    [
+        pytest.param([1000, 30200], [5, 151, 297], [0, 0, 1], id="the seam belongs to the later piece"),
+        pytest.param([100, 120, 141], [0.5, 0.705], [0, 2], id="peaks within 100 ms are one"),
+    ],
+)
+def test_the_peaks_of_two_pieces_are_joined(monkeypatch, positions, times_s, peak_indices):
+    # Both pieces report the same positions. The second starts at 146 s with its margin, and at 151 s without.
+    peaks = ecg._Peaks(np.array(positions), *[np.arange(len(positions))] * 3)
+    monkeypatch.setattr(ecg, "_find_peaks", lambda *_: peaks)
+    beats = ecg.find_beats(as_lead(np.zeros(302 * FS)))
+    assert (beats.times_s.tolist(), beats.contrast.tolist()) == (times_s, peak_indices)
 
 
 @pytest.mark.parametrize(("duration_s", "last_beat_is_typical"), [(300, False), (302, True)])
@@ -139,10 +177,13 @@ def test_an_added_beat_is_typical_and_clear_and_the_others_keep_their_measures()
     assert edited.filtered is beats.filtered
 
 
+def test_a_beat_added_where_none_was_found_has_no_contrast():
+    assert make_beats([]).apply_edits(Edits(added_beats_s=(0.5,))).contrast.tolist() == [0]
+
+
 def test_an_excluded_stretch_loses_its_signal_and_its_beats():
-    edited = make_beats([1, 2, 3], contrast=[5, 9, 7]).apply_edits(
-        Edits(excluded_s=((2.5, 1.5),), added_beats_s=(2.3,))
-    )
+    edits = Edits(excluded_s=((2.5, 1.5),), added_beats_s=(2.3,))
+    edited = make_beats([1, 2, 3], contrast=[5, 9, 7]).apply_edits(edits)
     assert (edited.times_s.tolist(), edited.contrast.tolist()) == ([1, 3], [5, 7])
     assert ecg.find_gaps(edited.filtered).tolist() == [[1.5, 2.5]]
 

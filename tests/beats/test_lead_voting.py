@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from afib.beats import lead_voting
 from afib.beats.lead_voting import VotingLead, sample_beats, vote_on_beats
 from tests.ecg_signals import FS, draw_ecg, draw_waves, make_beats
 
@@ -164,3 +165,13 @@ def test_of_two_beats_in_one_refractory_period_the_one_with_more_votes_stays(dis
         for time_s, weight in zip((10.45, 10.45 + distance_s), weights, strict=True)
     ]
     assert np.setdiff1d(vote(*leads).times_s, BEATS_S) == pytest.approx(extra_beats_s)
+
+
+def test_beats_exactly_a_refractory_period_apart_both_stay():
+    assert lead_voting._enforce_refractory_period(np.arange(2), np.array([0, 0.2]), np.ones(2)).tolist() == [0, 1]
+
+
+def test_past_the_end_a_lead_is_judged_by_its_last_80_ms():
+    trace = draw_ecg(BEATS_S, 22)[: round(21.5 * FS)]
+    trace[-17] = 1
+    assert make_lead(trace=trace)._measure_amplitudes(np.array([21.6])) == pytest.approx([1], abs=1e-3)

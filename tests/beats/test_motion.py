@@ -1,28 +1,17 @@
-"""The chest-motion detector, on trains of hand-made heart sounds whose times are known."""
+"""The chest-motion detector as a whole."""
+
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 
-from afib.beats import motion, motion_search, motion_template
-from afib.beats.motion_template import Candidates, TemplateMatcher
+import afib
+from afib.beats import motion, motion_search
+from afib.beats.motion_template import Candidates
 from afib.common.edits import Edits
 from afib.dsp.filters import Filtered
-
-FS = 100
-SYSTOLE_S = 0.3
-
-
-def make_sounds(times_s, duration_s, hz=22):
-    lags_s = np.arange(round(duration_s * FS)) / FS - np.asarray(times_s)[:, None]
-    is_near = np.abs(lags_s) < 0.1
-    ripples = np.zeros_like(lags_s)
-    ripples[is_near] = np.exp(-0.5 * (lags_s[is_near] / 0.02) ** 2) * np.cos(2 * np.pi * hz * lags_s[is_near])
-    return ripples.sum(axis=0)
-
-
-def make_chest(beats_s, duration_s, second_amplitude=0.5, second_hz=33, noise=0.05):
-    x = make_sounds(beats_s, duration_s) + second_amplitude * make_sounds(beats_s + SYSTOLE_S, duration_s, second_hz)
-    return x + np.random.default_rng(0).normal(0, noise, len(x))
+from afib.recording import Recording
+from tests.chest_signals import FS, make_chest, make_sounds
 
 
 def make_irregular_beats(duration_s):
@@ -32,10 +21,6 @@ def make_irregular_beats(duration_s):
 
 def find_beats(*channels):
     return motion.find_beats(Filtered(np.array(channels), FS, ("acc_x", "acc_y")[: len(channels)]))
-
-
-def make_matcher(x):
-    return TemplateMatcher(np.atleast_2d(x / x.std()).astype(np.float32), FS, 0.5)
 
 
 @pytest.fixture(scope="module")
@@ -127,103 +112,78 @@ def test_the_runner_up_is_no_part_of_a_beat_nor_a_removed_second_sound(min_rr_s,
     assert motion._find_runner_up_contrast(search).tolist() == expected
 
 
-def test_the_match_is_a_product_with_the_locally_normalised_signal():
-    random = np.random.default_rng(0)
-    x = random.normal(size=(2, 600)) * np.linspace(0.5, 2, 600)
-    template, energy = random.normal(size=(2, 51)), (x**2).sum(axis=0)
-    local_energy = 0.8 * energy[275:326].mean() + 0.2 * energy[175:426].mean()
-    expected = x[:, 275:326] / np.sqrt(51 * local_energy)
-    matcher = TemplateMatcher(x, FS, 0.5)
-    assert matcher.cut_normalised_windows(np.array([300]))[:, 0] == pytest.approx(expected)
-    assert matcher.correlate(template)[300] == pytest.approx((expected * template).sum())
+@pytest.mark.parametrize("fs", [99.1, 100.9])
+def test_a_typical_phones_rate_is_not_resampled(fs):
+    recording = Recording("test", "mcg", make_chest(np.arange(0.5, 20), 20)[None], ("acc_z",), fs=fs)
+    assert afib.analyze(recording).measurement.steps["filter"].fs == fs
 
 
-def test_the_seed_gives_the_best_matches_other_than_itself():
-    beats_s = np.arange(0.5, 20)
-    is_quiet = np.arange(20 * FS) // FS == 7  # only the beat at 7.5 s may be the seed
-    matches = motion_template.find_seed_beats(make_matcher(make_chest(beats_s, 20, second_amplitude=0)), is_quiet, 20)
-    assert len(matches) == 10
-    assert matches % FS == pytest.approx(60, abs=1)
-    assert 7 not in matches // FS
+@pytest.fixture
+def seed_search(monkeypatch):
+    """Stop the detector where it looks for a seed, and keep what it would search."""
+    find_seed_beats = Mock(return_value=np.empty(0, int))
+    monkeypatch.setattr(motion, "find_seed_beats", find_seed_beats)
+    return find_seed_beats
 
 
-def test_without_a_quiet_burst_there_is_no_seed():
-    matcher = make_matcher(make_chest(np.arange(0.5, 10), 10))
-    assert len(motion_template.find_seed_beats(matcher, np.zeros(10 * FS, bool), 10)) == 0
+@pytest.mark.parametrize("gap_s", [0, 5, 15])
+def test_the_searched_signal_has_unit_variance_outside_the_gaps(seed_search, gap_s):
+    x = np.random.default_rng(0).normal(size=20 * FS)
+    x[: gap_s * FS] = np.nan
+    find_beats(x)
+    matcher, is_quiet, duration_s = seed_search.call_args.args
+    assert matcher.energy[gap_s * FS :].mean() == pytest.approx(1, abs=0.01)
+    assert (is_quiet.tolist(), duration_s) == (np.isfinite(x).tolist(), 20 - gap_s)
+    assert matcher.template_samples == 51
 
 
-def test_centring_puts_both_sounds_in_the_window():
-    beats = np.arange(100, 1900, 100)
-    matcher = make_matcher(make_chest(beats / FS, 20, second_amplitude=1))
-    assert motion_template.centre_beats(matcher, beats - 5) == pytest.approx(beats + 15, abs=2)
+@pytest.mark.parametrize(("amplitude", "searched_amplitude"), [(0.2, 0.2), (1.45, 1.45), (1.55, 1.5), (20, 1.5)])
+def test_a_loud_stretch_is_turned_down_and_gives_no_seed(monkeypatch, seed_search, amplitude, searched_amplitude):
+    monkeypatch.setattr(motion, "whiten", lambda x, _: x)
+    x = np.full((1, 10 * FS), 0.25)
+    x[0, 400:600] *= amplitude
+    motion._find_beats_in_piece(x, FS, 0.5)
+    matcher, is_quiet, _ = seed_search.call_args.args
+    assert np.sqrt(matcher.energy[[349, 450, 549, 650]]) / 0.25 == pytest.approx([1, *[searched_amplitude] * 2, 1])
+    assert is_quiet[[349, 500, 650]].tolist() == [True, amplitude < 1.5, True]
 
 
-def test_a_beat_is_left_out_of_its_own_contrast():
-    beats = np.arange(100, 700, 100)
-    matcher = make_matcher(make_chest(np.arange(1.0, 12), 12, second_amplitude=0, noise=0.01))
-    candidates = motion_template.find_candidates(matcher, beats, np.ones(12 * FS, bool))
-    is_beat = candidates.peaks % FS == 0
-    fractions = candidates.contrast[is_beat] / candidates.match[candidates.peaks[is_beat]]
-    assert fractions == pytest.approx([5 / 6] * 6 + [1] * 5, abs=0.01)
-    assert np.median(np.abs(candidates.match)) == pytest.approx(0.6745, abs=1e-3)  # as for a standard normal
-    assert candidates.match[candidates.peaks].min() == pytest.approx(0.55, abs=0.05)
-    assert np.diff(candidates.peaks).min() == 6
+@pytest.mark.parametrize(("duration_s", "times_s"), [(600, [1, 2]), (600.2, [1, 2, 301.1, 302.1])])
+def test_pieces_of_up_to_ten_minutes_are_joined(monkeypatch, duration_s, times_s):
+    def find_two_beats(x, *_):
+        return motion._PieceBeats(np.ones(x.shape[1]), np.array([-1, 1, 2]), np.array([7, 8, 9]), np.array([3, 4, 5]))
+
+    monkeypatch.setattr(motion, "_find_beats_in_piece", find_two_beats)
+    detection = motion.find_beats(Filtered(np.ones((1, round(10 * duration_s))), 10, ("acc_z",)))
+    assert detection.times_s[detection.contrast > 7] == pytest.approx(times_s)
+    assert detection.runner_up_contrast.tolist() == (detection.contrast[:-1] - 4).tolist()
+    assert detection.match.all()
 
 
-def test_peaks_are_interpolated_by_a_parabola():
-    x = np.append(-((np.arange(5) - 2.3) ** 2), [1, 1, 1])
-    assert motion_template.interpolate_peaks(x, np.array([2, 6])) == pytest.approx([2.3, 6])
+def test_beats_are_timed_at_the_strongest_ripple_in_the_templates_first_half():
+    template = np.zeros((2, 51))
+    template[0, 3] = 2.2  # higher, but too brief
+    template[:, 11:14] = [[-1.1], [1.1]]
+    template[0, 18:25] = 1
+    template[0, 40] = 9  # the second sound
+    assert motion._find_first_sound_lag(template, FS) == 12 - 25
 
 
-def test_log_odds_are_even_at_about_a_third_of_the_typical_contrast():
-    assert motion_search.compute_log_odds(np.array([0, 3.7, 10]), 10) == pytest.approx([-5.55, 0, 9.45])
+@pytest.mark.parametrize(("beat_count", "averaged_count"), [(2, 1), (7, 3), (500, 200)])
+def test_at_most_two_hundred_beats_are_averaged(beat_count, averaged_count):
+    ramp = Filtered(np.arange(1000.0)[None], FS, ("acc_z",))
+    peaks = 100 + np.arange(beat_count)
+    mean_beat, lags_s = motion._average_clearest_beats(ramp, peaks / FS, -peaks)
+    assert mean_beat[0] == pytest.approx(peaks[:averaged_count].mean() + lags_s * FS)
 
 
-def test_a_jolt_that_matches_far_better_than_a_typical_beat_is_no_surer():
-    assert motion_search.compute_log_odds(np.array([12, 13, 50]), 10) == pytest.approx([12.45, 13.95, 13.95])
+def test_the_mean_beat_holds_the_first_and_the_last_sample_past_the_ends():
+    ramp = Filtered(np.arange(30.0)[None], FS, ("acc_z",))
+    mean_beat, _ = motion._average_clearest_beats(ramp, np.array([0.1, 0.2]), np.array([2, 1]))
+    assert mean_beat[0].tolist() == [0] * 5 + list(range(30)) + [29] * 35
 
 
-@pytest.mark.parametrize(("guess_count", "true_count", "expected_count"), [(5, 9, 0), (6, 9, 9), (6, 5, 0), (6, 6, 6)])
-def test_a_search_needs_six_beats(guess_count, true_count, expected_count):
-    beats = np.arange(1, 10) * FS
-    matcher = make_matcher(make_chest(beats[:true_count] / FS, true_count + 1))
-    search = motion_search.search_beats(matcher, beats[:guess_count] - 1, np.ones(matcher.sample_count, bool), 1.0)
-    assert (0 if search is None else len(search.path)) == expected_count
-
-
-def test_weak_echoes_do_not_set_the_first_estimate_of_the_rate():
-    times_s = np.arange(40) * 0.7
-    candidates = Candidates(None, None, None, times_s, np.tile([10, 4.0], 20))
-    assert motion_search._estimate_initial_rr_s(candidates, 10) == pytest.approx(1.4)
-
-
-@pytest.mark.parametrize(
-    ("rr_s", "first_sounds"),
-    [
-        ([0.3, 0.6] * 3, [0, 2, 4]),
-        ([0.4, 0.6] * 3, [0, 2, 4]),
-        ([0.42, 0.6] * 3, None),  # too long for a systole
-        ([0.3, 0.38] * 3 + [0.3], [0, 2, 4]),
-        ([0.3, 0.37] * 3 + [0.3], None),  # a fast pulse
-        ([0.3] * 8, None),
-        ([0.3, 0.6] * 2 + [0.9] * 3, [0, 2]),
-        ([0.3, 0.6] * 2 + [0.9] * 4, None),  # under half of the beats are paired
-        ([0.3, 0.6] * 3 + [0.335, 0.6, 0.345, 0.6], [0, 2, 4, 6]),
-    ],
-)
-def test_beats_a_systole_apart_are_paired(rr_s, first_sounds):
-    pairs = motion_search.find_sound_pairs(np.cumsum([0, *rr_s]))
-    if first_sounds is None:
-        assert pairs is None
-    else:
-        assert (pairs[0].tolist(), pairs[1]) == (first_sounds, pytest.approx(rr_s[0]))
-
-
-def test_a_second_sound_like_the_first_is_removed():
-    beats = np.arange(50, 1950, 100)
-    matcher = make_matcher(make_chest(beats / FS, 20, second_amplitude=1, second_hz=22))
-    sounds = np.sort(np.append(beats, beats + round(SYSTOLE_S * FS)))
-    search = motion_search.SearchResult(Candidates(None, None, sounds, sounds / FS, None), np.arange(len(sounds)), 0.24)
-    corrected = motion_search.remove_second_sounds(matcher, search, np.ones(20 * FS, bool))
-    assert np.diff(corrected.beats_s) == pytest.approx([1] * 18, abs=0.005)
-    assert corrected.min_rr_s == pytest.approx(0.34)
+def test_beats_can_be_added_where_none_was_found():
+    edited = find_beats(np.zeros(FS)).apply_edits(Edits(added_beats_s=(0.2, 0.8)))
+    assert (edited.contrast.tolist(), edited.runner_up_contrast.tolist()) == ([0, 0], [0])
+    assert not edited.match.any()

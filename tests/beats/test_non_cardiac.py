@@ -112,6 +112,10 @@ def test_inverted_pulses_may_lie_in_a_fifth_of_the_intervals(count, delay_s, mat
     assert is_non_cardiac(rr_s=[1] * 21, inverted_s=np.arange(count) + 1 + delay_s, inverted_match=match) == expected
 
 
+def test_two_beats_may_lie_at_the_very_end():
+    assert not is_non_cardiac(rr_s=[1] * 39 + [0.9, 0.09])
+
+
 @pytest.mark.parametrize(("strong_count", "ratio", "expected"), [(3, 5, False), (3, 5.1, True), (2, 20, False)])
 def test_pulses_may_differ_fivefold_in_slope(strong_count, ratio, expected):
     amplitudes = np.where(np.arange(21) < strong_count, 2 * ratio, 2)
@@ -127,6 +131,41 @@ def test_only_trusted_intervals_count_as_scattered():
     times_s = np.cumsum([0] + [1] * 5 + [9] * 5)
     assert non_cardiac.has_scattered_intervals(Beats.from_times(times_s), 8)
     assert not non_cardiac.has_scattered_intervals(Beats(times_s, np.diff(times_s) == 1), 8)
+
+
+@pytest.mark.parametrize(("max_rr_ratio", "expected"), [(9.05, True), (9.15, False)])
+def test_scatter_is_the_90th_percentile_over_the_10th(max_rr_ratio, expected):
+    beats = Beats.from_times(np.cumsum([0, 0.5, *range(1, 9), 9.1, 10]))
+    assert non_cardiac.has_scattered_intervals(beats, max_rr_ratio) == expected
+
+
+@pytest.mark.parametrize(
+    ("rows", "delay_samples", "expected"),
+    [([0, 2], 0, True), ([0], 0, False), ([0, 3], 0, False), ([0, 2], -5, True), ([0, 2], 6, True), ([0, 2], 7, False)],
+)
+def test_a_pulses_slope_is_that_of_the_first_three_axes_within_50_ms(rows, delay_samples, expected):
+    peaks = MOTION_FS * np.arange(1, 11)
+    data = np.zeros((4, 1200))
+    data[1, peaks] = 1
+    data[np.ix_(rows, peaks[:3] + delay_samples)] = 3.7  # over five times as steep on two axes, but not on one
+    detection = MotionBeats(Filtered(data, MOTION_FS, MOTION_CHANNELS[:4]), *[None] * 6)
+    assert non_cardiac._has_uneven_slopes(detection, Beats.from_times(peaks / MOTION_FS)) == expected
+
+
+@pytest.mark.parametrize(
+    ("frequencies_hz", "expected"),
+    [
+        pytest.param([(20, 24.5)], True, id="within one band"),
+        pytest.param([(20, 25)], False, id="too far apart"),
+        pytest.param([(20,), (22,), (24.5,)], False, id="out of the plane at both edges of the band"),
+        pytest.param([(0.5,), (1,), (1,)], True, id="in a plane at the lowest frequencies"),
+        pytest.param([(0,), (1,), (2,)], False, id="out of the plane at the lowest frequencies"),
+    ],
+)
+def test_a_motors_tone_is_5_hz_wide(frequencies_hz, expected):
+    phases = 2 * np.pi * np.arange(2 * MOTION_FS) / MOTION_FS
+    axes = np.array([sum(np.cos(hz * phases) for hz in axis_hz) for axis_hz in frequencies_hz])
+    assert non_cardiac._is_motor(axes, MOTION_FS) == expected
 
 
 def make_long_tone(hz, phase=0.0):
@@ -163,12 +202,17 @@ def test_a_motors_overtone_may_leave_the_plane():
     ],
 )
 def test_a_knock_rings_along_one_line_and_fades(direction_fraction, second_sound_s, second_sound_energy, expected):
-    envelope = make_bump(MOTION_LAGS_S, 0.05, 0.03) + second_sound_energy**0.5 * make_bump(
-        MOTION_LAGS_S, second_sound_s, 0.03
-    )
+    second_sound = second_sound_energy**0.5 * make_bump(MOTION_LAGS_S, second_sound_s, 0.03)
+    envelope = make_bump(MOTION_LAGS_S, 0.05, 0.03) + second_sound
     phase = 2 * np.pi * 25 * MOTION_LAGS_S
     mean_beat = envelope * [direction_fraction**0.5 * np.cos(phase), (1 - direction_fraction) ** 0.5 * np.sin(phase)]
     assert is_non_cardiac(mean_beat) == expected
+
+
+@pytest.mark.parametrize(("click_s", "expected"), [(0.51, False), (0.52, True)])
+def test_a_rebound_counts_until_just_before_480_ms(click_s, expected):
+    # The smoothed energy rises 40 ms before the click.
+    assert is_non_cardiac(np.outer([1, 0], make_sound(0.05, 25, 0.03) + np.isclose(MOTION_LAGS_S, click_s))) == expected
 
 
 def test_one_fading_sound_on_a_single_axis_may_be_a_heart():
@@ -231,6 +275,13 @@ def test_the_more_alike_half_is_judged_when_no_beat_is_typical():
     assert is_synthetic([make_qrs()] * 5, template_correlation=0.5)
 
 
+@pytest.mark.parametrize(("beat_count", "expected"), [(199, False), (200, True)])
+def test_of_two_hundred_beats_every_other_is_judged(beat_count, expected):
+    beat_shapes = ([make_qrs(), make_heartbeat()] * 98 + [make_heartbeat()] * 4)[:beat_count]
+    beat_shapes.append(make_qrs())  # it only ends the trusted span
+    assert is_synthetic(beat_shapes) == expected
+
+
 def test_only_trusted_beats_are_judged():
     beat_shapes = [make_heartbeat()] * 4 + [make_qrs()] * 6
     assert not is_synthetic(beat_shapes, trusted=[True] * 3 + [False] * 6)
@@ -246,3 +297,13 @@ def test_a_trace_that_flips_at_every_beat_is_synthetic(inverted_count, lag_corre
     template_correlation = np.ones(20)
     template_correlation[1 : 2 * inverted_count : 2] = -1
     assert is_synthetic([steady + flipping, steady - flipping] * 10, template_correlation) == expected
+
+
+@pytest.mark.parametrize(
+    ("rr_s", "jolt_s", "expected"), [(1, 60.5, True), (1, 59.5, False), (29, 70, True), (30, 70, False)]
+)
+def test_alternation_is_judged_on_the_first_minute_which_must_hold_over_two_intervals(rr_s, jolt_s, expected):
+    x = np.sin(np.pi * np.arange(800) / 10 / rr_s)
+    x[round(10 * jolt_s)] = 100
+    detection = EcgBeats(Filtered(x[None], 10, ("ecg",)), rr_s * np.arange(3), None, np.array([1, -0.5, 1]), None)
+    assert non_cardiac._is_alternating(detection) == expected

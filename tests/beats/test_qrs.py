@@ -136,6 +136,7 @@ def test_which_peak_in_a_refractory_period_is_dropped(extra_peaks, dropped):
 
 def test_three_peaks_are_enough_to_drop_one():
     assert list_dropped((1.1, 0.9, 1), beats_s=[0, 1]) == [1.1]
+    assert list_dropped((1.1, 0.9, 1), beats_s=[1]) == []
 
 
 @pytest.mark.parametrize(("slope", "dropped"), [(0.91, []), (0.89, [9.3])])

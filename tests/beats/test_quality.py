@@ -22,16 +22,11 @@ def with_interval(rr_s):
     return np.concatenate((TIMES_S[:11], TIMES_S[11:] + rr_s - 1))
 
 
-def judge_motion(times_s=TIMES_S, contrast=10.0, match_between=0.0, artefact_spans=()):
+def judge_motion(times_s=TIMES_S, contrast=10.0, runner_up=0.0, artefact_spans=()):
     contrast = np.full(len(times_s), contrast, float)
-    matches_between = np.full(len(times_s[1:]), match_between, float)
-    return quality.judge_motion(
-        make_motion_beats(times_s, contrast, matches_between), spans.from_pairs(artefact_spans), 5.0
-    )
-
-
-def make_motion_beats(times_s, contrast, matches_between):
-    return MotionBeats(None, times_s, None, contrast, matches_between, None, None)
+    runner_up = np.full(len(times_s[1:]), runner_up, float)
+    motion_beats = MotionBeats(None, times_s, None, contrast, runner_up, None, None)
+    return quality.judge_motion(motion_beats, spans.from_pairs(artefact_spans), 5.0)
 
 
 def judge_ecg(times_s=TIMES_S, gaps=(), **measures):
@@ -52,11 +47,11 @@ def test_an_interval_needs_two_beats(judge, beat_count, trusted):
 
 
 @pytest.mark.parametrize(
-    ("contrast", "match_between", "score", "is_trusted"),
+    ("contrast", "runner_up", "score", "is_trusted"),
     [(5, 0, 5, True), (4.9, 0, 4.9, False), (10, 7.9, 5.25, True), (10, 8.1, 4.75, False)],
 )
-def test_chest_beats_must_stand_out_from_noise_and_from_other_matches(contrast, match_between, score, is_trusted):
-    beat_quality = judge_motion(contrast=contrast, match_between=match_between)
+def test_chest_beats_must_stand_out_from_noise_and_from_other_matches(contrast, runner_up, score, is_trusted):
+    beat_quality = judge_motion(contrast=contrast, runner_up=runner_up)
     assert beat_quality.scores == pytest.approx(np.full(20, score))
     assert beat_quality.beats.trusted.tolist() == [is_trusted] * 20
 
@@ -93,12 +88,12 @@ def average_neighbours(beat_values):
 
 def test_a_chest_score_is_the_median_over_nine_intervals():
     random = np.random.default_rng(0)
-    contrast, matches_between = random.uniform(4, 12, 21), random.uniform(2, 8, 20)
+    contrast, runner_up = random.uniform(4, 12, 21), random.uniform(2, 8, 20)
     local_contrast = compute_local_medians(average_neighbours(contrast))
-    local_margin = compute_local_medians(average_neighbours(contrast) - matches_between)
+    local_margin = compute_local_medians(average_neighbours(contrast) - runner_up)
     expected = np.minimum(local_contrast, 2.5 * local_margin)
     assert 0 < np.mean(expected == local_contrast) < 1
-    assert judge_motion(contrast=contrast, match_between=matches_between).scores == pytest.approx(expected)
+    assert judge_motion(contrast=contrast, runner_up=runner_up).scores == pytest.approx(expected)
 
 
 def test_an_ecg_score_is_the_median_over_nine_intervals():

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy import signal
 
 from afib.beats.wide_beats import find_wide_beats
 from afib.dsp import filters
@@ -95,4 +96,14 @@ def test_a_few_beats_are_searched_too(search):
 def test_a_ventricular_complex_is_found_but_neither_drift_nor_a_spike(width_s, amplitude, wide_peaks):
     times_s = np.array([1, 2, 3, 4, 6, 7, 8])
     x = draw_ecg(times_s, 9) + draw_waves([4.6], 9, width_s, amplitude)
+    assert find_wide_beats(x, times_s * FS, FS).tolist() == wide_peaks
+
+
+@pytest.mark.parametrize(("relative_amplitude", "wide_peaks"), [(0.49, []), (0.51, [920])])
+def test_amplitudes_are_compared_in_the_band_of_a_wide_complex(relative_amplitude, wide_peaks):
+    times_s = np.array([1, 2, 3, 4, 6, 7, 8])
+    complexes, wave = draw_waves(times_s, 9), draw_waves([4.6], 9, 0.04)
+    sections = signal.butter(2, (2.5, 12), "bandpass", fs=FS, output="sos")
+    qrs_amplitude, wave_amplitude = signal.sosfiltfilt(sections, [complexes, wave]).max(axis=1)
+    x = complexes + relative_amplitude * qrs_amplitude / wave_amplitude * wave
     assert find_wide_beats(x, times_s * FS, FS).tolist() == wide_peaks

@@ -19,7 +19,7 @@ def test_only_the_burst_is_an_artefact():
 
 def test_an_envelope_is_an_artefact_above_the_threshold_and_where_it_is_missing():
     envelope = np.array([2, 2, 8, 2, 8.1, 2, np.nan, 2, 0, 0, 0, 0, 0, 0, 0, 0])  # zeros do not count for the median
-    result = artefacts.find_envelope_artefacts(envelope, 2, 4)
+    result = artefacts.find_envelope_artefacts(envelope / 8, 2, 4)
     assert result.envelope == pytest.approx(envelope / 2, nan_ok=True)
     assert result.spans.tolist() == [[2, 2.5], [3, 3.5]]
 

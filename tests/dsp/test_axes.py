@@ -6,6 +6,7 @@ from afib.recording import MOTION_CHANNELS
 
 FS = 10
 BLOCK_COUNT = 50
+SMALL_UNIT = 2.0**-20  # no result may depend on the unit, and a power of two scales exactly
 
 
 def make_axes(axis_count=3, step=100.0):
@@ -16,7 +17,7 @@ def make_axes(axis_count=3, step=100.0):
 
 
 def find_faults(data, max_step_ratio=axes.AXIS_FAULT.faulty_step_ratio):
-    return axes.find_faulty_axes(data, FS, MOTION_CHANNELS[: len(data)], max_step_ratio)
+    return axes.find_faulty_axes(SMALL_UNIT * data, FS, MOTION_CHANNELS[: len(data)], max_step_ratio)
 
 
 @pytest.mark.parametrize(("step", "expected"), [(1, True), (2.4, True), (2.5, False)])
@@ -41,7 +42,7 @@ def test_one_fine_channel_is_enough():
 )
 def test_a_coarse_sensor_is_left_out_beside_a_fine_one(acc_step, gyro_step, expected):
     data = np.vstack((make_axes(step=acc_step), make_axes(step=gyro_step)))
-    assert axes.find_coarse_axes(data, MOTION_CHANNELS) == list(expected)
+    assert axes.find_coarse_axes(SMALL_UNIT * data, MOTION_CHANNELS) == list(expected)
 
 
 def test_a_coarse_sensor_stays_if_it_is_the_only_one():
@@ -106,5 +107,17 @@ def test_if_every_axis_is_faulty_all_stay():
     assert find_faults(data) == {}
 
 
-def test_less_than_a_block_has_no_faults():
-    assert find_faults(make_axes()[:, :FS] * np.c_[[1000, 1, 1]]) == {}
+@pytest.mark.parametrize(("step_count", "faulty_axes"), [(FS - 1, []), (FS, ["acc_x"])])
+def test_less_than_a_block_has_no_faults(step_count, faulty_axes):
+    assert list(find_faults(make_axes()[:, : step_count + 1] * np.c_[[1000, 1, 1]])) == faulty_axes
+
+
+def test_the_only_axis_of_a_sensor_cannot_jump():
+    assert find_faults(make_axes(4) * np.c_[[1, 1, 1, 1000]]) == {}
+
+
+def test_faults_are_counted_against_the_blocks_with_any_signal():
+    data = make_axes()
+    data[:, 101:] = np.nan
+    data[1, 5] = 1e4
+    assert find_faults(data) == {"acc_y": "jumps about on its own"}

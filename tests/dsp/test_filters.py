@@ -57,6 +57,15 @@ def test_the_band_pass_is_scipys_run_both_ways(band_hz, effective_band_hz):
     assert filters.band_pass(x, 100, *band_hz) == pytest.approx(signal.sosfiltfilt(sections, x), abs=1e-9)
 
 
+def test_a_designed_filter_is_the_band_pass():
+    x = make_noise(300)
+    assert filters.design_butterworth(100, 3, 20)(x) == pytest.approx(filters.band_pass(x, 100, 3, 20))
+
+
+def test_channels_are_upright_unless_marked():
+    assert not filters.Filtered(np.ones((1, 5)), FS, ("ecg",)).inverted
+
+
 def test_a_zero_phase_filter_pads_as_asked():
     x, sections = make_noise(300), signal.butter(2, 10, fs=100, output="sos")
     assert filters.ZeroPhaseFilter(sections, 4)(x) == pytest.approx(signal.sosfiltfilt(sections, x, padlen=4) - x[0])
@@ -80,6 +89,14 @@ def test_resampling_reports_the_exact_rate(fs, new_fs):
     assert len(resampled) == round(4800 * new_fs / fs)
 
 
+def test_the_rate_falls_a_thousandfold_at_most():
+    assert filters.resample(np.ones(2000), 1e6, 100)[1] == pytest.approx(1000)
+
+
+def test_an_offset_does_not_ring_at_the_ends_of_a_resampled_signal():
+    assert filters.resample(np.full((2, 50), 1000.0), 50, 125)[0] == pytest.approx(np.full((2, 125), 1000), abs=1e-9)
+
+
 @pytest.mark.parametrize(("sample_count", "new_fs"), [(1, 50), (2, 100)])
 def test_a_single_sample_is_not_resampled(sample_count, new_fs):
     assert filters.resample(np.ones(sample_count), 50, 100)[1] == new_fs
@@ -101,6 +118,11 @@ def test_the_moving_mean_is_centred_and_mirrors_the_ends():
 
 def test_rms_of_a_sine():
     assert filters.moving_rms(3 * make_tone(10), FS, 0.5)[FS:-FS] == pytest.approx(3 / 2**0.5, rel=0.01)
+
+
+def test_the_rms_of_silence_is_zero_even_after_a_loud_stretch():
+    x = np.append(1e3 * make_noise(FS), np.zeros(FS))
+    assert filters.moving_rms(x, FS, 0.5)[-FS // 2 :] == pytest.approx(0, abs=0.01)
 
 
 def test_median_removal_matches_scipy():

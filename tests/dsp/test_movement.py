@@ -33,10 +33,15 @@ def test_the_rms_of_a_vector_is_that_of_its_length():
 
 def test_each_sensor_is_scaled_as_a_whole():
     data = np.outer([30, 40, 0, 0, 0, 0.2], np.ones(400))
-    assert movement.normalise_sensors(Filtered(data, FS, MOTION_CHANNELS))[:, 0] == pytest.approx(
-        [0.6, 0.8, 0, 0, 0, 1]
-    )
+    normalised = movement.normalise_sensors(Filtered(data, FS, MOTION_CHANNELS))
+    assert normalised[:, 0] == pytest.approx([0.6, 0.8, 0, 0, 0, 1])
     assert data[0, 0] == 30
+
+
+def test_a_sensors_scale_is_its_rms_over_a_beat_wherever_it_is_not_silent():
+    x = np.zeros((1, 2000))
+    x[0, 300] = 0.5  # the only sample in its window of 151
+    assert movement.normalise_sensors(Filtered(x, FS, ("acc_z",)))[0, 300] == pytest.approx(151**0.5)
 
 
 def test_a_silent_sensor_stays_zero():
@@ -55,6 +60,24 @@ def test_a_burst_is_marked_for_half_a_window_to_each_side():
 )
 def test_slow_motion_far_above_the_heart_sounds_is_movement(channel, band_ratio, expected):
     assert is_moving(make_tone(WALKING_HZ, band_ratio) + make_tone(HEART_HZ, 1), channel) == expected
+
+
+@pytest.mark.parametrize(("band_ratio", "expected"), [(2.88, False), (3.12, True)])
+@pytest.mark.parametrize(("walking_hz", "heart_hz"), [(0.8, 7), (3.5, 20)])
+def test_both_bands_are_halved_at_their_edges(walking_hz, heart_hz, band_ratio, expected):
+    assert is_moving(make_tone(walking_hz, band_ratio) + make_tone(heart_hz, 1)) == expected
+    assert is_moving(make_tone(walking_hz, 2 * band_ratio) + make_tone(HEART_HZ, 1)) == expected
+
+
+def test_steady_movement_is_averaged_over_four_seconds():
+    # At twice the limit, a quarter of the window is enough.
+    x = make_tone(HEART_HZ, np.where((TIMES_S >= 8) & (TIMES_S < 12), 0.2, 0.005))
+    assert movement.find_steady_movement(x[None], FS, ("acc_z",), "g") == pytest.approx(np.array([[7, 13]]), abs=0.06)
+
+
+@pytest.mark.parametrize(("mean_mg", "gravity"), [(949.5, None), (950.5, 1000), (1049.5, 1000), (1050.5, None)])
+def test_a_mean_within_5_percent_of_gravity_gives_the_unit(mean_mg, gravity):
+    assert movement._infer_gravity(mean_mg, 1, "") == gravity
 
 
 @pytest.mark.parametrize(("rms_g", "expected"), [(0.095, False), (0.105, True)])

@@ -13,21 +13,13 @@ def test_segments_never_span_an_artefact():
 
 
 def test_segments_overlap_as_asked():
-    assert place_segments(20 * FS, FS, spans.from_pairs(), 10, overlap=0.75).spans[:, 0].tolist() == [
-        0,
-        2.5,
-        5,
-        7.5,
-        10,
-    ]
+    segments = place_segments(20 * FS, FS, spans.from_pairs(), 10, overlap=0.75)
+    assert segments.spans[:, 0].tolist() == [0, 2.5, 5, 7.5, 10]
 
 
 def test_segments_advance_by_at_least_a_sample():
-    assert place_segments(4, 1, spans.from_pairs(), 2, overlap=0.99).cut(np.arange(4)).tolist() == [
-        [0, 1],
-        [1, 2],
-        [2, 3],
-    ]
+    segments = place_segments(4, 1, spans.from_pairs(), 2, overlap=0.99)
+    assert segments.cut(np.arange(4)).tolist() == [[0, 1], [1, 2], [2, 3]]
 
 
 def test_a_stretch_one_sample_too_short_gives_no_segment():

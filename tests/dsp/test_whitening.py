@@ -24,3 +24,11 @@ def test_a_weak_axis_is_amplified_only_so_far():
     strong, weak = whiten(make_noise(2) * [[1], [0.01]], 100).std(axis=1)
     # The mean power is a half, so a tenth of it adds 0.05 to each axis's.
     assert weak / strong == pytest.approx(0.01 * (1.05 / 0.05) ** 0.5, rel=0.04)
+
+
+def test_one_axis_is_filtered_by_the_inverse_root_of_welchs_spectrum():
+    x = signal.lfilter([1], [1, -0.8], make_noise(1)[0, :600])
+    power = signal.welch(x, nperseg=40, detrend=False, return_onesided=False)[1][:21]
+    kernel = np.fft.fftshift(np.fft.irfft(1 / np.sqrt(power + 0.1 * power.mean()))) * signal.get_window("hann", 40)
+    expected = np.convolve(x, kernel[1:], "same")
+    assert whiten(x[None], 100)[0] == pytest.approx(expected / expected.std())

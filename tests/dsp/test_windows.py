@@ -7,9 +7,8 @@ from afib.dsp.windows import compute_row_medians, correlate_rows, cut_windows
 def test_windows_are_mirrored_past_the_ends():
     x = np.arange(10) ** 2
     padded = np.pad(x, (2, 3), "reflect")
-    assert cut_windows(x, np.arange(10), -0.2, 0.3, 10).tolist() == [
-        padded[peak : peak + 6].tolist() for peak in range(10)
-    ]
+    expected = [padded[peak : peak + 6].tolist() for peak in range(10)]
+    assert cut_windows(x, np.arange(10), -0.2, 0.3, 10).tolist() == expected
 
 
 def test_a_window_may_be_longer_than_the_signal():
