@@ -81,12 +81,12 @@ def _measure_training_rows() -> TrainingRows:
 
 
 def _fit_model(rows: TrainingRows) -> Model:
-    patients = sum(person.startswith(hospitals.DATA_SETS) for person in set(rows.people))
+    patient_count = sum(person.startswith(hospitals.DATA_SETS) for person in set(rows.people))
     card = ModelCard(
-        training_data=f"{len(set(rows.people)) - patients:,} single-lead strips of `cinc2017`, labelled by the "
+        training_data=f"{len(set(rows.people)) - patient_count:,} single-lead strips of `cinc2017`, labelled by the "
         "challenge's experts, and simulated variants of some: second-degree block, tall T waves, and fast and slow "
-        f"rates. Ten-second ECGs of {patients:,} people of `chapman` and `ptbxl`, with their publishers' labels: each "
-        "with all twelve leads, with a few, and with one.",
+        f"rates. Ten-second ECGs of {patient_count:,} people of `chapman` and `ptbxl`, with their publishers' labels: "
+        "each with all twelve leads, with a few, and with one.",
         settings=EcgSettings().model_dump(),
         limits="Flutter is found only where a lead shows its waves, and lead I, as on a watch, seldom does. A paced "
         "rhythm can be called normal or AF, and can hide AF. It looks for nothing but the rhythm.",
@@ -187,7 +187,7 @@ def _make_other_device_table(model: Model) -> ScoreTable:
 def evaluate(model: Model, repeats: int) -> Evaluation:
     results, hospital_results = _cross_validate()
     held_out = results[results["person"].map(development.has_held_out_number)]
-    scores = metrics.make_table(
+    score_table = metrics.make_table(
         "Challenge score",
         ["Strips", "Score", *(f"F1 {label}" for label in CLASSES)],
         [_make_f1_row("All", results), _make_f1_row("Odd-numbered", held_out)],
@@ -198,7 +198,7 @@ def evaluate(model: Model, repeats: int) -> Evaluation:
     matrix = pd.crosstab(results["label"], results["predicted_class"]).reindex(
         index=CLASSES, columns=predicted_classes, fill_value=0
     )
-    confusion = metrics.make_table(
+    confusion_table = metrics.make_table(
         "Confusion matrix",
         ["Label", *(f"Called {name}" for name in predicted_classes)],
         matrix.reset_index().to_numpy().tolist(),
@@ -222,8 +222,8 @@ def evaluate(model: Model, repeats: int) -> Evaluation:
             "Normal and other strips called AF (`cinc2017`)", non_af["verdict"] == "af", non_af["person"]
         ),
         tables=[
-            scores,
-            confusion,
+            score_table,
+            confusion_table,
             _make_calibration_table(results),
             *hospitals.make_tables(hospital_results),
             _make_other_device_table(model),

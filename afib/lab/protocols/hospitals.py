@@ -81,6 +81,7 @@ def judge_strip(case: Case, model_without_person: Model, model_without_set: Mode
     for trial, leads, model in trials:
         analysis = methods.analyze(recording, settings={"leads": leads}, model=model)
         beats, rate_bpm = analysis.available_beats, analysis.measurement.heart_rate_bpm
+        has_atypical_beat = beats is not None and beats.is_atypical is not None and bool(beats.is_atypical.any())
         rows.append(
             {
                 "trial": trial,
@@ -92,9 +93,7 @@ def judge_strip(case: Case, model_without_person: Model, model_without_set: Mode
                 "normal": analysis.rhythm == "normal",
                 "rate_bpm": np.nan if rate_bpm is None else rate_bpm,
                 "coded_ventricular": bool(_VENTRICULAR_CODES.search(case.path.read_text("utf-8"))),
-                "has_atypical_beat": beats is not None
-                and beats.is_atypical is not None
-                and bool(beats.is_atypical.any()),
+                "has_atypical_beat": has_atypical_beat,
             }
         )
     return rows

@@ -11,6 +11,7 @@ from afib.lab.datasets import Case
 from afib.lab.folds import MeasuredCase
 from afib.lab.protocols import chest
 from afib.methods.hurnanen2017 import HurnanenSettings
+from afib.models.classifier import Classifier
 from afib.models.model import Evaluation, Model, ModelCard, ScoreTable
 from afib.results.judgement import Judgement
 
@@ -51,12 +52,16 @@ def train() -> Model:
     return Model(METHOD.id, classifiers, card)
 
 
+@cache
+def _fit_without_person(person: str, settings: HurnanenSettings) -> Classifier:
+    return folds.fit_without_person(METHOD, folds.stack_rows(_select_training_cases()), person, settings)
+
+
 def _judge_held_out(measured_cases: list[MeasuredCase], features: str) -> list[tuple[Case, Judgement]]:
-    training = folds.stack_rows(_select_training_cases())
     settings = HurnanenSettings.parse({"features": features})
     judgements = []
     for measured in measured_cases:
-        classifier = folds.fit_without_person(METHOD, training, measured.case.person, settings)
+        classifier = _fit_without_person(measured.case.person, settings)
         judgements.append((measured.case, folds.judge_case(METHOD, measured, classifier, settings)))
     return judgements
 

@@ -19,6 +19,8 @@ from afib.recording import MOTION_CHANNELS
 METHOD = methods.get("lahdenoja2018")
 # The paper's Table IV, on six axes: AF and healthy segments right, then AF and healthy people right.
 _PAPER_CORRECT_COUNTS = {"ksvm": (116, 294, 15, 23), "svm": (113, 287, 14, 23), "forest": (108, 290, 13, 23)}
+_PAPER_AF_SEGMENTS = 137
+_PAPER_HEALTHY_SEGMENTS = 298
 _CLASSIFIER_NAMES = tuple(_PAPER_CORRECT_COUNTS)
 _RESULT_COLUMNS = ["Patients' segments: sensitivity, specificity", *six_axis_data.CORRECT_COUNT_COLUMNS]
 _DEFAULT_CLASSIFIER_NOTE = (
@@ -55,9 +57,8 @@ def _format_results(sensors: str, name: str, classifier_by_person: Mapping[str, 
     segment_counts = []
     for measured in six_axis_data.select_patients(real):
         case = measured.case
-        predicted_af = (
-            folds.judge_case(METHOD, measured, classifier_by_person[case.person], _make_settings(name)).timeline > 0.5
-        )
+        judgement = folds.judge_case(METHOD, measured, classifier_by_person[case.person], _make_settings(name))
+        predicted_af = judgement.timeline > 0.5
         is_af = np.full(len(predicted_af), case.label == "af")
         segment_counts.append((case.person, metrics.count_confusion(is_af, predicted_af)))
     rates = metrics.compute_rates(segment_counts)
@@ -86,7 +87,7 @@ def _make_table_four(classifiers: Mapping[tuple[str, str], Mapping[str, Classifi
         for (sensors, name), classifier_by_person in classifiers.items()
     ]
     for name, (af_segments, healthy_segments, af_people, healthy_people) in _PAPER_CORRECT_COUNTS.items():
-        segment_rates = f"{af_segments / 137:.1%}, {healthy_segments / 298:.1%}"
+        segment_rates = f"{af_segments / _PAPER_AF_SEGMENTS:.1%}, {healthy_segments / _PAPER_HEALTHY_SEGMENTS:.1%}"
         rows.append(
             ["The paper (other data)", name, segment_rates, f"{af_people} of 16", f"{healthy_people} of 23", ""]
         )

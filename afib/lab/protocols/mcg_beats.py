@@ -63,9 +63,8 @@ def train() -> Model:
 
 def _judge_through_browser(recording: Recording, model: Model, *, rounded: bool) -> str:
     """Return the verdict on the file that the phone recorder would make of a recording."""
-    recorded = read_files(
-        {samples.FILE_NAME: samples.to_csv(browser_motion.to_motion_events(recording, rounded=rounded))}
-    )
+    events = browser_motion.to_motion_events(recording, rounded=rounded)
+    recorded = read_files({samples.FILE_NAME: samples.to_csv(events)})
     return methods.analyze(recorded.select_channels(recording.channels), model=model).verdict
 
 
@@ -82,11 +81,8 @@ def _test_patient(case: Case, model: Model) -> Iterator[dict[str, Any]]:
             clip = recording.clip(start_s, start_s + _CLIP_S)
             yield {"test": "clips", "form": form, "verdict": methods.analyze(clip, model=model).verdict}
             if form == _SIX_AXES:
-                yield {
-                    "test": "clips",
-                    "form": _AS_CHROME,
-                    "verdict": _judge_through_browser(clip, model, rounded=True),
-                }
+                verdict = _judge_through_browser(clip, model, rounded=True)
+                yield {"test": "clips", "form": _AS_CHROME, "verdict": verdict}
             else:
                 yield from _test_disturbances(clip, model, np.random.default_rng([start_s, *case.person.encode()]))
 
@@ -194,9 +190,8 @@ def _make_non_chest_table(model: Model) -> ScoreTable:
     file_names = _NON_CHEST_FILES if (store.get_data_folder() / "devices").is_dir() else ()
     for name in file_names:
         try:
-            rows.append(
-                [f"`{name}`", methods.analyze(read(datasets.find_folder("devices") / name), model=model).verdict]
-            )
+            recording = read(datasets.find_folder("devices") / name)
+            rows.append([f"`{name}`", methods.analyze(recording, model=model).verdict])
         except AfibError as error:
             rows.append([f"`{name}`", f"Refused: {str(error).split('. ')[0]}"])
     return metrics.make_table(

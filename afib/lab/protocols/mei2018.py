@@ -12,7 +12,7 @@ from afib.lab import datasets, development, folds, metrics
 from afib.lab.datasets import Case
 from afib.lab.protocols import chest, mei2018_tables, six_axis_data
 from afib.lab.protocols.mei2018_best_case import run_best_case
-from afib.lab.protocols.mei2018_tables import CLASSIFIERS, FEATURE_COUNTS
+from afib.lab.protocols.mei2018_published import CLASSIFIERS, FEATURE_COUNTS, SNRS_DB
 from afib.methods.mei2018 import MeiSettings
 from afib.models.classifier import Classifier
 from afib.models.fit import TrainingRows
@@ -34,7 +34,7 @@ def _measure_with_noise(case: Case) -> dict[float, folds.MeasuredCase]:
     recording, random = case.read("ecg"), datasets.make_seeded_generator(case.path.stem)
     noise = random.normal(size=recording.data.shape) * recording.data.std()
     by_snr = {}
-    for snr_db in mei2018_tables.SNRS_DB:
+    for snr_db in SNRS_DB:
         noisy = replace(recording, data=recording.data + noise * 10 ** (-snr_db / 20))
         by_snr[snr_db] = folds.measure_case(METHOD, case, noisy, MeiSettings(quality_guard=False))
     return by_snr
@@ -47,7 +47,7 @@ def _measure_rows_by_snr() -> dict[float, TrainingRows]:
     labels, people = np.array([case.label for case in cases]), np.array([case.person for case in cases])
     strips = folds.map_in_parallel(_measure_with_noise, cases, "cinc2017")
     rows_by_snr = {}
-    for snr_db in mei2018_tables.SNRS_DB:
+    for snr_db in SNRS_DB:
         measured_cases = [by_snr[snr_db] for by_snr in strips]
         readable = folds.stack_rows(measured_cases)
         medians = np.median(readable.values, axis=0)

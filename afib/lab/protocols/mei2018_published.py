@@ -1,11 +1,20 @@
 """Figures from Mei et al. (2018), to print beside ours."""
 
+from itertools import product
+from math import inf
+
+# The conditions of the paper's experiments.
+SNRS_DB = (inf, 30, 20, 10)
+FEATURE_COUNTS = ("all", "10", "8", "5")
+CLASSIFIERS = ("svm", "trees")
+_CONDITIONS = list(product(SNRS_DB, FEATURE_COUNTS, CLASSIFIERS))
+
 # Table 2's first column, under our names. A band is named by its lower edge.
 RANKING = ("afev", "ccm", "sd_ratio", "rr_mean", "psd_4.7", "psd_7.0", "hank_rr", "psd_9.4", "psd_11.7", "psd_14.1")
 
-# Accuracy in percent for N/A, O/A, N/O and N/O/A; by noise level, then feature set, then SVM and bagged trees.
+# Accuracy in percent for N/A, O/A, N/O and N/O/A, under each of the `_CONDITIONS`.
 # The 69.2 in Table 3 is as printed, though its sensitivity and specificity imply about 87.
-ACCURACY = {
+_ACCURACIES = {
     "Table 3": (
         (95.7, 89.6, 83.4, 80.4), (96.6, 89.5, 84.9, 82.1), (96.3, 89.6, 80.3, 78.2), (96.2, 89.5, 81.0, 78.6),
         (96.3, 89.6, 80.4, 78.2), (96.3, 89.4, 80.6, 78.3), (95.9, 88.5, 79.6, 77.2), (95.9, 88.1, 79.3, 76.6),
@@ -27,3 +36,8 @@ ACCURACY = {
         (93.7, 85.0, 78.2, 74.6), (94.1, 84.7, 78.0, 75.0), (92.0, 81.6, 77.7, 72.9), (92.0, 80.9, 77.1, 71.9),
     ),
 }  # fmt: skip
+
+
+def get_accuracies(table: str, snr_db: float, feature_count: str, classifier: str) -> tuple[float, ...]:
+    """Return a row of "Table 3" or "Table 4"."""
+    return _ACCURACIES[table][_CONDITIONS.index((snr_db, feature_count, classifier))]

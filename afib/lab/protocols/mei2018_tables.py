@@ -28,15 +28,12 @@ TASKS = {
     "N/O": ("normal", "other"),
     "N/O/A": ("normal", "other", "af"),
 }
-SNRS_DB = (np.inf, 30, 20, 10)
-FEATURE_COUNTS = ("all", "10", "8", "5")
-CLASSIFIERS = ("svm", "trees")
 FOLD_COUNT = 10
 # Table 4 tests on 15% of the strips: three parts of twenty.
 _HOLDOUT_PARTS = 20
 _HOLDOUT_TEST_PARTS = 3
 _RANKED_FEATURES = 10
-_EXPERIMENTS = tuple(product(FEATURE_COUNTS, CLASSIFIERS))
+_EXPERIMENTS = tuple(product(published.FEATURE_COUNTS, published.CLASSIFIERS))
 # The indices of the training rows, and of the test rows.
 Split = tuple[Ints, Ints]
 
@@ -58,7 +55,7 @@ def run_split(rows: TrainingRows, split: Split, experiments: Sequence[tuple[str,
 
     An experiment is a feature set and a classifier's name. The set is "all", a count of the best, or one feature.
     """
-    all_training, all_test = rows.select_rows(split[0]), rows.select_rows(split[1])
+    all_training, all_test = map(rows.select_rows, split)
     ranking = _rank_features(all_training)
     results = []
     for task, classes in TASKS.items():
@@ -127,16 +124,16 @@ def _format_snr(snr_db: float) -> str:
 def _make_accuracy_table(
     title: str, protocol: str, rows_by_snr: dict[float, TrainingRows], splits: list[Split]
 ) -> ScoreTable:
-    paper_rows = iter(published.ACCURACY[title])
     rows = []
     for snr_db, strips in rows_by_snr.items():
         run_experiments = partial(run_split, strips, experiments=_EXPERIMENTS)
         results = pd.concat(folds.map_in_parallel(run_experiments, splits, title))
         grouped = results.groupby(["feature_set", "classifier", "task"])
         for feature_set, classifier in _EXPERIMENTS:
+            paper_accuracies = published.get_accuracies(title, snr_db, feature_set, classifier)
             cells = [
                 _format_cell(grouped.get_group((feature_set, classifier, task)), paper_accuracy)
-                for task, paper_accuracy in zip(TASKS, next(paper_rows), strict=True)
+                for task, paper_accuracy in zip(TASKS, paper_accuracies, strict=True)
             ]
             rows.append([_format_snr(snr_db), feature_set, classifier, *cells])
     note = (

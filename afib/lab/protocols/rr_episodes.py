@@ -34,7 +34,10 @@ _PIECE_INTERVALS = (24, 36, 50, 70, 100, 200, 260, 260, 260, 260)
 _MAX_RR_S = 10
 # The blocks by which a record's stretches are weighted for the draw.
 _BLOCK_INTERVALS = 100
+# A block is fast if its median interval is shorter than this.
 _MAX_FAST_RR_S = 0.55
+# An interval jumps if the logarithm of its ratio to the one before is beyond this: about 8%.
+_MIN_JUMP_LOG_RATIO = 0.08
 _SCORE_BAND_EDGES = (0, 0.05, 0.5, 0.95, 0.99, 1)
 
 
@@ -44,7 +47,7 @@ def _draw_piece_centres(record: AnnotatedBeats, random: np.random.Generator) -> 
     interval_count = block_count * _BLOCK_INTERVALS
     af_fraction = record.is_af[:interval_count].reshape(block_count, -1).mean(axis=1)
     rr_s = np.diff(record.beats.times_s)[:interval_count].reshape(block_count, -1)
-    jump_fraction = (np.abs(np.diff(np.log(rr_s))) > 0.08).mean(axis=1)
+    jump_fraction = (np.abs(np.diff(np.log(rr_s))) > _MIN_JUMP_LOG_RATIO).mean(axis=1)
     weights = np.ones(block_count)
     weights += np.where(af_fraction < 0.5, 4 * np.minimum(jump_fraction / 0.5, 1), 0)
     weights[(af_fraction > 0) & (af_fraction < 1)] += 2
@@ -196,11 +199,10 @@ def _make_score_band_table(test_sets: dict[str, list[AnnotatedBeats]], model: Mo
         af_s, total_s = np.zeros(len(rows)), np.zeros(len(rows))
         for record in records:
             judgement = _judge_record(record, model)
+            durations_s = np.diff(judgement.judged_spans)[:, 0]
             in_af_s = spans.overlap_s(record.beats.interval_spans[record.is_af], judgement.judged_spans)
             af_s += np.histogram(judgement.timeline, _SCORE_BAND_EDGES, weights=in_af_s)[0]
-            total_s += np.histogram(
-                judgement.timeline, _SCORE_BAND_EDGES, weights=np.diff(judgement.judged_spans)[:, 0]
-            )[0]
+            total_s += np.histogram(judgement.timeline, _SCORE_BAND_EDGES, weights=durations_s)[0]
         for row, af_fraction in zip(rows, safe_divide(af_s, total_s, np.nan), strict=True):
             row.append(f"{af_fraction:.0%}")
     note = "The share of the time that is annotated as AF. It differs between data sets: the score is no probability."

@@ -29,6 +29,9 @@ from afib.steps import any_beats
 
 _RETIMED_DURATION_S = 65.0
 _MIN_RETIMED_RR_S = 0.28
+# Drawn intervals are stretched towards a rate in this range, but by no factor outside that one.
+_RETIMED_RATE_RANGE_BPM = (55, 115)
+_STRETCH_FACTOR_RANGE = (0.7, 1.6)
 SENSOR_NAMES = {"both": "Six axes", "acc": "Accelerometer at 100 Hz", "gyro": "Gyroscope"}
 _SHORT_SENSOR_NAMES = {"both": "six axes", "acc": "accelerometer", "gyro": "gyroscope"}
 TRAINING_DATA = (
@@ -76,7 +79,8 @@ def _draw_retiming_plans() -> list[tuple[Case, RetimingPlan]]:
     def draw(label: str) -> tuple[str, Floats]:
         rr_s = retime.draw_intervals(donors[label], 2.5 * _RETIMED_DURATION_S, random, af=label == "af")
         # Both rhythms get the same range of rates, or the rate alone would tell them apart.
-        rr_s = rr_s * np.clip(60 / random.uniform(55, 115) / rr_s.mean(), 0.7, 1.6)
+        target_rr_s = 60 / random.uniform(*_RETIMED_RATE_RANGE_BPM)
+        rr_s = rr_s * np.clip(target_rr_s / rr_s.mean(), *_STRETCH_FACTOR_RANGE)
         return label, np.maximum(_cut_to_duration(rr_s), _MIN_RETIMED_RR_S)
 
     plans: list[tuple[Case, RetimingPlan]] = []
@@ -109,9 +113,8 @@ def _select_sensor_features(measured: MeasuredCase, sensor: str) -> MeasuredCase
     if table is None:
         return measured
     features = tuple(feature for feature in table.features if feature.name.startswith(sensor))
-    sensor_table = FeatureTable(
-        features, table.select_columns(tuple(feature.name for feature in features)), table.spans
-    )
+    values = table.select_columns(tuple(feature.name for feature in features))
+    sensor_table = FeatureTable(features, values, table.spans)
     return MeasuredCase(measured.case, replace(measured.measurement, features=sensor_table))
 
 
@@ -159,13 +162,11 @@ def judge_held_out(
 ) -> chest.CaseVerdicts:
     """Judge each recording by the classifier that left its person out."""
     settings = method.settings_type()
-    return [
-        (
-            measured.case,
-            folds.judge_case(method, measured, classifier_by_person[measured.case.person], settings).verdict,
-        )
-        for measured in measured_cases
-    ]
+    verdicts: chest.CaseVerdicts = []
+    for measured in measured_cases:
+        classifier = classifier_by_person[measured.case.person]
+        verdicts.append((measured.case, folds.judge_case(method, measured, classifier, settings).verdict))
+    return verdicts
 
 
 def make_evaluation(

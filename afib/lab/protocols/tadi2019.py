@@ -33,13 +33,10 @@ def _split_vote(vote: Classifier) -> dict[str, Classifier]:
 
 
 def train() -> Model:
-    classifiers = {
-        f"{sensors}/{name}": classifier
-        for sensors in SENSOR_NAMES
-        for name, classifier in _split_vote(
-            METHOD.fit(_measure_all().stack_training_rows(sensors), TadiSettings())
-        ).items()
-    }
+    classifiers = {}
+    for sensors in SENSOR_NAMES:
+        vote = METHOD.fit(_measure_all().stack_training_rows(sensors), TadiSettings())
+        classifiers |= {f"{sensors}/{name}": classifier for name, classifier in _split_vote(vote).items()}
     card = ModelCard(
         training_data=six_axis_data.TRAINING_DATA, settings=TadiSettings().model_dump(), limits=six_axis_data.LIMITS
     )
@@ -118,9 +115,8 @@ def _test_across_sets(measurements: Measurements) -> Iterator[list[str]]:
         ("Re-timed `mscardio`, tested on `vhd`", six_axis_data.select_patients(real)),
     ):
         test_people = [measured.case.person for measured in test_cases]
-        vote = METHOD.fit(
-            folds.drop_people(measurements.stack_training_rows("acc"), test_people), TadiSettings(), calibrate=False
-        )
+        training = folds.drop_people(measurements.stack_training_rows("acc"), test_people)
+        vote = METHOD.fit(training, TadiSettings(), calibrate=False)
         row = [title]
         for classifier in _split_vote(vote).values():
             verdicts = six_axis_data.judge_held_out(METHOD, test_cases, dict.fromkeys(test_people, classifier))
