@@ -26,6 +26,10 @@ VHD = {
 }
 # What each phone really recorded. All are labelled as presumed sinus rhythm, and Subject_0002 is held out.
 MSCARDIO = {"Subject_0001": ("sinus", "noise"), "Subject_0002": ("sinus", "af", "sinus")}
+PATIENTS = {person for person, (label, _) in VHD.items() if label}
+PHONE_OWNERS = set(MSCARDIO)
+# So many sinus intervals, and then so many of AF.
+AFDB = {"04126": (170, 110), "05091": (150, 120), "08405": (160, 100)}
 CINC2017_DUPLICATES = {"A01176": "A00227", "A03123": "A02656"}
 _CINC2017_SCENARIOS = {
     "N": {"rhythm": "sinus"},
