@@ -33,7 +33,7 @@ def _split_vote(vote: Classifier) -> dict[str, Classifier]:
 
 
 def train() -> Model:
-    classifiers = {}
+    classifiers: dict[str, Classifier] = {}
     for sensors in SENSOR_NAMES:
         vote = METHOD.fit(_measure_all().stack_training_rows(sensors), TadiSettings())
         classifiers |= {f"{sensors}/{name}": classifier for name, classifier in _split_vote(vote).items()}
