@@ -60,6 +60,7 @@ _LIBRARIES = (
     "sleepecg",
     "wfdb",
 )
+_CONTROL_RUNS = 4
 _TIMEOUT_S = 120  # a mutant that loops for longer counts as caught
 _MAX_MEMORY_BYTES = 6 * 2**30
 
@@ -123,18 +124,19 @@ def choose_tests(mutant: Mutant, folder: Path, budget_s: float) -> list[list[str
     return list(tests_by_file.values())
 
 
-def is_caught(mutant: Mutant, test_groups: list[list[str]]) -> bool:
-    """Tell whether any of the tests fails on a copy of the project that holds the mutant."""
+def any_test_fails(path: str, source: str, test_groups: list[list[str]]) -> bool:
+    """Tell whether any of the tests fails on a copy of the project in which one file has the given source."""
     with tempfile.TemporaryDirectory() as copy:
-        for name in ("afib", "tests", "sample_data"):
+        for name in ("afib", "tests", "sample_data", "docs"):
             shutil.copytree(ROOT / name, Path(copy, name))
         shutil.copy(ROOT / "pyproject.toml", copy)
-        Path(copy, mutant.path).write_text(mutant.source())
+        Path(copy, path).write_text(source)
         if child := os.fork():
             return os.waitpid(child, 0)[1] != 0
         try:
             _prepare_child(copy)
-            os._exit(any(pytest.main(["-x", "--tb=no", "--assert=plain", *tests]) for tests in test_groups))
+            options = ["-p", "xdist.plugin", "-n0", "-x", "--tb=no", "--assert=plain"]
+            os._exit(any(pytest.main([*options, *tests]) for tests in test_groups))
         finally:
             os._exit(1)
 
@@ -168,10 +170,16 @@ def main(seed: int, count: int, budget: float, keep: Path | None) -> None:
     tests = [choose_tests(mutant, folder, budget) for mutant in mutants]
     for library in _LIBRARIES:
         importlib.import_module(library)
-    survivors = 0
     with ProcessPoolExecutor() as pool:
-        for number, (mutant, caught) in enumerate(zip(mutants, pool.map(is_caught, mutants, tests), strict=True), 1):
-            if not caught:
+        # Tests that fail without any fault would seem to catch every mutant.
+        paths = [mutant.path for mutant in mutants]
+        originals = [(ROOT / path).read_text() for path in paths[:_CONTROL_RUNS]]
+        if any(pool.map(any_test_fails, paths, originals, tests)):
+            raise click.ClickException("The tests fail on an unchanged copy of the project.")
+        outcomes = pool.map(any_test_fails, paths, [mutant.source() for mutant in mutants], tests)
+        survivors = 0
+        for number, (mutant, is_caught) in enumerate(zip(mutants, outcomes, strict=True), 1):
+            if not is_caught:
                 survivors += 1
                 click.echo(f"Mutant {number} survived: {mutant}\n")
     click.echo(f"{count - survivors} of {count} mutants were caught, drawn from {len(population):,}.")
