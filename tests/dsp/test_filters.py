@@ -89,6 +89,12 @@ def test_resampling_reports_the_exact_rate(fs, new_fs):
     assert len(resampled) == round(4800 * new_fs / fs)
 
 
+@pytest.mark.parametrize(("fs", "is_untouched"), [(98.9, False), (99.1, True), (100.9, True), (101.1, False)])
+def test_samples_within_a_percent_of_the_rate_are_left_untouched(fs, is_untouched):
+    x = make_noise(50)
+    assert (filters.resample(x, fs, 100)[0] is x) == is_untouched
+
+
 def test_the_rate_falls_a_thousandfold_at_most():
     assert filters.resample(np.ones(2000), 1e6, 100)[1] == pytest.approx(1000)
 
