@@ -7,7 +7,9 @@ import pandas as pd
 import pytest
 
 import afib
+from afib import methods
 from afib.common.samples import SAMPLES
+from afib.models import fit
 from afib.models.file import load_packaged
 from afib.simulate import simulate
 
@@ -76,3 +78,31 @@ def test_a_model_that_needs_other_features_is_refused():
     )
     with pytest.raises(afib.AfibError, match="no classifier for this recording"):
         afib.analyze(INTERVALS, model=model)
+
+
+@pytest.mark.parametrize(
+    ("ecg", "arguments", "signal"),
+    [
+        ("readable", {}, "ecg"),
+        ("flat", {}, "mcg"),
+        ("absent", {}, "mcg"),
+        ("readable", {"method": "mcg-beats"}, "mcg"),
+        ("readable", {"settings": {"threshold": 0.4}}, "mcg"),
+    ],
+)
+def test_unreadable_motion_gives_way_only_to_a_readable_ecg_and_only_if_nothing_was_chosen(ecg, arguments, signal):
+    readable = simulate(signal="ecg", fs=200, duration_s=15)
+    fallbacks = {"readable": readable, "flat": replace(readable, data=np.zeros((1, 3000))), "absent": None}
+    motion = simulate(duration_s=5)
+    motion.set_ecg_fallback(lambda reason: fallbacks[ecg])
+    assert afib.analyze(motion, **arguments).recording.signal == signal
+
+
+@pytest.mark.parametrize("method", ["ecg-rhythm", "rr-episodes"])
+def test_training_grows_as_many_trees_as_the_packaged_model_has_and_as_large(monkeypatch, method):
+    monkeypatch.setattr(fit, "fit", lambda rows, estimators, calibrate: estimators[0])
+    implementation, (trees,) = methods.get(method), load_packaged(method).classifiers["default"].members
+    rows = fit.TrainingRows(("x",), np.zeros((1, 1)), np.array(["af"]), np.zeros(1))
+    estimator = implementation.fit(rows, implementation.settings_type())
+    leaf_counts = [np.sum(features < 0) for features in np.split(trees.feature, trees.roots[1:])]
+    assert (estimator.max_iter * len(trees.bias), estimator.max_leaf_nodes) == (len(leaf_counts), max(leaf_counts))

@@ -129,6 +129,13 @@ def test_the_settings_agree_with_the_paper_the_packaged_model_and_the_docs(metho
             assert spec.fitted != (spec.step == "verdict" or spec.name in ("sensors", "quality_guard")), spec.name
 
     page = docs.get_page_path(method)
-    if not page.parent.is_dir():
-        pytest.skip("this copy of the project has no docs")
     assert markdown.format_settings_table(type(defaults)) in page.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("method", methods.REGISTRY)
+def test_with_the_same_settings_no_step_runs_twice(method):
+    implementation = methods.get(method)
+    first, second = (implementation.measure(recording_for(method), implementation.settings_type()) for _ in range(2))
+    assert [step for step in first.steps if first.steps[step] is not second.steps[step]] == []
+    if first.beats is not None:  # a method that rests on beats keeps its whole measurement
+        assert first is second
