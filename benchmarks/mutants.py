@@ -43,7 +43,7 @@ PACKAGES = (
     "lab",
 )
 MODULES = ("analysis.py", "recording.py")
-TESTS = (*(f"tests/{package}" for package in PACKAGES), "tests/test_recording.py")
+TESTS = (*(f"tests/{package}" for package in PACKAGES), "tests/simulate", "tests/test_recording.py")
 # Mutants such as `a << b` for `a + b`, or `a is b` for `a < b`, nearly always crash, and would flatter the tests.
 _TRIVIAL_OPERATORS = re.compile(
     r"Variable|_(LShift|RShift|BitXor)$|BinaryOperator_(?!Bit)\w+_Bit|BinaryOperator_Bit\w+_(?!Bit)"
@@ -111,13 +111,16 @@ def choose_tests(mutant: Mutant, folder: Path, budget_s: float) -> list[list[str
     contexts = coverage.contexts_by_lineno(str(ROOT / mutant.path))
     # A constant's line runs on import, outside any test. It is tried against every test that runs its file.
     relevant = set(contexts.get(mutant.line, ())) - {""} or set().union(*contexts.values()) - {""}
+    tests = {context.rpartition("|")[0] for context in relevant}
     package, module = Path(mutant.path).parts[1], Path(mutant.path).stem
+    # The module's own tests count too, since they may read a constant without running any of its lines.
+    tests |= {test for test in durations_s if test.partition("::")[0].endswith(f"/test_{module}.py")}
 
     def priority(test: str) -> tuple[bool, bool, float, str]:
         return module not in test.partition("::")[0], f"/{package}/" not in test, durations_s[test], test
 
     tests_by_file = defaultdict(list)
-    for test in sorted({context.rpartition("|")[0] for context in relevant}, key=priority):
+    for test in sorted(tests, key=priority):
         if budget_s > 0:
             tests_by_file[test.partition("::")[0]].append(test)
             budget_s -= durations_s[test]
