@@ -54,7 +54,10 @@ def test_a_method_without_beats_gets_their_rate_warnings_and_findings():
     assert ([finding.kind for finding in measurement.findings], len(measurement.warnings)) == (["fast"], 1)
 
 
-@pytest.mark.parametrize(("needed", "cause"), [(4, "3 usable intervals"), (3, "the usable intervals are scattered")])
+@pytest.mark.parametrize(
+    ("needed", "cause"),
+    [(4, "3 usable intervals"), (3, "the usable intervals are scattered"), (2, "the usable intervals are scattered")],
+)
 def test_too_few_beats_are_counted_or_called_scattered(needed, cause):
     message = any_beats.format_too_few_intervals(make_recording([1] * 5, gaps=[1, 3]).beats, needed)
     assert message.startswith(f"Too short: {cause}, and at least {needed} in a row")

@@ -52,6 +52,11 @@ def test_a_strip_is_noisy_or_else_af_if_that_is_likelier_than_not(probabilities,
     assert (labels.tolist(), af_probabilities) == ([label], pytest.approx([af_probability]))
 
 
+def test_a_tie_is_not_af():
+    labels, _ = classify(PassThroughClassifier(("not_af", "af")), np.array([(0.5, 0.5)]))
+    assert labels.tolist() == ["not_af"]
+
+
 @pytest.mark.parametrize("strip_count", [1, 3])
 def test_noisy_strips_alone_are_unreadable(strip_count):
     judgement = judge([NOISY] * strip_count)
