@@ -17,6 +17,7 @@ import tempfile
 from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import click
@@ -60,7 +61,6 @@ _LIBRARIES = (
     "sleepecg",
     "wfdb",
 )
-_CONTROL_RUNS = 4
 _TIMEOUT_S = 120  # a mutant that loops for longer counts as caught
 _MAX_MEMORY_BYTES = 6 * 2**30
 
@@ -157,6 +157,17 @@ def _prepare_child(copy: str) -> None:
     signal.alarm(_TIMEOUT_S)
 
 
+def check_unchanged_copy(pool: ProcessPoolExecutor, test_groups: list[list[str]]) -> None:
+    """Stop if a test fails without any fault, since it would seem to catch every mutant."""
+    tests_by_file = defaultdict(set)
+    for tests in test_groups:
+        tests_by_file[tests[0].partition("::")[0]].update(tests)
+    run = partial(any_test_fails, "afib/errors.py", (ROOT / "afib/errors.py").read_text())
+    outcomes = pool.map(run, [[sorted(tests)] for tests in tests_by_file.values()])
+    if failing := [file for file, fails in zip(tests_by_file, outcomes, strict=True) if fails]:
+        raise click.ClickException(f"These tests fail on an unchanged copy of the project: {', '.join(failing)}")
+
+
 @click.command(help=__doc__)
 @click.option("--seed", default=0, help="Draws the sample. Take a new one after adding tests for the survivors.")
 @click.option("--count", default=200, help="The size of the sample.")
@@ -174,12 +185,9 @@ def main(seed: int, count: int, budget: float, keep: Path | None) -> None:
     for library in _LIBRARIES:
         importlib.import_module(library)
     with ProcessPoolExecutor() as pool:
-        # Tests that fail without any fault would seem to catch every mutant.
-        paths = [mutant.path for mutant in mutants]
-        originals = [(ROOT / path).read_text() for path in paths[:_CONTROL_RUNS]]
-        if any(pool.map(any_test_fails, paths, originals, tests)):
-            raise click.ClickException("The tests fail on an unchanged copy of the project.")
-        outcomes = pool.map(any_test_fails, paths, [mutant.source() for mutant in mutants], tests)
+        check_unchanged_copy(pool, [group for groups in tests for group in groups])
+        paths, sources = [mutant.path for mutant in mutants], [mutant.source() for mutant in mutants]
+        outcomes = pool.map(any_test_fails, paths, sources, tests)
         survivors = 0
         for number, (mutant, is_caught) in enumerate(zip(mutants, outcomes, strict=True), 1):
             if not is_caught:
