@@ -45,6 +45,7 @@ def search(monkeypatch):
         (0.79, {"t_wave": (81, 0.4)}, True),
         (0.76, {"baseline": 0.25}, True),
         (0.75, {"baseline": 0.25}, False),
+        (0.6, {"baseline": 0.25}, False),
     ],
 )
 def test_a_wide_beat_must_be_large_against_complexes_t_waves_and_baseline(search, amplitude, trace, is_beat):

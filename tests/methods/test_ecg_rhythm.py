@@ -116,7 +116,7 @@ def test_the_rarer_classes_weigh_more_in_training_with_all_four(monkeypatch):
         return weights and {label: weights[index] for index, label in enumerate(fit.classes_of(rows))}
 
     weights = find_class_weights("af", "normal", "noisy", "other")
-    assert weights["normal"] < weights["other"] < weights["af"] < weights["noisy"]
+    assert 0 < weights["normal"] < weights["other"] < weights["af"] < weights["noisy"]
     assert find_class_weights("af", "not_af") is None
 
 

@@ -70,6 +70,7 @@ def test_each_mixture_takes_the_groups_of_its_bits_from_the_row():
         (STUMP, {"roots": np.array([0], np.int64)}),
         (STUMP, {"roots": np.array([0], np.int16)}),
         (STUMP, {"roots": int32(0)}),
+        (STUMP, {"roots": int32(0), "bias": np.zeros(())}),
         (STUMP, {"roots": int32([[0]])}),
         (STUMP, {"roots": int32([[0]]), "bias": np.zeros((1, 1))}),
         (STUMP, {"roots": int32([-1])}),

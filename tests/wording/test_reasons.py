@@ -51,6 +51,11 @@ def test_a_push_without_a_true_fact_gives_no_reason():
     assert reason.startswith("The time between beats")
 
 
+def test_a_true_fact_is_no_reason_if_its_group_pushed_against_the_verdict():
+    (reason,) = reasons.format_reasons(make_explanation([130, 16, 10, 10, 70], 4, -0.5, 0), af=True)
+    assert reason.startswith("The time between beats")
+
+
 def test_mixed_evidence_names_the_strongest_point_against():
     last = reasons.format_reasons(make_explanation([130, 16, 92, 90, 70], 4, -2.5, 0), af=True)[-1]
     assert last.startswith("The evidence is mixed. The strongest point against AF: a P wave comes before the beats")
