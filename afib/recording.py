@@ -336,7 +336,7 @@ class Recording:
         else:
             rows["Beats"] = f"{len(self.beats.times_s):,}"
         rows["Gaps"] = (
-            f"{len(self.gaps):,}, {spans.total_duration_s(self.gaps):,.1f} s in all" if len(self.gaps) else "none"
+            f"{len(self.gaps):,} ({spans.total_duration_s(self.gaps):,.1f} s in all)" if len(self.gaps) else "none"
         )
         return format_html_summary(self.name, rows, {"Notes": self.notes, "Warnings": self.caveats})
 

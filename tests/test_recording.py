@@ -113,7 +113,7 @@ def test_the_time_of_day_passes_midnight():
 def test_jupyter_shows_what_was_read_and_runs_none_of_it():
     recording = three_leads(notes=("<script>alert(1)</script>",), simulated=True).edited(excluded_s=[(1, 3.5)])
     html = recording._repr_html_()
-    for text in ("a.csv", "ECG", "10 s", "I, II, V1, chest", "10 Hz", "1, 2.5 s in all", "simulated", "&lt;script"):
+    for text in ("a.csv", "ECG", "10 s", "I, II, V1, chest", "10 Hz", "1 (2.5 s in all)", "simulated", "&lt;script"):
         assert text in html
     assert "<script" not in html
     assert ">1,001<" in Recording("", "rr", beats=Beats.from_times(np.arange(1001.0)))._repr_html_()

@@ -19,5 +19,5 @@ def format_html_summary(
         if items:
             parts += [f"<p>{escape(heading)}</p><ul>", *(f"<li>{escape(item)}</li>" for item in items), "</ul>"]
     if footer:
-        parts.append(f"<p><small>{escape(footer.strip())}</small></p>")
+        parts.append(f"<p>{escape(footer.strip())}</p>")
     return "\n".join([*parts, "</div>"])
