@@ -233,7 +233,8 @@ class Analysis:
         -------
         dict
             What ``afib analyze --json`` prints: ``file``, ``signal``, ``method``, ``sampling_rate_hz``,
-            ``duration_s``, ``af_burden`` (AF's share of the readable time), and each attribute of this class.
+            ``duration_s``, ``af_burden`` (AF's share of the readable time), each attribute of this class, and the
+            ``headline`` and ``advice`` that the app shows.
 
         Examples
         --------
@@ -241,7 +242,12 @@ class Analysis:
         >>> result["method"], result["verdict"], result["af_burden"]
         ('mcg-beats', 'af', 1.0)
         """
-        return self.to_numbers() | {"reasons": self.reasons, "warnings": self.warnings}
+        return self.to_numbers() | {
+            "reasons": self.reasons,
+            "warnings": self.warnings,
+            "headline": self.statement.headline,
+            "advice": self.statement.full_advice,
+        }
 
     def __repr__(self) -> str:
         return f"<Analysis of {self.recording.name!r} by {self.method}: {self.statement.headline}>"
@@ -252,7 +258,7 @@ class Analysis:
     # The rest is for the app and the exports, and is not public.
 
     def to_numbers(self) -> dict[str, Any]:
-        """Return the JSON keys other than `reasons` and `warnings`. This spares computing the explanation."""
+        """Return the JSON keys other than the reasons, warnings, headline and advice. It needs no explanation."""
         recording = self.recording
         return {
             "file": recording.name,
@@ -292,6 +298,7 @@ class Analysis:
             self.judgement.episodes,
             spans.total_duration_s(self.readable_spans),
             self.recording.selected_duration_s,
+            self.judgement.is_af_rejected,
         )
 
     @property

@@ -47,7 +47,7 @@ def analyze(paths: tuple[str, ...], as_json: bool, **job_options: Any) -> None:
 def format_result(analysis: "Analysis") -> str:
     """Return the result as text for a terminal."""
     from afib.findings.finding import summarise_by_kind
-    from afib.wording.statement import EMERGENCY_ADVICE, VERDICT_NAMES
+    from afib.wording.statement import EMERGENCY_ADVICE
 
     statement = analysis.statement
     facts = [analysis.method]
@@ -56,8 +56,8 @@ def format_result(analysis: "Analysis") -> str:
     if analysis.heart_rate_bpm is not None:
         facts.append(f"{analysis.heart_rate_bpm:.0f} bpm")
     lines = [
-        f"{analysis.recording.name}: {VERDICT_NAMES[analysis.verdict]} ({', '.join(facts)})",
-        f"{statement.headline}.",
+        f"{analysis.recording.name}: {statement.verdict_name} ({', '.join(facts)})",
+        f"{statement.headline}. {statement.scope}".strip(),
         *analysis.reasons,
         *(f"Finding: {line}" for _, line in summarise_by_kind(statement.findings)),
         *(f"Note: {warning}" for warning in analysis.warnings),

@@ -55,6 +55,7 @@ def _describe_verdict(analysis: Analysis) -> _TemplateValues:
     return {
         "tone": statement.tone,
         "headline": statement.headline,
+        "scope": statement.scope,
         "summary": summary,
         "advice": statement.advice,
         "urgent_advice": EMERGENCY_ADVICE,

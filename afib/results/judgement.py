@@ -31,6 +31,8 @@ class Judgement:
         What `probability` and `timeline` mean.
     boundary
         The score above which a stretch is AF.
+    is_af_rejected
+        The model's verdict was AF, and is "not_af" only because the user rejected its episodes.
     """
 
     verdict: Verdict
@@ -45,6 +47,7 @@ class Judgement:
     rhythm: str | None = None
     scale: Scale = SCORE
     boundary: float = 0.5
+    is_af_rejected: bool = False
 
     @property
     def is_af_throughout(self) -> bool:

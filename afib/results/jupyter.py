@@ -8,7 +8,7 @@ from afib.common.html_summary import format_html_summary
 from afib.common.time_format import format_duration
 from afib.findings.finding import summarise_by_kind
 from afib.wording.scale import Scale
-from afib.wording.statement import DISCLAIMER, EMERGENCY_ADVICE, Statement
+from afib.wording.statement import DISCLAIMER, Statement
 
 
 def summarise(result: Mapping[str, Any], statement: Statement, scale: Scale, readable_share: float) -> str:
@@ -21,11 +21,11 @@ def summarise(result: Mapping[str, Any], statement: Statement, scale: Scale, rea
     rows["Readable"] = f"{readable_share:.0%}"
     if len(statement.episodes):
         af_duration = format_duration(spans.total_duration_s(statement.episodes))
-        rows["Stretches like AF"] = f"{len(statement.episodes):,}, {af_duration} in all"
+        rows["Stretches like AF"] = f"{len(statement.episodes):,} ({af_duration} in all)"
     lists = {
         "Reasons": result["reasons"],
         "Findings": [line for _, line in summarise_by_kind(statement.findings)],
         "Warnings": result["warnings"],
     }
-    footer = f"{statement.advice} {EMERGENCY_ADVICE} {DISCLAIMER}"
+    footer = f"{statement.full_advice} {DISCLAIMER}"
     return format_html_summary(statement.headline, rows, lists, footer)

@@ -174,11 +174,12 @@ def apply_rejections(judgement: Judgement, rejected_spans: Spans, feature_spans:
     )
     log_odds[is_rejected] = -EPISODES.max_log_odds
     revised = judge_smoothed_log_odds(log_odds, log_odds, judgement.judged_spans, judgement.boundary)
-    has_same_verdict = revised.verdict == judgement.verdict
+    is_af_rejected = judgement.verdict == "af" and revised.verdict != "af"
     return replace(
         judgement,
         verdict=revised.verdict,
-        summary=revised.summary if has_same_verdict else "What the model took for AF was rejected by hand.",
+        summary="What the model took for AF was rejected by hand." if is_af_rejected else revised.summary,
+        is_af_rejected=is_af_rejected,
         probability=judgement.probability if is_rejected.all() else revised.probability,
         explained_row=int(nearest_index(feature_spans.mean(axis=1), middles_s[[revised.explained_row]])[0]),
         episodes=revised.episodes,

@@ -21,6 +21,8 @@ HEADLINES: dict[Verdict, str] = {
 }
 DISCLAIMER = "afib is not a medical device. Only an ECG read by a clinician decides whether this is AF."
 EMERGENCY_ADVICE = "If the person feels faint or breathless, or has chest pain, do not wait: call the emergency number."
+_ECG_SCOPE = "afib reads only the rhythm. It cannot detect or rule out a heart attack."
+_REJECTED_HEADLINE = "The model found AF, and the reader rejected it"
 _VERDICT_ADVICE: dict[Verdict, str] = {
     "af": "Ask a clinician to confirm it.",
     "not_af": "AF can come and go, so one recording does not rule it out. Atrial flutter can be missed.",
@@ -48,7 +50,7 @@ _LARGELY_UNJUDGED_FRACTION = 0.2
 
 @dataclass(frozen=True, eq=False)
 class Statement:
-    """A verdict in the light of the findings, and of how much was judged."""
+    """A verdict in the light of the findings, of how much was judged, and of the reader's corrections."""
 
     verdict: Verdict
     model_rhythm: str | None
@@ -58,6 +60,7 @@ class Statement:
     episodes: Spans
     judged_s: float
     duration_s: float
+    is_af_rejected: bool = False
 
     @cached_property
     def _unjudged_fraction(self) -> float:
@@ -111,7 +114,7 @@ class Statement:
             return "warning"
         if self.verdict == "unreadable":
             return "unknown"
-        if self.findings or self.model_rhythm == "other" or self._is_largely_unjudged:
+        if self.findings or self.model_rhythm == "other" or self._is_largely_unjudged or self.is_af_rejected:
             return "qualified"
         return "clear"
 
@@ -132,15 +135,22 @@ class Statement:
         return " and ".join(phrases[kind] for kind in kind_counts)
 
     @property
+    def verdict_name(self) -> str:
+        """The verdict in a word or two, as it is shown beside the score."""
+        return "AF rejected by the reader" if self.is_af_rejected else VERDICT_NAMES[self.verdict]
+
+    @property
     def headline(self) -> str:
+        verdict_headline = _REJECTED_HEADLINE if self.is_af_rejected else HEADLINES[self.verdict]
+        has_flutter = any(finding.kind == "flutter" for finding in self.findings)
         if not self.serious_findings_phrase:
-            text = HEADLINES[self.verdict]
+            text = verdict_headline
         elif self.verdict == "af":
-            text = f"{HEADLINES['af']}, with {self.serious_findings_phrase}"
-        elif self.verdict == "not_af" and any(finding.kind == "flutter" for finding in self.findings):
+            text = f"{verdict_headline}, with {self.serious_findings_phrase}"
+        elif self.verdict == "not_af" and has_flutter and not self.is_af_rejected:
             text = self.serious_findings_phrase.capitalize()  # that it is not AF would be false comfort
         else:
-            text = f"{self.serious_findings_phrase.capitalize()}. {HEADLINES[self.verdict]}"
+            text = f"{self.serious_findings_phrase.capitalize()}. {verdict_headline}"
         if self._unjudged_fraction:
             text += f" ({format_percent(self._unjudged_fraction)} not judged)"
         return text
@@ -150,7 +160,8 @@ class Statement:
         if self.serious_findings_phrase and self.verdict == "af":
             return f"{self.model_summary} It comes with {self.serious_findings_phrase}."
         if self.serious_findings_phrase and self.verdict == "not_af":
-            opening = "This does not look like AF." if self.model_rhythm else self.model_summary
+            is_models_class = self.model_rhythm and not self.is_af_rejected
+            opening = "This does not look like AF." if is_models_class else self.model_summary
             return f"{opening} But the recording shows {self.serious_findings_phrase}."
         if self.model_rhythm == "normal" and self._unjudged_fraction:
             return "The part that was judged does not look like AF."
@@ -165,6 +176,16 @@ class Statement:
             return ""
         amount = f"{format_duration(self.duration_s - self.judged_s)} of {format_duration(self.duration_s)}"
         return f"{amount} could not be judged, and the verdict says nothing of that time."
+
+    @property
+    def scope(self) -> str:
+        """What an ECG's result does not cover, to be shown beside any verdict. Empty for other signals."""
+        return _ECG_SCOPE if self.signal == "ecg" else ""
+
+    @property
+    def full_advice(self) -> str:
+        """The advice, the scope, and what to do in an emergency."""
+        return " ".join(filter(None, (self.advice, self.scope, EMERGENCY_ADVICE)))
 
     @property
     def advice(self) -> str:

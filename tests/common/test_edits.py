@@ -81,6 +81,7 @@ def test_a_rejected_episode_is_gone_and_the_result_says_so(kind, method):
     before = afib.analyze(whole, method)
     after = afib.analyze(whole.edited(rejected_s=before.judgement.episodes.tolist()), method).to_dict()
     assert (before.verdict, after["verdict"], after["episodes"], after["af_burden"]) == ("af", "not_af", [], 0)
+    assert after["headline"].startswith("The model found AF, and the reader rejected it")
     assert after["reasons"] == ["What the model took for AF was rejected by hand."]
     assert (after["rhythm"] != "normal", "1 episode rejected" in " ".join(after["warnings"])) == (True, True)
 

@@ -13,6 +13,7 @@ from afib.models.file import load_packaged
 from afib.recording import Beats, Recording
 from afib.results.judgement import Judgement
 from afib.results.measurement import Measurement
+from afib.wording.statement import EMERGENCY_ADVICE
 
 PAUSE = Finding("pause", 50, 54, "No heartbeat for 4.0 s.")
 FIRST_HALF = spans.from_pairs([(0, 50)])
@@ -131,6 +132,8 @@ def test_the_json_rounds_each_number_and_has_the_same_episodes_as_the_attribute(
         "findings": [],
         "reasons": ["Summary."],
         "warnings": [],
+        "headline": "Signs of atrial fibrillation",
+        "advice": f"Ask a clinician to confirm it. {analysis.statement.scope} {EMERGENCY_ADVICE}",
     }
 
 
@@ -139,7 +142,7 @@ def test_jupyter_shows_the_verdict_with_all_that_qualifies_it():
     analysis = analysis_of(judgement=judgement, findings=(PAUSE,), heart_rate_bpm=61.2)
     html = analysis._repr_html_()
     shown = [analysis.statement.headline, analysis.statement.advice, PAUSE.text, *analysis.warnings]
-    for text in (*shown, "0.25", "61 bpm", "54%", "2, 12 s in all", "not a medical device", "&lt;b&gt;a.csv"):
+    for text in (*shown, "0.25", "61 bpm", "54%", "2 (12 s in all)", "not a medical device", "&lt;b&gt;a.csv"):
         assert text in html
     assert "Heart rate" not in analysis_of(verdict="unreadable", heart_rate_bpm=61.2)._repr_html_()
 

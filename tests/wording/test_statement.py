@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from afib.common import spans
@@ -117,3 +119,15 @@ def test_unjudged_time_is_mentioned_from_one_percent_within_limits(duration_s, l
 def test_the_advice_is_for_the_most_urgent_finding(statement, start, end):
     assert statement.advice.startswith(start)
     assert statement.advice.endswith(end)
+
+
+@pytest.mark.parametrize(
+    ("findings", "opening", "tone"),
+    [((), "", "qualified"), ((PAUSE,), "A pause. ", "warning"), ((FLUTTER,), "Possible atrial flutter. ", "warning")],
+)
+@pytest.mark.parametrize("rhythm", ["other", None])
+def test_af_that_the_reader_rejected_is_never_worded_as_no_sign_of_af(findings, opening, tone, rhythm):
+    statement = replace(make_statement(*findings, rhythm=rhythm), is_af_rejected=True)
+    assert statement.headline == f"{opening}The model found AF, and the reader rejected it"
+    assert (statement.tone, statement.verdict_name) == (tone, "AF rejected by the reader")
+    assert statement.summary.startswith("Model.")

@@ -8,7 +8,6 @@ from afib.errors import AfibError
 from afib.ui.shared import navigation, verdict, waiting
 from afib.ui.shared.escaping import escape, escape_model_card
 from afib.ui.shared.state import Notebook
-from afib.wording.statement import VERDICT_NAMES
 
 
 def show(notebook: Notebook, default_analysis: Analysis) -> None:
@@ -18,7 +17,7 @@ def show(notebook: Notebook, default_analysis: Analysis) -> None:
         with st.container(border=True):
             analysis = _show_row(notebook, method)
         if analysis and analysis.verdict != default_analysis.verdict:
-            disagreements.append(f"{methods.get(method).title} says {VERDICT_NAMES[analysis.verdict]}")
+            disagreements.append(f"{methods.get(method).title} says {analysis.statement.verdict_name}")
     if disagreements:
         summary.warning(
             f"**The methods disagree.** {'; '.join(disagreements)}. The headline is the default method's; "

@@ -9,7 +9,7 @@ from afib.common.time_format import format_duration
 from afib.ui.shared import evidence, findings, navigation
 from afib.ui.shared.escaping import escape
 from afib.ui.shared.state import Notebook
-from afib.wording.statement import DISCLAIMER, EMERGENCY_ADVICE, VERDICT_NAMES, Tone
+from afib.wording.statement import DISCLAIMER, EMERGENCY_ADVICE, Tone
 
 # Each tone has its own icon, so that colour is not the only sign.
 _COLOUR_AND_ICON: dict[Tone, tuple[str, str]] = {
@@ -25,7 +25,7 @@ def format_badge(analysis: Analysis) -> str:
     statement = analysis.statement
     colour, icon = _COLOUR_AND_ICON[statement.tone]
     qualifier = f", {statement.serious_findings_phrase}" if statement.serious_findings_phrase else ""
-    return f":{colour}-badge[:material/{icon}: {VERDICT_NAMES[analysis.verdict]}{qualifier}]"
+    return f":{colour}-badge[:material/{icon}: {statement.verdict_name}{qualifier}]"
 
 
 def format_score(analysis: Analysis) -> str:
@@ -38,6 +38,8 @@ def format_score(analysis: Analysis) -> str:
 def _show_title(analysis: Analysis) -> None:
     colour, icon = _COLOUR_AND_ICON[analysis.statement.tone]
     st.header(f":{colour}[:material/{icon}: {analysis.statement.headline}]", anchor=False)
+    if analysis.statement.scope:
+        st.markdown(f"**{analysis.statement.scope}**")
 
 
 def _show_advice(analysis: Analysis) -> None:
@@ -86,7 +88,8 @@ def show_card(notebook: Notebook, analysis: Analysis) -> None:
             _show_advice(analysis)
             findings.show_with_buttons(notebook, analysis)
             if ecg_analysis := notebook.analyze_simultaneous_ecg():
-                st.markdown(f"The file's ECG, judged on its own: {format_badge(ecg_analysis)}")
+                scope = ecg_analysis.statement.scope
+                st.markdown(f"The file's ECG, judged on its own: {format_badge(ecg_analysis)} {scope}")
             st.caption(DISCLAIMER)
         with right:
             findings.show_flutter_waves(analysis)
@@ -115,6 +118,8 @@ def show_one_line(notebook: Notebook, analysis: Analysis) -> None:
             f"{format_badge(analysis)} {format_score(analysis)} · {methods.get(analysis.method).title}", width="content"
         )
         st.page_link(navigation.script_path("result"), label="Why?")
+        if analysis.statement.scope:
+            st.markdown(f":small[{analysis.statement.scope}]", width="content")
         if analysis.settings != analysis.settings.parse(analysis.model.card.settings):
             st.button(
                 "Reset the settings",
