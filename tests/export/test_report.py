@@ -30,7 +30,7 @@ def test_the_report_of_a_short_ecg():
         "ECG at 200 Hz · Simulator",
         "Identifier: <No. 7>",
         "Comment: Seen & signed",
-        f"Signs of atrial fibrillation {analysis.reasons[0]}",
+        f"Signs of atrial fibrillation {analysis.statement.scope} {analysis.reasons[0]}",
         f"Heart rate {analysis.heart_rate_bpm:.0f} bpm Readable",
         "AF burden 100.0%",
         "This recording is simulated.",

@@ -174,7 +174,7 @@ def test_going_to_a_time_and_to_an_episode_and_rejecting_it():
     click(app, "Next episode")
     assert notebook.view_start_s == pytest.approx(2400, abs=15)
     app.button(key="reject").click().run()
-    assert "No sign of atrial fibrillation" in app.header[0].value
+    assert "The model found AF, and the reader rejected it" in app.header[0].value
 
 
 def test_a_files_ecg_is_judged_beside_its_chest_motion():
