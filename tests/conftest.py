@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 from pathlib import Path
@@ -7,6 +8,18 @@ import pytest
 
 from afib.lab.development import is_held_out
 from afib.methods.base import Method
+
+
+def pytest_configure():
+    """Each core has a worker, so the numerical libraries' own threads would only wait for one another."""
+    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    # Most objects are those of imported libraries, which the garbage collector need not visit over and over.
+    gc.set_threshold(100_000)
+
+
+def pytest_collection_finish():
+    gc.freeze()
 
 
 def pytest_make_parametrize_id(val, argname):
