@@ -258,7 +258,7 @@ class Analysis:
     # The rest is for the app and the exports, and is not public.
 
     def to_numbers(self) -> dict[str, Any]:
-        """Return the JSON keys other than the reasons, warnings, headline and advice. It needs no explanation."""
+        """Return the JSON keys other than the reasons, warnings, headline and advice. The reasons are slow to find."""
         recording = self.recording
         return {
             "file": recording.name,

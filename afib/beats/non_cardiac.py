@@ -9,7 +9,7 @@ from scipy import signal
 from afib.beats.ecg import TYPICAL_BEAT_CORRELATION, EcgBeats
 from afib.beats.motion import MotionBeats
 from afib.common import spans
-from afib.common.arrays import Floats
+from afib.common.arrays import Floats, reduce_ranges
 from afib.dsp.filters import moving_mean
 from afib.dsp.movement import get_main_sensor
 from afib.dsp.windows import correlate_rows, cut_windows
@@ -156,8 +156,7 @@ def _has_inverted_pulses(detection: MotionBeats, beats: Beats) -> bool:
     """Tell whether many intervals hold a match as good as a beat's, but of the opposite sign."""
     between_beats_s = beats.interval_spans[beats.trusted] + np.array([TAP.ripple_reach_s, -TAP.ripple_reach_s])
     bounds = np.clip(np.round(between_beats_s * detection.filtered.fs).astype(int), 0, len(detection.match) - 1)
-    # `reduceat` takes the minimum from each bound to the next; every second result is from a start to its end.
-    lowest_match = np.minimum.reduceat(detection.match, bounds.ravel())[::2]
+    lowest_match = reduce_ranges(np.minimum, detection.match, bounds[:, 0], bounds[:, 1])
     has_inverted_pulse = -lowest_match > TAP.min_inverted_match * np.median(detection.contrast)
     return bool(has_inverted_pulse.mean() > TAP.max_inverted_fraction)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from afib.common.arrays import Floats, Ints
+from afib.common.arrays import Floats, Ints, reduce_ranges
 from afib.dsp import filters
 from afib.dsp.windows import compute_row_medians, correlate_rows, cut_windows
 
@@ -101,14 +101,8 @@ def drop_t_waves(x: Floats, peaks: Ints, fs: float) -> Ints:
     second_difference = complexes[:, 2 * step :] - 2 * complexes[:, step:-step] + complexes[:, : -2 * step]
     sharpness = np.abs(second_difference).max(axis=1)
     first_recent_peak = np.searchsorted(peaks, peaks - FALSE_PEAK.max_t_wave_delay_s * fs)
-    return peaks[sharpness >= FALSE_PEAK.min_sharpness_fraction * _compute_trailing_max(sharpness, first_recent_peak)]
-
-
-def _compute_trailing_max(values: Floats, starts: Ints) -> Floats:
-    """Return `values[starts[i] : i + 1].max()` for each i, without a loop."""
-    bounds = np.column_stack((starts, np.arange(len(values)) + 1)).ravel()
-    # reduceat reduces from each bound to the next, and needs an element at the last one.
-    return np.maximum.reduceat(np.append(values, 0), bounds)[::2]
+    max_recent_sharpness = reduce_ranges(np.maximum, sharpness, first_recent_peak, np.arange(len(peaks)) + 1)
+    return peaks[sharpness >= FALSE_PEAK.min_sharpness_fraction * max_recent_sharpness]
 
 
 def align_peaks(x: Floats, qrs_band: Floats, peaks: Ints, fs: float) -> tuple[Ints, Floats, Floats]:

@@ -31,3 +31,10 @@ def safe_divide(numerator: Any, denominator: Any, otherwise: float = 0.0) -> Flo
 def nearest_index(sorted_values: Floats | Ints, targets: Floats | Ints) -> Ints:
     """Return, for each target, the index of the closest of the (non-empty) sorted values."""
     return np.searchsorted((sorted_values[1:] + sorted_values[:-1]) / 2, targets)
+
+
+def reduce_ranges(operation: np.ufunc, values: Floats, starts: Ints, ends: Ints) -> Floats:
+    """Reduce ``values[start:end]`` for each start and end, without a loop. `np.minimum` gives each one's minimum."""
+    # reduceat reduces from each edge to the next, so every second result is wanted. The last end needs an element too.
+    edges = np.column_stack((starts, ends)).ravel()
+    return operation.reduceat(np.pad(values, (0, 1)), edges)[::2]

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from afib.common import spans
-from afib.common.arrays import Floats, Ints, Mask, nearest_index
+from afib.common.arrays import Floats, Mask, nearest_index, reduce_ranges
 from afib.common.spans import Spans
 from afib.common.time_format import format_duration
 from afib.models.smoothing import smooth
@@ -132,16 +132,9 @@ def _find_most_af_like_stretch(
     starts = np.flatnonzero((ends <= row_count) & is_unbroken)
     if not len(starts):  # only short pieces, far apart: they are judged together
         return slice(None), float(np.median(log_odds))
-    minima = _compute_range_minima(log_odds, starts, ends[starts])
+    minima = reduce_ranges(np.minimum, log_odds, starts, ends[starts])
     best_start = starts[minima.argmax()]
     return slice(best_start, ends[best_start]), float(minima.max())
-
-
-def _compute_range_minima(values: Floats, starts: Ints, ends: Ints) -> Floats:
-    """Return ``values[start:end].min()`` for each start and end, without a loop."""
-    # reduceat reduces from each edge to the next, so every second result is wanted. The last end needs a place too.
-    edges = np.column_stack((starts, ends)).ravel()
-    return np.minimum.reduceat(np.pad(values, (0, 1)), edges)[::2]
 
 
 def _summarise(is_af: bool, episodes: Spans, burden: float) -> str:

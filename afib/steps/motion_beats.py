@@ -181,7 +181,7 @@ def measure(recording: Recording, settings: MotionSettings) -> Measurement:
 
 def _find_problem(recording: Recording, detection: motion.MotionBeats, beats: Beats, artefact_spans: Spans) -> str:
     """Say why the recording is unreadable; empty if it is readable."""
-    length_s = recording.span_s[1] - recording.span_s[0]
+    length_s = recording.selected_duration_s
     if length_s < READABILITY.min_duration_s:
         return f"Too short: {length_s:.1f} s, and chest motion needs at least 20 s. Record for a minute or more."
     signal_s = np.isfinite(detection.filtered.data[0]).sum() / detection.filtered.fs

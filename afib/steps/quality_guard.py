@@ -38,7 +38,7 @@ def measure_without_segments(recording: Recording, steps: Mapping[str, Any], seg
 
 
 def _explain_no_segment(recording: Recording, segments: Segments) -> str:
-    length_s = recording.span_s[1] - recording.span_s[0]
+    length_s = recording.selected_duration_s
     segment_s = segments.length_samples / segments.fs
     if length_s < segment_s:
         return f"Too short: {length_s:.1f} s, and one segment needs {segment_s:.3g} s. Record for a minute or more."

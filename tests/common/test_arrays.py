@@ -24,3 +24,9 @@ def test_nearest_finds_the_closest_value():
 
 def test_the_median_absolute_deviation_converts_to_the_standard_deviation():
     assert stats.norm.ppf(0.75) * arrays.MAD_TO_SD == pytest.approx(1, abs=1e-4)
+
+
+@pytest.mark.parametrize(("operation", "expected"), [(np.minimum, [-4, -4, -2]), (np.maximum, [3, -1, -2])])
+def test_ranges_may_overlap_and_reach_the_end(operation, expected):
+    values, starts, ends = np.array([3.0, -4, -1, -2]), np.array([0, 1, 3]), np.array([2, 4, 4])
+    assert arrays.reduce_ranges(operation, values, starts, ends).tolist() == expected
