@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from enum import IntEnum
 from functools import cached_property
 from typing import Any, Literal, TypeAlias
 
@@ -11,7 +12,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from afib.common import spans
-from afib.common.arrays import Floats, Mask
+from afib.common.arrays import Floats, Ints, Mask
 from afib.common.edits import Edits
 from afib.common.html_summary import format_html_summary
 from afib.common.spans import Span, Spans
@@ -24,16 +25,28 @@ MOTION_CHANNELS = ("acc_x", "acc_y", "acc_z", "gyro_x", "gyro_y", "gyro_z")
 _DAY_S = 86400
 
 
+class BeatType(IntEnum):
+    """Where a beat of an ECG starts. A sinus beat is normal even if bundle branch block widens it, as is one of AF."""
+
+    NORMAL = 0
+    SUPRAVENTRICULAR = 1
+    VENTRICULAR = 2
+    PACED = 3
+    UNKNOWN = 4
+
+
 @dataclass(frozen=True, eq=False)
 class Beats:
     """Beat times, and for each pair of neighbours whether the interval between them can be trusted.
 
-    `is_atypical` marks the beats whose shape differs from the usual one, where the signal shows shapes.
+    `is_atypical` marks the beats whose shape differs from the usual one, where the signal shows shapes. `types` holds
+    each beat's `BeatType`, for an ECG.
     """
 
     times_s: Floats
     trusted: Mask
     is_atypical: Mask | None = None
+    types: Ints | None = None
 
     @classmethod
     def from_times(cls, times_s: Floats) -> Beats:

@@ -121,4 +121,5 @@ def select_intervals(beats: Beats, is_selected: Mask) -> Beats:
     starts_interval, ends_interval = np.append(is_selected, False), np.insert(is_selected, 0, False)
     indices = np.flatnonzero(starts_interval | ends_interval)
     is_atypical = None if beats.is_atypical is None else beats.is_atypical[indices]
-    return Beats(beats.times_s[indices], (beats.trusted & is_selected)[indices[:-1]], is_atypical)
+    types = None if beats.types is None else beats.types[indices]
+    return Beats(beats.times_s[indices], (beats.trusted & is_selected)[indices[:-1]], is_atypical, types)

@@ -8,7 +8,7 @@ from afib.common import spans
 from afib.common.spans import Spans
 from afib.common.time_format import format_timestamp
 
-Kind: TypeAlias = Literal["wide_fast", "pause", "flutter", "fast", "slow", "premature"]
+Kind: TypeAlias = Literal["wide_fast", "pause", "flutter", "fast", "slow", "paced", "wide", "premature"]
 # The most urgent first.
 KIND_NAMES: dict[Kind, str] = {
     "wide_fast": "Fast, broad beats",
@@ -16,6 +16,8 @@ KIND_NAMES: dict[Kind, str] = {
     "flutter": "Flutter waves",
     "fast": "Fast pulse",
     "slow": "Slow pulse",
+    "paced": "Paced beats",
+    "wide": "Broad beats",
     "premature": "Early beats",
 }
 _CONTEXT_S = 2.0  # of signal shown before a finding

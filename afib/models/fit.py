@@ -20,6 +20,7 @@ from threadpoolctl import threadpool_limits
 from afib.common.arrays import Floats, Ints, Mask
 from afib.models.classifier import PERCENTILES, Classifier, standardise
 from afib.models.convert import to_predictor
+from afib.models.detector import Detector
 from afib.models.robustboost import RobustBoost
 
 # A classifier keeps some training cases as the background of its explanations. They are chosen from a random pool,
@@ -81,7 +82,7 @@ def fit(
     classes = classes_of(rows)
     target = pd.Categorical(rows.labels, classes).codes.astype(int)
     frame = pd.DataFrame(rows.values)
-    centre, scale = scaling or (frame.median().fillna(0).to_numpy(float), frame.std().to_numpy(float))
+    centre, scale = scaling or _measure_scaling(rows.values)
     scale = np.where(scale > 0, scale, 1.0)
     standardised = standardise(rows.values, centre, scale).astype(np.float32).astype(float)
     # On little data, boosting's threads spend their time waiting for each other, above all on a busy machine.
@@ -111,6 +112,23 @@ def fit(
         case_is_af=is_af[pool],
     )
     return _with_typical_cases(classifier, int(np.clip(_MAX_CASE_VALUES // len(centre), _MIN_CASES, _MAX_CASES)))
+
+
+def fit_detector(rows: TrainingRows, estimator: Any, weights: Floats | None = None) -> Detector:
+    """Fit one estimator to rows, each with its weight. The estimator sees the classes numbered alphabetically."""
+    classes, target = np.unique(rows.labels, return_inverse=True)
+    centre, scale = _measure_scaling(rows.values)
+    standardised = standardise(rows.values, centre, scale).astype(np.float32).astype(float)
+    with threadpool_limits(1, "openmp"):
+        predictor = to_predictor(clone(estimator).fit(standardised, target, sample_weight=weights), standardised)
+    return Detector(rows.features, tuple(classes.tolist()), centre, scale, predictor)
+
+
+def _measure_scaling(values: Floats) -> tuple[Floats, Floats]:
+    """Return each feature's median and standard deviation; 1 in place of a deviation of zero."""
+    frame = pd.DataFrame(values)
+    deviation = frame.std().to_numpy(float)
+    return frame.median().fillna(0).to_numpy(float), np.where(deviation > 0, deviation, 1.0)
 
 
 def _with_typical_cases(classifier: Classifier, max_cases: int) -> Classifier:

@@ -1,6 +1,6 @@
 """From an ECG to trusted beats, and to the strips that ECG classifiers judge."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,11 +9,12 @@ from afib.beats.ecg import EcgBeats
 from afib.beats.leads import Leads, merge_leads
 from afib.common import spans
 from afib.common.spans import Spans
-from afib.findings import flutter, pauses, rate, wide_fast
+from afib.findings import pauses, wide_fast
 from afib.findings.finding import select_spans
 from afib.recording import Beats, Recording
 from afib.results.measurement import Measurement
 from afib.settings import Settings, setting
+from afib.steps import beat_types, ecg_findings
 from afib.steps.step import Step, cached
 
 # About how long the strips of a long recording are. Origin: the length of most `cinc2017` strips, and of a watch's ECG.
@@ -90,6 +91,7 @@ def measure(recording: Recording, settings: EcgSettings) -> Measurement:
     r_peaks = leads.beats.apply_edits(recording.edits)
     gaps = ecg.find_gaps(r_peaks.filtered)
     beat_quality = quality.judge_ecg(r_peaks, gaps, settings.least_contrast)
+    beat_quality = replace(beat_quality, beats=beat_types.assign_types(recording, leads, r_peaks, beat_quality.beats))
     # Where other leads have filled in for the main one, the filter step still shows the main lead as it is.
     is_patched = leads.beats.filtered is not leads.traces[0]
     main_lead = leads.traces[0] if is_patched else r_peaks.filtered
@@ -101,14 +103,14 @@ def measure(recording: Recording, settings: EcgSettings) -> Measurement:
     findings = (*wide_fast.find_wide_fast(r_peaks), *pauses.find_in_ecg(r_peaks, beat_quality.beats, recording))
     if problem := _find_problem(recording, r_peaks, beats, gaps):
         return Measurement(steps, problem=problem, findings=findings)
-    atrial_waves = flutter.search_atrial_waves(
-        leads, beats, split_into_strips(recording), select_spans(findings, "wide_fast")
+    rhythm_findings, atrial_waves = ecg_findings.find_in_readable_ecg(
+        recording, leads, beats, split_into_strips(recording), select_spans(findings, "wide_fast")
     )
     return Measurement(
         steps | {"atrial_waves": atrial_waves},
         beats=beats,
         heart_rate_bpm=beats.heart_rate_bpm,
-        findings=(*findings, *flutter.find_flutter(atrial_waves), *rate.find_abnormal_rates(beats)),
+        findings=(*findings, *rhythm_findings),
         uncorrected_beats=uncorrected_beats,
     )
 

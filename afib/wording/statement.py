@@ -34,6 +34,8 @@ _FINDING_ADVICE: dict[Kind, str] = {
     "flutter": "Flutter carries a risk of stroke, as AF does. Ask a clinician to look at this ECG today.",
     "fast": "Exercise, fever and worry speed the pulse. If none of them explains it, ask a clinician today.",
     "slow": "Sleep, training and some medicines slow the pulse. If none of them explains it, ask a clinician soon.",
+    "paced": "A pacemaker can hide AF. Ask the pacemaker clinic, which can read the device's own record.",
+    "wide": "Broad beats often come from bundle branch block. If that is not known already, ask a clinician soon.",
     "premature": "Early beats are common, but this many are worth showing to a clinician.",
 }
 # A fast or slow pulse for this fraction of the judged time is serious.
@@ -131,6 +133,8 @@ class Statement:
             "flutter": "possible atrial flutter",
             "fast": "a fast pulse",
             "slow": "a slow pulse",
+            "paced": "paced beats",
+            "wide": "broad beats",
         }
         return " and ".join(phrases[kind] for kind in kind_counts)
 

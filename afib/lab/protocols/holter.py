@@ -12,7 +12,7 @@ from afib.common import spans
 from afib.common.arrays import Floats
 from afib.common.spans import Spans
 from afib.findings import pauses, premature, rate, wide_fast
-from afib.findings.finding import KIND_NAMES, Kind, select_spans
+from afib.findings.finding import Kind, select_spans
 from afib.findings.flutter import WINDOW_S
 from afib.lab import datasets, development, folds, metrics
 from afib.lab.agreement import BEAT_TOLERANCE_S
@@ -197,7 +197,7 @@ def _make_beat_table(results: dict[str, _RecordResult]) -> ScoreTable:
 def _make_finding_table(results: dict[str, _RecordResult]) -> ScoreTable:
     hours = sum(result.hours for result in results.values())
     rows = []
-    for kind in KIND_NAMES:
+    for kind in next(iter(results.values())).findings:
         by_record = {name: result.findings[kind] for name, result in results.items()}
         annotated, detected, false = np.sum(list(by_record.values()), axis=0)
         listed = [

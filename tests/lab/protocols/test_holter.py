@@ -19,7 +19,9 @@ from tests.lab.simulated_sets import write_annotations
 @pytest.fixture
 def record_results():
     def make_result(beats, af_seconds, pauses, rmssd_ms):
-        findings = dict.fromkeys(holter.KIND_NAMES, holter._FindingCounts(0, 0, 0))
+        findings = dict.fromkeys(
+            ("wide_fast", "pause", "flutter", "fast", "slow", "premature"), holter._FindingCounts(0, 0, 0)
+        )
         findings["pause"] = holter._FindingCounts(*pauses)
         return holter._RecordResult(holter._BeatCounts(*beats), ConfusionCounts(*af_seconds), findings, 0.5, rmssd_ms)
 
