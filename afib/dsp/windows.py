@@ -8,9 +8,6 @@ from numpy.typing import NDArray
 
 from afib.common.arrays import Floats, Ints
 
-# Keeps the correlation with a constant row at 0, and is too small to matter in any unit.
-_EPSILON = 1e-60
-
 
 def cut_windows(x: NDArray[Any], peaks: Ints, start_s: float, end_s: float, fs: float) -> NDArray[Any]:
     """Return the signal around each peak, a row each. Past either end, the signal is mirrored."""
@@ -36,6 +33,8 @@ def compute_row_medians(rows: Floats) -> Floats:
 
 
 def correlate_rows(rows: Floats, template: Floats) -> Floats:
-    """Return Pearson's correlation of each row with a template."""
+    """Return Pearson's correlation of each row with a template; 0 where either is constant."""
     rows, template = rows - rows.mean(axis=-1, keepdims=True), template - template.mean()
-    return rows @ template / np.sqrt(np.einsum("...t,...t", rows, rows) * (template @ template) + _EPSILON)
+    # Two roots, because the product of the energies of single-precision samples in volts can underflow.
+    norms = np.sqrt(np.einsum("...t,...t", rows, rows)) * np.sqrt(template @ template)
+    return rows @ template / np.where(norms == 0, 1, norms)

@@ -28,3 +28,9 @@ def test_correlation_matches_numpy_in_any_unit():
 
 def test_a_constant_row_correlates_with_nothing():
     assert correlate_rows(np.ones((1, 4)), np.arange(4.0)).tolist() == [0]
+
+
+@pytest.mark.parametrize("scale", [1, 1e-12])
+def test_single_precision_rows_correlate_in_any_unit_and_a_constant_one_gives_zero(scale):
+    rows = scale * np.array([[1, 2, 4], [3, 3, 3]], np.float32)
+    assert correlate_rows(rows, rows[0]) == pytest.approx([1, 0], abs=1e-6)
