@@ -16,7 +16,7 @@ from afib.dsp.windows import correlate_rows, cut_windows
 from afib.recording import Beats
 
 _SPREAD_PERCENTILES = (10, 90)
-_EPSILON = 1e-60  # keeps a flat beat's correlation at 0
+_EPSILON = 1e-60  # keeps a flat beat's measures at 0
 
 
 @dataclass(frozen=True)
@@ -84,8 +84,8 @@ RIGID_BODY = RigidBodyParameters()
 class SyntheticEcgParameters:
     """When an ECG's median beat is a spike or a signal generator's wave.
 
-    Real leads lie on both sides of `min_wave_fraction` and of `max_symmetry`: a lead with flat P and T waves has the
-    median beat of a spike, and ventricular flutter that of a sine. Tightening either limit refuses more real leads.
+    A lead with flat P and T waves has nearly the median beat of a spike, and ventricular flutter nearly that of a sine.
+    So either sign alone must go beyond any real lead; only both together may be milder.
     """
 
     # The median beat is made of at most this many beats. Origin: numerical.
@@ -100,15 +100,18 @@ class SyntheticEcgParameters:
     t_wave_span_s: tuple[float, float] = (0.12, 0.45)
     # A moving mean that removes noise and keeps those waves. Origin: chosen by hand.
     wave_smoothing_s: float = 0.04
-    # The larger of P and T, as a fraction of the QRS complex. Of 12,810 real development leads, 4 are below it (the
-    # lowest at 0.010), each beside other leads that carry its recording.
-    # Origin: set by hand on simulated signals and real ECGs.
-    min_wave_fraction: float = 0.017
+    # The larger of P and T, as a fraction of the QRS complex.
+    # Origin: set under the lowest of 12,810 real development leads, which has 0.010.
+    min_wave_fraction: float = 0.008
+    # The same for a beat that is nearly symmetric. Origin: set by hand on simulated signals and real ECGs.
+    min_wave_fraction_if_symmetric: float = 0.017
     # The length of the part of the beat that is compared with its reverse. Origin: chosen by hand.
     symmetry_window_s: float = 0.8
-    # The absolute correlation of the beat with its reverse. Of the same leads, 9 are above it (the highest at 0.997),
-    # 8 of them from `vfdb`, at 150 bpm or more. Origin: set by hand on simulated signals and real ECGs.
-    max_symmetry: float = 0.994
+    # The absolute correlation of the beat with its reverse.
+    # Origin: set over the highest of the same leads, a ventricular tachycardia of `vfdb` with 0.997.
+    max_symmetry: float = 0.9985
+    # A beat is nearly symmetric over this correlation. Origin: chosen by hand, under the 0.99 of simulated spikes.
+    min_near_symmetry: float = 0.97
     # A trace is tested for alternation if this fraction of its beats correlate negatively with the median beat.
     # Origin: set by hand on simulated signals and real ECGs.
     min_inverted_fraction: float = 0.3
@@ -222,10 +225,17 @@ def is_synthetic_ecg(detection: EcgBeats, beats: Beats) -> bool:
     peaks = np.round(times_s[:: len(times_s) // SYNTHETIC_ECG.max_beat_count + 1] * fs).astype(int)
     beat_windows = cut_windows(x, peaks, -SYNTHETIC_ECG.half_beat_s, SYNTHETIC_ECG.half_beat_s, fs)
     median_beat = np.median(np.nan_to_num(beat_windows), axis=0).astype(float)
-    return _lacks_p_and_t_waves(median_beat, fs) or _is_symmetric(median_beat, fs) or _is_alternating(detection)
+    wave_fraction, symmetry = _measure_wave_fraction(median_beat, fs), _measure_symmetry(median_beat, fs)
+    return (
+        wave_fraction < SYNTHETIC_ECG.min_wave_fraction
+        or symmetry > SYNTHETIC_ECG.max_symmetry
+        or (wave_fraction < SYNTHETIC_ECG.min_wave_fraction_if_symmetric and symmetry > SYNTHETIC_ECG.min_near_symmetry)
+        or _is_alternating(detection)
+    )
 
 
-def _lacks_p_and_t_waves(median_beat: Floats, fs: float) -> bool:
+def _measure_wave_fraction(median_beat: Floats, fs: float) -> float:
+    """Return the amplitude of the larger of the P and T waves over that of the QRS complex."""
     lags_s = np.linspace(-SYNTHETIC_ECG.half_beat_s, SYNTHETIC_ECG.half_beat_s, len(median_beat))
     qrs_amplitude = np.ptp(median_beat[np.abs(lags_s) < SYNTHETIC_ECG.half_qrs_s])
     smoothed = moving_mean(median_beat, fs, SYNTHETIC_ECG.wave_smoothing_s)
@@ -233,16 +243,16 @@ def _lacks_p_and_t_waves(median_beat: Floats, fs: float) -> bool:
         np.ptp(signal.detrend(smoothed[(lags_s > start_s) & (lags_s < end_s)]))
         for start_s, end_s in (SYNTHETIC_ECG.p_wave_span_s, SYNTHETIC_ECG.t_wave_span_s)
     )
-    return bool(wave_amplitude < SYNTHETIC_ECG.min_wave_fraction * qrs_amplitude)
+    return float(wave_amplitude / (qrs_amplitude + _EPSILON))
 
 
-def _is_symmetric(median_beat: Floats, fs: float) -> bool:
-    """Tell whether the beat equals its reverse, upright or upside down, about some point near the R peak."""
+def _measure_symmetry(median_beat: Floats, fs: float) -> float:
+    """Return how well the beat matches its reverse, upright or upside down, about some point near the R peak."""
     upsampled = signal.resample_poly(median_beat, 2, 1)  # the point may lie between two samples
     parts = sliding_window_view(upsampled, round(2 * SYNTHETIC_ECG.symmetry_window_s * fs))
     parts = parts - parts.mean(axis=1, keepdims=True)
     symmetry = np.abs((parts * parts[:, ::-1]).sum(axis=1)) / ((parts**2).sum(axis=1) + _EPSILON)
-    return bool(symmetry.max() > SYNTHETIC_ECG.max_symmetry)
+    return float(symmetry.max())
 
 
 def _is_alternating(detection: EcgBeats) -> bool:

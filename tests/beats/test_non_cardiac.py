@@ -240,11 +240,17 @@ def is_synthetic(beat_shapes, template_correlation=1.0, trusted=True):
 
 @pytest.mark.parametrize(
     ("wave_s", "amplitude", "expected"),
-    [(-0.195, 0.016, True), (-0.195, 0.021, False), (0.285, 0.016, True), (0.285, -0.021, False), (0.53, 0.1, True)],
+    [(-0.195, 0.007, True), (-0.195, 0.011, False), (0.285, 0.007, True), (0.285, -0.011, False), (0.53, 0.1, True)],
 )
 def test_a_tiny_p_or_t_wave_is_enough(wave_s, amplitude, expected):
     beat = 3 * (make_qrs() + amplitude * make_bump(ECG_LAGS_S, wave_s, 0.025))
     assert is_synthetic([beat] * 5) == expected
+
+
+@pytest.mark.parametrize(("amplitude", "expected"), [(0.015, True), (0.021, False)])
+def test_a_nearly_symmetric_complex_needs_a_larger_wave(amplitude, expected):
+    beat = make_bump(ECG_LAGS_S, 0, 0.01) + 0.08 * make_bump(ECG_LAGS_S, 0.04, 0.01)
+    assert is_synthetic([beat + amplitude * make_bump(ECG_LAGS_S, 0.285, 0.025)] * 5) == expected
 
 
 def test_neither_drift_nor_hiss_is_a_wave():
@@ -253,7 +259,7 @@ def test_neither_drift_nor_hiss_is_a_wave():
 
 @pytest.mark.parametrize("centre_s", [0.00125, 0.00375, 0.10125])
 @pytest.mark.parametrize("is_odd", [False, True])
-@pytest.mark.parametrize(("asymmetric_fraction", "expected"), [(0.002, True), (0.004, False)])
+@pytest.mark.parametrize(("asymmetric_fraction", "expected"), [(0.0004, True), (0.0015, False)])
 def test_a_beat_that_equals_its_reverse_is_synthetic(asymmetric_fraction, expected, is_odd, centre_s):
     lags_s = ECG_LAGS_S - centre_s
     envelope = make_bump(lags_s, 0, 0.1)
@@ -261,7 +267,7 @@ def test_a_beat_that_equals_its_reverse_is_synthetic(asymmetric_fraction, expect
     symmetric, asymmetric = (np.sin, np.cos) if is_odd else (np.cos, np.sin)
     beat = (1 - asymmetric_fraction) ** 0.5 * symmetric(2 * np.pi * symmetric_hz * lags_s)
     beat += asymmetric_fraction**0.5 * asymmetric(2 * np.pi * asymmetric_hz * lags_s)
-    # The correlation with the reverse is 1 less twice the asymmetric fraction: 0.996 or 0.992.
+    # The correlation with the reverse is 1 less twice the asymmetric fraction: 0.9992 or 0.997.
     assert is_synthetic([0.1 + envelope * beat] * 5) == expected
 
 
