@@ -14,6 +14,7 @@ from scipy import ndimage, signal
 
 from afib.beats import pan_tompkins, qrs
 from afib.beats.qrs import QRS, TINY_SLOPE
+from afib.beats.standstill import drop_invented_peaks
 from afib.beats.wide_beats import find_wide_beats
 from afib.common import progress, spans
 from afib.common.arrays import MAD_TO_SD, Floats, Ints, find_runs
@@ -185,17 +186,19 @@ def find_gaps(filtered: filters.Filtered) -> spans.Spans:
 def find_beats(filtered: filters.Filtered) -> EcgBeats:
     """Find the R peaks of a lead that `filter_lead` has prepared."""
     x, fs = filtered.data[0], filtered.fs
+    reach = QRS.refractory_s / 2 * fs
 
     def find_in_piece(piece: _Piece) -> _Peaks:
         peaks = _find_peaks(x[piece.padded].astype(float), fs)
         peaks = peaks._replace(positions=peaks.positions + piece.padded.start)
-        is_in_core = (peaks.positions >= piece.core.start) & (peaks.positions < piece.core.stop)
-        return _Peaks(*(values[is_in_core] for values in peaks))
+        # Two pieces may each place a beat on the other's side of their seam, so each reaches a little past it.
+        is_near_core = (peaks.positions >= piece.core.start - reach) & (peaks.positions < piece.core.stop + reach)
+        return _Peaks(*(values[is_near_core] for values in peaks))
 
     peaks_by_piece = progress.map_in_threads(find_in_piece, list(_split_into_pieces(x, fs)), "Finding beats")
     positions, *measures = map(np.concatenate, zip(_NO_PEAKS, *peaks_by_piece, strict=True))
-    # A beat on the seam of two pieces can be found in both.
-    is_distinct = np.diff(positions, prepend=-np.inf) > QRS.refractory_s / 2 * fs
+    # A beat on a seam can be found in both pieces.
+    is_distinct = np.diff(np.maximum.accumulate(positions), prepend=-np.inf) > reach
     return EcgBeats(filtered, positions[is_distinct] / fs, *(values[is_distinct] for values in measures))
 
 
@@ -204,6 +207,7 @@ def _find_peaks(x: Floats, fs: float) -> _Peaks:
     qrs_band = qrs.filter_qrs_band(x, fs)
     slope = np.abs(qrs_band)
     peaks = qrs.drop_t_waves(x, pan_tompkins.find_candidate_peaks(x, slope, fs), fs)
+    peaks = drop_invented_peaks(x, qrs_band, peaks, fs)
     if len(peaks) < 2:
         return _NO_PEAKS
     peaks, offsets, template_correlation = qrs.align_peaks(x, qrs_band, peaks, fs)

@@ -101,17 +101,18 @@ def test_the_filter_leaves_no_trace_of_the_seam_between_pieces():
     )
 
 
-def test_a_beat_on_the_seam_between_pieces_is_counted_once():
-    # The two pieces' median beats are sampled at different phases, so each places this beat on its own side.
+@pytest.mark.parametrize("shift_samples", [0.3, -0.3])
+def test_a_beat_on_the_seam_between_pieces_is_counted_once(shift_samples):
+    # The two pieces' median beats are sampled at different phases, so both claim this beat, or neither does.
     times_s = np.arange(1.0, 302)
-    times_s += np.sign(151 - times_s) * 0.3 / FS
+    times_s += np.sign(151 - times_s) * shift_samples / FS
     assert ecg.find_beats(as_lead(draw_ecg(times_s, 302))).times_s == pytest.approx(times_s, abs=0.003)
 
 
 @pytest.mark.parametrize(
     ("positions", "times_s", "peak_indices"),
     [
-        pytest.param([1000, 30200], [5, 151, 297], [0, 0, 1], id="the seam belongs to the later piece"),
+        pytest.param([1000, 30200], [5, 151, 297], [0, 1, 1], id="the seam belongs to the earlier piece"),
         pytest.param([100, 120, 141], [0.5, 0.705], [0, 2], id="peaks within 100 ms are one"),
     ],
 )
