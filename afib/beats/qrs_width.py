@@ -61,7 +61,7 @@ class SideParameters:
     # Origin: physiology, the length of a normal Q wave.
     max_slow_onset_s: float = 0.03
     # The end lies at most this long after the last stroke. Origin: set on the width development data.
-    max_slow_end_s: float = 0.07
+    max_slow_end_s: float = 0.16
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ class WidthLimits:
     # Origin: set on the width development data, so that few normal handheld strips reach it.
     min_wide_one_lead_s: float = 0.145
     # The limit of narrow in a single lead. Origin: set on the width development data, to cost 1% of normal strips.
-    max_narrow_one_lead_s: float = 0.125
+    max_narrow_one_lead_s: float = 0.12
 
 
 QRS_WIDTH = QrsWidthParameters()

@@ -1,9 +1,12 @@
 """The findings that need a readable ECG."""
 
+import numpy as np
+
 from afib.beats.leads import Leads
+from afib.common import spans
 from afib.common.spans import Spans
-from afib.findings import flutter, rate
-from afib.findings.finding import Finding
+from afib.findings import flutter, paced, rate, wide
+from afib.findings.finding import Finding, select_spans
 from afib.recording import Beats, Recording
 
 
@@ -12,4 +15,13 @@ def find_in_readable_ecg(
 ) -> tuple[tuple[Finding, ...], flutter.AtrialWaves]:
     """Return the findings, and the search for flutter waves, which has a figure."""
     atrial_waves = flutter.search_atrial_waves(leads, beats, strips, wide_fast_spans)
-    return (*flutter.find_flutter(atrial_waves), *rate.find_abnormal_rates(beats)), atrial_waves
+    rates = [finding for finding in rate.find_abnormal_rates(beats) if not _repeats_wide_fast(finding, wide_fast_spans)]
+    pacing = paced.find_paced(beats)
+    wide_runs = wide.find_wide(leads, beats, np.vstack((wide_fast_spans, select_spans(pacing, "paced"))))
+    return (*flutter.find_flutter(atrial_waves), *rates, *pacing, *wide_runs), atrial_waves
+
+
+def _repeats_wide_fast(finding: Finding, wide_fast_spans: Spans) -> bool:
+    """Tell whether it is a fast pulse mostly of broad beats, for which the mild advice on a fast pulse is wrong."""
+    overlap_s = spans.overlap_s(wide_fast_spans, select_spans([finding], "fast")).sum()
+    return bool(overlap_s > (finding.end_s - finding.start_s) / 2)
