@@ -28,6 +28,8 @@ class MedianBeatParameters:
     # A beat's vote for its shape is the interval before it, up to this long. So in bigeminy the early beats lose.
     # Origin: chosen by hand, not tuned.
     max_vote_s: float = 1.5
+    # A shape with a smaller share of the votes is not dominant, as in noise. Origin: chosen by hand, not tuned.
+    min_vote_fraction: float = 0.3
 
 
 MEDIAN_BEAT = MedianBeatParameters()
@@ -79,8 +81,9 @@ def _mark_dominant_shape(x: Floats, peaks: Ints, votes: Floats, fs: float) -> Ma
     complexes = np.nan_to_num(_cut_centred(x, peaks, TEMPLATE_WINDOW_S, fs)).astype(float)
     complexes = safe_divide(complexes, np.linalg.norm(complexes, axis=-1, keepdims=True))
     is_alike = (complexes @ complexes.transpose(0, 2, 1) > MEDIAN_BEAT.min_correlation) & (votes[:, None] > 0)
-    winners = (is_alike * votes[:, None]).sum(axis=-1).argmax(axis=1)
-    return is_alike[np.arange(len(peaks)), winners]
+    totals = (is_alike * votes[:, None]).sum(axis=-1)
+    is_dominant = totals.max(axis=1) >= MEDIAN_BEAT.min_vote_fraction * votes.sum(axis=1)
+    return is_alike[np.arange(len(peaks)), totals.argmax(axis=1)] & is_dominant[:, None]
 
 
 def _compute_medians(beats: Floats, is_included: Mask) -> Floats:

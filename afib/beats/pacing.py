@@ -55,7 +55,7 @@ def mark_paced_beats(recording: Recording, leads: Leads, times_s: Floats) -> Mas
 def _mark_paced_shapes(leads: Leads, times_s: Floats) -> Mask:
     complexes = qrs_width.measure_complexes(leads, times_s)
     is_paced = np.zeros(len(times_s), bool)
-    for stretch in np.flatnonzero(complexes.width_s >= PACED_SHAPE.min_width_s):
+    for stretch in np.flatnonzero(complexes.width_s >= PACED_SHAPE.min_width_s).tolist():
         in_stretch = slice(*np.searchsorted(times_s, complexes.median_beats.spans[stretch]))
         is_alike = _correlate_with_median(leads, times_s[in_stretch], complexes, stretch) > PACED_SHAPE.min_correlation
         rr_s = np.diff(times_s[in_stretch][is_alike])

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy import ndimage
 
 from afib.beats.leads import Leads
 from afib.common.arrays import Floats, Ints, Mask
@@ -48,6 +49,8 @@ class PacingSpikeParameters:
 PACING_SPIKE = PacingSpikeParameters()
 
 _BEATS_PER_BLOCK = 512  # bounds the memory
+_SAMPLING_STEP = 5  # beats; odd, so that it meets both kinds of beat in bigeminy
+_SEARCHED_NEIGHBOURS = 15  # beats to each side of a sampled spike
 
 
 def mark_beats_with_spikes(recording: Recording, leads: Leads, times_s: Floats) -> Mask:
@@ -56,9 +59,16 @@ def mark_beats_with_spikes(recording: Recording, leads: Leads, times_s: Floats) 
         return np.zeros(len(times_s), bool)
     traces = [trace for trace, name in zip(recording.data, recording.channels, strict=True) if name in leads.names]
     peaks = np.round(times_s * recording.fs).astype(int)
-    blocks = np.split(peaks, range(_BEATS_PER_BLOCK, len(peaks), _BEATS_PER_BLOCK))
-    late_s, early_s = np.hstack([_locate_spikes_s(traces, block, recording.fs) for block in blocks])
-    return _mark_repeated(late_s) | _mark_repeated(early_s)
+    # Most recordings have no spike, so only the surroundings of those in a sample of the beats are searched.
+    is_searched = np.zeros(len(peaks), bool)
+    sampled_s = _locate_spikes_s(traces, peaks[::_SAMPLING_STEP], recording.fs)
+    is_searched[::_SAMPLING_STEP] = np.isfinite(sampled_s).any(axis=0)
+    is_searched = ndimage.maximum_filter1d(is_searched, 2 * _SEARCHED_NEIGHBOURS + 1)
+    if not is_searched.any():
+        return is_searched
+    spike_times_s = np.full((len(sampled_s), len(peaks)), np.nan)
+    spike_times_s[:, is_searched] = _locate_spikes_s(traces, peaks[is_searched], recording.fs)
+    return np.logical_or.reduce([_mark_repeated(row) for row in spike_times_s])
 
 
 def _mark_repeated(spike_times_s: Floats) -> Mask:
@@ -71,6 +81,11 @@ def _mark_repeated(spike_times_s: Floats) -> Mask:
 
 def _locate_spikes_s(traces: list[Floats], peaks: Ints, fs: float) -> Floats:
     """Return the time of each beat's spike in the searched window, or NaN: a row for any spike, and one for early."""
+    blocks = np.split(peaks, range(_BEATS_PER_BLOCK, len(peaks), _BEATS_PER_BLOCK))
+    return np.hstack([_locate_in_block_s(traces, block, fs) for block in blocks])
+
+
+def _locate_in_block_s(traces: list[Floats], peaks: Ints, fs: float) -> Floats:
     step = round(PACING_SPIKE.step_s * fs)
     long_step, level_samples = PACING_SPIKE.long_step_ratio * step, round(PACING_SPIKE.level_s * fs)
     start_s, end_s = PACING_SPIKE.search_s

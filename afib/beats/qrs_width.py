@@ -6,6 +6,7 @@ It is measured on the median beat of the dominant shape, stretch by stretch, sin
 """
 
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy import ndimage
@@ -13,6 +14,7 @@ from scipy import ndimage
 from afib.beats.leads import Leads
 from afib.beats.median_beats import MEDIAN_BEAT, MedianBeats, compute_median_beats
 from afib.common.arrays import Floats, safe_divide
+from afib.common.spans import Spans
 from afib.recording import Beats
 
 
@@ -56,7 +58,7 @@ class SideParameters:
     # A higher speed is an early stroke of the complex, and no P wave. Origin: set on the width development data.
     min_early_stroke_speed: float = 0.27
     # A higher speed is a late stroke of the complex, and no ST segment. Origin: set on the width development data.
-    min_late_stroke_speed: float = 0.15
+    min_late_stroke_speed: float = 0.1
     # The onset lies at most this long before the first stroke, even if a P wave leaves no quiet part.
     # Origin: physiology, the length of a normal Q wave.
     max_slow_onset_s: float = 0.03
@@ -74,7 +76,7 @@ class WidthLimits:
     max_narrow_s: float = 0.115
     # The limit of wide in a single lead, where no other lead confirms a slow start or end.
     # Origin: set on the width development data, so that few normal handheld strips reach it.
-    min_wide_one_lead_s: float = 0.145
+    min_wide_one_lead_s: float = 0.15
     # The limit of narrow in a single lead. Origin: set on the width development data, to cost 1% of normal strips.
     max_narrow_one_lead_s: float = 0.12
 
@@ -99,15 +101,25 @@ class UsualComplexes:
         return self.end_s - self.onset_s
 
 
+# Several findings and the verdict read the same measurement. It is dropped together with its beats or leads.
+_MEASURED: WeakKeyDictionary[Beats, WeakKeyDictionary[Leads, UsualComplexes]] = WeakKeyDictionary()
+
+
 def measure_usual_width_s(leads: Leads, beats: Beats) -> float:
     """Return the duration of the usual complex, the median over the stretches; NaN if it cannot be measured."""
-    widths_s = measure_trusted_complexes(leads, beats).width_s
+    widths_s = measure_usual_complexes(leads, beats).width_s
     return float(np.nanmedian(widths_s)) if np.isfinite(widths_s).any() else np.nan
 
 
 def is_narrow(leads: Leads, beats: Beats) -> bool:
     """Tell whether the usual complex is surely narrow. One that is borderline, or cannot be measured, is not."""
     return measure_usual_width_s(leads, beats) < get_narrow_limit_s(leads)
+
+
+def find_broad_stretches(leads: Leads, beats: Beats) -> Spans:
+    """Return the stretches whose usual complex is borderline or wide."""
+    complexes = measure_usual_complexes(leads, beats)
+    return complexes.median_beats.spans[complexes.width_s >= get_narrow_limit_s(leads)]
 
 
 def get_narrow_limit_s(leads: Leads) -> float:
@@ -120,9 +132,15 @@ def get_wide_limit_s(leads: Leads) -> float:
     return WIDTH_LIMITS.min_wide_s if len(leads.traces) > 1 else WIDTH_LIMITS.min_wide_one_lead_s
 
 
-def measure_trusted_complexes(leads: Leads, beats: Beats) -> UsualComplexes:
-    """Measure the usual complex of each stretch on the beats that end a trusted interval."""
-    return measure_complexes(leads, beats.times_s[1:][beats.trusted])
+def measure_usual_complexes(leads: Leads, beats: Beats) -> UsualComplexes:
+    """Measure the usual complex of each stretch, once for these beats.
+
+    Untrusted beats count too, because those of a passing block are untrusted for their unusual shape.
+    """
+    by_leads = _MEASURED.setdefault(beats, WeakKeyDictionary())
+    if leads not in by_leads:
+        by_leads[leads] = measure_complexes(leads, beats.times_s)
+    return by_leads[leads]
 
 
 def measure_complexes(leads: Leads, times_s: Floats) -> UsualComplexes:
@@ -154,7 +172,7 @@ def _compute_speed(samples: Floats) -> Floats:
 def _measure_time_to_rest_s(
     speed: Floats, level_speed: float, min_stroke_speed: float, max_slow_s: float, fs: float
 ) -> Floats:
-    """Return how long each row, which starts at the steepest point, takes to come to rest; NaN if it does not."""
+    """Return how long each row, which starts at the steepest point, takes to come to rest; NaN if it has no end."""
     quiet_samples = round(QRS_WIDTH.min_quiet_s * fs)
     upcoming_speed = _compute_upcoming_maxima(speed, quiet_samples)
     background = QRS_WIDTH.background_factor * upcoming_speed[:, :-quiet_samples].min(axis=1, keepdims=True)
@@ -169,7 +187,7 @@ def _measure_time_to_rest_s(
     last_moving, resting = speed[rows, first_at_rest - 1], speed[rows, first_at_rest]
     crossing = first_at_rest - 1 + safe_divide(last_moving - quiet_speed[:, 0], last_moving - resting)
     time_s = np.minimum(np.where(first_at_rest > 0, crossing, np.inf) / fs, strokes_end / fs + max_slow_s)
-    return np.where(strokes_end > 0, time_s, np.nan)
+    return np.where(strokes_end > 0, np.minimum(time_s, (speed.shape[1] - 1) / fs), np.nan)
 
 
 def _compute_upcoming_maxima(rows: Floats, count: int) -> Floats:

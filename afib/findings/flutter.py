@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from afib.beats import qrs_width
 from afib.beats.leads import Leads
 from afib.common import spans
 from afib.common.arrays import Floats, Ints, Mask, find_runs
@@ -82,6 +83,10 @@ class ConductionParameters:
     min_correlation_3_to_1: float = 0.65
     # The correlation needed with 4:1 conduction or higher. Origin: set on the flutter development data.
     min_correlation_high_ratio: float = 0.52
+    # How much more 3:1 and slow 2:1 conduction need if the complexes are broad. Their T wave is large and late, so
+    # that it and the P wave fill the time between them like two flutter waves.
+    # Origin: set on the flutter development data and the development people of `wards`.
+    extra_correlation_if_broad: float = 0.16
 
 
 FLUTTER = FlutterParameters()
@@ -114,10 +119,13 @@ def search_atrial_waves(leads: Leads, beats: Beats, strips: Spans, excluded_span
     """Search the strips, ten seconds at a time, between the trusted beats and outside the excluded spans."""
     windows = _split_into_windows(strips)
     visible = _mark_visible_samples(leads, beats, excluded_spans)
+    is_broad = spans.contain(qrs_width.find_broad_stretches(leads, beats), windows.mean(axis=1))
     best_lead, period_s, margin = np.empty(len(windows), int), np.empty(len(windows)), np.empty(len(windows))
     for first in range(0, len(windows), _WINDOWS_PER_BLOCK):
         block = slice(first, first + _WINDOWS_PER_BLOCK)
-        best_lead[block], period_s[block], margin[block] = _search_windows(leads, beats, visible, windows[block])
+        best_lead[block], period_s[block], margin[block] = _search_windows(
+            leads, beats, visible, windows[block], is_broad[block]
+        )
     return AtrialWaves(leads, beats, windows, best_lead, period_s, margin)
 
 
@@ -168,7 +176,9 @@ def _mark_visible_samples(leads: Leads, beats: Beats, excluded_spans: Spans) -> 
     return spans.to_mask(beats.trusted_spans, sample_count, fs) & ~hidden
 
 
-def _search_windows(leads: Leads, beats: Beats, visible: Mask, windows: Spans) -> tuple[Ints, Floats, Floats]:
+def _search_windows(
+    leads: Leads, beats: Beats, visible: Mask, windows: Spans, is_broad: Mask
+) -> tuple[Ints, Floats, Floats]:
     """Return each window's best lead, period and margin."""
     fs = leads.traces[0].fs / _DECIMATION
     samples = np.round(windows[:, :1] * fs).astype(int) + np.arange(round(WINDOW_S * fs))
@@ -179,13 +189,13 @@ def _search_windows(leads: Leads, beats: Beats, visible: Mask, windows: Spans) -
 
     leads_to_average = 2 if len(lead_correlation) >= FLUTTER.min_leads_to_average else 1
     correlation = np.sort(lead_correlation, axis=0)[-leads_to_average:].mean(axis=0)
-    margin = correlation - _compute_needed_correlation(beats, windows, _PERIODS_S)
+    margin = correlation - _compute_needed_correlation(beats, windows, is_broad, _PERIODS_S)
     window_indices, best_period = np.arange(len(windows)), margin.argmax(axis=1)
     best_lead = lead_correlation[:, window_indices, best_period].argmax(axis=0)
     return best_lead, _PERIODS_S[best_period], margin[window_indices, best_period]
 
 
-def _compute_needed_correlation(beats: Beats, windows: Spans, periods_s: Floats) -> Floats:
+def _compute_needed_correlation(beats: Beats, windows: Spans, is_broad: Mask, periods_s: Floats) -> Floats:
     """Return, by window and period, the correlation that shows flutter; infinite where it could not drive the pulse."""
     rr_s = _gather_intervals_s(beats, windows)
     median_rr_s = ragged.nanmedian(rr_s)[:, None]
@@ -201,8 +211,9 @@ def _compute_needed_correlation(beats: Beats, windows: Spans, periods_s: Floats)
 
     needed = np.full(waves_per_beat.shape, np.inf)
     needed[is_2_to_1] = CONDUCTION.min_correlation_slow_2_to_1
-    needed[is_2_to_1 & (periods_s <= CONDUCTION.max_fast_period_s)] = CONDUCTION.min_correlation_fast_2_to_1
     needed[is_3_to_1] = CONDUCTION.min_correlation_3_to_1
+    needed[is_broad] += CONDUCTION.extra_correlation_if_broad
+    needed[is_2_to_1 & (periods_s <= CONDUCTION.max_fast_period_s)] = CONDUCTION.min_correlation_fast_2_to_1
     needed[is_high_ratio] = CONDUCTION.min_correlation_high_ratio
     needed[~is_steady] = CONDUCTION.min_correlation_uneven
     return needed

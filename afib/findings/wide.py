@@ -31,20 +31,21 @@ WIDE = WideParameters()
 
 def find_wide(leads: Leads, beats: Beats, explained_spans: Spans) -> list[Finding]:
     """Return the runs of wide complexes, but for those mostly inside spans where another finding explains them."""
-    complexes = qrs_width.measure_trusted_complexes(leads, beats)
-    stretches, widths_s = complexes.median_beats.spans, complexes.width_s
-    trusted_spans = beats.trusted_spans
-    explained_s = spans.overlap_s(spans.intersect(explained_spans, trusted_spans), stretches)
-    is_explained = explained_s > spans.overlap_s(trusted_spans, stretches) / 2
+    complexes = qrs_width.measure_usual_complexes(leads, beats)
+    widths_s = complexes.width_s
+    if not np.isfinite(widths_s).any():
+        return []
+    stretches = np.clip(complexes.median_beats.spans, beats.times_s[0], beats.times_s[-1])
+    is_explained = spans.overlap_s(explained_spans, stretches) > np.diff(stretches)[:, 0] / 2
     is_candidate = (widths_s >= qrs_width.get_narrow_limit_s(leads)) & ~is_explained
     min_stretches = min(WIDE.min_stretches, np.isfinite(widths_s).sum() / 2)
 
     findings = []
     for start_s, end_s in spans.merge(stretches[is_candidate], bridge_s=WIDE.max_gap_s):
-        run_widths_s = widths_s[is_candidate & (stretches[:, 0] >= start_s) & (stretches[:, 0] < end_s)]
+        run_widths_s = widths_s[is_candidate & (stretches[:, 0] >= start_s) & (stretches[:, 1] <= end_s)]
         width_s = float(np.median(run_widths_s))
         if len(run_widths_s) >= min_stretches and width_s >= qrs_width.get_wide_limit_s(leads):
-            findings.append(_describe(max(start_s, trusted_spans[0, 0]), min(end_s, trusted_spans[-1, 1]), width_s))
+            findings.append(_describe(start_s, end_s, width_s))
     return findings
 
 

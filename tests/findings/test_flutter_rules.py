@@ -52,9 +52,11 @@ def find_spans(*arguments, **options):
     return [(finding.start_s, finding.end_s) for finding in find(*arguments, **options)]
 
 
-def compute_needed(rr_s, period_s):
+def compute_needed(rr_s, period_s, is_broad=False):
     beats = Beats.from_times(np.cumsum([0, *rr_s]))
-    return flutter._compute_needed_correlation(beats, spans.from_pairs([(0, 100)]), np.array([period_s]))[0, 0]
+    return flutter._compute_needed_correlation(
+        beats, spans.from_pairs([(0, 100)]), np.array([is_broad]), np.array([period_s])
+    )[0, 0]
 
 
 @pytest.mark.parametrize("period_s", [0.2, 0.8 / 3])
@@ -164,6 +166,16 @@ def test_a_steady_pulse_must_keep_step_with_the_waves(waves_per_beat, period_s, 
 )
 def test_an_uneven_pulse_allows_any_period(rr_s, needed):
     assert compute_needed(rr_s, 0.2) == needed
+
+
+@pytest.mark.parametrize(
+    ("rr_s", "period_s", "extra"),
+    [([0.66], 0.22, 0.16), ([0.52], 0.26, 0.16), ([0.4], 0.2, 0), ([0.8], 0.2, 0), ([0.4, 0.6, 0.8], 0.2, 0)],
+)
+def test_broad_complexes_need_a_closer_likeness_where_t_and_p_waves_could_pass_for_flutter(rr_s, period_s, extra):
+    assert compute_needed(rr_s * 9, period_s, is_broad=True) == pytest.approx(
+        compute_needed(rr_s * 9, period_s) + extra
+    )
 
 
 def test_a_window_holds_only_its_own_trusted_intervals():
