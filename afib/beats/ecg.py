@@ -97,6 +97,14 @@ class EcgBeats:
     template_correlation: Floats
     disturbance: Floats
 
+    def drop_within(self, beatless_spans: spans.Spans) -> "EcgBeats":
+        """Return the peaks outside some stretches. The trace stays whole."""
+        if not len(beatless_spans):
+            return self
+        is_kept = ~spans.contain(beatless_spans, self.times_s)
+        measures = (self.times_s, self.contrast, self.template_correlation, self.disturbance)
+        return EcgBeats(self.filtered, *(values[is_kept] for values in measures))
+
     def apply_edits(self, edits: Edits) -> "EcgBeats":
         """Apply excluded stretches, and beats added or removed by hand. An added beat counts as typical and clear."""
         times_s, source_indices = edits.apply(self.times_s)

@@ -1,4 +1,7 @@
-"""Three seconds or more without a beat. A waveform must show a still heart: that no beat was detected is not enough."""
+"""Three seconds or more without a beat. A waveform must show a still heart: that no beat was detected is not enough.
+
+The rules for an ECG are in `ecg_pauses`.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,14 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from afib.beats import qrs
-from afib.beats.ecg import EcgBeats
 from afib.beats.motion import MotionBeats
 from afib.common import spans
 from afib.common.arrays import Floats, Ints, Mask
+from afib.common.spans import Span
 from afib.dsp import filters, movement
-from afib.dsp.windows import cut_windows
 from afib.findings.finding import Finding
-from afib.recording import Beats, Recording
+from afib.recording import Beats
 
 
 @dataclass(frozen=True)
@@ -38,28 +40,6 @@ class PauseParameters:
 
 
 @dataclass(frozen=True)
-class EcgPauseParameters:
-    """When an ECG shows a still heart. P waves may carry on, as in heart block."""
-
-    # The largest slope in a pause, as a fraction of the QRS complexes' slope. Origin: set on `mitdb`.
-    max_relative_slope: float = 0.35
-    # The largest amplitude in a pause, as a fraction of the QRS complexes'. Origin: set on `mitdb`.
-    max_relative_amplitude: float = 0.6
-    # The band in which that amplitude is measured. Origin: chosen by hand.
-    amplitude_band_hz: tuple[float, float] = (1, 30)
-    # A larger slope in any lead, as a fraction of its QRS complexes' slope, is a beat. Origin: set on `mitdb`.
-    max_relative_slope_in_any_lead: float = 0.7
-    # How far the unfiltered trace may move, in heights of a beat: an overloaded amplifier shows no beat either.
-    # Origin: set on `mitdb`.
-    max_relative_range: float = 1.3
-    # A lead is too noisy with this median slope, as a fraction of the QRS complexes'. Origin: set on `mitdb`.
-    max_noise_to_qrs: float = 0.1
-    # A lead that has come off is quieter than a body: its median slope is under this fraction of that around the
-    # pause. Origin: chosen by hand.
-    min_relative_noise: float = 0.1
-
-
-@dataclass(frozen=True)
 class MotionPauseParameters:
     """When chest motion shows a still heart."""
 
@@ -74,22 +54,21 @@ class MotionPauseParameters:
 
 
 PAUSE = PauseParameters()
-ECG_PAUSE = EcgPauseParameters()
 MOTION_PAUSE = MotionPauseParameters()
 
 _ROUNDING_S = 1e-6
 _INTERVAL_CAVEAT = " This may be a pause or lost signal: intervals alone cannot tell."
-_END_CAVEAT = " The recording ends there: a lead may have come off."
 
 
-class _Candidate(NamedTuple):
+class Candidate(NamedTuple):
     """A long time without a beat, which the waveform has yet to confirm as a pause.
 
     `excerpt` gives the samples that hold it and its neighbouring beats. `silence` (the samples that must be free of
     beats) and `neighbours_s` count from the start of that excerpt.
     """
 
-    finding: Finding
+    start_s: float
+    end_s: float
     excerpt: slice
     silence: slice
     neighbours_s: Floats
@@ -99,17 +78,7 @@ def find_in_intervals(beats: Beats, unbroken: Mask) -> list[Finding]:
     """Return the long intervals among those that the file does not mark as gaps."""
     rr_s = np.diff(beats.times_s)
     is_pause = unbroken & (rr_s >= PAUSE.min_duration_s - _ROUNDING_S) & (rr_s <= PAUSE.max_interval_s)
-    return [_make_finding(start_s, end_s, _INTERVAL_CAVEAT) for start_s, end_s in beats.interval_spans[is_pause]]
-
-
-def find_in_ecg(detected: EcgBeats, assessed: Beats, recording: Recording) -> list[Finding]:
-    """Return the stretches beside trusted beats in which no lead shows a QRS complex."""
-    main_lead = recording.channels.index(detected.filtered.channels[0])
-    return [
-        candidate.finding
-        for candidate in _find_candidates(detected.times_s, assessed, recording.span_s[1], recording.fs)
-        if _is_ecg_still(recording.data[:, candidate.excerpt], main_lead, recording.fs, candidate)
-    ]
+    return [make_finding(start_s, end_s, _INTERVAL_CAVEAT) for start_s, end_s in beats.interval_spans[is_pause]]
 
 
 def find_in_motion(detected: MotionBeats, assessed: Beats) -> list[Finding]:
@@ -120,27 +89,33 @@ def find_in_motion(detected: MotionBeats, assessed: Beats) -> list[Finding]:
     median_contrast = np.median(detected.contrast[:-1][assessed.trusted])
     clear_beats_s = detected.times_s[detected.contrast > MOTION_PAUSE.min_relative_contrast * median_contrast]
     # A phone that is lifted off the chest also goes quiet, so here the beats must come back: the search ends at one.
-    candidates = _find_candidates(clear_beats_s, assessed, clear_beats_s[-1], detected.filtered.fs)
-    return [candidate.finding for candidate in candidates if _is_chest_still(detected.filtered, candidate)]
+    candidates = find_candidates(clear_beats_s, assessed, (clear_beats_s[0], clear_beats_s[-1]), detected.filtered.fs)
+    return [
+        make_finding(candidate.start_s, candidate.end_s)
+        for candidate in candidates
+        if _is_chest_still(detected.filtered, candidate)
+    ]
 
 
-def _make_finding(start_s: float, end_s: float, caveat: str) -> Finding:
+def make_finding(start_s: float, end_s: float, caveat: str = "") -> Finding:
     return Finding("pause", float(start_s), float(end_s), f"No heartbeat for {end_s - start_s:.1f} s.{caveat}")
 
 
-def _find_candidates(beats_s: Floats, assessed: Beats, search_end_s: float, fs: float) -> Iterator[_Candidate]:
-    """Yield each long time from a beat to the next, or to `search_end_s`, that has trusted intervals beside it."""
-    intervals = np.column_stack((beats_s, np.append(beats_s, search_end_s)[1:]))
+def find_candidates(beats_s: Floats, assessed: Beats, search_span_s: Span, fs: float) -> Iterator[Candidate]:
+    """Yield each long time between two beats, or a beat and an end of the search, with trusted intervals beside it."""
+    edges_s = np.concatenate((search_span_s[:1], beats_s, search_span_s[1:]))
+    intervals = np.column_stack((edges_s[:-1], edges_s[1:]))
     long_indices = np.flatnonzero(np.diff(intervals)[:, 0] >= PAUSE.min_duration_s)
     surroundings = intervals[long_indices] + np.array([-PAUSE.min_duration_s, PAUSE.min_duration_s])
     for index in long_indices[spans.overlap_s(assessed.trusted_spans, surroundings) > 0]:
         start_s, end_s = intervals[index]
-        neighbours_s = beats_s[max(index - PAUSE.neighbour_beats, 0) : index + PAUSE.neighbour_beats + 1]
+        neighbours_s = beats_s[max(index - 1 - PAUSE.neighbour_beats, 0) : index + PAUSE.neighbour_beats]
         reach_s = PAUSE.max_neighbour_distance_s
         neighbours_s = neighbours_s[(neighbours_s > start_s - reach_s) & (neighbours_s < end_s + reach_s)]
-        first_sample = max(round((neighbours_s[0] - PAUSE.padding_s) * fs), 0)
-        yield _Candidate(
-            _make_finding(start_s, end_s, _END_CAVEAT if index == len(beats_s) - 1 else ""),
+        first_sample = max(round((min(neighbours_s[0], start_s) - PAUSE.padding_s) * fs), 0)
+        yield Candidate(
+            start_s,
+            end_s,
             excerpt=slice(first_sample, round((max(neighbours_s[-1], end_s) + PAUSE.padding_s) * fs)),
             silence=slice(
                 round((start_s + PAUSE.after_beat_s) * fs) - first_sample,
@@ -150,57 +125,20 @@ def _find_candidates(beats_s: Floats, assessed: Beats, search_end_s: float, fs: 
         )
 
 
-def _is_ecg_still(leads: Floats, main_lead: int, fs: float, candidate: _Candidate) -> bool:
-    """Tell whether the main lead of an unfiltered excerpt is quiet, and no other lead shows a beat."""
-    beat_range = _measure_beat_range(leads[main_lead], candidate.neighbours_s, fs)
-    is_in_range = np.ptp(leads[main_lead, candidate.silence]) < ECG_PAUSE.max_relative_range * beat_range
-    if not is_in_range:  # also where a sample is missing, which makes the range NaN
-        return False
-    slopes, amplitudes = np.array([_measure_activity(lead, fs, candidate) for lead in leads]).T
-    return bool(
-        slopes[main_lead] < ECG_PAUSE.max_relative_slope
-        and amplitudes[main_lead] < ECG_PAUSE.max_relative_amplitude
-        and not (slopes > ECG_PAUSE.max_relative_slope_in_any_lead).any()
-    )
-
-
-def _measure_activity(lead: Floats, fs: float, candidate: _Candidate) -> tuple[float, float]:
-    """Return a lead's largest slope and amplitude in the silence, as fractions of its beats'.
-
-    They are NaN for a lead that is missing, has come off or is too noisy.
-    """
-    slope = np.abs(filters.band_pass(lead, fs, *qrs.QRS_BAND_HZ))
-    beat_slope = _measure_beat_height(slope, candidate.neighbours_s, fs)
-    noise_around = np.median(np.nan_to_num(np.delete(slope, candidate.silence)))
-    noise = np.median(slope[candidate.silence])
-    if not ECG_PAUSE.min_relative_noise * noise_around < noise < ECG_PAUSE.max_noise_to_qrs * beat_slope:
-        return np.nan, np.nan
-    amplitude = np.abs(filters.band_pass(lead, fs, *ECG_PAUSE.amplitude_band_hz))
-    beat_amplitude = _measure_beat_height(amplitude, candidate.neighbours_s, fs)
-    max_slope, max_amplitude = float(slope[candidate.silence].max()), float(amplitude[candidate.silence].max())
-    return max_slope / beat_slope, max_amplitude / beat_amplitude
-
-
-def _is_chest_still(filtered: filters.Filtered, candidate: _Candidate) -> bool:
+def _is_chest_still(filtered: filters.Filtered, candidate: Candidate) -> bool:
     excerpt = filters.Filtered(filtered.data[:, candidate.excerpt], filtered.fs, filtered.channels)
     amplitude = movement.moving_vector_rms(
         movement.normalise_sensors(excerpt), filtered.fs, MOTION_PAUSE.amplitude_window_s
     )
-    beat_amplitude = _measure_beat_height(amplitude, candidate.neighbours_s, filtered.fs)
+    beat_amplitude = measure_beat_height(amplitude, candidate.neighbours_s, filtered.fs)
     return bool(amplitude[candidate.silence].max() < MOTION_PAUSE.max_relative_amplitude * beat_amplitude)
 
 
-def _measure_beat_height(envelope: Floats, beats_s: Floats, fs: float) -> float:
+def measure_beat_height(envelope: Floats, beats_s: Floats, fs: float) -> float:
     """Return the median, over the beats, of an envelope's largest value."""
-    peaks = _to_samples(beats_s, fs, len(envelope))
+    peaks = to_samples(beats_s, fs, len(envelope))
     return float(np.median(qrs.compute_qrs_maxima(np.nan_to_num(envelope), peaks, fs)))
 
 
-def _measure_beat_range(lead: Floats, beats_s: Floats, fs: float) -> float:
-    """Return the median peak-to-peak amplitude of the QRS complexes."""
-    complexes = cut_windows(lead, _to_samples(beats_s, fs, len(lead)), *qrs.TEMPLATE_WINDOW_S, fs)
-    return float(np.median(np.ptp(np.nan_to_num(complexes), axis=1)))
-
-
-def _to_samples(times_s: Floats, fs: float, sample_count: int) -> Ints:
+def to_samples(times_s: Floats, fs: float, sample_count: int) -> Ints:
     return np.minimum(np.round(times_s * fs).astype(int), sample_count - 1)

@@ -1,20 +1,20 @@
-"""Five seconds or more of fast, broad complexes, or of large regular waves in which no complex can be made out."""
+"""Fast ventricular rhythms: waves without complexes, 5 s of broad complexes, or a run of ventricular beats."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft
 
-from afib.beats.ecg import EcgBeats
 from afib.common import spans
-from afib.common.arrays import Floats, Mask, find_runs
-from afib.common.spans import Spans
+from afib.common.arrays import Floats, find_runs
+from afib.common.spans import Span, Spans
 from afib.common.time_format import format_duration
-from afib.dsp import filters
-from afib.dsp.windows import correlate_rows, cut_windows
+from afib.dsp.filters import Filtered
+from afib.dsp.windows import compute_row_medians, correlate_rows, cut_windows
+from afib.findings import beatless_waves
 from afib.findings.finding import Finding
 from afib.findings.rate import RATE
+from afib.recording import Beats, BeatType
 
 
 @dataclass(frozen=True)
@@ -33,54 +33,68 @@ class BroadComplexParameters:
     max_slope_frequency_hz: float = 16.5
     # The median correlation of the complexes with their median; noise stays under it. Origin: set on `mitdb`.
     min_template_correlation: float = 0.85
+    # From this rate one lead with broad complexes is enough. Under it most must agree, because in one a P or T wave
+    # often joins the complex. Origin: set on the development people of `wards`.
+    min_single_lead_bpm: float = 200.0
 
 
 @dataclass(frozen=True)
-class LargeWaveParameters:
-    """When a window of the trace holds large regular waves, as in ventricular flutter."""
+class VentricularRunParameters:
+    """When ventricular beats in a row are a tachycardia."""
 
-    # The length of a window. Origin: chosen by hand.
-    window_s: float = 2.0
-    # The step from one window to the next. Origin: chosen by hand.
-    step_s: float = 0.5
-    # The moving mean that is subtracted as the baseline. Origin: set on `mitdb`.
-    baseline_window_s: float = 0.7
-    # The shortest period of the waves, about 430 a minute. Origin: set on `mitdb`.
-    min_period_s: float = 0.14
-    # The longest period of the waves, about 130 a minute. Origin: set on `mitdb`.
-    max_period_s: float = 0.45
-    # The trace's correlation with itself a period later. Origin: set on `mitdb`.
-    min_autocorrelation: float = 0.5
-    # The height over the largest slope; a narrow complex rises faster. Origin: set on `mitdb`.
-    min_rise_time_s: float = 0.033
-    # A sine has a kurtosis of 1.5, and complexes with a baseline between them over 5. Origin: set on `mitdb`.
-    max_kurtosis: float = 3.5
-    # The waves' standard deviation, as a fraction of that of the median window. Origin: set on `mitdb`.
-    min_relative_amplitude: float = 0.5
+    # The fewest beats. Origin: clinical convention is three; four keep a triplet among the early beats.
+    min_beats: int = 4
+    # Their mean rate must be over this. Origin: clinical convention.
+    min_bpm: float = 100.0
+    # A longer interval ends a run. Origin: chosen by hand, not tuned.
+    max_rr_s: float = 0.75
 
 
 BROAD_COMPLEX = BroadComplexParameters()
-LARGE_WAVE = LargeWaveParameters()
+VENTRICULAR_RUN = VentricularRunParameters()
 
-# The shortest stretch that makes a finding. Origin: chosen by hand, not tuned.
+# The shortest stretch of broad complexes that makes a finding, whatever their type. Origin: chosen by hand, not tuned.
 MIN_DURATION_S = 5.0
-_DECIMATION = 2  # every second sample is enough under 40 Hz
-_WINDOWS_PER_BLOCK = 4096  # bounds the memory
+_BRIDGE_S = 0.5  # joins the pieces of one run, which lie an interval apart
 
 
-def find_wide_fast(beats: EcgBeats) -> list[Finding]:
-    candidates = np.vstack((_find_broad_runs(beats), _find_large_waves(beats.filtered)))
-    findings = []
-    for start_s, end_s in spans.merge(candidates, bridge_s=LARGE_WAVE.step_s).tolist():
-        if end_s - start_s >= MIN_DURATION_S:
-            text = f"Fast, broad beats or large regular waves for {format_duration(end_s - start_s)}."
-            findings.append(Finding("wide_fast", start_s, end_s, text))
-    return findings
+def find_wide_fast(leads: Sequence[Filtered], beats: Beats, wave_spans: Spans, beatless_spans: Spans) -> list[Finding]:
+    """Join ventricular waves with the runs of broad or ventricular beats. `beatless_spans` are waves without beats."""
+    candidates = np.vstack((wave_spans, _find_broad_runs(leads, beats.times_s), _find_ventricular_runs(beats)))
+    return [
+        Finding("wide_fast", start_s, end_s, _describe(leads, (start_s, end_s), beats.times_s, beatless_spans))
+        for start_s, end_s in spans.merge(candidates, bridge_s=_BRIDGE_S).tolist()
+    ]
 
 
-def _find_broad_runs(beats: EcgBeats) -> Spans:
-    """Return the runs of fast beats that are alike and broad."""
-    trace, fs, times_s = beats.filtered.data[0], beats.filtered.fs, beats.times_s
+def _describe(leads: Sequence[Filtered], span_s: Span, beats_s: Floats, beatless_spans: Spans) -> str:
+    start_s, end_s = span_s
+    duration = format_duration(end_s - start_s)
+    run_s = beats_s[np.searchsorted(beats_s, start_s) : np.searchsorted(beats_s, end_s, "right")]
+    beatless_s = spans.overlap_s(beatless_spans, spans.from_pairs([span_s]))[0]
+    if beatless_s <= (end_s - start_s) / 2 and len(run_s) >= VENTRICULAR_RUN.min_beats:
+        bpm = 60 / np.median(np.diff(run_s))
+        return f"Broad beats at about {bpm:.0f} bpm for {duration}, as in ventricular tachycardia."
+    if per_minute := beatless_waves.measure_regular_rate(leads, span_s):
+        rate = f"about {per_minute:.0f} a minute"
+        return f"Broad, regular waves at {rate} for {duration}, as in ventricular tachycardia or flutter."
+    return f"Fast, uneven waves with no clear beats for {duration}, as in ventricular fibrillation."
+
+
+def _find_ventricular_runs(beats: Beats) -> Spans:
+    """Return the runs of fast ventricular beats."""
+    if beats.types is None:
+        return spans.from_pairs()
+    is_ventricular = beats.types == BeatType.VENTRICULAR
+    is_in_run = is_ventricular[:-1] & is_ventricular[1:] & (np.diff(beats.times_s) <= VENTRICULAR_RUN.max_rr_s)
+    runs = find_runs(is_in_run)
+    interval_counts, run_spans = runs[:, 1] - runs[:, 0], beats.times_s[runs]
+    is_fast = 60 * interval_counts > VENTRICULAR_RUN.min_bpm * np.diff(run_spans)[:, 0]
+    return run_spans[is_fast & (interval_counts + 1 >= VENTRICULAR_RUN.min_beats)]
+
+
+def _find_broad_runs(leads: Sequence[Filtered], times_s: Floats) -> Spans:
+    """Return the long runs of fast beats that are alike and broad."""
     is_fast_pair = times_s[2:] - times_s[:-2] < 2 * 60 / RATE.max_normal_bpm  # two intervals at a time
     broad_spans = []
     for first_pair, end_pair in find_runs(is_fast_pair):
@@ -90,17 +104,41 @@ def _find_broad_runs(beats: EcgBeats) -> Spans:
             continue
         # A piece at a time, so that broad beats within a long run of narrow ones are seen.
         for piece_s in np.array_split(run_s, int(duration_s / (MIN_DURATION_S / 2))):
-            if _are_alike_and_broad(trace, piece_s, fs):
+            if _are_broad_in_enough_leads(leads, piece_s):
                 broad_spans.append((piece_s[0], piece_s[-1]))
-    return spans.from_pairs(broad_spans)
+    runs = spans.merge(spans.from_pairs(broad_spans), bridge_s=_BRIDGE_S)
+    return runs[np.diff(runs)[:, 0] >= MIN_DURATION_S]
 
 
-def _are_alike_and_broad(trace: Floats, beats_s: Floats, fs: float) -> bool:
+def _are_broad_in_enough_leads(leads: Sequence[Filtered], beats_s: Floats) -> bool:
+    votes = _vote_on_width(leads, beats_s)
+    is_very_fast = 60 * (len(beats_s) - 1) >= BROAD_COMPLEX.min_single_lead_bpm * (beats_s[-1] - beats_s[0])
+    return sum(votes) > (0 if is_very_fast else len(votes) / 2)
+
+
+def are_narrow(leads: Sequence[Filtered], beats_s: Floats) -> bool:
+    """Tell whether the complexes are narrow in every lead that shows them, as they are beside tall T waves."""
+    votes = _vote_on_width(leads, beats_s)
+    return bool(votes) and not any(votes)
+
+
+def _vote_on_width(leads: Sequence[Filtered], beats_s: Floats) -> list[bool]:
+    """Tell whether the complexes are broad, for each lead in which they are alike. The others are noisy or missing."""
+    votes = []
+    for lead in leads:
+        complexes = _cut_complexes(lead.data[0], beats_s, lead.fs)
+        template = compute_row_medians(complexes.T)
+        if _are_alike(complexes, template):
+            votes.append(_is_broad(template, lead.fs))
+    return votes
+
+
+def _cut_complexes(trace: Floats, beats_s: Floats, fs: float) -> Floats:
     peaks, half_window_s = np.round(beats_s * fs).astype(int), BROAD_COMPLEX.half_window_s
-    complexes = np.nan_to_num(cut_windows(trace, peaks, -half_window_s, half_window_s, fs))
-    template = np.median(complexes, axis=0)
-    if not _is_broad(template, fs):
-        return False
+    return np.nan_to_num(cut_windows(trace, peaks, -half_window_s, half_window_s, fs))
+
+
+def _are_alike(complexes: Floats, template: Floats) -> bool:
     return bool(np.median(correlate_rows(complexes, template)) > BROAD_COMPLEX.min_template_correlation)
 
 
@@ -114,35 +152,3 @@ def _is_broad(template: Floats, fs: float) -> bool:
     # A signal's mean angular frequency is the standard deviation of its derivative over its own.
     turns_slowly = np.diff(slope).std() * fs < 2 * np.pi * BROAD_COMPLEX.max_slope_frequency_hz * slope.std()
     return bool(end_s - start_s > BROAD_COMPLEX.min_steep_s and turns_slowly)
-
-
-def _find_large_waves(filtered: filters.Filtered) -> Spans:
-    """Return where the trace swings regularly, without steep edges and without coming to rest."""
-    trace, fs = np.nan_to_num(filtered.data[0, ::_DECIMATION]), filtered.fs / _DECIMATION
-    window_samples, step_samples = round(LARGE_WAVE.window_s * fs), round(LARGE_WAVE.step_s * fs)
-    if len(trace) < window_samples:
-        return spans.from_pairs()
-    all_windows = sliding_window_view(trace, window_samples)[::step_samples]
-    sampled_windows = all_windows[:: len(all_windows) // _WINDOWS_PER_BLOCK + 1]
-    min_sd = LARGE_WAVE.min_relative_amplitude * np.median(sampled_windows.std(axis=1))
-    wave_indices = []
-    for first in range(0, len(all_windows), _WINDOWS_PER_BLOCK):
-        block = all_windows[first : first + _WINDOWS_PER_BLOCK]
-        max_slope = np.abs(np.diff(block)).max(axis=1)
-        slowly_rising = np.flatnonzero(np.ptp(block, axis=1) > LARGE_WAVE.min_rise_time_s * fs * max_slope)
-        wave_indices.append(first + slowly_rising[_has_regular_waves(block[slowly_rising], fs, min_sd)])
-    middles_s = (np.concatenate(wave_indices) * step_samples + window_samples / 2) / fs
-    reach_s = (LARGE_WAVE.window_s - LARGE_WAVE.step_s) / 2
-    return spans.merge(np.column_stack((middles_s - reach_s, middles_s + reach_s)))
-
-
-def _has_regular_waves(traces: Floats, fs: float, min_sd: float | np.floating) -> Mask:
-    """Tell, for each row, whether it holds large waves that repeat and leave no baseline between them."""
-    waves = traces - filters.moving_mean(traces.astype(float), fs, LARGE_WAVE.baseline_window_s)
-    power, sample_count = (waves**2).mean(axis=1), traces.shape[1]
-    min_lag, max_lag = round(LARGE_WAVE.min_period_s * fs), round(LARGE_WAVE.max_period_s * fs)
-    lags, fft_size = np.arange(min_lag, max_lag), fft.next_fast_len(sample_count + max_lag, real=True)
-    autocovariance = fft.irfft(np.abs(fft.rfft(waves, fft_size)) ** 2, fft_size)[:, lags] / (sample_count - lags)
-    repeats = autocovariance.max(axis=1) > LARGE_WAVE.min_autocorrelation * power
-    never_rests = (waves**4).mean(axis=1) < LARGE_WAVE.max_kurtosis * power**2
-    return repeats & never_rests & (power > min_sd**2)

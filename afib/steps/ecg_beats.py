@@ -9,17 +9,20 @@ from afib.beats.ecg import EcgBeats
 from afib.beats.leads import Leads, merge_leads
 from afib.common import spans
 from afib.common.spans import Spans
-from afib.findings import pauses, wide_fast
 from afib.findings.finding import select_spans
 from afib.recording import Beats, Recording
 from afib.results.measurement import Measurement
 from afib.settings import Settings, setting
-from afib.steps import beat_types, ecg_findings
+from afib.steps import beat_types, ecg_danger, ecg_findings
 from afib.steps.step import Step, cached
 
 # About how long the strips of a long recording are. Origin: the length of most `cinc2017` strips, and of a watch's ECG.
 STRIP_S = 30.0
 RECORDING_ADVICE = "Rest the arms, keep still, make sure the electrodes touch the skin, and record for 30 s."
+_FLAT_TRACE_ADVICE = (
+    "A loose lead gives a flat trace, but so does a heart that has stopped. Check the person first, "
+    "then make sure the electrodes touch the skin, and record for 30 s."
+)
 
 
 @dataclass(frozen=True)
@@ -84,11 +87,17 @@ def find_beats(recording: Recording, settings: EcgSettings) -> Leads:
     return merge_leads(beats_by_lead, split_into_strips(recording), EcgSettings().least_contrast)
 
 
+@cached("filter", edited=False)
+def _find_danger(recording: Recording, settings: EcgSettings) -> ecg_danger.DangerSpans:
+    return ecg_danger.search_leads(recording, find_beats(recording, settings), EcgSettings().least_contrast)
+
+
 @cached("quality")
 def measure(recording: Recording, settings: EcgSettings) -> Measurement:
     """Find and judge the beats. The measurement has no features yet."""
     leads = find_beats(recording.without_corrections, settings)
-    r_peaks = leads.beats.apply_edits(recording.edits)
+    danger = _find_danger(recording.without_corrections, settings)
+    r_peaks = leads.beats.drop_within(danger.beatless).apply_edits(recording.edits)
     gaps = ecg.find_gaps(r_peaks.filtered)
     beat_quality = quality.judge_ecg(r_peaks, gaps, settings.least_contrast)
     beat_quality = replace(beat_quality, beats=beat_types.assign_types(recording, leads, r_peaks, beat_quality.beats))
@@ -100,9 +109,9 @@ def measure(recording: Recording, settings: EcgSettings) -> Measurement:
     uncorrected_beats = (
         None if recording.without_corrections is recording else measure(recording.without_corrections, settings).beats
     )
-    findings = (*wide_fast.find_wide_fast(r_peaks), *pauses.find_in_ecg(r_peaks, beat_quality.beats, recording))
+    findings = ecg_danger.find_urgent(recording, leads, r_peaks, beat_quality.beats, danger)
     if problem := _find_problem(recording, r_peaks, beats, gaps):
-        return Measurement(steps, problem=problem, findings=findings)
+        return Measurement(steps, problem=ecg_danger.explain_unreadable(findings) or problem, findings=findings)
     rhythm_findings, atrial_waves = ecg_findings.find_in_readable_ecg(
         recording, leads, beats, split_into_strips(recording), select_spans(findings, "wide_fast")
     )
@@ -110,7 +119,7 @@ def measure(recording: Recording, settings: EcgSettings) -> Measurement:
         steps | {"atrial_waves": atrial_waves},
         beats=beats,
         heart_rate_bpm=beats.heart_rate_bpm,
-        findings=(*findings, *rhythm_findings),
+        findings=(*findings, *ecg_danger.drop_rates_of_wide_fast(rhythm_findings, findings)),
         uncorrected_beats=uncorrected_beats,
     )
 
@@ -123,7 +132,7 @@ def _find_problem(recording: Recording, r_peaks: EcgBeats, beats: Beats, gaps: S
         return f"Too short: {duration_s:.1f} s, and an ECG needs at least {min_duration_s:.0f} s. Record for 30 s."
     signal_s = spans.total_duration_s(spans.complement(gaps, start_s, end_s))
     if signal_s < min_duration_s:
-        return f"The trace is flat or missing for all but {signal_s:.0f} s. {RECORDING_ADVICE}"
+        return f"The trace is flat or missing for all but {signal_s:.0f} s. {_FLAT_TRACE_ADVICE}"
     min_trusted_s = min(ECG_READABILITY.min_trusted_fraction * signal_s, ECG_READABILITY.sufficient_trusted_s)
     if spans.total_duration_s(beats.trusted_spans) < min_trusted_s:
         return f"The trace is too noisy: too few heartbeats stand clear of the noise. {RECORDING_ADVICE}"

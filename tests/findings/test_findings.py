@@ -138,7 +138,7 @@ def test_dropped_beats_are_not_early_ones():
     assert (analysis.verdict, collect_kinds(analysis)) == ("not_af", set())
 
 
-@pytest.mark.parametrize(("start_s", "duration_s", "count"), [(10, 3, 0), (10, 9, 1), (0, 40, 1)])
+@pytest.mark.parametrize(("start_s", "duration_s", "count"), [(10, 1, 0), (10, 9, 1), (0, 40, 1)])
 def test_large_regular_waves_are_found_under_any_verdict(start_s, duration_s, count):
     phase = 2 * np.pi * 4.3 * np.arange(250 * duration_s) / 250
     waves = np.sin(phase) + 0.2 * np.sin(2 * phase) + make_noise(0.02, len(phase))

@@ -5,8 +5,9 @@ import pytest
 
 from afib.beats.ecg import EcgBeats
 from afib.beats.motion import MotionBeats
+from afib.common import spans
 from afib.dsp.filters import Filtered
-from afib.findings import pauses
+from afib.findings import ecg_pauses, pauses, still_trace
 from afib.findings.finding import Finding
 from afib.recording import Beats, Recording
 
@@ -14,6 +15,8 @@ FS = 200
 TIMES_S = np.arange(25 * FS) / FS
 BEATS_S = np.array([*range(1, 11), *range(15, 25)], float)
 PAUSE = Finding("pause", 10, 15, "No heartbeat for 5.0 s.")
+CAVEAT = " Either the heart stood still or a lead was loose: the trace cannot tell which."
+DOUBTFUL_PAUSE = PAUSE._replace(text=PAUSE.text + CAVEAT)
 
 
 def make_pulses(centres_s, width_s=0.01, times_s=TIMES_S):
@@ -29,12 +32,16 @@ def trust_short_intervals(beats_s):
     return Beats(beats_s, np.diff(beats_s) < 2)
 
 
-def find_ecg_pauses(*leads, beats_s=BEATS_S, assessed=None, main_lead=0):
+def find_ecg_pauses(*leads, beats_s=BEATS_S, assessed=None, main_lead=0, correlation=1.0, still=()):
     names = ("I", "II")[: len(leads)]
     ones = np.ones(len(beats_s))
-    detected = EcgBeats(Filtered(leads[main_lead][None], FS, (names[main_lead],)), beats_s, ones, ones, ones)
+    detected = EcgBeats(
+        Filtered(leads[main_lead][None], FS, (names[main_lead],)), beats_s, ones, correlation * ones, ones
+    )
     recording = Recording("test", "ecg", np.array(leads), names, fs=FS)
-    return pauses.find_in_ecg(detected, assessed or trust_short_intervals(beats_s), recording)
+    return ecg_pauses.find_pauses(
+        detected, assessed or trust_short_intervals(beats_s), recording, spans.from_pairs(still)
+    )
 
 
 def find_chest_pauses(channels, beats_s=BEATS_S, contrast=None):
@@ -76,8 +83,6 @@ def test_a_pause_in_an_ecg_lasts_three_seconds(rr_s, count):
         (12.5, 0.04, 0.65, True),
         (12.5, 0.04, 0.85, False),  # a broad escape beat: not steep, but tall
         (10.55, 0.01, 0.5, True),  # it belongs to the last beat
-        (10.7, 0.01, 0.5, False),
-        (14.65, 0.01, 0.5, False),
         (14.8, 0.01, 0.5, True),  # it belongs to the next
     ],
 )
@@ -85,16 +90,67 @@ def test_a_wave_like_a_missed_beat_rules_a_pause_out(trace, at_s, width_s, heigh
     assert find_ecg_pauses(trace + height * make_pulses(at_s, width_s)) == ([PAUSE] if is_pause else [])
 
 
+@pytest.mark.parametrize(("at_s", "span_s"), [(10.7, (10.7, 15)), (14.65, (10, 14.65))])
+def test_a_wave_like_a_missed_beat_ends_a_pause(trace, at_s, span_s):
+    (pause,) = find_ecg_pauses(trace + 0.5 * make_pulses(at_s))
+    assert (pause.start_s, pause.end_s) == pytest.approx(span_s, abs=0.05)
+
+
 @pytest.mark.parametrize(("drift", "expected"), [(1.25, [PAUSE]), (1.35, [])])
-def test_a_baseline_that_swings_far_is_an_overloaded_amplifier(trace, drift, expected):
-    assert find_ecg_pauses(trace + drift * make_pulses(12.5, 0.5)) == expected
+def test_a_baseline_that_swings_far_is_an_overloaded_amplifier_however_still(trace, drift, expected):
+    assert find_ecg_pauses(trace + drift * make_pulses(12.5, 0.5), still=[(10.5, 14.75)]) == expected
+
+
+def test_a_slow_drift_does_not_hide_a_long_pause():
+    assert len(find_ecg_pauses(make_pulses(BEATS_S[:10]) + make_hum() + 0.2 * TIMES_S, beats_s=BEATS_S[:10])) == 1
 
 
 @pytest.mark.parametrize(
-    ("hum", "expected"), [(0.0004, []), (0.001, [PAUSE]), (0.065, [PAUSE]), (0.09, []), (np.nan, [])]
+    ("hum", "expected"),
+    [(0, []), (0.0001, [DOUBTFUL_PAUSE]), (0.001, [PAUSE]), (0.065, [PAUSE]), (0.09, []), (np.nan, [])],
 )
-def test_a_lead_that_is_dead_noisy_or_missing_shows_no_pause(trace, hum, expected):
+def test_a_very_quiet_lead_may_be_loose_and_a_flat_noisy_or_missing_one_shows_no_pause(trace, hum, expected):
     assert find_ecg_pauses(np.where(np.abs(TIMES_S - 12.5) < 2.2, make_hum(hum), trace)) == expected
+
+
+def test_another_lead_shows_the_pause_where_the_main_one_is_noisy(trace):
+    assert find_ecg_pauses(trace + make_hum(2), trace) == [PAUSE]
+
+
+def test_a_pause_is_not_measured_against_artefacts(trace):
+    assert find_ecg_pauses(trace, correlation=0.5) == []
+
+
+def test_a_still_trace_joins_the_pause_that_it_overlaps(trace):
+    assert find_ecg_pauses(trace, still=[(10.5, 14.75)]) == [PAUSE]
+    assert find_ecg_pauses(trace, still=[(10.5, 18)]) == [Finding("pause", 10, 18, "No heartbeat for 8.0 s." + CAVEAT)]
+
+
+def find_still(*leads, unit="mV", waves=()):
+    traces = [Filtered(lead[None], FS, ("II",)) for lead in leads]
+    return still_trace.find_still_spans(traces, {"II": unit}, spans.from_pairs(waves)).tolist()
+
+
+@pytest.mark.parametrize(
+    ("amplitude", "unit", "is_still"), [(0.02, "mV", True), (20, "µV", True), (2000, "µV", False), (0.02, "", False)]
+)
+def test_a_trace_without_beats_is_still_if_it_is_known_to_be_small(amplitude, unit, is_still):
+    assert find_still(amplitude * np.sin(50 * TIMES_S), unit=unit) == [[0, 25]] * is_still
+
+
+def test_a_trace_is_not_still_if_any_lead_shows_complexes_however_small():
+    assert find_still(make_hum(), 0.01 * make_pulses(np.arange(25)) + make_hum(1e-4)) == []
+
+
+def test_a_missing_lead_is_neither_still_nor_in_the_way():
+    missing = np.full(len(TIMES_S), np.nan)
+    assert (find_still(missing), find_still(missing, make_hum())) == ([], [[0, 25]])
+
+
+@pytest.mark.parametrize(("waves_end_s", "count"), [(20, 1), (21.5, 0)])
+def test_four_seconds_of_stillness_after_ventricular_waves_need_no_unit(waves_end_s, count):
+    trace = np.sin(25 * TIMES_S) * (waves_end_s > TIMES_S) + make_hum()
+    assert find_still(trace, unit="", waves=[(0, waves_end_s)]) == [[20.25, 25]] * count
 
 
 @pytest.mark.parametrize(("height", "expected"), [(0.66, [PAUSE]), (0.74, [])])
@@ -113,11 +169,10 @@ def test_a_pause_needs_a_trusted_interval_within_three_seconds(trace, trusted_fr
     assert find_ecg_pauses(trace, assessed=Beats(BEATS_S, BEATS_S[:-1] == trusted_from_s)) == expected
 
 
-def test_a_pause_at_the_end_of_an_ecg_may_be_a_lead_that_came_off():
-    text = "No heartbeat for 15.0 s. The recording ends there: a lead may have come off."
-    assert find_ecg_pauses(make_pulses(BEATS_S[:10]) + make_hum(), beats_s=BEATS_S[:10]) == [
-        Finding("pause", 10, 25, text)
-    ]
+@pytest.mark.parametrize(("beats_s", "span_s"), [(BEATS_S[:10], (10, 25)), (BEATS_S[10:], (0, 15))])
+def test_a_pause_at_either_end_of_an_ecg_may_be_a_loose_lead(beats_s, span_s):
+    expected = Finding("pause", *span_s, "No heartbeat for 15.0 s." + CAVEAT)
+    assert find_ecg_pauses(make_pulses(beats_s) + make_hum(), beats_s=beats_s) == [expected]
 
 
 def test_a_missed_beat_is_compared_with_the_beats_nearby():
@@ -168,8 +223,8 @@ def test_a_phone_that_is_lifted_off_the_chest_shows_no_pause():
 )
 def test_a_pause_is_cut_out_with_up_to_eight_beats_from_a_minute_on_each_side(beats_s, neighbours_s, excerpt_s):
     beats_s = np.array(beats_s, float)
-    candidates = pauses._find_candidates(beats_s, trust_short_intervals(beats_s), 105, FS)
-    (candidate,) = (candidate for candidate in candidates if candidate.finding.start_s == 100)
+    candidates = pauses.find_candidates(beats_s, trust_short_intervals(beats_s), (beats_s[0], 105), FS)
+    (candidate,) = (candidate for candidate in candidates if candidate.start_s == 100)
     times_s = (np.arange(200 * FS) / FS)[candidate.excerpt]
     assert (times_s[0], times_s[-1] + 1 / FS) == pytest.approx(excerpt_s)
     assert times_s[0] + candidate.neighbours_s == pytest.approx(neighbours_s)
@@ -178,9 +233,9 @@ def test_a_pause_is_cut_out_with_up_to_eight_beats_from_a_minute_on_each_side(be
 
 def test_the_excerpt_of_an_early_pause_starts_with_the_recording():
     beats_s = np.array([0.5, 1.5, 6, 7])
-    (candidate,) = pauses._find_candidates(beats_s, trust_short_intervals(beats_s), 8, FS)
+    (candidate,) = pauses.find_candidates(beats_s, trust_short_intervals(beats_s), (0, 8), FS)
     assert (candidate.excerpt.start, candidate.neighbours_s.tolist()) == (0, beats_s.tolist())
 
 
 def test_a_beat_at_the_very_end_falls_on_the_last_sample():
-    assert pauses._to_samples(np.array([0.503, 0.999]), FS, FS).tolist() == [101, FS - 1]
+    assert pauses.to_samples(np.array([0.503, 0.999]), FS, FS).tolist() == [101, FS - 1]

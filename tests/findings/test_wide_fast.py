@@ -2,12 +2,13 @@
 
 import numpy as np
 import pytest
-from scipy import signal
 
-from afib.beats.ecg import EcgBeats
+from afib.common import spans
 from afib.dsp.filters import Filtered
-from afib.findings import wide_fast
+from afib.findings import beatless_waves, wide_fast
 from afib.findings.finding import Finding
+from afib.recording import Beats, BeatType
+from tests.ventricular_signals import draw_fibrillation
 
 FS = 200
 TIMES_S = np.arange(30 * FS) / FS
@@ -19,15 +20,14 @@ def make_complexes(beats_s, width_s):
     return np.exp(-0.5 * ((TIMES_S - np.reshape(beats_s, (-1, 1))) / width_s) ** 2).sum(axis=0)
 
 
-def make_sine(hz, start_s=0, end_s=30):
-    return np.sin(2 * np.pi * hz * TIMES_S) * ((start_s <= TIMES_S) & (end_s > TIMES_S))
+def as_leads(*traces):
+    return [Filtered(trace[None], FS, ("II",)) for trace in traces]
 
 
-def find(trace, beats_s=(), fs=FS):
-    ones = np.ones(len(beats_s))
-    return wide_fast.find_wide_fast(
-        EcgBeats(Filtered(trace[None], fs, ("II",)), np.array(beats_s, float), ones, ones, ones)
-    )
+def find(traces, beats_s=(), types=None, waves=()):
+    beats = Beats(np.array(beats_s, float), np.ones(max(len(beats_s) - 1, 0), bool), types=types)
+    waves = spans.from_pairs(waves)
+    return wide_fast.find_wide_fast(as_leads(*np.atleast_2d(traces)), beats, waves, waves)
 
 
 def find_spans(trace, beats_s=()):
@@ -41,7 +41,7 @@ def space_beats(count, rr_s=0.48, start_s=2.0):
 @pytest.mark.parametrize(("rr_s", "count"), [(0.495, 1), (0.5, 0)])
 def test_broad_beats_must_be_faster_than_120_bpm(rr_s, count):
     beats_s = space_beats(21, rr_s)
-    text = "Fast, broad beats or large regular waves for 10 s."
+    text = "Broad beats at about 121 bpm for 10 s, as in ventricular tachycardia."
     assert find(make_complexes(beats_s, BROAD_S), beats_s) == [Finding("wide_fast", 2, beats_s[-1], text)] * count
 
 
@@ -98,59 +98,52 @@ def test_the_complexes_must_be_alike(unlike_height, count):
     assert len(find(trace, beats_s)) == count
 
 
-@pytest.mark.parametrize(("hz", "count"), [(0.45, 0), (1.4, 0), (2.3, 1), (4, 1), (9, 1), (10.5, 0)])
-def test_large_waves_are_neither_a_sway_of_the_baseline_nor_a_tremor(hz, count):
-    assert find_spans(make_sine(hz)) == [(0.25, 29.75)] * count
+@pytest.mark.parametrize(
+    ("widths_s", "rr_s", "count"),
+    [([NARROW_S, BROAD_S], 0.4, 0), ([NARROW_S, BROAD_S, BROAD_S], 0.4, 1), ([NARROW_S, BROAD_S], 0.28, 1)],
+)
+def test_most_leads_must_show_broad_complexes_unless_they_are_very_fast(widths_s, rr_s, count):
+    beats_s = space_beats(30, rr_s)
+    assert len(find([make_complexes(beats_s, width_s) for width_s in widths_s], beats_s)) == count
 
 
-def test_large_waves_are_found_on_a_wandering_baseline():
-    assert find_spans(make_sine(4) + 5 * make_sine(0.1)) == [(0.25, 29.75)]
+def test_a_noisy_lead_has_no_say_in_the_width():
+    beats_s, noise = space_beats(20), np.random.default_rng(0).normal(size=len(TIMES_S))
+    assert len(find([noise, make_complexes(beats_s, BROAD_S)], beats_s)) == 1
 
 
-@pytest.mark.parametrize(("duration_s", "count"), [(3, 0), (6, 1)])
-def test_large_waves_must_last_five_seconds(duration_s, count):
-    trace = make_sine(4, 10, 10 + duration_s) + 0.3 * make_sine(20) * (
-        np.abs(TIMES_S - 10 - duration_s / 2) > duration_s / 2
-    )
-    assert find_spans(trace) == [pytest.approx((10, 10 + duration_s), abs=0.8)] * count
+@pytest.mark.parametrize(("beat_count", "rr_s", "count"), [(4, 0.59, 1), (3, 0.4, 0), (6, 0.61, 0)])
+def test_four_ventricular_beats_in_a_row_at_over_100_bpm_are_a_run(beat_count, rr_s, count):
+    run_s = space_beats(beat_count, rr_s)
+    beats_s = [0.5, 1.5, *run_s, run_s[-1] + 1]
+    types = np.where(np.isin(beats_s, run_s), BeatType.VENTRICULAR, BeatType.NORMAL)
+    findings = find(make_complexes(beats_s, BROAD_S), beats_s, types)
+    assert [(finding.start_s, finding.end_s) for finding in findings] == [(2, run_s[-1])] * count
 
 
-@pytest.mark.parametrize(("amplitude", "count"), [(0.47, 0), (0.58, 1)])
-def test_large_waves_have_half_the_amplitude_of_the_rest(amplitude, count):
-    assert len(find(make_sine(20, 0, 20) + amplitude * make_sine(4, 20, 30))) == count
+def test_waves_without_beats_are_described_by_their_regularity():
+    (regular,) = find(np.sin(2 * np.pi * 5 * TIMES_S), waves=[(5, 15)])
+    assert regular.text.startswith("Broad, regular waves at about 300 a minute for 10 s")
+    (uneven,) = find(draw_fibrillation(30), waves=[(5, 15)])
+    assert uneven.text == "Fast, uneven waves with no clear beats for 10 s, as in ventricular fibrillation."
 
 
-@pytest.mark.parametrize(("width_s", "count"), [(0.028, 0), (0.036, 1)])
-def test_large_waves_leave_no_baseline_between_them(width_s, count):
-    assert len(find(make_complexes(space_beats(70, 0.43, 0.1), width_s))) == count
+STEADY_S = space_beats(74, 0.4, 0.1)
+UNEVEN_S = np.cumsum(np.random.default_rng(0).uniform(0.28, 0.55, 72))
 
 
-def test_large_waves_must_repeat():
-    noise = np.random.default_rng(0).normal(size=len(TIMES_S))
-    assert find(signal.sosfiltfilt(signal.butter(2, (1, 9), "band", fs=FS, output="sos"), noise)) == []
-
-
-def test_a_trace_shorter_than_a_window_has_no_waves():
-    assert find(make_sine(4)[:FS]) == []
-
-
-def test_waves_are_placed_right_in_a_long_recording():
-    trace = np.concatenate((np.tile(make_sine(20), 70), make_sine(4)))
-    assert find_spans(trace) == [pytest.approx((2100, 2130), abs=0.3)]
-
-
-def test_one_steep_spike_breaks_up_large_waves():
-    # The last window before it ends at 15 s, and the first after it starts at 15.5 s.
-    assert find_spans(make_sine(4) + 3 * make_complexes(15.2, 0.005)) == [(0.25, 14.75), (15.75, 29.75)]
-
-
-def test_waves_are_placed_right_at_an_odd_sampling_rate():
-    (finding,) = find(np.sin(2 * np.pi * 4 * np.arange(120 * 125) / 125), fs=125)
-    assert finding.end_s == pytest.approx(119.5, abs=0.4)
-
-
-@pytest.mark.parametrize(("noise_fraction", "repeats"), [(0.38, True), (0.7, False)])
-def test_about_half_of_the_power_of_large_waves_must_repeat(noise_fraction, repeats):
-    waves = np.sqrt(2 * (1 - noise_fraction)) * make_sine(2.5)[: 2 * FS]
-    waves += np.sqrt(noise_fraction) * np.random.default_rng(0).normal(size=2 * FS)
-    assert wide_fast._has_regular_waves(waves[None], FS, 0).tolist() == [repeats]
+@pytest.mark.parametrize(
+    ("complexes_s", "peaks_s", "trusted_until_s", "expected"),
+    [
+        pytest.param(STEADY_S, STEADY_S, 30, [], id="tachycardia"),
+        pytest.param(UNEVEN_S, UNEVEN_S, 30, [], id="AF with broad beats"),
+        pytest.param(STEADY_S, np.delete(STEADY_S, np.s_[::5]), 30, [[0, 30]], id="the detector skips waves"),
+        pytest.param(STEADY_S, STEADY_S, 20, [[20, 30]], id="tachycardia that degenerates"),
+        pytest.param(STEADY_S, STEADY_S, 10, [[0, 30]], id="mostly without beats"),
+    ],
+)
+def test_peaks_in_waves_are_beats_if_trusted_and_as_regular_as_the_waves(
+    complexes_s, peaks_s, trusted_until_s, expected
+):
+    (lead,), beats = as_leads(make_complexes(complexes_s, 0.04)), Beats(peaks_s, peaks_s[1:] < trusted_until_s)
+    assert beatless_waves.find_beatless_spans(lead, beats, spans.from_pairs([(0, 30)])).tolist() == expected

@@ -115,7 +115,7 @@ def test_flutter_is_reported_but_not_searched_for_in_fast_wide_beats(monkeypatch
     findings = ecg_beats.measure(recording, EcgSettings()).findings
     assert [finding.kind for finding in findings] == ["flutter"]
     wide_fast = findings[0]._replace(kind="wide_fast", start_s=0, end_s=30)
-    monkeypatch.setattr(ecg_beats.wide_fast, "find_wide_fast", lambda _: (wide_fast,))
+    monkeypatch.setattr(ecg_beats.ecg_danger, "find_urgent", lambda *_: (wide_fast,))
     assert ecg_beats.measure(replace(recording), EcgSettings()).findings == (wide_fast,)
 
 
