@@ -40,13 +40,14 @@ class Beats:
     """Beat times, and for each pair of neighbours whether the interval between them can be trusted.
 
     `is_atypical` marks the beats whose shape differs from the usual one, where the signal shows shapes. `types` holds
-    each beat's `BeatType`, for an ECG.
+    each beat's `BeatType`, for an ECG, and `groups` the number that it shares with the beats of the same shape, or -1.
     """
 
     times_s: Floats
     trusted: Mask
     is_atypical: Mask | None = None
     types: Ints | None = None
+    groups: Ints | None = None
 
     @classmethod
     def from_times(cls, times_s: Floats) -> Beats:
