@@ -13,10 +13,12 @@ from afib.common.spans import Span, Spans
 from afib.common.time_format import format_timestamp
 from afib.export.report_strips import STRIP_S
 from afib.figures import rhythm
+from afib.figures.beat_marks import label_analysed_beats
 from afib.figures.plot import BLUE, GREEN, GREY, ORANGE, compute_time_ticks, is_in_view
 from afib.figures.sheet import LARGE_BOX_MV, LARGE_BOX_S, SMALL_BOXES_PER_LARGE
 from afib.figures.strip_samples import centre_in_millivolts, extract_samples
 from afib.figures.variability import HOUR_BAR_WIDTH_FRACTION, has_hourly_burden
+from afib.findings import beat_labels
 from afib.findings.overview import Overview
 from afib.recording import Beats
 
@@ -74,6 +76,13 @@ def _draw_ecg_grid(axes: Axes, view: Span) -> None:
     axes.tick_params(which="minor", length=0)
 
 
+def _write_beat_types(axes: Axes, analysis: Analysis, view: Span) -> None:
+    is_shown = is_in_view(analysis.beats_s, view)
+    for time_s, label in zip(analysis.beats_s[is_shown], label_analysed_beats(analysis)[is_shown], strict=True):
+        if letter := beat_labels.LETTERS.get(label):
+            axes.text(time_s, 0.95, f"  {letter}", size=6, va="center", transform=axes.get_xaxis_transform())
+
+
 def draw_strip(analysis: Analysis, channel: str, view: Span) -> str:
     """Draw a view of `STRIP_S` at 25 mm/s; an ECG on its grid, and at 10 mm/mV where its unit is known."""
     recording = analysis.recording
@@ -90,6 +99,8 @@ def draw_strip(analysis: Analysis, channel: str, view: Span) -> str:
     beats_s = analysis.beats_s[is_in_view(analysis.beats_s, view)]
     height_fractions = np.full(len(beats_s), 0.95)
     axes.plot(beats_s, height_fractions, "v", color=GREEN, markersize=3, transform=axes.get_xaxis_transform())
+    if recording.signal == "ecg":
+        _write_beat_types(axes, analysis, view)
     _shade(axes, np.sort(spans.from_pairs(recording.edits.excluded_s)), GREY)
     axes.set(xlim=view, ylim=y_range, xticks=view[0] + np.arange(1, STRIP_S), yticks=[])
     axes.xaxis.set_major_formatter(lambda time_s, _: format_timestamp(time_s))

@@ -13,6 +13,7 @@ from afib.common.arrays import Floats, safe_divide
 from afib.common.spans import Spans
 from afib.common.time_format import format_duration, format_timestamp
 from afib.errors import AfibError, quoted, require_type
+from afib.figures.beat_marks import label_analysed_beats
 from afib.findings.finding import Finding
 from afib.hrv.settings import HrvSettings
 from afib.recording import Beats
@@ -76,7 +77,9 @@ def _tabulate_beats(analysis: Analysis) -> pd.DataFrame:
     if beats is not None and len(times_s):
         rr_ms[1:] = beats.rr_ms
     in_af = spans.contain(_include_edges(analysis.judgement.episodes), times_s)
-    return pd.DataFrame({"time_s": times_s.round(4), "rr_ms": rr_ms.round(1), "in_af": in_af})
+    return pd.DataFrame(
+        {"time_s": times_s.round(4), "rr_ms": rr_ms.round(1), "in_af": in_af, "type": label_analysed_beats(analysis)}
+    )
 
 
 def _tabulate_features(analysis: Analysis) -> pd.DataFrame:
@@ -124,7 +127,9 @@ def table(analysis: Analysis, name: str, settings: Mapping[str, Any] | None = No
 
         ``"beats"``
             A row for each beat: ``time_s``; ``rr_ms``, the interval that ends at it, or NaN if that is not trusted;
-            and ``in_af``, whether it lies in an episode. Empty for a method that finds no beats.
+            ``in_af``, whether it lies in an episode; and ``type``. In an ECG that is ``"normal"``,
+            ``"supraventricular"``, ``"ventricular"``, ``"paced"`` or ``"unknown"``, and otherwise ``"normal"``,
+            ``"early"`` or ``"unknown"``. Empty for a method that finds no beats.
         ``"features"``
             What the classifier saw, with a row for each segment, strip or few beats: ``start_s``, ``end_s``, and a
             column for each of the method's features.
@@ -163,7 +168,7 @@ def table(analysis: Analysis, name: str, settings: Mapping[str, Any] | None = No
     >>> import afib
     >>> analysis = afib.analyze(afib.read("sample_data/simulated_rr_paroxysmal.csv"))
     >>> list(afib.table(analysis, "beats").columns)
-    ['time_s', 'rr_ms', 'in_af']
+    ['time_s', 'rr_ms', 'in_af', 'type']
 
     These two hours hold one episode, of 40 minutes:
 

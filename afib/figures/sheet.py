@@ -125,6 +125,24 @@ class Sheet(Plot):
         if len(times_s):
             self.add_markers(*self._locate_markers(times_s), name, colour, size=9, symbol=symbol, hoverinfo="skip")
 
+    def letter_times(self, times_s: Floats, letter: str, name: str, colour: str) -> None:
+        """Colour the marker at each time, and write a letter to its left."""
+        times_s = times_s[is_in_view(times_s, self.view)]
+        if len(times_s):
+            x, y = self._locate_markers(times_s)
+            self.add_trace(
+                "scatter",
+                name,
+                x=x,
+                y=y,
+                text=letter,
+                marker={"color": colour, "symbol": "triangle-down", "size": 9},
+                hoverinfo="skip",
+                mode="markers+text",
+                textposition="middle left",
+                textfont={"color": colour},
+            )
+
     def label_times(self, times_s: Floats, labels: list[str], name: str, colour: str) -> None:
         """Write a label at each time, just under the markers."""
         visible = np.flatnonzero(is_in_view(times_s, self.view))

@@ -9,6 +9,7 @@ from afib.common import spans
 from afib.common.arrays import Floats
 from afib.common.spans import Span
 from afib.figures import rhythm
+from afib.figures.beat_marks import label_analysed_beats
 from afib.figures.plot import BLUE, FULL_HEIGHT, GREEN, GREY, ORANGE, PURPLE, YELLOW, Plot
 from afib.figures.sheet import LARGE_BOX_MV, Sheet, Trace
 from afib.figures.signals import choose_channel_colour
@@ -18,6 +19,7 @@ from afib.figures.strip_samples import (
     compute_start_delay_s,
     extract_samples,
 )
+from afib.findings import beat_labels
 from afib.findings.finding import select_spans
 from afib.recording import Recording
 from afib.steps import motion_beats
@@ -196,6 +198,7 @@ def draw_strip(
     sheet.mark_times(beats_s, "Beat", GREEN, "triangle-down")
     _mark_edited_beats(sheet, recording)
     if not beats_only:
+        _write_beat_types(sheet, analysis)
         _write_reference_labels(sheet, recording)
         shade_results(sheet, analysis, af_band=_AF_BAND)
     return sheet
@@ -204,6 +207,14 @@ def draw_strip(
 def _mark_edited_beats(plot: Plot, recording: Recording) -> None:
     plot.mark_times(np.array(recording.edits.added_beats_s), "Added", ORANGE, "cross")
     plot.mark_times(np.array(recording.edits.removed_beats_s), "Removed", GREY, "x")
+
+
+def _write_beat_types(sheet: Sheet, analysis: Analysis) -> None:
+    """Write a letter beside each beat of an ECG that is not normal."""
+    if analysis.recording.signal == "ecg":
+        labels = label_analysed_beats(analysis)
+        for label, letter in beat_labels.LETTERS.items():
+            sheet.letter_times(analysis.beats_s[labels == label], letter, f"{letter}: {label}", ORANGE)
 
 
 def _write_reference_labels(sheet: Sheet, recording: Recording) -> None:

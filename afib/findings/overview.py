@@ -2,21 +2,22 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from afib.common import spans
-from afib.common.arrays import safe_divide
+from afib.common.arrays import Mask, find_runs, safe_divide
 from afib.common.spans import Span, Spans
-from afib.findings import premature, rate
+from afib.findings import beat_labels, premature, rate
 from afib.findings.finding import Finding, select_spans
 from afib.recording import Beats
 
 
 @dataclass(frozen=True)
 class OverviewParameters:
-    """How the heart rate of a long recording is summed up."""
+    """How a long recording is summed up."""
 
     # The lowest and the highest rate are means over a window this long. Origin: chosen by hand, not tuned.
     rate_window_s: float = 30.0
@@ -26,6 +27,10 @@ class OverviewParameters:
     min_trusted_fraction: float = 0.7
     # The trend's windows grow so that there are no more than this. Origin: chosen by hand, not tuned.
     max_trend_points: int = 300
+    # So many ectopic beats in a row are a run. Origin: the usual definition in Holter reports.
+    min_run_beats: int = 3
+    # An interval this long ends a run, since it may hide beats that were not read. Origin: chosen by hand, not tuned.
+    max_run_rr_s: float = 2.0
 
 
 OVERVIEW = OverviewParameters()
@@ -34,6 +39,15 @@ OVERVIEW = OverviewParameters()
 MIN_OVERVIEW_S = 240.0
 _HOUR_S = 3600.0
 _ROUNDING_S = 1e-6
+
+
+class BeatTally(NamedTuple):
+    """The beats of one type: their number, their runs, and the length and start of the longest run, if there is one."""
+
+    beat_count: int
+    run_count: int = 0
+    longest_run_beats: int = 0
+    longest_run_start_s: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,9 +113,31 @@ class Overview:
 
     @cached_property
     def premature_counts(self) -> tuple[int, int]:
-        """The number of premature beats, and of all the beats outside AF that could be assessed."""
-        is_premature, is_assessable = premature.mark_premature_beats(self.beats, self.episodes)
+        """The number of premature beats, and of all the beats outside AF and flutter that could be assessed."""
+        is_premature, is_assessable = premature.mark_premature_beats(self.beats, self._af_or_flutter)
         return int(is_premature.sum()), int(is_assessable.sum())
+
+    @property
+    def _af_or_flutter(self) -> Spans:
+        return beat_labels.join_af_and_flutter(self.episodes, self.findings)
+
+    @cached_property
+    def beat_tallies(self) -> dict[str, BeatTally]:
+        """The "ventricular", "supraventricular" and "paced" beats; empty for a signal that shows no shapes."""
+        if self.beats.types is None:
+            return {}
+        labels = beat_labels.label_beats(self.beats, self._af_or_flutter)
+        return {name: self._tally(labels == name) for name in ("ventricular", "supraventricular", "paced")}
+
+    def _tally(self, is_counted: Mask) -> BeatTally:
+        is_adjacent = np.diff(self.beats.times_s) < OVERVIEW.max_run_rr_s
+        runs = find_runs(is_counted[:-1] & is_counted[1:] & is_adjacent)  # of intervals, which are one fewer than beats
+        lengths = runs[:, 1] - runs[:, 0] + 1
+        run_count = int(np.sum(lengths >= OVERVIEW.min_run_beats))
+        if not run_count:
+            return BeatTally(int(is_counted.sum()))
+        start_s = float(self.beats.times_s[runs[lengths.argmax(), 0]])
+        return BeatTally(int(is_counted.sum()), run_count, int(lengths.max()), start_s)
 
 
 def _find_longest(stretches: Spans) -> Span | None:

@@ -9,12 +9,12 @@ from afib.common import spans
 from afib.common.arrays import Floats, Mask
 from afib.common.spans import Spans
 from afib.findings.finding import Finding
-from afib.recording import Beats
+from afib.recording import Beats, BeatType
 
 
 @dataclass(frozen=True)
 class PrematureParameters:
-    """When the beat that ends an interval is premature."""
+    """When the beat that ends an interval is premature, in a signal that shows no shapes."""
 
     # The interval is under this fraction of the one before. Origin: set on `mitdb`.
     max_ratio_to_previous: float = 0.85
@@ -37,9 +37,17 @@ MIN_PREMATURE_FRACTION = 0.1
 def mark_premature_beats(beats: Beats, af_spans: Spans) -> tuple[Mask, Mask]:
     """Tell, for each interval, whether a premature beat ends it, and whether that can be assessed.
 
-    It can be if the interval and both its neighbours are trusted, and lie outside AF.
+    It can be if the interval is trusted and lies outside AF. Where the beats have no types, timing decides, and the
+    same must hold for both its neighbours.
     """
     rr_ms = np.where(spans.contain(af_spans, beats.interval_spans.mean(axis=1)), np.nan, beats.rr_ms)
+    if beats.types is None:
+        return _mark_by_timing(rr_ms)
+    is_assessable = np.isfinite(rr_ms)
+    return np.isin(beats.types[1:], (BeatType.SUPRAVENTRICULAR, BeatType.VENTRICULAR)) & is_assessable, is_assessable
+
+
+def _mark_by_timing(rr_ms: Floats) -> tuple[Mask, Mask]:
     padded_ms = np.concatenate(([np.nan], rr_ms, [np.nan]))
     previous_ms, next_ms = padded_ms[:-2], padded_ms[2:]
     is_assessable = np.isfinite(previous_ms) & np.isfinite(rr_ms) & np.isfinite(next_ms)
@@ -47,19 +55,12 @@ def mark_premature_beats(beats: Beats, af_spans: Spans) -> tuple[Mask, Mask]:
     undisturbed = np.flatnonzero(is_assessable & ~is_dip)
     if not len(undisturbed):
         return np.zeros(len(rr_ms), bool), is_assessable
-
-    def compute_undisturbed_ms(percentile: float) -> Floats:
-        local_ms = ndimage.percentile_filter(
-            rr_ms[undisturbed], percentile, PREMATURE.neighbour_intervals, mode="mirror"
-        )
-        return np.interp(np.arange(len(rr_ms)), undisturbed, local_ms)
-
+    local_ms = ndimage.percentile_filter(
+        rr_ms[undisturbed], PREMATURE.undisturbed_percentile, PREMATURE.neighbour_intervals, mode="mirror"
+    )
+    undisturbed_ms = np.interp(np.arange(len(rr_ms)), undisturbed, local_ms)
     # Between two dropped beats an interval also dips, but only to the length that the undisturbed ones have.
-    max_ratio = PREMATURE.max_ratio_to_undisturbed
-    is_premature = is_dip & (rr_ms < max_ratio * compute_undisturbed_ms(PREMATURE.undisturbed_percentile))
-    if beats.is_atypical is not None:  # a beat of another shape need be only a little early, and may come in a run
-        expected_ms = np.fmax(compute_undisturbed_ms(50), (rr_ms + next_ms) / 2)
-        is_premature |= beats.is_atypical[1:] & (rr_ms < max_ratio * expected_ms)
+    is_premature = is_dip & (rr_ms < PREMATURE.max_ratio_to_undisturbed * undisturbed_ms)
     return is_premature & is_assessable, is_assessable
 
 
@@ -71,5 +72,8 @@ def find_premature_beats(beats: Beats, af_spans: Spans) -> list[Finding]:
         return []
     intervals = beats.interval_spans[is_premature]
     counted_beats = "the beats outside AF" if len(af_spans) else "the beats"
-    text = f"Early beats: {fraction:.0%} of {counted_beats} come before their time."
-    return [Finding("premature", float(intervals[0, 0]), float(intervals[-1, 1]), text)]
+    text = f"Early beats: {fraction:.0%} of {counted_beats} come before their time"
+    if beats.types is not None:
+        ventricular_count = np.sum(beats.types[1:][is_premature] == BeatType.VENTRICULAR)
+        text += f" ({ventricular_count:,} ventricular, {is_premature.sum() - ventricular_count:,} supraventricular)"
+    return [Finding("premature", float(intervals[0, 0]), float(intervals[-1, 1]), f"{text}.")]

@@ -11,7 +11,7 @@ from afib.common.arrays import Floats, Mask, find_runs
 from afib.common.spans import Spans
 from afib.findings import premature
 from afib.hrv.settings import HrvSettings
-from afib.recording import Beats
+from afib.recording import Beats, BeatType
 
 _MAX_BRIDGED_GAP_S = 5.0  # spectra and interpolation reach across a gap this long
 _LOCAL_MEDIAN_INTERVALS = 11  # an interval is compared with the median of so many around it
@@ -95,15 +95,16 @@ def _interpolate_short_gaps_in_place(rr_ms: Floats, beat_times_s: Floats) -> Non
 
 
 def _find_abnormal_intervals(beats: Beats, rr_ms: Floats, af_spans: Spans, tolerance_fraction: float) -> Mask:
-    """Mark the intervals on both sides of a premature or atypical beat, and any that is far from its neighbours."""
+    """Mark the intervals on both sides of a beat that is not normal, and any that is far from its neighbours."""
     is_measured = np.isfinite(rr_ms)
     if is_measured.sum() < _MIN_COMPARED_INTERVALS:
         return np.zeros(len(rr_ms), bool)
-    ends_prematurely = premature.mark_premature_beats(beats, af_spans)[0] | _find_sudden_dips(rr_ms)
-    is_abnormal = ends_prematurely.copy()
-    is_abnormal[1:] |= ends_prematurely[:-1]
-    if beats.is_atypical is not None:
-        is_abnormal |= beats.is_atypical[:-1] | beats.is_atypical[1:]
+    is_abnormal_beat = np.insert(
+        premature.mark_premature_beats(beats, af_spans)[0] | _find_sudden_dips(rr_ms), 0, False
+    )
+    if beats.types is not None:
+        is_abnormal_beat |= beats.types != BeatType.NORMAL
+    is_abnormal = is_abnormal_beat[:-1] | is_abnormal_beat[1:]
     is_remaining = is_measured & ~is_abnormal
     if is_remaining.any():
         local_median_ms = ndimage.median_filter(rr_ms[is_remaining], _LOCAL_MEDIAN_INTERVALS, mode="mirror")

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from afib.common.time_format import format_duration
-from afib.findings.overview import Overview
+from afib.findings.overview import BeatTally, Overview
 
 _MIN_ASSESSABLE_BEATS = 30  # outside AF, for the share of premature ones to mean something
 
@@ -32,4 +32,16 @@ def list_key_figures(overview: Overview) -> list[KeyFigure]:
     premature_count, assessable_count = overview.premature_counts
     if assessable_count >= _MIN_ASSESSABLE_BEATS:
         key_figures.append(KeyFigure("Early beats", f"{premature_count:,} ({premature_count / assessable_count:.1%})"))
+    for name, tally in overview.beat_tallies.items():
+        key_figures += _describe_tally(name, tally)
     return key_figures
+
+
+def _describe_tally(name: str, tally: BeatTally) -> list[KeyFigure]:
+    count = KeyFigure(f"{name.capitalize()} beats", f"{tally.beat_count:,}")
+    if name == "paced":
+        return [count] if tally.beat_count else []
+    if not tally.run_count:
+        return [count]
+    runs = f"{tally.run_count:,} (longest {tally.longest_run_beats:,} beats)"
+    return [count, KeyFigure(f"{name.capitalize()} runs", runs, tally.longest_run_start_s)]

@@ -87,4 +87,4 @@ def test_the_help_names_each_table_and_its_columns(analysis, name):
 
 def test_a_real_and_unedited_recording_gets_no_columns_that_say_otherwise():
     analysis = afib.analyze(replace(simulate(signal="rr"), simulated=False))
-    assert tables.to_csv(analysis, "beats").splitlines()[0] == b"time_s,rr_ms,in_af"
+    assert tables.to_csv(analysis, "beats").splitlines()[0] == b"time_s,rr_ms,in_af,type"

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -9,11 +11,8 @@ from afib.recording import Beats
 STEADY_S = [1.0] * 20
 
 
-def make_beats(rr_s, ectopic=(), untrusted=()):
-    """`ectopic` lists the intervals that end in a beat of another shape."""
-    indices = np.arange(len(rr_s))
-    is_ectopic = np.concatenate(([False], np.isin(indices, ectopic)))
-    return Beats(np.cumsum([0, *rr_s]), ~np.isin(indices, untrusted), is_ectopic if ectopic else None)
+def make_beats(rr_s, untrusted=()):
+    return Beats(np.cumsum([0, *rr_s]), ~np.isin(np.arange(len(rr_s)), untrusted))
 
 
 def find_indices(rr_s, **options):
@@ -50,22 +49,17 @@ def test_close_to_a_faster_pulse_a_short_interval_is_not_premature(slow_interval
     assert len(find_indices(rr_s[::direction])) == count
 
 
-@pytest.mark.parametrize(
-    ("rr_s", "ectopic", "expected"),
-    [
-        ([0.92, 0.92, 0.92], [20, 21, 22], [20, 21, 22]),
-        ([0.94, 0.94, 0.94], [20, 21, 22], []),
-        ([0.92, 0.92, 0.92], [21], [21]),
-        ([1, 1.16], [20], [20]),  # early only against the pause that follows it
-        ([1, 1.14], [20], []),
-    ],
-)
-def test_a_beat_of_another_shape_need_be_only_a_little_early(rr_s, ectopic, expected):
-    assert find_indices(STEADY_S + rr_s + STEADY_S, ectopic=ectopic) == expected
+def test_in_an_ecg_the_types_decide_and_are_counted_outside_af():
+    types = np.array([0, 2, 2, 0, 1, 0, 4, 3, 0, 1, 1, 0])
+    beats = replace(make_beats([1, 1, 1, 1, 1, 1, 1, 0.5, 1.5, 1, 1], untrusted=[9]), types=types)
+    (finding,) = premature.find_premature_beats(beats, spans.from_pairs([(7.5, 9)]))
+    assert finding.text == (
+        "Early beats: 33% of the beats outside AF come before their time (2 ventricular, 1 supraventricular)."
+    )
 
 
 def test_a_beat_beside_af_or_an_untrusted_interval_is_not_assessed():
-    beats = make_beats([1] * 8 + [0.6] + [1] * 5, ectopic=[8], untrusted=[9])
+    beats = make_beats([1] * 8 + [0.6] + [1] * 5, untrusted=[9])
     is_premature, is_assessable = premature.mark_premature_beats(beats, spans.from_pairs([(3.2, 4.2)]))
     assert np.flatnonzero(is_assessable).tolist() == [1, 5, 6, 7, 11, 12]
     assert not is_premature.any()

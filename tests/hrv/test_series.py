@@ -4,13 +4,14 @@ import pytest
 from afib.common import spans
 from afib.hrv import series
 from afib.hrv.settings import HrvSettings
-from afib.recording import Beats
+from afib.recording import Beats, BeatType
 
 
 def make_beats(rr_ms, untrusted=(), atypical=None):
     times_s = np.cumsum([0, *rr_ms]) / 1000
     is_trusted = ~np.isin(np.arange(len(rr_ms)), untrusted)
-    return Beats(times_s, is_trusted, None if atypical is None else np.isin(np.arange(len(times_s)), atypical))
+    types = np.where(np.isin(np.arange(len(times_s)), atypical or ()), BeatType.UNKNOWN, BeatType.NORMAL)
+    return Beats(times_s, is_trusted, types=None if atypical is None else types)
 
 
 def select_from(beats, af_spans=(), **settings):

@@ -71,7 +71,10 @@ def show_holter_summary(notebook: Notebook, analysis: Analysis) -> None:
     widgets.show_chart(
         variability.draw_rate_and_burden(analysis.overview).to_figure(), "Heart rate over time, and AF by the hour"
     )
-    st.caption("The lowest and highest rates are means over 30 s. Early beats are counted outside AF.")
+    caption = "The lowest and highest rates are means over 30 s. Early beats are counted outside AF."
+    if analysis.overview.beat_tallies:
+        caption += " Ventricular beats are counted in AF too. A run is three or more beats in a row."
+    st.caption(caption)
 
 
 def show_average_beat(notebook: Notebook, analysis: Analysis) -> None:
