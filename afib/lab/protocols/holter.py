@@ -1,4 +1,4 @@
-"""R peaks, AF, findings and HRV on the signals of `mitdb`, against its publishers' annotations."""
+"""R peaks, beat types, AF, findings and HRV on the signals of `mitdb`, against its publishers' annotations."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -9,14 +9,17 @@ from afib import methods
 from afib.analysis import Analysis
 from afib.beats.matching import count_matched_beats
 from afib.common import spans
-from afib.common.arrays import Floats
+from afib.common.arrays import find_runs
 from afib.common.spans import Spans
+from afib.figures.beat_marks import label_analysed_beats
 from afib.findings import pauses, premature, rate, wide_fast
 from afib.findings.finding import Kind, select_spans
 from afib.findings.flutter import WINDOW_S
-from afib.lab import datasets, development, folds, metrics
+from afib.lab import beat_classes, folds, metrics
 from afib.lab.agreement import BEAT_TOLERANCE_S
+from afib.lab.beat_classes import read_annotation_times, read_ventricular_flutter
 from afib.lab.datasets import Case
+from afib.lab.protocols import holter_beat_types
 from afib.models.model import Model, ScoreTable
 from afib.recording import Beats, Reference
 
@@ -31,6 +34,15 @@ _MIN_LISTED_AF_S = 10
 _MAX_UNLISTED_BEAT_ERRORS = 10
 # A finding matches an annotated one if they overlap by more than this.
 _MIN_OVERLAP_S = 1
+# Annotated ventricular beats count as `wide_fast` from so many in a row, at over this rate.
+_MIN_RUN_BEATS = 4
+_MIN_RUN_BPM = 100
+# A record counts as `wide` if most of its beats have bundle branch block, and as `paced` if a tenth are paced.
+_WIDE_SYMBOLS = ["L", "R"]
+_MIN_WIDE_FRACTION = 0.5
+_PACED_SYMBOLS = ["/", "f"]
+_MIN_PACED_FRACTION = 0.1
+_KINDS_COUNTED_ONCE = ("wide", "paced")
 
 
 class _BeatCounts(NamedTuple):
@@ -54,18 +66,21 @@ class _RecordResult:
     findings: dict[Kind, _FindingCounts]
     hours: float
     rmssd_ms: tuple[float, float] | None
+    types: dict[str, holter_beat_types.TypeCounts]
 
 
-def _read_annotation_times(case: Case, symbols: list[str]) -> Floats:
-    import wfdb
+def _find_ventricular_runs(reference: Reference) -> Spans:
+    """Return the runs of four or more ventricular beats whose mean rate is over 100 bpm."""
+    runs = find_runs(beat_classes.list_classes(reference) == "V")
+    runs = runs[runs[:, 1] - runs[:, 0] >= _MIN_RUN_BEATS] - np.array([0, 1])
+    run_spans = reference.beats_s[runs]
+    return run_spans[60 * np.diff(runs)[:, 0] > _MIN_RUN_BPM * np.diff(run_spans)[:, 0]]
 
-    annotations = wfdb.rdann(str(case.path.with_suffix("")), "atr")
-    return annotations.sample[np.isin(annotations.symbol, symbols)] / annotations.fs
 
-
-def _read_ventricular_flutter(case: Case) -> Spans:
-    """Return the ventricular flutter, which has no beats to find."""
-    return _read_annotation_times(case, ["[", "]"]).reshape(-1, 2)
+def _span_frequent_beats(reference: Reference, symbols: list[str], min_fraction: float) -> Spans:
+    """Return the time from the first such beat to the last, if they are frequent enough."""
+    times_s = reference.beats_s[np.flatnonzero(np.isin(reference.symbols, symbols))]
+    return spans.from_pairs([(times_s[0], times_s[-1])] if len(times_s) > min_fraction * len(reference.beats_s) else [])
 
 
 def _find_atrial_flutter(reference: Reference) -> Spans:
@@ -78,19 +93,22 @@ def _find_atrial_flutter(reference: Reference) -> Spans:
 def _derive_annotated_findings(case: Case, reference: Reference) -> dict[Kind, Spans]:
     """Apply each finding's definition to the annotated beats and rhythms."""
     assert reference.af_spans is not None
-    ventricular_flutter, atrial_flutter = _read_ventricular_flutter(case), _find_atrial_flutter(reference)
+    ventricular_flutter, atrial_flutter = read_ventricular_flutter(case), _find_atrial_flutter(reference)
     all_beats = Beats.from_times(reference.beats_s)
     beats = Beats(all_beats.times_s, spans.overlap_s(ventricular_flutter, all_beats.interval_spans) == 0)
     rate_findings = rate.find_abnormal_rates(beats)
     non_af_count = np.sum(~spans.contain(reference.af_spans, beats.times_s))
-    premature_count = np.sum(~spans.contain(reference.af_spans, _read_annotation_times(case, _PREMATURE_SYMBOLS)))
+    premature_count = np.sum(~spans.contain(reference.af_spans, read_annotation_times(case, _PREMATURE_SYMBOLS)))
     has_frequent_premature = non_af_count > 0 and premature_count >= premature.MIN_PREMATURE_FRACTION * non_af_count
+    long_flutter = ventricular_flutter[np.diff(ventricular_flutter)[:, 0] >= wide_fast.MIN_DURATION_S]
     return {
-        "wide_fast": ventricular_flutter[np.diff(ventricular_flutter)[:, 0] >= wide_fast.MIN_DURATION_S],
+        "wide_fast": spans.merge(np.vstack((long_flutter, _find_ventricular_runs(reference)))),
         "pause": select_spans(pauses.find_in_intervals(beats, beats.trusted), "pause"),
         "flutter": atrial_flutter[np.diff(atrial_flutter)[:, 0] >= 2 * WINDOW_S],
         "fast": select_spans(rate_findings, "fast"),
         "slow": select_spans(rate_findings, "slow"),
+        "paced": _span_frequent_beats(reference, _PACED_SYMBOLS, _MIN_PACED_FRACTION),
+        "wide": _span_frequent_beats(reference, _WIDE_SYMBOLS, _MIN_WIDE_FRACTION),
         "premature": spans.from_pairs([(beats.times_s[0], beats.times_s[-1])] if has_frequent_premature else []),
     }
 
@@ -109,7 +127,7 @@ def _evaluate_record(case: Case, model: Model) -> _RecordResult:
     analysis, reference = methods.analyze(recording, model=model), recording.reference
     assert reference is not None and reference.af_spans is not None
 
-    ventricular_flutter = _read_ventricular_flutter(case)
+    ventricular_flutter = read_ventricular_flutter(case)
     detected_s = analysis.beats_s[~spans.contain(ventricular_flutter, analysis.beats_s)]
     annotated_s = reference.beats_s[~spans.contain(ventricular_flutter, reference.beats_s)]
     hits = count_matched_beats(detected_s, annotated_s, BEAT_TOLERANCE_S)
@@ -124,21 +142,28 @@ def _evaluate_record(case: Case, model: Model) -> _RecordResult:
     findings = {}
     for kind, annotated in _derive_annotated_findings(case, reference).items():
         detected = select_spans(analysis.statement.findings, kind)
+        if kind in _KINDS_COUNTED_ONCE:
+            detected = spans.merge(detected, bridge_s=recording.duration_s)
         findings[kind] = _FindingCounts(
             annotated=len(annotated),
             detected=int((spans.overlap_s(detected, annotated) > _MIN_OVERLAP_S).sum()),
             false=int((spans.overlap_s(annotated, detected) <= _MIN_OVERLAP_S).sum()),
         )
-    return _RecordResult(beats, af_seconds, findings, recording.duration_s / 3600, _compare_rmssd(analysis, reference))
+    types = holter_beat_types.count_types(
+        analysis.beats_s, label_analysed_beats(analysis), reference, ventricular_flutter
+    )
+    hours = recording.duration_s / 3600
+    return _RecordResult(beats, af_seconds, findings, hours, _compare_rmssd(analysis, reference), types)
 
 
 def make_tables(model: Model) -> list[ScoreTable]:
-    cases = [case for case in datasets.list_physionet_records("mitdb") if case.path.with_suffix(".dat").exists()]
+    cases = beat_classes.list_records_with_signals()
     record_results = folds.map_in_parallel(lambda case: _evaluate_record(case, model), cases, "mitdb")
     results = {case.path.stem: result for case, result in zip(cases, record_results, strict=True)}
     return [
         _make_af_table(results),
         _make_beat_table(results),
+        holter_beat_types.make_table({name: result.types for name, result in results.items()}),
         _make_finding_table(results),
         _make_rmssd_table(results),
     ]
@@ -167,7 +192,8 @@ def _make_af_table(results: dict[str, _RecordResult]) -> ScoreTable:
         "AF by duration: `mitdb`",
         ["Records", "Sensitivity", "PPV", "Found (s)", "Missed (s)", "False (s)"],
         rows,
-        "Never trained on. Annotated atrial flutter is left out, runs under 30 s count, and unreadable time counts as "
+        "Only the beat types were fitted on some of these records. "
+        "Annotated atrial flutter is left out, runs under 30 s count, and unreadable time counts as "
         "not AF. The AF is of five people, so the figures are rough. Record 223 was looked at during design: it showed "
         "that a run of ventricular beats lacks P waves too.",
     )
@@ -209,24 +235,29 @@ def _make_finding_table(results: dict[str, _RecordResult]) -> ScoreTable:
         ["Kind", "Found", "By record", "False", "False an hour"],
         rows,
         f"{hours:.0f} hours. The reference is each kind's rule applied to the annotated beats; for `wide_fast` it "
-        "is the annotated ventricular flutter, for `flutter` the annotated runs of 20 s or more, and `premature` is "
-        "counted once a record. The rules were set while looking at these records, which hold the only long "
+        "is the annotated ventricular flutter, and four or more ventricular beats in a row at over 100 bpm; for "
+        "`flutter` the annotated runs of 20 s or more; for `wide` bundle branch block in most beats, and for `paced` a "
+        "tenth of the beats. Those two and `premature` are counted once a record. "
+        "The rules were set while looking at these records, which hold the only long "
         "examples at hand, so this is not an independent test.",
     )
 
 
 def _make_rmssd_table(results: dict[str, _RecordResult]) -> ScoreTable:
     sinus_records = [(name, *result.rmssd_ms) for name, result in results.items() if result.rmssd_ms]
-    held_out = development.select_held_out_half(sinus_records)
+    outside_ds1 = [record for record in sinus_records if record[0] not in beat_classes.DS1]
     rows = []
-    for title, records in (("All", sinus_records), ("Not looked at during design", held_out)):
+    for title, records in (("All", sinus_records), ("Beat types not fitted on (DS2)", outside_ds1)):
         outliers = [
             f"{name}: {measured_ms:.0f} for {annotated_ms:.0f} ms"
             for name, annotated_ms, measured_ms in records
             if abs(measured_ms / annotated_ms - 1) > _RMSSD_TOLERANCE_FRACTION
         ]
         rows.append([title, f"{len(records) - len(outliers)} of {len(records)}", "; ".join(outliers)])
-    note = "Records without AF, flutter or pacing. The reference is RMSSD between the beats annotated as normal."
+    note = (
+        "Records without AF, flutter or pacing. The reference is RMSSD between the beats annotated as normal. The "
+        "R-peak detector and the rules for intervals were set while looking at all of these records."
+    )
     return metrics.make_table(
         "RMSSD: `mitdb`", ["Records", f"Within {_RMSSD_TOLERANCE_FRACTION:.0%}", "The others"], rows, note
     )

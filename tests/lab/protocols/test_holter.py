@@ -23,7 +23,9 @@ def record_results():
             ("wide_fast", "pause", "flutter", "fast", "slow", "premature"), holter._FindingCounts(0, 0, 0)
         )
         findings["pause"] = holter._FindingCounts(*pauses)
-        return holter._RecordResult(holter._BeatCounts(*beats), ConfusionCounts(*af_seconds), findings, 0.5, rmssd_ms)
+        return holter._RecordResult(
+            holter._BeatCounts(*beats), ConfusionCounts(*af_seconds), findings, 0.5, rmssd_ms, {}
+        )
 
     return {
         "100": make_result((100, 6, 4), (0, 0, 9, 100), (0, 0, 1), (20, 22.8)),
@@ -53,7 +55,7 @@ def test_beats_findings_and_rmssd_are_summed_over_records(record_results):
     ).rows
     assert holter._make_rmssd_table(record_results).rows == [
         ["All", "1 of 3", "102: 42 for 50 ms; 103: 116 for 100 ms"],
-        ["Not looked at during design", "0 of 1", "102: 42 for 50 ms"],
+        ["Beat types not fitted on (DS2)", "1 of 3", "102: 42 for 50 ms; 103: 116 for 100 ms"],
     ]
 
 
@@ -74,6 +76,8 @@ def test_reference_findings_follow_from_the_annotations(tmp_path, premature_coun
         "flutter": [[120, 141]],
         "fast": [],
         "slow": [],
+        "paced": [],
+        "wide": [],
         "premature": [[4, 220]] if is_frequent else [],
     }
 
@@ -99,18 +103,22 @@ def test_the_rmssd_is_compared_between_normal_beats_of_a_record_in_sinus_rhythm(
 def test_a_record_is_compared_with_its_annotations_outside_flutter(patch):
     # AF is annotated from 10.2 to 30 s, and atrial flutter from 80 s to the last beat.
     rhythms = ((0, "N"), (10.2, "AFIB"), (30, "N"), (80, "AFL"))
-    reference = Reference(np.array([1.0, 2, 3, 4, 5, 61, 90]), spans.from_pairs([(10.2, 30)]), rhythms=rhythms)
+    reference = Reference(
+        np.array([1.0, 2, 3, 4, 5, 61, 90]), spans.from_pairs([(10.2, 30)]), symbols=tuple("NVNNNNN"), rhythms=rhythms
+    )
     annotated_pauses = spans.from_pairs([(0, 4), (10, 14), (20, 24), (30, 34)])
-    patch(holter, _read_ventricular_flutter=lambda case: spans.from_pairs([(60, 70)]))
+    patch(holter, read_ventricular_flutter=lambda case: spans.from_pairs([(60, 70)]))
     patch(holter, _derive_annotated_findings=lambda *_: {"pause": annotated_pauses})
     analysis = Mock(beats_s=np.array([1.1, 2, 3.2, 4, 6, 7, 62, 63, 90]), variability=None)
     analysis.judgement.episodes = spans.from_pairs([(15, 33), (82, 88)])
     analysis.statement.findings = [Finding("pause", start_s, start_s + 4, "") for start_s in (2.5, 13, 20, 40, 50)]
+    patch(holter, label_analysed_beats=lambda analysis: np.full(9, "ventricular"))
     patch(methods, analyze=lambda recording, model: analysis)
     result = holter._evaluate_record(make_case("", recording=Mock(duration_s=100, reference=reference)), None)
     assert result.beats._asdict() == {"detected": 4, "missed": 2, "extra": 3}
     assert result.af_seconds == ConfusionCounts(tp=15, fn=5, fp=3, tn=67)
     assert result.findings["pause"]._asdict() == {"annotated": 4, "detected": 2, "false": 3}
+    assert result.types["ventricular"]._asdict() == {"annotated": 1, "detected": 1, "false": 6}
     assert result.hours == pytest.approx(1 / 36)
 
 
@@ -120,8 +128,8 @@ def test_a_record_is_compared_with_its_annotations_outside_flutter(patch):
 def test_annotated_findings_count_from_their_limits_on(patch, premature_count, af_end_s, is_frequent):
     rhythms = ((0, "AFL"), (19.5, "N"), (30, "AFL"), (50, "B"), (75, "AFL"))
     reference = Reference(np.arange(100.0), spans.from_pairs([(-1, af_end_s - 0.1)]), rhythms=rhythms)
-    patch(holter, _read_ventricular_flutter=lambda case: spans.from_pairs([(10, 14.5), (20, 25)]))
-    patch(holter, _read_annotation_times=lambda case, symbols: 99.0 - np.arange(premature_count))
+    patch(holter, read_ventricular_flutter=lambda case: spans.from_pairs([(10, 14.5), (20, 25)]))
+    patch(holter, read_annotation_times=lambda case, symbols: 99.0 - np.arange(premature_count))
     findings = holter._derive_annotated_findings(None, reference)
     assert findings["wide_fast"].tolist() == [[20, 25]]
     assert findings["flutter"].tolist() == [[30, 50], [75, 99]]
@@ -143,3 +151,20 @@ def test_which_records_have_paroxysms_and_a_row_of_their_own(record_results, af_
     names = [row[0] for row in holter._make_af_table(record_results).rows]
     assert names[1] == ("The 2 with paroxysms" if has_paroxysms else "The 1 with paroxysms")
     assert ("100" in names) == is_listed
+
+
+def test_the_rmssd_of_the_records_that_were_fitted_on_is_kept_apart(record_results):
+    record_results["106"] = record_results.pop("103")
+    assert holter._make_rmssd_table(record_results).rows[1][1:] == ["1 of 2", "102: 42 for 50 ms"]
+
+
+@pytest.mark.parametrize(("count", "rr_s", "is_run"), [(4, 0.59, True), (3, 0.59, False), (4, 0.61, False)])
+def test_four_fast_ventricular_beats_are_a_run(count, rr_s, is_run):
+    reference = Reference(rr_s * np.arange(count + 2), symbols=tuple(f"N{'V' * count}N"))
+    assert holter._find_ventricular_runs(reference).round(2).tolist() == ([[0.59, 2.36]] if is_run else [])
+
+
+@pytest.mark.parametrize(("symbols", "expected"), [("NLRLN", [[1, 3]]), ("NLNLN", [])])
+def test_a_record_is_wide_if_most_beats_are(symbols, expected):
+    reference = Reference(np.arange(5.0), symbols=tuple(symbols))
+    assert holter._span_frequent_beats(reference, ["L", "R"], 0.5).tolist() == expected
