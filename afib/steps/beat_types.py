@@ -46,6 +46,13 @@ class BeatTypeParameters:
     min_earliness_to_run_edges: float = 0.3
     # The probability above which it is. Origin: set on the DS1 records of `mitdb`, cross-validated.
     min_supraventricular_probability: float = 0.35
+    # But not if its P wave correlates with the sinus one above this, and its timing fits sinus arrhythmia.
+    # Origin: set on the DS1 records of `mitdb`, and the development people of `wards` and `cinc2017`.
+    min_sinus_p_correlation: float = 0.8
+    # It fits if the interval shortens by less than this, in natural log units. Origin: chosen by hand, not tuned.
+    max_sinus_shortening: float = 0.25
+    # And if successive intervals nearby differ by a median of more than this. Origin: chosen by hand, not tuned.
+    min_sinus_arrhythmia_change: float = 0.04
     # A beat of another shape that is not ectopic is unknown if the logarithm of its distance from the usual beat, over
     # the noise, is above this, unless its shape recurs in a clear trace. Origin: chosen by hand, not tuned.
     min_unknown_distance_to_noise: float = 0.7
@@ -120,10 +127,19 @@ def _mark_ventricular(features: BeatFeatures) -> Mask:
     return np.asarray(expit(log_odds) > BEAT_TYPES.min_ventricular_probability)
 
 
+def _mark_sinus_arrhythmia(columns: dict[str, Floats]) -> Mask:
+    """Mark the beats with the sinus P wave that come only a little early, in a rhythm that varies throughout."""
+    return np.asarray(
+        (np.minimum(columns["p_correlation"], columns["sinus_p_correlation"]) > BEAT_TYPES.min_sinus_p_correlation)
+        & (columns["rr_to_previous"] > -BEAT_TYPES.max_sinus_shortening)
+        & (columns["median_change"] > BEAT_TYPES.min_sinus_arrhythmia_change)
+    )
+
+
 def _type_section(features: BeatFeatures) -> _TypedSection:
     columns, groups = features.columns, features.shapes.groups
     is_ventricular = _mark_ventricular(features)
-    is_candidate = mark_supraventricular_candidates(features) & ~is_ventricular
+    is_candidate = mark_supraventricular_candidates(features) & ~is_ventricular & ~_mark_sinus_arrhythmia(columns)
     probabilities = _estimate_probabilities(load_detector("supraventricular_beats"), features, is_candidate)
     is_supraventricular = probabilities > BEAT_TYPES.min_supraventricular_probability
     is_unknown = (
