@@ -36,15 +36,13 @@ class DangerSpans(NamedTuple):
 
 
 def search_leads(recording: Recording, leads: Leads, least_contrast: float) -> DangerSpans:
-    waves = ventricular_waves.find_wave_spans(leads.traces, least_contrast)
+    main_lead = leads.beats.filtered
+    beat_quality = quality.judge_ecg(leads.beats, find_gaps(main_lead), least_contrast)
+    waves = ventricular_waves.find_wave_spans(leads.traces, beat_quality)
     waves = spans.from_pairs(span_s for span_s in waves if not _is_narrow_tachycardia(leads, span_s, least_contrast))
     still = still_trace.find_still_spans(leads.traces, {name: recording.unit(name) for name in leads.names}, waves)
     waves = spans.intersect(waves, spans.complement(still, *recording.span_s))
-    if not len(waves):
-        return DangerSpans(waves, waves, still)
-    main_lead = leads.beats.filtered
-    beats = quality.judge_ecg(leads.beats, find_gaps(main_lead), least_contrast).beats
-    return DangerSpans(waves, beatless_waves.find_beatless_spans(main_lead, beats, waves), still)
+    return DangerSpans(waves, beatless_waves.find_beatless_spans(main_lead, beat_quality.beats, waves), still)
 
 
 def _is_narrow_tachycardia(leads: Leads, span_s: Floats, least_contrast: float) -> bool:

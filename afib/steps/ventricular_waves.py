@@ -30,12 +30,15 @@ class VentricularWaveParameters:
     # Waves are artefact if another lead shows its ordinary beats for this fraction of their time.
     # Origin: chosen by hand, not tuned.
     min_ordinary_fraction: float = 0.7
-    # The shortest interval between ordinary beats. Origin: clinical convention, 100 bpm.
-    min_ordinary_rr_s: float = 0.6
-    # That lead's own mean probability of ventricular waves must be under this. Origin: chosen by hand, not tuned.
+    # The shortest interval between ordinary beats. Origin: chosen by hand, 120 bpm, from which a pulse is fast.
+    min_ordinary_rr_s: float = 0.5
+    # Beats with this quality score have a quiet baseline, which pacing spikes over ventricular waves do not.
+    # Origin: set on the development people of `wards`, and on `mitdb`.
+    min_clear_score: float = 20.0
+    # A lead with ordinary beats has a mean probability of ventricular waves under this. Origin: chosen by hand.
     max_ordinary_probability: float = 0.5
     # Its beats are found with this much of the signal on each side. Origin: chosen by hand, not tuned.
-    context_s: float = 5.0
+    context_s: float = 20.0
 
 
 VENTRICULAR_WAVES = VentricularWaveParameters()
@@ -43,9 +46,9 @@ VENTRICULAR_WAVES = VentricularWaveParameters()
 _WINDOWS_PER_BLOCK = 2048  # bounds the memory
 
 
-def find_wave_spans(leads: Sequence[Filtered], least_contrast: float) -> Spans:
+def find_wave_spans(leads: Sequence[Filtered], beat_quality: quality.Quality) -> Spans:
     """Return the stretches of about 5 s or more in which the leads show ventricular waves."""
-    scores, run_windows = _score_windows(leads), VENTRICULAR_WAVES.run_windows
+    scores, run_windows = _score_windows(leads, beat_quality), VENTRICULAR_WAVES.run_windows
     if len(scores) < run_windows:
         return spans.from_pairs()
     mean_scores = np.convolve(scores, np.ones(run_windows) / run_windows, "valid")
@@ -58,7 +61,7 @@ def find_wave_spans(leads: Sequence[Filtered], least_contrast: float) -> Spans:
     return spans.from_pairs(
         stretch
         for stretch in stretches
-        if not any(_shows_ordinary_beats(lead, stretch, least_contrast) for lead in leads)
+        if not any(_shows_ordinary_beats(lead, stretch, beat_quality.threshold) for lead in leads)
     )
 
 
@@ -80,12 +83,18 @@ def _shows_ordinary_beats(lead: Filtered, span_s: Floats, least_contrast: float)
     return bool(ordinary_s >= VENTRICULAR_WAVES.min_ordinary_fraction * (span_s[1] - span_s[0]))
 
 
-def _score_windows(leads: Sequence[Filtered]) -> Floats:
-    """Score from 0 to 1 each window in which at least half of the leads that have a signal are restless."""
+def _score_windows(leads: Sequence[Filtered], beat_quality: quality.Quality) -> Floats:
+    """Score from 0 to 1 each window in which half of the leads are restless; or all, beside very clear beats."""
+    window_spans = ecg_waves.compute_window_spans(*ecg_waves.cut_into_windows(leads[0]))
     restless_count = np.sum([ecg_waves.is_restless(lead) for lead in leads], axis=0)
     present_count = np.sum([_has_signal(lead) for lead in leads], axis=0)
-    examined = np.flatnonzero(restless_count >= np.maximum(present_count / 2, 1))
-    scores = np.zeros(len(restless_count))
+    beats = beat_quality.beats
+    is_very_clear = beats.trusted & (beat_quality.scores >= VENTRICULAR_WAVES.min_clear_score)
+    is_ordinary = is_very_clear & (np.diff(beats.times_s) >= VENTRICULAR_WAVES.min_ordinary_rr_s)
+    ordinary_fraction = spans.overlap_s(beats.interval_spans[is_ordinary], window_spans) / ecg_waves.WAVE.window_s
+    min_count = np.where(ordinary_fraction >= VENTRICULAR_WAVES.min_ordinary_fraction, present_count, present_count / 2)
+    examined = np.flatnonzero(restless_count >= np.maximum(min_count, 1))
+    scores = np.zeros(len(window_spans))
     for first in range(0, len(examined), _WINDOWS_PER_BLOCK):
         block = examined[first : first + _WINDOWS_PER_BLOCK]
         scores[block] = combine_leads(*np.stack([_classify(lead, block) for lead in leads], axis=1))
