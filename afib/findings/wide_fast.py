@@ -48,6 +48,9 @@ class VentricularRunParameters:
     min_bpm: float = 100.0
     # A longer interval ends a run. Origin: chosen by hand, not tuned.
     max_rr_s: float = 0.75
+    # The trace is disturbed unless over this fraction of a run's intervals is trusted.
+    # Origin: set on the development people of `wards`.
+    min_trusted_fraction: float = 0.5
 
 
 BROAD_COMPLEX = BroadComplexParameters()
@@ -60,7 +63,7 @@ _BRIDGE_S = 0.5  # joins the pieces of one run, which lie an interval apart
 
 def find_wide_fast(leads: Sequence[Filtered], beats: Beats, wave_spans: Spans, beatless_spans: Spans) -> list[Finding]:
     """Join ventricular waves with the runs of broad or ventricular beats. `beatless_spans` are waves without beats."""
-    candidates = np.vstack((wave_spans, _find_broad_runs(leads, beats.times_s), _find_ventricular_runs(beats)))
+    candidates = np.vstack((wave_spans, _find_broad_runs(leads, beats.times_s), _find_ventricular_runs(leads, beats)))
     return [
         Finding("wide_fast", start_s, end_s, _describe(leads, (start_s, end_s), beats.times_s, beatless_spans))
         for start_s, end_s in spans.merge(candidates, bridge_s=_BRIDGE_S).tolist()
@@ -81,8 +84,8 @@ def _describe(leads: Sequence[Filtered], span_s: Span, beats_s: Floats, beatless
     return f"Fast, uneven waves with no clear beats for {duration}, as in ventricular fibrillation."
 
 
-def _find_ventricular_runs(beats: Beats) -> Spans:
-    """Return the runs of fast ventricular beats."""
+def _find_ventricular_runs(leads: Sequence[Filtered], beats: Beats) -> Spans:
+    """Return the runs of fast ventricular beats. In a disturbed trace, some lead must show them alike and broad."""
     if beats.types is None:
         return spans.from_pairs()
     is_ventricular = beats.types == BeatType.VENTRICULAR
@@ -90,7 +93,12 @@ def _find_ventricular_runs(beats: Beats) -> Spans:
     runs = find_runs(is_in_run)
     interval_counts, run_spans = runs[:, 1] - runs[:, 0], beats.times_s[runs]
     is_fast = 60 * interval_counts > VENTRICULAR_RUN.min_bpm * np.diff(run_spans)[:, 0]
-    return run_spans[is_fast & (interval_counts + 1 >= VENTRICULAR_RUN.min_beats)]
+    return spans.from_pairs(
+        beats.times_s[[first, last]]
+        for first, last in runs[is_fast & (interval_counts + 1 >= VENTRICULAR_RUN.min_beats)]
+        if beats.trusted[first:last].mean() > VENTRICULAR_RUN.min_trusted_fraction
+        or any(_vote_on_width(leads, beats.times_s[first : last + 1]))
+    )
 
 
 def _find_broad_runs(leads: Sequence[Filtered], times_s: Floats) -> Spans:

@@ -24,8 +24,8 @@ def as_leads(*traces):
     return [Filtered(trace[None], FS, ("II",)) for trace in traces]
 
 
-def find(traces, beats_s=(), types=None, waves=()):
-    beats = Beats(np.array(beats_s, float), np.ones(max(len(beats_s) - 1, 0), bool), types=types)
+def find(traces, beats_s=(), types=None, waves=(), trusted=True):
+    beats = Beats(np.array(beats_s, float), np.full(max(len(beats_s) - 1, 0), trusted), types=types)
     waves = spans.from_pairs(waves)
     return wide_fast.find_wide_fast(as_leads(*np.atleast_2d(traces)), beats, waves, waves)
 
@@ -119,6 +119,14 @@ def test_four_ventricular_beats_in_a_row_at_over_100_bpm_are_a_run(beat_count, r
     types = np.where(np.isin(beats_s, run_s), BeatType.VENTRICULAR, BeatType.NORMAL)
     findings = find(make_complexes(beats_s, BROAD_S), beats_s, types)
     assert [(finding.start_s, finding.end_s) for finding in findings] == [(2, run_s[-1])] * count
+
+
+@pytest.mark.parametrize(
+    ("width_s", "trusted", "count"), [(NARROW_S, True, 1), (NARROW_S, False, 0), (BROAD_S, False, 1)]
+)
+def test_a_run_in_a_disturbed_trace_must_be_broad(width_s, trusted, count):
+    beats_s, types = space_beats(5), np.full(5, BeatType.VENTRICULAR)
+    assert len(find(make_complexes(beats_s, width_s), beats_s, types, trusted=trusted)) == count
 
 
 def test_waves_without_beats_are_described_by_their_regularity():

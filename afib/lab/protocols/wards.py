@@ -129,7 +129,9 @@ def _judge_strip(strip: WardStrip, model: Model) -> list[dict[str, Any]]:
 def _list_outcomes(analysis: Analysis, true_spans: Spans) -> dict[str, bool]:
     kinds = {finding["kind"] for finding in analysis.findings}
     pauses = spans.from_pairs(
-        (finding["start_s"], finding["end_s"]) for finding in analysis.findings if finding["kind"] == "pause"
+        (float(finding["start_s"]), float(finding["end_s"]))
+        for finding in analysis.findings
+        if finding["kind"] == "pause"
     )
     lengths_s = np.diff(pauses[spans.overlap_s(true_spans, pauses) > 0])
     length_error_s = lengths_s.max(initial=-np.inf) - spans.total_duration_s(true_spans)
