@@ -94,7 +94,7 @@ def _find_ventricular_runs(leads: Sequence[Filtered], beats: Beats) -> Spans:
     interval_counts, run_spans = runs[:, 1] - runs[:, 0], beats.times_s[runs]
     is_fast = 60 * interval_counts > VENTRICULAR_RUN.min_bpm * np.diff(run_spans)[:, 0]
     return spans.from_pairs(
-        beats.times_s[[first, last]]
+        (beats.times_s[first], beats.times_s[last])
         for first, last in runs[is_fast & (interval_counts + 1 >= VENTRICULAR_RUN.min_beats)]
         if beats.trusted[first:last].mean() > VENTRICULAR_RUN.min_trusted_fraction
         or any(_vote_on_width(leads, beats.times_s[first : last + 1]))
