@@ -21,7 +21,9 @@ from afib.features.ecg import (
     p_wave,
     premature_beats,
     quality,
+    sinus_p_waves,
     typical_beats,
+    underlying_rhythm,
 )
 from afib.features.ecg.all_leads import AllLeads
 from afib.features.ecg.strips import Strips
@@ -45,6 +47,8 @@ _FAMILIES = (
     _Family(quality.FORMULAS, lambda leads: leads.main_strips),
     _Family(typical_beats.FORMULAS, lambda leads: typical_beats.TypicalRhythm(leads.main_strips)),
     _Family(all_leads.FORMULAS, lambda leads: leads),
+    _Family(underlying_rhythm.FORMULAS, lambda leads: underlying_rhythm.UnderlyingRhythm(leads.main_strips)),
+    _Family(sinus_p_waves.FORMULAS, sinus_p_waves.SinusPWaves),
 )
 # An explanation has room for ten groups, so some of the rhythm's are merged into others.
 _MERGED_GROUPS = {
