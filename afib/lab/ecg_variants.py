@@ -7,8 +7,9 @@ from scipy import signal
 
 from afib.beats.ecg import EcgBeats
 from afib.common import spans
-from afib.common.arrays import Floats
-from afib.features.ecg.strips import MedianBeat, Strips
+from afib.common.arrays import Floats, Ints
+from afib.dsp import filters
+from afib.features.ecg.strips import EPSILON, MedianBeat, Strips
 from afib.lab.augment import accumulate_intervals, simulate_second_degree_block
 from afib.recording import Beats, Recording, Reference
 
@@ -17,6 +18,10 @@ _P_WAVE_SPAN_S = (-0.3, -0.06)
 _QRST_SPAN_S = (-0.06, 0.48)
 # A faster rate leaves no interval shorter than this.
 _MIN_RR_S = 0.26
+# An early atrial beat follows the one before it by at least this.
+_MIN_COUPLING_S = 0.33
+_SINUS_NODE = -1
+_HOLTER_RATE_HZ = 128.0
 
 
 def _compute_median_beat(beats: EcgBeats) -> MedianBeat:
@@ -39,6 +44,12 @@ def _make_strip(ecg: Floats, fs: float, beats_s: Floats) -> Recording:
     return Recording("variant", "ecg", ecg[None], ("ecg",), fs=fs, simulated=True, reference=Reference(beats_s))
 
 
+def _cut_wave(template: MedianBeat, start_s: float, end_s: float) -> Floats:
+    """Return a part of the median beat, tilted so that it starts and ends at zero."""
+    wave = template.median[template.slice_lags(start_s, end_s)]
+    return wave - np.linspace(wave[0], wave[-1], len(wave))
+
+
 def rebuild_strip(beats: EcgBeats, p_waves_s: Floats, complexes_s: Floats) -> Recording:
     """Take a strip's own P waves and complexes out, and lay their medians at new times. Noise and f waves stay."""
     template, fs = _compute_median_beat(beats), beats.filtered.fs
@@ -46,8 +57,7 @@ def rebuild_strip(beats: EcgBeats, p_waves_s: Floats, complexes_s: Floats) -> Re
     sample_count = len(residual)
     new_beats = np.zeros(sample_count)
     for (start_s, end_s), times_s in ((_P_WAVE_SPAN_S, p_waves_s), (_QRST_SPAN_S, complexes_s)):
-        wave = template.median[template.slice_lags(start_s, end_s)]
-        wave = wave - np.linspace(wave[0], wave[-1], len(wave))
+        wave = _cut_wave(template, start_s, end_s)
         residual -= _repeat_wave(wave, start_s, beats.times_s, fs, sample_count)
         new_beats += _repeat_wave(wave, start_s, times_s, fs, sample_count)
     # A complex never cancels exactly, and what is left of it would mark the old beats.
@@ -77,3 +87,56 @@ def change_rate(beats: EcgBeats, rate_bpm: float) -> Recording:
     rr_s = np.maximum(np.tile(rr_s, 4) * 60 / rate_bpm / rr_s.mean(), _MIN_RR_S)
     times_s = beats.times_s[0] + accumulate_intervals(rr_s)
     return rebuild_strip(beats, times_s, times_s)
+
+
+def shuffle_intervals(beats: EcgBeats, random: np.random.Generator) -> Recording:
+    """Lay a strip's beats out with their intervals in another order. AF stays AF."""
+    times_s = beats.times_s[0] + accumulate_intervals(random.permutation(np.diff(beats.times_s)))
+    return rebuild_strip(beats, times_s, times_s)
+
+
+def _simulate_atrial_ectopy(sinus_rr_s: Floats, random: np.random.Generator) -> tuple[Floats, Ints]:
+    """Return intervals, and for the beat that ends each its focus: one of up to three, or `_SINUS_NODE`.
+
+    An early beat resets the sinus node, so its pause is a little longer than a sinus interval. Some come in runs.
+    """
+    coupling_fractions = random.uniform(0.5, 0.82, random.integers(1, 4))
+    coupling_sd, pause_factor = random.uniform(0.02, 0.1), random.uniform(1, 1.3)
+    start_probability, run_probability = random.uniform(0.12, 0.55), max(random.uniform(-0.4, 0.5), 0)
+    rr_s, foci = sinus_rr_s.copy(), np.full(len(sinus_rr_s), _SINUS_NODE)
+    for index in range(1, len(rr_s)):
+        follows_early_beat = foci[index - 1] != _SINUS_NODE
+        if random.random() < (run_probability if follows_early_beat else start_probability):
+            foci[index] = random.integers(len(coupling_fractions))
+            coupling_s = rr_s[index] * coupling_fractions[foci[index]] * random.lognormal(0, coupling_sd)
+            rr_s[index] = max(coupling_s, _MIN_COUPLING_S)
+        elif follows_early_beat:
+            rr_s[index] *= pause_factor * random.lognormal(0, coupling_sd / 2)
+    return rr_s, foci
+
+
+def add_early_atrial_beats(beats: EcgBeats, random: np.random.Generator) -> Recording:
+    """Give a sinus rhythm frequent early atrial beats. Each focus has a P wave of its own size, sign and timing.
+
+    The sinus P wave is made smaller and often earlier, as it is in many of the old and ill who have such beats.
+    """
+    sinus_rr_s = np.tile(np.diff(beats.times_s), 3) * random.uniform(0.7, 1.15)
+    rr_s, foci = _simulate_atrial_ectopy(sinus_rr_s, random)
+    times_s, foci = beats.times_s[0] + accumulate_intervals(rr_s), np.append(_SINUS_NODE, foci)
+    strip = rebuild_strip(beats, np.empty(0), times_s)
+    p_wave = random.uniform(0.2, 1) * _cut_wave(_compute_median_beat(beats), *_P_WAVE_SPAN_S)
+    ecg = strip.data[0].copy()
+    for focus in np.unique(foci):
+        gain = 1 if focus == _SINUS_NODE else random.uniform(-1, 1.2)
+        start_s = _P_WAVE_SPAN_S[0] + random.uniform(-0.08, 0.02)
+        ecg += _repeat_wave(gain * p_wave, start_s, times_s[foci == focus], strip.fs, len(ecg))
+    return _make_strip(ecg, strip.fs, times_s)
+
+
+def imitate_holter(recording: Recording, random: np.random.Generator) -> Recording:
+    """Record an ECG again as an old Holter recorder would: at 128 Hz, with hiss, and in coarse steps."""
+    data, fs = filters.resample(recording.data, recording.fs, _HOLTER_RATE_HZ)
+    low, high = np.nanpercentile(data, (0.5, 99.5), axis=1, keepdims=True)
+    step = (high - low) * random.uniform(0.005, 0.04) + EPSILON
+    hiss = random.normal(0, random.uniform(0, 0.8), data.shape)
+    return replace(recording, data=step * np.round(data / step + hiss), fs=fs, simulated=True)

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -76,3 +78,42 @@ def test_a_new_rate_keeps_the_pattern_down_to_the_refractory_period(beats, mean_
     expected_s = np.cumsum([0.5, *expected_rr_s])
     assert_allclose(strip.reference.beats_s, expected_s)
     assert_allclose(strip.data[0], draw_ecg(expected_s, expected_s), atol=1e-5)
+
+
+def test_shuffling_keeps_the_intervals_and_the_waves(beats):
+    strip = ecg_variants.shuffle_intervals(beats, np.random.default_rng(0))
+    times_s = strip.reference.beats_s
+    assert not np.allclose(times_s, BEATS_S)
+    assert_allclose(np.sort(np.diff(times_s)), np.sort(np.diff(BEATS_S)))
+    assert_allclose(strip.data[0], draw_ecg(times_s, times_s), atol=1e-5)
+
+
+def test_early_atrial_beats_come_early_and_are_followed_by_a_pause():
+    rr_s, foci = ecg_variants._simulate_atrial_ectopy(np.ones(400), np.random.default_rng(0))
+    is_early = foci >= 0
+    follows_early = np.append(False, is_early[:-1])
+    assert 0.1 < is_early.mean() < 0.6
+    assert 0.5 < np.median(rr_s[is_early]) < 0.82
+    assert 1 < np.median(rr_s[follows_early & ~is_early]) < 1.3
+    assert (rr_s[~follows_early & ~is_early] == 1).all()
+
+
+def test_early_atrial_beats_keep_the_complex_and_have_another_p_wave(beats, monkeypatch):
+    foci = np.resize([-1, 0], 24)
+    monkeypatch.setattr(ecg_variants, "_simulate_atrial_ectopy", lambda *_: (np.where(foci < 0, 1.2, 0.9), foci))
+    strip = ecg_variants.add_early_atrial_beats(beats, np.random.default_rng(0))
+    peaks = np.round(strip.reference.beats_s * FS).astype(int)
+    sinus, early, next_sinus = (strip.data[0, peak - 70 : peak - 15] for peak in peaks[1:4])
+    assert_allclose(strip.data[0, peaks], 1, atol=0.01)
+    assert_allclose(sinus, next_sinus, atol=1e-4)
+    assert 0.04 <= sinus.max() <= 0.2
+    assert np.abs(sinus - early).max() > 0.03
+
+
+@pytest.mark.parametrize("gain", [1e-3, 1e3])
+def test_a_holter_copy_is_coarse_but_keeps_the_trace_in_any_unit(beats, gain):
+    strip = ecg_variants.rebuild_strip(beats, BEATS_S, BEATS_S)
+    copy = ecg_variants.imitate_holter(replace(strip, data=gain * strip.data), np.random.default_rng(0))
+    assert (copy.fs, copy.duration_s) == (128, 10)
+    assert len(np.unique(copy.data)) < 100
+    assert_allclose(copy.data[0] / gain, np.interp(np.arange(1280) / 128, TIMES_S, strip.data[0]), atol=0.12)

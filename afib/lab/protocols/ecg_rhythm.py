@@ -1,8 +1,5 @@
 """Cross-validate on `cinc2017`, `chapman` and `ptbxl`; then try the ECG of `vhd` and of `mitdb`."""
 
-from collections.abc import Iterator
-from dataclasses import replace
-from functools import cache
 from itertools import chain
 from typing import Any
 
@@ -10,92 +7,22 @@ import numpy as np
 import pandas as pd
 
 from afib import methods
-from afib.lab import datasets, development, ecg_variants, folds, metrics
+from afib.lab import datasets, development, folds, metrics
 from afib.lab.datasets import Case
-from afib.lab.folds import MeasuredCase
-from afib.lab.protocols import holter, hospitals
-from afib.models.fit import TrainingRows
-from afib.models.model import Evaluation, Model, ModelCard, ScoreTable
-from afib.recording import Recording
-from afib.steps import ecg_beats
-from afib.steps.ecg_beats import STRIP_S, EcgSettings
+from afib.lab.protocols import holter, hospitals, wards
+from afib.lab.protocols.ecg_rhythm_training import fit_model, measure_rows
+from afib.models.model import Evaluation, Model, ScoreTable
+from afib.steps.ecg_beats import STRIP_S
 
-METHOD = methods.get("ecg-rhythm")
 CLASSES = ("normal", "af", "other", "noisy")
 _FOLD_COUNT = 10
-# For each class, the fraction of its clear strips that gets each variant.
-_VARIANT_FRACTIONS = {
-    "normal": {"same": 0.04, "tall T": 0.03, "block": 0.08, "slow": 0.015, "fast": 0.04},
-    "af": {"same": 0.15, "tall T": 0.15, "fast": 0.3},
-}
-# A strip is clear if this fraction of its intervals is trusted.
-_MIN_TRUSTED_FRACTION = 0.95
 _CALIBRATION_BAND_EDGES = [0, 0.05, 0.25, 0.5, 0.75, 0.95, 1]
-
-
-def _make_variants(case: Case, recording: Recording) -> Iterator[tuple[str, Recording]]:
-    """Vary a clear strip of normal rhythm or AF, and give each result's label.
-
-    Both classes are also rebuilt on their own timing, so that the traces of rebuilding say nothing of the label.
-    """
-    measurement = ecg_beats.measure(recording, EcgSettings())
-    if case.label not in _VARIANT_FRACTIONS or measurement.beats is None:
-        return
-    if measurement.beats.trusted.mean() < _MIN_TRUSTED_FRACTION:
-        return
-    beats, random = measurement.steps["beats"], datasets.make_seeded_generator(case.path.stem)
-    abnormal_label = "af" if case.label == "af" else "other"
-    for kind, fraction in _VARIANT_FRACTIONS[case.label].items():
-        if random.random() >= fraction:
-            continue
-        if kind == "same":
-            yield case.label, ecg_variants.rebuild_strip(beats, beats.times_s, beats.times_s)
-        elif kind == "tall T":
-            yield case.label, ecg_variants.add_tall_t_waves(beats, random)
-        elif kind == "block":
-            yield abnormal_label, ecg_variants.add_block(beats, random)
-        elif kind == "slow":
-            yield abnormal_label, ecg_variants.change_rate(beats, random.uniform(30, 44))
-        else:
-            fast_strip = ecg_beats.measure(ecg_variants.change_rate(beats, random.uniform(120, 175)), EcgSettings())
-            if fast_strip.beats is not None:
-                yield abnormal_label, ecg_variants.add_tall_t_waves(fast_strip.steps["beats"], random)
-
-
-def _measure_with_variants(case: Case) -> list[MeasuredCase]:
-    if hospitals.is_hospital_case(case):
-        lead_subsets = [
-            folds.measure_case(METHOD, case, strip, EcgSettings()) for strip in hospitals.make_lead_subsets(case)
-        ]
-        label = hospitals.to_cinc2017_class(case, lead_subsets[0].measurement.heart_rate_bpm)
-        return [replace(measured, case=replace(case, label=label)) for measured in lead_subsets]
-    recording = case.read("ecg")
-    strips = [(case.label, recording), *_make_variants(case, recording)]
-    return [folds.measure_case(METHOD, replace(case, label=label), strip, EcgSettings()) for label, strip in strips]
-
-
-@cache
-def _measure_training_rows() -> TrainingRows:
-    cases = datasets.list_cinc2017_strips() + [case for case in hospitals.list_cases() if case.label != "flutter"]
-    return folds.stack_rows(chain(*folds.map_in_parallel(_measure_with_variants, cases, "Strips")))
-
-
-def _fit_model(rows: TrainingRows) -> Model:
-    patient_count = sum(person.startswith(hospitals.DATA_SETS) for person in set(rows.people))
-    card = ModelCard(
-        training_data=f"{len(set(rows.people)) - patient_count:,} single-lead strips of `cinc2017`, labelled by the "
-        "challenge's experts, and simulated variants of some: second-degree block, tall T waves, and fast and slow "
-        f"rates. Ten-second ECGs of {patient_count:,} people of `chapman` and `ptbxl`, with their publishers' labels: "
-        "each with all twelve leads, with a few, and with one.",
-        settings=EcgSettings().model_dump(),
-        limits="Flutter is found only where a lead shows its waves, and lead I, as on a watch, seldom does. A paced "
-        "rhythm can be called normal or AF, and can hide AF. It looks for nothing but the rhythm.",
-    )
-    return Model(METHOD.id, {"default": METHOD.fit(rows, EcgSettings())}, card)
+# The findings that a healthy person should hardly ever get.
+_ALARMING_KINDS = ("pause", "wide_fast", "flutter", "wide", "paced")
 
 
 def train() -> Model:
-    return _fit_model(_measure_training_rows())
+    return fit_model(measure_rows())
 
 
 def _judge_strip(case: Case, model: Model) -> dict[str, Any]:
@@ -106,22 +33,23 @@ def _judge_strip(case: Case, model: Model) -> dict[str, Any]:
         "verdict": analysis.verdict,
         "predicted_class": analysis.rhythm or "no class",
         "probability": analysis.probability,
+        "kinds": {finding["kind"] for finding in analysis.findings},
     }
 
 
 def _cross_validate() -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return the held-out results on `cinc2017`, and on the hospitals' strips."""
-    training = _measure_training_rows()
+    training = measure_rows()
 
     def fit_without_set(data_set: str) -> Model:
-        return _fit_model(training.select_rows(~np.char.startswith(training.people, data_set)))
+        return fit_model(training.select_rows(~np.char.startswith(training.people, data_set)))
 
     models = folds.map_in_parallel(fit_without_set, hospitals.DATA_SETS, "Sets")
     model_without_set = dict(zip(hospitals.DATA_SETS, models, strict=True))
 
     def run_fold(fold: tuple[list[Case], list[Case]]) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
         cinc_cases, hospital_cases = fold
-        model = _fit_model(folds.drop_people(training, [case.person for case in cinc_cases + hospital_cases]))
+        model = fit_model(folds.drop_people(training, [case.person for case in cinc_cases + hospital_cases]))
         hospital_rows = []
         for case in hospital_cases:
             hospital_rows += hospitals.judge_strip(case, model, model_without_set[hospitals.get_data_set(case)])
@@ -150,15 +78,36 @@ def _make_f1_row(name: str, results: pd.DataFrame) -> list[str]:
 
 def _make_calibration_table(results: pd.DataFrame) -> ScoreTable:
     readable = results.dropna()
+    bands = pd.cut(readable["probability"], _CALIBRATION_BAND_EDGES, include_lowest=True)
     rows = [
         [
-            f"{band.left:.0%} to {band.right:.0%}",
+            f"{max(band.left, 0):.0%} to {band.right:.0%}",
             f"{strips['probability'].mean():.1%}",
             metrics.compute_proportion("", strips["label"] == "af", strips["person"]),
         ]
-        for band, strips in readable.groupby(pd.cut(readable["probability"], _CALIBRATION_BAND_EDGES), observed=True)
+        for band, strips in readable.groupby(bands, observed=True)
     ]
     return metrics.make_table("Calibration", ["Probability of AF", "Mean", "Strips that are AF"], rows)
+
+
+def _make_false_findings_table(results: pd.DataFrame) -> ScoreTable:
+    normal = results[results["label"] == "normal"]
+    is_held_out = normal["person"].map(development.has_held_out_number)
+
+    def make_row(name: str, kinds: set[str]) -> list[Any]:
+        halves = (normal[~is_held_out], normal[is_held_out])
+        return [
+            name,
+            *(metrics.compute_proportion("", ~half["kinds"].map(kinds.isdisjoint), half["person"]) for half in halves),
+        ]
+
+    rows = [*(make_row(f"`{kind}`", {kind}) for kind in _ALARMING_KINDS), make_row("Any of them", set(_ALARMING_KINDS))]
+    return metrics.make_table(
+        "Findings in normal strips",
+        ["Finding", "Even-numbered", "Odd-numbered"],
+        rows,
+        "The strips of `cinc2017` that are labelled normal. Each finding counts as false.",
+    )
 
 
 def _make_other_device_table(model: Model) -> ScoreTable:
@@ -225,8 +174,10 @@ def evaluate(model: Model, repeats: int) -> Evaluation:
             score_table,
             confusion_table,
             _make_calibration_table(results),
+            _make_false_findings_table(results),
             *hospitals.make_tables(hospital_results),
             _make_other_device_table(model),
             *holter.make_tables(model),
+            *wards.make_tables(model),
         ],
     )

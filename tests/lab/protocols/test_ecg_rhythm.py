@@ -1,6 +1,3 @@
-import re
-from pathlib import Path
-from types import SimpleNamespace
 from unittest.mock import Mock
 
 import numpy as np
@@ -8,24 +5,22 @@ import pandas as pd
 import pytest
 
 from afib import methods
-from afib.lab import datasets, folds, metrics
-from afib.lab.datasets import Case
-from afib.lab.folds import MeasuredCase
-from afib.lab.protocols import ecg_rhythm, hospitals
+from afib.lab import datasets, metrics
+from afib.lab.protocols import ecg_rhythm, ecg_rhythm_training
 from afib.models.file import load_packaged
-from afib.recording import Beats, Recording
+from afib.recording import Recording
 from afib.results.judgement import Judgement
-from afib.results.measurement import Measurement
 from tests.lab import simulated_sets
 from tests.lab.protocols.leaks import assert_no_leak, identify_person, list_people
-from tests.lab.protocols.stand_ins import make_case, make_generator
+from tests.lab.protocols.stand_ins import make_case
 from tests.lab.tables import get_counts, read_counts, read_table
 
 
 @pytest.mark.filterwarnings("ignore:The least populated class", "ignore:invalid value encountered in divide")
 def test_training_and_evaluation_on_simulated_sets(root, train, patch):
-    often = {label: dict.fromkeys(kinds, 0.4) for label, kinds in ecg_rhythm._VARIANT_FRACTIONS.items()}
-    patch(ecg_rhythm, _FOLD_COUNT=2, _VARIANT_FRACTIONS=often)
+    often = {label: dict.fromkeys(kinds, 0.4) for label, kinds in ecg_rhythm_training._VARIANT_FRACTIONS.items()}
+    patch(ecg_rhythm, _FOLD_COUNT=2, wards=Mock(make_tables=lambda model: []))
+    patch(ecg_rhythm_training, _VARIANT_FRACTIONS=often, _list_ward_cases=list)
     simulated_sets.write_cinc2017(root, "NNNAAANOOONO~~")
     simulated_sets.write_hospitals(root)
     simulated_sets.write_vhd(root, 30, ("CP-01", "CP-02", "CP-04", "CP-05"))
@@ -39,7 +34,7 @@ def test_training_and_evaluation_on_simulated_sets(root, train, patch):
     assert (list_people(without_chapman), list_people(without_ptbxl)) == (strips | ptbxl, strips | chapman)
     assert {identify_person(name) for rows, name in log.judgements if rows is without_ptbxl} == ptbxl
     labels = {person: all_rows.labels[all_rows.people == person].tolist() for person in set(all_rows.people)}
-    assert (labels["chapman/JS01"], labels["ptbxl/12"]) == (["af"] * 5, ["normal"] * 10)
+    assert (labels["chapman/JS01"], labels["ptbxl/12"]) == (["af"] * 6, ["normal"] * 10)
     assert (labels["A00008"], labels["A00013"]) == (["other"], ["noisy"])
     af_variants = [label for number in (4, 5, 6) for label in labels[f"A{number:05}"][1:]]
     normal_variants = [label for number in (1, 2, 3, 7, 11) for label in labels[f"A{number:05}"][1:]]
@@ -83,7 +78,7 @@ def test_the_challenge_score_is_the_mean_f1_of_three_classes():
 
 def test_calibration_counts_the_af_in_each_band_of_probability():
     results = pd.DataFrame(
-        {"probability": [0.01, 0.03, 0.6, 0.7, 0.65, None], "label": ["other", "other", "af", "af", "noisy", "af"]}
+        {"probability": [0, 0.04, 0.6, 0.7, 0.65, None], "label": ["other", "other", "af", "af", "noisy", "af"]}
     )
     rows = ecg_rhythm._make_calibration_table(results.assign(person=list("abcdef"))).rows
     assert [(band, mean, *read_counts([cell])) for band, mean, cell in rows] == [
@@ -92,68 +87,14 @@ def test_calibration_counts_the_af_in_each_band_of_probability():
     ]
 
 
-@pytest.mark.parametrize(
-    ("label", "trusted_count", "quantile", "expected"),
-    [
-        (
-            "normal",
-            19,
-            0,
-            [("normal", "same"), ("normal", "tall T"), ("other", "block"), ("other", 30), ("other", "tall T at 120")],
-        ),
-        ("normal", 20, 0.03, [("normal", "same"), ("other", "block"), ("other", "tall T at 121.65")]),
-        (
-            "normal",
-            20,
-            0.01,
-            [
-                ("normal", "same"),
-                ("normal", "tall T"),
-                ("other", "block"),
-                ("other", 30.14),
-                ("other", "tall T at 120.55"),
-            ],
-        ),
-        ("normal", 20, 0.1, []),
-        ("normal", 18, 0, []),
-        ("af", 20, 0, [("af", "same"), ("af", "tall T"), ("af", "tall T at 120")]),
-        ("af", 20, 0.2, [("af", "tall T at 131")]),
-        ("af", 20, 0.4, []),
-        ("other", 20, 0, []),
-    ],
-)
-def test_some_clear_strips_are_varied_and_labelled_by_what_they_become(patch, label, trusted_count, quantile, expected):
-    def measure(rate_bpm, settings):
-        beats = Beats(np.arange(21), np.arange(20) < trusted_count)
-        return Measurement({"beats": SimpleNamespace(times_s=[], rate_bpm=rate_bpm)}, beats=beats)
-
-    patch(ecg_rhythm.ecg_beats, measure=measure)
-    patch(datasets, make_seeded_generator=lambda name: make_generator(quantile))
-    patch(
-        ecg_rhythm.ecg_variants,
-        rebuild_strip=lambda *_: "same",
-        add_block=lambda *_: "block",
-        change_rate=lambda beats, rate_bpm: round(rate_bpm, 2),
-        add_tall_t_waves=lambda beats, _: f"tall T at {beats.rate_bpm:g}" if beats.rate_bpm else "tall T",
-    )
-    assert list(ecg_rhythm._make_variants(make_case("A00002", label), None)) == expected
-
-
-def test_a_hospital_strip_is_labelled_by_its_rate_on_all_leads(patch):
-    patch(hospitals, make_lead_subsets=lambda case: [70, 120, 120])
-    patch(
-        folds,
-        measure_case=lambda _, case, rate_bpm, settings: MeasuredCase(case, Measurement({}, heart_rate_bpm=rate_bpm)),
-    )
-    measured_cases = ecg_rhythm._measure_with_variants(Case(Path(), "ptbxl/2", "not_af", "sinus"))
-    assert [measured.case.label for measured in measured_cases] == ["normal"] * 3
-
-
-def test_the_card_counts_strips_and_hospital_patients_apart(patch):
-    patch(ecg_rhythm, METHOD=Mock())
-    people = [*"abcdefgg", "ptbxl/1", "ptbxl/1", "chapman/1"]
-    training_data = ecg_rhythm._fit_model(SimpleNamespace(people=people)).card.training_data
-    assert re.findall(r"(\d+) (?:single-lead|people)", training_data) == ["7", "2"]
+def test_findings_are_counted_in_the_normal_strips_of_each_half():
+    strips = [("2", "normal", {"pause", "wide"}), ("4", "normal", {"premature"}), ("6", "af", {"pause"})]
+    strips += [("1", "normal", {"wide"}), ("3", "normal", {"paced"}), ("5", "normal", set())]
+    table = ecg_rhythm._make_false_findings_table(pd.DataFrame(strips, columns=["person", "label", "kinds"]))
+    counts = {name: read_counts(cells) for name, *cells in table.rows}
+    assert counts["`pause`"] == [(1, 2), (0, 3)]
+    assert counts["`wide`"] == [(1, 2), (1, 3)]
+    assert counts["Any of them"] == [(1, 2), (2, 3)]
 
 
 def test_another_devices_ecg_is_judged_in_whole_strips(patch):
@@ -177,10 +118,12 @@ def test_the_headline_is_of_the_odd_strips_and_counts_the_unreadable_against_it(
         [strip[:3] for strip in strips for _ in range(strip[3])], columns=["label", "predicted_class", "verdict"]
     )
     odd = odd.assign(person=[f"{number}1" for number in odd.index], probability=np.linspace(0.01, 1, 11))
+    odd["kinds"] = [set()] * len(odd)
     results = pd.concat([odd, odd[:1].assign(person="2")], ignore_index=True)
     table = metrics.make_table("", [], [])
     patch(ecg_rhythm, _cross_validate=lambda: (results, None), _make_other_device_table=lambda model: table)
     patch(ecg_rhythm, hospitals=Mock(make_tables=lambda results: []), holter=Mock(make_tables=lambda model: []))
+    patch(ecg_rhythm, wards=Mock(make_tables=lambda model: []))
     evaluation, published = ecg_rhythm.evaluate(None, 1), load_packaged("ecg-rhythm").card.evaluation
     assert get_counts(*evaluation.headline(), evaluation.false_alarms) == [(2, 3), (4, 7), (1, 7)]
     assert read_table(evaluation, "Confusion")["af"] == ["0", "3", "1", "0", "0"]
