@@ -113,7 +113,8 @@ class Analysis:
         -------
         {"normal", "af", "other", "noisy"} or None
             None for other signals, where the method cannot tell normal from other, and in place of ``"normal"``
-            where a fifth or more of the recording was not judged.
+            where the evidence for it is lacking: narrow beats after P waves, and no unread stretch. `reasons` says
+            which.
 
         Examples
         --------
@@ -185,7 +186,8 @@ class Analysis:
         -------
         list of dict
             Each has ``kind``, ``start_s``, ``end_s`` and a sentence in ``text``. The kinds are ``"fast"``,
-            ``"slow"``, ``"pause"``, ``"premature"``, ``"wide_fast"`` and ``"flutter"``; later releases may add more.
+            ``"slow"``, ``"pause"``, ``"premature"``, ``"wide_fast"``, ``"flutter"``, ``"wide"`` and ``"paced"``;
+            later releases may add more.
 
         Examples
         --------
@@ -299,6 +301,7 @@ class Analysis:
             spans.total_duration_s(self.readable_spans),
             self.recording.selected_duration_s,
             self.judgement.is_af_rejected,
+            self.measurement.objections,
         )
 
     @property

@@ -38,6 +38,13 @@ class Finding(NamedTuple):
         return self._asdict() | {"start_s": round(float(self.start_s), 3), "end_s": round(float(self.end_s), 3)}
 
 
+class Objection(NamedTuple):
+    """Why an ECG is not called normal, as a clause. Unless it `is_abnormal`, evidence is merely lacking."""
+
+    reason: str
+    is_abnormal: bool
+
+
 def select_spans(findings: Iterable[Finding], *kinds: Kind) -> Spans:
     """Return the start and end of each finding of these kinds."""
     return spans.from_pairs((finding.start_s, finding.end_s) for finding in findings if finding.kind in kinds)

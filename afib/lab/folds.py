@@ -48,15 +48,17 @@ def measure_case(method: Method[Any], case: Case, recording: Recording, settings
 
 def stack_rows(measured_cases: Iterable[MeasuredCase]) -> TrainingRows:
     """Stack the feature rows of the readable recordings, each row under its recording's label."""
-    cases, tables = [], []
+    cases, values = [], []
+    names: tuple[str, ...] = ()
     for measured in measured_cases:
         if measured.measurement.features is not None:
             cases.append(measured.case)
-            tables.append(measured.measurement.features)
-    row_counts = [len(table.values) for table in tables]
+            values.append(measured.measurement.training_values)
+            names = measured.measurement.features.names
+    row_counts = [len(rows) for rows in values]
     return TrainingRows(
-        tables[0].names,
-        np.vstack([table.values for table in tables]),
+        names,
+        np.vstack(values),
         np.repeat([case.label for case in cases], row_counts),
         np.repeat([case.person for case in cases], row_counts),
     )

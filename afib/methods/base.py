@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from dataclasses import replace
 from typing import TYPE_CHECKING, ClassVar, Generic
 
 import numpy as np
@@ -15,6 +16,7 @@ from afib.models.model import Model
 from afib.recording import SIGNAL_NAMES, Recording, Signal
 from afib.results.judgement import Judgement
 from afib.results.measurement import Measurement
+from afib.steps.ecg_danger import explain_unreadable
 from afib.steps.episodes import apply_rejections
 from afib.steps.step import S, Step
 
@@ -65,11 +67,11 @@ class Method(ABC, Generic[S]):
         measurement = self.measure(recording, settings)
         features = measurement.features
         if features is None:
-            unreadable = Judgement("unreadable", measurement.problem)
+            unreadable = _put_danger_first(Judgement("unreadable", measurement.problem), recording, measurement)
             return Analysis(recording, self.id, settings, measurement, unreadable, model, classifier=None)
         variant = self.variant_name(features.names, settings)
         classifier = self._select_classifier(model, variant, features.names)
-        judgement = self.judge(measurement, classifier, settings)
+        judgement = _put_danger_first(self.judge(measurement, classifier, settings), recording, measurement)
         rejected_spans = np.sort(spans.from_pairs(recording.edits.rejected_s))
         judgement = apply_rejections(judgement, rejected_spans, features.spans)
         return Analysis(recording, self.id, settings, measurement, judgement, model, classifier, variant)
@@ -87,3 +89,10 @@ class Method(ABC, Generic[S]):
                 f"{quoted(', '.join(model.classifiers), 200)}. Use the settings and sensors it was trained with."
             )
         return classifier
+
+
+def _put_danger_first(judgement: Judgement, recording: Recording, measurement: Measurement) -> Judgement:
+    """Give no advice on recording technique where a dangerous rhythm may be why an ECG is unreadable."""
+    if judgement.verdict != "unreadable" or recording.signal != "ecg":
+        return judgement
+    return replace(judgement, summary=explain_unreadable(measurement.findings) or judgement.summary)

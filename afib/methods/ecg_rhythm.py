@@ -14,20 +14,17 @@ from afib.common import progress, spans
 from afib.common.arrays import Floats
 from afib.common.spans import Spans
 from afib.features import ecg
-from afib.features.ecg import missing_p_waves, strips
+from afib.features.ecg import strips
 from afib.features.ecg.strips import MedianBeat
-from afib.features.rhythm import compute_rhythm_features
 from afib.features.table import FeatureTable, StripResults
 from afib.methods.base import Method
 from afib.models.classifier import Classifier
-from afib.models.file import load_packaged
 from afib.recording import Beats, Recording
 from afib.results.judgement import Judgement
 from afib.results.measurement import Measurement
-from afib.steps import ecg_beats, strip_verdict
+from afib.steps import beat_evidence, ecg_beats, ecg_episodes, overlapping_strips
 from afib.steps.ecg_beats import EcgSettings
 from afib.steps.step import Step, cached
-from afib.wording.scale import PROBABILITY
 
 if TYPE_CHECKING:
     from afib.models.fit import TrainingRows
@@ -83,18 +80,21 @@ def _measure(recording: Recording, settings: EcgSettings) -> Measurement:
     if not batches:
         return replace(measurement, problem=ecg_beats.format_no_strip_problem(strips.MIN_STRIP_BEATS))
     leads = ecg_beats.find_beats(recording.without_corrections, settings)
+    judged_spans = _find_judged_spans(beats, recording)
+    evidence = beat_evidence.measure_beat_evidence(leads, r_peaks, beats, measurement.uncorrected_beats, judged_spans)
+    extra_strips = overlapping_strips.place(evidence, readable_strips)
+    extra_strips = ecg_beats.select_readable_strips(extra_strips, beats, ECG_RHYTHM.min_trusted_fraction)
+    batches += strips.split_into_batches(r_peaks, extra_strips)
     features, median_beats = _measure_strips(batches, r_peaks, measurement.steps["quality"].beats, leads)
-    missing_p = None
-    if len(features.values) > 1:
-        peak_of_beat = np.searchsorted(r_peaks.times_s, beats.times_s)
-        missing_p = missing_p_waves.compute_missing_p_log_odds(leads, r_peaks)[peak_of_beat]
+    main_strips = set(map(tuple, readable_strips.tolist()))
     return replace(
         measurement,
         steps={**measurement.steps, "median_beat": StripResults(median_beats, features.spans)},
         features=features,
         warnings=_warn_if_short(spans.total_duration_s(features.spans)),
-        used_spans=_find_judged_spans(beats, recording),
-        missing_p_log_odds=missing_p,
+        used_spans=judged_spans,
+        beat_evidence=evidence,
+        is_overlapping_row=np.array([tuple(strip) not in main_strips for strip in features.spans.tolist()]),
     )
 
 
@@ -110,7 +110,7 @@ def _measure_strips(
     results = progress.map_in_threads(measure_batch, batches, "Measuring strips")
     values_by_batch, median_beats_by_batch = zip(*results, strict=True)
     strip_spans, median_beats = np.vstack(batches), list(chain(*median_beats_by_batch))
-    time_order = np.argsort(strip_spans[:, 0])
+    time_order = np.argsort(strip_spans.mean(axis=1))
     features = FeatureTable(ecg.FEATURES, np.vstack(values_by_batch)[time_order], strip_spans[time_order])
     return features, [median_beats[index] for index in time_order]
 
@@ -142,7 +142,7 @@ class EcgRhythm(Method[EcgSettings]):
         Step("atrial_waves", "result", "Between the beats",
              "With the QRS complexes taken out, flutter shows as one wave after another, all alike and evenly spaced."),
         Step("verdict", "result", "Rhythm classifier",
-             "Trees class each 30 s strip. In a longer recording, each beat's P wave and interval place episodes."),
+             "Trees class strips of up to about 30 s. Each beat's P wave and interval then place the episodes."),
     )
     # fmt: on
 
@@ -165,15 +165,4 @@ class EcgRhythm(Method[EcgSettings]):
         return fit(rows, [trees], calibrate=calibrate)
 
     def judge(self, measurement: Measurement, classifier: Classifier, settings: EcgSettings) -> Judgement:
-        assert measurement.features is not None and measurement.beats is not None
-        if measurement.missing_p_log_odds is None:
-            return replace(strip_verdict.judge_strips(measurement.features, classifier), scale=PROBABILITY)
-        rhythm = compute_rhythm_features(measurement.beats, unedited_beats=measurement.uncorrected_beats)
-        rhythm_scores = load_packaged("rr-episodes").classifiers["default"].score(rhythm.values)
-        intervals = measurement.beats.interval_spans
-        midpoints_s = intervals.mean(axis=1)
-        is_scored = spans.contain(rhythm.spans, midpoints_s)
-        rhythm_rows = np.searchsorted(rhythm.spans[:, 1], midpoints_s[is_scored])
-        missing_p = measurement.missing_p_log_odds[1:][is_scored]  # of the beat that ends each interval
-        beat_evidence = strip_verdict.BeatEvidence(intervals[is_scored], rhythm_scores[rhythm_rows], missing_p)
-        return strip_verdict.judge_strips(measurement.features, classifier, beat_evidence)
+        return ecg_episodes.judge(measurement, classifier)

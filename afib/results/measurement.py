@@ -1,14 +1,35 @@
 """What a method measures in a recording before any model is asked."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
-from afib.common.arrays import Floats
+from afib.common.arrays import Floats, Mask
 from afib.common.spans import Spans
 from afib.features.table import FeatureTable
-from afib.findings.finding import Finding
+from afib.findings.finding import Finding, Objection
 from afib.recording import Beats
+
+
+@dataclass(frozen=True, eq=False)
+class BeatEvidence:
+    """What each of an ECG's `intervals`, and the beat that ends it, says of AF.
+
+    Attributes
+    ----------
+    interval_log_odds, missing_p_log_odds
+        The log-odds of AF from the intervals around it, and from the lack of a P wave; zero where they cannot tell.
+    is_conducted
+        Whether the beat came from the atria. A ventricular or paced beat says nothing of them.
+    """
+
+    intervals: Spans
+    interval_log_odds: Floats
+    missing_p_log_odds: Floats
+    is_conducted: Mask
+
+    def select(self, is_selected: Mask) -> "BeatEvidence":
+        return BeatEvidence(*(getattr(self, field.name)[is_selected] for field in fields(self)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,10 +52,14 @@ class Measurement:
         The default detector's beats, for a method whose features need no beats.
     findings
         The findings that do not depend on the verdict.
+    objections
+        Why an ECG may not be called normal, whatever the model says.
     uncorrected_beats
         The beats as they were before the user's edits, if there are any edits.
-    missing_p_log_odds
-        For each of the `beats`, the log-odds that it has no P wave.
+    beat_evidence
+        What each beat of an ECG says for or against AF.
+    is_overlapping_row
+        Marks the rows of `features` that take a second look at a part of other rows. No model is fitted to them.
     """
 
     steps: Mapping[str, Any]
@@ -46,8 +71,17 @@ class Measurement:
     used_spans: Spans | None = None
     auxiliary_beats: Beats | None = None
     findings: tuple[Finding, ...] = ()
+    objections: tuple[Objection, ...] = ()
     uncorrected_beats: Beats | None = None
-    missing_p_log_odds: Floats | None = None
+    beat_evidence: BeatEvidence | None = None
+    is_overlapping_row: Mask | None = None
+
+    @property
+    def training_values(self) -> Floats:
+        """The rows of the features that a model may be fitted to under the recording's label."""
+        assert self.features is not None
+        values = self.features.values
+        return values if self.is_overlapping_row is None else values[~self.is_overlapping_row]
 
     @property
     def available_beats(self) -> Beats | None:

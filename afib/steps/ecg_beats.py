@@ -9,6 +9,7 @@ from afib.beats.ecg import EcgBeats
 from afib.beats.leads import Leads, merge_leads
 from afib.common import spans
 from afib.common.spans import Spans
+from afib.findings import normal_evidence
 from afib.findings.finding import select_spans
 from afib.recording import Beats, Recording
 from afib.results.measurement import Measurement
@@ -119,7 +120,8 @@ def measure(recording: Recording, settings: EcgSettings) -> Measurement:
         steps | {"atrial_waves": atrial_waves},
         beats=beats,
         heart_rate_bpm=beats.heart_rate_bpm,
-        findings=(*findings, *ecg_danger.drop_rates_of_wide_fast(rhythm_findings, findings)),
+        findings=(*findings, *rhythm_findings),
+        objections=normal_evidence.list_objections(leads, r_peaks, beats, recording.span_s),
         uncorrected_beats=uncorrected_beats,
     )
 

@@ -18,9 +18,6 @@ from afib.findings.pauses import PAUSE
 from afib.recording import Beats, Recording
 from afib.steps import ventricular_waves
 
-# A fast pulse is that of broad beats if they fill this fraction of it. Origin: chosen by hand, not tuned.
-_MIN_WIDE_FAST_FRACTION = 0.25
-
 
 class DangerSpans(NamedTuple):
     """Ventricular waves, those of them that hold no beats, and where the trace is still."""
@@ -83,17 +80,6 @@ def _select_long(stretches: Spans) -> Spans:
 
 def _widen(beats_s: Floats) -> Spans:
     return beats_s.reshape(-1, 1) + np.array([-1, 1]) * QRS.half_width_s
-
-
-def drop_rates_of_wide_fast(findings: Sequence[Finding], urgent_findings: Sequence[Finding]) -> list[Finding]:
-    """Leave out a fast pulse that is largely that of broad beats, because its advice names harmless causes."""
-    finding_spans = spans.from_pairs((finding.start_s, finding.end_s) for finding in findings)
-    overlaps_s = spans.overlap_s(select_spans(urgent_findings, "wide_fast"), finding_spans)
-    return [
-        finding
-        for finding, overlap_s in zip(findings, overlaps_s, strict=True)
-        if finding.kind != "fast" or overlap_s < _MIN_WIDE_FAST_FRACTION * (finding.end_s - finding.start_s)
-    ]
 
 
 def explain_unreadable(findings: Sequence[Finding]) -> str:

@@ -9,6 +9,9 @@ from afib.findings import flutter, paced, rate, wide
 from afib.findings.finding import Finding, select_spans
 from afib.recording import Beats, Recording
 
+# A fast pulse is that of broad beats if they fill this fraction of it. Origin: chosen by hand, not tuned.
+_MIN_WIDE_FAST_FRACTION = 0.25
+
 
 def find_in_readable_ecg(
     recording: Recording, leads: Leads, beats: Beats, strips: Spans, wide_fast_spans: Spans
@@ -22,6 +25,6 @@ def find_in_readable_ecg(
 
 
 def _repeats_wide_fast(finding: Finding, wide_fast_spans: Spans) -> bool:
-    """Tell whether it is a fast pulse mostly of broad beats, for which the mild advice on a fast pulse is wrong."""
+    """Tell whether it is a fast pulse largely of broad beats, for which the mild advice on a fast pulse is wrong."""
     overlap_s = spans.overlap_s(wide_fast_spans, select_spans([finding], "fast")).sum()
-    return bool(overlap_s > (finding.end_s - finding.start_s) / 2)
+    return bool(overlap_s >= _MIN_WIDE_FAST_FRACTION * (finding.end_s - finding.start_s))

@@ -30,7 +30,7 @@ class EpisodeParameters:
     switch_probability: float = 1e-3
     # A row's log-odds are clipped to this, so that no single row decides an episode. Origin: chosen by hand.
     max_log_odds: float = 6.0
-    # A capped score stays this far on its own side of 0.5. Origin: chosen by hand, not tuned.
+    # A capped score stays this far on its own side of the boundary. Origin: chosen by hand, not tuned.
     min_score_margin: float = 0.02
 
 
@@ -48,7 +48,6 @@ def judge_episodes(
     weight: float = EPISODES.row_weight,
     switch_probability: float = EPISODES.switch_probability,
     threshold: float = 0.5,
-    extra_log_odds: Floats | float = 0.0,
 ) -> Judgement:
     """Smooth the log-odds of consecutive rows, and find the episodes.
 
@@ -58,25 +57,28 @@ def judge_episodes(
         Scales each row's score. Neighbouring rows share beats, and must not count as fresh evidence each.
     switch_probability
         The chance that the rhythm changes from one row to the next.
-    extra_log_odds
-        Further evidence for each row, which counts in full.
     """
     # The few rows of a short recording are one piece of evidence between them, which should count in full.
     weight = max(weight, 1 / len(scores))
-    evidence = weight * np.clip(scores, -EPISODES.max_log_odds, EPISODES.max_log_odds).astype(float) + extra_log_odds
-    # After a long gap, either rhythm is as likely as the other.
-    log_odds = smooth(evidence, np.where(_mark_long_gaps(row_spans), 0.5, switch_probability))
-    judgement = judge_smoothed_log_odds(log_odds, scores, row_spans, threshold)
+    evidence = weight * np.clip(scores, -EPISODES.max_log_odds, EPISODES.max_log_odds).astype(float)
+    log_odds = smooth_rows(evidence, row_spans, switch_probability)
+    return cap_score(judge_smoothed_log_odds(log_odds, scores, row_spans, threshold), scores)
+
+
+def smooth_rows(evidence: Floats, row_spans: Spans, switch_probability: float) -> Floats:
+    """Return each row's log-odds given all rows. After a long gap, either rhythm is as likely as the other."""
+    return smooth(evidence, np.where(_mark_long_gaps(row_spans), 0.5, switch_probability))
+
+
+def cap_score(judgement: Judgement, scores: Floats) -> Judgement:
+    """Claim no more than the model's `scores` say of a typical row, since smoothing piles evidence up without limit."""
     assert judgement.probability is not None
     typical_row_probability = float(expit(scores[judgement.explained_row]))
-    return replace(judgement, probability=_cap_score(judgement.probability, typical_row_probability))
-
-
-def _cap_score(smoothed: float, typical_row_probability: float) -> float:
-    """Claim no more than the model says of a typical row, since smoothing piles evidence up without limit."""
-    if smoothed > 0.5:
-        return min(smoothed, max(typical_row_probability, 0.5 + EPISODES.min_score_margin))
-    return max(smoothed, min(typical_row_probability, 0.5 - EPISODES.min_score_margin))
+    if judgement.verdict == "af":
+        cap = max(typical_row_probability, judgement.boundary + EPISODES.min_score_margin)
+        return replace(judgement, probability=min(judgement.probability, cap))
+    floor = min(typical_row_probability, judgement.boundary - EPISODES.min_score_margin)
+    return replace(judgement, probability=max(judgement.probability, floor))
 
 
 def _mark_long_gaps(row_spans: Spans) -> Mask:
@@ -84,8 +86,13 @@ def _mark_long_gaps(row_spans: Spans) -> Mask:
     return row_spans[1:, 0] - row_spans[:-1, 1] > EPISODES.max_gap_s
 
 
-def judge_smoothed_log_odds(log_odds: Floats, scores: Floats, row_spans: Spans, threshold: float = 0.5) -> Judgement:
-    """Find the episodes in smoothed log-odds. `scores` are the model's own, and choose the row to explain."""
+def judge_smoothed_log_odds(
+    log_odds: Floats, scores: Floats, row_spans: Spans, threshold: float = 0.5, *, min_cut_off_s: float = MIN_EPISODE_S
+) -> Judgement:
+    """Find the episodes in smoothed log-odds. `scores` are the model's own, and choose the row to explain.
+
+    A run that the start or the end of the rows cuts off makes the recording AF from a length of `min_cut_off_s`.
+    """
     has_gap_after, timeline = _mark_long_gaps(row_spans), expit(log_odds)
     is_af_row = timeline > threshold
     episodes = _join_rows(row_spans, is_af_row, has_gap_after)
@@ -94,7 +101,10 @@ def judge_smoothed_log_odds(log_odds: Floats, scores: Floats, row_spans: Spans, 
     burden = float(durations_s[is_af_row].sum() / durations_s.sum())
     # Under a minute, AF for more than half of the time makes the recording AF.
     min_duration_s = min(MIN_EPISODE_S, durations_s.sum() / 2)
-    stretch, stretch_log_odds = _find_most_af_like_stretch(log_odds, row_spans, has_gap_after, min_duration_s)
+    stretches = [_find_most_af_like_stretch(log_odds, row_spans, has_gap_after, min_duration_s)]
+    if min_cut_off_s < min_duration_s:
+        stretches += _list_outer_stretches(log_odds, row_spans, has_gap_after, min_cut_off_s)
+    stretch, stretch_log_odds = max(stretches, key=lambda rows_and_log_odds: rows_and_log_odds[1])
     probability = float(expit(stretch_log_odds))
     is_af = bool(probability > threshold)
     # The explanation is of a typical row: in the most AF-like stretch, or else among all that are not AF.
@@ -135,6 +145,19 @@ def _find_most_af_like_stretch(
     minima = reduce_ranges(np.minimum, log_odds, starts, ends[starts])
     best_start = starts[minima.argmax()]
     return slice(best_start, ends[best_start]), float(minima.max())
+
+
+def _list_outer_stretches(
+    log_odds: Floats, row_spans: Spans, has_gap_after: Mask, duration_s: float
+) -> list[tuple[slice, float]]:
+    """Return the first and the last rows that last `duration_s` without a gap, each with their lowest log-odds."""
+    first = slice(0, int(np.searchsorted(row_spans[:, 1], row_spans[0, 0] + duration_s - _EPSILON)) + 1)
+    last = slice(int(np.searchsorted(row_spans[:, 0], row_spans[-1, 1] - duration_s + _EPSILON)) - 1, len(row_spans))
+    return [
+        (rows, float(log_odds[rows].min()))
+        for rows in (first, last)
+        if not has_gap_after[rows.start : rows.stop - 1].any()
+    ]
 
 
 def _summarise(is_af: bool, episodes: Spans, burden: float) -> str:

@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias
 from afib.common import spans
 from afib.common.spans import Spans
 from afib.common.time_format import format_duration
-from afib.findings.finding import Finding, Kind, select_spans, sort_by_urgency
+from afib.findings.finding import Finding, Kind, Objection, select_spans, sort_by_urgency
 from afib.recording import Signal
 
 Verdict: TypeAlias = Literal["af", "not_af", "unreadable"]
@@ -23,13 +23,16 @@ DISCLAIMER = "afib is not a medical device. Only an ECG read by a clinician deci
 EMERGENCY_ADVICE = "If the person feels faint or breathless, or has chest pain, do not wait: call the emergency number."
 _ECG_SCOPE = "afib reads only the rhythm. It cannot detect or rule out a heart attack."
 _REJECTED_HEADLINE = "The model found AF, and the reader rejected it"
+_SHORT_RUN_HEADLINE = "Possible atrial fibrillation, too short to confirm"
+_SHORT_RUN_ADVICE = "Short runs can come before longer AF. Show this ECG to a clinician, who may record for longer."
 _VERDICT_ADVICE: dict[Verdict, str] = {
     "af": "Ask a clinician to confirm it.",
     "not_af": "AF can come and go, so one recording does not rule it out. Atrial flutter can be missed.",
     "unreadable": "",
 }
 _FINDING_ADVICE: dict[Kind, str] = {
-    "wide_fast": "Such beats can be a dangerous rhythm, or movement that mimics one. Have a clinician look now.",
+    "wide_fast": "This can be a life-threatening rhythm, though movement can mimic it. Check on the person and get "
+    "a clinician now. If they do not respond and are not breathing normally, call the emergency number and start CPR.",
     "pause": "Show the pause to a clinician today.",
     "flutter": "Flutter carries a risk of stroke, as AF does. Ask a clinician to look at this ECG today.",
     "fast": "Exercise, fever and worry speed the pulse. If none of them explains it, ask a clinician today.",
@@ -38,6 +41,13 @@ _FINDING_ADVICE: dict[Kind, str] = {
     "wide": "Broad beats often come from bundle branch block. If that is not known already, ask a clinician soon.",
     "premature": "Early beats are common, but this many are worth showing to a clinician.",
 }
+_LONG_PAUSE_ADVICE = (
+    "A pause this long can be life-threatening. Check on the person and the electrodes, and get a clinician now. "
+    "If they do not respond and are not breathing normally, call the emergency number and start CPR."
+)
+# From this length a pause in an ECG gets urgent advice. Origin: the 2021 ESC pacing guideline's limit for a pause
+# without symptoms.
+_MIN_URGENT_PAUSE_S = 6.0
 # A fast or slow pulse for this fraction of the judged time is serious.
 _MIN_SERIOUS_RATE_FRACTION = 0.8
 # Unjudged time is mentioned from this fraction of the recording,
@@ -63,6 +73,7 @@ class Statement:
     judged_s: float
     duration_s: float
     is_af_rejected: bool = False
+    objections: tuple[Objection, ...] = ()
 
     @cached_property
     def _unjudged_fraction(self) -> float:
@@ -93,12 +104,22 @@ class Statement:
 
     @property
     def rhythm(self) -> str | None:
-        """The model's class, but never normal against a finding, or of a recording that was largely not judged."""
+        """The model's class, but normal only with evidence. Against evidence it is other, and without any None."""
         if self.verdict == "not_af" and self.serious_findings:
             return "other"
-        if self.model_rhythm == "normal" and self._is_largely_unjudged:
-            return None
-        return self.model_rhythm
+        if self.model_rhythm != "normal":
+            return self.model_rhythm
+        if self._has_finding("premature") or any(objection.is_abnormal for objection in self.objections):
+            return "other"
+        return None if self.objections or self._is_largely_unjudged else "normal"
+
+    def _has_finding(self, kind: Kind) -> bool:
+        return any(finding.kind == kind for finding in self.findings)
+
+    @property
+    def _has_short_runs(self) -> bool:
+        """Whether an ECG shows AF, but too briefly for the verdict. In other signals such runs are mostly false."""
+        return self.signal == "ecg" and self.verdict == "not_af" and len(self.episodes) > 0 and not self.is_af_rejected
 
     @property
     def rhythm_name(self) -> str:
@@ -116,16 +137,16 @@ class Statement:
             return "warning"
         if self.verdict == "unreadable":
             return "unknown"
-        if self.findings or self.model_rhythm == "other" or self._is_largely_unjudged or self.is_af_rejected:
+        if self.findings or self.objections or self.model_rhythm == "other" or self._has_short_runs:
             return "qualified"
-        return "clear"
+        return "qualified" if self._is_largely_unjudged or self.is_af_rejected else "clear"
 
     @cached_property
     def serious_findings_phrase(self) -> str:
         """The serious findings in words, such as "pauses and a slow pulse"."""
         kind_counts = Counter(finding.kind for finding in self.serious_findings)
-        if "wide_fast" in kind_counts:  # its phrase already says "fast"
-            kind_counts.pop("fast", None)
+        if "wide_fast" in kind_counts:  # its phrase already says both
+            del kind_counts["fast"], kind_counts["wide"]
         pause = "possible pause" if self.signal == "rr" else "pause"
         phrases = {
             "wide_fast": "fast, broad beats",
@@ -146,12 +167,13 @@ class Statement:
     @property
     def headline(self) -> str:
         verdict_headline = _REJECTED_HEADLINE if self.is_af_rejected else HEADLINES[self.verdict]
-        has_flutter = any(finding.kind == "flutter" for finding in self.findings)
+        if self._has_short_runs:
+            verdict_headline = _SHORT_RUN_HEADLINE
         if not self.serious_findings_phrase:
             text = verdict_headline
-        elif self.verdict == "af":
+        elif self.verdict == "af" and not self._has_finding("wide_fast"):  # what is urgent comes first
             text = f"{verdict_headline}, with {self.serious_findings_phrase}"
-        elif self.verdict == "not_af" and has_flutter and not self.is_af_rejected:
+        elif self.verdict == "not_af" and self._has_finding("flutter") and not self.is_af_rejected:
             text = self.serious_findings_phrase.capitalize()  # that it is not AF would be false comfort
         else:
             text = f"{self.serious_findings_phrase.capitalize()}. {verdict_headline}"
@@ -164,9 +186,13 @@ class Statement:
         if self.serious_findings_phrase and self.verdict == "af":
             return f"{self.model_summary} It comes with {self.serious_findings_phrase}."
         if self.serious_findings_phrase and self.verdict == "not_af":
-            is_models_class = self.model_rhythm and not self.is_af_rejected
+            is_models_class = self.model_rhythm and not self.is_af_rejected and not self._has_short_runs
             opening = "This does not look like AF." if is_models_class else self.model_summary
-            return f"{opening} But the recording shows {self.serious_findings_phrase}."
+            link = "The recording also shows" if self._has_short_runs else "But the recording shows"
+            return f"{opening} {link} {self.serious_findings_phrase}."
+        if self.model_rhythm == "normal" and self.objections:
+            reasons = ", and ".join(objection.reason for objection in self.objections)
+            return f"This does not look like AF. It cannot be called normal, because {reasons}."
         if self.model_rhythm == "normal" and self._unjudged_fraction:
             return "The part that was judged does not look like AF."
         if self.model_rhythm == "normal" and self.findings:
@@ -194,12 +220,15 @@ class Statement:
     @property
     def advice(self) -> str:
         """What to do about the most urgent finding and the verdict."""
+        verdict_advice = _SHORT_RUN_ADVICE if self._has_short_runs else _VERDICT_ADVICE[self.verdict]
         if not self.findings:
-            return _VERDICT_ADVICE[self.verdict]
+            return verdict_advice
         if not self.serious_findings:
             kind = sort_by_urgency(self.findings)[0].kind
-            return f"{_FINDING_ADVICE[kind]} {_VERDICT_ADVICE[self.verdict]}".strip()
-        kind = self.serious_findings[0].kind
+            return f"{_FINDING_ADVICE[kind]} {verdict_advice}".strip()
+        kind, start_s, end_s, _ = self.serious_findings[0]
+        if kind == "pause" and self.signal == "ecg" and end_s - start_s >= _MIN_URGENT_PAUSE_S:
+            return _LONG_PAUSE_ADVICE
         if self.verdict == "af" and kind != "wide_fast":
             return "Ask a clinician to confirm it today."
         if kind == "pause" and self.signal == "rr":

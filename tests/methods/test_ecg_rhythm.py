@@ -1,7 +1,5 @@
 """R peaks, and our ECG classifier."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
@@ -16,7 +14,7 @@ from afib.lab.agreement import compare_with_annotations
 from afib.methods.ecg_rhythm import EcgRhythm
 from afib.models import fit
 from afib.models.file import load_packaged
-from afib.steps import ecg_beats, strip_verdict
+from afib.steps import beat_evidence, ecg_beats
 from afib.steps.ecg_beats import EcgSettings
 from tests.ecg_signals import FS, as_recording, count_wrong_beats, draw_ecg, make_beats, simulate_ecg, with_data
 
@@ -87,24 +85,18 @@ def test_strips_of_different_lengths_come_in_order_of_time(measure):
     assert [beat.median.max() for beat in median_beats] == pytest.approx([1, 1, 2], abs=0.05)
 
 
-@pytest.mark.parametrize(("duration_s", "is_judged_by_beat"), [(65, False), (66, True)])
-def test_only_several_strips_are_judged_beat_by_beat(measure, duration_s, is_judged_by_beat):
-    assert (measure(make_sinus_beats(duration_s)).missing_p_log_odds is not None) == is_judged_by_beat
-
-
 def test_each_interval_is_judged_with_its_rhythm_score_and_the_p_wave_of_its_last_beat(measure, monkeypatch):
+    monkeypatch.setattr(beat_evidence, "compute_missing_p_log_odds", lambda leads, r_peaks: -r_peaks.times_s)
     rr_s = np.concatenate((np.full(60, 0.8), np.random.default_rng(0).uniform(0.5, 1.1, 60)))
     measurement = measure(make_beats(np.cumsum(rr_s)))
-    measurement = replace(measurement, missing_p_log_odds=measurement.beats.times_s)
-    monkeypatch.setattr(strip_verdict, "judge_strips", lambda features, classifier, beat_evidence: beat_evidence)
-    intervals, rhythm_scores, missing_p = vars(EcgRhythm().judge(measurement, None, EcgSettings())).values()
-    assert intervals == pytest.approx(measurement.beats.interval_spans)
-    assert missing_p == pytest.approx(intervals[:, 1])
+    evidence = measurement.beat_evidence
+    assert evidence.intervals == pytest.approx(measurement.beats.interval_spans)
+    assert evidence.missing_p_log_odds == pytest.approx(-evidence.intervals[:, 1])
     rhythm = compute_rhythm_features(measurement.beats)
-    scores_by_row = load_packaged("rr-episodes").classifiers["default"].score(rhythm.values)
-    rows = [np.flatnonzero(rhythm.spans[:, 1] >= midpoint_s)[0] for midpoint_s in intervals.mean(axis=1)]
-    assert rhythm_scores == pytest.approx(scores_by_row[rows])
-    assert rhythm_scores[20] < 0 < rhythm_scores[100]
+    scores_by_row = np.clip(load_packaged("rr-episodes").classifiers["default"].score(rhythm.values), -6, 6)
+    rows = [np.flatnonzero(rhythm.spans[:, 1] >= midpoint_s)[0] for midpoint_s in evidence.intervals.mean(axis=1)]
+    assert evidence.interval_log_odds == pytest.approx(scores_by_row[rows])
+    assert evidence.interval_log_odds[20] < 0 < evidence.interval_log_odds[100]
 
 
 def test_the_rarer_classes_weigh_more_in_training_with_all_four(monkeypatch):
@@ -192,10 +184,36 @@ def test_an_episode_ends_within_two_beats_wherever_the_strips_do(sinus_r_peaks, 
     assert (analysis.verdict, analysis.judgement.episodes) == (verdict, pytest.approx(np.array([episode_s]), abs=2))
 
 
+@pytest.mark.parametrize("duration_s", [50, 60, 65, 66, 90])
+def test_af_in_the_last_half_minute_is_found_at_any_length(sinus_r_peaks, duration_s):
+    rr_s = np.random.default_rng(duration_s).uniform(0.45, 1.0, 200)
+    recording, (start_s, _) = replace_with_rhythm_without_p_waves(sinus_r_peaks, duration_s - 31, 200, rr_s)
+    analysis = afib.analyze(with_data(recording, recording.data[:, : duration_s * FS]))
+    assert (analysis.verdict, analysis.judgement.episodes) == (
+        "af",
+        pytest.approx(np.array([[start_s, duration_s]]), abs=2),
+    )
+
+
+def test_a_short_run_of_af_is_neither_normal_nor_no_sign_of_af(sinus_r_peaks):
+    rr_s = np.random.default_rng(0).uniform(0.45, 1.0, 200)
+    recording, episode_s = replace_with_rhythm_without_p_waves(sinus_r_peaks, 20, 31, rr_s)
+    analysis = afib.analyze(with_data(recording, recording.data[:, : 60 * FS]))
+    assert (analysis.verdict, analysis.rhythm) == ("not_af", "other")
+    assert analysis.judgement.episodes == pytest.approx(np.array([episode_s]), abs=2)
+    assert analysis.statement.headline.startswith("Possible atrial fibrillation")
+
+
+def test_a_real_minute_that_ends_in_af(data):
+    analysis = afib.analyze(data / "faults/half_af.csv")
+    assert (analysis.verdict, analysis.judgement.episodes) == ("af", pytest.approx(np.array([[28, 60]]), abs=2))
+
+
 def test_a_steady_rhythm_without_p_waves_is_no_episode(sinus_r_peaks):
     rr_s = np.random.default_rng(0).normal(1.1, 0.008, 200)
     analysis = afib.analyze(replace_with_rhythm_without_p_waves(sinus_r_peaks, 100, 200, rr_s)[0])
     assert (analysis.verdict, len(analysis.judgement.episodes)) == ("not_af", 0)
+    assert analysis.rhythm != "normal"
 
 
 @pytest.mark.parametrize("record", ["chapman/JS00030.hea", "ptbxl/00152_lr.hea"])

@@ -6,7 +6,7 @@ import pytest
 from scipy.special import expit, logit
 
 from afib.common import spans
-from afib.steps.episodes import apply_rejections, judge_episodes, judge_smoothed_log_odds
+from afib.steps.episodes import apply_rejections, cap_score, judge_episodes, judge_smoothed_log_odds
 
 
 def make_rows(*parts):
@@ -98,9 +98,8 @@ def test_the_explained_row_has_the_median_score_of_those_that_give_the_verdict(a
 
 def test_rows_are_clipped_weighted_and_smoothed_but_not_across_a_long_gap():
     scores, row_spans = make_rows((9, 1), (-1, 2), (None, 21), (-20, 1), (2, 2))
-    extra_log_odds = np.array([0, 0, 1, 0, 0, 8.0])
-    evidence = 0.3 * np.array([6, -1, -1, -6, 2, 2]) + extra_log_odds
-    timeline = judge_episodes(scores, row_spans, extra_log_odds=extra_log_odds).timeline
+    evidence = 0.3 * np.array([6, -1, -1, -6, 2, 2])
+    timeline = judge_episodes(scores, row_spans).timeline
     assert timeline == pytest.approx(enumerate_posterior(evidence, [0.001, 0.001, 0.5, 0.001, 0.001]))
 
 
@@ -110,14 +109,31 @@ def test_the_few_rows_of_a_short_recording_count_in_full_between_them(row_count)
 
 
 @pytest.mark.parametrize(
-    ("row_probability", "extra_log_odds", "expected"),
-    [(0.8, 0, 0.8), (0.2, 0, 0.2), (0.4, 1, 0.52), (0.6, -1, 0.48)],
+    ("row_probability", "smoothed_log_odds", "threshold", "expected"),
+    [(0.8, 5, 0.5, 0.8), (0.2, -5, 0.5, 0.2), (0.4, 5, 0.5, 0.52), (0.6, -5, 0.5, 0.48), (0.4, -5, 0.3, 0.28)],
 )
 def test_the_score_claims_no_more_than_a_typical_row_and_stays_on_its_verdicts_side(
-    row_probability, extra_log_odds, expected
+    row_probability, smoothed_log_odds, threshold, expected
 ):
-    judgement = judge_episodes(*make_rows((logit(row_probability), 60)), extra_log_odds=extra_log_odds)
-    assert judgement.probability == pytest.approx(expected)
+    scores, row_spans = make_rows((logit(row_probability), 60))
+    judgement = judge_smoothed_log_odds(np.full(60, smoothed_log_odds), scores, row_spans, threshold)
+    assert cap_score(judgement, scores).probability == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("parts", "verdict"),
+    [
+        ([(3, 25), (-3, 60)], "af"),
+        ([(3, 24), (-3, 60)], "not_af"),
+        ([(-3, 60), (3, 25)], "af"),
+        ([(-3, 60), (3, 24)], "not_af"),
+        ([(-3, 60), (3, 29), (-3, 1)], "not_af"),
+        ([(-3, 60), (3, 2), (None, 30), (3, 2)], "not_af"),
+    ],
+)
+def test_a_run_that_the_recording_cuts_off_may_count_from_a_shorter_length(parts, verdict):
+    log_odds, row_spans = make_rows(*parts)
+    assert judge_smoothed_log_odds(log_odds, log_odds, row_spans, min_cut_off_s=25).verdict == verdict
 
 
 @pytest.mark.parametrize("score", [-2, 2])

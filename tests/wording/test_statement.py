@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from afib.common import spans
-from afib.findings.finding import Finding
+from afib.findings.finding import Finding, Objection
 from afib.wording.statement import Statement
 
 NOT_AF = "No sign of atrial fibrillation"
@@ -33,7 +33,8 @@ def make_af_statement(*findings):
         (make_statement(signal="rr"), "clear", "normal", "", "Model."),
         (make_statement(rhythm=None), "clear", None, "", "Model."),
         (make_statement(rhythm="other"), "qualified", "other", "Other", "Model."),
-        (make_statement(PREMATURE), "qualified", "normal", "Normal", "This does not look like AF."),
+        (make_statement(PREMATURE), "qualified", "other", "Other", "This does not look like AF."),
+        (make_statement(BRIEFLY_FAST), "qualified", "normal", "Normal", "This does not look like AF."),
         (make_statement(PREMATURE, rhythm="other", lost_s=50), "qualified", "other", "Other", "Model."),
         (
             make_statement(lost_s=19),
@@ -72,7 +73,11 @@ def test_findings_and_unjudged_time_qualify_the_models_result(statement, tone, r
         (make_statement(("slow", 0, 79)), NOT_AF),
         (make_statement(("fast", 0, 40), lost_s=50), f"A fast pulse. {NOT_AF} (50% not judged)"),
         (make_statement(("fast", 0, 100), WIDE_FAST), f"Fast, broad beats. {NOT_AF}"),
-        (make_statement(BRIEFLY_FAST, episodes=[(0, 10)]), NOT_AF),
+        (make_statement(BRIEFLY_FAST, episodes=[(0, 10)], signal="rr"), NOT_AF),
+        (make_statement(episodes=[(0, 10)]), "Possible atrial fibrillation, too short to confirm"),
+        (make_statement(("wide", 0, 100)), f"Broad beats. {NOT_AF}"),
+        (make_statement(("paced", 0, 100)), f"Paced beats. {NOT_AF}"),
+        (make_af_statement(WIDE_FAST, ("wide", 0, 100)), f"Fast, broad beats. {AF}"),
         (make_statement(FLUTTER), "Possible atrial flutter"),
         (make_statement(FLUTTER, verdict="unreadable", lost_s=100), "Possible atrial flutter. Unreadable: no verdict"),
         (make_af_statement(FLUTTER), f"{AF}, with possible atrial flutter"),
@@ -113,7 +118,11 @@ def test_unjudged_time_is_mentioned_from_one_percent_within_limits(duration_s, l
         (make_af_statement(), "Ask a clinician", "confirm it."),
         (make_af_statement(PREMATURE), "Early beats", "confirm it."),
         (make_af_statement(PAUSE), "Ask a clinician", "confirm it today."),
-        (make_af_statement(PAUSE, WIDE_FAST), "Such beats", "look now."),
+        (make_af_statement(PAUSE, WIDE_FAST), "This can be a life-threatening rhythm", "start CPR."),
+        (make_af_statement(PAUSE, ("pause", 20, 26)), "A pause this long", "start CPR."),
+        (make_statement(("pause", 20, 25.9)), "Show the pause", "today."),
+        (make_statement(("pause", 20, 26), signal="rr"), "If the sensor", "today."),
+        (make_statement(episodes=[(0, 10)]), "Short runs", "record for longer."),
     ],
 )
 def test_the_advice_is_for_the_most_urgent_finding(statement, start, end):
@@ -131,3 +140,12 @@ def test_af_that_the_reader_rejected_is_never_worded_as_no_sign_of_af(findings, 
     assert statement.headline == f"{opening}The model found AF, and the reader rejected it"
     assert (statement.tone, statement.verdict_name) == (tone, "AF rejected by the reader")
     assert statement.summary.startswith("Model.")
+
+
+@pytest.mark.parametrize(("are_abnormal", "rhythm"), [((False,), None), ((False, True), "other")])
+def test_an_objection_withholds_the_word_normal_and_gives_the_reason(are_abnormal, rhythm):
+    objections = tuple(Objection(f"of {index}", is_abnormal) for index, is_abnormal in enumerate(are_abnormal))
+    statement = replace(make_statement(), objections=objections)
+    assert (statement.rhythm, statement.tone) == (rhythm, "qualified")
+    assert "cannot be called normal, because of 0" in statement.summary
+    assert ("and of 1" in statement.summary) == (len(objections) == 2)

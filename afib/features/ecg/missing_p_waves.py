@@ -50,6 +50,9 @@ class MissingPWaveParameters:
     min_log_odds: float = -3.0
     # A beat in a run of similar P waves counts against AF at least this much. Origin: chosen by hand.
     max_log_odds_in_run: float = -1.0
+    # The beats, about a minute's worth, over which faint P waves are averaged to tell that they are there.
+    # Origin: chosen by hand, not tuned.
+    nearby_beats: int = 75
 
 
 MISSING_P_WAVE = MissingPWaveParameters()
@@ -101,6 +104,26 @@ def compute_missing_p_log_odds(leads: Leads, edited_beats: EcgBeats) -> Floats:
     return np.where(is_in_run, np.minimum(log_odds, MISSING_P_WAVE.max_log_odds_in_run), log_odds)
 
 
+def correlate_with_nearby_p_waves(leads: Leads, beats: EcgBeats) -> Floats:
+    """Return how alike the P-wave windows are around each beat that has one: 0 by chance, and 1 if all are equal."""
+    p_windows = _cut_p_windows(leads, beats)
+    slopes = p_windows.slopes[p_windows.is_usable.sum(axis=1) >= MISSING_P_WAVE.min_usable_samples]
+    if len(slopes) < 2:
+        return np.empty(0)
+    unit_slopes, count = _to_unit_length(slopes), MISSING_P_WAVE.nearby_beats
+
+    def sum_nearby(values: Floats) -> Floats:
+        return count * ndimage.uniform_filter1d(values, count, axis=0, mode="constant")
+
+    # Each beat is left out of the sum that it is compared with, so that chance gives zero.
+    correlation = np.einsum("bt,bt->b", unit_slopes, _to_unit_length(sum_nearby(unit_slopes) - unit_slopes))
+    return sum_nearby(correlation) / sum_nearby(np.ones(len(correlation)))
+
+
+def _to_unit_length(rows: Floats) -> Floats:
+    return rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), EPSILON)
+
+
 def _cut_from_each_lead(leads: Leads, times_s: Floats, start_s: float, end_s: float) -> list[Floats]:
     main_lead = leads.traces[0]
     peaks = np.minimum(np.round(times_s * main_lead.fs).astype(int), main_lead.data.shape[1] - 1)
@@ -141,7 +164,7 @@ def _find_runs_of_p_waves(p_windows: _PWindows) -> Mask:
     candidates = np.flatnonzero(p_windows.is_usable.sum(axis=1) >= MISSING_P_WAVE.min_usable_samples)
     if len(candidates) < MISSING_P_WAVE.run_length:
         return is_in_run
-    unit_slopes = p_windows.slopes / np.maximum(np.linalg.norm(p_windows.slopes, axis=1, keepdims=True), EPSILON)
+    unit_slopes = _to_unit_length(p_windows.slopes)
     earlier_beats, later_beats = candidates[:-1], candidates[1:]
     pair_correlation = np.einsum("bt,bt->b", unit_slopes[later_beats], unit_slopes[earlier_beats])
     run_correlation = ndimage.percentile_filter(
