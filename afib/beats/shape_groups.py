@@ -52,11 +52,6 @@ class WeightedLeads:
     def fs(self) -> float:
         return self.traces[0].fs
 
-    @property
-    def step_s(self) -> float:
-        """The time between the samples that `cut` returns."""
-        return _SAMPLE_STEP / self.fs
-
     def cut(self, centres: Ints, window_s: tuple[float, float], step: int = _SAMPLE_STEP) -> Floats:
         """Return a window of each beat, by beat, lead and time, less its mean. Where a lead has a gap, it is zero."""
         windows = np.stack(

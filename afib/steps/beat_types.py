@@ -5,57 +5,24 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
-from scipy.special import expit, logit
 
 from afib.beats import pacing, shape_groups
 from afib.beats.ecg import EcgBeats
 from afib.beats.leads import Leads
 from afib.beats.shape_groups import NO_GROUP, WeightedLeads
-from afib.common.arrays import Floats, Ints, Mask
+from afib.common.arrays import Floats, Ints
 from afib.features.beat_types import MIN_BEATS, BeatFeatures, compute_beat_features
-from afib.models.detector import Detector, load_detector
 from afib.recording import Beats, BeatType, Recording
+from afib.steps.ectopic_beats import classify_beats
 
 
 @dataclass(frozen=True)
 class BeatTypeParameters:
-    """Which beats the two detectors see, and what is made of their answers."""
+    """How a recording is divided, and how far an edit reaches."""
 
     # The usual beat is chosen anew in sections up to this long, since posture changes it.
     # Origin: chosen by hand, not tuned.
     max_section_s: float = 950.0
-    # A beat with less similarity to the usual one than this has another shape.
-    # Origin: set on the DS1 records of `mitdb`.
-    max_unlike_similarity: float = 0.7
-    # So may one with less than this, if it stands out of the noise. Origin: set on the DS1 records of `mitdb`.
-    max_doubtful_similarity: float = 0.93
-    # It does so if the logarithm of its distance from the usual beat, over the noise, is above this.
-    # Origin: set on the DS1 records of `mitdb`.
-    min_distance_to_noise: float = 0.2
-    # The weight of its group's mean in a beat's log-odds of being ventricular.
-    # Origin: set on the DS1 records of `mitdb`.
-    group_weight: float = 0.5
-    # Before that mean is taken, probabilities are kept this far from 0 and 1. Origin: chosen by hand, not tuned.
-    min_probability: float = 0.02
-    # The probability above which a beat is ventricular. Origin: set on the DS1 records of `mitdb`, cross-validated.
-    min_ventricular_probability: float = 0.35
-    # A beat may be supraventricular if it, or its run, is this early, in natural log units.
-    # Origin: set on the DS1 records of `mitdb`.
-    min_earliness: float = 0.1
-    # Or if it lies between two intervals that are this much longer. Origin: chosen by hand, not tuned.
-    min_earliness_to_run_edges: float = 0.3
-    # The probability above which it is. Origin: set on the DS1 records of `mitdb`, cross-validated.
-    min_supraventricular_probability: float = 0.35
-    # But not if its P wave correlates with the sinus one above this, and its timing fits sinus arrhythmia.
-    # Origin: set on the DS1 records of `mitdb`, and the development people of `wards` and `cinc2017`.
-    min_sinus_p_correlation: float = 0.8
-    # It fits if the interval shortens by less than this, in natural log units. Origin: chosen by hand, not tuned.
-    max_sinus_shortening: float = 0.25
-    # And if successive intervals nearby differ by a median of more than this. Origin: chosen by hand, not tuned.
-    min_sinus_arrhythmia_change: float = 0.04
-    # A beat of another shape that is not ectopic is unknown if the logarithm of its distance from the usual beat, over
-    # the noise, is above this, unless its shape recurs in a clear trace. Origin: chosen by hand, not tuned.
-    min_unknown_distance_to_noise: float = 0.7
     # An edit can change the types of this many beats to each side. Origin: chosen by hand, not tuned.
     edit_reach_beats: int = 3
     # A recording has no more groups than this. Origin: numerical, for speed.
@@ -99,60 +66,8 @@ def measure_section(leads: Leads, r_peaks: EcgBeats, section: Ints) -> BeatFeatu
     return compute_beat_features(shape_groups.weigh_leads(leads.traces, times_s), times_s, r_peaks.disturbance[section])
 
 
-def mark_ventricular_candidates(features: BeatFeatures) -> Mask:
-    similarity = features.columns["similarity"]
-    stands_out = features.columns["whole_distance_to_noise"] > BEAT_TYPES.min_distance_to_noise
-    return similarity < np.where(stands_out, BEAT_TYPES.max_doubtful_similarity, BEAT_TYPES.max_unlike_similarity)
-
-
-def mark_supraventricular_candidates(features: BeatFeatures) -> Mask:
-    names = ("rr_to_previous", "rr_to_normal", "rr_to_before_run", "rr_to_after_run")
-    is_early = np.min([features.columns[name] for name in names], axis=0) < -BEAT_TYPES.min_earliness
-    return np.asarray(is_early | (features.columns["rr_to_run_edges"] < -BEAT_TYPES.min_earliness_to_run_edges))
-
-
-def _estimate_probabilities(detector: Detector, features: BeatFeatures, is_candidate: Mask) -> Floats:
-    probabilities, candidates = np.zeros(len(is_candidate)), np.flatnonzero(is_candidate)
-    if len(candidates):
-        rows = features.stack(detector.features, candidates)
-        probabilities[candidates] = detector.probabilities(rows)[:, detector.classes.index("ectopic")]
-    return probabilities
-
-
-def _mark_ventricular(features: BeatFeatures) -> Mask:
-    is_candidate = mark_ventricular_candidates(features)
-    probabilities = _estimate_probabilities(load_detector("ventricular_beats"), features, is_candidate)
-    log_odds = logit(np.clip(probabilities, BEAT_TYPES.min_probability, 1 - BEAT_TYPES.min_probability))
-    log_odds += BEAT_TYPES.group_weight * (features.shapes.average_by_group(log_odds) - log_odds)
-    return np.asarray(expit(log_odds) > BEAT_TYPES.min_ventricular_probability)
-
-
-def _mark_sinus_arrhythmia(columns: dict[str, Floats]) -> Mask:
-    """Mark the beats with the sinus P wave that come only a little early, in a rhythm that varies throughout."""
-    return np.asarray(
-        (np.minimum(columns["p_correlation"], columns["sinus_p_correlation"]) > BEAT_TYPES.min_sinus_p_correlation)
-        & (columns["rr_to_previous"] > -BEAT_TYPES.max_sinus_shortening)
-        & (columns["median_change"] > BEAT_TYPES.min_sinus_arrhythmia_change)
-    )
-
-
 def _type_section(features: BeatFeatures) -> _TypedSection:
-    columns, groups = features.columns, features.shapes.groups
-    is_ventricular = _mark_ventricular(features)
-    is_candidate = mark_supraventricular_candidates(features) & ~is_ventricular & ~_mark_sinus_arrhythmia(columns)
-    probabilities = _estimate_probabilities(load_detector("supraventricular_beats"), features, is_candidate)
-    is_supraventricular = probabilities > BEAT_TYPES.min_supraventricular_probability
-    is_unknown = (
-        (columns["similarity"] < BEAT_TYPES.max_unlike_similarity)
-        & (columns["distance_to_noise"] > BEAT_TYPES.min_unknown_distance_to_noise)
-        & (columns["fit"] < shape_groups.SHAPE_GROUPS.min_similarity)
-    )
-    types = np.select(
-        [is_ventricular, is_unknown, is_supraventricular],
-        [BeatType.VENTRICULAR, BeatType.UNKNOWN, BeatType.SUPRAVENTRICULAR],
-        BeatType.NORMAL,
-    )
-    return _TypedSection(types, groups, features.shapes.examples)
+    return _TypedSection(classify_beats(features), features.shapes.groups, features.shapes.examples)
 
 
 def _join_groups(leads: WeightedLeads, sections: list[_TypedSection]) -> Ints:

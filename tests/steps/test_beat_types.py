@@ -69,6 +69,13 @@ def test_a_broad_usual_beat_is_normal():
     assert spell_types(draw_pattern(pattern, BUNDLE_BRANCH_BLOCK)) == pattern
 
 
+@pytest.mark.parametrize(("has_p_wave", "letter"), [(True, "N"), (False, "V")])
+def test_a_stretch_of_faster_broad_beats_is_conducted_if_it_has_the_usual_p_wave(has_p_wave, letter):
+    broad = ((-0.19, 0.02, 0.12 * has_p_wave), *NARROW["V"])
+    recording = draw_pattern("N" * 12 + "B" * 20 + "N" * 8, NARROW | {"B": broad}, rr_s=[1] * 12 + [0.7] * 20 + [1] * 8)
+    assert spell_types(recording)[13:32].replace("S", "N") == letter * 19
+
+
 @pytest.mark.parametrize(
     "rr_s", [0.95 + 0.17 * np.sin(np.arange(32) * 1.1), np.tile([0.8, 0.8, 0.8, 1.6], 8)], ids=["breathing", "block"]
 )

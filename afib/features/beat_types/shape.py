@@ -6,7 +6,8 @@ import numpy as np
 from scipy import ndimage
 
 from afib.beats.shape_groups import NO_GROUP, WeightedLeads, compare_shapes, group_shapes
-from afib.common.arrays import Floats, Mask, safe_divide
+from afib.common.arrays import Floats, Ints, Mask, safe_divide
+from afib.features.beat_types import conduction
 
 _MAX_AVERAGED_BEATS = 100  # enough for a median beat; more would only take longer
 _NEIGHBOUR_WEIGHTS = np.array([1, 1, 1, 0, 1, 1, 1]) / 6  # the mean of three beats to each side
@@ -27,6 +28,8 @@ class BeatShapeParameters:
     # A beat with more than this similarity to the usual group has the usual shape.
     # Origin: set on the DS1 records of `mitdb`.
     min_usual_similarity: float = 0.85
+    # A beat with more than this similarity to a group is of its family. Origin: chosen by hand, not tuned.
+    min_family_similarity: float = 0.75
     # A shape that this many beats have is unlikely to be an artefact's. Origin: chosen by hand, not tuned.
     min_established_beats: int = 4
     # The window of the P wave. Origin: physiology.
@@ -78,7 +81,9 @@ class BeatShapes:
     examples
         For each group, the sample at the centre of its most typical beat.
     is_usual
-        Marks the beats that have about the usual shape.
+        Marks the beats that have about the usual shape, or a second one.
+    has_second_shape
+        Marks the beats that come from the atria, but are conducted in another way than the usual beat.
     """
 
     def __init__(self, leads: WeightedLeads, times_s: Floats, log_rr: Floats) -> None:
@@ -102,6 +107,21 @@ class BeatShapes:
         self._fit = best_similarities[:, is_established].max(axis=1, initial=0)
         self._is_in_usual_group = self.groups == usual_group
         self.is_usual = self._similarity > BEAT_SHAPE.min_usual_similarity
+        self.has_second_shape = self._mark_second_shapes(centres, best_similarities, usual_group)
+        self.is_usual |= self.has_second_shape
+
+    def _mark_second_shapes(self, centres: Ints, similarities: Floats, usual_group: int) -> Mask:
+        has_second_shape = np.zeros(len(centres), bool)
+        is_alike = (similarities > BEAT_SHAPE.min_family_similarity) & (similarities > self._similarity[:, None])
+        nearest_groups = similarities.argmax(axis=1)
+        for group in range(similarities.shape[1]):
+            is_member = self.groups == group
+            if group == usual_group or self.is_usual[is_member].all():
+                continue
+            follows_alike = np.roll(is_alike[:, group], 1)
+            if conduction.is_conducted(self._leads, centres, self._is_in_usual_group, is_member, follows_alike):
+                has_second_shape |= is_alike[:, group] & (nearest_groups == group)
+        return has_second_shape
 
     def _choose_usual_group(self, templates: Floats, log_rr: Floats) -> int:
         sizes = self._group_sizes[: len(templates)]
@@ -171,9 +191,7 @@ class BeatShapes:
     def measure_p_waves(self, log_rr: Floats) -> dict[str, Floats]:
         """Return the features of the P wave. It is compared with the usual one, and with the sinus one."""
         waves = self._leads.cut(self._centres, BEAT_SHAPE.p_wave_s)
-        waves = ndimage.uniform_filter1d(waves, BEAT_SHAPE.p_smoothing, axis=2)
-        ramp = np.linspace(-1, 1, waves.shape[2], dtype=waves.dtype)
-        waves -= (waves @ ramp / (ramp @ ramp))[:, :, None] * ramp
+        waves = conduction.remove_trend(ndimage.uniform_filter1d(waves, BEAT_SHAPE.p_smoothing, axis=2))
         correlation, distance, distance_to_noise = self._compare_with_usual(waves)
         is_late = log_rr >= np.percentile(log_rr, BEAT_SHAPE.sinus_rr_percentile)
         sinus_wave = _compute_median_wave(waves, self.is_usual & is_late)

@@ -24,7 +24,7 @@ from afib.lab.datasets import Case
 from afib.models.detector import Detector
 from afib.models.fit import TrainingRows, fit_detector
 from afib.recording import Recording, Reference
-from afib.steps import beat_types, ecg_beats
+from afib.steps import beat_types, ecg_beats, ectopic_beats
 
 _STRIP_S = (10, 30, 30)  # with both leads, the first and the second
 _STRIP_STEP = 4  # one strip in so many is used
@@ -45,8 +45,8 @@ def _find_leads(recording: Recording) -> Iterator[Leads]:
 def _tabulate(features: BeatFeatures, **labels: object) -> pd.DataFrame:
     """Return a row for each beat. `truth` is its AAMI class, or empty if only its strip's shares are known."""
     candidates = {
-        "may_be_V": beat_types.mark_ventricular_candidates(features),
-        "may_be_S": beat_types.mark_supraventricular_candidates(features),
+        "may_be_V": ectopic_beats.mark_ventricular_candidates(features),
+        "may_be_S": ectopic_beats.mark_supraventricular_candidates(features),
     }
     return pd.DataFrame({**features.columns, **candidates, "in_af": False, **labels})
 
