@@ -119,7 +119,8 @@ def group_shapes(shifted: Floats, max_groups: int = SHAPE_GROUPS.max_groups) -> 
 
     The most common shape among the complexes that are left forms the next group, until no two are alike.
     """
-    groups, templates = np.full(len(shifted), NO_GROUP), []
+    groups = np.full(len(shifted), NO_GROUP)
+    templates: list[Floats] = []
     remaining = np.arange(len(shifted))
     while len(remaining) and len(templates) < max_groups:
         sample = shifted[remaining[:: len(remaining) // _MAX_COMPARED_BEATS + 1]]

@@ -25,7 +25,7 @@ class ConductionParameters:
     # Origin: physiology.
     p_shifts_s: tuple[float, float] = (-0.08, 0.04)
     # The similarity, in shape and size, that the group's P wave must exceed.
-    # Origin: set on the DS1 records of `mitdb`, with the complexes of one person after the P waves of another.
+    # Origin: chosen by hand, not tuned.
     min_p_similarity: float = 0.75
     # The group's median interval must be over this, or a T wave could pass for that P wave. Origin: physiology.
     min_rr_s: float = 0.5

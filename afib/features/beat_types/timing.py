@@ -1,8 +1,10 @@
 """How early each beat comes, and what follows it. Intervals are natural logarithms, so differences are ratios."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import ndimage
 
 from afib.common.arrays import Floats, Mask
@@ -37,7 +39,7 @@ def compute_log_rr(times_s: Floats) -> Floats:
     return np.insert(log_rr, 0, np.median(log_rr))
 
 
-def _shift(values: Floats, beats: int) -> Floats:
+def _shift(values: NDArray[Any], beats: int) -> NDArray[Any]:
     """Return, for each beat, the value so many beats later. Past either end it is the nearest."""
     return values.take(np.arange(len(values)) + beats, mode="clip")
 

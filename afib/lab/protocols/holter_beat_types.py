@@ -69,5 +69,7 @@ def make_table(counts_by_record: dict[str, dict[str, TypeCounts]]) -> ScoreTable
         "The records are divided as by de Chazal et al. (2004), where their signals are at hand; 202 is left out, as "
         "it is of the same person as 201. Missed and extra beats count, ventricular flutter is left out, and a fusion "
         "beat may be called ventricular. Most of DS2's supraventricular beats are one person's, whose rhythm is "
-        "described in the literature and was imitated in training. The R-peak detector was set on all the records.",
+        "described in the literature and was imitated in training. The R-peak detector was set on all the records. "
+        "DS2's totals were seen once during design: their many false ventricular beats prompted the rule for "
+        "intermittent bundle branch block.",
     )
