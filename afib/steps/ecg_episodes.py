@@ -11,6 +11,7 @@ from afib.models.classifier import Classifier
 from afib.results.judgement import Judgement
 from afib.results.measurement import BeatEvidence, Measurement
 from afib.steps import episodes, strip_verdict
+from afib.steps.episodes import EPISODES
 from afib.wording.scale import PROBABILITY, SCORE
 
 
@@ -23,19 +24,14 @@ class EcgEpisodeParameters:
     """
 
     # The weight of the log-odds of a beat's strip. Origin: set on the episode development data.
-    strip_weight: float = 0.2
-    # Those log-odds are clipped to this range. Origin: set on the episode development data.
-    strip_log_odds_limits: tuple[float, float] = (-7, 5)
-    # The fraction of them that is dropped at a beat whose P wave contradicts them.
-    # Origin: set on the episode development data.
-    contradiction_discount: float = 0.5
+    strip_weight: float = 0.25
     # The weight of the log-odds from the intervals. Origin: set on the episode development data.
     interval_weight: float = 0.05
     # They count no lower than this: a fifth of real AF strips look too regular to the interval model.
     # Origin: set on the episode development data.
     min_interval_log_odds: float = -1.0
     # The weight of the log-odds from the beat's own P wave. Origin: set on the episode development data.
-    p_wave_weight: float = 0.7
+    p_wave_weight: float = 0.9
     # The most log-odds that a ventricular or paced beat gives for AF. Origin: set on the episode development data.
     max_unconducted_log_odds: float = 0.05
     # The chance that the rhythm changes from one beat to the next. Origin: set on the episode development data.
@@ -63,7 +59,7 @@ def judge(measurement: Measurement, classifier: Classifier) -> Judgement:
     strip_scores = np.where(labels == "noisy", -np.inf, strip_verdict.to_log_odds(af_probability))
     strip_of_beat = _find_most_af_like_strips(beats.intervals.mean(axis=1), features.spans, strip_scores, is_main)
     scores, rows = strip_scores[strip_of_beat], _stretch_to_edges(beats.intervals, judged_spans)
-    log_odds = episodes.smooth_rows(weigh_evidence(scores, beats), rows, ECG_EPISODES.switch_probability)
+    log_odds = episodes.smooth_rows(_weigh_evidence(scores, beats), rows, ECG_EPISODES.switch_probability)
     judgement = episodes.judge_smoothed_log_odds(log_odds, scores, rows, min_cut_off_s=ECG_EPISODES.min_cut_off_s)
     return replace(
         strip_verdict.add_rhythm(episodes.cap_score(judgement, scores), labels[is_main]),
@@ -73,13 +69,10 @@ def judge(measurement: Measurement, classifier: Classifier) -> Judgement:
     )
 
 
-def weigh_evidence(strip_scores: Floats, beats: BeatEvidence) -> Floats:
+def _weigh_evidence(strip_scores: Floats, beats: BeatEvidence) -> Floats:
     """Return each beat's log-odds of AF, before smoothing, given the score of its strip."""
-    strip_log_odds = np.clip(strip_scores, *ECG_EPISODES.strip_log_odds_limits)
-    # A strip that holds two rhythms has one score for both. It says less of a beat whose P wave contradicts it.
-    contradiction = np.clip(-np.sign(strip_log_odds) * beats.missing_p_log_odds, 0, 1)
     evidence = (
-        ECG_EPISODES.strip_weight * strip_log_odds * (1 - ECG_EPISODES.contradiction_discount * contradiction)
+        ECG_EPISODES.strip_weight * np.clip(strip_scores, -EPISODES.max_log_odds, EPISODES.max_log_odds)
         + ECG_EPISODES.interval_weight * np.maximum(beats.interval_log_odds, ECG_EPISODES.min_interval_log_odds)
         + ECG_EPISODES.p_wave_weight * beats.missing_p_log_odds
     )

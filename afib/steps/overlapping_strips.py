@@ -42,7 +42,9 @@ class OverlapParameters:
     # The lengths that a run's strips may have. They are few, because strips of one length are measured together.
     # Origin: chosen by hand.
     run_strip_lengths_s: tuple[float, ...] = (6, 8, 11, 15, 21, 30)
-    # One stretch fills another if it covers this fraction of it. Origin: chosen by hand, not tuned.
+    # One strip is enough for a run that is at most this much longer. Origin: chosen by hand; about a beat.
+    max_uncovered_s: float = 1.0
+    # Runs fill a main strip if they cover this fraction of it. Origin: chosen by hand, not tuned.
     min_filled_fraction: float = 0.85
     # A main strip longer than this has its first and its last 30 s examined too. Origin: chosen by hand, not tuned.
     max_undivided_s: float = 45.0
@@ -89,10 +91,10 @@ def find_suspected_runs(beats: BeatEvidence) -> Spans:
 
 
 def _cut_to_run(start_s: float, end_s: float, stretch_s: Span) -> list[Span]:
-    """Return the longest strip that fits at each end of a run, or one in its middle if that fills it."""
+    """Return the longest strip that fits at each end of a run, or one in its middle if that is enough."""
     run_s, lengths_s = end_s - start_s, OVERLAP.run_strip_lengths_s
     length_s = max((length_s for length_s in lengths_s if length_s <= run_s), default=min(lengths_s))
-    if length_s >= OVERLAP.min_filled_fraction * run_s:
+    if run_s - length_s <= OVERLAP.max_uncovered_s:
         starts_s = [(start_s + end_s - length_s) / 2]
     else:
         starts_s = [start_s, end_s - length_s]

@@ -43,8 +43,8 @@ def test_paced_beats_make_runs_of_three_or_more():
     ]
 
 
-@pytest.mark.parametrize(("wide_fast_s", "has_fast"), [(4, True), (10, False)])
-def test_a_fast_pulse_that_is_mostly_wide_and_fast_is_not_reported_again(wide_fast_s, has_fast):
+@pytest.mark.parametrize(("wide_fast_s", "has_fast"), [(3, True), (4, False)])
+def test_a_fast_pulse_that_is_largely_wide_and_fast_is_not_reported_again(wide_fast_s, has_fast):
     recording = draw([NARROW] * 30, 0.45)
     findings, _ = ecg_findings.find_in_readable_ecg(
         recording, *find_leads_and_beats(recording), NO_SPANS, spans.from_pairs([(0, wide_fast_s)])

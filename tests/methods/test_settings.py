@@ -44,6 +44,8 @@ def recording_for(method):
     times_s = np.arange(90 * fs) / fs
     heart = (recording.data - recording.data.mean(axis=1, keepdims=True)) * np.interp(times_s, (45, 60), (1, 0))
     noise = np.random.default_rng(0).normal(size=heart.shape) * np.diff(heart).std(axis=1, keepdims=True)
+    if signal == "ecg":  # its beats must drown in the noise before they are faint enough to pass for a pause
+        noise *= 8
     return replace(recording, data=heart + noise * np.interp(times_s, (40, 60, 80, 90), (0, 1, 1, 10)))
 
 

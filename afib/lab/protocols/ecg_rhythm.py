@@ -9,7 +9,7 @@ import pandas as pd
 from afib import methods
 from afib.lab import datasets, development, folds, metrics
 from afib.lab.datasets import Case
-from afib.lab.protocols import holter, hospitals, wards
+from afib.lab.protocols import holter, hospitals, paroxysmal, wards
 from afib.lab.protocols.ecg_rhythm_training import fit_model, measure_rows
 from afib.models.model import Evaluation, Model, ScoreTable
 from afib.steps.ecg_beats import STRIP_S
@@ -178,6 +178,7 @@ def evaluate(model: Model, repeats: int) -> Evaluation:
             *hospitals.make_tables(hospital_results),
             _make_other_device_table(model),
             *holter.make_tables(model),
+            *paroxysmal.make_tables(model),
             *wards.make_tables(model),
         ],
     )

@@ -15,11 +15,13 @@ from tests.lab.protocols.leaks import assert_no_leak, identify_person, list_peop
 from tests.lab.protocols.stand_ins import make_case
 from tests.lab.tables import get_counts, read_counts, read_table
 
+NO_TABLES = Mock(make_tables=lambda model: [])
+
 
 @pytest.mark.filterwarnings("ignore:The least populated class", "ignore:invalid value encountered in divide")
 def test_training_and_evaluation_on_simulated_sets(root, train, patch):
     often = {label: dict.fromkeys(kinds, 0.4) for label, kinds in ecg_rhythm_training._VARIANT_FRACTIONS.items()}
-    patch(ecg_rhythm, _FOLD_COUNT=2, wards=Mock(make_tables=lambda model: []))
+    patch(ecg_rhythm, _FOLD_COUNT=2, wards=NO_TABLES, paroxysmal=NO_TABLES)
     patch(ecg_rhythm_training, _VARIANT_FRACTIONS=often, _list_ward_cases=list)
     simulated_sets.write_cinc2017(root, "NNNAAANOOONO~~")
     simulated_sets.write_hospitals(root)
@@ -122,8 +124,8 @@ def test_the_headline_is_of_the_odd_strips_and_counts_the_unreadable_against_it(
     results = pd.concat([odd, odd[:1].assign(person="2")], ignore_index=True)
     table = metrics.make_table("", [], [])
     patch(ecg_rhythm, _cross_validate=lambda: (results, None), _make_other_device_table=lambda model: table)
-    patch(ecg_rhythm, hospitals=Mock(make_tables=lambda results: []), holter=Mock(make_tables=lambda model: []))
-    patch(ecg_rhythm, wards=Mock(make_tables=lambda model: []))
+    patch(ecg_rhythm, hospitals=Mock(make_tables=lambda results: []), holter=NO_TABLES)
+    patch(ecg_rhythm, wards=NO_TABLES, paroxysmal=NO_TABLES)
     evaluation, published = ecg_rhythm.evaluate(None, 1), load_packaged("ecg-rhythm").card.evaluation
     assert get_counts(*evaluation.headline(), evaluation.false_alarms) == [(2, 3), (4, 7), (1, 7)]
     assert read_table(evaluation, "Confusion")["af"] == ["0", "3", "1", "0", "0"]
