@@ -20,7 +20,6 @@ VALUES = {
     "sensors": "gyro",
     "template_s": 0.7,
     "fastest_bpm": 100,
-    "least_contrast": 8,
     "threshold": 0.95,
 }
 # The figure of these settings' step shows only part of what the step does. The rest shows in the features.
@@ -52,6 +51,8 @@ def recording_for(method):
 def another_value(spec):
     if spec.name in VALUES:
         return VALUES[spec.name]
+    if spec.name == "least_contrast":  # under its highest value, other rules distrust the same beats
+        return spec.limits[1]
     if spec.choices:
         return next(choice for choice in spec.choices if choice != spec.default)
     if spec.limits:
