@@ -38,11 +38,15 @@ def collect_findings(measurement: Measurement, judgement: Judgement) -> tuple[Fi
 
 
 def list_reasons(recording: Recording, statement: Statement, explanation: Explanation | None) -> list[str]:
-    """Return the summary, and then the model's evidence, unless that comes from a stretch that the user rejected."""
+    """Return the summary, and then the model's evidence, unless that would mislead or the user rejected it."""
     if explanation is None:
         return [statement.summary]
     rejected_spans = np.sort(spans.from_pairs(recording.edits.rejected_s))
     if spans.contain(rejected_spans, np.mean(explanation.span_s, keepdims=True)):
+        return [statement.summary]
+    # The model takes the waves of a ventricular or paced rhythm for P waves, and its steadiness for a good sign.
+    not_conducted = select_spans(statement.findings, "wide_fast", "paced")
+    if statement.verdict != "af" and spans.overlap_s(not_conducted, spans.from_pairs([explanation.span_s])).any():
         return [statement.summary]
     has_flutter = any(finding.kind == "flutter" for finding in statement.findings)
     return [statement.summary, *reasons.format_reasons(explanation, af=statement.verdict == "af", flutter=has_flutter)]

@@ -24,6 +24,7 @@ EMERGENCY_ADVICE = "If the person feels faint or breathless, or has chest pain, 
 _ECG_SCOPE = "afib reads only the rhythm. It cannot detect or rule out a heart attack."
 _REJECTED_HEADLINE = "The model found AF, and the reader rejected it"
 _SHORT_RUN_HEADLINE = "Possible atrial fibrillation, too short to confirm"
+_PACED_HEADLINE = "Atrial fibrillation cannot be ruled out"
 _SHORT_RUN_ADVICE = "Short runs can come before longer AF. Show this ECG to a clinician, who may record for longer."
 _VERDICT_ADVICE: dict[Verdict, str] = {
     "af": "Ask a clinician to confirm it.",
@@ -117,6 +118,13 @@ class Statement:
         return any(finding.kind == kind for finding in self.findings)
 
     @property
+    def _is_urgent(self) -> bool:
+        """Whether an ECG shows a rhythm that can kill within minutes."""
+        pauses = select_spans(self.findings, "pause")
+        has_long_pause = bool((pauses[:, 1] - pauses[:, 0] >= _MIN_URGENT_PAUSE_S).any())
+        return self.signal == "ecg" and (has_long_pause or self._has_finding("wide_fast"))
+
+    @property
     def _has_short_runs(self) -> bool:
         """Whether an ECG shows AF, but too briefly for the verdict. In other signals such runs are mostly false."""
         return self.signal == "ecg" and self.verdict == "not_af" and len(self.episodes) > 0 and not self.is_af_rejected
@@ -169,14 +177,18 @@ class Statement:
         verdict_headline = _REJECTED_HEADLINE if self.is_af_rejected else HEADLINES[self.verdict]
         if self._has_short_runs:
             verdict_headline = _SHORT_RUN_HEADLINE
+        elif self.verdict == "not_af" and self._has_finding("paced") and not self.is_af_rejected:
+            verdict_headline = _PACED_HEADLINE
         if not self.serious_findings_phrase:
             text = verdict_headline
-        elif self.verdict == "af" and not self._has_finding("wide_fast"):  # what is urgent comes first
+        elif self.verdict == "af" and not self._is_urgent:
             text = f"{verdict_headline}, with {self.serious_findings_phrase}"
         elif self.verdict == "not_af" and self._has_finding("flutter") and not self.is_af_rejected:
             text = self.serious_findings_phrase.capitalize()  # that it is not AF would be false comfort
         else:
             text = f"{self.serious_findings_phrase.capitalize()}. {verdict_headline}"
+        if self._is_urgent:
+            text = f"Urgent: {text[0].lower()}{text[1:]}"
         if self._unjudged_fraction:
             text += f" ({format_percent(self._unjudged_fraction)} not judged)"
         return text
@@ -226,10 +238,10 @@ class Statement:
         if not self.serious_findings:
             kind = sort_by_urgency(self.findings)[0].kind
             return f"{_FINDING_ADVICE[kind]} {verdict_advice}".strip()
-        kind, start_s, end_s, _ = self.serious_findings[0]
-        if kind == "pause" and self.signal == "ecg" and end_s - start_s >= _MIN_URGENT_PAUSE_S:
-            return _LONG_PAUSE_ADVICE
-        if self.verdict == "af" and kind != "wide_fast":
+        kind = self.serious_findings[0].kind
+        if self._is_urgent:
+            return _LONG_PAUSE_ADVICE if kind == "pause" else _FINDING_ADVICE[kind]
+        if self.verdict == "af":
             return "Ask a clinician to confirm it today."
         if kind == "pause" and self.signal == "rr":
             return "If the sensor did not lose contact, show the pause to a clinician today."

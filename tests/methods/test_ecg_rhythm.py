@@ -220,3 +220,9 @@ def test_a_steady_rhythm_without_p_waves_is_no_episode(sinus_r_peaks):
 def test_hospital_af_is_found_in_twelve_leads_and_in_one(data, record):
     recording = afib.read(data / record)
     assert [afib.analyze(recording, settings={"leads": leads}).verdict for leads in ("", "II")] == ["af", "af"]
+
+
+def test_ventricular_tachycardia_gets_no_reassuring_reasons(data):
+    analysis = afib.analyze(data / "wards/vfdb/421_1336.hea")
+    assert analysis.statement.headline.startswith("Urgent")
+    assert analysis.reasons == [analysis.statement.summary]
