@@ -32,6 +32,8 @@ PREMATURE = PrematureParameters()
 
 # The fraction of the beats that must be premature for a finding. Origin: chosen by hand, not tuned.
 MIN_PREMATURE_FRACTION = 0.1
+# A ventricular escape beat ends an interval longer than this. Origin: physiology.
+MIN_ESCAPE_RR_S = 1.0
 
 
 def mark_premature_beats(beats: Beats, af_spans: Spans) -> tuple[Mask, Mask]:
@@ -44,7 +46,19 @@ def mark_premature_beats(beats: Beats, af_spans: Spans) -> tuple[Mask, Mask]:
     if beats.types is None:
         return _mark_by_timing(rr_ms)
     is_assessable = np.isfinite(rr_ms)
-    return np.isin(beats.types[1:], (BeatType.SUPRAVENTRICULAR, BeatType.VENTRICULAR)) & is_assessable, is_assessable
+    types = beats.types[1:]
+    is_early_ventricular = (types == BeatType.VENTRICULAR) & ~_mark_late(rr_ms, types == BeatType.NORMAL)
+    return ((types == BeatType.SUPRAVENTRICULAR) | is_early_ventricular) & is_assessable, is_assessable
+
+
+def _mark_late(rr_ms: Floats, ends_in_normal_beat: Mask) -> Mask:
+    """Mark the intervals that an escape beat may end: slow, and no shorter than those before normal beats nearby."""
+    is_slow = rr_ms > 1000 * MIN_ESCAPE_RR_S
+    normal = np.flatnonzero(ends_in_normal_beat & np.isfinite(rr_ms))
+    if not len(normal):
+        return is_slow
+    local_ms = ndimage.median_filter(rr_ms[normal], PREMATURE.neighbour_intervals, mode="mirror")
+    return is_slow & (rr_ms >= np.interp(np.arange(len(rr_ms)), normal, local_ms))
 
 
 def _mark_by_timing(rr_ms: Floats) -> tuple[Mask, Mask]:

@@ -58,6 +58,14 @@ def test_in_an_ecg_the_types_decide_and_are_counted_outside_af():
     )
 
 
+@pytest.mark.parametrize(
+    ("sinus_s", "ventricular_s", "is_early"), [(0.9, 1.6, False), (1.6, 1.1, True), (0.6, 0.6, True)]
+)
+def test_a_ventricular_escape_beat_is_not_early(sinus_s, ventricular_s, is_early):
+    beats = replace(make_beats([sinus_s, sinus_s, ventricular_s] * 5), types=np.array([0, *[0, 0, 2] * 5]))
+    assert bool(premature.find_premature_beats(beats, spans.from_pairs())) == is_early
+
+
 def test_a_beat_beside_af_or_an_untrusted_interval_is_not_assessed():
     beats = make_beats([1] * 8 + [0.6] + [1] * 5, untrusted=[9])
     is_premature, is_assessable = premature.mark_premature_beats(beats, spans.from_pairs([(3.2, 4.2)]))
