@@ -104,6 +104,8 @@ def classify_beats(features: BeatFeatures) -> Ints:
     is_candidate = mark_supraventricular_candidates(features) & ~is_ventricular & ~_mark_sinus_beats(columns)
     probabilities = _estimate_probabilities(load_detector("supraventricular_beats"), features, is_candidate)
     is_supraventricular = probabilities > ECTOPY.min_supraventricular_probability
+    is_in_run = (columns["run_length"] > 0) & (columns["rr_to_run_edges"] < 0)
+    is_supraventricular &= ~features.shapes.mark_conducted_in_block(is_supraventricular, is_in_run)
     is_unknown = (
         (columns["similarity"] < ECTOPY.max_unlike_similarity)
         & (columns["distance_to_noise"] > ECTOPY.min_unknown_distance_to_noise)

@@ -7,7 +7,7 @@ from scipy import ndimage
 
 from afib.beats.shape_groups import NO_GROUP, WeightedLeads, compare_shapes, group_shapes
 from afib.common.arrays import Floats, Ints, Mask, safe_divide
-from afib.features.beat_types import conduction
+from afib.features.beat_types import block, conduction
 
 _MAX_AVERAGED_BEATS = 100  # enough for a median beat; more would only take longer
 _NEIGHBOUR_WEIGHTS = np.array([1, 1, 1, 0, 1, 1, 1]) / 6  # the mean of three beats to each side
@@ -141,6 +141,10 @@ class BeatShapes:
         """Return, for each beat, the mean over those of its group that follow a beat of another."""
         is_entry = np.diff(self._labels, prepend=self._labels[0]) != 0
         return safe_divide(self.average_by_group(values * is_entry), self.average_by_group(is_entry.astype(float)))
+
+    def mark_conducted_in_block(self, is_early: Mask, is_in_run: Mask) -> Mask:
+        """Mark those of the early beats that second-degree block explains."""
+        return block.mark_conducted_beats(self._leads, self._centres, self.is_usual, is_early, is_in_run)
 
     def _find_usual(self, values: Floats) -> Floats:
         return _compute_median_wave(values, self._is_in_usual_group)
