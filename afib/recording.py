@@ -39,15 +39,15 @@ class BeatType(IntEnum):
 class Beats:
     """Beat times, and for each pair of neighbours whether the interval between them can be trusted.
 
-    `is_atypical` marks the beats whose shape differs from the usual one, where the signal shows shapes. `types` holds
-    each beat's `BeatType`, for an ECG, and `groups` the number that it shares with the beats of the same shape, or -1.
+    The rest is known only for an ECG. `types` holds each beat's `BeatType`, and `groups` the number that it shares with
+    the beats of the same shape, or -1. `is_quiet` marks the intervals between normal beats that hide no missed beat.
     """
 
     times_s: Floats
     trusted: Mask
-    is_atypical: Mask | None = None
     types: Ints | None = None
     groups: Ints | None = None
+    is_quiet: Mask | None = None
 
     @classmethod
     def from_times(cls, times_s: Floats) -> Beats:

@@ -95,8 +95,7 @@ def judge_ecg(ecg_beats: EcgBeats, gaps: Spans, threshold: float) -> Quality:
     scores = local_contrast * (1 + bonus)
     is_clear = ~is_possible_artefact(ecg_beats)
     trusted = (scores >= threshold) & is_clear[:-1] & is_clear[1:] & (np.diff(times_s) <= ECG_QUALITY.max_rr_s)
-    beats = Beats(times_s, trusted, ecg_beats.template_correlation < ATYPICAL_BEAT_CORRELATION)
-    return Quality(_distrust_spans(beats, gaps), scores, threshold, label)
+    return Quality(_distrust_spans(Beats(times_s, trusted), gaps), scores, threshold, label)
 
 
 def is_possible_artefact(ecg_beats: EcgBeats) -> Mask:
@@ -120,6 +119,10 @@ def select_intervals(beats: Beats, is_selected: Mask) -> Beats:
         return Beats.from_times(np.empty(0))
     starts_interval, ends_interval = np.append(is_selected, False), np.insert(is_selected, 0, False)
     indices = np.flatnonzero(starts_interval | ends_interval)
-    is_atypical = None if beats.is_atypical is None else beats.is_atypical[indices]
-    types = None if beats.types is None else beats.types[indices]
-    return Beats(beats.times_s[indices], (beats.trusted & is_selected)[indices[:-1]], is_atypical, types)
+    return Beats(
+        beats.times_s[indices],
+        (beats.trusted & is_selected)[indices[:-1]],
+        types=None if beats.types is None else beats.types[indices],
+        groups=None if beats.groups is None else beats.groups[indices],
+        is_quiet=None if beats.is_quiet is None else (beats.is_quiet & is_selected)[indices[:-1]],
+    )

@@ -18,6 +18,7 @@ _LOCAL_MEDIAN_INTERVALS = 11  # an interval is compared with the median of so ma
 _LOCAL_MEDIAN_CHANGES = 61  # and a change with the median of so many changes
 _MIN_SUDDEN_CHANGE_RATIO = 4.0  # a sudden change is this multiple of that median
 _MIN_SUDDEN_LOG_CHANGE = 0.08  # and at least this, in natural log units
+_MIN_FRACTION_BEFORE_PAUSE = 0.9  # of the median interval; after a shorter one, a pause may be compensatory
 _MIN_COMPARED_INTERVALS = 3  # among fewer, none can be called abnormal
 _MIN_SMOOTHED_INTERVALS = 4  # a shorter stretch is detrended by a straight line
 
@@ -95,7 +96,10 @@ def _interpolate_short_gaps_in_place(rr_ms: Floats, beat_times_s: Floats) -> Non
 
 
 def _find_abnormal_intervals(beats: Beats, rr_ms: Floats, af_spans: Spans, tolerance_fraction: float) -> Mask:
-    """Mark the intervals on both sides of a beat that is not normal, and any that is far from its neighbours."""
+    """Mark the intervals on both sides of a beat that is not normal, and any that is far from its neighbours.
+
+    A long interval stays if the ECG shows that no beat was missed in it, and it does not follow a short one.
+    """
     is_measured = np.isfinite(rr_ms)
     if is_measured.sum() < _MIN_COMPARED_INTERVALS:
         return np.zeros(len(rr_ms), bool)
@@ -108,7 +112,12 @@ def _find_abnormal_intervals(beats: Beats, rr_ms: Floats, af_spans: Spans, toler
     is_remaining = is_measured & ~is_abnormal
     if is_remaining.any():
         local_median_ms = ndimage.median_filter(rr_ms[is_remaining], _LOCAL_MEDIAN_INTERVALS, mode="mirror")
-        is_abnormal[is_remaining] = np.abs(rr_ms[is_remaining] - local_median_ms) > tolerance_fraction * local_median_ms
+        excess_ms = rr_ms[is_remaining] - local_median_ms
+        if beats.is_quiet is not None:
+            previous_ms = np.insert(np.diff(beats.times_s)[:-1] * 1000, 0, np.inf)[is_remaining]
+            is_real = beats.is_quiet[is_remaining] & (previous_ms >= _MIN_FRACTION_BEFORE_PAUSE * local_median_ms)
+            excess_ms[is_real & (excess_ms > 0)] = 0
+        is_abnormal[is_remaining] = np.abs(excess_ms) > tolerance_fraction * local_median_ms
     return is_abnormal
 
 

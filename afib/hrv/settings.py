@@ -18,7 +18,8 @@ class HrvSettings(Settings):
     correction: Literal["remove", "interpolate"] = setting("remove", "Correction",
         "Remove what is left out, or draw a line across holes of a few beats.", step="intervals")
     tolerance: float = setting(20.0, "Tolerance",
-        "An interval this far from those around it is not normal.", step="intervals", unit="%", limits=(5, 50, 1))
+        "An interval this far from those around it is not normal, unless an ECG shows a real pause.",
+        step="intervals", unit="%", limits=(5, 50, 1))
     detrending: Literal["none", "linear", "smooth"] = setting("none", "Detrending",
         "Take out a straight line, or slow changes by smoothness priors. The mean stays.", step="intervals")
     smoothness: float = setting(500.0, "Smoothness",

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from afib.beats import pacing, shape_groups
+from afib.beats import pacing, quiet_intervals, shape_groups
 from afib.beats.ecg import EcgBeats
 from afib.beats.leads import Leads
 from afib.beats.shape_groups import NO_GROUP, WeightedLeads
@@ -41,7 +41,7 @@ class _TypedSection(NamedTuple):
 
 
 def assign_types(recording: Recording, leads: Leads, r_peaks: EcgBeats, beats: Beats) -> Beats:
-    """Return the beats, which are those of `r_peaks`, with their types and groups.
+    """Return the beats, which are those of `r_peaks`, with their types, groups and quiet intervals.
 
     AF is not known yet, so its early beats may be called supraventricular: see `afib.findings.beat_labels`.
     """
@@ -52,7 +52,8 @@ def assign_types(recording: Recording, leads: Leads, r_peaks: EcgBeats, beats: B
         follows_trusted = np.insert(beats.trusted, 0, False)
         types[(types == BeatType.SUPRAVENTRICULAR) & ~follows_trusted] = BeatType.UNKNOWN
     types[pacing.mark_paced_beats(recording, leads, beats.times_s)] = BeatType.PACED
-    return replace(beats, types=types, groups=groups)
+    is_quiet = quiet_intervals.mark_quiet_intervals(leads.traces, r_peaks, types == BeatType.NORMAL)
+    return replace(beats, types=types, groups=groups, is_quiet=is_quiet)
 
 
 def split_into_sections(times_s: Floats) -> list[Ints]:

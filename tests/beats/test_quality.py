@@ -115,27 +115,27 @@ def test_identical_complexes_make_up_for_a_low_contrast(contrast, correlation, s
 
 
 @pytest.mark.parametrize(
-    ("correlation", "disturbance", "atypical", "untrusted"),
-    [(0.84, 0.31, [10], [9, 10]), (0.84, 0.3, [10], []), (0.85, 0.9, [], [])],
+    ("correlation", "disturbance", "untrusted"),
+    [(0.84, 0.31, [9, 10]), (0.84, 0.3, []), (0.85, 0.9, [])],
 )
-def test_an_atypical_beat_is_distrusted_only_in_a_disturbed_trace(correlation, disturbance, atypical, untrusted):
+def test_an_atypical_beat_is_distrusted_only_in_a_disturbed_trace(correlation, disturbance, untrusted):
     beat_quality = judge_ecg(correlation=with_value(1, 10, correlation), disturbance=disturbance)
-    assert np.flatnonzero(beat_quality.beats.is_atypical).tolist() == atypical
     assert list_untrusted(beat_quality) == untrusted
 
 
 def test_only_the_beats_of_selected_intervals_are_kept():
     times_s = np.arange(8.0)
-    beats = Beats(times_s, np.array([1, 1, 0, 1, 1, 1, 1], bool), times_s == 5)
+    beats = Beats(times_s, np.array([1, 1, 0, 1, 1, 1, 1], bool), np.arange(8) % 2, np.arange(8), np.arange(7) > 1)
     selection = quality.select_intervals(beats, np.array([0, 1, 1, 0, 0, 1, 0], bool))
     assert selection.times_s.tolist() == [1, 2, 3, 5, 6]
     assert selection.trusted.tolist() == [True, False, False, True]
-    assert selection.is_atypical.tolist() == [False, False, False, True, False]
+    assert (selection.types.tolist(), selection.groups.tolist()) == ([1, 0, 1, 1, 0], [1, 2, 3, 5, 6])
+    assert selection.is_quiet.tolist() == [False, True, False, True]
 
 
 def test_a_selection_works_without_beat_shapes_and_without_intervals():
     beats = Beats.from_times(np.arange(3.0))
     selection = quality.select_intervals(beats, np.array([True, True]))
-    assert (selection.times_s.tolist(), selection.is_atypical) == ([0, 1, 2], None)
+    assert (selection.times_s.tolist(), selection.types) == ([0, 1, 2], None)
     assert not len(quality.select_intervals(beats, np.array([False, False])).times_s)
     assert not len(quality.select_intervals(Beats.from_times(np.empty(0)), np.empty(0, bool)).times_s)

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -57,6 +59,17 @@ def test_only_short_gaps_are_bridged(gap_ms, is_bridged):
     expected_ms = 750 + 250 * gap_ms / (gap_ms + 1000) if is_bridged else np.nan
     interpolated = select_from(beats, intervals="all", correction="interpolate")
     assert interpolated.rr_ms[5] == pytest.approx(expected_ms, nan_ok=True)
+
+
+@pytest.mark.parametrize(("rr_ms", "is_quiet", "left_out"), [(1900, True, []), (1900, False, [15]), (700, True, [15])])
+def test_a_long_interval_is_measured_if_the_ecg_shows_no_missed_beat(rr_ms, is_quiet, left_out):
+    beats = make_beats([1000] * 15 + [rr_ms], atypical=[])
+    assert list_left_out(replace(beats, is_quiet=np.full(16, is_quiet))) == left_out
+
+
+def test_a_quiet_pause_after_a_short_interval_is_left_out():
+    beats = make_beats([1000, 1050] * 8 + [880, 1400], atypical=[])
+    assert list_left_out(replace(beats, is_quiet=np.ones(18, bool))) == [17]
 
 
 def test_nothing_is_extrapolated():

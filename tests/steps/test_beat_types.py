@@ -83,6 +83,25 @@ def test_sinus_beats_are_normal_though_their_intervals_vary(rr_s):
     assert spell_types(draw_pattern("N" * 32, rr_s=rr_s)) == "N" * 32
 
 
+@pytest.mark.parametrize("cycle", ["ABx", "ABCx", "ABCDx"])
+def test_the_beats_between_the_dropped_ones_of_wenckebach_block_are_normal(cycle):
+    p_wave, *qrst = SINUS_BEAT
+    shapes = {
+        letter: (p_wave, *((delay_s + added_s, *shape) for delay_s, *shape in qrst))
+        for letter, added_s in zip("ABCD", (0, 0.1, 0.15, 0.18), strict=True)
+        if letter in cycle
+    }
+    pattern = cycle * 8 + "A"
+    types = spell_types(draw_pattern(pattern, shapes | {"x": (p_wave,)}, rr_s=[0.85] * len(pattern)))
+    assert types == "N" * (len(pattern) - 8)
+
+
+def test_a_pause_is_quiet_but_an_interval_with_a_missed_beat_is_not():
+    recording = draw_pattern("N" * 24, rr_s=[0.9] * 8 + [1.8] + [0.9] * 15)
+    beats = find_typed_beats(recording.edited(removed_beats_s=[find_typed_beats(recording).times_s[16]]))
+    assert np.flatnonzero(~beats.is_quiet).tolist() == [15]
+
+
 def test_a_lead_that_drops_out_changes_no_type():
     pattern = "NNNNVNNN" * 5
     recording = draw_pattern(pattern, lead_gains=(1, 1))
