@@ -89,9 +89,9 @@ def make_tables(model: Model) -> list[ScoreTable]:
             _MEASURES,
             results,
             "Strips of about 30 s, labelled by their publishers; the intervals are by record. The detector of "
-            "ventricular waves was fitted to the development records, so only the held-out ones test it. An alarm's "
-            "label says nothing of the rest of its strip. The asystole of `vfdb` follows a shock, and some of it "
-            "shows waves or complexes.",
+            "ventricular waves, the strip classifier and the beat types were fitted to the development records, so "
+            "only the held-out ones test them. An alarm's label says nothing of the rest of its strip. The asystole "
+            "of `vfdb` follows a shock, and some of it shows waves or complexes.",
         ),
         _make_table(
             "Simulated pauses",
