@@ -23,6 +23,8 @@ class BroadComplexParameters:
 
     # A complex is cut out this far on each side of its peak. Origin: chosen by hand.
     half_window_s: float = 0.12
+    # A narrow one is cut out only this far, which leaves out the T waves. Origin: physiology, half of 120 ms.
+    half_narrow_s: float = 0.06
     # A complex is steep where it has this fraction of its largest slope. Origin: set on `mitdb`.
     min_relative_slope: float = 0.22
     # The steep part carries on across a peak or trough this long. Origin: set on `mitdb`.
@@ -36,6 +38,12 @@ class BroadComplexParameters:
     # From this rate one lead with broad complexes is enough. Under it most must agree, because in one a P or T wave
     # often joins the complex. Origin: set on the development people of `wards`.
     min_single_lead_bpm: float = 200.0
+    # Broad beats whose successive intervals typically differ by more than this fraction are AF with bundle branch
+    # block. Origin: set at twice that of the ventricular tachycardias among the development people of `wards`.
+    max_relative_change: float = 0.12
+    # From this rate they count all the same, since AF over an accessory pathway is as dangerous.
+    # Origin: chosen by hand, not tuned.
+    min_irregular_bpm: float = 180.0
 
 
 @dataclass(frozen=True)
@@ -51,6 +59,13 @@ class VentricularRunParameters:
     # The trace is disturbed unless over this fraction of a run's intervals is trusted.
     # Origin: set on the development people of `wards`.
     min_trusted_fraction: float = 0.5
+    # A run is compared with the other beats within this time. Origin: chosen by hand, not tuned.
+    context_s: float = 15.0
+    # Their complexes are compared this far to each side of the peak. Origin: physiology, half a narrow complex.
+    half_complex_s: float = 0.05
+    # In some lead the run's curvature must differ from theirs by this fraction. Origin: set between the 0.2 of fast AF
+    # with simulated tall T waves, and the 0.5 of the runs in `mitdb` and the development people of `wards`.
+    min_curvature_difference: float = 0.35
 
 
 BROAD_COMPLEX = BroadComplexParameters()
@@ -90,19 +105,42 @@ def _find_ventricular_runs(leads: Sequence[Filtered], beats: Beats) -> Spans:
         return spans.from_pairs()
     is_ventricular = beats.types == BeatType.VENTRICULAR
     is_in_run = is_ventricular[:-1] & is_ventricular[1:] & (np.diff(beats.times_s) <= VENTRICULAR_RUN.max_rr_s)
-    runs = find_runs(is_in_run)
+    runs, other_beats_s = find_runs(is_in_run), beats.times_s[~is_ventricular]
     interval_counts, run_spans = runs[:, 1] - runs[:, 0], beats.times_s[runs]
     is_fast = 60 * interval_counts > VENTRICULAR_RUN.min_bpm * np.diff(run_spans)[:, 0]
     return spans.from_pairs(
         (beats.times_s[first], beats.times_s[last])
         for first, last in runs[is_fast & (interval_counts + 1 >= VENTRICULAR_RUN.min_beats)]
-        if beats.trusted[first:last].mean() > VENTRICULAR_RUN.min_trusted_fraction
-        or any(_vote_on_width(leads, beats.times_s[first : last + 1]))
+        if (
+            beats.trusted[first:last].mean() > VENTRICULAR_RUN.min_trusted_fraction
+            or any(_vote_on_width(leads, beats.times_s[first : last + 1]))
+        )
+        and not _is_like_other_beats(leads, beats.times_s[first : last + 1], other_beats_s, if_none=False)
     )
 
 
+def _is_like_other_beats(leads: Sequence[Filtered], run_s: Floats, other_beats_s: Floats, *, if_none: bool) -> bool:
+    """Tell whether a run has the complexes of the beats around it; `if_none` is the answer if those are too few.
+
+    Curvatures are compared: fast beats ride on T waves, which tilt a complex but hardly bend it.
+    """
+    limits = VENTRICULAR_RUN
+    around = np.searchsorted(other_beats_s, (run_s[0] - limits.context_s, run_s[-1] + limits.context_s))
+    usual_s = other_beats_s[slice(*around)]
+    if len(usual_s) < limits.min_beats:
+        return if_none
+    for lead in leads:
+        run, usual = (
+            compute_row_medians(np.diff(_cut_complexes(lead, times_s, limits.half_complex_s), 2).T)
+            for times_s in (run_s, usual_s)
+        )
+        if np.linalg.norm(run - usual) > limits.min_curvature_difference * np.linalg.norm(usual):
+            return False
+    return True
+
+
 def _find_broad_runs(leads: Sequence[Filtered], times_s: Floats) -> Spans:
-    """Return the long runs of fast beats that are alike and broad."""
+    """Return the long runs of fast beats that are alike and broad, unless they are AF with bundle branch block."""
     is_fast_pair = times_s[2:] - times_s[:-2] < 2 * 60 / RATE.max_normal_bpm  # two intervals at a time
     broad_spans = []
     for first_pair, end_pair in find_runs(is_fast_pair):
@@ -115,7 +153,19 @@ def _find_broad_runs(leads: Sequence[Filtered], times_s: Floats) -> Spans:
             if _are_broad_in_enough_leads(leads, piece_s):
                 broad_spans.append((piece_s[0], piece_s[-1]))
     runs = spans.merge(spans.from_pairs(broad_spans), bridge_s=_BRIDGE_S)
-    return runs[np.diff(runs)[:, 0] >= MIN_DURATION_S]
+    long_runs = runs[np.diff(runs)[:, 0] >= MIN_DURATION_S]
+    return spans.from_pairs(span_s for span_s in long_runs if not _is_conducted_af(leads, times_s, span_s))
+
+
+def _is_conducted_af(leads: Sequence[Filtered], times_s: Floats, span_s: Floats) -> bool:
+    """Tell whether a run of broad beats is irregular, not very fast, and of the same shape as any beats around it."""
+    is_in_run = (times_s >= span_s[0]) & (times_s <= span_s[1])
+    rr_s = np.diff(times_s[is_in_run])
+    return bool(
+        np.median(np.abs(np.diff(rr_s))) > BROAD_COMPLEX.max_relative_change * np.median(rr_s)
+        and 60 / np.median(rr_s) < BROAD_COMPLEX.min_irregular_bpm
+        and _is_like_other_beats(leads, times_s[is_in_run], times_s[~is_in_run], if_none=True)
+    )
 
 
 def _are_broad_in_enough_leads(leads: Sequence[Filtered], beats_s: Floats) -> bool:
@@ -125,25 +175,33 @@ def _are_broad_in_enough_leads(leads: Sequence[Filtered], beats_s: Floats) -> bo
 
 
 def are_narrow(leads: Sequence[Filtered], beats_s: Floats) -> bool:
-    """Tell whether the complexes are narrow in every lead that shows them, as they are beside tall T waves."""
-    votes = _vote_on_width(leads, beats_s)
-    return bool(votes) and not any(votes)
+    """Tell whether the complexes are sharp in every lead that shows them, as they are beside tall T waves.
+
+    That they are not clearly broad is not enough: those of a ventricular tachycardia can be steep only briefly.
+    """
+    votes = []
+    for lead in leads:
+        slopes = np.diff(_cut_complexes(lead, beats_s, BROAD_COMPLEX.half_narrow_s))
+        template = compute_row_medians(slopes.T)
+        if _are_alike(slopes, template):
+            votes.append(not _turns_slowly(template, lead.fs))
+    return bool(votes) and all(votes)
 
 
 def _vote_on_width(leads: Sequence[Filtered], beats_s: Floats) -> list[bool]:
     """Tell whether the complexes are broad, for each lead in which they are alike. The others are noisy or missing."""
     votes = []
     for lead in leads:
-        complexes = _cut_complexes(lead.data[0], beats_s, lead.fs)
+        complexes = _cut_complexes(lead, beats_s, BROAD_COMPLEX.half_window_s)
         template = compute_row_medians(complexes.T)
         if _are_alike(complexes, template):
             votes.append(_is_broad(template, lead.fs))
     return votes
 
 
-def _cut_complexes(trace: Floats, beats_s: Floats, fs: float) -> Floats:
-    peaks, half_window_s = np.round(beats_s * fs).astype(int), BROAD_COMPLEX.half_window_s
-    return np.nan_to_num(cut_windows(trace, peaks, -half_window_s, half_window_s, fs))
+def _cut_complexes(lead: Filtered, beats_s: Floats, half_window_s: float) -> Floats:
+    peaks = np.round(beats_s * lead.fs).astype(int)
+    return np.nan_to_num(cut_windows(lead.data[0], peaks, -half_window_s, half_window_s, lead.fs))
 
 
 def _are_alike(complexes: Floats, template: Floats) -> bool:
@@ -157,6 +215,9 @@ def _is_broad(template: Floats, fs: float) -> bool:
     steep_spans = spans.merge(spans.from_mask(is_steep, fs), bridge_s=BROAD_COMPLEX.max_turn_s)
     steepest_s = np.abs(slope).argmax() / fs
     start_s, end_s = steep_spans[np.searchsorted(steep_spans[:, 1], steepest_s, side="right")]
+    return bool(end_s - start_s > BROAD_COMPLEX.min_steep_s and _turns_slowly(slope, fs))
+
+
+def _turns_slowly(slope: Floats, fs: float) -> bool:
     # A signal's mean angular frequency is the standard deviation of its derivative over its own.
-    turns_slowly = np.diff(slope).std() * fs < 2 * np.pi * BROAD_COMPLEX.max_slope_frequency_hz * slope.std()
-    return bool(end_s - start_s > BROAD_COMPLEX.min_steep_s and turns_slowly)
+    return bool(np.diff(slope).std() * fs < 2 * np.pi * BROAD_COMPLEX.max_slope_frequency_hz * slope.std())

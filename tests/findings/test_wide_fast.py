@@ -73,9 +73,31 @@ def test_a_complex_must_turn_slowly(hz, count):
 
 
 def test_a_run_of_uneven_broad_beats_ends_with_its_last_fast_beat():
-    fast_s = 3 + np.cumsum(np.random.default_rng(0).uniform(0.3, 0.49, 20))
+    fast_s = 3 + np.cumsum(np.random.default_rng(0).uniform(0.38, 0.49, 20))
     beats_s = [1, 2, *fast_s, fast_s[-1] + 1, fast_s[-1] + 2]
     assert find_spans(make_complexes(beats_s, 0.016), beats_s) == [(fast_s[0], fast_s[-1])]
+
+
+@pytest.mark.parametrize(("other_width_s", "rr_s", "count"), [(BROAD_S, 0.4, 0), (NARROW_S, 0.4, 1), (BROAD_S, 0.3, 1)])
+def test_irregular_broad_beats_like_the_others_are_af_unless_very_fast(other_width_s, rr_s, count):
+    fast_s, other_s = 6 + rr_s * np.cumsum(np.tile([0.85, 1.15, 1], 8)), np.arange(1, 6)
+    trace = make_complexes(fast_s, BROAD_S) + make_complexes(other_s, other_width_s)
+    assert len(find(trace, [*other_s, *fast_s])) == count
+
+
+@pytest.mark.parametrize(("width_s", "count"), [(NARROW_S, 0), (BROAD_S, 1)])
+def test_the_usual_complexes_riding_on_t_waves_are_no_ventricular_run(width_s, count):
+    run_s, other_s = space_beats(5, 0.35, 7), np.arange(1, 7)
+    beats_s = np.array([*other_s, *run_s])
+    trace = make_complexes(other_s, NARROW_S) + make_complexes(run_s, width_s) + make_complexes(beats_s + 0.28, 0.05)
+    assert len(find(trace, beats_s, np.where(beats_s > 6, BeatType.VENTRICULAR, BeatType.NORMAL))) == count
+
+
+@pytest.mark.parametrize(("widths_s", "is_narrow"), [([NARROW_S], True), ([0.014], False), ([NARROW_S, 0.014], False)])
+def test_only_sharp_complexes_in_every_lead_are_narrow(widths_s, is_narrow):
+    beats_s = space_beats(20)
+    leads = as_leads(*(make_complexes(beats_s, width_s) for width_s in widths_s))
+    assert wide_fast.are_narrow(leads, beats_s) == is_narrow
 
 
 @pytest.mark.parametrize("delay_s", [-0.1, 0.1])
