@@ -7,7 +7,7 @@ import numpy as np
 
 from afib.beats import qrs, standstill
 from afib.common import spans
-from afib.common.arrays import Floats, Ints, Mask, find_runs
+from afib.common.arrays import Floats, Ints, find_runs
 from afib.common.spans import Spans
 from afib.dsp import filters
 
@@ -27,12 +27,15 @@ class StillTraceParameters:
     # The same as a fraction of the swing of ventricular waves in the recording, which needs no unit.
     # Origin: set on the development people of `wards`.
     max_relative_swing: float = 0.3
+    # Outside ventricular waves, a still stretch carries on through swings up to this many times the limit, such as a
+    # P wave or an amplifier's recovery from a shock. Origin: chosen by hand, not tuned.
+    max_continuing_ratio: float = 2.0
 
 
 STILL_TRACE = StillTraceParameters()
 
 # Volts are left out, because an amplifier's output may be in them.
-_UNITS_PER_MILLIVOLT = {"mV": 1.0, "µV": 1000.0}
+UNITS_PER_MILLIVOLT = {"mV": 1.0, "µV": 1000.0}
 
 
 def find_still_spans(leads: Sequence[filters.Filtered], units: Mapping[str, str], wave_spans: Spans) -> Spans:
@@ -44,22 +47,24 @@ def find_still_spans(leads: Sequence[filters.Filtered], units: Mapping[str, str]
     block_samples = round(STILL_TRACE.block_s * fs)
     block_count = leads[0].data.shape[1] // block_samples
     has_waves = spans.to_mask(wave_spans, block_count, fs / block_samples)
-    has_signal, is_still = np.zeros(block_count, bool), np.ones(block_count, bool)
+    has_signal = np.zeros(block_count, bool)
+    is_still, is_nearly_still = np.ones((2, block_count), bool)
     for lead in leads:
         swings = _measure_swings(lead.data[0, : block_count * block_samples], fs, block_samples)
         is_present = np.isfinite(swings)
-        max_swing = STILL_TRACE.max_swing_mv * _UNITS_PER_MILLIVOLT.get(units.get(lead.channels[0], ""), 0)
+        max_swing = STILL_TRACE.max_swing_mv * UNITS_PER_MILLIVOLT.get(units.get(lead.channels[0], ""), 0)
         wave_swings = swings[has_waves & is_present]
         max_swing_beside_waves = STILL_TRACE.max_relative_swing * np.median(wave_swings) if len(wave_swings) else 0
         is_small = (swings < max_swing_beside_waves) | ((swings < max_swing) & ~has_waves)
         has_signal |= is_present
         is_still &= ~is_present | is_small
-    runs = _select_long_runs(has_signal & is_still, STILL_TRACE.min_duration_s * fs / block_samples) * block_samples
-    return spans.from_pairs(
-        (start / fs, end / fs)
-        for start, end in runs
-        if not any(_has_complexes(lead.data[0, start:end], fs) for lead in leads)
+        max_continuing_swing = STILL_TRACE.max_continuing_ratio * max(max_swing, max_swing_beside_waves)
+        is_nearly_still &= ~is_present | is_small | ((swings < max_continuing_swing) & ~has_waves)
+    still, nearly_still = (
+        _select_without_complexes(leads, find_runs(has_signal & mask) * block_samples)
+        for mask in (is_still, is_nearly_still)
     )
+    return spans.merge(np.vstack((still, nearly_still[spans.overlap_s(still, nearly_still) > 0])))
 
 
 def _measure_swings(x: Floats, fs: float, block_samples: int) -> Floats:
@@ -69,9 +74,14 @@ def _measure_swings(x: Floats, fs: float, block_samples: int) -> Floats:
     return np.abs(changes, out=changes).reshape(-1, block_samples).max(axis=1)
 
 
-def _select_long_runs(mask: Mask, min_length: float) -> Ints:
-    runs = find_runs(mask)
-    return runs[runs[:, 1] - runs[:, 0] >= min_length]
+def _select_without_complexes(leads: Sequence[filters.Filtered], runs: Ints) -> Spans:
+    """Return the long runs of samples in which no lead has complexes."""
+    fs = leads[0].fs
+    return spans.from_pairs(
+        (start / fs, end / fs)
+        for start, end in runs[runs[:, 1] - runs[:, 0] >= STILL_TRACE.min_duration_s * fs]
+        if not any(_has_complexes(lead.data[0, start:end], fs) for lead in leads)
+    )
 
 
 def _has_complexes(x: Floats, fs: float) -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 from afib.beats import ecg, non_cardiac, quality
 from afib.beats.ecg import EcgBeats
 from afib.beats.leads import Leads, merge_leads
+from afib.beats.standstill import STANDSTILL
 from afib.common import spans
 from afib.common.spans import Spans
 from afib.findings import normal_evidence
@@ -24,6 +25,10 @@ _FLAT_TRACE_ADVICE = (
     "A loose lead gives a flat trace, but so does a heart that has stopped. Check the person first, "
     "then make sure the electrodes touch the skin, and record for 30 s."
 )
+_NO_BEAT_PROBLEM = (
+    "No heartbeat can be made out: the trace is too noisy, a lead is loose, or the heart has stopped. Check the "
+    "person first, then make sure the electrodes touch the skin, and record for 30 s."
+)
 
 
 @dataclass(frozen=True)
@@ -36,6 +41,9 @@ class EcgReadabilityParameters:
     # The fraction of the trace that trusted intervals must cover. It is low because the classifier has a noisy class
     # for traces that are a little better. Origin: chosen by hand, not tuned.
     min_trusted_fraction: float = 0.3
+    # Under this fraction, with peaks that do not stand out, nothing shows that the heart beats at all.
+    # Origin: chosen by hand, not tuned.
+    min_beating_fraction: float = 0.15
     # This much trusted time is enough, however long the trace. Origin: chosen by hand, not tuned.
     sufficient_trusted_s: float = 15.0
     # The largest ratio of the 90th to the 10th percentile of a heart's intervals. It is larger than for chest motion,
@@ -136,7 +144,10 @@ def _find_problem(recording: Recording, r_peaks: EcgBeats, beats: Beats, gaps: S
     if signal_s < min_duration_s:
         return f"The trace is flat or missing for all but {signal_s:.0f} s. {_FLAT_TRACE_ADVICE}"
     min_trusted_s = min(ECG_READABILITY.min_trusted_fraction * signal_s, ECG_READABILITY.sufficient_trusted_s)
-    if spans.total_duration_s(beats.trusted_spans) < min_trusted_s:
+    if (trusted_s := spans.total_duration_s(beats.trusted_spans)) < min_trusted_s:
+        stands_out = len(r_peaks.contrast) and np.median(r_peaks.contrast) >= STANDSTILL.min_contrast
+        if not stands_out and trusted_s < ECG_READABILITY.min_beating_fraction * signal_s:
+            return _NO_BEAT_PROBLEM
         return f"The trace is too noisy: too few heartbeats stand clear of the noise. {RECORDING_ADVICE}"
     if non_cardiac.has_scattered_intervals(beats, ECG_READABILITY.max_rr_percentile_ratio):
         return f"The spikes in this trace come at times more scattered than any heart's. {RECORDING_ADVICE}"

@@ -12,7 +12,7 @@ from afib.beats.qrs import QRS
 from afib.common import spans
 from afib.common.arrays import Floats
 from afib.common.spans import Spans
-from afib.findings import beatless_waves, ecg_pauses, still_trace, wide_fast
+from afib.findings import beatless_waves, ecg_pauses, lone_p_waves, still_trace, wide_fast
 from afib.findings.finding import Finding, select_spans
 from afib.findings.pauses import PAUSE
 from afib.recording import Beats, Recording
@@ -37,7 +37,9 @@ def search_leads(recording: Recording, leads: Leads, least_contrast: float) -> D
     beat_quality = quality.judge_ecg(leads.beats, find_gaps(main_lead), least_contrast)
     waves = ventricular_waves.find_wave_spans(leads.traces, beat_quality)
     waves = spans.from_pairs(span_s for span_s in waves if not _is_narrow_tachycardia(leads, span_s, least_contrast))
-    still = still_trace.find_still_spans(leads.traces, {name: recording.unit(name) for name in leads.names}, waves)
+    units = {name: recording.unit(name) for name in leads.names}
+    lone_p_spans = lone_p_waves.find_lone_p_spans(leads.traces, units, leads.beats.times_s)
+    still = spans.merge(np.vstack((still_trace.find_still_spans(leads.traces, units, waves), lone_p_spans)))
     waves = spans.intersect(waves, spans.complement(still, *recording.span_s))
     return DangerSpans(waves, beatless_waves.find_beatless_spans(main_lead, beat_quality.beats, waves), still)
 
@@ -66,7 +68,7 @@ def find_urgent(
     waves = _select_long(spans.intersect(danger.waves, included))
     without_added_beats = spans.complement(_widen(np.array(recording.edits.added_beats_s)), *recording.span_s)
     still = _select_long(spans.intersect(spans.intersect(danger.still, included), without_added_beats))
-    pauses = ecg_pauses.find_pauses(r_peaks, beats, recording, still)
+    pauses = ecg_pauses.find_pauses(r_peaks, beats, recording, still, waves)
     # Waves that are small enough for a pause are the atria's if the beats come back, and else may be fine fibrillation.
     ended_pauses = [pause for pause in pauses if pause.end_s < recording.span_s[1]]
     is_atrial = spans.overlap_s(select_spans(ended_pauses, "pause"), waves) > np.diff(waves)[:, 0] / 2

@@ -32,15 +32,21 @@ def trust_short_intervals(beats_s):
     return Beats(beats_s, np.diff(beats_s) < 2)
 
 
-def find_ecg_pauses(*leads, beats_s=BEATS_S, assessed=None, main_lead=0, correlation=1.0, still=()):
+def find_ecg_pauses(
+    *leads, beats_s=BEATS_S, assessed=None, main_lead=0, correlation=1.0, contrast=20.0, still=(), waves=()
+):
     names = ("I", "II")[: len(leads)]
     ones = np.ones(len(beats_s))
     detected = EcgBeats(
-        Filtered(leads[main_lead][None], FS, (names[main_lead],)), beats_s, ones, correlation * ones, ones
+        Filtered(leads[main_lead][None], FS, (names[main_lead],)), beats_s, contrast * ones, correlation * ones, ones
     )
     recording = Recording("test", "ecg", np.array(leads), names, fs=FS)
     return ecg_pauses.find_pauses(
-        detected, assessed or trust_short_intervals(beats_s), recording, spans.from_pairs(still)
+        detected,
+        assessed or trust_short_intervals(beats_s),
+        recording,
+        spans.from_pairs(still),
+        spans.from_pairs(waves),
     )
 
 
@@ -113,6 +119,25 @@ def test_a_very_quiet_lead_may_be_loose_and_a_flat_noisy_or_missing_one_shows_no
     assert find_ecg_pauses(np.where(np.abs(TIMES_S - 12.5) < 2.2, make_hum(hum), trace)) == expected
 
 
+@pytest.mark.parametrize(("level", "expected"), [(0, [DOUBTFUL_PAUSE]), (0.5, [])])
+def test_a_baseline_rounded_to_one_value_may_be_a_pause_but_a_step_to_it_is_a_gap(trace, level, expected):
+    rounded = np.where(np.abs(TIMES_S - 12.5) < 2.2, level, np.round(trace / 0.005) * 0.005)
+    assert find_ecg_pauses(rounded) == expected
+    assert find_ecg_pauses(rounded, trace + make_hum(2)) == []
+
+
+@pytest.mark.parametrize(
+    ("contrast", "waves", "start_s"), [(4, [], 10), (10, [], 11.5), (4, [(10.2, 11.5)], 11.5)], ids=str
+)
+def test_a_pause_reaches_across_artefact_but_not_an_escape_beat_or_ventricular_waves(trace, contrast, waves, start_s):
+    beats_s = np.sort([*BEATS_S, 11.5])
+    is_odd = beats_s == 11.5
+    (pause,) = find_ecg_pauses(
+        trace, beats_s=beats_s, correlation=~is_odd, contrast=np.where(is_odd, contrast, 20), waves=waves
+    )
+    assert (pause.start_s, pause.end_s, "Artefact covers 1.5 s" in pause.text) == (start_s, 15, start_s == 10)
+
+
 def test_another_lead_shows_the_pause_where_the_main_one_is_noisy(trace):
     assert find_ecg_pauses(trace + make_hum(2), trace) == [PAUSE]
 
@@ -140,6 +165,11 @@ def test_a_trace_without_beats_is_still_if_it_is_known_to_be_small(amplitude, un
 
 def test_a_trace_is_not_still_if_any_lead_shows_complexes_however_small():
     assert find_still(make_hum(), 0.01 * make_pulses(np.arange(25)) + make_hum(1e-4)) == []
+
+
+@pytest.mark.parametrize(("height_mv", "count"), [(0.2, 1), (0.6, 2)])
+def test_a_still_trace_carries_on_through_a_small_wave(height_mv, count):
+    assert len(find_still(make_hum() + height_mv * make_pulses(12, 0.04))) == count
 
 
 def test_a_missing_lead_is_neither_still_nor_in_the_way():

@@ -18,10 +18,10 @@ SINUS = draw_ecg(np.arange(0.5, 30, 0.8), 30) + NOISE
 FIBRILLATION = draw_fibrillation(30)
 
 
-def analyze(*leads, fs=FS, **edits):
+def analyze(*leads, fs=FS, unit="mV", **edits):
     data, fs = filters.resample(np.array(leads), FS, fs)
     names = ("I", "II", "III")[: len(leads)]
-    return afib.analyze(Recording("drawn", "ecg", data, names, ("mV",) * len(leads), fs).edited(**edits))
+    return afib.analyze(Recording("drawn", "ecg", data, names, (unit,) * len(leads), fs).edited(**edits))
 
 
 def list_spans(analysis, kind):
@@ -72,6 +72,13 @@ def test_an_excluded_stretch_holds_no_finding():
     assert list_spans(analyze(FIBRILLATION, excluded_s=[(0, 20)]), "wide_fast") == [pytest.approx([20, 30], abs=1)]
 
 
+def test_broad_beats_as_irregular_as_af_are_not_ventricular(monkeypatch):
+    monkeypatch.setattr(ventricular_waves, "find_wave_spans", lambda *_: spans.from_pairs())
+    beats_s = np.cumsum(np.tile([0.34, 0.44, 0.38, 0.5, 0.4], 14))
+    trace = draw_waves(beats_s, 30, 0.03) - draw_waves(beats_s + 0.14, 30, 0.05, 0.4) + NOISE
+    assert list_spans(analyze(trace), "wide_fast") == []
+
+
 def test_the_rate_of_broad_beats_is_not_also_a_fast_pulse():
     beats_s = np.arange(0.3, 30, 0.36)
     (finding,) = analyze(draw_waves(beats_s, 30, 0.03) - draw_waves(beats_s + 0.14, 30, 0.05, 0.4) + NOISE).findings
@@ -85,6 +92,22 @@ def test_asystole_is_found_at_its_full_length_however_little_else_there_is(beats
     analysis = analyze(draw_ecg(beats_s, 30) + NOISE)
     assert list_spans(analysis, "pause") == [pytest.approx(pause_s, abs=0.3)]
     assert "lead was loose" in analysis.findings[0]["text"] and "Check the person" in analysis.measurement.problem
+
+
+@pytest.mark.parametrize(("unit", "gain"), [("mV", 1), ("", -400)])
+def test_p_waves_alone_are_no_heartbeats(unit, gain):
+    analysis = analyze(gain * (draw_waves(np.arange(0.5, 30, 0.7), 30, 0.022, 0.2) + NOISE), unit=unit)
+    assert (analysis.verdict, list_spans(analysis, "pause")) == ("unreadable", [pytest.approx([0, 30], abs=0.3)])
+
+
+def test_complexes_as_small_as_p_waves_are_heartbeats_by_their_t_waves():
+    beats_s = np.arange(0.5, 30, 0.7)
+    analysis = analyze(draw_waves(beats_s, 30, 0.022, 0.2) - draw_waves(beats_s + 0.28, 30, 0.05, 0.05) + NOISE)
+    assert (list_spans(analysis, "pause"), analysis.heart_rate_bpm) == ([], pytest.approx(86, abs=1))
+
+
+def test_noise_alone_without_a_unit_may_be_a_stopped_heart():
+    assert "a lead is loose, or the heart has stopped" in analyze(NOISE, unit="").measurement.problem
 
 
 def test_a_beat_added_by_hand_splits_a_still_trace():
@@ -107,7 +130,7 @@ def test_a_flat_trace_may_be_a_loose_lead_or_a_stopped_heart():
         ("wards/cinc2015/v828s_270.hea", "wide_fast", (21.5, 29.3)),
         ("wards/cinc2015/a443l_278.hea", "pause", (7.4, 30)),
         ("wards/cinc2015/a161l_278.hea", "pause", (16, 30)),
-        ("wards/cinc2015/a639l_278.hea", "pause", (17, 21.5)),  # artefact hides its first 3 s
+        ("wards/cinc2015/a639l_278.hea", "pause", (14, 21.5)),
         ("faults/quiet_pause.csv", "pause", (8, 13.6)),
     ],
 )
