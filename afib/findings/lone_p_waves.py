@@ -73,7 +73,7 @@ def find_lone_p_spans(leads: Sequence[Filtered], units: Mapping[str, str], peaks
         windows = cut_windows(lead.data[0], peaks, -_HALF_WINDOW_S, _HALF_WINDOW_S, fs)
         waves.append(compute_row_medians(np.nan_to_num(windows).astype(float).T))
     amplitudes = np.ptp(waves, axis=1)
-    rows = np.flatnonzero(amplitudes >= LONE_P_WAVES.min_relative_amplitude * amplitudes.max())
+    rows = np.flatnonzero(amplitudes >= LONE_P_WAVES.min_relative_amplitude * amplitudes.max()).tolist()
     if not all(_is_p_wave(waves[row], fs, units.get(leads[row].channels[0], ""), interval_s) for row in rows):
         return spans.from_pairs()
     max_height = LONE_P_WAVES.min_beat_ratio * amplitudes.max()
