@@ -9,6 +9,7 @@ from afib.common.spans import Spans
 
 # The groups of features that several modules add to.
 ATYPICAL_BEATS_GROUP = "Beats of another shape"
+BEAT_SHAPE_GROUP = "Beat shape"
 F_WAVES_GROUP = "Fibrillatory waves"
 HEART_RATE_GROUP = "Heart rate"
 IRREGULARITY_GROUP = "Beat-to-beat irregularity"

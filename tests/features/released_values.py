@@ -7,6 +7,7 @@ whose meaning changes needs a new name. Without the file, it writes them all.
 """
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +18,7 @@ from afib.features import ecg
 from afib.features.ecg.strips import Strips
 from afib.features.rhythm import compute_rhythm_features
 from afib.features.table import FeatureTable
-from afib.recording import MOTION_CHANNELS, Beats
+from afib.recording import MOTION_CHANNELS, Beats, BeatType
 from tests.features import signals
 
 PATH = Path(__file__).parents[1] / "stored" / "released-features.json"
@@ -94,6 +95,9 @@ def _measure_strips(method, jitter):
         times_s = signals.make_beat_times(rhythm, 40)
         beats = _make_beats(rhythm, 40, jitter, untrusted=[8, 9, *np.flatnonzero(times_s[:-1] > 32)])
         x, is_ventricular = _make_lead(rhythm, times_s, 40, noise, seed=1)
+        types = np.where(is_ventricular, BeatType.VENTRICULAR, BeatType.NORMAL)
+        types[[4, 16]], types[12] = BeatType.SUPRAVENTRICULAR, BeatType.UNKNOWN
+        beats = replace(beats, types=types)
         random = np.random.RandomState(2)
         ecg_beats = signals.as_ecg_beats(
             jitter.move_ecg(x),

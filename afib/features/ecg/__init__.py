@@ -18,8 +18,10 @@ from afib.features.ecg import (
     atrial_residual,
     atypical_beats,
     beat_shape,
+    ectopy,
     p_wave,
     premature_beats,
+    qrs_bounds,
     quality,
     sinus_p_waves,
     typical_beats,
@@ -49,6 +51,8 @@ _FAMILIES = (
     _Family(all_leads.FORMULAS, lambda leads: leads),
     _Family(underlying_rhythm.FORMULAS, lambda leads: underlying_rhythm.UnderlyingRhythm(leads.main_strips)),
     _Family(sinus_p_waves.FORMULAS, sinus_p_waves.SinusPWaves),
+    _Family(ectopy.FORMULAS, lambda leads: ectopy.Ectopy(leads.main_strips)),
+    _Family(qrs_bounds.FORMULAS, lambda leads: qrs_bounds.QrsBounds(leads.main_strips, leads.other_leads)),
 )
 # An explanation has room for ten groups, so some of the rhythm's are merged into others.
 _MERGED_GROUPS = {
@@ -63,7 +67,7 @@ FEATURES = (
 
 
 def compute_strip_features(strips: Strips, other_leads: Sequence[Filtered] = ()) -> Floats:
-    """Return `FEATURES`, a row for each strip. The other leads are searched only for atrial activity."""
+    """Return `FEATURES`, a row for each strip. The other leads add to the atrial activity and QRS width."""
     leads = AllLeads(strips, other_leads)
     rhythm_values = rhythm.compute_window_features(keep_where(strips.rr_s, strips.trusted))
     family_values = [formula.evaluate(family.formulas, family.make_source(leads)) for family in _FAMILIES]

@@ -58,7 +58,7 @@ class AllLeads:
     """
 
     def __init__(self, main_strips: Strips, other_leads: Sequence[Filtered]) -> None:
-        self.main_strips = main_strips
+        self.main_strips, self.other_leads = main_strips, other_leads
         leads = [main_strips, *(main_strips.with_lead(lead) for lead in other_leads)]
         self.has_lead = np.column_stack([lead.missing_fraction < LEAD_POOLING.max_missing_fraction for lead in leads])
         self.has_lead[:, 0] = True

@@ -10,7 +10,7 @@ from afib.features.ecg import p_wave
 from afib.features.ecg.strips import Strips
 from afib.features.formula import Formula
 from afib.features.ragged import nanmedian, take_per_row
-from afib.features.table import P_WAVE_GROUP
+from afib.features.table import BEAT_SHAPE_GROUP, P_WAVE_GROUP
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,6 @@ class BeatShapeParameters:
 
 
 BEAT_SHAPE = BeatShapeParameters()
-_GROUP = "Beat shape"
 _MIN_ENERGY_PER_SAMPLE = 1e-12  # keeps the cumulative energy rising, so that it can be inverted
 _MIN_R_HEIGHT = 1e-9  # keeps a divisor above zero
 
@@ -95,20 +94,20 @@ def _make_height_formula(lag_ms: int) -> Formula[BeatShape]:
         index, fraction = divmod((lag_ms - shape.lags_ms[0]) * shape.fs / 1000, 1)
         return 100 * shape.beat[:, int(index) : int(index) + 2] @ np.array([1 - fraction, fraction])
 
-    group = P_WAVE_GROUP if lag_ms < 1000 * p_wave.WINDOW_S[1] else _GROUP
+    group = P_WAVE_GROUP if lag_ms < 1000 * p_wave.WINDOW_S[1] else BEAT_SHAPE_GROUP
     return Formula(f"beat_{lag_ms}", f"Median beat at {lag_ms} ms", group, "%", interpolate_height)
 
 
 FORMULAS: tuple[Formula[BeatShape], ...] = (
-    Formula("qrs_width", "QRS width", _GROUP, "ms", _measure_width_by_slope_ms),
-    Formula("qrs_energy_width", "QRS width by energy", _GROUP, "ms", _measure_width_by_energy_ms),
-    Formula("qrs_half_width", "R wave width", _GROUP, "ms", _measure_width_at_half_height_ms),
-    Formula("qrs_slope", "Steepest slope", _GROUP, "", lambda shape: shape.qrs_slopes.max(axis=1)),
-    Formula("qrs_fall", "Steepest fall", _GROUP, "", lambda shape: shape.qrs_slopes.min(axis=1)),
-    Formula("qrs_path", "QRS path length", _GROUP, "", lambda shape: np.abs(shape.qrs_slopes).sum(axis=1)),
-    Formula("s_depth", "S wave depth", _GROUP, "%", lambda shape: -100 * shape.qrs.min(axis=1)),
-    Formula("t_height", "T wave height", _GROUP, "%", lambda shape: 100 * shape.t_height),
-    Formula("t_time", "T peak after R, at 60 bpm", _GROUP, "ms",
+    Formula("qrs_width", "QRS width", BEAT_SHAPE_GROUP, "ms", _measure_width_by_slope_ms),
+    Formula("qrs_energy_width", "QRS width by energy", BEAT_SHAPE_GROUP, "ms", _measure_width_by_energy_ms),
+    Formula("qrs_half_width", "R wave width", BEAT_SHAPE_GROUP, "ms", _measure_width_at_half_height_ms),
+    Formula("qrs_slope", "Steepest slope", BEAT_SHAPE_GROUP, "", lambda shape: shape.qrs_slopes.max(axis=1)),
+    Formula("qrs_fall", "Steepest fall", BEAT_SHAPE_GROUP, "", lambda shape: shape.qrs_slopes.min(axis=1)),
+    Formula("qrs_path", "QRS path length", BEAT_SHAPE_GROUP, "", lambda shape: np.abs(shape.qrs_slopes).sum(axis=1)),
+    Formula("s_depth", "S wave depth", BEAT_SHAPE_GROUP, "%", lambda shape: -100 * shape.qrs.min(axis=1)),
+    Formula("t_height", "T wave height", BEAT_SHAPE_GROUP, "%", lambda shape: 100 * shape.t_height),
+    Formula("t_time", "T peak after R, at 60 bpm", BEAT_SHAPE_GROUP, "ms",
             lambda shape: 1000 * shape.t_peak_s / np.sqrt(shape.rr_s)),
     *(_make_height_formula(lag_ms) for lag_ms in BEAT_SHAPE.sampled_lags_ms),
 )  # fmt: skip

@@ -12,7 +12,7 @@ from afib.common.arrays import Floats, Ints, Mask
 from afib.common.spans import Span, Spans
 from afib.dsp.filters import Filtered
 from afib.features.ragged import SortedRows, keep_where, moving_median, nanmedian
-from afib.recording import Beats
+from afib.recording import Beats, BeatType
 
 # The fewest beats in a strip that is measured. Origin: chosen by hand.
 MIN_STRIP_BEATS = 5
@@ -90,12 +90,14 @@ class Strips:
         The detector's measures of each beat, as in `EcgBeats`.
     is_typical
         The beats that make the median beat: those like the detector's template, and at least the better half.
+    types
+        Each beat's `BeatType`, which is normal if none was assigned; NaN in the padding.
     rr_s, trusted
         For (strips, intervals): every interval, and whether it is trusted.
     """
 
     def __init__(self, ecg_beats: EcgBeats, beats: Beats, spans: Spans) -> None:
-        self._ecg_beats = ecg_beats
+        self.ecg_beats = ecg_beats
         self._beats = beats
         self.fs = ecg_beats.filtered.fs
         self.spans = spans
@@ -115,6 +117,8 @@ class Strips:
         self.disturbance = keep_where(ecg_beats.disturbance[indices], self.has_beat)
         min_correlation = np.minimum(TYPICAL_BEAT_CORRELATION, nanmedian(self.template_correlation))
         self.is_typical = self.template_correlation >= min_correlation[:, None]
+        types = np.full(indices.shape, BeatType.NORMAL) if beats.types is None else beats.types[indices]
+        self.types = keep_where(types.astype(float), self.has_beat)
 
         self.rr_s = np.diff(keep_where(beats.times_s[indices], self.has_beat))
         starts_trusted_interval = np.append(beats.trusted, False)
@@ -122,7 +126,7 @@ class Strips:
 
     def with_lead(self, lead: Filtered) -> "Strips":
         """Return the same strips and beats in another lead."""
-        return Strips(replace(self._ecg_beats, filtered=lead), self._beats, self.spans)
+        return Strips(replace(self.ecg_beats, filtered=lead), self._beats, self.spans)
 
     def cut_around_beats(self, x: Floats, start_s: float, end_s: float) -> Floats:
         """Cut a signal (strips, samples) into (strips, beats, samples), reflecting it at the strip's ends."""
