@@ -20,6 +20,9 @@ _QRST_SPAN_S = (-0.06, 0.48)
 _MIN_RR_S = 0.26
 # An early atrial beat follows the one before it by at least this.
 _MIN_COUPLING_S = 0.33
+# The most that a P wave is moved: in first-degree block, where it can lie on the last T wave, and without block.
+LONG_PR_SHIFT_S = -0.22
+_USUAL_PR_SHIFT_S = -0.08
 _SINUS_NODE = -1
 _HOLTER_RATE_HZ = 128.0
 
@@ -115,7 +118,9 @@ def _simulate_atrial_ectopy(sinus_rr_s: Floats, random: np.random.Generator) -> 
     return rr_s, foci
 
 
-def add_early_atrial_beats(beats: EcgBeats, random: np.random.Generator) -> Recording:
+def add_early_atrial_beats(
+    beats: EcgBeats, random: np.random.Generator, earliest_p_shift_s: float = _USUAL_PR_SHIFT_S
+) -> Recording:
     """Give a sinus rhythm frequent early atrial beats. Each focus has a P wave of its own size, sign and timing.
 
     The sinus P wave is made smaller and often earlier, as it is in many of the old and ill who have such beats.
@@ -128,7 +133,7 @@ def add_early_atrial_beats(beats: EcgBeats, random: np.random.Generator) -> Reco
     ecg = strip.data[0].copy()
     for focus in np.unique(foci):
         gain = 1 if focus == _SINUS_NODE else random.uniform(-1, 1.2)
-        start_s = _P_WAVE_SPAN_S[0] + random.uniform(-0.08, 0.02)
+        start_s = _P_WAVE_SPAN_S[0] + random.uniform(earliest_p_shift_s, 0.02)
         ecg += _repeat_wave(gain * p_wave, start_s, times_s[foci == focus], strip.fs, len(ecg))
     return _make_strip(ecg, strip.fs, times_s)
 

@@ -60,7 +60,7 @@ class EcgTrainingParameters:
     # The fraction of the features that each split may choose from. Origin: set on the even-numbered `cinc2017` strips.
     feature_fraction: float = 0.1
     # The weight of each class; the rarer ones are missed more. Origin: set on the even-numbered `cinc2017` strips.
-    class_weights: tuple[tuple[str, float], ...] = (("normal", 1.0), ("other", 1.1), ("af", 1.4), ("noisy", 2.0))
+    class_weights: tuple[tuple[str, float], ...] = (("normal", 1.0), ("other", 1.1), ("af", 1.7), ("noisy", 2.0))
 
 
 ECG_TRAINING = EcgTrainingParameters()

@@ -110,6 +110,18 @@ def test_early_atrial_beats_keep_the_complex_and_have_another_p_wave(beats, monk
     assert np.abs(sinus - early).max() > 0.03
 
 
+def test_p_waves_can_be_moved_as_far_as_in_first_degree_block(beats, monkeypatch):
+    monkeypatch.setattr(ecg_variants, "_simulate_atrial_ectopy", lambda *_: (np.full(24, 1.5), np.full(24, -1)))
+
+    def measure_longest_pr_s(*shift_s):
+        strips = [ecg_variants.add_early_atrial_beats(beats, np.random.default_rng(i), *shift_s) for i in range(20)]
+        peak, window = round(strips[0].reference.beats_s[1] * FS), round(0.6 * FS)
+        return max(window - strip.data[0, peak - window : peak - 15].argmax() for strip in strips) / FS
+
+    assert measure_longest_pr_s() < 0.27
+    assert measure_longest_pr_s(ecg_variants.LONG_PR_SHIFT_S) > 0.33
+
+
 @pytest.mark.parametrize("gain", [1e-3, 1e3])
 def test_a_holter_copy_is_coarse_but_keeps_the_trace_in_any_unit(beats, gain):
     strip = ecg_variants.rebuild_strip(beats, BEATS_S, BEATS_S)

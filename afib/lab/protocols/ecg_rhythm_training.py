@@ -24,7 +24,8 @@ METHOD = methods.get("ecg-rhythm")
 # to other rhythms, so that its traces say nothing of the label.
 _VARIANT_FRACTIONS = {
     "normal": {"same": 0.04, "tall T": 0.03, "block": 0.08, "slow": 0.015, "fast": 0.04, "early beats": 0.14,
-               "excerpt": 0.15, "Holter": 0.06},
+               "excerpt": 0.15, "Holter": 0.06, "early beats on a Holter": 0.2},
+    "other": {"Holter": 0.3},
     "af": {"same": 0.15, "tall T": 0.15, "fast": 0.3, "shuffled": 0.4, "excerpt": 1.0, "Holter": 0.7},
 }  # fmt: skip
 # A strip is clear if this fraction of its intervals is trusted.
@@ -56,8 +57,14 @@ def _make_fast_variant(beats: EcgBeats, random: np.random.Generator) -> Recordin
     return None if fast_strip.beats is None else ecg_variants.add_tall_t_waves(fast_strip.steps["beats"], random)
 
 
+def _make_holter_with_early_beats(beats: EcgBeats, random: np.random.Generator) -> Recording:
+    """The likeliest false AF: an uneven pulse, with P waves that are small, in noise, and often on the last T wave."""
+    strip = ecg_variants.add_early_atrial_beats(beats, random, ecg_variants.LONG_PR_SHIFT_S)
+    return ecg_variants.imitate_holter(strip, random)
+
+
 def _make_variants(case: Case, recording: Recording) -> Iterator[tuple[str, Recording]]:
-    """Vary a clear strip of normal rhythm or AF, and give each result's label."""
+    """Vary a clear strip, and give each result's label."""
     measurement = ecg_beats.measure(recording, EcgSettings())
     if case.label not in _VARIANT_FRACTIONS or measurement.beats is None:
         return
@@ -73,6 +80,7 @@ def _make_variants(case: Case, recording: Recording) -> Iterator[tuple[str, Reco
         "shuffled": (abnormal_label, lambda: ecg_variants.shuffle_intervals(beats, random)),
         "block": (abnormal_label, lambda: ecg_variants.add_block(beats, random)),
         "early beats": (abnormal_label, lambda: ecg_variants.add_early_atrial_beats(beats, random)),
+        "early beats on a Holter": (abnormal_label, lambda: _make_holter_with_early_beats(beats, random)),
         "slow": (abnormal_label, lambda: ecg_variants.change_rate(beats, random.uniform(30, 44))),
         "fast": (abnormal_label, lambda: _make_fast_variant(beats, random)),
     }
@@ -156,8 +164,8 @@ def fit_model(rows: TrainingRows) -> Model:
     holter_count = sum(person.startswith(_WARDS) for person in people)
     card = ModelCard(
         training_data=f"{len(people) - patient_count - holter_count:,} single-lead strips of `cinc2017`, labelled by "
-        "the challenge's experts, and simulated variants of some: early atrial beats, second-degree block, tall T "
-        "waves, fast and slow rates, short excerpts, and a Holter recorder's noise. Ten-second ECGs of "
+        "the challenge's experts, and simulated variants of some: early atrial beats, first- and second-degree "
+        "block, tall T waves, fast and slow rates, short excerpts, and a Holter recorder's noise. Ten-second ECGs of "
         f"{patient_count:,} people of `chapman` and `ptbxl`, with their publishers' labels: each with all twelve "
         f"leads, with a few, and with one. Holter strips of {holter_count:,} development people of `wards`, most of "
         "them with early beats, labelled from their publishers' annotations.",

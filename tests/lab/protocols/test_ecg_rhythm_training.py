@@ -25,15 +25,19 @@ from tests.lab.protocols.stand_ins import make_case, make_generator
             "normal",
             19,
             0,
-            {"normal": ["same", "tall T", "excerpt", "Holter"], "other": ["block", 30, "tall T at 120", "early beats"]},
+            {
+                "normal": ["same", "tall T", "excerpt", "Holter"],
+                "other": ["block", 30, "tall T at 120", "early beats", "Holter"],
+            },
         ),
-        ("normal", 20, 0.1, {"normal": ["excerpt"], "other": ["early beats"]}),
+        ("normal", 20, 0.1, {"normal": ["excerpt"], "other": ["early beats", "Holter"]}),
         ("normal", 20, 0.2, {}),
         ("normal", 18, 0, {}),
         ("af", 20, 0, {"af": ["same", "tall T", "tall T at 120", "shuffled", "excerpt", "Holter"]}),
         ("af", 20, 0.2, {"af": ["tall T at 131", "shuffled", "excerpt", "Holter"]}),
         ("af", 20, 0.8, {"af": ["excerpt"]}),
-        ("other", 20, 0, {}),
+        ("other", 20, 0, {"other": ["Holter"]}),
+        ("noisy", 20, 0, {}),
     ],
 )
 def test_some_clear_strips_are_varied_and_labelled_by_what_they_become(patch, label, trusted_count, quantile, expected):
