@@ -151,7 +151,7 @@ def evaluate(model: Model, repeats: int) -> Evaluation:
         "Confusion matrix",
         ["Label", *(f"Called {name}" for name in predicted_classes)],
         matrix.reset_index().to_numpy().tolist(),
-        "A strip of which a fifth or more could not be judged is not called normal; it gets no class.",
+        "A strip gets no class where it would be normal, but the evidence for that is lacking.",
     )
     af = held_out[held_out["label"] == "af"]
     non_af = held_out[held_out["label"].isin(["normal", "other"])]

@@ -72,14 +72,14 @@ def _try_pair(host: EcgBeats, donor: EcgBeats, model: Model, random: np.random.G
     recording, true_runs = paroxysms.lay_in_af(host, donor, runs, random)
     episodes = methods.analyze(recording, model=model).judgement.episodes
     found_s, true_s = spans.overlap_s(episodes, true_runs), np.diff(true_runs)[:, 0]
-    is_short = true_s < _MAX_SHORT_RUN_S
+    is_short, is_found = true_s < _MAX_SHORT_RUN_S, found_s > true_s / 2
     yield _Count("AF time that is found (s)", round(found_s.sum()), round(true_s.sum()))
     yield _Count("Time called AF that is AF (s)", round(found_s.sum()), round(spans.total_duration_s(episodes)))
-    yield _Count(f"Runs under {_MAX_SHORT_RUN_S} s found", np.sum(is_short & (found_s > true_s / 2)), is_short.sum())
+    yield _Count(f"Runs under {_MAX_SHORT_RUN_S} s found", int(is_found[is_short].sum()), int(is_short.sum()))
 
     long_run = spans.from_pairs([(2 * _LEADING_SINUS_S, 2 * _LEADING_SINUS_S + max(_RUN_LENGTHS_S))])
     recording, ((onset_s, _),) = paroxysms.lay_in_af(host, donor, long_run, random)
     first, end = (round(time_s * recording.fs) for time_s in (onset_s - _LEADING_SINUS_S, onset_s + _TRAILING_AF_S))
     minute = Recording("minute", "ecg", recording.data[:, first:end], ("ecg",), fs=recording.fs, simulated=True)
     is_af = methods.analyze(minute, model=model).verdict == "af"
-    yield _Count(f"A minute whose last {_TRAILING_AF_S} s are AF is called AF", is_af, 1)
+    yield _Count(f"A minute whose last {_TRAILING_AF_S} s are AF is called AF", int(is_af), 1)
