@@ -194,8 +194,8 @@ def _make_af_table(results: dict[str, _RecordResult]) -> ScoreTable:
         rows,
         "Only the beat types were fitted on some of these records. "
         "Annotated atrial flutter is left out, runs under 30 s count, and unreadable time counts as "
-        "not AF. The AF is of five people, so the figures are rough. Record 223 was looked at during design: it showed "
-        "that a run of ventricular beats lacks P waves too.",
+        "not AF. The AF is of five people, so the figures are rough. The weights that join strips and beats into "
+        "episodes were set on these records too, so this is not an independent test.",
     )
 
 
