@@ -30,6 +30,9 @@ class MedianBeatParameters:
     max_vote_s: float = 1.5
     # A shape with a smaller share of the votes is not dominant, as in noise. Origin: chosen by hand, not tuned.
     min_vote_fraction: float = 0.3
+    # A lead is left out of a stretch if most of its complexes correlate less with their median: it shows only noise.
+    # Origin: chosen by hand; ten complexes of noise reach about 0.3.
+    min_lead_correlation: float = 0.5
 
 
 MEDIAN_BEAT = MedianBeatParameters()
@@ -39,7 +42,7 @@ _STRETCHES_PER_BLOCK = 256  # bounds the memory
 
 @dataclass(frozen=True, eq=False)
 class MedianBeats:
-    """`samples` goes by lead, stretch and sample. It is zero where a lead has too few beats of the dominant shape."""
+    """`samples` goes by lead, stretch and sample. It is zero where a lead is noise, or has too few usual beats."""
 
     spans: Spans
     samples: Floats
@@ -66,7 +69,8 @@ def compute_median_beats(leads: Leads, times_s: Floats) -> MedianBeats:
         is_dominant = _mark_dominant_shape(leads.beats.filtered.data[0], peaks[block], votes[block], fs)
         for row, lead in enumerate(leads.traces):
             beats = _cut_centred(lead.data[0], peaks[block], MEDIAN_BEAT.window_s, fs)
-            samples[row, block] = _compute_medians(beats, is_dominant)
+            medians = _compute_medians(beats, is_dominant)
+            samples[row, block] = np.where(_is_repeated(beats, medians, is_dominant, fs)[:, None], medians, 0)
     return MedianBeats(stretches, samples, fs)
 
 
@@ -93,3 +97,16 @@ def _compute_medians(beats: Floats, is_included: Mask) -> Floats:
     counts, stretches = is_included.sum(axis=1), np.arange(len(beats))
     medians = (ordered[stretches, (counts - 1) // 2] + ordered[stretches, counts // 2]) / 2
     return np.where(counts[:, None] >= MEDIAN_BEAT.min_beats, medians, 0)
+
+
+def _is_repeated(beats: Floats, medians: Floats, is_included: Mask, fs: float) -> Mask:
+    """Tell, for each stretch, whether most of the included beats that are whole have the complex of their median."""
+    start, end = (round((lag_s - MEDIAN_BEAT.window_s[0]) * fs) for lag_s in TEMPLATE_WINDOW_S)
+    complexes, median_complexes = (
+        waves[..., start:end] - waves[..., start:end].mean(axis=-1, keepdims=True)
+        for waves in (beats.astype(float), medians[:, None].astype(float))
+    )
+    norms = np.linalg.norm(complexes, axis=-1) * np.linalg.norm(median_complexes, axis=-1)
+    is_alike = (complexes * median_complexes).sum(axis=-1) > MEDIAN_BEAT.min_lead_correlation * norms
+    is_whole = is_included & np.isfinite(beats[..., 0])
+    return np.asarray(2 * (is_alike & is_whole).sum(axis=1) > is_whole.sum(axis=1))

@@ -31,6 +31,9 @@ class ShapeGroupParameters:
     # A lead is divided by its noise plus this fraction of its complexes, so that no clean lead outweighs all others.
     # Origin: chosen by hand, not tuned.
     noise_floor_fraction: float = 0.15
+    # A lead has come off where it moves less than this fraction of its complexes' amplitude.
+    # Origin: chosen by hand, under the noise of a lead on the skin.
+    min_live_fraction: float = 0.003
     # A beat belongs to a group if its similarity to the group's mean is over this.
     # Origin: chosen by hand, not tuned.
     min_similarity: float = 0.88
@@ -43,22 +46,27 @@ SHAPE_GROUPS = ShapeGroupParameters()
 
 @dataclass(frozen=True, eq=False)
 class WeightedLeads:
-    """The filtered leads, each with a weight that takes out its unit and favours the clear ones."""
+    """The filtered leads, each with a weight that takes out its unit and favours the clear ones.
+
+    A lead has come off where it moves less than its entry in `min_amplitudes`.
+    """
 
     traces: Sequence[Filtered]
     weights: Floats
+    min_amplitudes: Floats | float = 0.0
 
     @property
     def fs(self) -> float:
         return self.traces[0].fs
 
     def cut(self, centres: Ints, window_s: tuple[float, float], step: int = _SAMPLE_STEP) -> Floats:
-        """Return a window of each beat, by beat, lead and time, less its mean. Where a lead has a gap, it is zero."""
+        """Return a window of each beat, by beat, lead and time, less its mean; zero where a lead is not live."""
         windows = np.stack(
             [cut_windows(trace.data[0], centres, *window_s, self.fs)[:, ::step] for trace in self.traces], axis=1
         )
         windows -= windows.mean(axis=2, keepdims=True)
-        windows[np.isnan(windows[:, :, 0])] = 0
+        is_live = np.ptp(windows, axis=2) > self.min_amplitudes  # false in a gap too
+        windows[~is_live] = 0
         return windows * self.weights[:, None].astype(windows.dtype)
 
     def locate_centres(self, times_s: Floats) -> Ints:
@@ -97,7 +105,8 @@ def weigh_leads(traces: Sequence[Filtered], times_s: Floats) -> WeightedLeads:
         np.ma.median(np.ma.masked_where(sizes == 0, values), axis=0).filled(0) for values in (sizes, changes)
     )
     weights = safe_divide(1, noise + SHAPE_GROUPS.noise_floor_fraction * size)
-    return WeightedLeads(traces, safe_divide(weights, np.linalg.norm(weights * size)))
+    min_amplitudes = SHAPE_GROUPS.min_live_fraction * np.median(np.ptp(complexes, axis=2), axis=0)
+    return WeightedLeads(traces, safe_divide(weights, np.linalg.norm(weights * size)), min_amplitudes)
 
 
 def compare_shapes(shifted: Floats, templates: Floats) -> Floats:

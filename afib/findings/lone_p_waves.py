@@ -49,6 +49,9 @@ class LonePWaveParameters:
     max_side_fraction_without_unit: float = 0.035
     # The same frequency where the amplitude is unknown. Origin: set on the same strips.
     max_frequency_without_unit_hz: float = 12.5
+    # Where the amplitude is unknown, a wave that correlates better with its own reverse is taken for a signal
+    # generator's. Origin: chosen by hand; the two atria fire in turn, so a P wave is never quite symmetric.
+    max_symmetry_without_unit: float = 0.998
     # A wave this many times as tall may be a beat. Origin: chosen by hand, not tuned.
     min_beat_ratio: float = 2.0
 
@@ -91,6 +94,8 @@ def _is_p_wave(wave: Floats, fs: float, unit: str, interval_s: float) -> bool:
     if amplitude_mv > limits.amplitude_mv[1]:
         return False
     has_unit = amplitude_mv >= limits.amplitude_mv[0]
+    if not has_unit and _measure_symmetry(wave, fs) > limits.max_symmetry_without_unit:
+        return False
     max_fraction = limits.max_side_fraction if has_unit else limits.max_side_fraction_without_unit
     max_hz = limits.max_frequency_hz if has_unit else limits.max_frequency_without_unit_hz
     smoothed = moving_mean(wave, fs, limits.smoothing_s)
@@ -105,3 +110,10 @@ def _is_p_wave(wave: Floats, fs: float, unit: str, interval_s: float) -> bool:
     # A signal's mean angular frequency is the standard deviation of its derivative over its own.
     is_blunt = np.diff(in_band).std() * fs < 2 * np.pi * max_hz * in_band.std()
     return bool(is_blunt and side_amplitude < max_fraction * amplitude)
+
+
+def _measure_symmetry(wave: Floats, fs: float) -> float:
+    """Return the correlation of a wave with its own reverse, around its peak."""
+    peak, reach = np.abs(wave - np.median(wave)).argmax(), round(LONE_P_WAVES.half_wave_s * fs)
+    central = wave.take(np.arange(peak - reach, peak + reach + 1), mode="clip")
+    return float(np.corrcoef(central, central[::-1])[0, 1])

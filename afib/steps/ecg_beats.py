@@ -152,7 +152,10 @@ def _find_problem(recording: Recording, r_peaks: EcgBeats, beats: Beats, gaps: S
     if non_cardiac.has_scattered_intervals(beats, ECG_READABILITY.max_rr_percentile_ratio):
         return f"The spikes in this trace come at times more scattered than any heart's. {RECORDING_ADVICE}"
     if non_cardiac.is_synthetic_ecg(r_peaks, beats):
-        return f"The trace holds spikes or waves without the shape of a heartbeat. {RECORDING_ADVICE}"
+        return (
+            "The trace holds spikes or waves without the shape of a heartbeat. If a person is connected, check on them "
+            f"first. {RECORDING_ADVICE}"
+        )
     return ""
 
 

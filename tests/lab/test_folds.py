@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -8,6 +9,7 @@ from afib import methods
 from afib.common import progress
 from afib.lab import folds
 from afib.lab.datasets import Case
+from afib.results.measurement import Measurement
 from afib.simulate import simulate
 
 pytestmark = pytest.mark.usefixtures("one_process")
@@ -25,7 +27,7 @@ class EchoMethod:
 
 def make_measured(person, label, values):
     table = SimpleNamespace(names=("x",), values=np.array(values, float)[:, None]) if values else None
-    return folds.MeasuredCase(Case(Path(), person, label), SimpleNamespace(features=table, problem="Too short."))
+    return folds.MeasuredCase(Case(Path(), person, label), Measurement({}, table, "Too short."))
 
 
 @pytest.fixture
@@ -97,3 +99,9 @@ def test_parallel_work_keeps_its_order_and_reports_progress():
     with progress.reporting(lambda *report: reports.append(report)):
         assert folds.map_in_parallel(abs, [-3, 1, -2], "Work") == [3, 1, 2]
     assert reports == [("Work", 1, 3), ("Work", 2, 3), ("Work", 3, 3)]
+
+
+def test_no_model_is_fitted_to_an_overlapping_row():
+    measured = make_measured("a", "af", [1, 2, 3])
+    measurement = replace(measured.measurement, is_overlapping_row=np.array([False, True, False]))
+    assert folds.stack_rows([replace(measured, measurement=measurement)]).values.tolist() == [[1], [3]]

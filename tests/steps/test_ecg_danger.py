@@ -96,7 +96,9 @@ def test_asystole_is_found_at_its_full_length_however_little_else_there_is(beats
 
 @pytest.mark.parametrize(("unit", "gain"), [("mV", 1), ("", -400)])
 def test_p_waves_alone_are_no_heartbeats(unit, gain):
-    analysis = analyze(gain * (draw_waves(np.arange(0.5, 30, 0.7), 30, 0.022, 0.2) + NOISE), unit=unit)
+    times_s = np.arange(0.5, 30, 0.7)
+    right_atrium, left_atrium = draw_waves(times_s, 30, 0.022, 0.2), draw_waves(times_s + 0.04, 30, 0.022, 0.09)
+    analysis = analyze(gain * (right_atrium + left_atrium + NOISE), unit=unit)
     assert (analysis.verdict, list_spans(analysis, "pause")) == ("unreadable", [pytest.approx([0, 30], abs=0.3)])
 
 

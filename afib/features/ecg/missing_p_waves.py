@@ -110,7 +110,9 @@ def correlate_with_nearby_p_waves(leads: Leads, beats: EcgBeats) -> Floats:
     slopes = p_windows.slopes[p_windows.is_usable.sum(axis=1) >= MISSING_P_WAVE.min_usable_samples]
     if len(slopes) < 2:
         return np.empty(0)
-    unit_slopes, count = _to_unit_length(slopes), MISSING_P_WAVE.nearby_beats
+    # Each lead counts the same at each beat, so that one which is noisy for a while does not drown the others.
+    unit_slopes = _to_unit_length(np.hstack([_to_unit_length(lead) for lead in np.hsplit(slopes, len(leads.traces))]))
+    count = MISSING_P_WAVE.nearby_beats
 
     def sum_nearby(values: Floats) -> Floats:
         return count * ndimage.uniform_filter1d(values, count, axis=0, mode="constant")

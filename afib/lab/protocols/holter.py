@@ -256,8 +256,8 @@ def _make_rmssd_table(results: dict[str, _RecordResult]) -> ScoreTable:
         rows.append([title, f"{len(records) - len(outliers)} of {len(records)}", "; ".join(outliers)])
     note = (
         "Records without AF, flutter or pacing. The reference is RMSSD between the beats annotated as normal. The "
-        "R-peak detector and the rules for intervals were set while looking at all of these records. In 207, the reference "
-        "counts stretches of ventricular flutter as intervals."
+        "R-peak detector and the rules for intervals were set while looking at all of these records. In 207, the "
+        "reference counts stretches of ventricular flutter as intervals."
     )
     return metrics.make_table(
         "RMSSD: `mitdb`", ["Records", f"Within {_RMSSD_TOLERANCE_FRACTION:.0%}", "The others"], rows, note
