@@ -59,6 +59,7 @@ class Notebook:
     recording_count: int = 0  # counts recordings, so that widgets of an earlier one start afresh
     revision: int = 0  # counts recordings and edits, for the same purpose
     _analyses: dict[str, Analysis] = field(default_factory=dict)
+    _default_analyses: dict[str, Analysis] = field(default_factory=dict)
     _simultaneous_ecg: Recording | None = None  # of a file that holds chest motion too
 
     def open(self, files: Mapping[str, bytes], *, sample: str | None = None, **read_options: Any) -> bool:
@@ -102,6 +103,7 @@ class Notebook:
         self.recording_count += 1
         self.revision += 1
         self._analyses.clear()
+        self._default_analyses.clear()
 
     def open_sample(self, sample: str) -> bool:
         """Open one of our samples, or a real case that has been downloaded."""
@@ -148,6 +150,7 @@ class Notebook:
         self.recording = self.recording.edited(**edits.model_dump())
         self.revision += 1
         self._analyses.clear()
+        self._default_analyses.clear()
 
     def restore(self, settings_file: SettingsFile) -> None:
         """Apply a settings file to the open recording. If that raises AfibError, nothing has changed."""
@@ -206,6 +209,7 @@ class Notebook:
     def _model_changed(self, method: str) -> None:
         self.reset_settings(method)
         self._analyses.pop(method, None)
+        self._default_analyses.pop(method, None)
 
     def analysis(self, method: str | None = None) -> Analysis:
         """Return the current result of a method; by default, of the chosen one."""
@@ -221,6 +225,17 @@ class Notebook:
         if self._analyses[method].hrv_settings != hrv:
             self._analyses[method] = replace(self._analyses[method], hrv_settings=hrv)
         return self._analyses[method]
+
+    def default_analysis(self) -> Analysis:
+        """Return the chosen method's result at its model's settings. While none is changed, that is `analysis()`."""
+        from afib.methods import analyze
+
+        analysis = self.analysis()
+        if analysis.settings == analysis.settings.parse(analysis.model.card.settings):
+            return analysis
+        if self.method not in self._default_analyses:
+            self._default_analyses[self.method] = analyze(analysis.recording, self.method, model=analysis.model)
+        return self._default_analyses[self.method]
 
     def analyze_simultaneous_ecg(self) -> Analysis | None:
         """Return the result of the ECG that a file holds beside its chest motion. It is read and judged on its own."""
