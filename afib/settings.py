@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, Self, get_args
 
@@ -19,6 +19,8 @@ class SettingSpec:
     `step` names the first step that reads it. `paper` is the published value, if there is one.
     `fitted` is False where the model's measured accuracy does not depend on the value it was fitted with, as for the
     size of a vote. With `channels`, the value names some of the recording's channels, with commas between.
+    `choice_labels` gives the words for each choice. `active_when` names other settings, each with the values at which
+    this one has an effect.
     """
 
     name: str
@@ -32,6 +34,8 @@ class SettingSpec:
     paper: Any = None
     fitted: bool = True
     channels: bool = False
+    choice_labels: Mapping[str, str] = field(default_factory=dict, hash=False)
+    active_when: Mapping[str, tuple[Any, ...]] = field(default_factory=dict, hash=False)
 
     def format_value(self, value: Any) -> str:
         """Write a value of this setting with its unit."""
@@ -61,13 +65,14 @@ def setting(
     paper: Any = None,
     fitted: bool = True,
     channels: bool = False,
+    choice_labels: Mapping[str, str] | None = None,
+    active_when: Mapping[str, tuple[Any, ...]] | None = None,
 ) -> Any:
     """Declare a field. `limits` are the lowest value, the highest, and a slider's increment."""
     extra: dict[str, Any] = {"step": step, "unit": unit, "limits": limits, "paper": paper, "fitted": fitted}
+    extra |= {"channels": channels, "choice_labels": dict(choice_labels or {}), "active_when": dict(active_when or {})}
     low, high = limits[:2] if limits else (None, None)
-    return Field(
-        default, title=label, description=help, ge=low, le=high, json_schema_extra=extra | {"channels": channels}
-    )
+    return Field(default, title=label, description=help, ge=low, le=high, json_schema_extra=extra)
 
 
 class Settings(BaseModel):
@@ -117,6 +122,10 @@ class Settings(BaseModel):
                 f"{low} ({getattr(self, low):g}) must be below {high} ({getattr(self, high):g}): "
                 "lower the first or raise the second."
             )
+
+    def is_active(self, name: str) -> bool:
+        """Tell whether a setting has an effect, given the values of the others."""
+        return all(getattr(self, other) in values for other, values in self.specs()[name].active_when.items())
 
     def cache_key(self, step: str) -> tuple[Any, ...]:
         """Return the values that the steps up to and including `step` can depend on."""

@@ -17,7 +17,7 @@ class Step:
     """One cell of the notebook. Its settings and its result in `Measurement.steps` go by its `id`."""
 
     id: str
-    page: Literal["preprocessing", "spectra", "rhythm", "result"]
+    page: Literal["preprocessing", "spectra", "rhythm", "features", "result"]
     title: str
     description: str
 
