@@ -42,7 +42,9 @@ def choose_method() -> tuple[str, dict[str, Any]]:
         columns = container.columns(3, gap="medium")
         for index, spec in enumerate(container_specs):
             with columns[index % len(columns)]:
-                widgets.show_setting(spec, getattr(settings, spec.name), f"lab.{method_id}.{spec.name}", change_setting)
+                value, key = getattr(settings, spec.name), f"lab.{method_id}.{spec.name}"
+                why_disabled = widgets.explain_inactive(settings, spec.name)
+                widgets.show_setting(spec, value, key, change_setting, why_disabled=why_disabled)
     return method_id, values
 
 

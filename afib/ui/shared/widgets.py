@@ -13,7 +13,7 @@ from streamlit.delta_generator import DeltaGenerator
 from afib.common.spans import Span
 from afib.errors import AfibError
 from afib.figures.plot import Plot
-from afib.settings import SettingSpec
+from afib.settings import Settings, SettingSpec
 from afib.ui.shared import browser
 from afib.ui.shared.escaping import escape
 from afib.ui.shared.state import Notebook
@@ -93,8 +93,10 @@ def show_setting(
     key: str,
     change_setting: Callable[[str, Any], None],
     choice_labels: Mapping[Any, str] | None = None,
+    *,
+    why_disabled: str = "",
 ) -> None:
-    """Draw the widget of one setting, with `choice_labels` for its choices.
+    """Draw the widget of one setting. `choice_labels` replace the setting's own words for its choices.
 
     The value lives outside the widget, so it outlasts the page.
     """
@@ -106,35 +108,47 @@ def show_setting(
             st.toast(escape(str(error)), icon=":material/block:")
 
     st.session_state[key] = value
-    paper_note = "" if spec.paper is None else f" The paper's value: {spec.format_value(spec.paper)}."
-    widget_options: dict[str, Any] = {"key": key, "help": spec.help + paper_note, "on_change": on_change}
+    paper_note = "" if spec.paper is None else f" The paper's value: {_name_value(spec, spec.paper)}."
+    help_text = f"{why_disabled} {spec.help}{paper_note}".strip()
+    options: dict[str, Any] = {"key": key, "help": help_text, "on_change": on_change, "disabled": bool(why_disabled)}
     label = f"{spec.label} ({spec.unit})" if spec.unit else spec.label
     if isinstance(value, bool):
-        st.toggle(label, **widget_options)
+        st.toggle(label, **options)
     elif spec.channels:
-        st.text_input(label, placeholder="All", width=_MAX_WIDGET_WIDTH_PX, **widget_options)
+        st.text_input(label, placeholder="All", width=_MAX_WIDGET_WIDTH_PX, **options)
     elif spec.limits:
         low, high, step = map(type(spec.default), spec.limits)
-        st.slider(
-            label,
-            low,
-            high,
-            step=step,
-            width=_MAX_WIDGET_WIDTH_PX,
-            format="%g" if isinstance(low, float) else None,
-            **widget_options,
-        )
-    elif choice_labels:
-        st.selectbox(
-            label,
-            spec.choices,
-            format_func=lambda choice: choice_labels[choice][0].upper() + choice_labels[choice][1:],
-            **widget_options,
-        )
-    elif sum(len(choice) + _SEGMENT_PADDING_CHARS for choice in spec.choices) <= _MAX_SEGMENTED_CHARS:
-        st.segmented_control(label, spec.choices, required=True, **widget_options)
+        number_format = "%g" if isinstance(low, float) else None
+        st.slider(label, low, high, step=step, width=_MAX_WIDGET_WIDTH_PX, format=number_format, **options)
     else:
-        st.selectbox(label, spec.choices, width=_MAX_WIDGET_WIDTH_PX, **widget_options)
+        _show_choices(label, spec.choices, choice_labels or spec.choice_labels, options)
+
+
+def _show_choices(label: str, choices: tuple[str, ...], words: Mapping[Any, str], options: dict[str, Any]) -> None:
+    def name_choice(choice: str) -> str:
+        name = words.get(choice, choice)
+        return name[:1].upper() + name[1:]
+
+    if sum(len(name_choice(choice)) + _SEGMENT_PADDING_CHARS for choice in choices) <= _MAX_SEGMENTED_CHARS:
+        st.segmented_control(label, choices, format_func=name_choice, required=True, **options)
+    else:
+        st.selectbox(label, choices, format_func=name_choice, width=_MAX_WIDGET_WIDTH_PX, **options)
+
+
+def _name_value(spec: SettingSpec, value: Any) -> str:
+    return spec.choice_labels.get(value) or spec.format_value(value)
+
+
+def explain_inactive(settings: Settings, name: str) -> str:
+    """Say what a setting needs in order to have an effect; nothing if it has one now."""
+    if settings.is_active(name):
+        return ""
+    specs = settings.specs()
+    needs = [
+        f"“{specs[other].label}” is " + " or ".join(f"“{_name_value(specs[other], value)}”" for value in values)
+        for other, values in specs[name].active_when.items()
+    ]
+    return f"This has an effect only when {' and '.join(needs)}."
 
 
 def step_specs(notebook: Notebook, method: str, step: str) -> list[SettingSpec]:
@@ -144,11 +158,13 @@ def step_specs(notebook: Notebook, method: str, step: str) -> list[SettingSpec]:
 def show_settings(notebook: Notebook, method: str, specs: Iterable[SettingSpec]) -> None:
     """Draw widgets for some of a method's settings."""
     settings = notebook.settings(method)
+    change_setting = partial(notebook.change_setting, method)
     for spec in specs:
-        show_widget = partial(_show_channel_choice, notebook) if spec.channels else show_setting
-        show_widget(
-            spec, getattr(settings, spec.name), f"{method}.{spec.name}", partial(notebook.change_setting, method)
-        )
+        value, key = getattr(settings, spec.name), f"{method}.{spec.name}"
+        if spec.channels:
+            _show_channel_choice(notebook, spec, value, key, change_setting)
+        else:
+            show_setting(spec, value, key, change_setting, why_disabled=explain_inactive(settings, spec.name))
 
 
 def _show_channel_choice(
