@@ -1,7 +1,6 @@
 """The features of a method, with their settings."""
 
 import numpy as np
-import streamlit as st
 
 from afib.analysis import Analysis
 from afib.ui.shared import widgets
