@@ -1,16 +1,16 @@
-"""From the raw signal to the parts that can be judged."""
+"""From the raw signal to the parts that can be judged, one step at a time."""
 
 import streamlit as st
 
-from afib.ui.notebook import cells
-from afib.ui.shared import page, verdict, viewer
+from afib.ui.notebook import frame
+from afib.ui.shared import viewer
 
-notebook = page.begin("Preprocessing", "Clean the signal, and keep only what can be judged.")
-analysis = page.require_analysis(notebook)
-verdict.show_one_line(notebook, analysis)
-
-if steps := cells.steps_on("preprocessing", analysis):
-    cells.show(notebook, analysis, steps, viewer.show_with_overview(notebook, analysis))
+notebook, analysis = frame.begin("preprocessing")
+if step := frame.get_chosen_step(notebook, "preprocessing"):
+    frame.show_step(notebook, analysis, step)
 else:
-    st.info("Intervals are used as they are. Irregular beats are the evidence, so none is corrected.")
-page.link_to_next("spectra")
+    st.markdown(
+        "**An interval file has no preprocessing.** Its beats are already found. "
+        "Irregular beats are the evidence for AF, so none is corrected."
+    )
+    viewer.show_with_overview(notebook, analysis)

@@ -1,5 +1,6 @@
-"""The two things that pages need of the browser itself: its width, and an address that a reload can start from."""
+"""What pages need of the browser itself: its width, a style sheet, and an address that a reload can start from."""
 
+from pathlib import Path
 from urllib.parse import urlencode
 
 import streamlit as st
@@ -16,24 +17,7 @@ export default function ({ data, setStateValue }) {
   return () => narrow.removeEventListener("change", report)
 }
 """
-# The space above a page is cut down, so that the verdict and its strip fit one screen.
-_STYLE = """<style>
-.st-key-browser { display: none; }
-h1 { padding-block: 0.4rem !important; }
-.st-key-verdict { padding-block: 0.5rem; }
-.st-key-verdict h2 { padding-block: 0 0.9rem; }
-.st-key-verdict p, .st-key-verdict li { font-size: 0.9rem; line-height: 1.35; }
-.st-key-verdict li { margin: 0 0 0.15rem 1rem; padding: 0; }
-.st-key-verdict button[kind="tertiary"] { min-height: 0; }
-@media (min-width: 641px) {
-  .stMainBlockContainer { padding: 0.6rem 2.5rem 4rem; }
-  .st-key-heading { padding-right: 0.6rem; }
-  .stAppHeader { background: none; }
-  .stAppHeader, .stAppHeader * { pointer-events: none; }
-  .stAppHeader button { pointer-events: auto; }
-}
-@media (max-width: 640px) { .stMainBlockContainer { padding-top: 3rem; } }
-</style>"""
+_STYLE = Path(__file__).with_name("style.css").read_text(encoding="utf-8")
 
 
 def is_narrow() -> bool:
@@ -47,7 +31,12 @@ def is_narrow() -> bool:
 
 
 def add_style() -> None:
-    st.html(_STYLE)
+    """Add the style sheet, with the colours that it takes from the theme."""
+    colours = ""
+    for name, option in (("page-background", "backgroundColor"), ("border", "borderColor")):
+        light, dark = st.get_option(f"theme.light.{option}"), st.get_option(f"theme.dark.{option}")
+        colours += f"--{name}: light-dark({light or 'Canvas'}, {dark or 'Canvas'});"
+    st.html(f"<style>.stApp {{ {colours} }} {_STYLE}</style>")
 
 
 def update_address(query: dict[str, str] | None) -> None:

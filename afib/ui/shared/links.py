@@ -14,12 +14,13 @@ from afib.data.cases import CASES
 from afib.errors import AfibError, quoted
 from afib.ui.shared import real_cases, warmup
 from afib.ui.shared.escaping import escape
-from afib.ui.shared.state import Notebook, settings_type
+from afib.ui.shared.state import VIEW_SETTING_GROUPS, Notebook, settings_type
 
 if TYPE_CHECKING:
     from afib.simulate.scenario import Scenario
 
 _PENDING_QUERY_KEY = "link"
+_STEP_PAGE_KEY = "step_page"  # the page on which the notebook's step was chosen
 _SIMULATOR = "simulator"  # the page, the value of `sample`, and the prefix of a scenario's parameters
 _MAX_VIEW_DIGITS = 8
 MAX_SIMULATION_S = 300.0
@@ -30,6 +31,9 @@ def notebook_query(notebook: Notebook) -> dict[str, str] | None:
     if notebook.recording is None or not (notebook.sample or notebook.scenario):
         return None
     query = {"sample": notebook.sample or _SIMULATOR, "method": notebook.method}
+    page_name = st.session_state.get("page")
+    if any((step.id, step.page) == (notebook.step, page_name) for step in notebook.steps_with_screens()):
+        query["step"] = notebook.step
     for group in notebook.setting_values:
         query |= _to_query(group, notebook.settings(group).changed_values())
     if notebook.scenario:
@@ -98,6 +102,19 @@ def follow_link(notebook: Notebook) -> None:
         st.warning(f"Part of this link could not be followed. {escape(str(error))}", icon=":material/link_off:")
 
 
+def choose_step(notebook: Notebook, page_name: str, step_id: str) -> None:
+    """Choose the step that a page shows; with an empty id, the page's own view."""
+    notebook.step = step_id
+    st.session_state[_STEP_PAGE_KEY] = page_name
+
+
+def follow_step(notebook: Notebook) -> None:
+    """On coming to a page by a link, the sidebar or Back, take the step from the address."""
+    page_name = st.session_state.get("page", "")
+    if st.session_state.get(_STEP_PAGE_KEY) != page_name:
+        choose_step(notebook, page_name, st.query_params.get("step", ""))
+
+
 def _values_with_prefix(query: Mapping[str, str], prefix: str) -> dict[str, str]:
     return {key.partition(".")[2]: value for key, value in query.items() if key.startswith(f"{prefix}.")}
 
@@ -125,7 +142,7 @@ def _open_query(notebook: Notebook, query: Mapping[str, str]) -> None:
     method = methods.get(query.get("method", notebook.method))
     method.check_signal(notebook.recording)
     notebook.method = method.id
-    for name in (*methods.REGISTRY, "hrv", "spectra"):
+    for name in (*methods.REGISTRY, *VIEW_SETTING_GROUPS):
         if values := _values_with_prefix(query, name):
             notebook.setting_values[name] = settings_type(name).parse(values).changed_values()
     if "range" in query:

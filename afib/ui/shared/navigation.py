@@ -12,6 +12,7 @@ SECTIONS = {
         "preprocessing": ("Preprocessing", "filter_alt"),
         "spectra": ("Spectra", "equalizer"),
         "rhythm": ("Rhythm and HRV", "monitor_heart"),
+        "features": ("Features", "scatter_plot"),
         "result": ("Result", "fact_check"),
         "compare": ("Compare", "compare_arrows"),
     },

@@ -29,39 +29,34 @@ def begin(title: str, introduction: str = "") -> Notebook:
 
 def begin_with_heading_row(title: str) -> tuple[Notebook, DeltaGenerator]:
     """Begin a page, and return the row that holds its title too, so that more can go beside it."""
+    notebook = begin_without_title()
+    heading = st.container(horizontal=True, vertical_alignment="center", wrap=browser.is_narrow(), key="heading")
+    heading.title(title, anchor=False, width="content")
+    return notebook, heading
+
+
+def begin_without_title() -> Notebook:
+    """Follow the address, draw the sidebar, and return the visitor's notebook."""
     navigation.ensure_running()
     notebook = get_notebook()
     links.follow_link(notebook)
-    heading = st.container(horizontal=True, vertical_alignment="center", wrap=browser.is_narrow(), key="heading")
-    heading.title(title, anchor=False, width="content")
+    links.follow_step(notebook)
     with st.sidebar:
         browser.update_address(links.address_query(notebook))
         if notebook.recording is not None:
             _show_sidebar(notebook)
-    return notebook, heading
+    return notebook
 
 
 def _show_sidebar(notebook: Notebook) -> None:
-    from afib import methods
-
-    assert notebook.recording is not None
     st.caption(f"Open: {format_recording_name(notebook)}")
-    st.session_state.method = notebook.method
-    st.selectbox(
-        "Method",
-        methods.for_signal(notebook.recording.signal),
-        format_func=lambda method: methods.get(method).title,
-        key="method",
-        on_change=lambda: setattr(notebook, "method", st.session_state.method),
-    )
-    st.caption(methods.get(notebook.method).summary)
     if notebook.method in notebook.custom_models:
         st.badge("Your own model", icon=":material/science:", color="violet")
         st.button("Use the packaged model", on_click=notebook.drop_model, args=(notebook.method,))
     if st.session_state.get("page") != "simulator":  # which has a link of its own
         links.show_link(
             links.notebook_query(notebook),
-            "the sample, method, settings and time range; not other edits, nor your own model",
+            "the sample, method, step, settings and time range; not other edits, nor your own model",
         )
 
 

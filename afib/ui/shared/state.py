@@ -21,9 +21,11 @@ if TYPE_CHECKING:
     from afib.export.settings_file import SettingsFile
     from afib.models.model import Model
     from afib.recording import Recording
-    from afib.settings import Settings
+    from afib.settings import Settings, SettingSpec
     from afib.simulate.scenario import Scenario
+    from afib.steps.step import Step
 
+VIEW_SETTING_GROUPS = ("hrv", "spectra")  # settings that no method reads
 _SIMULTANEOUS_ECG_KEY = "the file's ECG"
 
 
@@ -48,6 +50,7 @@ class Notebook:
     undo_stack: list[Edits] = field(default_factory=list)
     redo_stack: list[Edits] = field(default_factory=list)
     method: str = ""
+    step: str = ""  # the id of the step that is shown; empty for a page's own view
     setting_values: dict[str, dict[str, Any]] = field(default_factory=dict)  # by method; and of "hrv" and "spectra"
     custom_models: dict[str, Model] = field(default_factory=dict)  # in place of the packaged ones
     view_start_s: float | None = None  # where close-ups start, once the user has chosen
@@ -180,6 +183,25 @@ class Notebook:
                     settings = settings.model_copy(update={name: spec.default})
         return settings
 
+    def changed_settings(self, group: str) -> list[SettingSpec]:
+        """Return the settings of a method or a view that `reset_settings` would change."""
+        if not self.setting_values.get(group) and group not in self.custom_models:
+            return []
+        settings = self.settings(group)
+        defaults = settings.parse(self._default_values(group))
+        return [spec for name, spec in settings.specs().items() if getattr(settings, name) != getattr(defaults, name)]
+
+    def _default_values(self, group: str) -> dict[str, Any]:
+        return dict(self.custom_models[group].card.settings) if group in self.custom_models else {}
+
+    def steps_with_screens(self) -> list[Step]:
+        """Return the chosen method's steps, but for its features and its verdict, which have pages of their own."""
+        from afib import methods
+
+        assert self.recording is not None
+        steps = [step for step in methods.get(self.method).steps if step.id not in ("features", "verdict")]
+        return [step for step in steps if step.page != "preprocessing" or self.recording.signal != "rr"]
+
     def change_setting(self, method: str, name: str, value: Any) -> None:
         """Change one setting. A value that clashes with another raises AfibError, and changes nothing."""
         settings = self.settings(method)
@@ -187,9 +209,7 @@ class Notebook:
 
     def reset_settings(self, method: str) -> None:
         """Go back to the settings that the method's model was fitted with."""
-        self.setting_values[method] = (
-            dict(self.custom_models[method].card.settings) if method in self.custom_models else {}
-        )
+        self.setting_values[method] = self._default_values(method)
 
     def use_model(self, model: Model) -> None:
         """Put a model in place of the packaged one, with its settings."""
@@ -231,10 +251,13 @@ class Notebook:
         from afib.methods import analyze
 
         analysis = self.analysis()
-        if analysis.settings == analysis.settings.parse(analysis.model.card.settings):
-            return analysis
-        if self.method not in self._default_analyses:
-            self._default_analyses[self.method] = analyze(analysis.recording, self.method, model=analysis.model)
+        if not self.changed_settings(self.method):
+            self._default_analyses[self.method] = analysis
+        elif self.method not in self._default_analyses:
+            try:
+                self._default_analyses[self.method] = analyze(analysis.recording, self.method, model=analysis.model)
+            except AfibError:  # the defaults ask for a sensor or a lead that this recording lacks
+                return analysis
         return self._default_analyses[self.method]
 
     def analyze_simultaneous_ecg(self) -> Analysis | None:

@@ -14,6 +14,7 @@ from afib.common.spans import Span
 from afib.common.time_format import format_timestamp, parse_timestamp
 from afib.export import sound
 from afib.figures import strip
+from afib.figures.plot import compute_time_ticks
 from afib.figures.sheet import Sheet
 from afib.ui.shared import browser, widgets
 from afib.ui.shared.escaping import escape
@@ -24,6 +25,7 @@ _GAINS = (0.5, 1.0, 2.0, 4.0)
 _MAX_EVENT_STRIPS = 3  # the longest picture of one event, in strips
 _NARROW_MOTION_LENGTH_S = 5.0  # of chest motion on a phone's screen
 _TACHOGRAM_LENGTH_FACTOR = 12  # a tachogram shows this many times as long a stretch as a waveform
+_THIN_OVERVIEW_LAYOUT = {"height": 104, "minreducedheight": 30, "margin": {"l": 24, "r": 30, "t": 30, "b": 30}}
 _LEAD_IN_S = 2.0  # shown before an episode or a finding, so that its onset is in the picture
 
 SelectionHandler = Callable[[widgets.Selection], None]
@@ -99,7 +101,7 @@ def measure(notebook: Notebook, selection: widgets.Selection) -> None:
     notebook.measured_span = span_s if span_s and span_s[1] > span_s[0] else None
 
 
-def _show_controls(notebook: Notebook, analysis: Analysis, view: Span) -> None:
+def _show_move_controls(notebook: Notebook, analysis: Analysis, view: Span) -> None:
     def move_button(label: str, icon: str, target_s: float | None) -> None:
         args = (notebook, "view_start_s", target_s)
         st.button(
@@ -112,22 +114,26 @@ def _show_controls(notebook: Notebook, analysis: Analysis, view: Span) -> None:
             notebook.view_start_s = time_s
 
     start_s, end_s = analysis.recording.span_s
+    move_button("Earlier", "chevron_left", 2 * view[0] - view[1] if view[0] > start_s else None)
+    st.session_state.go = format_timestamp(view[0])
+    st.text_input(
+        "Go to a time from the start", key="go", on_change=on_time_typed, label_visibility="collapsed", width=90
+    )
+    move_button("Later", "chevron_right", view[1] if view[1] < end_s else None)
+    finding_starts_s = [finding.start_s for finding in analysis.statement.findings]
+    for event_name, starts_s in (("episode", analysis.judgement.episodes[:, 0]), ("finding", finding_starts_s)):
+        view_starts_s = np.maximum(np.floor(np.subtract(starts_s, _LEAD_IN_S)), 0)
+        is_only_one_in_view = len(view_starts_s) == 1 and view[0] - _LEAD_IN_S * 2 < view_starts_s[0] < view[1]
+        if len(view_starts_s) and not is_only_one_in_view:
+            later_starts_s = view_starts_s[view_starts_s > max(view[0], notebook.view_start_s or 0)]
+            # After the last comes the first again.
+            next_s = later_starts_s[0] if len(later_starts_s) else view_starts_s[0]
+            move_button(f"Next {event_name}", "skip_next", float(next_s))
+
+
+def _show_controls(notebook: Notebook, analysis: Analysis, view: Span) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="small"):
-        move_button("Earlier", "chevron_left", 2 * view[0] - view[1] if view[0] > start_s else None)
-        st.session_state.go = format_timestamp(view[0])
-        st.text_input(
-            "Go to a time from the start", key="go", on_change=on_time_typed, label_visibility="collapsed", width=90
-        )
-        move_button("Later", "chevron_right", view[1] if view[1] < end_s else None)
-        finding_starts_s = [finding.start_s for finding in analysis.statement.findings]
-        for event_name, starts_s in (("episode", analysis.judgement.episodes[:, 0]), ("finding", finding_starts_s)):
-            view_starts_s = np.maximum(np.floor(np.subtract(starts_s, _LEAD_IN_S)), 0)
-            is_only_one_in_view = len(view_starts_s) == 1 and view[0] - _LEAD_IN_S * 2 < view_starts_s[0] < view[1]
-            if len(view_starts_s) and not is_only_one_in_view:
-                later_starts_s = view_starts_s[view_starts_s > max(view[0], notebook.view_start_s or 0)]
-                # After the last comes the first again.
-                next_s = later_starts_s[0] if len(later_starts_s) else view_starts_s[0]
-                move_button(f"Next {event_name}", "skip_next", float(next_s))
+        _show_move_controls(notebook, analysis, view)
         with st.popover("Display", icon=":material/tune:", type="tertiary"):
             _show_display_options(notebook, analysis)
         show_listen_button(analysis, view, "listen")
@@ -196,6 +202,25 @@ def show_overview(notebook: Notebook, analysis: Analysis, on_select: SelectionHa
     if int(start_s) < last_start_s:
         st.session_state.view = widgets.to_slider(view[0])
         widgets.show_time_slider("Close-up starts at", int(start_s), last_start_s, "view", on_slide)
+
+
+def show_thin_overview(notebook: Notebook, analysis: Analysis) -> None:
+    """Draw a low picture of the whole recording, on which a click moves the close-up, and buttons that do so too."""
+
+    def move_close_up(selection: widgets.Selection) -> None:
+        if selection.start_s is not None:
+            notebook.view_start_s = selection.start_s
+
+    view = close_up_span(notebook, analysis)
+    plot = strip.draw_overview(analysis, view)
+    plot.layout |= _THIN_OVERVIEW_LAYOUT
+    plot.update_x_axis(title=None, **compute_time_ticks(analysis.recording.span_s, 4 if browser.is_narrow() else 7))
+    plot.update_y_axis(visible=False)
+    with st.container(key="thin_overview", gap=None):
+        key = f"thin overview.{notebook.revision}"
+        widgets.show_selectable_chart(plot, "The whole recording", key, move_close_up, drag=False)
+        with st.container(horizontal=True, vertical_alignment="center", gap="small"):
+            _show_move_controls(notebook, analysis, view)
 
 
 def show_event_strip(analysis: Analysis, start_s: float, end_s: float, key: str) -> None:
