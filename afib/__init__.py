@@ -1,7 +1,8 @@
 """Detect atrial fibrillation in chest motion, ECG and beat intervals.
 
 `read` opens a file, and `from_array` takes numbers. `analyze` gives the verdict, and `table` and `plot` show its
-details. The names in `__all__` are the public interface (docs/interface.md); the submodules may change.
+details. `sweep` shows how the verdict depends on a setting. The names in `__all__` are the public interface
+(docs/interface.md); the submodules may change.
 
 afib is not a medical device. Only an ECG read by a clinician decides.
 
@@ -23,6 +24,7 @@ from afib.errors import AfibError
 
 if TYPE_CHECKING:
     from afib.analysis import Analysis
+    from afib.batch.sweep import sweep
     from afib.export.tables import table
     from afib.figures.gallery import plot
     from afib.io import from_array, read
@@ -40,6 +42,7 @@ __all__ = [
     "load_model",
     "plot",
     "read",
+    "sweep",
     "table",
 ]
 
@@ -52,6 +55,7 @@ _MODULE_BY_NAME = {
     "load_model": "models.file",
     "plot": "figures.gallery",
     "read": "io",
+    "sweep": "batch.sweep",
     "table": "export.tables",
 }
 

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePosixPath
 
+from afib.data import store
+from afib.data.catalogue import Record
 from afib.errors import AfibError, quoted
 from afib.io.files import Files
 from afib.io.formats import delimited
@@ -37,6 +39,15 @@ def from_path(path: Path) -> list[Member]:
 def from_files(files: Mapping[str, bytes]) -> list[Member]:
     """Open a cohort from uploaded files, or from one uploaded zip."""
     return _list_members(collect_files.UploadedFiles(files))
+
+
+def from_records(records: list[Record]) -> list[Member]:
+    """Make a cohort of the public records that are downloaded, and labelled AF or not AF."""
+    return [
+        Member(record.name, record.subject, record.label, partial(store.read_record_files, record))
+        for record in records
+        if record.label in _LABEL_SPELLINGS and store.is_downloaded(record)
+    ]
 
 
 def _list_members(source: collect_files.FileCollection) -> list[Member]:

@@ -27,6 +27,15 @@ _MAX_TABLE_HEIGHT_PX = 250
 _MAX_SEGMENTED_CHARS = 24
 _SEGMENT_PADDING_CHARS = 4
 _SLIDER_EPOCH = datetime(2001, 1, 1)
+# "What if?" sits close under its slider. The setting's name, in italics in its label, is only for screen readers.
+_SETTING_STYLE = """<style>
+[class*="st-key-what_if_button"] { margin-block: -0.25rem -0.5rem; }
+[class*="st-key-what_if_button"] button { min-height: 1.5rem; }
+[class*="st-key-what_if_button"] p { font-size: 0.875rem; }
+[class*="st-key-what_if_button"] em {
+  position: absolute; width: 1px; height: 1px; overflow: hidden; clip-path: inset(50%);
+}
+</style>"""
 
 
 def _plotly_config() -> dict[str, Any]:
@@ -156,15 +165,32 @@ def step_specs(notebook: Notebook, method: str, step: str) -> list[SettingSpec]:
 
 
 def show_settings(notebook: Notebook, method: str, specs: Iterable[SettingSpec]) -> None:
-    """Draw widgets for some of a method's settings."""
+    """Draw widgets for some settings of a method, of HRV or of the spectra. A method's sliders get "What if?"."""
+    from afib.methods import REGISTRY
+
     settings = notebook.settings(method)
     change_setting = partial(notebook.change_setting, method)
+    st.html(_SETTING_STYLE)
     for spec in specs:
         value, key = getattr(settings, spec.name), f"{method}.{spec.name}"
+        why_disabled = explain_inactive(settings, spec.name)
         if spec.channels:
             _show_channel_choice(notebook, spec, value, key, change_setting)
+        elif spec.limits and method in REGISTRY:
+            with st.container(gap=None, width=_MAX_WIDGET_WIDTH_PX):
+                show_setting(spec, value, key, change_setting, why_disabled=why_disabled)
+                _show_what_if_button(notebook, method, spec, disabled=bool(why_disabled))
         else:
-            show_setting(spec, value, key, change_setting, why_disabled=explain_inactive(settings, spec.name))
+            show_setting(spec, value, key, change_setting, why_disabled=why_disabled)
+
+
+@st.fragment  # so that the dialog opens without waiting for the page to redraw
+def _show_what_if_button(notebook: Notebook, method: str, spec: SettingSpec, *, disabled: bool) -> None:
+    label, key = f"What if? *{spec.label} ({spec.step})*", f"what_if_button.{method}.{spec.name}"
+    if st.button(label, key, type="tertiary", icon=":material/ssid_chart:", disabled=disabled):
+        from afib.ui.notebook import what_if  # it needs pandas and the methods, which the first screen does not
+
+        what_if.open_dialog(notebook, method, spec)
 
 
 def _show_channel_choice(
