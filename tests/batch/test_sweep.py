@@ -69,12 +69,13 @@ def test_default_values_hold_the_current_one_and_lie_on_the_grid(method, motion)
 
 def test_only_values_that_clash_are_left_out(motion):
     settings = methods.get("hurnanen2017").settings_type
-    low, high, step = settings.specs()["high_hz"].limits
-    assert settings.specs()["low_hz"].limits[1] >= low
-    values = sweep.choose_values(motion, settings(low_hz=low), "high_hz")
-    assert (values[0], values[-1]) == (low + step, high)
+    shortest_piece_s = settings.specs()["piece_s"].limits[0]
+    low, high, step = settings.specs()["template_s"].limits
+    assert high >= shortest_piece_s
+    values = sweep.choose_values(motion, settings(piece_s=shortest_piece_s, template_s=low), "template_s")
+    assert (values[0], values[-1]) == pytest.approx((low, shortest_piece_s - step))
     with pytest.raises(afib.AfibError, match="must be below"):
-        afib.sweep(motion, "high_hz", [low], method="hurnanen2017", settings={"low_hz": low})
+        afib.sweep(motion, "template_s", [high], method="hurnanen2017", settings={"piece_s": shortest_piece_s})
 
 
 @pytest.mark.parametrize(

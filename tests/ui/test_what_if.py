@@ -17,7 +17,7 @@ def draw_settings():
     from afib.ui.shared import widgets
 
     notebook = st.session_state.notebook
-    for group in (notebook.method, "hrv"):
+    for group in ("hrv", notebook.method):
         widgets.show_settings(notebook, group, notebook.settings(group).specs().values())
     cohort_check.show_button(notebook)
 
