@@ -20,11 +20,15 @@ GREEN = "#0FA07C"
 PURPLE = "#B86BA0"
 YELLOW = "#D9B300"
 GREY = "#8A929B"
+FAINT = "rgba(138,146,155,0.55)"  # grey, for the result at the default settings
+DEFAULT_NAME = "Default"  # of that result, in a legend
 
 MAX_POINTS = 2400  # of one trace: about two for each pixel of a wide screen
 FULL_HEIGHT = (0, 1)  # the bottom and top of a shaded span, as fractions of the plot's height
 _MAX_WAVEFORM_SAMPLES = 4 * MAX_POINTS  # a waveform up to this long is drawn sample by sample
 _MAX_SHADED_SPANS = 150
+_LANE_FRACTION = 0.1  # of a plot's height
+_LAST_LEGEND_RANK = 1001  # Plotly's own rank is 1000
 _TICK_STEPS_S = (
     *(1, 2, 5, 10, 15, 30),
     *(60 * minutes for minutes in (1, 2, 5, 10, 15, 30)),
@@ -60,6 +64,14 @@ def downsample_indices(values: Floats, max_points: int = MAX_POINTS) -> Ints:
 
     even_count = max_points // 2 * 2  # a minimum and a maximum for each bin
     return NaNMinMaxDownsampler().downsample(np.ascontiguousarray(values), n_out=even_count).astype(int)
+
+
+def cut_waveform(samples: Floats, fs: float, view: Span) -> tuple[Floats, Floats]:
+    """Return the times and values of the samples in view, thinned to what a screen can show."""
+    first_sample = max(int(view[0] * fs), 0)
+    visible = samples[first_sample : int(view[1] * fs) + 2]
+    indices = downsample_indices(visible) if len(visible) > _MAX_WAVEFORM_SAMPLES else np.arange(len(visible))
+    return (first_sample + indices) / fs, visible[indices]
 
 
 def choose_stride(count: int, max_count: int) -> int:
@@ -160,10 +172,27 @@ class Plot:
         self, samples: Floats, fs: float, view: Span, name: str = "", colour: str = BLUE, row: int = 0
     ) -> None:
         """Draw the samples in view, thinned to what a screen can show."""
-        first_sample = max(int(view[0] * fs), 0)
-        visible = samples[first_sample : int(view[1] * fs) + 2]
-        indices = downsample_indices(visible) if len(visible) > _MAX_WAVEFORM_SAMPLES else np.arange(len(visible))
-        self.add_line((first_sample + indices) / fs, visible[indices], name, colour, row, width=1.1)
+        self.add_line(*cut_waveform(samples, fs, view), name, colour, row, width=1.1)
+
+    def add_default_line(self, x: ArrayLike, y: ArrayLike, name: str = DEFAULT_NAME, row: int = 0) -> None:
+        """Draw the result at the default settings: wide, faint, and behind the other traces."""
+        self.add_line(x, y, name, FAINT, row, width=2.8, legendrank=_LAST_LEGEND_RANK)
+        self.traces.insert(0, self.traces.pop())
+
+    def add_default_markers(self, x: ArrayLike, y: ArrayLike, name: str = DEFAULT_NAME, row: int = 0) -> None:
+        """Draw the points at the default settings: large, faint, and behind the other traces."""
+        self.add_markers(x, y, name, FAINT, row, size=12, legendrank=_LAST_LEGEND_RANK)
+        self.traces.insert(0, self.traces.pop())
+
+    def add_lane(self) -> int:
+        """Make room for a thin row without an axis above the panels, and return its number. Its y runs from 0 to 1."""
+        for row in range(self.panel_count):
+            axis = self.layout[_y_axis_key(row)]
+            axis["domain"] = [edge * (1 - _LANE_FRACTION) for edge in axis["domain"]]
+        lane = {"domain": [1 - _LANE_FRACTION, 1], "range": [0, 1], "visible": False, "fixedrange": True}
+        self.layout[_y_axis_key(self.panel_count)] = lane
+        self.panel_count += 1
+        return self.panel_count - 1
 
     def add_horizontal_line(self, y: float, name: str = "", colour: str = GREY, row: int = 0) -> None:
         """Draw a dashed line across a panel."""

@@ -29,16 +29,19 @@ _FULL_COLOUR_PERCENTILE = 99.5  # of the spectrogram's power
 
 class SpectraSettings(Settings):
     # fmt: off
-    source: Literal["envelope", "signal"] = setting("envelope", "Of",
-        "The envelope is the signal's strength. It shows the pulse; the signal shows each beat's pitch.", step="all")
+    source: Literal["envelope", "signal"] = setting("envelope", "Spectrum of",
+        "The envelope is the signal's strength. It shows the pulse; the signal shows each beat's pitch.", step="all",
+        choice_labels={"envelope": "The envelope", "signal": "The signal"})
     stretch: Literal["all", "close-up"] = setting("all", "Stretch",
-        "All of the recording (at most ten minutes), or only the close-up.", step="all")
+        "All of the recording (at most ten minutes), or only the close-up.", step="all",
+        choice_labels={"all": "All of it", "close-up": "The close-up"})
     window_s: float = setting(10.0, "Window", "A longer one gives sharper lines, and a noisier mean.",
         step="all", unit="s", limits=(1, 60, 1))
     overlap: float = setting(75.0, "Overlap", "Of each window with the next.", step="all", unit="%", limits=(0, 95, 5))
     from_hz: float = setting(0.5, "From", "The lowest frequency shown.", step="all", unit="Hz", limits=(0, 20, 0.5))
     to_hz: float = setting(10.0, "To", "The highest frequency shown.", step="all", unit="Hz", limits=(2, 100, 1))
-    scale: Literal["linear", "dB"] = setting("linear", "Scale", "Decibels show the weak lines too.", step="all")
+    scale: Literal["linear", "dB"] = setting("linear", "Scale", "Decibels show the weak lines too.", step="all",
+        choice_labels={"linear": "Linear", "dB": "Decibels"})
     # fmt: on
 
     @model_validator(mode="after")
@@ -64,6 +67,7 @@ class Spectra:
     def __init__(self, analysis: Analysis, channel: str, view: Span, settings: SpectraSettings) -> None:
         self.settings = settings
         self.view = view
+        self._recording_span = analysis.recording.span_s
         self.span = view if settings.stretch == "close-up" else _choose_span(analysis.recording.span_s, view)
         self.beats = analysis.available_beats if analysis.heart_rate_bpm else None
         self.frequencies_hz = np.empty(0)
@@ -88,6 +92,11 @@ class Spectra:
         self.frequencies_hz = frequencies_hz[in_range]
         self.times_s = times_s[0] + offsets_s
         self.power = power[in_range]
+
+    @property
+    def follows_close_up(self) -> bool:
+        """Whether moving the close-up changes the stretch that is analysed."""
+        return self.span != self._recording_span or self.settings.stretch == "close-up"
 
     @property
     def has_power(self) -> bool:
@@ -122,7 +131,7 @@ class Spectra:
         """Draw the mean of the windows, with the multiples of the heart rate of the same stretch."""
         mean_power = np.nanmean(self.power, axis=1)
         range_hz = self.settings.from_hz, self.settings.to_hz
-        plot = Plot("Frequency (Hz)", [f"Power ({self._power_unit} of peak)"], height=300, x_range=range_hz)
+        plot = Plot("Frequency (Hz)", [f"Power ({self._power_unit} of peak)"], height=230, x_range=range_hz)
         plot.add_line(self.frequencies_hz, self._scale_power(mean_power, mean_power.max()), format_span(*self.span))
         self._mark_harmonics(plot)
         return plot.to_figure()
@@ -132,7 +141,7 @@ class Spectra:
         row_stride = choose_stride(len(self.frequencies_hz), _MAX_SPECTROGRAM_ROWS)
         power = _pool_rows_by_maximum(self.power[:, ::column_stride], row_stride)
         full_scale = float(np.percentile(self.power[self.power > 0], _FULL_COLOUR_PERCENTILE))
-        plot = Plot.over_time(self.span, ["Frequency (Hz)"], height=320)
+        plot = Plot.over_time(self.span, ["Frequency (Hz)"], height=230)
         plot.add_trace(
             "heatmap",
             x=self.times_s[::column_stride],
@@ -141,5 +150,8 @@ class Spectra:
             colorscale="Cividis",
             colorbar={"title": {"text": self._power_unit}, "thickness": 10},
         )
-        plot.outline(self.view, "Close-up")
+        if self.follows_close_up:
+            plot.outline(self.view, "Close-up")
+        else:
+            plot.layout["margin"]["t"] = 8  # there is no legend
         return plot.to_figure()

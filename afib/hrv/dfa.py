@@ -11,11 +11,16 @@ _MIN_FLUCTUATION_MS = 1e-4  # anything less is the rounding of equal intervals
 
 def compute_scaling_exponent(rr_ms: Floats, box_lengths: range) -> float:
     """Return the slope of log fluctuation against log box length; NaN if the intervals do not vary."""
-    profile = np.cumsum(rr_ms - rr_ms.mean())
-    fluctuations = [_compute_fluctuation(profile, length) for length in box_lengths]
+    fluctuations = compute_fluctuations_ms(rr_ms, box_lengths)
     if min(fluctuations) <= _MIN_FLUCTUATION_MS:
         return np.nan
     return float(np.polyfit(np.log(box_lengths), np.log(fluctuations), 1)[0])
+
+
+def compute_fluctuations_ms(rr_ms: Floats, box_lengths: range) -> Floats:
+    """Return the fluctuation at each box length."""
+    profile = np.cumsum(rr_ms - rr_ms.mean())
+    return np.array([_compute_fluctuation(profile, length) for length in box_lengths])
 
 
 def _compute_fluctuation(profile: Floats, box_length: int) -> float:

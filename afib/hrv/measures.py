@@ -1,6 +1,6 @@
 """The measures of the 1996 Task Force and the usual nonlinear ones, each left out where it would mislead."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -84,17 +84,26 @@ class Variability:
 
     @cached_property
     def measures(self) -> list[Measure]:
+        return [definition.evaluate(domain) for domain, definition in self._define_measures().values()]
+
+    def compute_measures(self, keys: Iterable[str]) -> list[Measure]:
+        """Return some of the measures, without computing the others."""
+        definitions = self._define_measures()
+        return [definition.evaluate(domain) for domain, definition in (definitions[key] for key in keys)]
+
+    def _define_measures(self) -> dict[str, tuple[str, _Definition]]:
+        """Return each measure's domain and definition, by its key."""
         definitions_by_domain = {
             "Time": self._define_time_measures(),
             "Geometric": self._define_geometric_measures(),
             "Frequency": self._define_frequency_measures(),
             "Nonlinear": self._define_nonlinear_measures(),
         }
-        return [
-            definition.evaluate(domain)
+        return {
+            definition.key: (domain, definition)
             for domain, definitions in definitions_by_domain.items()
             for definition in definitions
-        ]
+        }
 
     @cached_property
     def trend(self) -> pd.DataFrame:

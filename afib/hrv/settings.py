@@ -14,19 +14,22 @@ class HrvSettings(Settings):
     # fmt: off
     intervals: Literal["normal", "all"] = setting("normal", "Intervals",
         "Normal leaves out AF, and the intervals around early or odd beats. All takes every trusted one.",
-        step="intervals")
-    correction: Literal["remove", "interpolate"] = setting("remove", "Correction",
-        "Remove what is left out, or draw a line across holes of a few beats.", step="intervals")
+        step="intervals", choice_labels={"normal": "Normal only", "all": "All trusted"})
+    correction: Literal["remove", "interpolate"] = setting("remove", "Missing intervals",
+        "Leave them out, or draw a line across holes of a few beats.",
+        step="intervals", choice_labels={"remove": "Leave out", "interpolate": "Fill in"})
     tolerance: float = setting(20.0, "Tolerance",
         "An interval this far from those around it is not normal, unless an ECG shows a real pause.",
-        step="intervals", unit="%", limits=(5, 50, 1))
-    detrending: Literal["none", "linear", "smooth"] = setting("none", "Detrending",
-        "Take out a straight line, or slow changes by smoothness priors. The mean stays.", step="intervals")
+        step="intervals", unit="%", limits=(5, 50, 1), active_when={"intervals": ("normal",)})
+    detrending: Literal["none", "linear", "smooth"] = setting("none", "Trend",
+        "Detrending takes out a straight line, or a smooth curve (smoothness priors). The mean stays.",
+        step="intervals", choice_labels={"none": "Keep it", "linear": "Remove line", "smooth": "Remove curve"})
     smoothness: float = setting(500.0, "Smoothness",
-        "The λ of smooth detrending. A larger one takes out only slower changes.", step="intervals",
-        limits=(10, 2000, 10))
+        "The λ of the curve that is removed. A larger one takes out only slower changes.", step="intervals",
+        limits=(10, 2000, 10), active_when={"detrending": ("smooth",)})
     spectrum: Literal["welch", "lomb"] = setting("welch", "Spectrum",
-        "Welch's resamples the intervals to 4 Hz. Lomb and Scargle's takes them where they fall.", step="spectrum")
+        "Welch's method resamples the intervals to 4 Hz. Lomb and Scargle's takes them where they fall.",
+        step="spectrum", choice_labels={"welch": "Welch (FFT)", "lomb": "Lomb-Scargle"})
     lf_from_hz: float = setting(0.04, "LF from", "Where the very low band ends.",
         step="spectrum", unit="Hz", limits=(0.02, 0.1, 0.005))
     hf_from_hz: float = setting(0.15, "HF from", "Where the low band ends.",

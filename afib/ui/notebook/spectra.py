@@ -3,33 +3,41 @@
 import streamlit as st
 
 from afib.analysis import Analysis
-from afib.common.spans import Span
 from afib.figures.signals import choose_main_channel_index
 from afib.figures.spectra import PREFIX, Spectra, SpectraSettings
-from afib.ui.shared import widgets
+from afib.ui.notebook import view_settings
+from afib.ui.shared import viewer, widgets
 from afib.ui.shared.state import Notebook
 
 
-def show(notebook: Notebook, analysis: Analysis, view: Span) -> None:
-    channels, analysed_channels = analysis.recording.channels, analysis.measurement.steps["filter"].channels
-    with st.container(border=True):
-        st.subheader("Power spectrum", anchor=False)
-        st.markdown("A steady pulse gives a comb: one line at the heart rate, and one at each multiple of it.")
-        controls, pictures = widgets.settings_and_picture_areas()
-        with controls:
-            default_index = channels.index(analysed_channels[choose_main_channel_index(analysed_channels)])
-            channel = st.selectbox(
-                "Channel", channels, default_index, key=f"spectra.channel.{notebook.recording_count}"
-            )
-            widgets.show_settings(notebook, PREFIX, widgets.step_specs(notebook, PREFIX, "all"))
-        spectra = Spectra(analysis, channel, view, SpectraSettings.parse(notebook.settings(PREFIX)))
-        with pictures:
-            if not spectra.has_power:
-                st.info(
-                    "No window here is free of gaps and within this range. Shorten the window, or move the close-up."
-                )
-                return
+def show(notebook: Notebook, analysis: Analysis) -> None:
+    """Draw the settings beside the two pictures."""
+    controls, pictures = view_settings.make_areas()
+    with controls:
+        channel = _choose_channel(notebook, analysis)
+        rows = (("source", "stretch"), ("window_s", "overlap"), ("from_hz", "to_hz"), ("scale",))
+        view_settings.show_rows(notebook, PREFIX, rows)
+        view_settings.show_reset(notebook, PREFIX, "Reset these settings")
+        st.caption("These settings change only the pictures, and never the verdict.")
+    view = viewer.close_up_span(notebook, analysis)
+    spectra = Spectra(analysis, channel, view, SpectraSettings.parse(notebook.settings(PREFIX)))
+    with pictures:
+        if spectra.has_power:
+            st.markdown("**Spectrum.** Look for sharp peaks at multiples of the heart rate. AF would blur them.")
             widgets.show_chart(spectra.draw_spectrum(), "Power spectrum")
-            st.markdown("**Spectrogram.** Each window's spectrum, side by side. Level stripes are a steady pulse.")
+            st.markdown("**Spectrogram.** The spectrum over time. Look for level stripes, the sign of a steady pulse.")
             widgets.show_chart(spectra.draw_spectrogram(), "Spectrogram")
-            st.caption("These settings only change the pictures, and never the verdict.")
+        else:
+            st.info(
+                "There is nothing to draw: every window has a gap, or no signal in this range of frequencies. "
+                "Shorten the window, widen the range, or choose another stretch."
+            )
+        if spectra.follows_close_up:
+            viewer.show_thin_overview(notebook, analysis)
+
+
+def _choose_channel(notebook: Notebook, analysis: Analysis) -> str:
+    channels, analysed_channels = analysis.recording.channels, analysis.measurement.steps["filter"].channels
+    default_index = channels.index(analysed_channels[choose_main_channel_index(analysed_channels)])
+    key = f"spectra.channel.{notebook.recording_count}"
+    return st.selectbox("Channel", channels, default_index, key=key, disabled=len(channels) == 1)
