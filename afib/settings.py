@@ -38,12 +38,12 @@ class SettingSpec:
     active_when: Mapping[str, tuple[Any, ...]] = field(default_factory=dict, hash=False)
 
     def format_value(self, value: Any) -> str:
-        """Write a value of this setting with its unit."""
+        """Write a value of this setting with its unit, or a choice in its words."""
         if isinstance(value, bool):
             return "on" if value else "off"
         if self.channels:
             return value or "all"
-        return value if isinstance(value, str) else f"{value:.4g} {self.unit}".strip()
+        return self.choice_labels.get(value, value) if isinstance(value, str) else f"{value:.4g} {self.unit}".strip()
 
     @property
     def allowed_values(self) -> str:

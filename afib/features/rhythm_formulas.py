@@ -17,14 +17,8 @@ from afib.features.table import HEART_RATE_GROUP, IRREGULARITY_GROUP, PREMATURE_
 
 @dataclass(frozen=True)
 class PatternParameters:
-    """When intervals count as equal, and a beat as premature."""
+    """What is measured around a premature beat."""
 
-    # Neighbours that differ by less than this are steady. Origin: set on `ltafdb` and `nsrdb`.
-    max_steady_change_percent: float = 3.0
-    # The width of the band that holds the commonest intervals. Origin: set on `ltafdb` and `nsrdb`.
-    mode_width_percent: float = 6.0
-    # How much shorter than the interval before a premature beat's is. Origin: set on `ltafdb` and `nsrdb`.
-    min_prematurity_percent: float = 12.0
     # How far a premature beat's two intervals may be from twice the one before. Origin: set on `ltafdb` and `nsrdb`.
     max_compensation_error_fraction: float = 0.06
     # The fewest intervals for a mean or a spread after short or long intervals. Origin: numerical.
@@ -62,7 +56,7 @@ def _compute_median_change_ms(windows: IntervalWindows) -> Floats:
 
 def _compute_steady_percent(windows: IntervalWindows) -> Floats:
     larger_change = np.maximum(np.abs(windows.first_change), np.abs(windows.second_change))
-    return _compute_percentage(larger_change < PATTERN.max_steady_change_percent, windows.is_triple)
+    return _compute_percentage(larger_change < windows.options.equal_percent, windows.is_triple)
 
 
 def _compute_quantile_skewness(windows: IntervalWindows) -> Floats:
@@ -90,7 +84,8 @@ def _find_width_of_densest_third(windows: IntervalWindows) -> Floats:
 
 
 def _compute_mode_percent(windows: IntervalWindows) -> Floats:
-    return 100 * windows.count_in_densest_band(PATTERN.mode_width_percent) / np.maximum(windows.sorted_rr.counts, 1)
+    band_width_percent = 2 * windows.options.equal_percent  # all that count as equal to the band's middle
+    return 100 * windows.count_in_densest_band(band_width_percent) / np.maximum(windows.sorted_rr.counts, 1)
 
 
 def _find_change_at_best_lag(windows: IntervalWindows) -> Floats:
@@ -122,7 +117,7 @@ def _compute_lengthening_after_short(windows: IntervalWindows) -> Floats:
 
 def _compute_compensated_percent(windows: IntervalWindows) -> Floats:
     """Return the percentage of premature beats whose interval and the next add up to twice the one before."""
-    is_premature = windows.is_triple & (windows.first_change < -PATTERN.min_prematurity_percent)
+    is_premature = windows.is_triple & (windows.first_change < -windows.options.early_percent)
     relative_coupling = np.exp(windows.first_change / 100)
     relative_pause = np.exp((windows.first_change + windows.second_change) / 100)
     is_compensated = np.abs((relative_coupling + relative_pause) / 2 - 1) < PATTERN.max_compensation_error_fraction

@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from afib.common.arrays import Floats, Ints
+from afib.features.options import RhythmOptions
 from afib.features.ragged import SortedRows, keep_where, nanmean, nanmedian
 
 
@@ -25,8 +26,6 @@ class WindowParameters:
     min_lagged_pairs: int = 4
     # The fewest runs of three intervals for the features of recurrence. Origin: chosen by hand.
     min_triples: int = 5
-    # The longest repeating pattern that is looked for, in intervals. Origin: set on `ltafdb` and `nsrdb`.
-    max_lag: int = 8
     # Intervals match within this fraction of the change in a shuffled window. Origin: set on `ltafdb` and `nsrdb`.
     match_tolerance_fraction: float = 0.3
 
@@ -60,8 +59,9 @@ class Recurrence:
 class IntervalWindows:
     """Log intervals, a row for each window. Their indices in the recording show where a break lies between two."""
 
-    def __init__(self, log_rr: Floats, interval_indices: Ints) -> None:
+    def __init__(self, log_rr: Floats, interval_indices: Ints, options: RhythmOptions) -> None:
         self.log_rr = log_rr
+        self.options = options
         self._interval_indices = interval_indices
         self.sorted_rr = SortedRows(log_rr)
         self.lower_decile = self.sorted_rr.quantile(0.1)
@@ -97,7 +97,7 @@ class IntervalWindows:
     def relative_change_by_lag(self) -> dict[int, Floats]:
         """The mean change at each lag, in percent of `shuffled_change`; NaN from a lag of half the window."""
         change_by_lag = {}
-        for lag in range(1, WINDOW.max_lag + 1):
+        for lag in range(1, self.options.max_lag + 1):
             mean_change = nanmean(np.abs(self.compute_changes(lag)), WINDOW.min_lagged_pairs)
             relative_change = 100 * (mean_change + WINDOW.precision_percent) / self.shuffled_change
             change_by_lag[lag] = keep_where(relative_change, lag < self.sorted_rr.counts // 2)

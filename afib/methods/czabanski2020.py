@@ -50,7 +50,7 @@ class CzabanskiSettings(Settings):
     fast_to_bpm: float = setting(160.0, "Fast to", "Its upper edge.",
         step="features", unit="bpm", limits=(100, 250, 5), paper=160)
     kernel: Literal["gaussian", "linear"] = setting("gaussian", "Kernel", "The Lagrangian SVM's kernel.",
-        step="verdict", paper="gaussian", fitted=False)
+        step="verdict", paper="gaussian", fitted=False, choice_labels={"gaussian": "Gaussian", "linear": "Linear"})
     fetal_indices: bool = setting(True, "Fetal indices", "Use the four indices from fetal monitoring.",
         step="verdict", paper=True, fitted=False)
     vote_beats: int = setting(70, "Aggregation window", "Beats that vote on each beat. 1 turns aggregation off.",
@@ -58,8 +58,10 @@ class CzabanskiSettings(Settings):
     vote_percent: float = setting(55.0, "Aggregation threshold", "More of them than this must be AF.",
         step="verdict", unit="%", limits=(5, 95, 5), paper=55, fitted=False)
     aggregation: Literal["vote", "remove"] = setting("vote", "Aggregation",
-        "A vote can also add AF beats, as the paper's figures imply; its words only remove them.",
-        step="verdict", fitted=False)
+        "A vote can also add AF beats, as the paper's figures imply; its words only remove them. "
+        "With a window of 1 beat, both are the same.",
+        step="verdict", fitted=False,
+        choice_labels={"vote": "Add and remove AF beats", "remove": "Only remove AF beats"})
     # fmt: on
 
     @model_validator(mode="after")
@@ -152,10 +154,10 @@ class Czabanski(Method[CzabanskiSettings]):
     # fmt: off
     steps = (
         *any_beats.STEPS,
-        Step("features", "rhythm", "Features of each beat",
-             "A window slides along the intervals. Four of its 16 measures come from fetal monitoring."),
+        Step("features", "features", "Features of each beat",
+             "For each feature, look at whether the value lies nearer to what is usual in AF or without AF."),
         Step("verdict", "result", "Lagrangian SVM and aggregation",
-             "The SVM classes each beat. The beats around it then vote, which removes stray answers."),
+             "Look for stretches where the share of beats that vote for AF stays above the threshold."),
     )
     # fmt: on
 

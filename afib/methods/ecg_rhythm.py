@@ -16,6 +16,7 @@ from afib.common.spans import Spans
 from afib.features import ecg
 from afib.features.ecg import strips
 from afib.features.ecg.strips import MedianBeat
+from afib.features.options import EcgOptions
 from afib.features.table import FeatureTable, StripResults
 from afib.methods.base import Method
 from afib.models.classifier import Classifier
@@ -66,7 +67,7 @@ class EcgTrainingParameters:
 ECG_TRAINING = EcgTrainingParameters()
 
 
-@cached("quality")
+@cached("features")
 def _measure(recording: Recording, settings: EcgSettings) -> Measurement:
     measurement = ecg_beats.measure(recording, settings)
     beats = measurement.beats
@@ -81,15 +82,18 @@ def _measure(recording: Recording, settings: EcgSettings) -> Measurement:
         return replace(measurement, problem=ecg_beats.format_no_strip_problem(strips.MIN_STRIP_BEATS))
     leads = ecg_beats.find_beats(recording.without_corrections, settings)
     judged_spans = _find_judged_spans(beats, recording)
-    evidence = beat_evidence.measure_beat_evidence(leads, r_peaks, beats, measurement.uncorrected_beats, judged_spans)
+    options = settings.feature_options
+    evidence = beat_evidence.measure_beat_evidence(
+        leads, r_peaks, beats, measurement.uncorrected_beats, judged_spans, options.p_window_s
+    )
     extra_strips = overlapping_strips.place(evidence, readable_strips)
     extra_strips = ecg_beats.select_readable_strips(extra_strips, beats, ECG_RHYTHM.min_trusted_fraction)
     batches += strips.split_into_batches(r_peaks, extra_strips)
-    features, median_beats = _measure_strips(batches, r_peaks, measurement.steps["quality"].beats, leads)
+    features, median_beats = _measure_strips(batches, r_peaks, measurement.steps["quality"].beats, leads, options)
     main_strips = set(map(tuple, readable_strips.tolist()))
     return replace(
         measurement,
-        steps={**measurement.steps, "median_beat": StripResults(median_beats, features.spans)},
+        steps={**measurement.steps, "features": features, "median_beat": StripResults(median_beats, features.spans)},
         features=features,
         warnings=_warn_if_short(spans.total_duration_s(features.spans)),
         used_spans=judged_spans,
@@ -99,12 +103,12 @@ def _measure(recording: Recording, settings: EcgSettings) -> Measurement:
 
 
 def _measure_strips(
-    batches: list[Spans], r_peaks: EcgBeats, all_beats: Beats, leads: Leads
+    batches: list[Spans], r_peaks: EcgBeats, all_beats: Beats, leads: Leads, options: EcgOptions
 ) -> tuple[FeatureTable, list[MedianBeat]]:
     """Return each strip's features and median beat, in order of time."""
 
     def measure_batch(batch: Spans) -> tuple[Floats, list[MedianBeat]]:
-        batch_strips = strips.Strips(r_peaks, all_beats, batch)
+        batch_strips = strips.Strips(r_peaks, all_beats, batch, options)
         return ecg.compute_strip_features(batch_strips, leads.traces[1:]), batch_strips.template.split_by_strip()
 
     results = progress.map_in_threads(measure_batch, batches, "Measuring strips")
@@ -137,12 +141,14 @@ class EcgRhythm(Method[EcgSettings]):
     # fmt: off
     steps = (
         *ecg_beats.STEPS,
+        Step("features", "features", "Features",
+             "For each feature, look at whether the value lies nearer to what is usual in AF or without AF."),
         Step("median_beat", "result", "The median beat",
-             "Laid on top of each other, sinus beats show a P wave in the marked window. In AF that stretch is flat."),
+             "Look in the marked window for a P wave, which sinus rhythm has and AF lacks."),
         Step("atrial_waves", "result", "Between the beats",
-             "With the QRS complexes taken out, flutter shows as one wave after another, all alike and evenly spaced."),
+             "Look between the QRS complexes for evenly spaced waves of one shape, which would suggest flutter."),
         Step("verdict", "result", "Rhythm classifier",
-             "Trees class strips of up to about 30 s. Each beat's P wave and interval then place the episodes."),
+             "Look for stretches where the score stays above the threshold for as long as the shortest episode."),
     )
     # fmt: on
 
@@ -165,4 +171,4 @@ class EcgRhythm(Method[EcgSettings]):
         return fit(rows, [trees], calibrate=calibrate)
 
     def judge(self, measurement: Measurement, classifier: Classifier, settings: EcgSettings) -> Judgement:
-        return ecg_episodes.judge(measurement, classifier)
+        return ecg_episodes.judge(measurement, classifier, settings.min_episode_s, settings.smoothing)

@@ -37,6 +37,8 @@ _FORMULAS: tuple[Formula[Mapping[str, Any]], ...] = (
 )  # fmt: skip
 FEATURES = formula.list_features(_FORMULAS)
 _FEATURE_CHOICES = {"both": ("entropy", "log_hrv"), "entropy": ("entropy",), "hrv": ("log_hrv",)}
+_WITH_ENTROPY = {"features": ("both", "entropy")}
+_WITH_CYCLES = {"features": ("both", "hrv")}
 
 
 class HurnanenSettings(Settings):
@@ -44,7 +46,9 @@ class HurnanenSettings(Settings):
 
     # fmt: off
     axis: Literal["auto", "acc_x", "acc_y", "acc_z", "gyro_x", "gyro_y", "gyro_z"] = setting(
-        "auto", "Axis", "Auto takes the axis through the chest, acc_z, or else the last one.", step="filter")
+        "auto", "Axis", "Automatic takes the axis through the chest, acc_z, or else the last one.", step="filter",
+        choice_labels={"auto": "Automatic", "acc_x": "Accelerometer x", "acc_y": "Accelerometer y",
+            "acc_z": "Accelerometer z", "gyro_x": "Gyroscope x", "gyro_y": "Gyroscope y", "gyro_z": "Gyroscope z"})
     low_hz: float = setting(1.0, "Low cut", "Slower changes, such as breathing, are removed.",
         step="filter", unit="Hz", limits=(0.1, 10, 0.1), paper=1)
     high_hz: float = setting(45.0, "High cut", "Faster changes, mostly sensor noise, are removed.",
@@ -57,28 +61,29 @@ class HurnanenSettings(Settings):
         step="segments", unit="s", limits=(6, 60, 0.5), paper=12.5)
     quality_guard: bool = quality_guard.make_guard_setting()
     median_window_s: float = setting(0.125, "Median window", "The running median that estimates breathing.",
-        step="respiration", unit="s", limits=(0.05, 1, 0.005), paper=0.125)
+        step="respiration", unit="s", limits=(0.05, 1, 0.005), paper=0.125, active_when=_WITH_ENTROPY)
     band_low_hz: float = setting(2.0, "Band from", "The lowest frequency that counts.",
-        step="entropy", unit="Hz", limits=(0.5, 6, 0.1), paper=2)
+        step="entropy", unit="Hz", limits=(0.5, 6, 0.1), paper=2, active_when=_WITH_ENTROPY)
     band_high_hz: float = setting(8.0, "Band to", "The highest frequency that counts.",
-        step="entropy", unit="Hz", limits=(6.5, 20, 0.1), paper=8)
+        step="entropy", unit="Hz", limits=(6.5, 20, 0.1), paper=8, active_when=_WITH_ENTROPY)
     floor_divisor: float = setting(6.0, "Noise floor divisor", "Power under the highest peak over this is noise.",
-        step="entropy", limits=(1.5, 50, 0.5), paper=6)
+        step="entropy", limits=(1.5, 50, 0.5), paper=6, active_when=_WITH_ENTROPY)
     padding: int = setting(1, "Zero padding", "The transform's length in segments. The paper's is not stated.",
-        step="entropy", unit="×", limits=(1, 16, 1))
+        step="entropy", unit="×", limits=(1, 16, 1), active_when=_WITH_ENTROPY)
     piece_s: float = setting(2.5, "Piece length", "Each piece should hold at least two beats.",
-        step="cycles", unit="s", limits=(1.5, 4, 0.1), paper=2.5)
+        step="cycles", unit="s", limits=(1.5, 4, 0.1), paper=2.5, active_when=_WITH_CYCLES)
     hop_s: float = setting(1.0, "Piece spacing", "The time from one piece's start to the next.",
-        step="cycles", unit="s", limits=(0.25, 2, 0.05), paper=1)
+        step="cycles", unit="s", limits=(0.25, 2, 0.05), paper=1, active_when=_WITH_CYCLES)
     template_s: float = setting(1.5, "Template length", "The start of a piece that is slid along it.",
-        step="cycles", unit="s", limits=(0.5, 3, 0.1), paper=1.5)
+        step="cycles", unit="s", limits=(0.5, 3, 0.1), paper=1.5, active_when=_WITH_CYCLES)
     fastest_bpm: float = setting(180.0, "Fastest rate", "Shorter lags are not taken as a cycle.",
-        step="cycles", unit="bpm", limits=(100, 240, 5), paper=180)
+        step="cycles", unit="bpm", limits=(100, 240, 5), paper=180, active_when=_WITH_CYCLES)
     features: Literal["both", "entropy", "hrv"] = setting(
-        "both", "Features", "What the classifier sees.", step="verdict", paper="both", fitted=False)
+        "both", "Features", "What the classifier sees.", step="verdict", paper="both", fitted=False,
+        choice_labels={"both": "Both", "entropy": "Spectral entropy", "hrv": "Cycle variability"})
     votes: Literal["1", "3", "5", "all"] = setting(
         "all", "Voting segments", "How many segments vote, spread evenly.", step="verdict", paper="1, 3, 5",
-        fitted=False)
+        fitted=False, choice_labels={"1": "One", "3": "Three", "5": "Five", "all": "All"})
     # fmt: on
 
     @model_validator(mode="after")
@@ -150,19 +155,19 @@ class Hurnanen(Method[HurnanenSettings]):
     # fmt: off
     steps = (
         Step("filter", "preprocessing", "Band-pass filter",
-             "Every frequency outside the band is set to zero, which removes gravity, drift and hiss."),
+             "Check that each heartbeat is still clear after the filter, with the drift and noise removed."),
         Step("artefacts", "preprocessing", "Motion artefacts",
-             "Movement is far stronger than a heartbeat, so whatever rises above the threshold is discarded."),
+             "Check that any movement rises above the threshold, and that the heartbeats stay below it."),
         Step("segments", "preprocessing", "Segments",
-             "The clean stretches are cut into equal segments. Each is judged alone, and then they vote."),
+             "Check how many segments are kept, and why any other stretches are left out."),
         Step("respiration", "preprocessing", "Respiration removal",
-             "A running median follows breathing but not the brief heart sounds; subtracting it leaves those."),
+             "Check that the slow wave of breathing is removed, and that the brief heart sounds remain."),
         Step("entropy", "spectra", "Spectral entropy",
-             "A regular heart puts its power into a few sharp peaks. AF smears it out, and the entropy rises."),
+             "Look for either a few sharp peaks, as with a regular pulse, or power that is spread out, as in AF."),
         Step("cycles", "spectra", "Autocorrelation",
-             "Each short piece matches itself best one cycle later. In AF that lag jumps from piece to piece."),
+             "Look at whether the marked cycle lengths agree, as with a regular pulse, or differ, as in AF."),
         Step("verdict", "result", "Classifier and vote",
-             "A least-squares line separates AF from regular segments, and the majority decides."),
+             "Look at how many segments score above the threshold, since the majority gives the verdict."),
     )
     # fmt: on
 

@@ -65,7 +65,8 @@ class LahdenojaSettings(Settings):
     smoother_s: float = setting(0.5, "Triangular smoother", "Applied to the rectified bands. Not given.",
         step="features", unit="s", limits=(0.1, 2, 0.05))
     classifier: Literal["forest", "ksvm", "svm"] = setting("forest", "Classifier",
-        "A random forest, a kernel SVM or a linear SVM.", step="verdict", paper="each", fitted=False)
+        "A random forest, a kernel SVM or a linear SVM.", step="verdict", paper="each", fitted=False,
+        choice_labels={"forest": "Random forest", "ksvm": "Kernel SVM", "svm": "Linear SVM"})
     # fmt: on
 
 
@@ -174,17 +175,19 @@ class Lahdenoja(Method[LahdenojaSettings]):
     # fmt: off
     steps = (
         Step("filter", "preprocessing", "Band-pass filter",
-             "Each axis is brought to 200 Hz, and every frequency outside the band is set to zero."),
+             "Check that each heartbeat is still clear after the filter, with the drift and noise removed."),
         Step("artefacts", "preprocessing", "Motion artefacts",
-             "The z axis leads: wherever it is too strong, all axes are discarded together."),
-        Step("segments", "preprocessing", "Segments", "The clean stretches are cut into equal segments."),
+             "Check that any movement rises above the threshold, and that the heartbeats stay below it."),
+        Step("segments", "preprocessing", "Segments",
+             "Check how many segments are kept, and why any other stretches are left out."),
         Step("entropy", "spectra", "Spectral entropy",
-             "Rectified and without breathing, a regular heart gives a few sharp peaks. The z axis is shown."),
+             "Look for either a few sharp peaks, as with a regular pulse, or power that is spread out, as in AF."),
         Step("cycles", "spectra", "Autocorrelation",
-             "Each piece of 2.5 s matches itself best one cycle later, which gives eight cycle lengths a segment."),
-        Step("features", "rhythm", "The features of a segment",
-             "Eighteen an axis: entropies, the cycles and their variability, and turning points in five bands."),
-        Step("verdict", "result", "Classifier and vote", "Each segment is classed, and the majority decides."),
+             "Look at whether the marked cycle lengths agree, as with a regular pulse, or differ, as in AF."),
+        Step("features", "features", "The features of a segment",
+             "For each feature, look at whether the value lies nearer to what is usual in AF or without AF."),
+        Step("verdict", "result", "Classifier and vote",
+             "Look at how many segments score above the threshold, since the majority gives the verdict."),
     )
     # fmt: on
 

@@ -47,12 +47,13 @@ class MeiSettings(Settings):
         step="welch", unit="Hz", limits=(20, 150, 5), paper=80)
     ccm_areas: Literal["signed", "absolute"] = setting("signed", "CCM areas",
         "The paper's equation sums signed areas; other users of the measure sum their sizes.", step="hankel",
-        paper="signed")
+        paper="signed", choice_labels={"signed": "With their signs", "absolute": "Without their signs"})
     classifier: Literal["trees", "svm"] = setting("trees", "Classifier",
         "Bagged trees, or a Gaussian SVM. The packaged SVM reads the spectrum below 40 Hz.",
-        step="verdict", paper="both", fitted=False)
+        step="verdict", paper="both", fitted=False, choice_labels={"trees": "Bagged trees", "svm": "Gaussian SVM"})
     top: Literal["all", "10", "8", "5"] = setting("all", "Features", "All, or the best few by mRMR.",
-        step="verdict", paper="each", fitted=False)
+        step="verdict", paper="each", fitted=False,
+        choice_labels={"all": "All", "10": "Best 10", "8": "Best 8", "5": "Best 5"})
     # fmt: on
 
 
@@ -167,13 +168,13 @@ class Mei(Method[MeiSettings]):
     steps = (
         *any_beats.STEPS,
         Step("welch", "spectra", "Welch spectrum",
-             "The power at each frequency sums up the shape of the beats, without having to find the P or T wave."),
+             "Look at how the power is shared among the frequencies, which depends on the shape of the beats."),
         Step("afev", "rhythm", "The ΔRR plot",
-             "Each change of interval against the one before. AF evidence counts the bins that are hit, less the "
-             "points at the origin and twice the repeats that premature beats make."),
+             "Look at whether the points stay near the centre, as with a regular pulse, or spread out, as in AF."),
         Step("hankel", "rhythm", "The HankDist map",
-             "The intervals' frequencies in order of strength. A smooth series stays on the diagonals; AF scatters."),
-        Step("verdict", "result", "Classifier", "Bagged trees or an SVM class each strip as normal, AF or other."),
+             "Look at whether the points follow the diagonals, as with a smooth rhythm, or scatter, as in AF."),
+        Step("verdict", "result", "Classifier",
+             "Look for strips whose score for AF lies above the threshold."),
     )
     # fmt: on
 

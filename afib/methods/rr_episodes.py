@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 from scipy.special import expit
@@ -11,6 +11,7 @@ from scipy.special import expit
 from afib.common import spans
 from afib.common.arrays import Floats
 from afib.common.spans import Spans
+from afib.features.options import DEFAULT_RHYTHM, RhythmOptions
 from afib.features.rhythm import compute_rhythm_features
 from afib.features.rhythm_rows import MIN_STRETCH_INTERVALS
 from afib.methods.base import Method
@@ -19,9 +20,9 @@ from afib.recording import Recording
 from afib.results.judgement import Judgement
 from afib.results.measurement import Measurement
 from afib.settings import Settings, setting
-from afib.steps import any_beats
-from afib.steps.episodes import judge_episodes
-from afib.steps.step import S, Step, cached
+from afib.steps import any_beats, rhythm_settings
+from afib.steps.episodes import EPISODES, judge_episodes, scale_smoothing
+from afib.steps.step import Step, cached
 
 if TYPE_CHECKING:
     from afib.models.fit import TrainingRows
@@ -59,36 +60,52 @@ class RhythmTreeParameters:
 RULE_OUT = RuleOutParameters()
 RHYTHM_TREES = RhythmTreeParameters()
 
-VERDICT_STEP = Step(
-    "verdict",
-    "result",
-    "Rhythm model",
-    "Boosted trees ask, around every beat, how irregular the intervals are and whether that has a pattern, "
-    "as premature beats and breathing do. Their answers are joined into episodes.",
+# fmt: off
+RHYTHM_STEPS = (
+    Step("features", "features", "Features",
+         "For each feature, look at whether the value lies nearer to what is usual in AF or without AF."),
+    Step("verdict", "result", "Rhythm model",
+         "Look for stretches where the score stays above the threshold for as long as the shortest episode."),
 )
-
-
-def make_threshold_setting() -> float:
-    help_text = "Lower finds more AF, and raises more false alarms."
-    return setting(0.5, "Decision threshold", help_text, step="verdict", limits=(0.05, 0.95, 0.05))
+# fmt: on
 
 
 class EpisodeSettings(Settings):
-    threshold: float = make_threshold_setting()
+    # fmt: off
+    window_beats: int = setting(DEFAULT_RHYTHM.window_length, "Window length",
+        "The rhythm is measured in three windows: one of this length, one a third as long, and one 2.7 times as long.",
+        step="features", unit="beats", limits=(24, 144, 6))
+    equal_percent: float = rhythm_settings.make_equal_setting()
+    early_percent: float = rhythm_settings.make_early_setting()
+    pattern_beats: int = setting(DEFAULT_RHYTHM.max_lag, "Longest pattern",
+        "The longest repeating pattern of intervals that is looked for. Every fourth beat early is a pattern of 4.",
+        step="features", unit="beats", limits=(3, 12, 1))
+    threshold: float = setting(0.5, "Decision threshold", "Lower finds more AF, and raises more false alarms.",
+        step="verdict", limits=(0.05, 0.95, 0.05))
+    min_episode_s: float = rhythm_settings.make_min_episode_setting()
+    smoothing: float = rhythm_settings.make_smoothing_setting()
+    # fmt: on
+
+    @property
+    def feature_options(self) -> RhythmOptions:
+        return RhythmOptions(self.window_beats, self.equal_percent, self.early_percent, self.pattern_beats)
 
 
-def add_rhythm_features(measurement: Measurement) -> Measurement:
+S = TypeVar("S", bound=EpisodeSettings)
+
+
+def add_rhythm_features(measurement: Measurement, options: RhythmOptions) -> Measurement:
     """Add the rhythm's features to a measurement of beats."""
     if measurement.problem or measurement.beats is None:
         return measurement
-    features = compute_rhythm_features(measurement.beats, unedited_beats=measurement.uncorrected_beats)
+    features = compute_rhythm_features(measurement.beats, unedited_beats=measurement.uncorrected_beats, options=options)
     if not len(features.values):
         problem = any_beats.format_too_few_intervals(measurement.beats, MIN_STRETCH_INTERVALS)
         return replace(measurement, problem=problem)
     judged_s, warnings = spans.total_duration_s(features.spans), measurement.warnings
     if judged_s < RULE_OUT.min_reliable_s:
         warnings += (f"Only {judged_s:.0f} s could be judged. A minute or more is more reliable.",)
-    return replace(measurement, features=features, warnings=warnings)
+    return replace(measurement, steps={**measurement.steps, "features": features}, features=features, warnings=warnings)
 
 
 class RhythmMethod(Method[S]):
@@ -111,9 +128,14 @@ class RhythmMethod(Method[S]):
         features = measurement.features
         assert features is not None
         scores = classifier.score(features.select_columns(classifier.features))
-        threshold = settings.model_dump()["threshold"]
-        judgement = judge_episodes(scores, features.spans, threshold=threshold)
-        if judgement.verdict == "not_af" and not _can_rule_out_af(scores, features.spans, threshold):
+        judgement = judge_episodes(
+            scores,
+            features.spans,
+            switch_probability=scale_smoothing(EPISODES.switch_probability, settings.smoothing),
+            threshold=settings.threshold,
+            min_episode_s=settings.min_episode_s,
+        )
+        if judgement.verdict == "not_af" and not _can_rule_out_af(scores, features.spans, settings.threshold):
             return Judgement(
                 "unreadable",
                 f"AF cannot be ruled out: {_compute_lost_fraction(features.spans):.0%} of the time was lost to "
@@ -145,8 +167,13 @@ def _compute_lost_fraction(row_spans: Spans) -> float:
 
 
 @cached(None)
+def _measure_beats(recording: Recording, settings: EpisodeSettings) -> Measurement:
+    return any_beats.measure(recording)
+
+
+@cached("features")
 def _measure(recording: Recording, settings: EpisodeSettings) -> Measurement:
-    return add_rhythm_features(any_beats.measure(recording))
+    return add_rhythm_features(_measure_beats(recording, settings), settings.feature_options)
 
 
 class RrEpisodes(RhythmMethod[EpisodeSettings]):
@@ -155,7 +182,7 @@ class RrEpisodes(RhythmMethod[EpisodeSettings]):
     summary = "Finds AF episodes from the intervals alone, and tells them from premature beats and breathing."
     signals = ("rr", "ecg", "mcg")
     settings_type = EpisodeSettings
-    steps = (*any_beats.STEPS, VERDICT_STEP)
+    steps = (*any_beats.STEPS, *RHYTHM_STEPS)
 
     def measure(self, recording: Recording, settings: EpisodeSettings) -> Measurement:
         return _measure(recording, settings)

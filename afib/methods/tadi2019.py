@@ -58,7 +58,9 @@ class TadiSettings(Settings):
     entropy_hz: float = setting(40.0, "Rate for entropies", "The signal is thinned for ApEn and SampEn. Not given.",
         step="features", unit="Hz", limits=(8, 100, 2))
     classifier: Literal["vote", "ksvm", "forest", "robustboost"] = setting("vote", "Classifier",
-        "A kernel SVM, a random forest, RobustBoost, or their majority.", step="verdict", paper="each", fitted=False)
+        "A kernel SVM, a random forest, RobustBoost, or their majority.", step="verdict", paper="each", fitted=False,
+        choice_labels={"vote": "Majority of the three", "ksvm": "Kernel SVM", "forest": "Random forest",
+            "robustboost": "RobustBoost"})
     # fmt: on
 
 
@@ -130,14 +132,15 @@ class Tadi(Method[TadiSettings]):
     # fmt: off
     steps = (
         Step("filter", "preprocessing", "Singular spectrum analysis",
-             "The signal is split along its own recurring patterns. The trend and the weakest patterns are dropped."),
+             "Check that the components that are kept hold the heartbeats, and the others only drift or noise."),
         Step("envelope", "preprocessing", "Envelope",
-             "Rectifying and smoothing turns each burst of vibration into one pulse."),
-        Step("segments", "preprocessing", "Segments", "Both signals are cut into overlapping segments."),
-        Step("features", "rhythm", "The features of a segment",
-             "46 of the SSA signal and 46 of its envelope, on each axis. The classifiers see each one's median."),
+             "Check that each burst of vibration becomes one smooth pulse."),
+        Step("segments", "preprocessing", "Segments",
+             "Check how many segments are kept, and why any other stretches are left out."),
+        Step("features", "features", "The features of a segment",
+             "For each feature, look at whether the value lies nearer to what is usual in AF or without AF."),
         Step("verdict", "result", "Classifiers and vote",
-             "A kernel SVM, a random forest and RobustBoost each judge the whole recording, and the majority decides."),
+             "Look at which side of the threshold the score lies on, and how far from it."),
     )
     # fmt: on
 

@@ -13,6 +13,8 @@ from afib.wording.statement import Verdict
 # From this AF burden on, a recording counts as AF throughout: the few other beats are the edges of the episodes.
 # Origin: chosen by hand, not tuned.
 AF_THROUGHOUT_BURDEN = 0.95
+# By default, the shortest episode that makes a recording AF. Origin: clinical convention.
+MIN_EPISODE_S = 30.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +35,8 @@ class Judgement:
         The score above which a stretch is AF.
     is_af_rejected
         The model's verdict was AF, and is "not_af" only because the user rejected its episodes.
+    min_episode_s
+        The shortest episode that makes the recording AF.
     """
 
     verdict: Verdict
@@ -48,6 +52,7 @@ class Judgement:
     scale: Scale = SCORE
     boundary: float = 0.5
     is_af_rejected: bool = False
+    min_episode_s: float = MIN_EPISODE_S
 
     @property
     def is_af_throughout(self) -> bool:

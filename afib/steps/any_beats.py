@@ -27,10 +27,14 @@ INTERVALS = IntervalParameters()
 
 _ROUNDING_S = 1e-9
 # The detectors' own steps, shown without settings: those belong to the default method of each signal.
+# fmt: off
 STEPS = (
-    Step("beats", "preprocessing", "Beats", "The beats are found as the default method for this signal finds them."),
-    Step("quality", "preprocessing", "Signal quality", "Only the intervals between clear beats are passed on."),
+    Step("beats", "preprocessing", "Beats",
+         "Check that each heartbeat has one mark, and that no mark falls between two beats."),
+    Step("quality", "preprocessing", "Signal quality",
+         "Look for stretches where the quality falls below the line, since beats there are not used."),
 )
+# fmt: on
 
 
 def measure(recording: Recording) -> Measurement:

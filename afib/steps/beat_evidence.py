@@ -9,7 +9,7 @@ from afib.beats.ecg import EcgBeats
 from afib.beats.leads import Leads
 from afib.common import spans
 from afib.common.arrays import Floats
-from afib.common.spans import Spans
+from afib.common.spans import Span, Spans
 from afib.features.ecg.missing_p_waves import compute_missing_p_log_odds
 from afib.features.rhythm import compute_rhythm_features
 from afib.models.file import load_packaged
@@ -34,12 +34,18 @@ UNEVENNESS = UnevennessParameters()
 
 
 def measure_beat_evidence(
-    leads: Leads, r_peaks: EcgBeats, beats: Beats, uncorrected_beats: Beats | None, judged_spans: Spans
+    leads: Leads,
+    r_peaks: EcgBeats,
+    beats: Beats,
+    uncorrected_beats: Beats | None,
+    judged_spans: Spans,
+    p_window_s: Span,
 ) -> BeatEvidence:
     """Return the evidence of each interval inside `judged_spans`. The `beats` are some of the `r_peaks`."""
     intervals = beats.interval_spans
     midpoints_s = intervals.mean(axis=1)
 
+    # The interval model is always the packaged one, so its features are measured with the default options.
     rhythm = compute_rhythm_features(beats, unedited_beats=uncorrected_beats)
     interval_log_odds = np.zeros(len(intervals))
     if len(rhythm.values):
@@ -49,7 +55,7 @@ def measure_beat_evidence(
     interval_log_odds = np.clip(interval_log_odds, -EPISODES.max_log_odds, EPISODES.max_log_odds)
 
     last_peaks = np.searchsorted(r_peaks.times_s, beats.times_s[1:])
-    missing_p = np.where(beats.trusted, compute_missing_p_log_odds(leads, r_peaks)[last_peaks], 0)
+    missing_p = np.where(beats.trusted, compute_missing_p_log_odds(leads, r_peaks, p_window_s)[last_peaks], 0)
     # A missing P wave speaks for AF only where the pulse is uneven: a junctional rhythm lacks P waves too.
     missing_p = np.where(missing_p > 0, missing_p * compute_unevenness(intervals), missing_p)
     assert beats.types is not None

@@ -10,12 +10,13 @@ from afib.beats.leads import Leads, merge_leads
 from afib.beats.standstill import STANDSTILL
 from afib.common import spans
 from afib.common.spans import Spans
+from afib.features.options import DEFAULT_ECG, EcgOptions, RhythmOptions
 from afib.findings import normal_evidence
 from afib.findings.finding import select_spans
 from afib.recording import Beats, Recording
 from afib.results.measurement import Measurement
 from afib.settings import Settings, setting
-from afib.steps import beat_types, ecg_danger, ecg_findings
+from afib.steps import beat_types, ecg_danger, ecg_findings, rhythm_settings
 from afib.steps.step import Step, cached
 
 # About how long the strips of a long recording are. Origin: the length of most `cinc2017` strips, and of a watch's ECG.
@@ -59,6 +60,8 @@ ECG_READABILITY = EcgReadabilityParameters()
 
 
 class EcgSettings(Settings):
+    """The settings of `ecg-rhythm`. The beats depend on those up to the step "quality"."""
+
     # fmt: off
     leads: str = setting("", "Leads", "The leads to use, by name, with commas between. Empty means all.",
         step="filter", channels=True, fitted=False)
@@ -68,17 +71,41 @@ class EcgSettings(Settings):
         step="filter", unit="Hz", limits=(20, 80, 1))
     least_contrast: float = setting(4.0, "Least contrast", "How far complexes must stand out. Noise reaches about 3.",
         step="quality", limits=(3.5, 12, 0.1))
+    equal_percent: float = rhythm_settings.make_equal_setting()
+    early_percent: float = rhythm_settings.make_early_setting()
+    p_from_ms: int = setting(round(-1000 * DEFAULT_ECG.p_window_s[0]), "P wave from",
+        "The search for a P wave starts this long before the R peak, or later where the last T wave is in the way.",
+        step="features", unit="ms", limits=(220, 380, 10))
+    p_to_ms: int = setting(round(-1000 * DEFAULT_ECG.p_window_s[1]), "P wave to",
+        "The search for a P wave ends this long before the R peak. It should end before the QRS complex starts.",
+        step="features", unit="ms", limits=(30, 120, 10))
+    atrial_low_hz: float = setting(DEFAULT_ECG.f_wave_band_hz[0], "Atrial waves from",
+        "The slowest waves between the beats that are measured as fibrillatory waves. 4 Hz is 240 a minute.",
+        step="features", unit="Hz", limits=(1.5, 6, 0.5))
+    atrial_high_hz: float = setting(DEFAULT_ECG.f_wave_band_hz[1], "Atrial waves to",
+        "The fastest waves between the beats that are measured as fibrillatory waves. 10 Hz is 600 a minute.",
+        step="features", unit="Hz", limits=(7, 20, 0.5))
+    min_episode_s: float = rhythm_settings.make_min_episode_setting()
+    smoothing: float = rhythm_settings.make_smoothing_setting()
     # fmt: on
+
+    @property
+    def feature_options(self) -> EcgOptions:
+        return EcgOptions(
+            RhythmOptions(equal_percent=self.equal_percent, early_percent=self.early_percent),
+            p_window_s=(-self.p_from_ms / 1000, -self.p_to_ms / 1000),
+            f_wave_band_hz=(self.atrial_low_hz, self.atrial_high_hz),
+        )
 
 
 # fmt: off
 STEPS = (
     Step("filter", "preprocessing", "Leads and filter",
-         "Each lead loses its drift, mains hum and muscle noise, and is turned upright. The clearest is shown."),
+         "Check that the baseline is level after the filter, and that the P waves and QRS complexes keep their shape."),
     Step("beats", "preprocessing", "R peaks",
-         "The Pan-Tompkins detector finds the steep QRS complexes; among several leads, the clear ones vote."),
+         "Check that each QRS complex has one mark, and that no T wave or noise has one."),
     Step("quality", "preprocessing", "Signal quality",
-         "Noise makes false beats, and false beats look like AF. Only intervals between clear beats are trusted."),
+         "Look for stretches where the quality falls below the line, since beats there are not used."),
 )
 # fmt: on
 

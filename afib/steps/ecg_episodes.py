@@ -8,7 +8,7 @@ from afib.common import spans
 from afib.common.arrays import Floats, Ints, Mask
 from afib.common.spans import Spans
 from afib.models.classifier import Classifier
-from afib.results.judgement import Judgement
+from afib.results.judgement import MIN_EPISODE_S, Judgement
 from afib.results.measurement import BeatEvidence, Measurement
 from afib.steps import episodes, strip_verdict
 from afib.steps.episodes import EPISODES
@@ -37,14 +37,16 @@ class EcgEpisodeParameters:
     # The chance that the rhythm changes from one beat to the next. Origin: set on the episode development data.
     switch_probability: float = 0.01
     # A run that the start or the end of the recording cuts off lasted longer than is seen, and makes the verdict AF
-    # from this length. Origin: chosen by hand.
-    min_cut_off_s: float = 25.0
+    # from this fraction of the shortest episode. Origin: chosen by hand.
+    min_cut_off_fraction: float = 25 / 30
 
 
 ECG_EPISODES = EcgEpisodeParameters()
 
 
-def judge(measurement: Measurement, classifier: Classifier) -> Judgement:
+def judge(
+    measurement: Measurement, classifier: Classifier, min_episode_s: float = MIN_EPISODE_S, smoothing: float = 1.0
+) -> Judgement:
     """Find the episodes beat by beat, in the main strips that are not noisy."""
     features, beats, is_overlapping = measurement.features, measurement.beat_evidence, measurement.is_overlapping_row
     assert features is not None and beats is not None and is_overlapping is not None
@@ -59,8 +61,12 @@ def judge(measurement: Measurement, classifier: Classifier) -> Judgement:
     strip_scores = np.where(labels == "noisy", -np.inf, strip_verdict.to_log_odds(af_probability))
     strip_of_beat = _find_most_af_like_strips(beats.intervals.mean(axis=1), features.spans, strip_scores, is_main)
     scores, rows = strip_scores[strip_of_beat], _stretch_to_edges(beats.intervals, judged_spans)
-    log_odds = episodes.smooth_rows(_weigh_evidence(scores, beats), rows, ECG_EPISODES.switch_probability)
-    judgement = episodes.judge_smoothed_log_odds(log_odds, scores, rows, min_cut_off_s=ECG_EPISODES.min_cut_off_s)
+    switch_probability = episodes.scale_smoothing(ECG_EPISODES.switch_probability, smoothing)
+    log_odds = episodes.smooth_rows(_weigh_evidence(scores, beats), rows, switch_probability)
+    min_cut_off_s = ECG_EPISODES.min_cut_off_fraction * min_episode_s
+    judgement = episodes.judge_smoothed_log_odds(
+        log_odds, scores, rows, min_episode_s=min_episode_s, min_cut_off_s=min_cut_off_s
+    )
     return replace(
         strip_verdict.add_rhythm(episodes.cap_score(judgement, scores), labels[is_main]),
         explained_row=int(strip_of_beat[judgement.explained_row]),

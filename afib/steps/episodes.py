@@ -13,7 +13,7 @@ from afib.common.arrays import Floats, Mask, nearest_index, reduce_ranges
 from afib.common.spans import Spans
 from afib.common.time_format import format_duration
 from afib.models.smoothing import smooth
-from afib.results.judgement import AF_THROUGHOUT_BURDEN, Judgement
+from afib.results.judgement import AF_THROUGHOUT_BURDEN, MIN_EPISODE_S, Judgement
 from afib.wording.statement import format_percent
 
 
@@ -36,8 +36,6 @@ class EpisodeParameters:
 
 EPISODES = EpisodeParameters()
 
-# The shortest episode that makes a recording AF. Origin: clinical convention.
-MIN_EPISODE_S = 30.0
 _EPSILON = 1e-6  # against rounding, and against a probability of exactly 0 or 1
 
 
@@ -48,6 +46,7 @@ def judge_episodes(
     weight: float = EPISODES.row_weight,
     switch_probability: float = EPISODES.switch_probability,
     threshold: float = 0.5,
+    min_episode_s: float = MIN_EPISODE_S,
 ) -> Judgement:
     """Smooth the log-odds of consecutive rows, and find the episodes.
 
@@ -62,7 +61,13 @@ def judge_episodes(
     weight = max(weight, 1 / len(scores))
     evidence = weight * np.clip(scores, -EPISODES.max_log_odds, EPISODES.max_log_odds).astype(float)
     log_odds = smooth_rows(evidence, row_spans, switch_probability)
-    return cap_score(judge_smoothed_log_odds(log_odds, scores, row_spans, threshold), scores)
+    judgement = judge_smoothed_log_odds(log_odds, scores, row_spans, threshold, min_episode_s=min_episode_s)
+    return cap_score(judgement, scores)
+
+
+def scale_smoothing(switch_probability: float, smoothing: float) -> float:
+    """Return the chance of a change of rhythm that takes `smoothing` times the evidence; at 0, one half."""
+    return float((2 * switch_probability) ** smoothing / 2)
 
 
 def smooth_rows(evidence: Floats, row_spans: Spans, switch_probability: float) -> Floats:
@@ -87,7 +92,13 @@ def _mark_long_gaps(row_spans: Spans) -> Mask:
 
 
 def judge_smoothed_log_odds(
-    log_odds: Floats, scores: Floats, row_spans: Spans, threshold: float = 0.5, *, min_cut_off_s: float = MIN_EPISODE_S
+    log_odds: Floats,
+    scores: Floats,
+    row_spans: Spans,
+    threshold: float = 0.5,
+    *,
+    min_episode_s: float = MIN_EPISODE_S,
+    min_cut_off_s: float = np.inf,
 ) -> Judgement:
     """Find the episodes in smoothed log-odds. `scores` are the model's own, and choose the row to explain.
 
@@ -99,8 +110,8 @@ def judge_smoothed_log_odds(
 
     durations_s = row_spans[:, 1] - row_spans[:, 0]
     burden = float(durations_s[is_af_row].sum() / durations_s.sum())
-    # Under a minute, AF for more than half of the time makes the recording AF.
-    min_duration_s = min(MIN_EPISODE_S, durations_s.sum() / 2)
+    # In a short recording, AF for more than half of the time is enough.
+    min_duration_s = min(min_episode_s, durations_s.sum() / 2)
     stretches = [_find_most_af_like_stretch(log_odds, row_spans, has_gap_after, min_duration_s)]
     if min_cut_off_s < min_duration_s:
         stretches += _list_outer_stretches(log_odds, row_spans, has_gap_after, min_cut_off_s)
@@ -112,7 +123,7 @@ def judge_smoothed_log_odds(
     typical_row = int(candidates[np.argsort(scores[candidates])[len(candidates) // 2]])
     return Judgement(
         "af" if is_af else "not_af",
-        _summarise(is_af, episodes, burden),
+        _summarise(is_af, episodes, burden, min_episode_s),
         probability=probability,
         timeline=timeline,
         judged_spans=row_spans,
@@ -120,6 +131,7 @@ def judge_smoothed_log_odds(
         episodes=episodes,
         af_burden=burden,
         boundary=threshold,
+        min_episode_s=min_episode_s,
     )
 
 
@@ -160,7 +172,7 @@ def _list_outer_stretches(
     ]
 
 
-def _summarise(is_af: bool, episodes: Spans, burden: float) -> str:
+def _summarise(is_af: bool, episodes: Spans, burden: float, min_episode_s: float) -> str:
     count = len(episodes)
     longest = format_duration(np.diff(episodes).max()) if count else ""
     if is_af and burden > AF_THROUGHOUT_BURDEN:
@@ -170,7 +182,7 @@ def _summarise(is_af: bool, episodes: Spans, burden: float) -> str:
         return f"{opening} like AF: {format_percent(burden)} of the readable time."
     if count:
         opening = "One irregular run" if count == 1 else f"{count} irregular runs"
-        return f"{opening} of up to {longest} resembled AF, but an episode must last {MIN_EPISODE_S:.0f} s to count."
+        return f"{opening} of up to {longest} resembled AF, but an episode must last {min_episode_s:g} s to count."
     return "No part of the readable signal has the rhythm of AF."
 
 
@@ -189,7 +201,9 @@ def apply_rejections(judgement: Judgement, rejected_spans: Spans, feature_spans:
         np.minimum(model_log_odds, boundary_log_odds - _EPSILON),
     )
     log_odds[is_rejected] = -EPISODES.max_log_odds
-    revised = judge_smoothed_log_odds(log_odds, log_odds, judgement.judged_spans, judgement.boundary)
+    revised = judge_smoothed_log_odds(
+        log_odds, log_odds, judgement.judged_spans, judgement.boundary, min_episode_s=judgement.min_episode_s
+    )
     is_af_rejected = judgement.verdict == "af" and revised.verdict != "af"
     return replace(
         judgement,

@@ -57,15 +57,13 @@ class MotionSettings(Settings):
 # fmt: off
 STEPS = (
     Step("filter", "preprocessing", "Band-pass filter",
-         "Gravity, breathing and hiss are removed from every axis, which leaves the heart's vibrations."),
+         "Check that each heartbeat is still clear after the filter, with the drift and noise removed."),
     Step("artefacts", "preprocessing", "Movement",
-         "Movement is far stronger or slower than a heartbeat. Only those stretches are left out."),
+         "Check that any movement rises above the threshold, and that the heartbeats stay below it."),
     Step("beats", "preprocessing", "Template and beats",
-         "The recording's own typical beat is learned and slid along it. The beats are then chosen all together, "
-         "without assuming that they are regular."),
+         "Check that each heartbeat has one mark, and that no mark falls between two beats."),
     Step("quality", "preprocessing", "Signal quality",
-         "A poor signal looks irregular, so only beats that stand clear of the noise are trusted. "
-         "The rhythm has no say in this."),
+         "Look for stretches where the quality falls below the line, since beats there are not used."),
 )
 # fmt: on
 

@@ -20,8 +20,9 @@ CHANNELS_BY_SENSORS = {"both": MOTION_CHANNELS, "acc": MOTION_CHANNELS[:3], "gyr
 
 
 def make_sensors_setting() -> Any:
-    description = "Auto takes what the recording has. Each choice has a model of its own."
-    return setting("auto", "Sensors", description, step="filter", paper="both", fitted=False)
+    description = "Automatic takes what the recording has. Each choice has a model of its own."
+    labels = {"auto": "Automatic", "both": "Both sensors", "acc": "Accelerometer", "gyro": "Gyroscope"}
+    return setting("auto", "Sensors", description, step="filter", paper="both", fitted=False, choice_labels=labels)
 
 
 def prepare_axes(recording: Recording, sensors: str) -> tuple[Floats, float, tuple[str, ...]]:

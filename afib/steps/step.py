@@ -25,17 +25,22 @@ class Step:
 def cached(
     step: str | None, *, edited: bool = True
 ) -> Callable[[Callable[[Recording, S], T]], Callable[[Recording, S], T]]:
-    """Keep a step's last result on the recording, until a setting up to that step changes (None: it reads none).
+    """Keep a step's result on the recording, until a setting up to that step changes (None: it reads none).
 
-    Keeping one result for each step bounds the memory, which is freed with the recording. `edited` is False for a
-    slow step that beats added or removed by hand cannot change.
+    Each step keeps two results, the one at the default settings and the last at any others, so that comparing the two
+    redoes nothing. That bounds the memory, which is freed with the recording. `edited` is False for a slow step that
+    beats added or removed by hand cannot change.
     """
 
     def decorate(compute: Callable[[Recording, S], T]) -> Callable[[Recording, S], T]:
         @wraps(compute)
         def lookup(recording: Recording, settings: S) -> T:
-            slot = compute.__module__, compute.__name__
-            key = (settings.cache_key(step) if step else (), recording.edits if edited else None)
+            values = settings.cache_key(step) if step else ()
+            is_default = all(
+                value == spec.default for value, spec in zip(values, settings.specs().values(), strict=False)
+            )
+            slot = compute.__module__, compute.__name__, is_default
+            key = (values, recording.edits if edited else None)
             cached_key, result = recording.cache.get(slot, (None, None))
             if cached_key != key:
                 result = compute(recording, settings)

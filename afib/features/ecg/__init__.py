@@ -69,6 +69,6 @@ FEATURES = (
 def compute_strip_features(strips: Strips, other_leads: Sequence[Filtered] = ()) -> Floats:
     """Return `FEATURES`, a row for each strip. The other leads add to the atrial activity and QRS width."""
     leads = AllLeads(strips, other_leads)
-    rhythm_values = rhythm.compute_window_features(keep_where(strips.rr_s, strips.trusted))
+    rhythm_values = rhythm.compute_window_features(keep_where(strips.rr_s, strips.trusted), strips.options.rhythm)
     family_values = [formula.evaluate(family.formulas, family.make_source(leads)) for family in _FAMILIES]
     return np.hstack((rhythm_values, *family_values))

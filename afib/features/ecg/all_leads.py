@@ -73,7 +73,9 @@ class AllLeads:
         self.f_peak_fraction_by_lead = self.measure_by_lead(
             lambda atria: atria.f_band_power.max(axis=1) / atria.f_band_power.sum(axis=1)
         )
-        self.normal_pr_slopes = self._pool_slopes(*LEAD_POOLING.normal_pr_window_s)
+        self.normal_pr_slopes = self._pool_slopes(
+            *main_strips.options.move_with_p_window(LEAD_POOLING.normal_pr_window_s)
+        )
         self.long_pr_slopes = self._pool_slopes(*LEAD_POOLING.long_pr_window_s)
         self.p_correlation = correlate_with_other_beats(self.normal_pr_slopes, main_strips.is_typical)
 

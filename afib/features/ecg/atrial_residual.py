@@ -31,8 +31,6 @@ class ResidualParameters:
     qrs_end_s: float = 0.08
     # The length of the segments whose spectra are taken. Origin: set on the even-numbered `cinc2017` strips.
     spectrum_window_s: float = 2.0
-    # The band in which f waves are measured. Origin: physiology; atrial rates of 210 to 600 a minute.
-    f_wave_band_hz: Span = (3.5, 10)
     # The bands among which the residual's power is shared. Origin: set on the even-numbered `cinc2017` strips.
     band_edges_hz: tuple[float, ...] = (0.5, 3, 5, 7, 10, 15, 25, 40)
     # Added to the P wave's amplitude before dividing by it, in percent of the QRS amplitude. Origin: numerical.
@@ -117,7 +115,7 @@ class AtrialActivity:
 
         window_samples = round(RESIDUAL.spectrum_window_s * fs)
         hz, power = _compute_median_spectrum(slopes, fs, window_samples)
-        low_hz, high_hz = RESIDUAL.f_wave_band_hz
+        low_hz, high_hz = strips.options.f_wave_band_hz
         in_band = (hz >= low_hz) & (hz <= high_hz)
         self.f_band_hz, self.f_band_power = hz[in_band], power[:, in_band]
         wave_power = self.f_band_power / (2 * np.pi * self.f_band_hz / fs) ** 2  # from the slopes back to the waves
@@ -152,7 +150,8 @@ def _compute_periodicity(atria: AtrialActivity) -> Floats:
 
 
 def _correlate_residual_p_waves(atria: AtrialActivity) -> Floats:
-    waves = atria.strips.cut_around_beats(atria.p_slopes, *RESIDUAL.p_window_s).astype(float)
+    window_s = atria.strips.options.move_with_p_window(RESIDUAL.p_window_s)
+    waves = atria.strips.cut_around_beats(atria.p_slopes, *window_s).astype(float)
     return nanmedian(correlate_with_other_beats(waves, atria.strips.has_beat))
 
 

@@ -14,6 +14,7 @@ from afib.beats.ecg import ATYPICAL_BEAT_CORRELATION, TYPICAL_BEAT_CORRELATION, 
 from afib.beats.leads import Leads
 from afib.beats.qrs import TEMPLATE_WINDOW_S
 from afib.common.arrays import Floats, Mask
+from afib.common.spans import Span
 from afib.dsp.windows import compute_row_medians, correlate_rows, cut_windows
 from afib.features.ecg import p_wave
 from afib.features.ecg.strips import EPSILON
@@ -72,18 +73,18 @@ class _PWindows(NamedTuple):
         return _PWindows(self.slopes[is_selected], self.is_usable[is_selected])
 
 
-def compute_missing_p_log_odds(leads: Leads, edited_beats: EcgBeats) -> Floats:
+def compute_missing_p_log_odds(leads: Leads, edited_beats: EcgBeats, window_s: Span = p_wave.WINDOW_S) -> Floats:
     """Return each beat's log-odds of having no P wave; zero where that cannot be told.
 
     The P waves are learned from the unedited beats in `leads`, so that an edit changes only its neighbourhood.
     """
     times_s, unedited_times_s = edited_beats.times_s, leads.beats.times_s
-    unedited_windows = _cut_p_windows(leads, leads.beats)
+    unedited_windows = _cut_p_windows(leads, leads.beats, window_s)
     is_reference = _find_runs_of_p_waves(unedited_windows)
     if np.array_equal(times_s, unedited_times_s):
         p_windows, is_in_run = unedited_windows, is_reference
     else:
-        p_windows = _cut_p_windows(leads, edited_beats)
+        p_windows = _cut_p_windows(leads, edited_beats, window_s)
         is_in_run = _find_runs_of_p_waves(p_windows)
 
     log_odds = np.zeros(len(times_s))
@@ -106,7 +107,7 @@ def compute_missing_p_log_odds(leads: Leads, edited_beats: EcgBeats) -> Floats:
 
 def correlate_with_nearby_p_waves(leads: Leads, beats: EcgBeats) -> Floats:
     """Return how alike the P-wave windows are around each beat that has one: 0 by chance, and 1 if all are equal."""
-    p_windows = _cut_p_windows(leads, beats)
+    p_windows = _cut_p_windows(leads, beats, p_wave.WINDOW_S)
     slopes = p_windows.slopes[p_windows.is_usable.sum(axis=1) >= MISSING_P_WAVE.min_usable_samples]
     if len(slopes) < 2:
         return np.empty(0)
@@ -132,9 +133,9 @@ def _cut_from_each_lead(leads: Leads, times_s: Floats, start_s: float, end_s: fl
     return [cut_windows(lead.data[0], peaks, start_s, end_s, main_lead.fs) for lead in leads.traces]
 
 
-def _cut_p_windows(leads: Leads, beats: EcgBeats) -> _PWindows:
+def _cut_p_windows(leads: Leads, beats: EcgBeats, window_s: Span) -> _PWindows:
     """Cut out the slopes before each beat. Those in a gap, under a T wave or before an atypical beat are unusable."""
-    start_s, latest_end_s = p_wave.WINDOW_S
+    start_s, latest_end_s = window_s
     qrs_onset_s = leads.qrs_bounds_s[0]
     decimation, distance = MISSING_P_WAVE.decimation, MISSING_P_WAVE.slope_samples
     waves_by_lead = _cut_from_each_lead(leads, beats.times_s, start_s, min(latest_end_s, qrs_onset_s))

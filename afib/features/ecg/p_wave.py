@@ -7,11 +7,12 @@ import numpy as np
 from afib.common.arrays import Floats, Ints, Mask
 from afib.features.ecg.strips import EPSILON, Strips
 from afib.features.formula import Formula
+from afib.features.options import DEFAULT_ECG
 from afib.features.ragged import keep_where, nanargmax, nanmax, nanmean, nanmedian, nanmin, nanquantile
 from afib.features.table import P_WAVE_GROUP
 
-# The lags at which a P wave is looked for. Origin: set on the even-numbered `cinc2017` strips.
-WINDOW_S = (-0.28, -0.07)
+# The lags at which a P wave is looked for by default.
+WINDOW_S = DEFAULT_ECG.p_window_s
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,7 @@ def average_after_long_intervals(values: Floats, strips: Strips) -> Floats:
 
 
 def _cut_smoothed_waves(strips: Strips) -> Floats:
-    window = strips.template.slice_lags(*WINDOW_S)
+    window = strips.template.slice_lags(*strips.options.p_window_s)
     shifts = (-P_WAVE_SEARCH.smoothing_offset_samples, 0, P_WAVE_SEARCH.smoothing_offset_samples)
     shifted_waves = [strips.beat_waveforms[..., window.start + shift : window.stop + shift] for shift in shifts]
     return np.sum(shifted_waves, axis=0) / len(shifts)
@@ -92,7 +93,7 @@ class PWaves:
     ----------
     waves, median_wave
         Each typical beat's window without its trend (strips, beats, samples), and their median. Both cover all of
-        `WINDOW_S`, and are NaN before the start of their own strip's window.
+        the P-wave window, and are NaN before the start of their own strip's window.
     correlation
         Each typical beat's correlation with the others, in percent.
     height_percent, depth_percent
@@ -101,9 +102,10 @@ class PWaves:
 
     def __init__(self, strips: Strips) -> None:
         self.strips = strips
+        earliest_s = strips.options.p_window_s[0]
         start_before_r_s = P_WAVE_SEARCH.window_start_rr_fraction * nanmedian(strips.preceding_rr_s)
-        self._start_s = -np.clip(start_before_r_s, P_WAVE_SEARCH.min_window_start_s, -WINDOW_S[0])
-        self._start_index = np.round(self._start_s * strips.fs).astype(int) - round(WINDOW_S[0] * strips.fs)
+        self._start_s = -np.clip(start_before_r_s, P_WAVE_SEARCH.min_window_start_s, -earliest_s)
+        self._start_index = np.round(self._start_s * strips.fs).astype(int) - round(earliest_s * strips.fs)
 
         waves = _cut_smoothed_waves(strips)
         positions = np.arange(waves.shape[-1]) - self._start_index[:, None]

@@ -23,7 +23,7 @@ from afib.features.table import HEART_RATE_GROUP, PREMATURE_BEATS_GROUP
 
 @dataclass(frozen=True)
 class BeatTimingParameters:
-    """Which beats are clean, and when one is premature."""
+    """Which beats are clean, and how their timing is measured."""
 
     # How far a clean beat's QRS correlation may always lie under its strip's median. Origin: set on the even-numbered
     # `cinc2017` strips.
@@ -33,9 +33,6 @@ class BeatTimingParameters:
     disturbance_margin: float = 0.25
     # The fewest pairs of neighbouring intervals for the features of timing. Origin: chosen by hand.
     min_pairs: int = 3
-    # A premature beat's shortening and lengthening are both over this, in natural log units. Origin: set on the
-    # even-numbered `cinc2017` strips.
-    min_premature_swing: float = 0.12
     # Added to the median change before dividing by it, in natural log units. Origin: about the timing precision of
     # the detector.
     precision: float = 0.01
@@ -60,6 +57,7 @@ class _Timing:
         self.relative_rr = SortedRows(keep_where(strips.relative_log_rr, is_included & has_enough_pairs))
         self.changes = keep_where(np.diff(np.log(strips.rr_s)), is_pair & has_enough_pairs)
         swings = np.minimum(-self.changes[:, :-1], self.changes[:, 1:])
+        self.min_premature_swing = strips.options.rhythm.early_percent / 100
         # Two swings of zero are added, so that the largest two are always there and never negative.
         zero_swings = keep_where(np.zeros((len(swings), 2)), has_enough_pairs)
         self.swings = SortedRows(np.hstack((zero_swings, swings)))
@@ -88,7 +86,7 @@ def _compute_swing_contrast(timing: _Timing) -> Floats:
 
 
 def _count_premature_beats(timing: _Timing) -> Floats:
-    counts = (timing.swings.values > BEAT_TIMING.min_premature_swing).sum(axis=1)
+    counts = (timing.swings.values > timing.min_premature_swing).sum(axis=1)
     return keep_where(counts, count_values(timing.changes) > 0)
 
 

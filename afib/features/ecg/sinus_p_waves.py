@@ -71,9 +71,8 @@ class SinusPWaves:
         self.ends_short = rr_s <= sorted_rr_s.quantile(SINUS_P_WAVES.short_quantile)[:, None]
         relative_log_rr = np.column_stack((no_interval, keep_where(strips.relative_log_rr, strips.trusted)))
         self.relative_log_rr = keep_where(relative_log_rr, strips.is_typical)
-        self._waves = {
-            atria: _cut_residual(atria, SINUS_P_WAVES.normal_pr_window_s) for atria in leads.atrial_activities
-        }
+        window_s = strips.options.move_with_p_window(SINUS_P_WAVES.normal_pr_window_s)
+        self._waves = {atria: _cut_residual(atria, window_s) for atria in leads.atrial_activities}
         self.sinus_correlation_by_lead = self.correlate_by_lead(self.ends_long)
 
     def correlate_by_lead(self, is_included: Mask) -> Floats:

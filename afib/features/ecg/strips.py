@@ -11,6 +11,7 @@ from afib.beats.qrs import TEMPLATE_WINDOW_S
 from afib.common.arrays import Floats, Ints, Mask
 from afib.common.spans import Span, Spans
 from afib.dsp.filters import Filtered
+from afib.features.options import DEFAULT_ECG, EcgOptions
 from afib.features.ragged import SortedRows, keep_where, moving_median, nanmedian
 from afib.recording import Beats, BeatType
 
@@ -49,12 +50,16 @@ def _find_r_peak_index(fs: float) -> int:
 
 @dataclass(frozen=True, eq=False)
 class MedianBeat:
-    """The median and the quartiles of a strip's typical beats. The shape is (samples,) or (strips, samples)."""
+    """The median and the quartiles of a strip's typical beats. The shape is (samples,) or (strips, samples).
+
+    `p_window_s` holds the lags at which its P wave was looked for.
+    """
 
     fs: float
     median: Floats
     lower_quartile: Floats
     upper_quartile: Floats
+    p_window_s: Span = DEFAULT_ECG.p_window_s
 
     @property
     def lags_s(self) -> Floats:
@@ -72,8 +77,8 @@ class MedianBeat:
 
     def split_by_strip(self) -> list["MedianBeat"]:
         return [
-            MedianBeat(self.fs, *rows)
-            for rows in zip(self.median, self.lower_quartile, self.upper_quartile, strict=True)
+            MedianBeat(self.fs, median, lower, upper, self.p_window_s)
+            for median, lower, upper in zip(self.median, self.lower_quartile, self.upper_quartile, strict=True)
         ]
 
 
@@ -96,7 +101,8 @@ class Strips:
         For (strips, intervals): every interval, and whether it is trusted.
     """
 
-    def __init__(self, ecg_beats: EcgBeats, beats: Beats, spans: Spans) -> None:
+    def __init__(self, ecg_beats: EcgBeats, beats: Beats, spans: Spans, options: EcgOptions = DEFAULT_ECG) -> None:
+        self.options = options
         self.ecg_beats = ecg_beats
         self._beats = beats
         self.fs = ecg_beats.filtered.fs
@@ -126,7 +132,7 @@ class Strips:
 
     def with_lead(self, lead: Filtered) -> "Strips":
         """Return the same strips and beats in another lead."""
-        return Strips(replace(self.ecg_beats, filtered=lead), self._beats, self.spans)
+        return Strips(replace(self.ecg_beats, filtered=lead), self._beats, self.spans, self.options)
 
     def cut_around_beats(self, x: Floats, start_s: float, end_s: float) -> Floats:
         """Cut a signal (strips, samples) into (strips, beats, samples), reflecting it at the strip's ends."""
@@ -155,7 +161,7 @@ class Strips:
         across_beats = SortedRows(typical_waveforms.swapaxes(1, 2))
         last_rank = across_beats.counts - 1
         lower, upper = across_beats.at_rank(last_rank // 4), across_beats.at_rank(last_rank - last_rank // 4)
-        return MedianBeat(self.fs, across_beats.median, lower, upper)
+        return MedianBeat(self.fs, across_beats.median, lower, upper, self.options.p_window_s)
 
     @cached_property
     def qrs_correlation(self) -> Floats:

@@ -1,7 +1,5 @@
 """The rhythm of the typical beats alone. It needs few intervals, and ectopic beats and their pauses leave it alone."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from afib.beats.ecg import ATYPICAL_BEAT_CORRELATION
@@ -21,23 +19,13 @@ from afib.features.ragged import (
 from afib.features.table import ATYPICAL_BEATS_GROUP, HEART_RATE_GROUP, IRREGULARITY_GROUP
 
 
-@dataclass(frozen=True)
-class TypicalRhythmParameters:
-    """When an interval between typical beats counts as regular."""
-
-    # An interval is near the median within this. Origin: set on the even-numbered people of `chapman` and `ptbxl`.
-    max_deviation_percent: float = 3.0
-
-
-TYPICAL_RHYTHM = TypicalRhythmParameters()
-
-
 class TypicalRhythm:
     """The trusted intervals between typical beats, as 100 times their logarithm: a difference is a percentage."""
 
     def __init__(self, strips: Strips) -> None:
         min_correlation = np.minimum(ATYPICAL_BEAT_CORRELATION, nanmedian(strips.qrs_correlation))
         is_typical = strips.qrs_correlation >= min_correlation[:, None]
+        self.equal_percent = strips.options.rhythm.equal_percent
         self.trusted_count = strips.trusted.sum(axis=1)
         self.log_rr = keep_where(100 * np.log(strips.rr_s), strips.trusted & is_typical[:, :-1] & is_typical[:, 1:])
         self.median_log_rr = nanmedian(self.log_rr)
@@ -49,7 +37,7 @@ class TypicalRhythm:
 
 
 def _compute_percent_near_median(rhythm: TypicalRhythm) -> Floats:
-    is_near = rhythm.deviations < TYPICAL_RHYTHM.max_deviation_percent
+    is_near = rhythm.deviations < rhythm.equal_percent
     return 100 * nanmean(keep_where(is_near.astype(float), np.isfinite(rhythm.log_rr)))
 
 

@@ -20,12 +20,11 @@ from afib.features.table import IRREGULARITY_GROUP, PREMATURE_BEATS_GROUP
 class UnderlyingRhythmParameters:
     """When an interval ends in an early beat, and which intervals it is compared with."""
 
-    # An early beat's interval is this much shorter than the one before it. Origin: chosen by hand, not tuned.
-    min_shortening_percent: float = 12.0
     # The quantile of a strip's intervals that stands for the sinus interval. Origin: chosen by hand, not tuned.
     sinus_quantile: float = 0.6
-    # An early beat's interval is also this much shorter than that. Origin: chosen by hand, not tuned.
-    min_prematurity_percent: float = 8.0
+    # An early beat's interval is shorter than that too, by this fraction of what it must lack of the interval before.
+    # Origin: chosen by hand, not tuned.
+    min_prematurity_fraction: float = 2 / 3
     # An interval's closest match is looked for among so many to each side. Origin: chosen by hand, not tuned.
     neighbour_intervals: int = 3
 
@@ -46,8 +45,9 @@ class UnderlyingRhythm:
         self.log_rr = keep_where(100 * np.log(strips.rr_s), strips.trusted)
         self.sorted_log_rr = SortedRows(self.log_rr)
         self.sinus_log_rr = self.sorted_log_rr.quantile(UNDERLYING_RHYTHM.sinus_quantile)
-        is_shortened = np.diff(self.log_rr, prepend=np.nan) < -UNDERLYING_RHYTHM.min_shortening_percent
-        is_short = self.log_rr < self.sinus_log_rr[:, None] - UNDERLYING_RHYTHM.min_prematurity_percent
+        early_percent = strips.options.rhythm.early_percent
+        is_shortened = np.diff(self.log_rr, prepend=np.nan) < -early_percent
+        is_short = self.log_rr < self.sinus_log_rr[:, None] - UNDERLYING_RHYTHM.min_prematurity_fraction * early_percent
         is_coupling = is_shortened & is_short
         follows_coupling = np.pad(is_coupling[:, :-1], ((0, 0), (1, 0)))
         self.couplings = keep_where(self.log_rr, is_coupling)

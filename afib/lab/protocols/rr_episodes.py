@@ -16,8 +16,7 @@ from afib.methods.rr_episodes import EpisodeSettings
 from afib.models.fit import TrainingRows
 from afib.models.model import Evaluation, Model, ModelCard, ScoreTable
 from afib.recording import Recording
-from afib.results.judgement import Judgement
-from afib.steps.episodes import MIN_EPISODE_S
+from afib.results.judgement import MIN_EPISODE_S, Judgement
 
 METHOD = methods.get("rr-episodes")
 _FOLD_COUNT = 3
