@@ -57,9 +57,10 @@ def show(notebook: Notebook) -> None:
         legend.html(figures.draw_legend())
         for method in methods.for_signal(notebook.recording.signal):
             if analysis := _show_row(notebook, method, view):
-                if not analyses:
+                if not any(earlier.statement.serious_findings for earlier in analyses):
                     with serious_findings:
                         _show_serious_findings(notebook, analysis)
+                if not analyses:
                     with tachogram:
                         figure = figures.draw_tachogram(analysis.available_beats, view)
                         widgets.show_chart(figure, "The intervals between beats, over the whole recording")
