@@ -4,62 +4,71 @@ import pytest
 
 import afib
 from afib import methods
-from afib.simulate import simulate
+from afib.simulate import layouts, simulate
 from afib.ui.notebook import pipeline, result_bar
-from afib.ui.shared import links
 from afib.ui.shared.state import Notebook
-from tests.app_driver import click, go_to, notebook_of, open_link, page_text, visit
+from tests.app_driver import click, notebook_of, open_link, page_text, visit
 
 
-def node_labels(app, kind=None):
-    nodes = [button for button in app.button if (button.key or "").startswith("pipeline.")]
-    return [node.label for node in nodes if kind in (None, node.proto.type)]
+def nodes(app):
+    links_on_page = [link.proto for link in app.get("page_link")]
+    last = next(index for index, link in enumerate(links_on_page) if "Verdict" in link.label)
+    return links_on_page[: last + 1]
+
+
+def node_labels(app, containing=""):
+    """Return the labels of the pipeline. That of the node which is shown is bold."""
+    return [node.label for node in nodes(app) if containing in node.label]
 
 
 def test_a_changed_setting_is_marked_and_set_beside_the_default_until_it_is_reset():
-    app = visit("preprocessing", "rapid-af")
-    assert node_labels(app, "primary") == ["Filter"]
-    assert "→" not in page_text(app)
+    scenario = {"simulator.rhythm": "af", "simulator.noise": "5", "simulator.duration_s": "40"}
+    app = open_link({"sample": "simulator", "step": "quality", **scenario}, "preprocessing")
     assert "Reset" not in [button.label for button in app.button]
 
-    click(app, "Quality")
-    contrast = app.slider(key="mcg-beats.least_contrast")
-    contrast.set_value(contrast.max).run()
+    app.slider(key="mcg-beats.least_contrast").set_value(8.0).run()
     text = page_text(app)
-    assert "Default :orange-badge[:material/warning: AF" in text
+    assert "Default :orange-badge[:material/warning: AF]" in text
     assert "→ now :gray-badge[:material/help: Unreadable]" in text
     assert "% → 0% readable" in text
-    marked = f"Quality {pipeline.CHANGED_ICON} {pipeline.UNREADABLE_ICON} unreadable"
-    assert [label for label in node_labels(app) if ":material" in label] == node_labels(app, "primary") == [marked]
+    assert result_bar.UNFITTED_NOTE in text
+    assert node_labels(app, ":material") == [
+        f"**Quality {pipeline.CHANGED_ICON} {pipeline.UNREADABLE_ICON} unreadable**"
+    ]
 
     click(app, "Reset")
-    assert (notebook_of(app).analysis().verdict, node_labels(app, "primary")) == ("af", ["Quality"])
+    assert (notebook_of(app).analysis().verdict, node_labels(app, "**")) == ("af", ["**Quality**"])
     assert "→" not in page_text(app)
+    assert result_bar.UNFITTED_NOTE not in page_text(app)
 
 
-def test_a_link_opens_its_step_and_the_pipeline_leads_across_pages():
-    query = {"sample": "af", "method": "hurnanen2017", "step": "segments", "hurnanen2017.low_hz": "2"}
-    app = open_link(query, "preprocessing")
-    assert node_labels(app, "primary") == ["Segments"]
-    assert result_bar.UNFITTED_NOTE in page_text(app)
-
-    click(app, "Features")
-    assert (app.title[0].value, node_labels(app, "primary")) == ("Features", ["Features"])
-
-    app.query_params.clear()
-    assert node_labels(go_to(app, "preprocessing"), "primary") == [f"Filter {pipeline.CHANGED_ICON}"]
+def test_a_link_opens_its_step_and_each_node_is_a_link_to_its_own():
+    app = open_link({"sample": "af", "method": "hurnanen2017", "step": "segments"}, "preprocessing")
+    assert node_labels(app, "**") == ["**Segments**"]
+    assert "step=segments" in app.sidebar.code[0].value
+    targets = {node.label: (node.page, node.query_string) for node in nodes(app)}
+    assert targets["Cycles"] == ("spectra", "sample=af&method=hurnanen2017&step=cycles")
+    assert targets["Spectrum"] == ("spectra", "sample=af&method=hurnanen2017")
 
 
-def test_a_step_that_the_method_lacks_gives_way_to_the_first_and_stays_out_of_links():
-    app = open_link({"sample": "af", "step": "respiration"}, "preprocessing")
-    assert node_labels(app, "primary") == ["Filter"]
-    assert "step" not in links.notebook_query(notebook_of(app))
+@pytest.mark.parametrize("step", ["respiration", "verdict"])
+def test_a_step_that_the_page_lacks_gives_way_to_the_first_and_stays_out_of_links(step):
+    app = open_link({"sample": "af", "step": step}, "preprocessing")
+    assert node_labels(app, "**") == ["**Filter**"]
+    assert "step=" not in app.sidebar.code[0].value
+
+
+def test_a_method_that_cannot_run_can_be_left():
+    recording = layouts.to_afib_csv(simulate(duration_s=30).select_channels(("acc_z",)))
+    app = visit("preprocessing", method="lahdenoja2018", recording=recording)
+    assert app.error
+    assert not app.selectbox(key="method").set_value("mcg-beats").run().error
 
 
 def test_an_interval_file_has_no_preprocessing():
     app = visit("preprocessing", "rr-bigeminy")
     assert "An interval file has no preprocessing." in page_text(app)
-    assert node_labels(app)[:2] == ["Intervals", "Spectrum"]
+    assert node_labels(app)[:2] == ["**Intervals**", "Spectrum"]
 
 
 @pytest.mark.parametrize("method", methods.REGISTRY)

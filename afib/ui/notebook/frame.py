@@ -5,7 +5,7 @@ import streamlit as st
 from afib.analysis import Analysis
 from afib.steps.step import Step
 from afib.ui.notebook import pipeline, result_bar, step_picture
-from afib.ui.shared import browser, navigation, page, viewer, widgets
+from afib.ui.shared import browser, links, navigation, page, viewer, widgets
 from afib.ui.shared.state import Notebook
 
 
@@ -33,9 +33,10 @@ def begin(page_name: str) -> tuple[Notebook, Analysis]:
 
 def get_chosen_step(notebook: Notebook, page_name: str) -> Step | None:
     """Return the step that a page should show, or None for the page's own view."""
-    steps = [step for step in notebook.steps_with_screens() if step.page == page_name]
-    first_step = steps[0] if steps and page_name == "preprocessing" else None
-    return next((step for step in steps if step.id == notebook.step), first_step)
+    step = links.get_linked_step(notebook, page_name)
+    if step is None and page_name == "preprocessing":  # which has no view of its own
+        return next((step for step in notebook.steps_with_screens() if step.page == page_name), None)
+    return step
 
 
 def show_step(notebook: Notebook, analysis: Analysis, step: Step) -> None:

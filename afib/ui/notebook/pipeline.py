@@ -1,7 +1,6 @@
 """The diagram of a method's steps, which is also the way from one to the next."""
 
 from dataclasses import dataclass
-from functools import partial
 
 import streamlit as st
 
@@ -97,8 +96,10 @@ def show_method_choice(notebook: Notebook) -> None:
 
 
 def show(notebook: Notebook, analysis: Analysis, page_name: str, chosen_step: Step | None) -> None:
-    """Draw a button for each node, marked if it is shown, has changed settings, or made the recording unreadable."""
+    """Draw a link for each node, marked if it is shown, has changed settings, or made the recording unreadable."""
     unreadable_step = find_unreadable_step(analysis)
+    query = links.notebook_query(notebook) or {}  # so that a node can be opened in a new tab
+    query.pop("step", None)
     with st.container(key="pipeline_nodes", horizontal=True, vertical_alignment="center", gap=None):
         for node in list_nodes(notebook):
             is_shown = node.id == chosen_step.id if chosen_step else node.page == page_name and not node.is_step
@@ -109,17 +110,12 @@ def show(notebook: Notebook, analysis: Analysis, page_name: str, chosen_step: St
             if node.id == unreadable_step:
                 label += f" {UNREADABLE_ICON} unreadable"
                 notes.append("The recording became unreadable at this step.")
-            choose = partial(links.choose_step, notebook, node.page, node.id if node.is_step else "")
-            is_clicked = st.button(
-                label,
-                key=f"pipeline.{node.id}",
-                type="primary" if is_shown else "secondary",
+            st.page_link(
+                navigation.script_path(node.page),
+                label=f"**{label}**" if is_shown else label,
                 help=" ".join(notes) or None,
-                on_click=choose if node.page == page_name else None,
+                query_params=query | {"step": node.id} if node.is_step else query,
             )
-            if is_clicked and node.page != page_name:
-                choose()
-                st.switch_page(navigation.script_path(node.page))
 
 
 def _list_changed_settings(notebook: Notebook, node: Node) -> list[str]:

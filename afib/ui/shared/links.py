@@ -18,9 +18,10 @@ from afib.ui.shared.state import VIEW_SETTING_GROUPS, Notebook, settings_type
 
 if TYPE_CHECKING:
     from afib.simulate.scenario import Scenario
+    from afib.steps.step import Step
 
 _PENDING_QUERY_KEY = "link"
-_STEP_PAGE_KEY = "step_page"  # the page on which the notebook's step was chosen
+_LAST_PLACE_KEY = "last_place"
 _SIMULATOR = "simulator"  # the page, the value of `sample`, and the prefix of a scenario's parameters
 _MAX_VIEW_DIGITS = 8
 MAX_SIMULATION_S = 300.0
@@ -31,9 +32,8 @@ def notebook_query(notebook: Notebook) -> dict[str, str] | None:
     if notebook.recording is None or not (notebook.sample or notebook.scenario):
         return None
     query = {"sample": notebook.sample or _SIMULATOR, "method": notebook.method}
-    page_name = st.session_state.get("page")
-    if any((step.id, step.page) == (notebook.step, page_name) for step in notebook.steps_with_screens()):
-        query["step"] = notebook.step
+    if step := get_linked_step(notebook, st.session_state.get("page", "")):
+        query["step"] = step.id
     for group in notebook.setting_values:
         query |= _to_query(group, notebook.settings(group).changed_values())
     if notebook.scenario:
@@ -43,6 +43,21 @@ def notebook_query(notebook: Notebook) -> dict[str, str] | None:
     if notebook.view_start_s is not None:
         query["view"] = f"{max(notebook.view_start_s, 0):.0f}"
     return query
+
+
+def get_linked_step(notebook: Notebook, page_name: str) -> Step | None:
+    """Return the step that the address names, if the chosen method has it on this page."""
+    steps = (step for step in notebook.steps_with_screens() if step.page == page_name)
+    return next((step for step in steps if step.id == st.query_params.get("step")), None)
+
+
+def keep_linked_step() -> None:
+    """Make a link to another step of the open page last. Streamlit keeps its query for one run, unless that sets it."""
+    page_name, step_id = st.session_state.get("page"), st.query_params.get("step")
+    last_page_name, last_step_id = st.session_state.get(_LAST_PLACE_KEY, (None, None))
+    st.session_state[_LAST_PLACE_KEY] = page_name, step_id
+    if page_name == last_page_name and step_id != last_step_id:
+        st.query_params.from_dict(st.query_params.to_dict())
 
 
 def _to_query(prefix: str, values: Mapping[str, object]) -> dict[str, str]:
@@ -100,19 +115,6 @@ def follow_link(notebook: Notebook) -> None:
             state.scenario, state["simulator.method"] = _parse_scenario(query), query.get("method", "")
     except AfibError as error:
         st.warning(f"Part of this link could not be followed. {escape(str(error))}", icon=":material/link_off:")
-
-
-def choose_step(notebook: Notebook, page_name: str, step_id: str) -> None:
-    """Choose the step that a page shows; with an empty id, the page's own view."""
-    notebook.step = step_id
-    st.session_state[_STEP_PAGE_KEY] = page_name
-
-
-def follow_step(notebook: Notebook) -> None:
-    """On coming to a page by a link, the sidebar or Back, take the step from the address."""
-    page_name = st.session_state.get("page", "")
-    if st.session_state.get(_STEP_PAGE_KEY) != page_name:
-        choose_step(notebook, page_name, st.query_params.get("step", ""))
 
 
 def _values_with_prefix(query: Mapping[str, str], prefix: str) -> dict[str, str]:

@@ -40,7 +40,7 @@ def begin_without_title() -> Notebook:
     navigation.ensure_running()
     notebook = get_notebook()
     links.follow_link(notebook)
-    links.follow_step(notebook)
+    links.keep_linked_step()
     with st.sidebar:
         browser.update_address(links.address_query(notebook))
         if notebook.recording is not None:
@@ -49,7 +49,7 @@ def begin_without_title() -> Notebook:
 
 
 def _show_sidebar(notebook: Notebook) -> None:
-    st.caption(f"Open: {format_recording_name(notebook)}")
+    st.markdown(f"Open: {format_recording_name(notebook)}")
     if notebook.method in notebook.custom_models:
         st.badge("Your own model", icon=":material/science:", color="violet")
         st.button("Use the packaged model", on_click=notebook.drop_model, args=(notebook.method,))

@@ -50,7 +50,6 @@ class Notebook:
     undo_stack: list[Edits] = field(default_factory=list)
     redo_stack: list[Edits] = field(default_factory=list)
     method: str = ""
-    step: str = ""  # the id of the step that is shown; empty for a page's own view
     setting_values: dict[str, dict[str, Any]] = field(default_factory=dict)  # by method; and of "hrv" and "spectra"
     custom_models: dict[str, Model] = field(default_factory=dict)  # in place of the packaged ones
     view_start_s: float | None = None  # where close-ups start, once the user has chosen
