@@ -13,7 +13,9 @@ from afib.common.arrays import Floats, safe_divide
 from afib.common.spans import Spans
 from afib.common.time_format import format_duration, format_timestamp
 from afib.errors import AfibError, quoted, require_type
+from afib.features.definitions import GLOSSARIES
 from afib.figures.beat_marks import label_analysed_beats
+from afib.figures.features_source import FeatureSource
 from afib.findings.finding import Finding
 from afib.hrv.settings import HrvSettings
 from afib.recording import Beats
@@ -90,6 +92,16 @@ def _tabulate_features(analysis: Analysis) -> pd.DataFrame:
     return pd.DataFrame(values, columns=["start_s", "end_s", *features.names])
 
 
+def _tabulate_feature_definitions(analysis: Analysis) -> pd.DataFrame:
+    source = FeatureSource(analysis)
+    rows = [
+        (name, feature.label, feature.group, feature.unit, feature.definition, source.is_used(name))
+        for name, feature in source.descriptions.items()
+    ]
+    definitions = pd.DataFrame(rows, columns=["name", "label", "group", "unit", "definition", "used"])
+    return definitions.assign(terms=GLOSSARIES[analysis.method].terms)
+
+
 def _tabulate_hrv(analysis: Analysis) -> pd.DataFrame:
     measures = analysis.variability.measures if analysis.variability else []
     rows = [
@@ -108,6 +120,7 @@ def _tabulate_hrv_trend(analysis: Analysis) -> pd.DataFrame:
 TABLES = {
     "beats": _tabulate_beats,
     "features": _tabulate_features,
+    "feature_definitions": _tabulate_feature_definitions,
     "episodes": _tabulate_episodes,
     "findings": _tabulate_findings,
     "hrv": _tabulate_hrv,
@@ -133,6 +146,10 @@ def table(analysis: Analysis, name: str, settings: Mapping[str, Any] | None = No
         ``"features"``
             What the classifier saw, with a row for each segment, strip or few beats: ``start_s``, ``end_s``, and a
             column for each of the method's features.
+        ``"feature_definitions"``
+            A row for each of those features: its column's ``name``, a plain ``label``, its ``group``, ``unit`` and
+            ``definition``, whether it is ``used`` by the classifier, and the ``terms`` that the definitions share.
+            Numbers in a definition are those of the default settings. The wording may change between releases.
         ``"episodes"``
             A row for each episode of AF, runs under 30 s included: ``start_s``, ``end_s``, ``duration_s``, and the
             mean ``heart_rate_bpm``, which is NaN for a method that finds no beats.

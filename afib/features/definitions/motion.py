@@ -1,0 +1,78 @@
+"""Definitions of the features of the three papers on chest motion."""
+
+_CYCLE_TERMS = "A cycle length is the lag at which a piece of 2.5 s matches itself best. No beats are detected."
+_ENTROPY = "−Σ p ln p over {}, where p is each frequency's share of the power. Power under 1/6 of the peak counts as 0."
+_APPROXIMATE_ENTROPY = "Pincus's measure of how often two samples that recur, within 0.2 SD, go on differently; at {}."
+_MEDIAN_CYCLE_CHANGE = "The median size of the difference between successive cycle lengths."
+
+HURNANEN_TERMS = f"Each feature is measured on a segment of 12.5 s of one axis. {_CYCLE_TERMS}"
+HURNANEN_DEFINITIONS = {
+    "entropy": _ENTROPY.format("2–8 Hz of the rectified signal"),
+    "log_hrv": "ln(1 + the median size of the difference between successive cycle lengths, in ms).",
+}
+
+LAHDENOJA_TERMS = (
+    f"Each feature is measured on a segment of 10 s, on each axis. {_CYCLE_TERMS} The turning point ratio (TPR) is the "
+    "number of rising and falling runs ÷ (the number of values − 2). Five bands of equal ratio span 1 to 45 Hz."
+)
+_PLAIN_TPR_NUMBERS, _SMOOTHED_TPR_NUMBERS = (3, 8, 9, 10, 11), (2, 4, 5, 6, 7)  # by band; Lahdenoja 2018, Table II
+LAHDENOJA_DEFINITIONS = {
+    "sp_ent": _ENTROPY.format("1–11 Hz of the rectified signal"),
+    "hrv": _MEDIAN_CYCLE_CHANGE,
+    "hrv2": "The median size of the second difference of the cycle lengths.",
+    "hrv3": "The median size of the difference between the sizes of successive changes of cycle length.",
+    "hr": "The median cycle length, in samples at 200 Hz.",
+    "rri_tpr": "The turning point ratio of the series of cycle lengths.",
+    "ap_en": _APPROXIMATE_ENTROPY.format("8 samples a second"),
+    "tpr1": "The turning point ratio of the filtered signal.",
+    **{
+        f"tpr{number}": f"The turning point ratio of frequency band {band} of 5."
+        for band, number in enumerate(_PLAIN_TPR_NUMBERS, 1)
+    },
+    **{
+        f"tpr{number}": f"The turning point ratio of frequency band {band} of 5, rectified and smoothed over 0.5 s."
+        for band, number in enumerate(_SMOOTHED_TPR_NUMBERS, 1)
+    },
+}
+
+TADI_TERMS = (
+    "Each feature is measured on segments of 10 s: on each axis, of the signal after singular spectrum analysis (SSA) "
+    f"and of its envelope, both divided by the median envelope. The classifier sees each one's median. {_CYCLE_TERMS}"
+)
+TADI_DEFINITIONS = {
+    "zcr": "How often the signal crosses its mean, per sample.",
+    "energy_entropy": "−Σ p ln p, where p is the share of the energy in each tenth of the segment.",
+    "centroid": "The mean frequency of the spectrum, weighted by amplitude.",
+    "spread": "The standard deviation of the frequency around the spectral centroid, weighted by amplitude.",
+    "flux": "The sum of the squared differences between this segment's normalised spectrum and the one before.",
+    "roll_off": "The frequency below which 85% of the power lies.",
+    "f0": "1 ÷ the lag of the highest autocovariance between 0.33 and 2 s.",
+    "hr": "60 s ÷ the median cycle length.",
+    "hnr": "10 × log₁₀(the power near multiples of the fundamental frequency ÷ the power between them), up to 20 Hz.",
+    **{
+        f"peak{number}{suffix}": f"The {measure} of one of the Welch spectrum's six highest peaks; peak 1 is the highest."
+        for number in range(1, 7)
+        for suffix, measure in (("", "height"), ("_hz", "frequency"))
+    },
+    **{f"band{low_hz:g}": "The power spectral density, integrated over this band." for low_hz in (0.5, 1.5, 5, 10, 15)},
+    "mas": "The median, over frames of 0.1 s, of half the mean Fourier amplitude.",
+    "main_peak": "The autocovariance at a lag of zero, which is the variance.",
+    "side_lag": "The lag of the highest autocovariance between 0.33 and 2 s.",
+    "side_peak": "The highest autocovariance at lags between 0.33 and 2 s.",
+    "ap_en": _APPROXIMATE_ENTROPY.format("40 samples a second"),
+    "samp_en": "ln(matching runs of two samples ÷ matching runs of three), within 0.2 SD; at 40 samples a second.",
+    "sp_en": _ENTROPY.format("5–80 Hz"),
+    "shannon": "The mean of −s² ln s², with the signal s scaled to a peak of 1.",
+    "tpr": "The number of rising and falling runs ÷ (the number of samples − 2).",
+    "rmssd": "The root mean square of the differences between successive cycle lengths.",
+    "hrv_median": _MEDIAN_CYCLE_CHANGE,
+    "hrv_power": "The variance of the cycle lengths.",
+    "higuchi": "The slope of ln(curve length) against ln(1/k), for steps k of 1 to 10 samples.",
+    "activity": "The variance of the signal.",
+    "mobility": "√(the variance of the signal's slope ÷ the variance of the signal).",
+    "complexity": "The Hjorth mobility of the signal's slope ÷ that of the signal.",
+    "skewness": "The mean of (x − mean)³ ÷ SD³.",
+    "kurtosis": "The mean of (x − mean)⁴ ÷ SD⁴, minus 3.",
+    "mean": "The mean of the signal.",
+    "rms": "√(the mean of the squared signal).",
+}
