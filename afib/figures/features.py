@@ -77,7 +77,9 @@ def draw_group(source: FeatureSource, default: FeatureSource | None, names: Sequ
         p5, p25, median, p75, p95 = positions[:, 5 * index : 5 * index + 5].T
         y, name = np.repeat(rows + offset, 3), f"{label} ({'lower' if index else 'upper'})"
         for left, right, width in ((p25, p75, 6), (p5, p95, 1.5)):
-            plot.add_line(np.column_stack((left, right, breaks)).ravel(), y, name, colour, width=width, hoverinfo="skip")
+            plot.add_line(
+                np.column_stack((left, right, breaks)).ravel(), y, name, colour, width=width, hoverinfo="skip"
+            )
         tick = {"symbol": "line-ns", "size": 6, "line": {"color": colour, "width": 2}}
         plot.add_trace("scatter", name, x=median, y=rows + offset, mode="markers", marker=tick, hoverinfo="skip")
     mark_y = (rows + np.mean(_BAR_OFFSETS)).tolist()
@@ -152,7 +154,9 @@ def draw_course(source: FeatureSource, default: FeatureSource | None, name: str)
         plot.update_x_axis(domain=(0, 0.68), visible=has_course)
         plot.layout["xaxis2"] = {"domain": (0.7 if has_course else 0, 1), "tickangle": 0, "fixedrange": True}
         for (label, colour), row in zip(_CLASSES, percentiles.tolist(), strict=True):
-            box = {key: [value] for key, value in zip(("lowerfence", "q1", "median", "q3", "upperfence"), row, strict=True)}
+            box = {
+                key: [value] for key, value in zip(("lowerfence", "q1", "median", "q3", "upperfence"), row, strict=True)
+            }
             x = [label.replace(" ", "<br>")]
             plot.add_trace("box", label, x=x, xaxis="x2", marker={"color": colour}, hoverinfo="skip", **box)
     plot.layout |= {"showlegend": False, "margin": {"l": 8, "r": 8, "t": 8, "b": 8}}

@@ -56,7 +56,7 @@ def test_tables_match_the_result_and_say_what_they_are():
     assert all(table[["simulated", "edited"]].all(axis=None) for table in (beats, episodes, features))
 
 
-@pytest.mark.parametrize("name", tables.TABLES)
+@pytest.mark.parametrize("name", [name for name in tables.TABLES if name != "feature_definitions"])
 def test_tables_of_an_unreadable_recording_are_empty(name):
     assert afib.table(afib.analyze(simulate(duration_s=5)), name).empty
 

@@ -45,7 +45,7 @@ class Glossary:
     variant_kind: str = ""
 
 
-_WINDOWS = Glossary(rhythm.WINDOW_DEFINITIONS, rhythm.WINDOW_TERMS, "Window")
+_WINDOWS = Glossary(rhythm.WINDOW_DEFINITIONS | rhythm.STRETCH_DEFINITIONS, rhythm.WINDOW_TERMS, "Window")
 GLOSSARIES = {
     "rr-episodes": _WINDOWS,
     "mcg-beats": _WINDOWS,

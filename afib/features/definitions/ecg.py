@@ -105,7 +105,7 @@ _ALL_LEADS = {
     "leads_p_low": "The 25th percentile of each beat's P wave likeness in all leads together.",
     "leads_p_high": "The 75th percentile of each beat's P wave likeness in all leads together.",
     "leads_p_late": "The mean P wave likeness in all leads together, after the longer half of the intervals.",
-    "leads_p_early": "The median correlation of each beat's slopes in all leads, 400 to 200 ms before R, with the rest.",
+    "leads_p_early": "The median correlation of each beat's slopes in all leads, 400 to 200 ms before R, with others'.",
     "leads_p_twins": "The median of each P wave's best correlation with one up to four beats away, in all leads.",
     "leads_p_best": "The highest of the leads' median P wave likenesses.",
     "leads_p_mean": "The mean of the leads' median P wave likenesses.",
@@ -128,7 +128,7 @@ _UNDERLYING_RHYTHM = {
     "post_early_spread": "The median absolute deviation of the intervals after early beats.",
 }
 _SINUS_P_WAVES = {
-    "sinus_p": "The mean correlation of pairs of P waves after the longest 40% of the intervals, in all leads together.",
+    "sinus_p": "The mean correlation of pairs of P waves after the longest 40% of intervals, in all leads together.",
     "sinus_p_best": "The mean correlation of pairs of residual P waves after the longest 40% of intervals; best lead.",
     "sinus_p_mean": "The mean correlation of pairs of residual P waves after the longest 40% of intervals; lead mean.",
     "sinus_p_long_pr": "The mean correlation of pairs of residuals 360 to 160 ms before R, after long intervals.",
@@ -137,7 +137,7 @@ _SINUS_P_WAVES = {
     "own_p_best": "The mean correlation of pairs of residual slopes 260 to 80 ms before R, in the best lead.",
     "earliest_p": "The P wave likeness of the beat that comes most early, minus the median likeness.",
     "oddest_p": "The lowest P wave likeness of any beat of usual shape, minus the median likeness.",
-    "p_with_timing": "The covariance of a beat's P wave likeness with ln(its interval ÷ the median of those around it).",
+    "p_with_timing": "The covariance of a beat's P wave likeness with ln(its interval ÷ the median interval nearby).",
 }
 _ECTOPY = {
     "supraventricular_share": "The share of the beats that are classed as supraventricular.",

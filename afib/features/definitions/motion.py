@@ -50,7 +50,7 @@ TADI_DEFINITIONS = {
     "hr": "60 s ÷ the median cycle length.",
     "hnr": "10 × log₁₀(the power near multiples of the fundamental frequency ÷ the power between them), up to 20 Hz.",
     **{
-        f"peak{number}{suffix}": f"The {measure} of one of the Welch spectrum's six highest peaks; peak 1 is the highest."
+        f"peak{number}{suffix}": f"The {measure} of a peak of the Welch spectrum; they are numbered from the highest."
         for number in range(1, 7)
         for suffix, measure in (("", "height"), ("_hz", "frequency"))
     },

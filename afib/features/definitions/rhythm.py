@@ -18,7 +18,7 @@ WINDOW_DEFINITIONS = {
     "spread": "The 75th percentile of the intervals minus the 25th.",
     "skew": "(P90 + P10 − 2 × median) ÷ (P90 − P10), where P10 and P90 are percentiles of the intervals.",
     "tails": "(P90 − P10) ÷ (P75 − P25), where P10 to P90 are percentiles of the intervals.",
-    "hole": "The widest gap between the sorted intervals, outer tenths left out, ÷ their 10th to 90th percentile range.",
+    "hole": "The widest gap between sorted intervals, outer tenths left out, ÷ their 10th to 90th percentile range.",
     "peak": "The narrowest range that holds a third of the intervals ÷ their 10th to 90th percentile range.",
     "mode": "The largest share of the intervals that lie within 6% of each other.",
     "lag1": "The mean change from one interval to the next ÷ the change by chance. A random order gives 100%.",
@@ -36,6 +36,8 @@ WINDOW_DEFINITIONS = {
     "triple_match": "The median distance from three successive intervals to the most similar other three.",
     "triple_ratio": "The median distance from three successive intervals to the most similar three ÷ change by chance.",
     "foresight": "How many times as often two intervals match if the two before them match. A random order gives 1.",
+}
+STRETCH_DEFINITIONS = {
     "intervals": "The number of trusted intervals in this stretch, up to the length of the longest window.",
 }
 
@@ -52,7 +54,7 @@ MEI_DEFINITIONS = {
     "sd_ratio": "The width of the Poincaré plot ÷ its length.",
     "ccm": "The mean signed area of the triangles of three successive Poincaré points ÷ (π × SD1 × SD2).",
     "afev": "In the ΔRR plot: the bins hit away from the origin − the points at it − 2 × the repeats of early beats.",
-    "hank_rr": "4 × Σ|fᵢ − i| ÷ N², i up to N/2; fᵢ is the frequency of eigenvector i of the N intervals' Hankel matrix.",
+    "hank_rr": "4 × Σ|fᵢ − i| ÷ N², i up to N/2; fᵢ is the frequency of eigenvector i of N intervals' Hankel matrix.",
     "hank_drr": "As HankDist of RR, but of the differences between neighbouring intervals.",
     "psd": "10 × log₁₀ of this frequency's share of the power up to 80 Hz, in the strip's Welch spectrum.",
 }

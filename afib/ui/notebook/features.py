@@ -62,7 +62,8 @@ def _show_settings(notebook: Notebook, analysis: Analysis, choices: Choices) -> 
     steps = {
         step.id: step
         for step in sorted(methods.get(analysis.method).steps, key=lambda step: step.id != STEP_ID)
-        if (step.id == STEP_ID or step.page in _FEATURE_PAGES) and widgets.step_specs(notebook, analysis.method, step.id)
+        if (step.id == STEP_ID or step.page in _FEATURE_PAGES)
+        and widgets.step_specs(notebook, analysis.method, step.id)
     }
     if not steps:
         st.caption("These features depend only on the settings of the earlier steps.")
@@ -90,7 +91,7 @@ def _show_scatter(source: FeatureSource, default: FeatureSource | None, choices:
 
     if trained := source.find_trained_classifier(*names):
         notes = [
-            f"The points are {len(trained.cases)} cases from the training data, half of them AF, spread evenly over the "
+            f"The points are {len(trained.cases)} training cases, half of them AF, chosen evenly across the "
             "model's scores. A missing value is drawn at a central value."
         ]
     else:
@@ -133,7 +134,9 @@ def _show_definitions(source: FeatureSource, choices: Choices) -> None:
         for description in source.descriptions.values()
         if description.group == group
     )
-    with st.container(height=_DEFINITIONS_HEIGHT_PX if len(lines) > _MAX_UNSCROLLED_DEFINITIONS else "content", border=True):
+    with st.container(
+        height=_DEFINITIONS_HEIGHT_PX if len(lines) > _MAX_UNSCROLLED_DEFINITIONS else "content", border=True
+    ):
         st.markdown("\n".join(lines))
     st.caption(f"{escape(GLOSSARIES[source.analysis.method].terms)} All numbers are those of the default settings.")
     with st.container(horizontal=True, gap="xsmall"):

@@ -38,5 +38,9 @@ def show_select(label: str, options: Mapping[str, str], value: str, on_change: C
     key = f"features.{label}"
     st.session_state[key] = value
     st.selectbox(
-        label, list(options), format_func=options.__getitem__, key=key, on_change=lambda: on_change(st.session_state[key])
+        label,
+        list(options),
+        format_func=options.__getitem__,
+        key=key,
+        on_change=lambda: on_change(st.session_state[key]),
     )
