@@ -36,6 +36,8 @@ def test_a_changed_setting_is_marked_and_set_beside_the_default_until_it_is_rese
         f"**Quality {pipeline.CHANGED_ICON} {pipeline.UNREADABLE_ICON} unreadable**"
     ]
 
+    assert "Does it hold for others?" in [button.label for button in app.button]
+
     click(app, "Reset")
     assert (notebook_of(app).analysis().verdict, node_labels(app, "**")) == ("af", ["**Quality**"])
     assert "→" not in page_text(app)

@@ -8,6 +8,9 @@ from afib.ui.notebook import pipeline, result_bar, step_picture
 from afib.ui.shared import browser, links, navigation, page, viewer, widgets
 from afib.ui.shared.state import Notebook
 
+# Their pictures show the whole recording, so there is no close-up to move.
+_WHOLE_RECORDING_STEPS = ("artefacts", "segments", "quality")
+
 
 def begin(page_name: str) -> tuple[Notebook, Analysis]:
     """Draw the result bar and the pipeline, and return the notebook and its result. Without one, the page ends here."""
@@ -52,7 +55,7 @@ def show_step(notebook: Notebook, analysis: Analysis, step: Step) -> None:
     with picture:
         st.markdown(f"**{step.title}.** {step.description}")
         step_picture.show(analysis, notebook.default_analysis(), step, viewer.close_up_span(notebook, analysis))
-    if step.id in analysis.measurement.steps:
+    if step.id in analysis.measurement.steps and step.id not in _WHOLE_RECORDING_STEPS:
         # On a phone the settings come right under the picture, so that both are in view.
         with st.container() if browser.is_narrow() else picture:
             viewer.show_thin_overview(notebook, analysis)

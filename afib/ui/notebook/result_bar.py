@@ -4,6 +4,7 @@ import streamlit as st
 
 from afib.analysis import Analysis
 from afib.common.time_format import format_duration
+from afib.ui.notebook import cohort_check
 from afib.ui.shared import page, verdict
 from afib.ui.shared.escaping import escape
 from afib.ui.shared.state import VIEW_SETTING_GROUPS, Notebook
@@ -39,6 +40,8 @@ def show_buttons(notebook: Notebook) -> None:
     if changed_groups:
         with st.container(key="result_bar_buttons", horizontal=True, gap="xsmall", width="content"):
             st.button("Reset", icon=":material/undo:", key="reset_settings", on_click=reset)
+            if notebook.method in changed_groups:
+                cohort_check.show_button(notebook)
 
 
 def format_result(analysis: Analysis, default_analysis: Analysis) -> str:

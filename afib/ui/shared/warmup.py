@@ -9,6 +9,7 @@ _MODULES = (
     "afib.methods.mcg_beats",
     "afib.methods.ecg_rhythm",
     "afib.simulate",
+    "afib.ui.notebook.frame",
     "afib.ui.notebook.overview",
     "afib.ui.notebook.review",
     "sleepecg",
