@@ -25,7 +25,7 @@ def list_drawers(analysis: Analysis, view: Span) -> dict[str, Callable[[], list[
     drawers["strip"] = lambda: [draw_strip(analysis, view).to_figure()]
     for step, result in analysis.measurement.steps.items():
         if not isinstance(result, AxisFeatures):  # that one is shown as a table
-            drawers[step] = partial(_draw_step, result, analysis, view)
+            drawers[step] = partial(steps.draw, result, recording, view)
     if beats is not None and beats.trusted.any():
         episodes = analysis.judgement.episodes
         drawers["tachogram"] = lambda: [rhythm.draw_tachogram(beats, recording.span_s, episodes).to_figure()]
@@ -34,10 +34,6 @@ def list_drawers(analysis: Analysis, view: Span) -> dict[str, Callable[[], list[
         drawers["timeline"] = lambda: [verdict.draw_timeline(analysis).to_figure()]
         drawers["explanation"] = lambda: _draw_explanation(analysis)
     return drawers
-
-
-def _draw_step(result: object, analysis: Analysis, view: Span) -> list[go.Figure]:
-    return list(steps.draw(result, analysis.recording, view))
 
 
 def _draw_explanation(analysis: Analysis) -> list[go.Figure]:

@@ -66,11 +66,12 @@ def downsample_indices(values: Floats, max_points: int = MAX_POINTS) -> Ints:
     return NaNMinMaxDownsampler().downsample(np.ascontiguousarray(values), n_out=even_count).astype(int)
 
 
-def cut_waveform(samples: Floats, fs: float, view: Span) -> tuple[Floats, Floats]:
-    """Return the times and values of the samples in view, thinned to what a screen can show."""
+def cut_waveform(samples: Floats, fs: float, view: Span, *, thin: bool = False) -> tuple[Floats, Floats]:
+    """Return the times and values of the samples in view. `thin` keeps no more than a screen can show."""
     first_sample = max(int(view[0] * fs), 0)
     visible = samples[first_sample : int(view[1] * fs) + 2]
-    indices = downsample_indices(visible) if len(visible) > _MAX_WAVEFORM_SAMPLES else np.arange(len(visible))
+    is_thinned = thin or len(visible) > _MAX_WAVEFORM_SAMPLES
+    indices = downsample_indices(visible) if is_thinned else np.arange(len(visible))
     return (first_sample + indices) / fs, visible[indices]
 
 
@@ -174,9 +175,11 @@ class Plot:
         """Draw the samples in view, thinned to what a screen can show."""
         self.add_line(*cut_waveform(samples, fs, view), name, colour, row, width=1.1)
 
-    def add_default_line(self, x: ArrayLike, y: ArrayLike, name: str = DEFAULT_NAME, row: int = 0) -> None:
+    def add_default_line(
+        self, x: ArrayLike, y: ArrayLike, name: str = DEFAULT_NAME, row: int = 0, **options: Any
+    ) -> None:
         """Draw the result at the default settings: wide, faint, and behind the other traces."""
-        self.add_line(x, y, name, FAINT, row, width=2.8, legendrank=_LAST_LEGEND_RANK)
+        self.add_line(x, y, name, FAINT, row, width=2.8, legendrank=_LAST_LEGEND_RANK, **options)
         self.traces.insert(0, self.traces.pop())
 
     def add_default_markers(self, x: ArrayLike, y: ArrayLike, name: str = DEFAULT_NAME, row: int = 0) -> None:
