@@ -27,6 +27,7 @@ MAX_POINTS = 2400  # of one trace: about two for each pixel of a wide screen
 FULL_HEIGHT = (0, 1)  # the bottom and top of a shaded span, as fractions of the plot's height
 _MAX_WAVEFORM_SAMPLES = 4 * MAX_POINTS  # a waveform up to this long is drawn sample by sample
 _MAX_SHADED_SPANS = 150
+_TITLE_STANDOFF_PX = 6  # between an axis's numbers and its title
 _LANE_FRACTION = 0.1  # of a plot's height
 _LAST_LEGEND_RANK = 1001  # Plotly's own rank is 1000
 _TICK_STEPS_S = (
@@ -124,7 +125,7 @@ class Plot:
             "showlegend": True,
             "shapes": [],
             "xaxis": {
-                "title": {"text": x_title},
+                "title": {"text": x_title, "standoff": _TITLE_STANDOFF_PX},
                 "anchor": _y_axis_id(self.panel_count - 1),
                 "range": x_range,
                 **axis_style,
@@ -134,7 +135,8 @@ class Plot:
         for row, title in enumerate(y_titles):
             top = 1 - row / self.panel_count
             bottom = max(top - filled_fraction / self.panel_count, 0)
-            self.layout[_y_axis_key(row)] = {"title": {"text": title}, "domain": [bottom, top], **axis_style}
+            axis_title = {"text": title, "standoff": _TITLE_STANDOFF_PX}
+            self.layout[_y_axis_key(row)] = {"title": axis_title, "domain": [bottom, top], **axis_style}
 
     @classmethod
     def over_time(cls, view: Span, y_titles: Sequence[str], *, height: int = 260) -> "Plot":
@@ -186,6 +188,11 @@ class Plot:
         """Draw the points at the default settings: large, faint, and behind the other traces."""
         self.add_markers(x, y, name, FAINT, row, size=12, legendrank=_LAST_LEGEND_RANK)
         self.traces.insert(0, self.traces.pop())
+
+    def add_default_edges(self, x_span: Span, name: str) -> None:
+        """Mark where a shaded span of x lies at the default settings."""
+        self.add_vertical_line(x_span[0], f"{DEFAULT_NAME} {name}", FAINT)
+        self.add_vertical_line(x_span[1], colour=FAINT)
 
     def add_lane(self) -> int:
         """Make room for a thin row without an axis above the panels, and return its number. Its y runs from 0 to 1."""

@@ -17,7 +17,7 @@ class HrvSettings(Settings):
         step="intervals", choice_labels={"normal": "Normal only", "all": "All trusted"})
     correction: Literal["remove", "interpolate"] = setting("remove", "Missing intervals",
         "Leave them out, or draw a line across holes of a few beats.",
-        step="intervals", choice_labels={"remove": "Leave out", "interpolate": "Fill in"})
+        step="intervals", choice_labels={"remove": "Leave them out", "interpolate": "Fill them in"})
     tolerance: float = setting(20.0, "Tolerance",
         "An interval this far from those around it is not normal, unless an ECG shows a real pause.",
         step="intervals", unit="%", limits=(5, 50, 1), active_when={"intervals": ("normal",)})

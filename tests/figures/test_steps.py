@@ -76,7 +76,7 @@ def test_beats_are_paired_one_to_one_whatever_their_common_shift(shift_s, extra_
 
 
 def test_a_stricter_quality_loses_trusted_beats_and_no_detected_ones():
-    recording = simulate(duration_s=45, noise=3)
+    recording = simulate(duration_s=45, noise=5)
     default = afib.analyze(recording).measurement
     strictest = afib.analyze(recording).settings.specs()["least_contrast"].limits[1]
     strict = afib.analyze(recording, settings={"least_contrast": strictest}).measurement

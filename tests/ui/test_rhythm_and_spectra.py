@@ -24,9 +24,9 @@ def test_a_changed_hrv_setting_shows_the_default_measures_too_until_it_is_reset(
 
     app.selectbox(key="hrv.intervals").set_value("all").run()
     assert app.slider(key="hrv.tolerance").disabled
-    rmssd = table_row(app, "Measure").index("RMSSD (ms)")
-    assert table_row(app, "Default")[rmssd] == f"{default_rmssd:.3g}"
-    assert float(table_row(app, "Now")[rmssd]) > 2 * default_rmssd
+    rmssd = table_row(app, "Measure").index("RMSSD")
+    assert table_row(app, "Default")[rmssd] == f"{default_rmssd:.3g} ms"
+    assert float(table_row(app, "Now")[rmssd].removesuffix(" ms")) > 2 * default_rmssd
     assert "Default" in [trace["name"] for trace in json.loads(chart_specs(app)[2])["data"]]
     assert notebook.analysis().judgement is judgement
     assert links.notebook_query(notebook)["hrv.intervals"] == "all"

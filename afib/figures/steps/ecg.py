@@ -8,7 +8,6 @@ import numpy as np
 from afib.common import spans
 from afib.common.arrays import Floats, Ints
 from afib.common.spans import Span, Spans
-from afib.features.ecg import p_wave
 from afib.features.ecg.strips import MedianBeat
 from afib.features.poincare import BIN_MS, MAX_BINNED_CHANGE_MS, ORIGIN_HALF_WIDTH_MS, AfEvidence, HankelMap
 from afib.features.table import StripResults
@@ -48,12 +47,13 @@ def _draw_median_beat(beat: MedianBeat, period_label: str) -> Plot:
     fill: dict[str, Any] = {"fill": "tonexty", "fillcolor": with_opacity(BLUE, 0.25)}
     plot.add_line(lags_ms, to_percent * beat.upper_quartile, "Middle half of the beats", width=0, **fill)
     plot.add_line(lags_ms, to_percent * beat.median, f"Median beat, {period_label}", width=2.2)
-    plot.shade(1000 * spans.from_pairs([p_wave.WINDOW_S]), "P-wave window", GREEN)
+    plot.shade(1000 * spans.from_pairs([beat.p_window_s]), "P-wave window", GREEN)
     return plot
 
 
 def _add_default_median_beat(plot: Plot, beat: MedianBeat, name: str) -> None:
     plot.add_default_line(1000 * beat.lags_s, 100 * beat.median / beat.qrs_amplitude, name)
+    plot.add_default_edges((1000 * beat.p_window_s[0], 1000 * beat.p_window_s[1]), "window")
 
 
 def _find_wave_crests_s(times_s: Floats, samples: Floats, period_s: float, view: Span) -> Floats:

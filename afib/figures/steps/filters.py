@@ -8,7 +8,7 @@ from afib.common.arrays import Floats
 from afib.common.spans import Span
 from afib.dsp.filters import Filtered, fill_gaps
 from afib.dsp.ssa import Decomposed, reconstruct
-from afib.figures.plot import BLUE, DEFAULT_NAME, FAINT, GREEN, GREY, PURPLE, Plot, escape_label
+from afib.figures.plot import BLUE, GREEN, GREY, PURPLE, Plot, escape_label
 from afib.figures.signals import choose_main_channel_index, format_channel_title
 from afib.figures.steps.choice import add_default_waveform
 from afib.recording import Recording
@@ -82,8 +82,7 @@ def mark_band(spectrum: Plot, band_hz: Span, default_band_hz: Span) -> None:
     spectrum.shade(spans.from_pairs([(max(low_hz, _LOWEST_HZ), high_hz)]), f"Band {low_hz:g}–{high_hz:g} Hz", GREEN)
     if default_band_hz != band_hz:
         low_hz, high_hz = default_band_hz
-        spectrum.add_vertical_line(max(low_hz, _LOWEST_HZ), f"{DEFAULT_NAME} band {low_hz:g}–{high_hz:g} Hz", FAINT)
-        spectrum.add_vertical_line(high_hz, colour=FAINT)
+        spectrum.add_default_edges((max(low_hz, _LOWEST_HZ), high_hz), f"band {low_hz:g}–{high_hz:g} Hz")
 
 
 def _estimate_spectrum(samples: Floats, fs: float, view: Span) -> tuple[Floats, Floats]:

@@ -41,8 +41,7 @@ def draw_spectral_entropy(
         power, entropy = _select_entropy_axis(default)
         spectrum.add_default_line(default.hz, power[index], f"{name}: {entropy[index]:.2f}")
         if default.band_hz != result.band_hz:
-            spectrum.add_vertical_line(default.band_hz[0], f"{DEFAULT_NAME} band", FAINT)
-            spectrum.add_vertical_line(default.band_hz[1], colour=FAINT)
+            spectrum.add_default_edges(default.band_hz, "band")
         if default.noise_floor_fraction != result.noise_floor_fraction:
             spectrum.add_horizontal_line(default.noise_floor_fraction, f"{DEFAULT_NAME} floor", FAINT)
         trend.add_default_markers(default.spans.mean(axis=1), entropy)

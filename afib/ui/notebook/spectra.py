@@ -25,7 +25,7 @@ def show(notebook: Notebook, analysis: Analysis) -> None:
         if spectra.has_power:
             st.markdown("**Spectrum.** Look for sharp peaks at multiples of the heart rate. AF would blur them.")
             widgets.show_chart(spectra.draw_spectrum(), "Power spectrum")
-            st.markdown("**Spectrogram.** The spectrum over time. Look for level stripes, the sign of a steady pulse.")
+            st.markdown("**Spectrogram.** Look for level stripes, the sign of a pulse that stays steady.")
             widgets.show_chart(spectra.draw_spectrogram(), "Spectrogram")
         else:
             st.info(

@@ -14,10 +14,10 @@ from afib.steps.step import Step
 from afib.ui.shared import browser, widgets
 from afib.ui.shared.escaping import escape
 
-_HEIGHT_PX = 340  # leaves room on a screen of 720 px for the step's sentence, a caption and the overview
-_NARROW_HEIGHTS_PX = (300, 240)  # of the first plot and the second, stacked on a phone
-_COLUMN_WIDTHS = (3, 2)
-_MAX_TIME_TICKS = (5, 3)  # of two plots side by side
+_HEIGHT_PX = 325  # leaves room on a screen of 720 px for the step's sentence, a caption and the overview
+_NARROW_HEIGHTS_PX = (290, 210)  # of the first plot and the second, stacked on a phone
+_COLUMN_WIDTHS = (5, 3)
+_MAX_TIME_TICKS = (6, 3)  # of two plots side by side
 
 
 def show(analysis: Analysis, default_analysis: Analysis, step: Step, view: Span) -> None:

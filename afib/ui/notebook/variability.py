@@ -10,6 +10,7 @@ from afib.figures import variability as figures
 from afib.hrv.measures import Variability
 from afib.hrv.settings import HRV_SETTINGS_PREFIX, HrvSettings
 from afib.ui.notebook import variability_details, view_settings
+from afib.ui.notebook.variability_details import format_measure
 from afib.ui.shared import browser, widgets
 from afib.ui.shared.escaping import escape
 from afib.ui.shared.state import Notebook
@@ -25,6 +26,17 @@ _SETTING_ROWS = (
 )
 _TOO_SHORT = "A spectrum needs a minute of unbroken intervals."
 _LARGE_SPECTRUM_HEIGHT_PX = 420
+_MAIN_MEASURES_STYLE = """<style>
+.st-key-main_measures :is(th, td) { padding: 0.15rem 0.5rem !important; font-size: 0.875rem; white-space: nowrap; }
+</style>"""
+_POINCARE_HELP = (
+    "Each interval against the next. Sinus rhythm gives a narrow cloud along the diagonal, premature beats give "
+    "separate clusters, and AF gives a wide cloud. SD1 is the cloud's width, and SD2 its length."
+)
+_SPECTRUM_HELP = (
+    "The bands are very low (VLF), low (LF) and high frequency (HF). In sinus rhythm, breathing gives a peak in HF. "
+    "AF would spread the power over all frequencies."
+)
 
 
 def show(notebook: Notebook, analysis: Analysis) -> None:
@@ -44,10 +56,10 @@ def show(notebook: Notebook, analysis: Analysis) -> None:
         widgets.show_chart(tachogram, "Tachogram")
         left, right = st.columns(2)
         with left.container(gap=None):
-            st.markdown("**Poincaré plot.** Narrow or round (AF)?")
+            st.markdown("**Poincaré plot.** Look at the width.", help=_POINCARE_HELP)
             widgets.show_chart(figures.draw_poincare_ellipse(hrv, beats, default), "Poincaré plot")
         with right.container(gap=None):
-            st.markdown("**Spectrum.** Is there a breathing peak in HF?")
+            st.markdown("**Spectrum.** Look for a peak in HF.", help=_SPECTRUM_HELP)
             _show_spectrum_chart(hrv, default)
         st.caption(hrv.summary)
     variability_details.show(analysis, hrv, beats)
@@ -98,18 +110,17 @@ def _show_settings(notebook: Notebook, hrv: Variability) -> None:
 def _show_main_measures(hrv: Variability, default: Variability | None) -> None:
     """Draw a column for each main measure, with the default's values under the current ones. On a phone, a row."""
     measures = hrv.compute_measures(_MAIN_MEASURES)
-    rows = [
-        [f"{measure.name} ({measure.unit})" if measure.unit else measure.name for measure in measures],
-        [f"**{variability_details.format_value(measure)}**" for measure in measures],
-    ]
+    rows = [[measure.name for measure in measures], [f"**{format_measure(measure)}**" for measure in measures]]
     if default:
-        rows.append([variability_details.format_value(measure) for measure in default.compute_measures(_MAIN_MEASURES)])
+        rows.append([format_measure(measure) for measure in default.compute_measures(_MAIN_MEASURES)])
     if default or browser.is_narrow():
         rows = [[title, *row] for title, row in zip(("Measure", "Now", "Default"), rows, strict=False)]
     if browser.is_narrow():
         rows = [list(column) for column in zip(*rows, strict=True)]
+    meanings = [f"- **{measure.name}**: {measure.meaning}. {measure.missing_reason}" for measure in measures]
+    st.html(_MAIN_MEASURES_STYLE)
     with st.container(key="main_measures"):
-        st.markdown(markdown.format_table(rows[0], rows[1:]))
+        st.markdown(markdown.format_table(rows[0], rows[1:]), help="\n".join(meanings))
 
 
 def _show_spectrum_chart(hrv: Variability, default: Variability | None, **size: int) -> None:

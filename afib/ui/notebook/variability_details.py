@@ -37,11 +37,12 @@ def show(analysis: Analysis, hrv: Variability, beats: Beats) -> None:
                 show_tab()
 
 
-def format_value(measure: Measure) -> str:
-    """Write a measure's value without its unit; a dash if it has none."""
+def format_measure(measure: Measure) -> str:
+    """Write a measure's value with its unit; a dash if it has none."""
     if measure.value is None:
         return "–"
-    return f"{measure.value:.3g}" if 1e-3 < abs(measure.value) < 100 else format_number(measure.value)
+    number = f"{measure.value:.3g}" if 1e-3 < abs(measure.value) < 100 else format_number(measure.value)
+    return f"{number} {measure.unit}".strip()
 
 
 def _show_all_measures(hrv: Variability) -> None:
@@ -50,7 +51,7 @@ def _show_all_measures(hrv: Variability) -> None:
         rows = [
             [
                 measure.name,
-                "–" if measure.value is None else f"**{format_value(measure)}** {measure.unit}",
+                f"**{format_measure(measure)}**",
                 measure.meaning,
                 measure.missing_reason or measure.data_description,
             ]
