@@ -42,7 +42,7 @@ def test_what_if_draws_the_range_and_a_value_can_be_taken(app):
     app.button(key="what_if_button.rr-episodes.threshold").click().run()
     assert "values tried from 0.05 to 0.95" in page_text(app)
     assert all(word in chart_specs(app)[0] for word in ("Current", "Default", "Boundary for AF"))
-    click(app, "**0.05** AF")
+    click(app, "**0.05:** AF")
     assert app.slider(key="rr-episodes.threshold").value == 0.05
 
 

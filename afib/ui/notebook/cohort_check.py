@@ -140,32 +140,30 @@ def _show_result(check: SettingsCheck) -> None:
             f"| {counts.unreadable} of {len(check.pairs)} |"
         )
     st.markdown("\n".join(rows))
-    for column, grade in zip(st.columns(len(settings_check.GRADES)), settings_check.GRADES, strict=True):
-        with column:
-            pairs = check.list_newly(grade)
-            st.markdown(f"**Newly {grade}: {len(pairs)}**")
-            _show_list([_describe_pair(pair) for pair in pairs])
-    if check.problems:
-        st.markdown(f"**Could not be analysed, and left out of both rows: {len(check.problems)}**")
-        _show_list([escape(f"{file}: {problem}") for file, problem in check.problems.items()])
     st.caption(
         "Trying settings until the score rises is tuning on the test: the score then overstates how well they work. "
         "Confirm your final settings on people whom you have not tried yet."
     )
+    for grade in settings_check.GRADES:
+        _show_list(f"Newly {grade}", [_describe_pair(pair) for pair in check.list_newly(grade)])
+    problems = [escape(f"{file}: {problem}") for file, problem in check.problems.items()]
+    _show_list("Could not be analysed, and left out of both rows", problems)
 
 
 def _describe_pair(pair: VerdictPair) -> str:
     label = "AF" if pair.label == "af" else "not AF"
-    return f"{escape(pair.file)}, labelled {label}: {VERDICT_NAMES[pair.default]} → {VERDICT_NAMES[pair.changed]}"
+    change = f"{VERDICT_NAMES[pair.default]} → {VERDICT_NAMES[pair.changed]}"
+    return f"{escape(pair.file)}, labelled {label}. Verdict: {change}"
 
 
-def _show_list(items: list[str]) -> None:
-    """List the first few items, and fold the rest away."""
+def _show_list(title: str, items: list[str]) -> None:
+    """List the first few items, if there are any, and fold the rest away."""
+    if not items:
+        return
     lines = [f"- :small[{item}]" for item in items[:_MAX_LISTED_NAMES]]
     if len(items) > _MAX_LISTED_NAMES:
         lines.append(f"- :small[and {len(items) - _MAX_LISTED_NAMES} more]")
-    if lines:
-        st.markdown("\n".join(lines[:_MAX_UNFOLDED_NAMES]))
+    st.markdown("\n".join([f"**{title}: {len(items)}**", *lines[:_MAX_UNFOLDED_NAMES]]))
     if lines[_MAX_UNFOLDED_NAMES:]:
-        with st.expander(f"{len(items) - _MAX_UNFOLDED_NAMES} more"):
+        with st.expander(f"{title}: the other {len(items) - _MAX_UNFOLDED_NAMES}"):
             st.markdown("\n".join(lines[_MAX_UNFOLDED_NAMES:]))

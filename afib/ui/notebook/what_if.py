@@ -85,7 +85,7 @@ def _offer_values(notebook: Notebook, analysis: Analysis, spec: SettingSpec, poi
         for point in points:
             is_current = point.value == getattr(analysis.settings, spec.name)
             if st.button(
-                f"**{spec.format_value(point.value)}** {OUTCOME_NAMES[point.verdict]}{' (current)' * is_current}",
+                f"**{spec.format_value(point.value)}:** {OUTCOME_NAMES[point.verdict]}{' (current)' * is_current}",
                 key=f"what_if.use.{point.value}",
                 on_click=notebook.change_setting,
                 args=(analysis.method, spec.name, point.value),
