@@ -24,6 +24,8 @@ _COLOURS_AND_SYMBOLS: dict[Outcome, tuple[str, str]] = {
     "failed": (PURPLE, "square-open"),
 }
 _NO_SCORE_Y = -0.16  # values without a score get a row of their own below zero
+_LABEL_HEIGHTS = (1.23, 1.11)  # above the highest score
+_Y_RANGE = (-0.24, 1.3)
 _X_MARGIN = 0.03  # of the range, so that the markers at its ends show whole
 
 
@@ -38,9 +40,7 @@ def draw_sweep(points: Iterable[SweepPoint], spec: SettingSpec, current: float, 
         format_axis_title(spec.label, spec.unit), [scale.name], height=300, x_range=(low - margin, high + margin)
     )
     tick_labels = ["0%", "50%", "100%"] if scale.as_percent else ["0", "0.5", "1"]
-    plot.update_y_axis(
-        range=(_NO_SCORE_Y - 0.08, 1.2), tickvals=[_NO_SCORE_Y, 0, 0.5, 1], ticktext=["None", *tick_labels]
-    )
+    plot.update_y_axis(range=_Y_RANGE, tickvals=[_NO_SCORE_Y, 0, 0.5, 1], ticktext=["None", *tick_labels])
 
     values = np.array([point.value for point in ordered], float)
     scores = np.array([point.probability for point in ordered], float)
@@ -50,14 +50,19 @@ def draw_sweep(points: Iterable[SweepPoint], spec: SettingSpec, current: float, 
         rows = [row for row, point in enumerate(ordered) if point.verdict == outcome]
         if rows:
             heights = np.nan_to_num(scores[rows], nan=_NO_SCORE_Y)
-            hover = {"hovertext": [_describe_point(ordered[row], spec) for row in rows], "hoverinfo": "text"}
-            plot.add_markers(values[rows], heights, OUTCOME_NAMES[outcome], colour, size=11, symbol=symbol, **hover)
+            texts = [_describe_point(ordered[row], spec) for row in rows]
+            plot.add_markers(
+                values[rows],
+                heights,
+                OUTCOME_NAMES[outcome],
+                colour,
+                size=11,
+                symbol=symbol,
+                hovertext=texts,
+                hoverinfo="text",
+            )
 
-    if current == default:
-        _mark_value(plot, current, "Current (default)", GREEN, "solid", opens_left=current > (low + high) / 2)
-    else:
-        _mark_value(plot, current, "Current", GREEN, "solid", opens_left=current > (low + high) / 2)
-        _mark_value(plot, default, "Default", GREY, "dot", opens_left=default > (low + high) / 2, y=1.09)
+    _mark_values(plot, current, default, middle=(low + high) / 2)
     return plot.to_figure()
 
 
@@ -71,13 +76,17 @@ def _add_boundary(plot: Plot, points: list[SweepPoint]) -> None:
         plot.add_line(list(boundaries), heights, "Boundary for AF", GREY, dash="dash", hoverinfo="skip")
 
 
-def _mark_value(
-    plot: Plot, value: float, label: str, colour: str, dash: str, *, opens_left: bool, y: float = 1.17
-) -> None:
-    """Draw a labelled vertical line that ends at the height `y`."""
-    plot.add_line([value, value], [_NO_SCORE_Y - 0.08, y], colour=colour, dash=dash, hoverinfo="skip", zorder=-1)
-    annotation = {"x": value, "y": y, "text": label, "showarrow": False, "xanchor": "right" if opens_left else "left"}
-    plot.layout.setdefault("annotations", []).append(annotation)
+def _mark_values(plot: Plot, current: float, default: float, middle: float) -> None:
+    """Draw a labelled line at each value. Labels open towards the middle, so the outer one stands higher."""
+    marks = [(current, "Current", GREEN, "solid"), (default, "Default", GREY, "dot")]
+    if current == default:
+        marks = [(current, "Current (default)", GREEN, "solid")]
+    marks.sort(key=lambda mark: -abs(mark[0] - middle))
+    plot.layout["annotations"] = []
+    for (value, label, colour, dash), y in zip(marks, _LABEL_HEIGHTS, strict=False):
+        plot.add_line([value, value], [_Y_RANGE[0], y], colour=colour, dash=dash, hoverinfo="skip", zorder=-1)
+        anchor = "right" if value > middle else "left"
+        plot.layout["annotations"].append({"x": value, "y": y, "text": label, "showarrow": False, "xanchor": anchor})
 
 
 def _describe_point(point: SweepPoint, spec: SettingSpec) -> str:

@@ -6,6 +6,7 @@ import pytest
 
 import afib
 from afib import methods
+from afib.data import catalogue, store
 from afib.lab import cohort, settings_check
 from afib.lab.settings_check import Counts, SettingsCheck, VerdictPair
 from afib.simulate import layouts, simulate
@@ -57,3 +58,10 @@ def test_one_model_judges_each_recording_at_both_settings_and_a_bad_file_is_name
         settings_check.run(members[:1], analysis)
     with pytest.raises(afib.AfibError, match="No recording has a label"):
         settings_check.run([], analysis)
+
+
+def test_a_public_cohort_holds_only_labelled_records_that_are_downloaded(monkeypatch):
+    groups = {"a": "af", "b": "sinus", "c": "uncertain", "missing": "af"}
+    records = [catalogue.Record("vhd", name, group, ()) for name, group in groups.items()]
+    monkeypatch.setattr(store, "is_downloaded", lambda record: record.name != "missing")
+    assert [(member.file, member.label) for member in cohort.from_records(records)] == [("a", "af"), ("b", "not_af")]

@@ -62,8 +62,7 @@ def _list_changes(analysis: Analysis) -> str:
     for name, spec in analysis.settings.specs().items():
         default, value = get_default_value(analysis, name), getattr(analysis.settings, name)
         if value != default:
-            before, after = (spec.choice_labels.get(each) or spec.format_value(each) for each in (default, value))
-            changes.append(escape(f"{spec.label} {before} → {after}"))
+            changes.append(escape(f"{spec.label} {spec.format_value(default)} → {spec.format_value(value)}"))
     return "; ".join(changes) or "all at their defaults"
 
 
@@ -133,13 +132,7 @@ def _show_result(check: SettingsCheck) -> None:
     st.markdown(f"**{check.summarise()}**")
     if check.is_simulated:
         st.markdown(":violet-badge[simulated] Simulated recordings are no evidence of clinical accuracy.")
-    rows = ["| Settings | AF found | Others cleared | Unreadable |", "| --- | --- | --- | --- |"]
-    for name, counts in (("Default", check.default_counts), ("Yours", check.changed_counts)):
-        rows.append(
-            f"| {name} | {counts.af_found} of {counts.af_total} | {counts.others_cleared} of {counts.others_total} "
-            f"| {counts.unreadable} of {len(check.pairs)} |"
-        )
-    st.markdown("\n".join(rows))
+    st.markdown(_format_counts(check))
     st.caption(
         "Trying settings until the score rises is tuning on the test: the score then overstates how well they work. "
         "Confirm your final settings on people whom you have not tried yet."
@@ -147,7 +140,19 @@ def _show_result(check: SettingsCheck) -> None:
     for grade in settings_check.GRADES:
         _show_list(f"Newly {grade}", [_describe_pair(pair) for pair in check.list_newly(grade)])
     problems = [escape(f"{file}: {problem}") for file, problem in check.problems.items()]
-    _show_list("Could not be analysed, and left out of both rows", problems)
+    _show_list("Could not be analysed, and left out of the counts", problems)
+
+
+def _format_counts(check: SettingsCheck) -> str:
+    both = check.default_counts, check.changed_counts
+    rows = [
+        ["Recordings", "Default", "Yours"],
+        ["---"] * 3,
+        ["AF found", *(f"{counts.af_found} of {counts.af_total}" for counts in both)],
+        ["Others cleared", *(f"{counts.others_cleared} of {counts.others_total}" for counts in both)],
+        ["Unreadable", *(f"{counts.unreadable} of {len(check.pairs)}" for counts in both)],
+    ]
+    return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
 
 def _describe_pair(pair: VerdictPair) -> str:

@@ -117,7 +117,7 @@ def show_setting(
             st.toast(escape(str(error)), icon=":material/block:")
 
     st.session_state[key] = value
-    paper_note = "" if spec.paper is None else f" The paper's value: {_name_value(spec, spec.paper)}."
+    paper_note = "" if spec.paper is None else f" The paper's value: {spec.format_value(spec.paper)}."
     help_text = f"{why_disabled} {spec.help}{paper_note}".strip()
     options: dict[str, Any] = {"key": key, "help": help_text, "on_change": on_change, "disabled": bool(why_disabled)}
     label = f"{spec.label} ({spec.unit})" if spec.unit else spec.label
@@ -144,17 +144,13 @@ def _show_choices(label: str, choices: tuple[str, ...], words: Mapping[Any, str]
         st.selectbox(label, choices, format_func=name_choice, width=_MAX_WIDGET_WIDTH_PX, **options)
 
 
-def _name_value(spec: SettingSpec, value: Any) -> str:
-    return spec.choice_labels.get(value) or spec.format_value(value)
-
-
 def explain_inactive(settings: Settings, name: str) -> str:
     """Say what a setting needs in order to have an effect; nothing if it has one now."""
     if settings.is_active(name):
         return ""
     specs = settings.specs()
     needs = [
-        f"“{specs[other].label}” is " + " or ".join(f"“{_name_value(specs[other], value)}”" for value in values)
+        f"“{specs[other].label}” is " + " or ".join(f"“{specs[other].format_value(value)}”" for value in values)
         for other, values in specs[name].active_when.items()
     ]
     return f"This has an effect only when {' and '.join(needs)}."
