@@ -123,7 +123,7 @@ def judge_smoothed_log_odds(
     typical_row = int(candidates[np.argsort(scores[candidates])[len(candidates) // 2]])
     return Judgement(
         "af" if is_af else "not_af",
-        _summarise(is_af, episodes, burden, min_episode_s),
+        _summarise(is_af, episodes, burden, min_episode_s, min_duration_s),
         probability=probability,
         timeline=timeline,
         judged_spans=row_spans,
@@ -172,17 +172,22 @@ def _list_outer_stretches(
     ]
 
 
-def _summarise(is_af: bool, episodes: Spans, burden: float, min_episode_s: float) -> str:
+def _summarise(is_af: bool, episodes: Spans, burden: float, min_episode_s: float, min_duration_s: float) -> str:
+    # A user who has raised the shortest episode is told when less than that counts.
+    is_half_enough = min_episode_s > max(MIN_EPISODE_S, min_duration_s)
+    note = " In a recording this short, half of the readable time is enough." if is_half_enough else ""
     count = len(episodes)
     longest = format_duration(np.diff(episodes).max()) if count else ""
     if is_af and burden > AF_THROUGHOUT_BURDEN:
         return "The rhythm looks like AF throughout the readable signal."
     if is_af:
         opening = f"One episode of {longest} looks" if count == 1 else f"{count} episodes, the longest {longest}, look"
-        return f"{opening} like AF: {format_percent(burden)} of the readable time."
+        return f"{opening} like AF: {format_percent(burden)} of the readable time.{note}"
     if count:
         opening = "One irregular run" if count == 1 else f"{count} irregular runs"
-        return f"{opening} of up to {longest} resembled AF, but an episode must last {min_episode_s:g} s to count."
+        return (
+            f"{opening} of up to {longest} resembled AF, but an episode must last {min_episode_s:g} s to count.{note}"
+        )
     return "No part of the readable signal has the rhythm of AF."
 
 

@@ -79,7 +79,10 @@ def test_the_verdict_and_its_words_follow_the_shortest_episode():
     assert afib.analyze(recording).verdict == "af"
     strict = afib.analyze(recording, settings={"min_episode_s": 120})
     assert strict.verdict == "not_af"
-    assert "must last 120 s" in strict.judgement.summary
+    assert strict.judgement.summary.endswith("must last 120 s to count.")
+    mostly_af = afib.analyze(recording.edited(range_s=(210, 310)), settings={"min_episode_s": 120})
+    assert mostly_af.verdict == "af"
+    assert mostly_af.judgement.summary.endswith("half of the readable time is enough.")
 
 
 def test_what_a_rejection_leaves_is_held_to_the_shortest_episode_that_was_set():
