@@ -56,7 +56,10 @@ def draw_decomposed(result: Decomposed, default: Decomposed | None, recording: R
 
 
 def draw_spectrum(result: Filtered, default: Filtered | None, recording: Recording, view: Span) -> Plot | None:
-    """Draw the spectrum around the close-up before and after a filter; None where there is no signal."""
+    """Draw the spectrum around the close-up before and after a filter; None where there is no signal.
+
+    Its lines are those of `draw_filtered`, whose legend names them.
+    """
     channel = result.channels[choose_main_channel_index(result.channels)]
     hz, raw_power = _estimate_spectrum(recording.data[recording.channels.index(channel)], recording.fs, view)
     if not raw_power.any():
@@ -67,10 +70,10 @@ def draw_spectrum(result: Filtered, default: Filtered | None, recording: Recordi
         return filtered_hz, _to_decibels(power / raw_power.max())
 
     plot = Plot("Frequency (Hz)", ["Power (dB)"], height=320)
-    plot.add_line(hz, _to_decibels(raw_power / raw_power.max()), "Raw", PURPLE, width=1, dash="dot")
-    plot.add_line(*compute_decibels(result), "After")
+    plot.add_line(hz, _to_decibels(raw_power / raw_power.max()), "Raw", PURPLE, width=1, showlegend=False)
+    plot.add_line(*compute_decibels(result), "After", showlegend=False)
     if default and channel in default.channels:
-        plot.add_default_line(*compute_decibels(default))
+        plot.add_default_line(*compute_decibels(default), showlegend=False)
     plot.update_x_axis(type="log", range=np.log10([_LOWEST_HZ, hz[-1]]), tickvals=_FREQUENCY_TICKS_HZ)
     plot.update_y_axis(range=[-_DYNAMIC_RANGE_DB, 5])
     return plot

@@ -83,7 +83,7 @@ def _show_plots(plots: list[Plot], step: Step) -> None:
 
 
 def _show_folded(plots: list[Plot], step: Step) -> None:
-    details = st.expander("The parts of the signal", key=f"{step.id}.parts", on_change="rerun", type="compact")
+    details = st.expander("The components, kept and dropped", key=f"{step.id}.parts", on_change="rerun", type="compact")
     if details.open:
         with details:
             for index, plot in enumerate(plots):
