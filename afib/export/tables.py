@@ -13,7 +13,6 @@ from afib.common.arrays import Floats, safe_divide
 from afib.common.spans import Spans
 from afib.common.time_format import format_duration, format_timestamp
 from afib.errors import AfibError, quoted, require_type
-from afib.features.definitions import GLOSSARIES
 from afib.figures.beat_marks import label_analysed_beats
 from afib.figures.features_source import FeatureSource
 from afib.findings.finding import Finding
@@ -99,7 +98,7 @@ def _tabulate_feature_definitions(analysis: Analysis) -> pd.DataFrame:
         for name, feature in source.descriptions.items()
     ]
     definitions = pd.DataFrame(rows, columns=["name", "label", "group", "unit", "definition", "used"])
-    return definitions.assign(terms=GLOSSARIES[analysis.method].terms)
+    return definitions.assign(terms=source.terms)
 
 
 def _tabulate_hrv(analysis: Analysis) -> pd.DataFrame:
@@ -149,7 +148,7 @@ def table(analysis: Analysis, name: str, settings: Mapping[str, Any] | None = No
         ``"feature_definitions"``
             A row for each of those features: its column's ``name``, a plain ``label``, its ``group``, ``unit`` and
             ``definition``, whether it is ``used`` by the classifier, and the ``terms`` that the definitions share.
-            Numbers in a definition are those of the default settings. The wording may change between releases.
+            Numbers in a definition are those of the settings in use. The wording may change between releases.
         ``"episodes"``
             A row for each episode of AF, runs under 30 s included: ``start_s``, ``end_s``, ``duration_s``, and the
             mean ``heart_rate_bpm``, which is NaN for a method that finds no beats.

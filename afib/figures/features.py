@@ -30,7 +30,7 @@ from afib.models.classifier import Classifier
 _CLASSES = (("Not AF", BLUE), ("AF", ORANGE))  # in the order of `Classifier.ranges`
 _RECORDING, _DEFAULT = "This recording", "At the defaults"
 _MARK = {"color": GREEN, "symbol": "star", "line": {"color": "white", "width": 1}}
-_DEFAULT_MARK = {"color": GREY, "symbol": "star-open", "line": {"width": 1.5}}
+_DEFAULT_MARK = {"color": with_opacity(GREY, 0.75), "symbol": "star", "line": {"color": "white", "width": 1}}
 _ROW_HEIGHT_PX = 38
 _MAX_ROW_LABEL_CHARS = 52  # what fits the width of a phone
 _MAX_AXIS_TITLE_CHARS = 46  # on one line
@@ -87,11 +87,8 @@ def draw_group(source: FeatureSource, default: FeatureSource | None, names: Sequ
     _add_mark(plot, positions[:, 10].tolist(), mark_y, size=14)
 
     has_one_variant = len({source.descriptions[name].variant for name in names}) == 1
-    plot.layout["annotations"] = [
-        {"x": -0.02, "y": row + _LABEL_OFFSET, "xanchor": "left", "showarrow": False, "font": {"size": 12}}
-        | {"text": _label_row(source, name, is_chosen=name == chosen, with_variant=not has_one_variant)}
-        for row, name in enumerate(names)
-    ]
+    labels = [_label_row(source, name, is_chosen=name == chosen, with_variant=not has_one_variant) for name in names]
+    plot.update_y_axis(tickvals=rows + _LABEL_OFFSET, ticktext=labels, ticklabelposition="inside", showgrid=False)
     target_x, target_y = np.meshgrid(np.linspace(0, 1, _CLICK_TARGETS), rows)
     plot.add_markers(target_x.ravel(), target_y.ravel(), colour="rgba(0,0,0,0)", size=30, hoverinfo="none")
     chosen_row = list(names).index(chosen)
@@ -100,7 +97,7 @@ def draw_group(source: FeatureSource, default: FeatureSource | None, names: Sequ
         | {"fillcolor": with_opacity(GREY, 0.16), "line": {"width": 0}, "layer": "below"}
     )
     plot.update_x_axis(visible=False, fixedrange=True)
-    plot.update_y_axis(visible=False, fixedrange=True, range=(len(names) - 0.4, -0.5))
+    plot.update_y_axis(automargin=False, fixedrange=True, range=(len(names) - 0.4, -0.5))
     plot.layout["margin"] = {"l": 0, "r": 0, "t": 48, "b": 4}
     plot.layout["legend"] |= {"font": {"size": 12}, "itemclick": False, "itemdoubleclick": False}
     return plot.to_figure()
@@ -139,7 +136,7 @@ def draw_course(source: FeatureSource, default: FeatureSource | None, name: str)
     """Draw a feature over time, beside its distributions in the training data."""
     view = source.analysis.recording.span_s
     plot = Plot("Time", [escape_label(source.descriptions[name].unit)], height=250, x_range=view)
-    plot.update_x_axis(**compute_time_ticks(view, max_ticks=4))
+    plot.update_x_axis(**compute_time_ticks(view, max_ticks=3))
     for result, colour, dash in ((default, GREY, "dot"), (source, GREEN, "solid")):
         if result is None or (span := result.marked_span) is None:
             continue
@@ -151,8 +148,8 @@ def draw_course(source: FeatureSource, default: FeatureSource | None, name: str)
 
     if (percentiles := source.get_percentiles(name)) is not None:
         has_course = source.table is not None or (default is not None and default.table is not None)
-        plot.update_x_axis(domain=(0, 0.68), visible=has_course)
-        plot.layout["xaxis2"] = {"domain": (0.7 if has_course else 0, 1), "tickangle": 0, "fixedrange": True}
+        plot.update_x_axis(domain=(0, 0.64), visible=has_course)
+        plot.layout["xaxis2"] = {"domain": (0.72 if has_course else 0, 1), "tickangle": 0, "fixedrange": True}
         for (label, colour), row in zip(_CLASSES, percentiles.tolist(), strict=True):
             box = {
                 key: [value] for key, value in zip(("lowerfence", "q1", "median", "q3", "upperfence"), row, strict=True)
@@ -185,7 +182,7 @@ def draw_scatter(source: FeatureSource, default: FeatureSource | None, x_name: s
     x, y = source.get_values(x_name), source.get_values(y_name)
     if len(x) > 1:
         stride = choose_stride(len(x), _MAX_OTHER_STRETCHES)
-        plot.add_markers(x[::stride], y[::stride], "Its other stretches", GREEN, size=7, symbol="x")
+        plot.add_markers(x[::stride], y[::stride], "Other stretches", GREEN, size=7, symbol="x")
     marks = [
         (result.get_marked_value(x_name), result.get_marked_value(y_name)) for result in (default, source) if result
     ]

@@ -46,7 +46,11 @@ class FeatureSource:
     def descriptions(self) -> dict[str, Description]:
         table = self.analysis.measurement.features
         features = _list_unmeasured_features(self.analysis) if table is None else table.features
-        return {feature.name: definitions.describe(self.analysis.method, feature) for feature in features}
+        return definitions.describe(self.analysis.method, self.analysis.settings, features)
+
+    @property
+    def terms(self) -> str:
+        return definitions.explain_terms(self.analysis.method, self.analysis.settings)
 
     @cached_property
     def classifier(self) -> Classifier | None:

@@ -38,17 +38,22 @@ def test_every_feature_has_a_definition_and_training_data_even_without_a_verdict
     assert analysis.verdict == "unreadable"
     assert set(source.classifier.features) <= set(source.descriptions)
     assert len({description.label for description in descriptions}) == len(descriptions)
-    assert {description.definition for description in descriptions} == set(GLOSSARIES[method].definitions.values())
+    assert len({item.definition for item in descriptions}) == len(set(GLOSSARIES[method].definitions.values()))
+    assert "{" not in source.terms
     first, second, *_ = source.rank_leading_features()
     assert [trace.name for trace in features.draw_scatter(source, None, first, second).data][:2] == ["Not AF", "AF"]
     assert "This recording" not in [trace.name for trace in features.draw_group(source, None, [first], first).data]
 
 
 def test_a_family_shares_its_definition_and_differs_in_its_variant():
-    short, long = (describe("rr-episodes", Feature(f"lag2_{n}", f"Lag ({n} beats)", "")) for n in (16, 128))
-    assert (short.title, short.variant, long.variant) == ("Lag", "16 beats", "128 beats")
+    settings = methods.get("rr-episodes").settings_type(equal_percent=4.5)
+    windows = [Feature(f"mode_{n}", f"Mode ({n} beats)", "") for n in (16, 128)]
+    short, long = describe("rr-episodes", settings, windows).values()
+    assert (short.title, short.variant, long.variant) == ("Mode", "16 beats", "128 beats")
     assert short.definition == long.definition
-    band = describe("tadi2019", Feature("gyro_z.ssa.band0.5", "Power (SSA), gyro_z", ""))
+    assert "within 9% of" in short.definition
+    settings = methods.get("tadi2019").settings_type()
+    (band,) = describe("tadi2019", settings, [Feature("gyro_z.ssa.band0.5", "Power (SSA), gyro_z", "")]).values()
     assert (band.title, band.variant) == ("Power", "gyro_z, SSA")
 
 

@@ -1,13 +1,17 @@
-"""What each feature means, in one line. A number in a definition is that of the default settings.
+"""What each feature means, in one line. A setting's name in braces stands for its value.
 
 Features that differ only in their window, axis or frequency are one family, and share a definition.
 """
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 from afib.features.definitions import ecg, motion, rhythm
+from afib.features.options import DEFAULT_RHYTHM
 from afib.features.table import Feature
+from afib.settings import Settings
 
 
 @dataclass(frozen=True)
@@ -58,7 +62,7 @@ GLOSSARIES = {
 }
 # For labels that make sense only after the one before them, such as "Their range". By family.
 _TITLES = {
-    "triple_ratio": "Distance to the most similar triple, against chance",
+    "triple_ratio": "Most similar triple, against chance",
     "side_lag": "Lag of the side peak of the autocovariance",
     "side_peak": "Height of the side peak of the autocovariance",
     **ecg.TITLES,
@@ -69,9 +73,30 @@ _VARIANT = re.compile(r" \((?P<window>[^()]*\d beats)\)$|(?: \((?P<signal>\w+)\)
 _MEMBER_SUFFIX = re.compile(r"_(-?[\d.]+|clean|trusted)$")
 
 
-def describe(method: str, feature: Feature) -> Description:
-    """Describe a feature of a method."""
-    definitions = GLOSSARIES[method].definitions
+def _list_values(settings: Settings) -> dict[str, Any]:
+    """Return what may stand in braces: the settings, and what follows from them."""
+    values = settings.model_dump()
+    values["longest_pattern"] = values.get("pattern_beats", DEFAULT_RHYTHM.max_lag)
+    if "equal_percent" in values:
+        values["twice_equal_percent"] = 2 * values["equal_percent"]
+    if "atrial_low_hz" in values:
+        values["f_band"] = f"{values['atrial_low_hz']:g}–{values['atrial_high_hz']:g} Hz"
+    return values
+
+
+def explain_terms(method: str, settings: Settings) -> str:
+    """Say what a method's features are measured on, and explain the terms that their definitions share."""
+    return GLOSSARIES[method].terms.format_map(_list_values(settings))
+
+
+def describe(method: str, settings: Settings, features: Iterable[Feature]) -> dict[str, Description]:
+    """Describe features of a method, by name, with the numbers of these settings."""
+    values = _list_values(settings)
+    definitions = {family: text.format_map(values) for family, text in GLOSSARIES[method].definitions.items()}
+    return {feature.name: _describe_one(feature, definitions) for feature in features}
+
+
+def _describe_one(feature: Feature, definitions: dict[str, str]) -> Description:
     name = re.sub(r"^([a-z_]+\.)+(?=[a-z])", "", feature.name)  # without the axis and the signal
     family = name if name in definitions else _MEMBER_SUFFIX.sub("", name)
     title, variant = feature.label, ""

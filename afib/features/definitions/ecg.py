@@ -4,8 +4,9 @@ from afib.features.definitions.rhythm import INTERVAL_TERMS
 
 TERMS = (
     f"Each feature is measured on a strip of up to about 30 s. {INTERVAL_TERMS} Heights are relative to the QRS "
-    "amplitude. Likeness is correlation. The P window is 280 to 70 ms before R, and shorter at a fast rate. The "
-    "residual is the ECG minus the median QRS complex and T wave. Trusted beats passed the quality step; clean beats "
+    "amplitude. Likeness is correlation. The P window is {p_from_ms} to {p_to_ms} ms before R, and shorter at a fast "
+    "rate. The residual is the ECG minus the median QRS complex and T wave. "
+    "Trusted beats passed the quality step; clean beats "
     "also have the usual shape and a quiet trace around them. An odd beat differs in shape from the median beat."
 )
 
@@ -18,7 +19,7 @@ _TIMING = {
     "swing": "The largest swing: the smaller of an interval's shortening and the next one's lengthening, in ln units.",
     "second_swing": "The second largest swing: the smaller of a shortening and the next lengthening, in ln units.",
     "swing_contrast": "The largest short-long swing ÷ (the median change + 0.01), both in ln units.",
-    "early": "The number of intervals that are over 12% shorter than the one before and the one after.",
+    "early": "The number of intervals that are over {early_percent:g}% shorter than both of their neighbours.",
     "slowest": "The lowest value of 60 s ÷ the median of five successive intervals.",
     "fastest": "The highest value of 60 s ÷ the median of five successive intervals.",
     "pause": "The longest trusted interval in the strip.",
@@ -52,15 +53,15 @@ _P_WAVE = {
     "p_late_likeness": "The mean correlation of a P window with the others, after the longer half of the intervals.",
 }
 _RESIDUAL = {
-    "f_size": "The root mean square of the residual at 3.5–10 Hz ÷ the QRS amplitude.",
-    "f_hz": "The strongest frequency of the residual's slope at 3.5–10 Hz.",
-    "f_peak": "The strongest frequency's share of the power of the residual's slope at 3.5–10 Hz.",
-    "f_entropy": "−Σ p ln p, where p is each frequency's share of the power of the residual's slope at 3.5–10 Hz.",
-    "f_against_p": "The root mean square of the residual at 3.5–10 Hz ÷ the median P window from top to bottom.",
+    "f_size": "The root mean square of the residual at {f_band} ÷ the QRS amplitude.",
+    "f_hz": "The strongest frequency of the residual's slope at {f_band}.",
+    "f_peak": "The strongest frequency's share of the power of the residual's slope at {f_band}.",
+    "f_entropy": "−Σ p ln p, where p is each frequency's share of the power of the residual's slope at {f_band}.",
+    "f_against_p": "The root mean square of the residual at {f_band} ÷ the median P window from top to bottom.",
     "residual": "This band's share of the power of the residual's slope at 0.5–40 Hz.",
     "atrial_period": "The highest autocorrelation of the residual's smoothed slope, at lags of 0.5 to 1.4 s.",
     "atrial_peakedness": "The 95th percentile of the size of the residual's smoothed slope ÷ its median.",
-    "p_own_likeness": "The median correlation of the residual's slope, 250 to 90 ms before R, with the other beats'.",
+    "p_own_likeness": "The median correlation of each beat's residual slope before the QRS with the other beats'.",
 }
 _BEAT_SHAPE = {
     "qrs_width": "The time from the median QRS complex's first slope of 12% of its steepest to its last.",
@@ -94,14 +95,14 @@ _TYPICAL_BEATS = {
     "usual_bend": "The median size of the second difference of the intervals between beats of usual shape.",
     "usual_spread": "The median distance from their median of the intervals between beats of usual shape.",
     "usual_range": "The longest minus the shortest interval between beats of usual shape.",
-    "usual_near": "The share of the intervals between beats of usual shape that lie within 3% of their median.",
+    "usual_near": "The share of intervals between beats of usual shape within {equal_percent:g}% of their median.",
     "usual_share": "The share of the trusted intervals that lie between two beats of usual shape.",
     "usual_rate": "60 s ÷ the median interval between beats of usual shape.",
     "strip_intervals": "The number of trusted intervals in the strip.",
 }
 _ALL_LEADS = {
     "leads": "The number of leads in use. A further lead counts if less than 20% of its strip is missing.",
-    "leads_p": "The median correlation of each beat's slopes in all leads, 260 to 70 ms before R, with the others'.",
+    "leads_p": "The median correlation of each beat's slopes before the QRS, in all leads, with the others'.",
     "leads_p_low": "The 25th percentile of each beat's P wave likeness in all leads together.",
     "leads_p_high": "The 75th percentile of each beat's P wave likeness in all leads together.",
     "leads_p_late": "The mean P wave likeness in all leads together, after the longer half of the intervals.",
@@ -110,10 +111,10 @@ _ALL_LEADS = {
     "leads_p_best": "The highest of the leads' median P wave likenesses.",
     "leads_p_mean": "The mean of the leads' median P wave likenesses.",
     "leads_p_height": "The median P window from top to bottom ÷ the QRS amplitude, in the lead with the best likeness.",
-    "leads_f_peak": "The strongest frequency's share of the residual slope's power at 3.5–10 Hz; the highest lead's.",
-    "leads_f_hz": "The strongest frequency of the residual's slope at 3.5–10 Hz, in the lead where it stands out most.",
+    "leads_f_peak": "The strongest frequency's share of the residual slope's power at {f_band}; the highest lead's.",
+    "leads_f_hz": "The strongest frequency of the residual's slope at {f_band}, in the lead where it stands out most.",
     "leads_f_share": "The share of the power of the residual's slope that lies at 5–10 Hz; the highest lead's.",
-    "leads_f_against_p": "The residual's root mean square at 3.5–10 Hz ÷ the P wave's size; the mean of the leads.",
+    "leads_f_against_p": "The residual's root mean square at {f_band} ÷ the P wave's size; the mean of the leads.",
 }
 _UNDERLYING_RHYTHM = {
     "on_time_change": "The median change between successive intervals, without those before and after early beats.",
@@ -121,7 +122,10 @@ _UNDERLYING_RHYTHM = {
     "long_change": "The median change between successive intervals, counting only those at or above the median.",
     "long_range": "The 95th percentile of the intervals minus the 60th.",
     "closest_neighbour": "The median difference from an interval to the most similar of the three on each side.",
-    "coupling_share": "The share of intervals over 12% shorter than the one before, and 8% under the 60th percentile.",
+    "coupling_share": (
+        "The share of intervals that are over {early_percent:g}% shorter than the one before, and two thirds as much "
+        "shorter than the 60th percentile."
+    ),
     "coupling_length": "The median interval before an early beat minus the median of those on time.",
     "coupling_spread": "The median absolute deviation of the intervals before early beats.",
     "post_early_length": "The median interval after an early beat minus the median of those on time.",
@@ -134,7 +138,7 @@ _SINUS_P_WAVES = {
     "sinus_p_long_pr": "The mean correlation of pairs of residuals 360 to 160 ms before R, after long intervals.",
     "sinus_p_prominence": "The range of the mean residual slope before R, after long intervals, ÷ its median size.",
     "early_p_best": "The mean correlation of pairs of residual P waves after the shortest 35% of intervals; best lead.",
-    "own_p_best": "The mean correlation of pairs of residual slopes 260 to 80 ms before R, in the best lead.",
+    "own_p_best": "The mean correlation of pairs of residual slopes before the QRS, in the best lead.",
     "earliest_p": "The P wave likeness of the beat that comes most early, minus the median likeness.",
     "oddest_p": "The lowest P wave likeness of any beat of usual shape, minus the median likeness.",
     "p_with_timing": "The covariance of a beat's P wave likeness with ln(its interval ÷ the median interval nearby).",

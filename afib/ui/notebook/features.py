@@ -8,7 +8,6 @@ from afib import methods
 from afib.analysis import Analysis
 from afib.common.time_format import format_span
 from afib.export import tables
-from afib.features.definitions import GLOSSARIES
 from afib.figures import features as figures
 from afib.figures.features_source import FeatureSource
 from afib.ui.notebook import features_group
@@ -17,7 +16,7 @@ from afib.ui.shared import navigation, widgets
 from afib.ui.shared.escaping import escape, escape_model_card
 from afib.ui.shared.state import Notebook
 
-STEP_ID = "features"
+_STEP_ID = "features"
 _BY_GROUP, _SCATTER, _DEFINITIONS = _VIEWS = ("By group", "Two features", "Definitions")
 _FEATURE_PAGES = ("features", "spectra", "rhythm")  # whose steps compute features
 _DEFINITIONS_HEIGHT_PX = 340
@@ -61,8 +60,8 @@ def _show_settings(notebook: Notebook, analysis: Analysis, choices: Choices) -> 
     """Draw the settings of one of the steps that compute features, and say where that step is."""
     steps = {
         step.id: step
-        for step in sorted(methods.get(analysis.method).steps, key=lambda step: step.id != STEP_ID)
-        if (step.id == STEP_ID or step.page in _FEATURE_PAGES)
+        for step in sorted(methods.get(analysis.method).steps, key=lambda step: step.id != _STEP_ID)
+        if (step.id == _STEP_ID or step.page in _FEATURE_PAGES)
         and widgets.step_specs(notebook, analysis.method, step.id)
     }
     if not steps:
@@ -72,9 +71,14 @@ def _show_settings(notebook: Notebook, analysis: Analysis, choices: Choices) -> 
     if len(steps) > 1:
         titles = {step.id: step.title for step in steps.values()}
         show_select("Settings of the step", titles, step.id, lambda step_id: setattr(choices, "step", step_id))
-    if step.page != "features" and step.id != STEP_ID:
-        label = f"Its picture: {navigation.TITLES[step.page]}"
-        st.page_link(navigation.script_path(step.page), label=label, query_params={"step": step.id})
+    if step.page != "features" and step.id != _STEP_ID:
+        label = f"This step is on {navigation.TITLES[step.page]}"
+        st.page_link(
+            navigation.script_path(step.page),
+            label=label,
+            icon=":material/arrow_forward:",
+            query_params={"step": step.id},
+        )
     widgets.show_settings(notebook, analysis.method, widgets.step_specs(notebook, analysis.method, step.id))
 
 
@@ -111,11 +115,13 @@ def _show_origin(source: FeatureSource, default: FeatureSource | None) -> None:
     notes = []
     if (span := source.marked_span) and source.table is not None:
         part = "the typical stretch that the verdict's reasons describe"
-        notes.append(f"The star is {format_span(*span)}" + (f", {part}." if len(source.table.values) > 1 else "."))
+        notes.append(
+            f"The green star is {format_span(*span)}" + (f", {part}." if len(source.table.values) > 1 else ".")
+        )
     if default:
-        notes.append("Grey is the result at the default settings. The training data do not follow the settings.")
-    if source.analysis.unfitted_settings:
-        notes.append("The model's measured accuracy does not apply to these settings.")
+        notes.append(
+            "The grey star is the result at the default settings. The training data do not follow the settings."
+        )
     if notes:
         st.caption(" ".join(notes))
     with st.expander("What the training data are", type="compact"):
@@ -138,7 +144,7 @@ def _show_definitions(source: FeatureSource, choices: Choices) -> None:
         height=_DEFINITIONS_HEIGHT_PX if len(lines) > _MAX_UNSCROLLED_DEFINITIONS else "content", border=True
     ):
         st.markdown("\n".join(lines))
-    st.caption(f"{escape(GLOSSARIES[source.analysis.method].terms)} All numbers are those of the default settings.")
+    st.caption(escape(source.terms))
     with st.container(horizontal=True, gap="xsmall"):
         for label, table in (("Features (CSV)", "features"), ("Definitions (CSV)", "feature_definitions")):
             st.download_button(

@@ -92,7 +92,7 @@ def _show_detail(source: FeatureSource, default: FeatureSource | None, choices: 
     chosen = source.descriptions[choices.name]
     labels = {name: other.label for name, other in source.descriptions.items() if other.group == chosen.group}
     show_select("Feature", labels, chosen.name, lambda name: setattr(choices, "name", name))
-    st.markdown(escape(chosen.definition), help=escape(GLOSSARIES[source.analysis.method].terms))
+    st.markdown(escape(chosen.definition), help=escape(source.terms))
     if source.table is not None or source.get_percentiles(chosen.name) is not None:
         alt = f"{chosen.label} over time, beside the training data with and without AF"
         widgets.show_chart(figures.draw_course(source, default, chosen.name), alt, "features.course")
