@@ -30,7 +30,7 @@ from afib.models.classifier import Classifier
 _CLASSES = (("Not AF", BLUE), ("AF", ORANGE))  # in the order of `Classifier.ranges`
 _RECORDING, _DEFAULT = "This recording", "At the defaults"
 _MARK = {"color": GREEN, "symbol": "star", "line": {"color": "white", "width": 1}}
-_DEFAULT_MARK = {"color": with_opacity(GREY, 0.75), "symbol": "star", "line": {"color": "white", "width": 1}}
+_DEFAULT_MARK = {"color": GREY, "symbol": "circle-open", "line": {"width": 2.5}}
 _ROW_HEIGHT_PX = 38
 _MAX_ROW_LABEL_CHARS = 52  # what fits the width of a phone
 _MAX_AXIS_TITLE_CHARS = 46  # on one line
@@ -98,7 +98,7 @@ def draw_group(source: FeatureSource, default: FeatureSource | None, names: Sequ
     )
     plot.update_x_axis(visible=False, fixedrange=True)
     plot.update_y_axis(automargin=False, fixedrange=True, range=(len(names) - 0.4, -0.5))
-    plot.layout["margin"] = {"l": 0, "r": 0, "t": 48, "b": 4}
+    plot.layout["margin"] = {"l": 2, "r": 0, "t": 48, "b": 4, "pad": 0}
     plot.layout["legend"] |= {"font": {"size": 12}, "itemclick": False, "itemdoubleclick": False}
     return plot.to_figure()
 

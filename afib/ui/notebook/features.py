@@ -116,11 +116,11 @@ def _show_origin(source: FeatureSource, default: FeatureSource | None) -> None:
     if (span := source.marked_span) and source.table is not None:
         part = "the typical stretch that the verdict's reasons describe"
         notes.append(
-            f"The green star is {format_span(*span)}" + (f", {part}." if len(source.table.values) > 1 else ".")
+            f"The star is {format_span(*span)}" + (f", {part}." if len(source.table.values) > 1 else ".")
         )
     if default:
         notes.append(
-            "The grey star is the result at the default settings. The training data do not follow the settings."
+            "The grey ring is the result at the default settings. The training data do not follow the settings."
         )
     if notes:
         st.caption(" ".join(notes))

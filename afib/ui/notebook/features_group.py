@@ -71,7 +71,7 @@ def _show_overview(source: FeatureSource, default: FeatureSource | None, choices
     if len(parts) == 1:
         show_group_select(source, choices)
     else:
-        group_area, part_area = st.columns([3, 2], gap="xsmall")
+        group_area, part_area = st.columns([4, 3], gap="xsmall")
         with group_area:
             show_group_select(source, choices)
         with part_area:
