@@ -155,7 +155,7 @@ def draw_course(source: FeatureSource, default: FeatureSource | None, name: str)
                 key: [value] for key, value in zip(("lowerfence", "q1", "median", "q3", "upperfence"), row, strict=True)
             }
             x = [label.replace(" ", "<br>")]
-            plot.add_trace("box", label, x=x, xaxis="x2", marker={"color": colour}, hoverinfo="skip", **box)
+            plot.add_trace("box", label, row=0, x=x, xaxis="x2", marker={"color": colour}, hoverinfo="skip", **box)
     plot.layout |= {"showlegend": False, "margin": {"l": 8, "r": 8, "t": 8, "b": 8}}
     return plot.to_figure()
 
@@ -187,7 +187,7 @@ def draw_scatter(source: FeatureSource, default: FeatureSource | None, x_name: s
         (result.get_marked_value(x_name), result.get_marked_value(y_name)) for result in (default, source) if result
     ]
     if default:
-        plot.add_line(*zip(*marks, strict=True), colour=GREY, dash="dot", hoverinfo="skip")
+        plot.add_line([x for x, _ in marks], [y for _, y in marks], colour=GREY, dash="dot", hoverinfo="skip")
         _add_mark(plot, [marks[0][0]], [marks[0][1]], size=19, is_default=True)
     _add_mark(plot, [marks[-1][0]], [marks[-1][1]], size=22)
     if has_boundary(source, x_name, y_name) and source.classifier and trained:

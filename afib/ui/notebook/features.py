@@ -115,9 +115,7 @@ def _show_origin(source: FeatureSource, default: FeatureSource | None) -> None:
     notes = []
     if (span := source.marked_span) and source.table is not None:
         part = "the typical stretch that the verdict's reasons describe"
-        notes.append(
-            f"The star is {format_span(*span)}" + (f", {part}." if len(source.table.values) > 1 else ".")
-        )
+        notes.append(f"The star is {format_span(*span)}" + (f", {part}." if len(source.table.values) > 1 else "."))
     if default:
         notes.append(
             "The grey ring is the result at the default settings. The training data do not follow the settings."
