@@ -28,7 +28,8 @@ from afib.figures.plot import (
 from afib.models.classifier import Classifier
 
 _CLASSES = (("Not AF", BLUE), ("AF", ORANGE))  # in the order of `Classifier.ranges`
-_RECORDING, _DEFAULT = "This recording", "At the defaults"
+_RECORDING = "This recording"
+_DEFAULT = "At the defaults"
 _MARK = {"color": GREEN, "symbol": "star", "line": {"color": "white", "width": 1}}
 _DEFAULT_MARK = {"color": GREY, "symbol": "circle-open", "line": {"width": 2.5}}
 _ROW_HEIGHT_PX = 38

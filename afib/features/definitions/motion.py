@@ -16,7 +16,9 @@ LAHDENOJA_TERMS = (
     "ratio (TPR) is the number of rising and falling runs ÷ (the number of values − 2). Five bands of equal ratio span "
     "{tpr_low_hz:g} to {tpr_high_hz:g} Hz."
 )
-_PLAIN_TPR_NUMBERS, _SMOOTHED_TPR_NUMBERS = (3, 8, 9, 10, 11), (2, 4, 5, 6, 7)  # by band; Lahdenoja 2018, Table II
+# The numbers of the turning point ratios, by band. Origin: Lahdenoja 2018, Table II.
+_PLAIN_TPR_NUMBERS = (3, 8, 9, 10, 11)
+_SMOOTHED_TPR_NUMBERS = (2, 4, 5, 6, 7)
 LAHDENOJA_DEFINITIONS = {
     "sp_ent": _ENTROPY.format("1–{band_high_hz:g} Hz of the rectified signal", 6),
     "hrv": _MEDIAN_CYCLE_CHANGE,

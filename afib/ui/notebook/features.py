@@ -17,7 +17,10 @@ from afib.ui.shared.escaping import escape, escape_model_card
 from afib.ui.shared.state import Notebook
 
 _STEP_ID = "features"
-_BY_GROUP, _SCATTER, _DEFINITIONS = _VIEWS = ("By group", "Two features", "Definitions")
+_BY_GROUP = "By group"
+_SCATTER = "Two features"
+_DEFINITIONS = "Definitions"
+_VIEWS = (_BY_GROUP, _SCATTER, _DEFINITIONS)
 _FEATURE_PAGES = ("features", "spectra", "rhythm")  # whose steps compute features
 _DEFINITIONS_HEIGHT_PX = 340
 _MAX_UNSCROLLED_DEFINITIONS = 6
