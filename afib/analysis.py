@@ -21,6 +21,7 @@ from afib.results.judgement import Judgement
 from afib.results.measurement import Measurement
 from afib.results.warnings import describe_unfitted_settings, list_warnings
 from afib.settings import Settings
+from afib.wording.reasons import Reason
 from afib.wording.statement import Statement, Verdict
 
 if TYPE_CHECKING:
@@ -210,7 +211,7 @@ class Analysis:
         >>> afib.analyze("sample_data/simulated_af.csv").reasons[0]
         'The rhythm looks like AF throughout the readable signal.'
         """
-        return interpretation.list_reasons(self.recording, self.statement, self.explanation)
+        return [self.statement.summary, *(reason.sentence for reason in self.evidence)]
 
     @property
     def warnings(self) -> list[str]:
@@ -340,6 +341,11 @@ class Analysis:
         if self.classifier is None or self.measurement.features is None or self.verdict == "unreadable":
             return None
         return explain(self.classifier, self.measurement.features, self.judgement.explained_row)
+
+    @cached_property
+    def evidence(self) -> list[Reason]:
+        """The `reasons` after the summary, each with what its picture needs."""
+        return interpretation.list_reasons(self.recording, self.statement, self.explanation)
 
     @property
     def accuracy(self) -> list[Score]:

@@ -15,6 +15,7 @@ from afib.analysis import Analysis
 from afib.common.time_format import format_duration
 from afib.common.version import __version__
 from afib.export import report_figures, report_strips, tables
+from afib.figures.reasons import draw_reason
 from afib.figures.strip_samples import MILLIVOLTS_PER_UNIT, choose_clearest_channel
 from afib.findings.finding import summarise_by_kind
 from afib.recording import SIGNAL_NAMES, Recording
@@ -51,12 +52,11 @@ def _describe_verdict(analysis: Analysis) -> _TemplateValues:
         key_numbers.append((scale.name, scale.format_value(analysis.probability)))
         key_numbers.append(("AF burden", f"{analysis.judgement.af_burden:.1%}"))
         score_meaning = f"{scale.name}: {scale.meaning}"
-    summary, *reasons = analysis.reasons
     return {
         "tone": statement.tone,
         "headline": statement.headline,
         "scope": statement.scope,
-        "summary": summary,
+        "summary": statement.summary,
         "advice": statement.advice,
         "urgent_advice": EMERGENCY_ADVICE,
         "findings": [line for _, line in summarise_by_kind(statement.findings)],
@@ -64,7 +64,7 @@ def _describe_verdict(analysis: Analysis) -> _TemplateValues:
         "warnings": analysis.warnings,
         "score_meaning": score_meaning,
         "disclaimer": DISCLAIMER,
-        "reasons": reasons,
+        "reasons": [(reason.caption, draw_reason(analysis, reason)) for reason in analysis.evidence],
     }
 
 

@@ -21,6 +21,7 @@ from afib.figures.plot import (
 from afib.figures.strip import shade_results
 from afib.models.classifier import Classifier, standardise
 from afib.models.explain import Explanation
+from afib.results.judgement import Judgement
 
 _MAX_TIMELINE_MARKERS = 300  # more scores than this are drawn as a line
 # How many rows of this recording's features are drawn among the training cases.
@@ -29,11 +30,16 @@ _MAX_RECORDING_ROWS_BY_AXIS = 8  # where each row gives a point for every axis
 _BOUNDARY_GRID_POINTS = 30  # along each feature
 
 
-def draw_timeline(analysis: Analysis) -> Plot:
-    """Draw the method's score along the recording, with the episodes and what could not be read."""
+def draw_timeline(analysis: Analysis, default_analysis: Analysis | None = None) -> Plot:
+    """Draw the method's score along the recording, with the episodes and what could not be read.
+
+    The score of `default_analysis` is drawn faintly behind it, if that is another analysis.
+    """
     judgement = analysis.judgement
     times_s, probability = judgement.judged_spans.mean(axis=1), judgement.timeline
-    plot = Plot.over_time(analysis.recording.span_s, [judgement.scale.name], height=240)
+    plot = Plot.over_time(analysis.recording.span_s, [judgement.scale.name], height=260)
+    if default_analysis is not None and default_analysis is not analysis:
+        _add_default_score(plot, default_analysis.judgement, judgement.boundary)
     if len(times_s) <= _MAX_TIMELINE_MARKERS:
         is_like_af = probability > judgement.boundary
         marker_size = 11 if len(times_s) < 40 else 6
@@ -48,13 +54,24 @@ def draw_timeline(analysis: Analysis) -> Plot:
         plot.add_line(times_s[indices], probability[indices])
     if voters := list(judgement.voting_rows):
         plot.add_markers(times_s[voters], probability[voters], "Votes", GREEN, size=24, symbol="circle-open")
-    plot.add_horizontal_line(judgement.boundary)
+    plot.add_horizontal_line(judgement.boundary, "Boundary")
     shade_results(plot, analysis)
     reference = analysis.recording.reference
     if reference is not None and reference.af_spans is not None:
         plot.shade(reference.af_spans, "Annotated AF", PURPLE, band=(0.95, 1))
     plot.update_y_axis(range=[-0.07, 1.15], tickvals=[0, 0.5, 1])
     return plot
+
+
+def _add_default_score(plot: Plot, default: Judgement, current_boundary: float) -> None:
+    times_s, faint = default.judged_spans.mean(axis=1), with_opacity(GREY, 0.5)
+    if len(times_s) > _MAX_TIMELINE_MARKERS:
+        indices = downsample_indices(default.timeline)
+        plot.add_line(times_s[indices], default.timeline[indices], "Default settings", faint, width=3)
+    elif len(times_s):
+        plot.add_markers(times_s, default.timeline, "Default settings", faint, size=14 if len(times_s) < 40 else 8)
+    if len(times_s) and default.boundary != current_boundary:
+        plot.add_horizontal_line(default.boundary, "Default boundary", with_opacity(GREY, 0.35))
 
 
 def draw_contributions(explanation: Explanation) -> go.Figure:

@@ -10,7 +10,7 @@ from afib.models.explain import Explanation
 from afib.recording import Recording
 from afib.results.judgement import Judgement
 from afib.results.measurement import Measurement
-from afib.wording import reasons
+from afib.wording.reasons import Reason, find_reasons
 from afib.wording.statement import Statement
 
 
@@ -37,16 +37,16 @@ def collect_findings(measurement: Measurement, judgement: Judgement) -> tuple[Fi
     return tuple(sorted(findings, key=lambda finding: finding.start_s))
 
 
-def list_reasons(recording: Recording, statement: Statement, explanation: Explanation | None) -> list[str]:
-    """Return the summary, and then the model's evidence, unless that would mislead or the user rejected it."""
+def list_reasons(recording: Recording, statement: Statement, explanation: Explanation | None) -> list[Reason]:
+    """Return the model's evidence, unless that would mislead or the user rejected it."""
     if explanation is None:
-        return [statement.summary]
+        return []
     rejected_spans = np.sort(spans.from_pairs(recording.edits.rejected_s))
     if spans.contain(rejected_spans, np.mean(explanation.span_s, keepdims=True)):
-        return [statement.summary]
+        return []
     # The model takes the waves of a ventricular or paced rhythm for P waves, and its steadiness for a good sign.
     not_conducted = select_spans(statement.findings, "wide_fast", "paced")
     if statement.verdict != "af" and spans.overlap_s(not_conducted, spans.from_pairs([explanation.span_s])).any():
-        return [statement.summary]
+        return []
     has_flutter = any(finding.kind == "flutter" for finding in statement.findings)
-    return [statement.summary, *reasons.format_reasons(explanation, af=statement.verdict == "af", flutter=has_flutter)]
+    return find_reasons(explanation, af=statement.verdict == "af", flutter=has_flutter)

@@ -2,7 +2,41 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from math import inf
+from math import inf, log1p
+from typing import Literal, NamedTuple, TypeAlias
+
+Evidence: TypeAlias = Literal["intervals", "course", "histogram", "cycles", "spectrum", "beat", "atrial_waves"]
+
+
+class Cue(NamedTuple):
+    """What a feature's value is called under a reason, and which part of the recording shows it.
+
+    With `is_logarithm` the feature is the logarithm of one plus a time in ms, and that time is what is written.
+    """
+
+    label: str
+    evidence: Evidence
+    is_logarithm: bool = False
+
+
+# By the `reason_key` of the feature.
+CUES = {
+    "triple_match": Cue("Mismatch between runs of beats", "course"),
+    "change": Cue("Change from beat to beat", "intervals"),
+    "steady": Cue("Time with a steady pulse", "course"),
+    "mode": Cue("Intervals of one length", "histogram"),
+    "lag1": Cue("Jumpiness", "course"),
+    "p_likeness": Cue("Same wave before each beat", "beat"),
+    "atrial_period": Cue("Regularity of the small waves", "atrial_waves"),
+    "entropy": Cue("Spread of the spectrum", "spectrum"),
+    "harmonics": Cue("Strength of the peaks", "spectrum"),
+    "cycle_change": Cue("Change from second to second", "cycles"),
+    "log_cycle_change": Cue("Change from second to second", "cycles", is_logarithm=True),
+    "interval_sd": Cue("Spread of the intervals", "histogram"),
+    "afev": Cue("Scatter of the changes", "intervals"),
+    "rate_deviation": Cue("Distance from the middle rate", "course"),
+    "pnn50": Cue("Changes over 50 ms", "intervals"),
+}
 
 
 @dataclass(frozen=True)
@@ -12,11 +46,11 @@ class Sign:
     Attributes
     ----------
     cue
-        The `reason_key` of the feature whose value is quoted.
+        The `reason_key` of the feature whose value is shown.
     is_high
         Whether that value lies above those of the class that the fact speaks against, or else below.
-    value_clause
-        The words that quote the value, at ``{}``.
+    contrast
+        A sentence on what the other class does.
     conditions
         By cue, the lowest and highest values with which the fact is true.
     """
@@ -25,7 +59,7 @@ class Sign:
     for_af: bool
     is_high: bool
     fact: str
-    value_clause: str
+    contrast: str
     conditions: Mapping[str, tuple[float, float]] = field(default_factory=dict)
 
     def is_true_of(self, values_by_cue: Mapping[str, float]) -> bool:
@@ -36,22 +70,21 @@ class Sign:
 
 def _make_opposite_signs(
     cue: str,
-    value_clause: str,
-    af_fact: str,
-    not_af_fact: str,
+    af_words: tuple[str, str],
+    not_af_words: tuple[str, str],
     *,
     is_high_in_af: bool = True,
     boundary: float | None = None,
 ) -> tuple[Sign, Sign]:
-    """Return a fact and its opposite.
+    """Return a fact and its opposite, each from its fact and its contrast.
 
     For a value with a plain unit, the fact of AF is true from `boundary` up. Others go by the training data's ranges.
     """
     af_conditions = {} if boundary is None else {cue: (boundary, inf)}
     not_af_conditions = {} if boundary is None else {cue: (-inf, boundary)}
     return (
-        Sign(cue, True, is_high_in_af, af_fact, value_clause, af_conditions),
-        Sign(cue, False, not is_high_in_af, not_af_fact, value_clause, not_af_conditions),
+        Sign(cue, True, is_high_in_af, *af_words, af_conditions),
+        Sign(cue, False, not is_high_in_af, *not_af_words, not_af_conditions),
     )
 
 
@@ -59,57 +92,56 @@ def _make_opposite_signs(
 _IRREGULAR_PULSE = {"change_p50": (4.5, inf)}
 _STEADY_PULSE = {"change_p50": (0, 4.5), "change_p90": (0, 12)}
 _UNEVEN_PULSE = {"change_p90": (12, inf)}
-_INTERVAL_CHANGE_CLAUSE = "one interval differs from the next by about {}"
-_P_WAVE_CLAUSE = "where it belongs, the beats are {} alike"
+# From this median change on, the cycles of chest motion count as changing. Origin: chosen by hand, not tuned.
+_MIN_CYCLE_CHANGE_MS = 80
+_CHANGING_INTERVALS = ("The time between beats keeps changing", "Normally it changes little.")
+_CHANGING_CYCLE = ("The length of the heart's cycle keeps changing", "Normally it changes little.")
+_STEADY_CYCLE = ("The length of the heart's cycle is steady", "In AF it keeps changing.")
 SIGNS = (
     Sign("triple_match", for_af=True, is_high=True, fact="The pulse is irregular, with no repeating pattern",
-         value_clause="even its most alike runs of beats differ by {}",
-         conditions=_IRREGULAR_PULSE | {"triple_match": (3.5, inf)}),
+         contrast="That is typical of AF.", conditions=_IRREGULAR_PULSE | {"triple_match": (3.5, inf)}),
     Sign("triple_match", for_af=False, is_high=False, fact="The pulse is uneven, but in a pattern that repeats",
-         value_clause="the same runs of beats come back to within {}",
-         conditions=_UNEVEN_PULSE | {"triple_match": (0, 4.5)}),
-    Sign("change", for_af=True, is_high=True, fact="The time between beats keeps changing",
-         value_clause=_INTERVAL_CHANGE_CLAUSE, conditions=_IRREGULAR_PULSE),
+         contrast="AF has no pattern.", conditions=_UNEVEN_PULSE | {"triple_match": (0, 4.5)}),
+    Sign("change", True, True, *_CHANGING_INTERVALS, conditions=_IRREGULAR_PULSE),
     Sign("change", for_af=False, is_high=False, fact="The pulse is steady",
-         value_clause=_INTERVAL_CHANGE_CLAUSE, conditions=_STEADY_PULSE),
+         contrast="In AF it changes with every beat.", conditions=_STEADY_PULSE),
     Sign("steady", for_af=True, is_high=False, fact="The pulse does not settle",
-         value_clause="it is steady {} of the time", conditions=_IRREGULAR_PULSE | {"steady": (0, 10)}),
+         contrast="Without AF it has steady stretches.", conditions=_IRREGULAR_PULSE | {"steady": (0, 10)}),
     Sign("steady", for_af=False, is_high=True, fact="The pulse settles between its uneven beats",
-         value_clause="it is steady {} of the time", conditions=_UNEVEN_PULSE | {"steady": (20, inf)}),
+         contrast="In AF it does not settle.", conditions=_UNEVEN_PULSE | {"steady": (20, inf)}),
     Sign("mode", for_af=False, is_high=True, fact="Most intervals are of one length",
-         value_clause="{} of them are", conditions={"mode": (55, inf)}),
-    Sign("lag1", for_af=False, is_high=False, fact="The pulse rises and falls smoothly, as it does with breathing",
-         value_clause="its steps are {} as large as those of a random pulse",
-         conditions={"lag1": (0, 75), "change_p50": (2, inf)}),
+         contrast="In AF they have many lengths.", conditions={"mode": (55, inf)}),
+    Sign("lag1", for_af=False, is_high=False,
+         fact="The pulse speeds up and slows down smoothly, as it does with breathing",
+         contrast="In AF it jumps.", conditions={"lag1": (0, 75), "change_p50": (2, inf)}),
     Sign("p_likeness", for_af=True, is_high=False, fact="No P wave before the beats",
-         value_clause=_P_WAVE_CLAUSE, conditions={"p_likeness": (-inf, 55)}),
+         contrast="A normal beat starts with this small wave.", conditions={"p_likeness": (-inf, 55)}),
     Sign("p_likeness", for_af=False, is_high=True, fact="A P wave comes before the beats",
-         value_clause=_P_WAVE_CLAUSE, conditions={"p_likeness": (70, inf), "p_own_likeness": (50, inf)}),
+         contrast="In AF it is missing.", conditions={"p_likeness": (70, inf), "p_own_likeness": (50, inf)}),
     Sign("atrial_period", for_af=False, is_high=True, fact="The atria keep a steady beat of their own",
-         value_clause="their waves repeat with a likeness of {}",
-         conditions={"atrial_period": (35, inf), "p_likeness": (-inf, 70)}),
+         contrast="In AF they only quiver.", conditions={"atrial_period": (35, inf), "p_likeness": (-inf, 70)}),
     *_make_opposite_signs(
-        "entropy", "the entropy of its spectrum is {}",
-        "The chest's motion does not repeat evenly", "The chest's motion repeats evenly"),
+        "entropy",
+        ("The chest's motion does not repeat evenly", "With a steady pulse it does."),
+        ("The chest's motion repeats evenly", "In AF it does not.")),
     *_make_opposite_signs(
-        "harmonics", "its harmonics stand at {} against the rest",
-        "The pulse has no clear pitch", "The pulse has a clear pitch", is_high_in_af=False),
+        "harmonics",
+        ("The chest's motion has no one clear rate", "With a steady pulse it has."),
+        ("The chest's motion has one clear rate", "In AF it has none."), is_high_in_af=False),
+    *_make_opposite_signs("cycle_change", _CHANGING_CYCLE, _STEADY_CYCLE, boundary=_MIN_CYCLE_CHANGE_MS),
+    *_make_opposite_signs("log_cycle_change", _CHANGING_CYCLE, _STEADY_CYCLE, boundary=log1p(_MIN_CYCLE_CHANGE_MS)),
     *_make_opposite_signs(
-        "cycle_change", "it changes by about {} from second to second",
-        "The length of the heart's cycle keeps changing", "The length of the heart's cycle is steady", boundary=80),
+        "interval_sd",
+        ("The intervals vary widely", "Normally they are much alike."),
+        ("The intervals vary little", "In AF they vary widely."), boundary=60),
     *_make_opposite_signs(
-        "log_cycle_change", "its variability, as a logarithm, is {}",
-        "The length of the heart's cycle keeps changing", "The length of the heart's cycle is steady"),
+        "afev",
+        ("The changes between beats have no pattern", "Without AF they are small or repeat."),
+        ("The changes between beats are small or repeat", "In AF they have no pattern.")),
     *_make_opposite_signs(
-        "interval_sd", "their standard deviation is {}",
-        "The intervals vary widely", "The intervals vary little", boundary=60),
+        "rate_deviation",
+        ("The heart rate jumps about", "Normally it stays close to one value."),
+        ("The heart rate mostly stays close to one value", "In AF it jumps about."), boundary=4),
     *_make_opposite_signs(
-        "afev", "their score for AF evidence is {}",
-        "The changes between beats scatter with no pattern", "The changes between beats are small or repeat"),
-    *_make_opposite_signs(
-        "rate_deviation", "it strays from its median by about {}",
-        "The heart rate jumps about", "The heart rate stays close to one value", boundary=4),
-    *_make_opposite_signs(
-        "pnn50", "{} of the intervals differ from the last by over 50 ms",
-        "The time between beats keeps changing", "The time between beats seldom jumps", boundary=25),
+        "pnn50", _CHANGING_INTERVALS, ("The time between beats seldom jumps", "In AF it mostly does."), boundary=25),
 )  # fmt: skip

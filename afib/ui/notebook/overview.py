@@ -71,9 +71,9 @@ def show_holter_summary(notebook: Notebook, analysis: Analysis) -> None:
     widgets.show_chart(
         variability.draw_rate_and_burden(analysis.overview).to_figure(), "Heart rate over time, and AF by the hour"
     )
-    caption = "The lowest and highest rates are means over 30 s. Early beats are counted outside AF."
+    caption = "The lowest and highest rates are means over 30 s. Any early beats are counted only outside AF."
     if analysis.overview.beat_tallies:
-        caption += " Ventricular beats are counted in AF too. A run is three or more beats in a row."
+        caption += " Any ventricular beats are counted, also during AF. A run is three or more beats in a row."
     st.caption(caption)
 
 
@@ -81,7 +81,7 @@ def show_average_beat(notebook: Notebook, analysis: Analysis) -> None:
     beats = analysis.measurement.steps.get("beats")
     if isinstance(beats, MotionBeats) and len(analysis.beats_s):
         st.subheader("The average beat", anchor=False)
-        st.markdown("The chest shakes twice in each beat: as the heart starts to pump blood out, and as it stops.")
+        st.markdown("Look for two bursts: a heart usually shakes the chest as it starts to pump, and as it stops.")
         widgets.show_chart(
             average_beat.draw_average_beat(beats, analysis, notebook.analyze_simultaneous_ecg()),
             "The average beat and its two sounds",

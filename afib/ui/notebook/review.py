@@ -1,4 +1,4 @@
-"""Correct a recording by hand: on its close-up, or by typing times."""
+"""Look through a recording, and correct it by hand: on its close-up, or by typing times."""
 
 import numpy as np
 import streamlit as st
@@ -7,6 +7,7 @@ from afib.analysis import Analysis
 from afib.beats.motion import MotionBeats
 from afib.common.arrays import nearest_index
 from afib.common.time_format import format_timestamp
+from afib.figures import strip
 from afib.ui.shared import viewer, widgets
 from afib.ui.shared.escaping import escape
 from afib.ui.shared.state import Notebook
@@ -19,27 +20,44 @@ _HINTS = {
     MEASURE: "Drag across the strip to measure it.",
     EXCLUDE: "Drag across the strip or the overview to leave that stretch out.",
     ADD: "Click the strip where a beat was missed.",
-    REMOVE: "Click the beat that is none.",
+    REMOVE: "Click a mark that is not a real beat.",
 }
 _MAX_SNAP_DISTANCE_S = 0.08  # from a click to the beat that it adds
 _MAX_REMOVAL_DISTANCE_S = 1.0  # from a click to the beat that it removes
 _LEAD_IN_S = 2  # shown before an edit
 _MAX_LISTED_EDITS = 30
+_OVERVIEW_HEIGHT_PX = 100
 
 
 def _current_tool() -> str | None:
     return st.session_state.get("review")
 
 
-def show_close_up(notebook: Notebook, analysis: Analysis) -> None:
-    """Draw the viewer and the overview, wired to the chosen tool, with the tools under them."""
+def show_viewer(notebook: Notebook, analysis: Analysis) -> None:
+    """Draw the close-up and, unless that holds the whole recording, a low overview on which a click moves it."""
+
+    def move_close_up(selection: widgets.Selection) -> None:
+        if selection.start_s is not None:
+            notebook.view_start_s = selection.start_s
+
+    with st.container(gap=None, key="result_viewer"):
+        view = viewer.show_close_up(notebook, analysis)
+        if view[1] - view[0] < analysis.recording.selected_duration_s:
+            plot = strip.draw_overview(analysis, view)
+            plot.layout |= {"height": _OVERVIEW_HEIGHT_PX, "margin": {"l": 8, "r": 30, "t": 24, "b": 8}}
+            plot.update_x_axis(title=None)
+            plot.update_y_axis(visible=False)
+            key = f"low overview.{notebook.revision}"
+            widgets.show_selectable_chart(plot, "The whole recording", key, move_close_up, drag=False)
+
+
+def show_tools(notebook: Notebook, analysis: Analysis) -> None:
+    """Draw the tools, and under them the close-up and the overview, wired to the chosen one."""
     tool = _current_tool()
 
     def on_select(selection: widgets.Selection) -> None:
         _apply_tool(notebook, analysis, selection, _current_tool())
 
-    viewer.show_close_up(notebook, analysis, on_select if tool else None, by_click=tool in (ADD, REMOVE))
-    viewer.show_overview(notebook, analysis, on_select if tool == EXCLUDE else None)
     tools = list(_HINTS) if analysis.measurement.beats is not None else [MEASURE, EXCLUDE]
     with st.container(horizontal=True, vertical_alignment="center"):
         st.segmented_control("Measure, or correct by hand", tools, key="review", label_visibility="collapsed")
@@ -50,6 +68,8 @@ def show_close_up(notebook: Notebook, analysis: Analysis) -> None:
     if tool:
         splits_interval = analysis.recording.signal == "rr" and tool == ADD
         st.caption("Click an interval to split it in two." if splits_interval else _HINTS[tool])
+    viewer.show_close_up(notebook, analysis, on_select if tool else None, by_click=tool in (ADD, REMOVE))
+    viewer.show_overview(notebook, analysis, on_select if tool == EXCLUDE else None)
     _show_edit_list(notebook, analysis)
 
 

@@ -56,7 +56,6 @@ def show_all(notebook: Notebook, analysis: Analysis) -> None:
 
         return to_notebook(analysis, path)
 
-    st.subheader("Take it with you", anchor=False)
     with st.container(horizontal=True, gap="xsmall"):
         for table in tables.TABLES:
             label = table.capitalize().replace("Hrv", "HRV").replace("_", " ")
@@ -72,8 +71,16 @@ def show_all(notebook: Notebook, analysis: Analysis) -> None:
             content = notebook.files[name]
             st.download_button("The recording", lambda: content, name, on_click="ignore", icon=":material/download:")
     with st.expander("Add an identifier or a comment to the report"):
-        st.text_input("Identifier", key=f"report.id.{notebook.recording_count}", max_chars=100, autocomplete="off")
-        st.text_area("Comment", key=f"report.comment.{notebook.recording_count}", max_chars=1000)
+        st.text_input(
+            "Identifier",
+            key=f"report.id.{notebook.recording_count}",
+            max_chars=100,
+            autocomplete="off",
+            persist_state="session",
+        )
+        st.text_area(
+            "Comment", key=f"report.comment.{notebook.recording_count}", max_chars=1000, persist_state="session"
+        )
         st.caption("They go into the report as plain text, and nowhere else: not into links, settings or any log.")
     st.caption("The settings file restores this analysis and its edits: on the Recording page, or with `--settings`.")
 

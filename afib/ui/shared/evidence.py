@@ -1,5 +1,7 @@
 """Why the model decided as it did, and how far it can be trusted."""
 
+from collections.abc import Callable
+
 import pandas as pd
 import streamlit as st
 
@@ -8,24 +10,46 @@ from afib.common.time_format import format_timestamp
 from afib.export import markdown
 from afib.figures import scores
 from afib.figures import verdict as figures
+from afib.figures.reasons import draw_reason
 from afib.models.explain import Explanation
 from afib.models.model import ScoreTable
-from afib.ui.shared import widgets
+from afib.ui.shared import browser, widgets
 from afib.ui.shared.escaping import escape, escape_model_card
-from afib.wording.reasons import format_number
+from afib.wording.reasons import Reason, format_number
+
+_REASON_WIDTH_PX = 280  # three fit beside the sidebar in a window of 1,280 px
+_REASONS_STYLE = """<style>
+.st-key-reasons { align-items: stretch; }
+.st-key-reasons p { font-size: 0.9rem; line-height: 1.3; min-height: 2.6em; margin: 0 0 0.2rem; }
+.st-key-reasons [data-testid="stMarkdownContainer"] { margin: 0; }
+.st-key-reasons button p { min-height: 0; margin: 0; }
+.st-key-reasons svg { display: block; max-width: 24rem; }
+</style>"""
 
 
-def show_reasons(analysis: Analysis) -> None:
-    if reasons := analysis.reasons[1:]:
-        st.markdown("\n".join(f"- {escape(reason)}" for reason in reasons))
+def show_reasons(analysis: Analysis, show_button: Callable[[int, Reason], None] | None = None) -> None:
+    """Draw the reasons side by side, each as a sentence over its picture. `show_button` adds to a sentence's row."""
+    if not analysis.evidence:
+        return
+    st.html(_REASONS_STYLE)
+    with st.container(horizontal=True, gap="small", key="reasons"):
+        for index, reason in enumerate(analysis.evidence):
+            with st.container(width="stretch" if browser.is_narrow() else _REASON_WIDTH_PX, gap=None):
+                with st.container(horizontal=True, gap="xsmall", wrap=False):
+                    st.markdown(escape(reason.caption), width="stretch")
+                    if show_button and reason.comparison:
+                        show_button(index, reason)
+                # `st.html` would remove the SVG, and in `st.image` it could not take the theme's text colour.
+                if picture := draw_reason(analysis, reason):
+                    st.markdown(f"<div>{picture}</div>", unsafe_allow_html=True)
 
 
 def show_explanation(analysis: Analysis) -> None:
     """Draw the recording among the training cases, the contributions, and the features."""
     explanation = analysis.explanation
-    assert explanation is not None
-    if len(analysis.judgement.timeline) > 1:
-        widgets.show_chart(figures.draw_timeline(analysis).to_figure(), f"{analysis.judgement.scale.name} over time")
+    if explanation is None:
+        st.markdown("Without a verdict there is nothing to explain.")
+        return
     left, right = st.columns(2, gap="medium")
     with left:
         st.markdown("**Among the training cases**")

@@ -45,26 +45,26 @@ def _span_to_show(finding: Finding) -> Span:
 
 
 def show_table(notebook: Notebook, analysis: Analysis) -> None:
-    """List every finding, if the lines beside the verdict do not. Picking one moves the close-up."""
+    """List every finding. Picking one moves the close-up."""
     findings = analysis.statement.findings
     key = f"findings.{notebook.revision}.{analysis.method}.{len(analysis.findings)}"
-    if len(findings) == len(summarise_by_kind(findings)):
+    if not findings:
         return
 
     def on_select() -> None:
         if selected_rows := st.session_state[key].selection.rows:
             notebook.view_start_s = findings[selected_rows[0]].view_start_s
 
-    with st.expander(f"All {len(findings):,} findings"):
-        selected_rows = st.dataframe(
-            tables.format_findings(analysis),
-            hide_index=True,
-            height=widgets.table_height_px(len(findings)),
-            key=key,
-            on_select=on_select,
-            selection_mode="single-row",
-            alt="Findings",
-        ).selection.rows
-        st.caption("Tick a finding to see it close up.")
-        if selected_rows:
-            viewer.show_event_strip(analysis, *_span_to_show(findings[selected_rows[0]]), "finding.strip")
+    st.subheader("Findings", anchor=False)
+    selected_rows = st.dataframe(
+        tables.format_findings(analysis),
+        hide_index=True,
+        height=widgets.table_height_px(len(findings)),
+        key=key,
+        on_select=on_select,
+        selection_mode="single-row",
+        alt="Findings",
+    ).selection.rows
+    st.caption("Tick a finding to see it close up.")
+    if selected_rows:
+        viewer.show_event_strip(analysis, *_span_to_show(findings[selected_rows[0]]), "finding.strip")

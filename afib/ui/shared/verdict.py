@@ -1,14 +1,18 @@
 """The verdict, in plain words."""
 
+from collections.abc import Callable
+from functools import partial
+
 import streamlit as st
 
 from afib import methods
 from afib.analysis import Analysis
 from afib.common import spans
 from afib.common.time_format import format_duration
-from afib.ui.shared import evidence, findings, navigation
+from afib.ui.shared import browser, downloads, evidence, findings, navigation, viewer
 from afib.ui.shared.escaping import escape
 from afib.ui.shared.state import Notebook
+from afib.wording.reasons import Reason
 from afib.wording.statement import DISCLAIMER, EMERGENCY_ADVICE, Tone
 
 # Each tone has its own icon, so that colour is not the only sign.
@@ -35,21 +39,22 @@ def format_score(analysis: Analysis) -> str:
     return escape(analysis.judgement.scale.format_with_name(analysis.probability))
 
 
-def _show_title(analysis: Analysis) -> None:
+def _show_headline_alone(analysis: Analysis) -> None:
     colour, icon = _COLOUR_AND_ICON[analysis.statement.tone]
     st.header(f":{colour}[:material/{icon}: {analysis.statement.headline}]", anchor=False)
-    if analysis.statement.scope:
-        st.markdown(f"**{analysis.statement.scope}**")
 
 
-def _show_advice(analysis: Analysis) -> None:
+def _show_advice(analysis: Analysis, *, with_scope: bool = False) -> None:
     statement = analysis.statement
+    scope = f"**{statement.scope}** " if with_scope and statement.scope else ""
     emergency_advice = f"**{EMERGENCY_ADVICE}**" if statement.tone == "warning" else EMERGENCY_ADVICE
-    st.markdown(f"{escape(f'{statement.summary} {statement.advice}')} {emergency_advice}")
+    st.markdown(f"{scope}{escape(f'{statement.summary} {statement.advice}')} {emergency_advice}")
 
 
 def show_headline(analysis: Analysis, *, with_advice: bool = True) -> None:
-    _show_title(analysis)
+    _show_headline_alone(analysis)
+    if analysis.statement.scope:
+        st.markdown(f"**{analysis.statement.scope}**")
     if with_advice:
         _show_advice(analysis)
     else:
@@ -63,12 +68,22 @@ def _key_numbers(analysis: Analysis) -> list[tuple[str, str, str | None]]:
         numbers.append(("Heart rate", f"{analysis.heart_rate_bpm:.0f} bpm", None))
     readable_help = f"{format_duration(spans.total_duration_s(analysis.readable_spans))} could be judged."
     numbers.append(("Readable", f"{analysis.readable_share:.0%}", readable_help))
+    scale = analysis.judgement.scale
+    return [
+        *numbers,
+        *_list_rhythm_numbers(analysis),
+        (scale.name, scale.format_value(analysis.probability), scale.meaning),
+    ]
+
+
+def _list_rhythm_numbers(analysis: Analysis) -> list[tuple[str, str, str | None]]:
+    """Return the AF burden and the rhythm's name, where they add to the headline."""
+    numbers: list[tuple[str, str, str | None]] = []
     if 0 < (analysis.judgement.af_burden or 0) < _MAX_SHOWN_AF_BURDEN:
         numbers.append(("AF burden", f"{analysis.judgement.af_burden:.1%}", "AF's share of the readable time."))
-    if analysis.statement.rhythm_name:
+    if analysis.verdict != "unreadable" and analysis.statement.rhythm_name:
         numbers.append(("Rhythm", analysis.statement.rhythm_name, None))
-    scale = analysis.judgement.scale
-    return [*numbers, (scale.name, scale.format_value(analysis.probability), scale.meaning)]
+    return numbers
 
 
 def show_key_numbers(analysis: Analysis) -> None:
@@ -79,36 +94,56 @@ def show_key_numbers(analysis: Analysis) -> None:
                 st.metric(label, escape(value), help=meaning, width="content")
 
 
-def show_card(notebook: Notebook, analysis: Analysis) -> None:
-    """Draw the verdict, its findings and its reasons, and what qualifies it, leaving room for the strip."""
+def show_card(notebook: Notebook, analysis: Analysis, on_reason_chosen: Callable[[], None] | None = None) -> None:
+    """Draw the verdict with its advice, its findings, what qualifies it, and its reasons.
+
+    Choosing a reason moves the close-up to its stretch, and then calls `on_reason_chosen`.
+    """
     with st.container(border=True, gap="xsmall", key="verdict"):
-        _show_title(analysis)
-        left, right = st.columns([5, 6], gap="small")
-        with left, st.container(gap="xsmall"):
-            _show_advice(analysis)
-            findings.show_with_buttons(notebook, analysis)
-            if ecg_analysis := notebook.analyze_simultaneous_ecg():
-                scope = ecg_analysis.statement.scope
-                st.markdown(f"The file's ECG, judged on its own: {format_badge(ecg_analysis)} {scope}")
-            st.caption(DISCLAIMER)
-        with right:
-            findings.show_flutter_waves(analysis)
-            evidence.show_reasons(analysis)
-        if changed_settings := analysis.unfitted_settings:
-            st.warning(
-                f"The settings differ from those the model was fitted with: {escape('; '.join(changed_settings))}. "
-                "Its measured accuracy does not apply.",
-                icon=":material/tune:",
-            )
-            st.button("Reset the settings", on_click=notebook.reset_settings, args=(analysis.method,))
-        if edit_summary := analysis.recording.edits.describe():
-            st.markdown(f":material/edit: {edit_summary}")
-        if warnings := (*analysis.recording.warnings, *analysis.measurement.warnings):
-            st.caption(" ".join(f":material/info: {escape(note)}" for note in warnings))
-        if analysis.verdict != "unreadable":
-            facts = [f"{label} **{escape(value)}**" for label, value, _ in _key_numbers(analysis)]
-            scale = analysis.judgement.scale
-            st.markdown(" · ".join(facts), help=f"{scale.name}: {scale.meaning}")
+        with st.container(horizontal=True, vertical_alignment="top", gap="xsmall"):
+            with st.container(width="stretch"):
+                _show_headline_alone(analysis)
+            downloads.show_report_button(notebook, analysis)
+        _show_advice(analysis, with_scope=True)
+        findings.show_with_buttons(notebook, analysis)
+        _show_qualifications(notebook, analysis)
+        evidence.show_reasons(analysis, partial(_show_reason_button, notebook, analysis, on_reason_chosen))
+        notes = (*analysis.recording.warnings, *analysis.measurement.warnings)
+        st.caption(" ".join([*(f":material/info: {escape(note)}" for note in notes), DISCLAIMER]))
+
+
+def _show_qualifications(notebook: Notebook, analysis: Analysis) -> None:
+    facts = [f"{label}: **{escape(value)}**." for label, value, _ in _list_rhythm_numbers(analysis)]
+    if ecg_analysis := notebook.analyze_simultaneous_ecg():
+        facts.append(f"The file's ECG, judged on its own: {format_badge(ecg_analysis)} {ecg_analysis.statement.scope}")
+    if edit_summary := analysis.recording.edits.describe():
+        facts.append(f":material/edit: {edit_summary}")
+    if facts:
+        st.markdown(" ".join(facts))
+    if changed_settings := analysis.unfitted_settings:
+        st.markdown(
+            ":orange[:material/tune: The settings differ from those the model was fitted with: "
+            f"{escape('; '.join(changed_settings))}. **Its measured accuracy does not apply.**]"
+        )
+
+
+def _show_reason_button(
+    notebook: Notebook, analysis: Analysis, on_chosen: Callable[[], None] | None, index: int, reason: Reason
+) -> None:
+    assert analysis.explanation is not None
+    middle_s = sum(analysis.explanation.span_s) / 2
+
+    def move_close_up() -> None:
+        view_start_s, view_end_s = viewer.close_up_span(notebook, analysis)
+        notebook.view_start_s = middle_s - (view_end_s - view_start_s) / 2
+        if on_chosen:
+            on_chosen()
+
+    is_chosen = st.button(
+        "Show", key=f"reason.{index}", icon=":material/search:", type="tertiary", on_click=move_close_up
+    )
+    if is_chosen and browser.is_narrow():  # there the close-up is out of sight
+        viewer.show_event_dialog(notebook, analysis, "The stretch of this reason", reason.caption, middle_s, middle_s)
 
 
 def show_one_line(notebook: Notebook, analysis: Analysis) -> None:
