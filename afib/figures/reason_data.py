@@ -12,7 +12,7 @@ from afib.features.ecg import p_wave
 from afib.features.rhythm import RHYTHM
 from afib.figures.plot import is_in_view
 
-_HARMONICS_VIEW_HZ = (0.5, 20.0)  # about the band of the harmonic-to-noise ratio
+_HARMONICS_VIEW_HZ = (0.5, 10.0)  # the lower half of the band that is measured, where the harmonics can be told apart
 
 
 def select_intervals_ms(analysis: Analysis) -> Floats:

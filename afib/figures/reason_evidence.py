@@ -162,11 +162,14 @@ def _draw_beat(analysis: Analysis, reason: Reason, own_box: Box, example_box: Bo
         elements.append(svg.rectangle(box._replace(left=left, width=right - left), GREY, 0.22))
     own_colour, example_colour = _choose_colours(reason)
     x = own_box.to_x(lags_s, _BEAT_VIEW_S)
+    quartile_band = svg.polygon([*x, *x[::-1]], [*lower, *upper[::-1]], own_colour, 0.25)
+    example_line = svg.line(
+        example_box.to_x(lags_s, _BEAT_VIEW_S), example_box.to_y(example, (-1, 1)), example_colour, 1.8
+    )
     return [
         *elements,
-        svg.polygon([*x, *x[::-1]], [*lower, *upper[::-1]], own_colour, 0.25),
-        svg.line(x, median, own_colour, 1.8),
-        svg.line(example_box.to_x(lags_s, _BEAT_VIEW_S), example_box.to_y(example, (-1, 1)), example_colour, 1.8),
+        svg.crop(own_box, [quartile_band, svg.line(x, median, own_colour, 1.8)]),
+        svg.crop(example_box, [example_line]),
     ]
 
 
@@ -197,7 +200,7 @@ _PANELS: dict[Evidence, tuple[str, Callable[[Analysis, Reason, Box, Box], list[s
     "course": ("Heart rate, beat by beat", _draw_course),
     "histogram": ("How often each interval comes, short to long", _draw_histogram),
     "cycles": ("Each bar is the length of one cycle", _draw_cycles),
-    "spectrum": ("Spectrum: a few narrow peaks mean a steady rate", _draw_spectrum),
+    "spectrum": ("Spectrum. Look for narrow, separate peaks", _draw_spectrum),
     "beat": ("Average beat. Shaded: where a P wave belongs", _draw_beat),
     "atrial_waves": ("The ECG without its QRS complexes", _draw_atrial_waves),
 }

@@ -20,7 +20,7 @@ _SCALE_HEIGHT = 48
 _SCALE_MARGIN = 6  # leaves room for the marker at either end
 _BAND_HEIGHT = 5
 _MIN_BAND_WIDTH = 4
-_LETTER_WIDTH = 5.8  # on average, a little too much
+_LETTER_WIDTH = 7  # on average, in the widest common font
 # The scale reaches at most this far beyond the usual ranges, as a fraction of their extent.
 _MAX_OVERSHOOT_FRACTION = 0.5
 
@@ -68,14 +68,18 @@ def _draw_scale(comparison: Comparison, top: float) -> list[str]:
         elements.append(svg.rectangle(band, colour))
 
     x = float(track.to_x(shown_value, limits))
-    half_label_width = min(_LETTER_WIDTH * len(comparison.value_text), _WIDTH) / 2
-    label_x = float(np.clip(x, half_label_width, _WIDTH - half_label_width))
-    label = svg.text(label_x, top + 11, comparison.value_text, "middle", bold=True)
     return [
         *elements,
-        label,
+        _write_above_marker(x, top + 11, comparison.value_text),
         svg.polygon([x - 5, x + 5, x], [track.top - 8, track.top - 8, track.top], svg.INK),
         svg.line([x, x], [track.top - 2, track.bottom], svg.INK, 2),
         svg.text(0, track.bottom + 12, comparison.not_af_text),
         svg.text(_WIDTH, track.bottom + 12, comparison.af_text, "end"),
     ]
+
+
+def _write_above_marker(x: float, y: float, words: str) -> str:
+    """Centre words on x or, where they might run over an edge, start them at that edge."""
+    if _LETTER_WIDTH * len(words) / 2 <= min(x, _WIDTH - x):
+        return svg.text(x, y, words, "middle", bold=True)
+    return svg.text(0, y, words, bold=True) if x < _WIDTH / 2 else svg.text(_WIDTH, y, words, "end", bold=True)

@@ -32,16 +32,16 @@ class Box(NamedTuple):
         return self.top + self.height
 
     def to_x(self, values: ArrayLike, limits: Span) -> Floats:
-        """Place values from left to right. Those beyond the limits go to the edge."""
+        """Place values from left to right."""
         return self.left + self.width * _to_fractions(values, limits)
 
     def to_y(self, values: ArrayLike, limits: Span) -> Floats:
-        """Place values from bottom to top. Those beyond the limits go to the edge."""
+        """Place values from bottom to top."""
         return self.bottom - self.height * _to_fractions(values, limits)
 
 
 def _to_fractions(values: ArrayLike, limits: Span) -> Floats:
-    return np.clip((np.asarray(values, float) - limits[0]) / (limits[1] - limits[0] or 1), 0, 1)
+    return (np.asarray(values, float) - limits[0]) / (limits[1] - limits[0] or 1)
 
 
 def _format_path(x: ArrayLike, y: ArrayLike) -> str:
@@ -84,6 +84,15 @@ def bars(box: Box, heights: Floats, max_height: float, colour: str) -> str:
 def text(x: float, y: float, words: str, anchor: str = "start", *, bold: bool = False) -> str:
     weight = ' font-weight="600"' if bold else ""
     return f'<text x="{x:.1f}" y="{y:g}" text-anchor="{anchor}" fill="{INK}"{weight}>{escape(words)}</text>'
+
+
+def crop(box: Box, elements: list[str]) -> str:
+    """Hide what lies outside a box."""
+    left, top, width, height = (f"{size:g}" for size in box)
+    return (
+        f'<svg x="{left}" y="{top}" width="{width}" height="{height}" viewBox="{left} {top} {width} {height}">'
+        f"{''.join(elements)}</svg>"
+    )
 
 
 def picture(elements: list[str], width: float, height: float, description: str) -> str:

@@ -26,7 +26,7 @@ CUES = {
     "steady": Cue("Time with a steady pulse", "course"),
     "mode": Cue("Intervals of one length", "histogram"),
     "lag1": Cue("Jumpiness", "course"),
-    "p_likeness": Cue("Same wave before each beat", "beat"),
+    "p_likeness": Cue("Likeness of the beats there", "beat"),
     "atrial_period": Cue("Regularity of the small waves", "atrial_waves"),
     "entropy": Cue("Spread of the spectrum", "spectrum"),
     "harmonics": Cue("Strength of the peaks", "spectrum"),
@@ -96,15 +96,15 @@ _UNEVEN_PULSE = {"change_p90": (12, inf)}
 _MIN_CYCLE_CHANGE_MS = 80
 _CHANGING_INTERVALS = ("The time between beats keeps changing", "Normally it changes little.")
 _CHANGING_CYCLE = ("The length of the heart's cycle keeps changing", "Normally it changes little.")
-_STEADY_CYCLE = ("The length of the heart's cycle is steady", "In AF it keeps changing.")
+_STEADY_CYCLE = ("The length of the heart's cycle is mostly steady", "In AF it keeps changing.")
 SIGNS = (
     Sign("triple_match", for_af=True, is_high=True, fact="The pulse is irregular, with no repeating pattern",
          contrast="That is typical of AF.", conditions=_IRREGULAR_PULSE | {"triple_match": (3.5, inf)}),
     Sign("triple_match", for_af=False, is_high=False, fact="The pulse is uneven, but in a pattern that repeats",
          contrast="AF has no pattern.", conditions=_UNEVEN_PULSE | {"triple_match": (0, 4.5)}),
     Sign("change", True, True, *_CHANGING_INTERVALS, conditions=_IRREGULAR_PULSE),
-    Sign("change", for_af=False, is_high=False, fact="The pulse is steady",
-         contrast="In AF it changes with every beat.", conditions=_STEADY_PULSE),
+    Sign("change", for_af=False, is_high=False, fact="The pulse changes little from beat to beat",
+         contrast="In AF it changes a lot.", conditions=_STEADY_PULSE),
     Sign("steady", for_af=True, is_high=False, fact="The pulse does not settle",
          contrast="Without AF it has steady stretches.", conditions=_IRREGULAR_PULSE | {"steady": (0, 10)}),
     Sign("steady", for_af=False, is_high=True, fact="The pulse settles between its uneven beats",

@@ -23,7 +23,7 @@ _REASONS_STYLE = """<style>
 .st-key-reasons p { font-size: 0.9rem; line-height: 1.3; min-height: 2.6em; margin: 0 0 0.2rem; }
 .st-key-reasons [data-testid="stMarkdownContainer"] { margin: 0; }
 .st-key-reasons button p { min-height: 0; margin: 0; }
-.st-key-reasons svg { display: block; max-width: 24rem; }
+.st-key-reasons div > svg { display: block; max-width: 24rem; }
 </style>"""
 
 
