@@ -345,7 +345,7 @@ class Analysis:
     @cached_property
     def evidence(self) -> list[Reason]:
         """The `reasons` after the summary, each with what its picture needs."""
-        return interpretation.list_reasons(self.recording, self.statement, self.explanation)
+        return interpretation.list_reasons(self.recording, self.statement, self.explanation, self.settings)
 
     @property
     def accuracy(self) -> list[Score]:

@@ -8,9 +8,9 @@ from afib.common import spans
 from afib.common.arrays import Floats
 from afib.common.spans import Span
 from afib.features import spectral
-from afib.features.ecg import p_wave
-from afib.features.rhythm import RHYTHM
 from afib.figures.plot import is_in_view
+from afib.wording.reasons import Reason
+from afib.wording.signs import CUES
 
 _HARMONICS_VIEW_HZ = (0.5, 10.0)  # the lower half of the band that is measured, where the harmonics can be told apart
 
@@ -35,42 +35,59 @@ def _get_window_length(analysis: Analysis) -> int | None:
     """Return how many intervals the features of a reason cover; None if they cover a strip."""
     if half_window := getattr(analysis.settings, "half_window", None):
         return 2 * half_window + 1
-    return None if analysis.method in ("ecg-rhythm", "mei2018") else RHYTHM.quoted_window_length
+    return getattr(analysis.settings, "window_beats", None)
 
 
-def get_p_window_s(analysis: Analysis) -> Span:
-    return p_wave.WINDOW_S
+def find_span_s(analysis: Analysis, reason: Reason) -> Span:
+    """Return the stretch that a reason's picture is taken from."""
+    assert analysis.explanation is not None
+    if "envelope" not in analysis.measurement.steps or reason.evidence is None:
+        return analysis.explanation.span_s
+    start_s, end_s = analysis.measurement.steps["segments"].spans[_find_typical_segment(analysis, reason)]
+    return start_s, end_s
 
 
-def select_cycles_s(analysis: Analysis, signal_index: int) -> Floats:
+def select_cycles_s(analysis: Analysis, reason: Reason) -> Floats:
     """Return the cycle lengths of one signal of chest motion."""
     if cycles := analysis.measurement.steps.get("cycles"):
-        return _select_segment(analysis, cycles.lengths_s, signal_index)
-    samples, fs = _cut_signal(analysis, signal_index)
+        return _select_segment(analysis, cycles.lengths_s, reason)
+    samples, fs = _cut_typical_segment(analysis, reason)
     return estimate_cycle_lengths(samples, fs, spans.from_pairs()).lengths_s
 
 
-def select_spectrum(analysis: Analysis, signal_index: int) -> tuple[Floats, Floats]:
+def select_spectrum(analysis: Analysis, reason: Reason) -> tuple[Floats, Floats]:
     """Return the frequencies and the power of one signal of chest motion, in the band that is measured."""
     if spectra := analysis.measurement.steps.get("entropy"):
-        hz, power, band_hz = spectra.hz, _select_segment(analysis, spectra.power, signal_index), spectra.band_hz
+        hz, power, band_hz = spectra.hz, _select_segment(analysis, spectra.power, reason), spectra.band_hz
     else:
-        hz, power = spectral.compute_power_spectrum(*_cut_signal(analysis, signal_index))
+        hz, power = spectral.compute_power_spectrum(*_cut_typical_segment(analysis, reason))
         band_hz = _HARMONICS_VIEW_HZ
     in_band = is_in_view(hz, band_hz)
     return hz[in_band], power[in_band]
 
 
-def _select_segment(analysis: Analysis, values: Floats, signal_index: int) -> Floats:
+def _select_segment(analysis: Analysis, values: Floats, reason: Reason) -> Floats:
     """Take one row of values whose shape is (segments, n) or (axes, segments, n)."""
-    return values.reshape(-1, *values.shape[-2:])[signal_index, analysis.judgement.explained_row]
+    return values.reshape(-1, *values.shape[-2:])[reason.signal_index, analysis.judgement.explained_row]
 
 
-def _cut_signal(analysis: Analysis, signal_index: int) -> tuple[Floats, float]:
-    """Return a segment and its rate, for a method that measures each axis and then its envelope."""
+# Jafari Tadi 2019 measures each axis and then its envelope, judges the median of all segments, and keeps neither
+# cycles nor spectra. They are computed again here, for the segment that is nearest to that median.
+
+
+def _find_typical_segment(analysis: Analysis, reason: Reason) -> int:
+    by_axis = analysis.measurement.steps["features"]
+    cues = [CUES.get(feature.reason_key) for feature in by_axis.features]
+    is_shown = [cue is not None and cue.evidence == reason.evidence for cue in cues]
+    values = by_axis.values[:, :, is_shown].reshape(len(by_axis.values), -1)[:, reason.signal_index]
+    return int(np.nanargmin(np.abs(values - np.nanmedian(values))))
+
+
+def _cut_typical_segment(analysis: Analysis, reason: Reason) -> tuple[Floats, float]:
+    """Return its samples, and their rate."""
     steps = analysis.measurement.steps
-    axis, is_envelope = divmod(signal_index, 2)
+    axis, is_envelope = divmod(reason.signal_index, 2)
     signal, segments = steps["envelope" if is_envelope else "filter"], steps["segments"]
-    start = segments.starts[analysis.judgement.explained_row]
+    start = segments.starts[_find_typical_segment(analysis, reason)]
     samples = signal.data[axis, start : start + segments.length_samples]
     return samples - samples.mean(), signal.fs

@@ -20,7 +20,7 @@ from afib.wording.reasons import Reason
 from afib.wording.signs import Evidence
 
 # All of these are chosen by eye.
-_MIN_EXAMPLE_BARS = 5
+_MIN_EXAMPLE_BARS = 8
 _MIN_COURSE_RANGE_FRACTION = 0.2  # above and below the median interval, so that a steady pulse looks steady
 _HISTOGRAM_EDGES = np.linspace(0.37, 1.75, 24)  # in median intervals; the median is in the middle of a bar
 _SPECTRUM_BARS = 90
@@ -80,7 +80,7 @@ def _draw_intervals(analysis: Analysis, reason: Reason, own_box: Box, example_bo
 
 
 def _draw_cycles(analysis: Analysis, reason: Reason, own_box: Box, example_box: Box) -> list[str]:
-    return _draw_lengths(reason_data.select_cycles_s(analysis, reason.signal_index), reason, own_box, example_box)
+    return _draw_lengths(reason_data.select_cycles_s(analysis, reason), reason, own_box, example_box)
 
 
 def _draw_course(analysis: Analysis, reason: Reason, own_box: Box, example_box: Box) -> list[str]:
@@ -118,7 +118,7 @@ def _draw_floor(box: Box) -> str:
 
 def _draw_spectrum(analysis: Analysis, reason: Reason, own_box: Box, example_box: Box) -> list[str]:
     """Draw the recording's spectrum, and that of an impulse at each beat of the example."""
-    hz, power = reason_data.select_spectrum(analysis, reason.signal_index)
+    hz, power = reason_data.select_spectrum(analysis, reason)
     duration_s = 1 / (hz[1] - hz[0])
     beats_s = np.cumsum(_simulate_intervals(af=not reason.for_af)) * 60 / (analysis.heart_rate_bpm or 60)
     beats_s = beats_s[beats_s < duration_s]
@@ -151,14 +151,14 @@ def _draw_beat(analysis: Analysis, reason: Reason, own_box: Box, example_box: Bo
     lags_s = beat.lags_s[in_view]
     curves = np.array([beat.lower_quartile, beat.median, beat.upper_quartile])[:, in_view] / beat.qrs_amplitude
     curves = restore_polarity(curves, steps["filter"].inverted)
-    p_window_s = reason_data.get_p_window_s(analysis)
-    half_range = np.clip(_BEAT_HEADROOM * np.abs(curves[:, is_in_view(lags_s, p_window_s)]).max(), *_BEAT_RANGE_LIMITS)
+    tallest = np.abs(curves[:, is_in_view(lags_s, p_wave.WINDOW_S)]).max()
+    half_range = np.clip(_BEAT_HEADROOM * tallest, *_BEAT_RANGE_LIMITS)
     lower, median, upper = own_box.to_y(curves, (-half_range, half_range))
     example = _sum_waves(lags_s, (*_QRS_WAVES, _P_WAVE) if reason.for_af else _QRS_WAVES)
 
     elements = []
-    for box, window_s in ((own_box, p_window_s), (example_box, p_wave.WINDOW_S)):
-        left, right = box.to_x(window_s, _BEAT_VIEW_S)
+    for box in (own_box, example_box):
+        left, right = box.to_x(p_wave.WINDOW_S, _BEAT_VIEW_S)
         elements.append(svg.rectangle(box._replace(left=left, width=right - left), GREY, 0.22))
     own_colour, example_colour = _choose_colours(reason)
     x = own_box.to_x(lags_s, _BEAT_VIEW_S)

@@ -8,6 +8,7 @@ from afib.common.arrays import Floats, Mask
 from afib.features.table import AxisFeatures
 from afib.figures.plot import (
     BLUE,
+    FAINT,
     GREEN,
     GREY,
     ORANGE,
@@ -64,14 +65,16 @@ def draw_timeline(analysis: Analysis, default_analysis: Analysis | None = None) 
 
 
 def _add_default_score(plot: Plot, default: Judgement, current_boundary: float) -> None:
-    times_s, faint = default.judged_spans.mean(axis=1), with_opacity(GREY, 0.5)
+    times_s = default.judged_spans.mean(axis=1)
+    if not len(times_s):
+        return
     if len(times_s) > _MAX_TIMELINE_MARKERS:
         indices = downsample_indices(default.timeline)
-        plot.add_line(times_s[indices], default.timeline[indices], "Default settings", faint, width=3)
-    elif len(times_s):
-        plot.add_markers(times_s, default.timeline, "Default settings", faint, size=14 if len(times_s) < 40 else 8)
-    if len(times_s) and default.boundary != current_boundary:
-        plot.add_horizontal_line(default.boundary, "Default boundary", with_opacity(GREY, 0.35))
+        plot.add_default_line(times_s[indices], default.timeline[indices])
+    else:
+        plot.add_default_markers(times_s, default.timeline)
+    if default.boundary != current_boundary:
+        plot.add_horizontal_line(default.boundary, "Default boundary", FAINT)
 
 
 def draw_contributions(explanation: Explanation) -> go.Figure:

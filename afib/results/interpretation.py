@@ -1,5 +1,7 @@
 """What follows from a measurement and its judgement together: the judged time, all findings, and the reasons."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from afib.common import spans
@@ -10,7 +12,9 @@ from afib.models.explain import Explanation
 from afib.recording import Recording
 from afib.results.judgement import Judgement
 from afib.results.measurement import Measurement
+from afib.settings import Settings
 from afib.wording.reasons import Reason, find_reasons
+from afib.wording.signs import CUES_BY_SETTING
 from afib.wording.statement import Statement
 
 
@@ -37,7 +41,9 @@ def collect_findings(measurement: Measurement, judgement: Judgement) -> tuple[Fi
     return tuple(sorted(findings, key=lambda finding: finding.start_s))
 
 
-def list_reasons(recording: Recording, statement: Statement, explanation: Explanation | None) -> list[Reason]:
+def list_reasons(
+    recording: Recording, statement: Statement, explanation: Explanation | None, settings: Settings
+) -> list[Reason]:
     """Return the model's evidence, unless that would mislead or the user rejected it."""
     if explanation is None:
         return []
@@ -49,4 +55,9 @@ def list_reasons(recording: Recording, statement: Statement, explanation: Explan
     if statement.verdict != "af" and spans.overlap_s(not_conducted, spans.from_pairs([explanation.span_s])).any():
         return []
     has_flutter = any(finding.kind == "flutter" for finding in statement.findings)
-    return find_reasons(explanation, af=statement.verdict == "af", flutter=has_flutter)
+    redefined_cues = {cue for name in settings.changed_values() for cue in CUES_BY_SETTING.get(name, ())}
+    features = tuple(
+        replace(feature, reason_key="") if feature.reason_key in redefined_cues else feature
+        for feature in explanation.features
+    )
+    return find_reasons(replace(explanation, features=features), af=statement.verdict == "af", flutter=has_flutter)

@@ -37,6 +37,8 @@ CUES = {
     "rate_deviation": Cue("Distance from the middle rate", "course"),
     "pnn50": Cue("Changes over 50 ms", "intervals"),
 }
+# Away from its default, each of these settings changes what some cues mean, so that their facts may be false.
+CUES_BY_SETTING = {"equal_percent": ("steady", "mode"), "p_from_ms": ("p_likeness",), "p_to_ms": ("p_likeness",)}
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from afib.simulate import simulate
 def render(analysis, **notes):
     """Return the report's text without its tags and pictures, and the number of pictures."""
     body = report.to_html(analysis, **notes).decode().partition("<body>")[2]
+    body = re.sub(r"<svg x=.*?</svg>", "", body)  # the cropped parts of a picture
     body, picture_count = re.subn(r"<svg.*?</svg>", "", body, flags=re.DOTALL)
     return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", body)).split()), picture_count
 
@@ -45,7 +46,7 @@ def test_the_report_of_a_short_ecg():
     ]
     assert [phrase for phrase in expected if phrase not in text] == []
     assert "The whole recording" not in text
-    assert picture_count == 5  # three strips, the tachogram and the Poincaré plot
+    assert picture_count == 8  # three reasons, three strips, the tachogram and the Poincaré plot
 
 
 def test_the_report_of_long_intervals_gives_the_overview_the_findings_and_the_longest_episodes():
@@ -61,7 +62,9 @@ def test_the_report_of_long_intervals_gives_the_overview_the_findings_and_the_lo
     assert "Episodes: the 6 longest of 8" in text
     assert re.findall(r"0:0\d:\d\d (\d\d) s \d+ bpm", text) == ["45", "44", "43", "42", "41", "40"]
     assert "Strips" not in text
-    assert picture_count == 4  # the rate, the hourly burden, the tachogram and the Poincaré plot
+    assert picture_count == 4 + len(
+        analysis.evidence
+    )  # the rate, the hourly burden, the tachogram and the Poincaré plot
 
 
 def test_the_report_of_an_unreadable_recording_leaves_out_what_is_not_known():

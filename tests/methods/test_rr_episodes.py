@@ -45,7 +45,7 @@ def test_reasons_quote_the_recording():
     values = dict(zip(analysis.classifier.features, analysis.explanation.values, strict=True))
     assert values["change_48"] == pytest.approx(1000 * np.median(np.abs(np.diff(times_s, 2))), rel=0.15)
     assert len(analysis.reasons) > 1
-    assert all("AF that is usually" in reason for reason in analysis.reasons[1:])
+    assert all(reason.comparison for reason in analysis.evidence)
 
 
 @pytest.mark.parametrize("count", [2, 3, 12])

@@ -1,27 +1,34 @@
 """The Result page's own view: the verdict with its reasons, and under it one tab at a time."""
 
 from collections.abc import Callable
+from string import Template
 
 import streamlit as st
 
 from afib import methods
 from afib.analysis import Analysis
 from afib.figures.verdict import draw_timeline
+from afib.findings.finding import summarise_by_kind
 from afib.ui.notebook import overview, recording_details, review
-from afib.ui.shared import downloads, evidence, findings, real_cases, verdict, widgets
+from afib.ui.shared import browser, downloads, evidence, findings, real_cases, verdict, widgets
 from afib.ui.shared.escaping import escape
 from afib.ui.shared.state import Notebook
 
 _TAB_KEY = "result.tab"
 _VIEWER_TAB = "Recording"
-# A close-up of many or tall leads scrolls in its place, so that the page stays short. "Edit" shows it whole.
+# With its overview, where the verdict has no finding or note. It keeps the page under 1,100 px at 1280 by 720.
+_MAX_VIEWER_PX = 495
+_CARD_LINE_PX = 30
 _STYLE = """<style>
 .st-key-result_tabs [role="tabpanel"] { padding-top: 0.3rem; }
-@media (min-width: 641px) {
-  .st-key-result_viewer [class*="st-key-Close-up"] { max-height: 470px; overflow: hidden auto; }
-  .st-key-result_viewer:has([class*="st-key-low-overview"]) [class*="st-key-Close-up"] { max-height: 370px; }
-}
+[class*="st-key-finding_row"] button { height: 1.2rem; }
 </style>"""
+_VIEWER_HEIGHT_STYLE = Template("""<style>
+.st-key-result_viewer [class*="st-key-Close-up"] { max-height: ${height}px; }
+.st-key-result_viewer:has([class*="st-key-low-overview"]) [class*="st-key-Close-up"] {
+  max-height: calc(${height}px - ${overview_height}px);
+}
+</style>""")
 
 
 def show(notebook: Notebook, analysis: Analysis) -> None:
@@ -38,6 +45,15 @@ def show(notebook: Notebook, analysis: Analysis) -> None:
                 show_content(notebook, analysis)
 
 
+def _show_viewer(notebook: Notebook, analysis: Analysis) -> None:
+    """Draw the viewer. Many or tall leads are scaled down to fit, until the user chooses what is displayed."""
+    review.show_viewer(notebook, analysis)
+    if not (notebook.display_options or notebook.view_length_s or browser.is_narrow()):
+        line_count = len(summarise_by_kind(analysis.statement.findings)) + bool(analysis.unfitted_settings)
+        height_px = _MAX_VIEWER_PX - _CARD_LINE_PX * line_count
+        st.html(_VIEWER_HEIGHT_STYLE.substitute(height=height_px, overview_height=review.OVERVIEW_HEIGHT_PX))
+
+
 def _show_score_and_settings(notebook: Notebook, analysis: Analysis) -> None:
     step, scale = methods.get(analysis.method).steps[-1], analysis.judgement.scale
     if specs := widgets.step_specs(notebook, analysis.method, step.id):
@@ -51,7 +67,7 @@ def _show_score_and_settings(notebook: Notebook, analysis: Analysis) -> None:
         default_analysis = notebook.default_analysis()
         if len(analysis.judgement.timeline) or len(default_analysis.judgement.timeline):
             widgets.show_chart(draw_timeline(analysis, default_analysis).to_figure(), f"{scale.name} over time")
-            st.caption(f"Any stretch above the dashed boundary looks like AF. {scale.name}: {scale.meaning}")
+            st.caption(f"Any stretch above the boundary looks like AF. {scale.name}: {scale.meaning}")
         else:
             st.info(f"There is no score to show. {escape(analysis.statement.summary)}")
 
@@ -80,7 +96,7 @@ def _show_model(analysis: Analysis) -> None:
 
 
 _TABS: dict[str, Callable[[Notebook, Analysis], None]] = {
-    _VIEWER_TAB: review.show_viewer,
+    _VIEWER_TAB: _show_viewer,
     "Score and settings": _show_score_and_settings,
     "Episodes and findings": _show_events,
     "Summary": _show_summary,

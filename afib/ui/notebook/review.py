@@ -26,7 +26,7 @@ _MAX_SNAP_DISTANCE_S = 0.08  # from a click to the beat that it adds
 _MAX_REMOVAL_DISTANCE_S = 1.0  # from a click to the beat that it removes
 _LEAD_IN_S = 2  # shown before an edit
 _MAX_LISTED_EDITS = 30
-_OVERVIEW_HEIGHT_PX = 100
+OVERVIEW_HEIGHT_PX = 100
 
 
 def _current_tool() -> str | None:
@@ -44,7 +44,7 @@ def show_viewer(notebook: Notebook, analysis: Analysis) -> None:
         view = viewer.show_close_up(notebook, analysis)
         if view[1] - view[0] < analysis.recording.selected_duration_s:
             plot = strip.draw_overview(analysis, view)
-            plot.layout |= {"height": _OVERVIEW_HEIGHT_PX, "margin": {"l": 8, "r": 30, "t": 24, "b": 8}}
+            plot.layout |= {"height": OVERVIEW_HEIGHT_PX, "margin": {"l": 8, "r": 30, "t": 24, "b": 8}}
             plot.update_x_axis(title=None)
             plot.update_y_axis(visible=False)
             key = f"low overview.{notebook.revision}"

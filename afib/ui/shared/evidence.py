@@ -13,17 +13,17 @@ from afib.figures import verdict as figures
 from afib.figures.reasons import draw_reason
 from afib.models.explain import Explanation
 from afib.models.model import ScoreTable
-from afib.ui.shared import browser, widgets
+from afib.ui.shared import widgets
 from afib.ui.shared.escaping import escape, escape_model_card
 from afib.wording.reasons import Reason, format_number
 
-_REASON_WIDTH_PX = 280  # three fit beside the sidebar in a window of 1,280 px
+# As many reasons stand side by side as can be read, with their pictures level.
 _REASONS_STYLE = """<style>
-.st-key-reasons { align-items: stretch; }
-.st-key-reasons p { font-size: 0.9rem; line-height: 1.3; min-height: 2.6em; margin: 0 0 0.2rem; }
+.st-key-reasons { display: grid; grid-template-columns: repeat(auto-fill, minmax(15rem, 1fr)); align-items: stretch; }
+.st-key-reasons > div > div:has(svg[role="img"]) { justify-content: space-between; }
+.st-key-reasons p { font-size: 0.9rem; line-height: 1.25; margin: 0; }
 .st-key-reasons [data-testid="stMarkdownContainer"] { margin: 0; }
-.st-key-reasons button p { min-height: 0; margin: 0; }
-.st-key-reasons div > svg { display: block; max-width: 24rem; }
+.st-key-reasons svg[role="img"] { display: block; max-width: 24rem; margin-top: 0.2rem; }
 </style>"""
 
 
@@ -32,9 +32,9 @@ def show_reasons(analysis: Analysis, show_button: Callable[[int, Reason], None] 
     if not analysis.evidence:
         return
     st.html(_REASONS_STYLE)
-    with st.container(horizontal=True, gap="small", key="reasons"):
+    with st.container(key="reasons"):
         for index, reason in enumerate(analysis.evidence):
-            with st.container(width="stretch" if browser.is_narrow() else _REASON_WIDTH_PX, gap=None):
+            with st.container(gap=None, height="stretch"):
                 with st.container(horizontal=True, gap="xsmall", wrap=False):
                     st.markdown(escape(reason.caption), width="stretch")
                     if show_button and reason.comparison:

@@ -15,7 +15,9 @@ from afib.ui.shared.state import Notebook
 def show_with_buttons(notebook: Notebook, analysis: Analysis) -> None:
     """Draw a line for each kind: its main finding, and a button that shows it."""
     for main_finding, line in summarise_by_kind(analysis.statement.findings):
-        with st.container(horizontal=True, vertical_alignment="top", wrap=False):
+        with st.container(
+            horizontal=True, vertical_alignment="top", wrap=False, key=f"finding_row.{main_finding.kind}"
+        ):
             st.markdown(f":material/flag: {escape(line)}", width="stretch")
             if st.button("Show", key=f"finding.{main_finding.kind}", icon=":material/search:", type="tertiary"):
                 viewer.show_event_dialog(

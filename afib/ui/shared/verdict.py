@@ -5,11 +5,11 @@ from functools import partial
 
 import streamlit as st
 
-from afib import methods
 from afib.analysis import Analysis
 from afib.common import spans
 from afib.common.time_format import format_duration
-from afib.ui.shared import browser, downloads, evidence, findings, navigation, viewer
+from afib.figures.reason_data import find_span_s
+from afib.ui.shared import browser, downloads, evidence, findings, viewer
 from afib.ui.shared.escaping import escape
 from afib.ui.shared.state import Notebook
 from afib.wording.reasons import Reason
@@ -44,11 +44,10 @@ def _show_headline_alone(analysis: Analysis) -> None:
     st.header(f":{colour}[:material/{icon}: {analysis.statement.headline}]", anchor=False)
 
 
-def _show_advice(analysis: Analysis, *, with_scope: bool = False) -> None:
+def _show_advice(analysis: Analysis) -> None:
     statement = analysis.statement
-    scope = f"**{statement.scope}** " if with_scope and statement.scope else ""
     emergency_advice = f"**{EMERGENCY_ADVICE}**" if statement.tone == "warning" else EMERGENCY_ADVICE
-    st.markdown(f"{scope}{escape(f'{statement.summary} {statement.advice}')} {emergency_advice}")
+    st.markdown(f"{escape(f'{statement.summary} {statement.advice}')} {emergency_advice}")
 
 
 def show_headline(analysis: Analysis, *, with_advice: bool = True) -> None:
@@ -100,11 +99,13 @@ def show_card(notebook: Notebook, analysis: Analysis, on_reason_chosen: Callable
     Choosing a reason moves the close-up to its stretch, and then calls `on_reason_chosen`.
     """
     with st.container(border=True, gap="xsmall", key="verdict"):
-        with st.container(horizontal=True, vertical_alignment="top", gap="xsmall"):
-            with st.container(width="stretch"):
+        with st.container(horizontal=True, vertical_alignment="center", gap="small"):
+            with st.container(width="content" if browser.is_narrow() else "stretch"):
                 _show_headline_alone(analysis)
+            for label, value, _ in _list_rhythm_numbers(analysis):
+                st.markdown(f"{label} **{escape(value)}**", width="content")
             downloads.show_report_button(notebook, analysis)
-        _show_advice(analysis, with_scope=True)
+        _show_advice(analysis)
         findings.show_with_buttons(notebook, analysis)
         _show_qualifications(notebook, analysis)
         evidence.show_reasons(analysis, partial(_show_reason_button, notebook, analysis, on_reason_chosen))
@@ -113,7 +114,7 @@ def show_card(notebook: Notebook, analysis: Analysis, on_reason_chosen: Callable
 
 
 def _show_qualifications(notebook: Notebook, analysis: Analysis) -> None:
-    facts = [f"{label}: **{escape(value)}**." for label, value, _ in _list_rhythm_numbers(analysis)]
+    facts = []
     if ecg_analysis := notebook.analyze_simultaneous_ecg():
         facts.append(f"The file's ECG, judged on its own: {format_badge(ecg_analysis)} {ecg_analysis.statement.scope}")
     if edit_summary := analysis.recording.edits.describe():
@@ -123,15 +124,14 @@ def _show_qualifications(notebook: Notebook, analysis: Analysis) -> None:
     if changed_settings := analysis.unfitted_settings:
         st.markdown(
             ":orange[:material/tune: The settings differ from those the model was fitted with: "
-            f"{escape('; '.join(changed_settings))}. **Its measured accuracy does not apply.**]"
+            f"{escape('; '.join(changed_settings))}.]"
         )
 
 
 def _show_reason_button(
     notebook: Notebook, analysis: Analysis, on_chosen: Callable[[], None] | None, index: int, reason: Reason
 ) -> None:
-    assert analysis.explanation is not None
-    middle_s = sum(analysis.explanation.span_s) / 2
+    middle_s = sum(find_span_s(analysis, reason)) / 2
 
     def move_close_up() -> None:
         view_start_s, view_end_s = viewer.close_up_span(notebook, analysis)
@@ -144,22 +144,3 @@ def _show_reason_button(
     )
     if is_chosen and browser.is_narrow():  # there the close-up is out of sight
         viewer.show_event_dialog(notebook, analysis, "The stretch of this reason", reason.caption, middle_s, middle_s)
-
-
-def show_one_line(notebook: Notebook, analysis: Analysis) -> None:
-    """Draw the verdict in one line, so that it can be watched while settings move."""
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(
-            f"{format_badge(analysis)} {format_score(analysis)} · {methods.get(analysis.method).title}", width="content"
-        )
-        st.page_link(navigation.script_path("result"), label="Why?")
-        if analysis.statement.scope:
-            st.markdown(f":small[{analysis.statement.scope}]", width="content")
-        if analysis.settings != analysis.settings.parse(analysis.model.card.settings):
-            st.button(
-                "Reset the settings",
-                type="tertiary",
-                icon=":material/undo:",
-                on_click=notebook.reset_settings,
-                args=(analysis.method,),
-            )
