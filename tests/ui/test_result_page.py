@@ -40,7 +40,7 @@ def test_choosing_a_reason_shows_its_stretch():
     assert len(chart_specs(app)) == 2
 
 
-def test_an_episode_is_listed_and_rejecting_it_withholds_its_pictures():
+def test_an_episode_is_listed_and_can_be_rejected():
     app = visit("result", "rr-paroxysmal")
     assert re.search(r"AF burden\W+33\.", page_text(app))
     app.text_input(key="go").set_value("0:10:00").run()
@@ -49,6 +49,12 @@ def test_an_episode_is_listed_and_rejecting_it_withholds_its_pictures():
     assert open_tab(app, "Episodes and findings").dataframe[0].value["Start"][0].startswith(("0:39", "0:40"))
     app.button(key="reject").click().run()
     assert "The model found AF, and the reader rejected it" in app.header[0].value
+
+
+def test_pictures_are_withheld_with_their_reasons():
+    app = open_tab(visit("result", "ecg-af"), "Episodes and findings")
+    assert count_pictures(app)
+    app.button(key="reject").click().run()
     assert (count_pictures(app), len(notebook_of(app).analysis().reasons)) == (0, 1)
 
 
