@@ -18,6 +18,7 @@ _HEADING_STARTS = {
     "Preprocessing": "Prep",
     "Spectra": "Spectra",
     "Rhythm and HRV": "Rhythm",
+    "Features": "Features",
     "Result": "Result",
 }
 _IS_IDLE_JS = """() => document.querySelector('[data-test-script-state=notRunning]')
@@ -119,7 +120,7 @@ def _measure_motion(browser: Browser, url: str, folder: Path) -> Iterator[Benchm
     yield _timing_result("3 min of six axes: upload to verdict (median)", statistics.median(upload_times_s), 2)
     _go_to(tab, "Preprocessing")
     redraw_times_s = [_time_redraw_s(tab, "Low cut", "ArrowRight", "filter") for _ in range(9)]
-    yield _timing_result("3 min of six axes: slider to redrawn plot (median)", statistics.median(redraw_times_s), 0.5)
+    yield _timing_result("3 min of six axes: slider to redrawn plot (median)", statistics.median(redraw_times_s), 0.3)
     tab.close()
 
 
@@ -141,6 +142,8 @@ def _measure_holter(browser: Browser, url: str, folder: Path) -> Iterator[Benchm
         megabytes[page] = max(sum(frame_sizes) / 1e6, megabytes.get(page, 0))
     slowest, largest = max(seconds, key=seconds.__getitem__), max(megabytes, key=megabytes.__getitem__)
     yield _timing_result(f"24 h ECG: first visit to the slowest page ({slowest})", seconds[slowest], 2)
+    tab.get_by_role("tab", name="Edit").click()  # which has the close-up's slider
+    tab.get_by_role("slider", name="Close-up").wait_for()
     yield _timing_result(
         "24 h ECG: zoom (slowest of five)",
         max(_time_redraw_s(tab, "Close-up", "PageUp", "Close-up") for _ in range(5)),

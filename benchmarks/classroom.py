@@ -31,7 +31,7 @@ def _make_upload(visitor: int) -> tuple[bytes, str]:
     recording = simulate(rate_bpm=50 + 2 * visitor, fs=200, duration_s=180, seed=visitor)
     content = layouts.to_afib_csv(recording)
     analysis = afib.analyze(read_files({"a.csv": content}), settings={"low_hz": _low_hz(visitor, CHANGE_COUNT - 1)})
-    return content, f"{analysis.heart_rate_bpm:.0f} bpm"
+    return content, f"{analysis.heart_rate_bpm:.0f}\N{NO-BREAK SPACE}bpm"
 
 
 def _attend(url: str, start: float, index: int, upload: tuple[bytes, str]) -> tuple[list[float], int, int]:
@@ -53,7 +53,7 @@ def _attend(url: str, start: float, index: int, upload: tuple[bytes, str]) -> tu
             if not visitor.sees(f"visitor{index}x"):
                 mix_ups += 1
         visitor.show("result")
-        if not visitor.sees(f"Heart rate **{heart_rate}**"):
+        if not visitor.sees(f" {heart_rate}"):
             mix_ups += 1
     return rerun_times_s, errors, mix_ups
 

@@ -43,6 +43,7 @@ def test_an_ecg_is_chosen_from_an_export_then_a_batch_of_files_of_one_name_opens
     upload("export.zip", write_health_export(2))
     tab.get_by_role("combobox", name="This export holds 2 ECGs").click()
     tab.get_by_role("option", name="ecg_2026-01-02").click()
+    tab.get_by_role("tab", name="Summary").click()
     expect(tab.get_by_text("Apple Health")).to_be_visible()
 
     go_to(tab, "Batch")
@@ -66,7 +67,7 @@ def test_direct_link_to_a_fresh_server_then_upload_slider_and_verdict(first_tab)
     expect(tab.get_by_role("heading", name="Signs of atrial fibrillation")).to_be_visible()
 
     go_to(tab, "Preprocessing")
-    filtered_line = tab.locator("[class*=st-key-filter] .scatterlayer .js-line").last
+    filtered_line = tab.locator("[class*=st-key-filter] .scatterlayer .js-line").nth(1)
     path_before = filtered_line.get_attribute("d")
     tab.get_by_role("slider", name="Low cut").press("ArrowRight")
     expect(filtered_line).not_to_have_attribute("d", path_before)
@@ -99,14 +100,15 @@ def choose_tool(tab, tool):
 def check_first_screen_and_measuring(tab):
     expect(tab.get_by_role("heading", name="Signs of atrial fibrillation")).to_be_in_viewport()
     plot_area = tab.locator("[class*=st-key-Close-up] .nsewdrag")
-    expect(plot_area).to_be_in_viewport(ratio=1)
-    expect(tab.get_by_text("No P wave before the beats")).to_be_in_viewport()
+    expect(tab.locator(".st-key-verdict").get_by_role("button", name="Show").first).to_be_in_viewport()
+    plot_area.scroll_into_view_if_needed()
     drag(tab, point_in(plot_area, 0.2, 0.7), point_in(plot_area, 0.4, 0.75))
     measurement = re.compile(r"0:00:0(5\.9|6\.0)\d to 0:00:0(6\.9|7\.0)\d: (9\d\d|1,0\d\d) ms")
     expect(tab.get_by_text(measurement)).to_be_visible()
 
 
 def check_edits_reach_the_report(tab):
+    tab.get_by_role("tab", name="Edit").click()
     for tool, summary in (
         ("Remove a beat", "Edited by hand: 1 beat removed."),
         ("Add a beat", "1 beat added, 1 beat removed."),
@@ -143,19 +145,23 @@ def test_the_result_page_on_a_laptop_and_a_phone_and_for_a_second_visitor(app_se
     expect(other_tab.get_by_text("No recording is open yet.")).to_be_visible()
 
 
-def test_a_reload_keeps_the_sample_and_its_settings_and_back_works(tab):
+def test_a_reload_keeps_the_sample_its_settings_and_the_step_and_back_works(tab):
     tab.goto("/")
     tab.get_by_role("button", name="Rapid AF", exact=True).click()
     expect(tab.get_by_role("heading", name="Signs of atrial fibrillation")).to_be_visible()
     go_to(tab, "Preprocessing")
     tab.get_by_role("slider", name="Low cut").press("ArrowRight")
     expect(tab).to_have_url(re.compile("low_hz=3.5"))
-    go_to(tab, "Result")
-    expect(tab).to_have_url(re.compile("result.*low_hz=3.5"))
+    tab.get_by_role("link", name="Movement").press("Enter")
+    tab.get_by_role("slider", name="Threshold").press("ArrowRight")
+    expect(tab).to_have_url(re.compile("step=artefacts.*artefact_threshold"))
     tab.reload()
+    expect(tab.get_by_role("slider", name="Threshold")).to_be_visible()
+    tab.get_by_role("link", name="Verdict").press("Enter")
+    expect(tab).to_have_url(re.compile("result.*low_hz=3.5"))
     expect(tab.get_by_text("Low cut is 3.5 Hz")).to_be_visible()
     tab.go_back()
-    expect(tab.get_by_role("heading", name="Preprocessing")).to_be_visible()
+    expect(tab.get_by_role("slider", name="Threshold")).to_be_visible()
 
     go_to(tab, "Learn")
     titles = [title for title, _ in LESSONS.values()]

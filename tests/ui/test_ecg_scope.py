@@ -27,6 +27,6 @@ def test_the_command_the_json_the_report_and_jupyter_say_it_of_every_ecg(scenari
     assert (analysis.verdict, [SCOPE in text for text in texts]) == (verdict, [is_said] * 4)
 
 
-@pytest.mark.parametrize("page", ["preprocessing", "spectra", "rhythm", "result", "compare"])
+@pytest.mark.parametrize("page", ["preprocessing", "spectra", "rhythm", "features", "result", "compare"])
 def test_every_page_with_the_verdict_says_it(page):
     assert SCOPE in page_text(visit(page, "ecg-af"))

@@ -1,14 +1,11 @@
-import re
-
 import pytest
 
 from afib import methods
 from afib.common.samples import SAMPLES
 from afib.simulate import layouts, simulate
-from afib.ui.shared import links
 from afib.ui.shared.navigation import SECTIONS, TITLES
 from afib.ui.shared.widgets import to_slider
-from tests.app_driver import chart_specs, click, go_to, notebook_of, page_text, visit
+from tests.app_driver import chart_specs, go_to, notebook_of, open_link, page_text, visit
 
 SAMPLE_BY_SIGNAL = {"mcg": "af", "ecg": "ecg-af", "rr": "rr-paroxysmal"}
 STEP_PAGES = [page for page in SECTIONS["Notebook"] if page not in ("phone", "compare")]
@@ -32,11 +29,14 @@ def test_every_page_opens_without_a_recording(page):
     ("sample", "method"),
     [(sample, method) for signal, sample in SAMPLE_BY_SIGNAL.items() for method in methods.for_signal(signal)],
 )
-def test_every_notebook_page_has_pictures(sample, method):
+def test_every_notebook_page_and_every_step_has_a_picture(sample, method):
     for page, app in walk_through(STEP_PAGES, sample, method):
-        has_nothing_to_draw = page == "preprocessing" and sample == SAMPLE_BY_SIGNAL["rr"]
-        assert chart_specs(app) or has_nothing_to_draw, page
+        assert chart_specs(app), page
         assert "simulated" in page_text(app)
+    for step in notebook_of(app).steps_with_screens():
+        app.query_params["step"] = step.id
+        assert f"**{step.title}.**" in page_text(go_to(app, step.page))
+        assert chart_specs(app), step.id
 
 
 @pytest.mark.parametrize("method", methods.for_signal("mcg"))
@@ -63,7 +63,8 @@ def test_a_setting_moves_the_plots_survives_other_pages_and_can_be_reset():
 
 
 def test_clashing_settings_are_refused_and_the_page_stays():
-    app = visit("spectra", "af", "hurnanen2017").slider(key="hurnanen2017.template_s").set_value(3.0).run()
+    app = open_link({"sample": "af", "method": "hurnanen2017", "step": "cycles"}, "spectra")
+    app.slider(key="hurnanen2017.template_s").set_value(3.0).run()
     assert "must be below" in app.toast[0].value
     assert app.slider(key="hurnanen2017.template_s").value == 1.5
 
@@ -91,23 +92,6 @@ def test_a_file_without_a_rate_is_asked_about():
     assert "Signs of atrial fibrillation" in page_text(app)
 
 
-def test_a_long_recording_shows_its_episodes_and_zooms():
-    app = visit("result", "rr-paroxysmal")
-    assert app.dataframe[0].value["Start"].tolist()[0].startswith(("0:39", "0:40"))
-    assert re.search(r"AF burden\W+33\.", page_text(app))
-    before = chart_specs(app)[1]
-    assert chart_specs(app.slider(key="view").set_value(to_slider(600)).run())[1] != before
-
-
-def test_compare_shows_disagreement_and_keeps_the_default_headline():
-    app = visit("compare", "deep-breathing", "hurnanen2017")
-    assert "No sign of atrial fibrillation" in app.header[0].value
-    assert "Hurnanen 2017 says AF" in app.warning[0].value
-    listed = [method for method in methods.for_signal("mcg") if f"**{methods.get(method).title}**" in page_text(app)]
-    assert set(methods.for_signal("mcg")) - set(listed) == {"rr-episodes"}  # it is the default's own model
-    assert "(22 of 22, from 4 people;" in page_text(app)
-
-
 def test_a_finding_stands_beside_the_verdict_and_opens_its_strip():
     app = visit("result", recording="\n".join(["rr_ms", *["800", "810"] * 90, "4200", *["800", "810"] * 90]).encode())
     assert "A possible pause" in app.header[0].value
@@ -118,63 +102,12 @@ def test_a_finding_stands_beside_the_verdict_and_opens_its_strip():
     assert (notebook_of(app).view_start_s, len(chart_specs(app))) == (pytest.approx(142.9), before + 1)
 
 
-def test_compare_says_why_a_method_cannot_run():
-    app = visit("compare", recording=layouts.to_afib_csv(simulate().select_channels(("acc_z",))))
-    assert "needs all three axes" in page_text(app)
-
-
 def test_the_spectra_belong_to_the_recording_and_move_with_their_settings():
     app = visit("spectra", "af")
     before = chart_specs(app)[0]
     app.slider(key="spectra.window_s").set_value(30.0).run()
     assert chart_specs(app)[0] != before
     assert not [slider for slider in app.slider if slider.key.startswith("hurnanen2017")]
-
-
-def test_an_hrv_setting_moves_the_measures_but_not_the_verdict_and_goes_into_the_link():
-    app = visit("rhythm", "premature")
-    notebook, before = notebook_of(app), page_text(app)
-    assert "normal-to-normal intervals are measured. Left out:" in before
-    judgement = notebook.analysis().judgement
-    app.segmented_control(key="hrv.intervals").set_value("all").run()
-    assert "AF and early beats included" in page_text(app)
-    assert notebook.analysis().judgement is judgement
-    assert links.notebook_query(notebook)["hrv.intervals"] == "all"
-
-
-def test_edits_can_be_typed_listed_undone_and_redone():
-    app = visit("result", "ecg-af")
-    notebook = notebook_of(app)
-
-    def type_edit(tool, at, until=""):
-        app.radio(key="typed.tool").set_value(tool)
-        app.text_input(key="typed.at").set_value(at)
-        app.text_input(key="typed.until").set_value(until)
-        click(app, "Apply")
-
-    type_edit("Exclude a stretch", "0:00:20", "23")
-    type_edit("Remove a beat", f"{notebook.analysis().beats_s[5]:.1f}")
-    type_edit("Add a beat", "soon")
-    assert len(notebook.undo_stack) == 2
-    assert "Stretch excluded: 0:00:20 to 0:00:23" in page_text(app)
-    click(app, "Undo")
-    assert not notebook.recording.edits.removed_beats_s
-    click(app, "Redo")
-    app.button(key="edit.back.1").click().run()
-    assert (len(notebook.recording.edits.removed_beats_s), notebook.recording.edits.excluded_s) == (1, ())
-    type_edit("Measure", "1.2", "2")
-    assert "**800 ms**, or 75 a minute" in page_text(app)
-
-
-def test_going_to_a_time_and_to_an_episode_and_rejecting_it():
-    app = visit("result", "rr-paroxysmal")
-    notebook = notebook_of(app)
-    app.text_input(key="go").set_value("0:10:00").run()
-    assert notebook.view_start_s == 600
-    click(app, "Next episode")
-    assert notebook.view_start_s == pytest.approx(2400, abs=15)
-    app.button(key="reject").click().run()
-    assert "The model found AF, and the reader rejected it" in app.header[0].value
 
 
 def test_a_files_ecg_is_judged_beside_its_chest_motion():

@@ -58,4 +58,4 @@ def show_step(notebook: Notebook, analysis: Analysis, step: Step) -> None:
     if step.id in analysis.measurement.steps and step.id not in _WHOLE_RECORDING_STEPS:
         # On a phone the settings come right under the picture, so that both are in view.
         with st.container() if browser.is_narrow() else picture:
-            viewer.show_thin_overview(notebook, analysis)
+            viewer.show_overview_with_buttons(notebook, analysis)

@@ -30,7 +30,7 @@ def begin(title: str, introduction: str = "") -> Notebook:
 def begin_with_heading_row(title: str) -> tuple[Notebook, DeltaGenerator]:
     """Begin a page, and return the row that holds its title too, so that more can go beside it."""
     notebook = begin_without_title()
-    heading = st.container(horizontal=True, vertical_alignment="center", wrap=browser.is_narrow(), key="heading")
+    heading = st.container(horizontal=True, vertical_alignment="center", wrap=browser.is_narrow())
     heading.title(title, anchor=False, width="content")
     return notebook, heading
 
@@ -88,6 +88,6 @@ def require_analysis(notebook: Notebook, method: str | None = None) -> Analysis:
 
 
 def link_to_next(next_page: str) -> None:
-    """Link to the next page of the notebook."""
+    """Link to the page that follows one without a pipeline."""
     label = f"Next: {navigation.TITLES[next_page]}"
     st.page_link(navigation.script_path(next_page), label=label, icon=":material/arrow_forward:")

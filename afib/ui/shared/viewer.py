@@ -25,7 +25,7 @@ _GAINS = (0.5, 1.0, 2.0, 4.0)
 _MAX_EVENT_STRIPS = 3  # the longest picture of one event, in strips
 _NARROW_MOTION_LENGTH_S = 5.0  # of chest motion on a phone's screen
 _TACHOGRAM_LENGTH_FACTOR = 12  # a tachogram shows this many times as long a stretch as a waveform
-_THIN_OVERVIEW_LAYOUT = {"height": 104, "minreducedheight": 30, "margin": {"l": 24, "r": 30, "t": 30, "b": 30}}
+_THIN_OVERVIEW_LAYOUT = {"height": 100, "minreducedheight": 30, "margin": {"l": 24, "r": 30, "t": 28, "b": 28}}
 _LEAD_IN_S = 2.0  # shown before an episode or a finding, so that its onset is in the picture
 
 SelectionHandler = Callable[[widgets.Selection], None]
@@ -205,7 +205,7 @@ def show_overview(notebook: Notebook, analysis: Analysis, on_select: SelectionHa
 
 
 def show_thin_overview(notebook: Notebook, analysis: Analysis) -> None:
-    """Draw a low picture of the whole recording, on which a click moves the close-up, and buttons that do so too."""
+    """Draw a low picture of the whole recording, on which a click moves the close-up."""
 
     def move_close_up(selection: widgets.Selection) -> None:
         if selection.start_s is not None:
@@ -216,11 +216,16 @@ def show_thin_overview(notebook: Notebook, analysis: Analysis) -> None:
     plot.layout |= _THIN_OVERVIEW_LAYOUT
     plot.update_x_axis(title=None, **compute_time_ticks(analysis.recording.span_s, 4 if browser.is_narrow() else 7))
     plot.update_y_axis(visible=False)
-    with st.container(key="thin_overview", gap=None):
-        key = f"thin overview.{notebook.revision}"
-        widgets.show_selectable_chart(plot, "The whole recording", key, move_close_up, drag=False)
+    key = f"low overview.{notebook.revision}"
+    widgets.show_selectable_chart(plot, "The whole recording", key, move_close_up, drag=False)
+
+
+def show_overview_with_buttons(notebook: Notebook, analysis: Analysis) -> None:
+    """Draw the thin overview, and the buttons that move the close-up by keyboard too."""
+    with st.container(gap=None):
+        show_thin_overview(notebook, analysis)
         with st.container(horizontal=True, vertical_alignment="center", gap="small"):
-            _show_move_controls(notebook, analysis, view)
+            _show_move_controls(notebook, analysis, close_up_span(notebook, analysis))
 
 
 def show_event_strip(analysis: Analysis, start_s: float, end_s: float, key: str) -> None:
