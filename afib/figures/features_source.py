@@ -26,7 +26,7 @@ def _list_unmeasured_features(analysis: Analysis) -> tuple[Feature, ...]:
     if analysis.method == "mei2018":
         settings = mei2018.MeiSettings.parse(analysis.settings)
         hz = np.fft.rfftfreq(settings.window, 1 / mei2018.RATE_HZ)
-        return (*mei2018._INTERVAL_FEATURES, *map(mei2018._spectral_feature, hz[hz <= settings.top_hz]))
+        return (*mei2018.INTERVAL_FEATURES, *map(mei2018.make_spectral_feature, hz[hz <= settings.top_hz]))
     return {
         "rr-episodes": rhythm.FEATURES,
         "mcg-beats": rhythm.FEATURES,

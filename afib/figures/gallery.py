@@ -24,7 +24,7 @@ def list_drawers(analysis: Analysis, view: Span) -> dict[str, Callable[[], list[
         drawers["recording"] = lambda: [signals.draw_channels(recording, recording.span_s)]
     drawers["strip"] = lambda: [draw_strip(analysis, view).to_figure()]
     for step, result in analysis.measurement.steps.items():
-        if not isinstance(result, AxisFeatures):  # that one is shown as a table
+        if not isinstance(result, AxisFeatures):  # the Features page shows that one
             drawers[step] = partial(steps.draw, result, recording, view)
     if beats is not None and beats.trusted.any():
         episodes = analysis.judgement.episodes

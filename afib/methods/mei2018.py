@@ -57,7 +57,7 @@ class MeiSettings(Settings):
     # fmt: on
 
 
-def _spectral_feature(frequency_hz: float) -> Feature:
+def make_spectral_feature(frequency_hz: float) -> Feature:
     bands = ((4, "Spectrum under 4 Hz"), (16, "Spectrum, 4 to 16 Hz"), (np.inf, "Spectrum over 16 Hz"))
     group = next(name for limit_hz, name in bands if frequency_hz < limit_hz)
     return Feature(f"psd_{frequency_hz:.1f}", f"Power at {frequency_hz:.1f} Hz", group, "dB")
@@ -87,7 +87,7 @@ _FORMULAS: tuple[Formula[_Strip], ...] = (
     Formula("hank_drr", "HankDist of dRR", _ORDER, "",
             lambda strip: poincare.compute_hankel_map(np.diff(strip.rr_ms)).distance),
 )  # fmt: skip
-_INTERVAL_FEATURES = formula.list_features(_FORMULAS)
+INTERVAL_FEATURES = formula.list_features(_FORMULAS)
 
 
 @cached("hankel")
@@ -121,11 +121,13 @@ def _measure(recording: Recording, settings: MeiSettings) -> Measurement:
     if not rows:
         return replace(measurement, problem=ecg_beats.format_no_strip_problem(MIN_BEATS))
     features = FeatureTable(
-        (*_INTERVAL_FEATURES, *map(_spectral_feature, frequencies_hz)), np.array(rows), spans.from_pairs(measured_spans)
+        (*INTERVAL_FEATURES, *map(make_spectral_feature, frequencies_hz)),
+        np.array(rows),
+        spans.from_pairs(measured_spans),
     )
     steps = {
         **measurement.steps,
-        "welch": WelchSpectra(frequencies_hz, features.values[:, len(_INTERVAL_FEATURES) :], features.spans),
+        "welch": WelchSpectra(frequencies_hz, features.values[:, len(INTERVAL_FEATURES) :], features.spans),
         "afev": StripResults(evidence, features.spans),
         "hankel": StripResults(hankel_maps, features.spans),
     }

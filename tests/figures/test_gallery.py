@@ -56,7 +56,7 @@ def test_a_close_up_starts_at_any_kind_of_number_or_else_with_the_analysed_range
 @pytest.mark.parametrize(
     ("scenario", "names"),
     [
-        ({"signal": "rr"}, "strip, tachogram, poincare, timeline, explanation."),
+        ({"signal": "rr"}, "strip, features, tachogram, poincare, timeline, explanation."),
         ({"noise": 30, "duration_s": 20}, "recording, strip, filter, artefacts, beats, quality."),
     ],
 )

@@ -8,7 +8,6 @@ from afib.figures import teaching
 from afib.models.file import load_packaged
 from afib.simulate import layouts, simulate
 from afib.ui.shared import links
-from afib.ui.shared.widgets import to_slider
 from afib.ui.teaching import quiz
 from afib.ui.teaching.lessons import LESSONS
 from tests.app_driver import chart_specs, click, go_to, notebook_of, open_link, page_text, visit
@@ -54,7 +53,8 @@ def test_the_simulators_verdict_follows_and_opens_in_the_notebook():
     assert "Signs of" in app.selectbox(key="scenario.rhythm").set_value("af").run().header[0].value
     assert "Unreadable" in app.slider(key="scenario.noise").set_value(30.0).run().header[0].value
     app.slider(key="scenario.noise").set_value(2.0).run()
-    assert "The model and its accuracy: Chest beats" in page_text(click(app, "Open in the notebook"))
+    assert click(app, "Open in the notebook").title[0].value == "Result"
+    assert "Signs of" in app.header[0].value
 
 
 @pytest.fixture
@@ -88,7 +88,8 @@ def test_a_link_opens_the_same_view(source):
         app = visit("simulator").slider(key="scenario.rate_bpm").set_value(95.0).run()
         go_to(click(app, "Open in the notebook"), "preprocessing")
     app.selectbox(key="method").set_value("hurnanen2017").run()
-    app.slider(key="hurnanen2017.low_hz").set_value(2.5).run().slider(key="view").set_value(to_slider(20)).run()
+    app.slider(key="hurnanen2017.low_hz").set_value(2.5).run()
+    click(app, "Later")
     other_visit = open_link(dict(parse_qsl(urlsplit(app.code[0].value).query)), "preprocessing")
     assert chart_specs(app)
     assert chart_specs(other_visit) == chart_specs(app)

@@ -20,7 +20,9 @@ from afib.wording.statement import VERDICT_NAMES
 
 _TITLE = "Does it hold for others?"
 _WIDTH_PX = 860
-_SIMULATED, _REAL, _OWN = "Simulated", "Real patients", "My own"
+_SIMULATED = "Simulated"
+_REAL = "Real patients"
+_OWN = "My own"
 _MAX_UNFOLDED_NAMES = 5
 _MAX_LISTED_NAMES = 200
 # The checks of one open dialog, by cohort; or why one could not be made.

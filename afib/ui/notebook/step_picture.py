@@ -5,10 +5,9 @@ import streamlit as st
 from afib.analysis import Analysis
 from afib.common.spans import Span
 from afib.dsp.filters import Filtered
-from afib.features.table import AxisFeatures
 from afib.figures import steps
 from afib.figures.plot import Plot, compute_time_ticks
-from afib.figures.steps import beat_changes, features, filters
+from afib.figures.steps import beat_changes, filters
 from afib.settings import Settings
 from afib.steps.step import Step
 from afib.ui.shared import browser, widgets
@@ -25,13 +24,6 @@ def show(analysis: Analysis, default_analysis: Analysis, step: Step, view: Span)
     result = analysis.measurement.steps.get(step.id)
     is_changed = default_analysis is not analysis
     default = default_analysis.measurement.steps.get(step.id) if is_changed else None
-    if isinstance(result, AxisFeatures):
-        st.dataframe(
-            features.tabulate_by_axis(result, default, view), hide_index=True, height=_HEIGHT_PX, alt=step.title
-        )
-        if default:
-            st.caption("Where there is an arrow, the value at the default settings comes first.")
-        return
     plots = [] if result is None else steps.draw_plots(result, default, analysis.recording, view)
     if not plots:
         st.info(_explain_no_picture(analysis, has_default=result is None and default is not None))
