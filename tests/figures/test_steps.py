@@ -6,7 +6,7 @@ import pytest
 import afib
 from afib.features.table import AxisFeatures
 from afib.figures import steps
-from afib.figures.steps import beat_changes, features, filters
+from afib.figures.steps import beat_changes, filters
 from afib.simulate import simulate
 
 VIEW = (10.0, 20.0)
@@ -38,9 +38,7 @@ def test_every_step_names_the_default_only_when_there_is_one_to_compare(recordin
     default_results = afib.analyze(recording, method).measurement.steps
     for step, result in afib.analyze(recording, method, settings).measurement.steps.items():
         default = default_results[step]
-        if isinstance(result, AxisFeatures):
-            assert "→" in features.tabulate_by_axis(result, default, VIEW).to_csv()
-            assert "→" not in features.tabulate_by_axis(result, result, VIEW).to_csv()
+        if isinstance(result, AxisFeatures):  # the Features page draws it
             continue
         assert "Default" in str(list_names(steps.draw_plots(result, default, recording, VIEW)[0])), step
         assert "Default" not in str(list_names(steps.draw_plots(result, None, recording, VIEW)[0])), step
