@@ -1,6 +1,7 @@
 """The notebook's pages in Chromium: their length, the contrast of their text, and the bar that stays in view."""
 
 import re
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -53,6 +54,11 @@ def test_pages_are_short_and_legible_and_the_result_stays_in_view(app_server, ne
         check_height_and_contrast(tab, label)
 
     tab.set_viewport_size({"width": 390, "height": 500})
+    expect(tab.locator(".st-key-pipeline").get_by_role("button", name="Reset")).to_be_visible()
+    tab.wait_for_function(IS_DRAWN_JS)
+    boxes = [node.bounding_box() for node in nodes.all()]
+    row_steps_px = [later["y"] - earlier["y"] for earlier, later in pairwise(boxes)]
+    assert max(row_steps_px) > boxes[0]["height"], "the pipeline wraps, and its rows stay apart"
     tab.get_by_test_id("stMain").evaluate("main => main.scrollTo(0, main.scrollHeight)")
     expect(nodes.first).not_to_be_in_viewport()
     expect(tab.locator(".st-key-result_bar").get_by_text(re.compile("Default.*readable"))).to_be_in_viewport(ratio=1)
