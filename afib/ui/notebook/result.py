@@ -51,7 +51,7 @@ def _show_viewer(notebook: Notebook, analysis: Analysis) -> None:
     if not (notebook.display_options or notebook.view_length_s or browser.is_narrow()):
         line_count = len(summarise_by_kind(analysis.statement.findings)) + bool(analysis.unfitted_settings)
         height_px = _MAX_VIEWER_PX - _CARD_LINE_PX * line_count
-        st.html(_VIEWER_HEIGHT_STYLE.substitute(height=height_px, overview_height=review.OVERVIEW_HEIGHT_PX))
+        st.html(_VIEWER_HEIGHT_STYLE.substitute(height=height_px, overview_height=viewer.THIN_OVERVIEW_HEIGHT_PX))
 
 
 def _show_score_and_settings(notebook: Notebook, analysis: Analysis) -> None:

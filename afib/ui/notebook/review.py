@@ -7,7 +7,6 @@ from afib.analysis import Analysis
 from afib.beats.motion import MotionBeats
 from afib.common.arrays import nearest_index
 from afib.common.time_format import format_timestamp
-from afib.figures import strip
 from afib.ui.shared import viewer, widgets
 from afib.ui.shared.escaping import escape
 from afib.ui.shared.state import Notebook
@@ -26,7 +25,6 @@ _MAX_SNAP_DISTANCE_S = 0.08  # from a click to the beat that it adds
 _MAX_REMOVAL_DISTANCE_S = 1.0  # from a click to the beat that it removes
 _LEAD_IN_S = 2  # shown before an edit
 _MAX_LISTED_EDITS = 30
-OVERVIEW_HEIGHT_PX = 100
 
 
 def _current_tool() -> str | None:
@@ -35,20 +33,10 @@ def _current_tool() -> str | None:
 
 def show_viewer(notebook: Notebook, analysis: Analysis) -> None:
     """Draw the close-up and, unless that holds the whole recording, a low overview on which a click moves it."""
-
-    def move_close_up(selection: widgets.Selection) -> None:
-        if selection.start_s is not None:
-            notebook.view_start_s = selection.start_s
-
     with st.container(gap=None, key="result_viewer"):
         view = viewer.show_close_up(notebook, analysis)
         if view[1] - view[0] < analysis.recording.selected_duration_s:
-            plot = strip.draw_overview(analysis, view)
-            plot.layout |= {"height": OVERVIEW_HEIGHT_PX, "margin": {"l": 8, "r": 30, "t": 24, "b": 8}}
-            plot.update_x_axis(title=None)
-            plot.update_y_axis(visible=False)
-            key = f"low overview.{notebook.revision}"
-            widgets.show_selectable_chart(plot, "The whole recording", key, move_close_up, drag=False)
+            viewer.show_thin_overview(notebook, analysis)
 
 
 def show_tools(notebook: Notebook, analysis: Analysis) -> None:

@@ -25,7 +25,12 @@ _GAINS = (0.5, 1.0, 2.0, 4.0)
 _MAX_EVENT_STRIPS = 3  # the longest picture of one event, in strips
 _NARROW_MOTION_LENGTH_S = 5.0  # of chest motion on a phone's screen
 _TACHOGRAM_LENGTH_FACTOR = 12  # a tachogram shows this many times as long a stretch as a waveform
-_THIN_OVERVIEW_LAYOUT = {"height": 100, "minreducedheight": 30, "margin": {"l": 24, "r": 30, "t": 28, "b": 28}}
+THIN_OVERVIEW_HEIGHT_PX = 100
+_THIN_OVERVIEW_LAYOUT = {
+    "height": THIN_OVERVIEW_HEIGHT_PX,
+    "minreducedheight": 30,
+    "margin": {"l": 24, "r": 30, "t": 28, "b": 28},
+}
 _LEAD_IN_S = 2.0  # shown before an episode or a finding, so that its onset is in the picture
 
 SelectionHandler = Callable[[widgets.Selection], None]
