@@ -10,7 +10,7 @@ from afib.analysis import Analysis
 from afib.figures.verdict import draw_timeline
 from afib.findings.finding import summarise_by_kind
 from afib.ui.notebook import overview, recording_details, review
-from afib.ui.shared import browser, downloads, evidence, findings, real_cases, verdict, widgets
+from afib.ui.shared import browser, downloads, evidence, findings, real_cases, verdict, viewer, widgets
 from afib.ui.shared.escaping import escape
 from afib.ui.shared.state import Notebook
 
