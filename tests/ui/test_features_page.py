@@ -1,7 +1,9 @@
 """The Features page."""
 
 import json
+from dataclasses import replace
 
+from afib.models.file import load_packaged
 from tests.app_driver import chart_specs, notebook_of, page_text, visit
 
 
@@ -48,7 +50,13 @@ def test_settings_of_other_steps_move_the_mark_beside_the_boundary():
 
 def test_a_feature_that_the_model_lacks_is_shown_without_training_data():
     app = visit("features", "ecg-af")
-    choose(app, "Group", "Beat shape")
+    model = load_packaged("ecg-rhythm")
+    classifier = model.classifiers["default"]
+    older_names = tuple("qrs_half_width" if name == "leads_qrs_width" else name for name in classifier.features)
+    app.session_state.notebook.use_model(
+        replace(model, classifiers={"default": replace(classifier, features=older_names)})
+    )
+    choose(app.run(), "Group", "Beat shape")
     choose(app, "Feature", "leads_qrs_width")
     assert "no training data for this feature. The classifier does not use it." in page_text(app)
 

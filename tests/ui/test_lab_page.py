@@ -11,7 +11,8 @@ def test_the_lab_page_trains_and_opens_a_mistake():
     ] == []
     click(app, "Use it in the notebook")
     click(app, "Open")
-    assert "The model and its accuracy: Hurnanen 2017" in page_text(app)
+    app.session_state["result.tab"] = "Model and accuracy"
+    assert "Hurnanen 2017" in page_text(app.run())
     assert "simulated recordings of 24 people" in page_text(app)
 
 

@@ -7,6 +7,7 @@ import streamlit as st
 
 from afib import methods
 from afib.analysis import Analysis
+from afib.data.cases import CASES
 from afib.figures.verdict import draw_timeline
 from afib.findings.finding import summarise_by_kind
 from afib.ui.notebook import overview, recording_details, review
@@ -19,6 +20,7 @@ _VIEWER_TAB = "Recording"
 # With its overview, where the verdict has no finding or note. It keeps the page under 1,100 px at 1280 by 720.
 _MAX_VIEWER_PX = 495
 _CARD_LINE_PX = 30
+_CREDIT_PX = 60  # two lines under a real recording
 _STYLE = """<style>
 .st-key-result_tabs [role="tabpanel"] { padding-top: 0.3rem; }
 [class*="st-key-finding_row"] button { height: 1.2rem; }
@@ -48,9 +50,10 @@ def show(notebook: Notebook, analysis: Analysis) -> None:
 def _show_viewer(notebook: Notebook, analysis: Analysis) -> None:
     """Draw the viewer. Many or tall leads are scaled down to fit, until the user chooses what is displayed."""
     review.show_viewer(notebook, analysis)
+    real_cases.show_origin(notebook.sample, with_description=False)
     if not (notebook.display_options or notebook.view_length_s or browser.is_narrow()):
         line_count = len(summarise_by_kind(analysis.statement.findings)) + bool(analysis.unfitted_settings)
-        height_px = _MAX_VIEWER_PX - _CARD_LINE_PX * line_count
+        height_px = _MAX_VIEWER_PX - _CARD_LINE_PX * line_count - (_CREDIT_PX if notebook.sample in CASES else 0)
         st.html(_VIEWER_HEIGHT_STYLE.substitute(height=height_px, overview_height=viewer.THIN_OVERVIEW_HEIGHT_PX))
 
 
