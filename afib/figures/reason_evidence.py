@@ -70,7 +70,7 @@ def _make_example(values: Floats, reason: Reason, width_fraction: float = 1) -> 
 
 def _draw_lengths(lengths: Floats, reason: Reason, own_box: Box, example_box: Box) -> list[str]:
     example = _make_example(lengths, reason, example_box.width / own_box.width)
-    longest = max(np.nanmax(lengths), example.max())
+    longest = float(max(np.nanmax(lengths), example.max()))
     own_colour, example_colour = _choose_colours(reason)
     return [svg.bars(own_box, lengths, longest, own_colour), svg.bars(example_box, example, longest, example_colour)]
 

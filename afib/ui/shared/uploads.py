@@ -9,7 +9,7 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from afib.common.samples import TITLES
 from afib.errors import AfibError
-from afib.ui.shared import navigation
+from afib.ui.shared import navigation, warmup
 from afib.ui.shared.escaping import escape
 from afib.ui.shared.state import Notebook
 
@@ -18,6 +18,7 @@ _ROLE_LABELS = {"time": "Time", "ecg": "ECG", "rr": "Intervals", "beats": "Beat 
 
 
 def _read_uploads(uploads: Iterable[UploadedFile]) -> dict[str, bytes]:
+    warmup.wait()  # an upload can arrive while the warm-up is still importing the readers
     from afib.io.files import make_names_unique
 
     return make_names_unique((upload.name, upload.getvalue()) for upload in uploads)
