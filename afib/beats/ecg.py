@@ -10,7 +10,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage, signal
+from scipy import signal
 
 from afib.beats import pan_tompkins, qrs
 from afib.beats.qrs import QRS, TINY_SLOPE
@@ -19,7 +19,7 @@ from afib.beats.wide_beats import find_wide_beats
 from afib.common import progress, spans
 from afib.common.arrays import MAD_TO_SD, Floats, Ints, find_runs
 from afib.common.edits import Edits, reindex_after_edits
-from afib.dsp import artefacts, filters
+from afib.dsp import artefacts, filters, rank_filters
 from afib.dsp.windows import compute_row_medians, cut_windows
 
 # A beat whose correlation with the median beat reaches this is typical.
@@ -243,7 +243,7 @@ def _measure_contrast(slope: Floats, peaks: Ints, qrs_slopes: Floats, fs: float)
 
 
 def _measure_disturbance(slope: Floats, peaks: Ints, qrs_slopes: Floats, fs: float) -> Floats:
-    local_qrs_slopes = ndimage.median_filter(qrs_slopes, QRS.local_beats, mode="mirror")
+    local_qrs_slopes = rank_filters.median_filter(qrs_slopes, QRS.local_beats, mode="mirror")
     between_beats = slope.copy()
     between_beats[cut_windows(np.arange(len(slope)), peaks, *BEAT_CLARITY.complex_s, fs)] = 0
     nearby = cut_windows(between_beats, peaks, -BEAT_CLARITY.disturbance_s, BEAT_CLARITY.disturbance_s, fs)

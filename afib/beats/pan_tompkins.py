@@ -11,7 +11,7 @@ from scipy import ndimage, signal
 
 from afib.beats.qrs import QRS
 from afib.common.arrays import Floats, Ints
-from afib.dsp import filters
+from afib.dsp import filters, rank_filters
 from afib.dsp.windows import cut_windows
 
 
@@ -64,7 +64,7 @@ def find_candidate_peaks(x: Floats, slope: Floats, fs: float) -> Ints:
         return np.empty(0, int)
     block_centres = (np.arange(len(block_slopes)) + 0.5) * PAN_TOMPKINS.block_s * fs
     smoothed_slopes = np.maximum(
-        ndimage.median_filter(block_slopes, PAN_TOMPKINS.median_blocks, mode="mirror"),
+        rank_filters.median_filter(block_slopes, PAN_TOMPKINS.median_blocks, mode="mirror"),
         PAN_TOMPKINS.min_local_slope_fraction * typical_slope,
     )
     local_slope = np.interp(np.arange(len(x)), block_centres, smoothed_slopes)

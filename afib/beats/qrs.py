@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
 
 from afib.common.arrays import Floats, Ints, reduce_ranges
-from afib.dsp import filters
+from afib.dsp import filters, rank_filters
 from afib.dsp.windows import compute_row_medians, correlate_rows, cut_windows
 
 # The band in which the QRS complex outweighs the P and T waves. A signal's magnitude in it is called its slope.
@@ -138,7 +137,7 @@ def _locate_maxima(rows: Floats) -> tuple[Ints, Floats]:
 
 def select_plausible_peaks(times_s: Floats, slopes: Floats, template_correlation: Floats) -> Ints:
     """Return the indices of the peaks to keep. The others are faint, too close to a better one, or lone spikes."""
-    qrs_slopes = ndimage.percentile_filter(slopes, FALSE_PEAK.qrs_slope_percentile, QRS.local_beats, mode="mirror")
+    qrs_slopes = rank_filters.percentile_filter(slopes, FALSE_PEAK.qrs_slope_percentile, QRS.local_beats, mode="mirror")
     relative_slopes = slopes / np.maximum(qrs_slopes, TINY_SLOPE)
     scores = np.minimum(relative_slopes, 1) * (1 + np.maximum(template_correlation, 0))
     is_similar = template_correlation > FALSE_PEAK.min_similar_correlation
@@ -170,7 +169,7 @@ def _find_crowded_peaks(times_s: Floats, scores: Floats) -> Ints:
 def _find_spikes(times_s: Floats, template_correlation: Floats) -> Ints:
     """Find the artefacts: peaks of another shape than both neighbours, which leave the rhythm as it was."""
     rr_s = np.diff(times_s)
-    local_rr_s = ndimage.median_filter(rr_s, QRS.local_intervals, mode="mirror")[1:]
+    local_rr_s = rank_filters.median_filter(rr_s, QRS.local_intervals, mode="mirror")[1:]
     neighbour_correlation = np.minimum(template_correlation[:-2], template_correlation[2:])
     is_atypical = template_correlation[1:-1] < neighbour_correlation - FALSE_PEAK.min_spike_correlation_drop
     splits_one_interval = rr_s[:-1] + rr_s[1:] < FALSE_PEAK.max_spike_span_intervals * local_rr_s

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import ndimage
 
 from afib.beats.ecg import ATYPICAL_BEAT_CORRELATION, EcgBeats
 from afib.beats.motion import MotionBeats
@@ -11,6 +10,7 @@ from afib.beats.sequence import MAX_RR_S
 from afib.common import spans
 from afib.common.arrays import Floats, Mask
 from afib.common.spans import Spans
+from afib.dsp import rank_filters
 from afib.recording import Beats
 
 
@@ -71,9 +71,9 @@ def judge_motion(motion_beats: MotionBeats, artefact_spans: Spans, threshold: fl
     if len(times_s) < 2:
         return Quality(Beats.from_times(times_s), np.empty(0), threshold, label)
     contrast = _average_by_interval(motion_beats.contrast)
-    local_contrast = ndimage.median_filter(contrast, MOTION_QUALITY.median_intervals, mode="mirror")
+    local_contrast = rank_filters.median_filter(contrast, MOTION_QUALITY.median_intervals, mode="mirror")
     margin = contrast - motion_beats.runner_up_contrast
-    local_margin = ndimage.median_filter(margin, MOTION_QUALITY.median_intervals, mode="mirror")
+    local_margin = rank_filters.median_filter(margin, MOTION_QUALITY.median_intervals, mode="mirror")
     scores = np.minimum(local_contrast, local_margin / MOTION_QUALITY.min_margin_fraction)
     is_clear = motion_beats.contrast >= MOTION_QUALITY.min_beat_contrast_fraction * threshold
     trusted = (scores >= threshold) & is_clear[:-1] & is_clear[1:] & (np.diff(times_s) <= MAX_RR_S)
@@ -87,7 +87,7 @@ def judge_ecg(ecg_beats: EcgBeats, gaps: Spans, threshold: float) -> Quality:
     if len(times_s) < 2:
         return Quality(Beats.from_times(times_s), np.empty(0), threshold, label)
     local_contrast, local_correlation = (
-        ndimage.median_filter(_average_by_interval(values), ECG_QUALITY.median_intervals, mode="mirror")
+        rank_filters.median_filter(_average_by_interval(values), ECG_QUALITY.median_intervals, mode="mirror")
         for values in (ecg_beats.contrast, ecg_beats.template_correlation)
     )
     # Fast, wide complexes leave no quiet background, but then they are all alike, which noise never is.

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
 
 from afib.beats.ecg import ATYPICAL_BEAT_CORRELATION, EcgBeats
 from afib.common.arrays import Floats, Mask
+from afib.dsp import rank_filters
 from afib.dsp.filters import Filtered
 
 
@@ -37,7 +37,7 @@ def _compare_ranges(values: Floats, fs: float, starts_s: Floats, ends_s: Floats)
     edges = np.clip(np.round(np.column_stack((starts_s, ends_s)).ravel() * fs).astype(int), 0, len(values) - 1)
     ranges = (np.maximum.reduceat(values, edges) - np.minimum.reduceat(values, edges))[::2]
     ratios, is_seen = np.ones(len(ranges)), ranges > 0
-    ratios[is_seen] = ranges[is_seen] / ndimage.median_filter(
+    ratios[is_seen] = ranges[is_seen] / rank_filters.median_filter(
         ranges[is_seen], QUIET_INTERVAL.local_intervals, mode="mirror"
     )
     return ratios

@@ -3,12 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
 
 from afib.beats import qrs
 from afib.beats.qrs import QRS
 from afib.common.arrays import Floats, Ints, Mask
-from afib.dsp import filters
+from afib.dsp import filters, rank_filters
 from afib.dsp.windows import cut_windows
 
 _MIN_SEARCHED_SAMPLES = 3  # a peak, and a sample to each side of it
@@ -50,7 +49,7 @@ def find_wide_beats(x: Floats, peaks: Ints, fs: float) -> Ints:
     if not len(rr_samples):
         return np.empty(0, int)
     clearance_samples = round(WIDE_BEAT.clearance_s * fs)
-    local_rr_samples = ndimage.median_filter(rr_samples, QRS.local_intervals, mode="mirror")
+    local_rr_samples = rank_filters.median_filter(rr_samples, QRS.local_intervals, mode="mirror")
     is_overdue = rr_samples > WIDE_BEAT.min_relative_rr * local_rr_samples
     is_long = rr_samples > WIDE_BEAT.min_bigeminy_rr_s * fs
     has_room = rr_samples >= 2 * clearance_samples + _MIN_SEARCHED_SAMPLES

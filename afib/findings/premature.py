@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
 
 from afib.common import spans
 from afib.common.arrays import Floats, Mask
 from afib.common.spans import Spans
+from afib.dsp import rank_filters
 from afib.findings.finding import Finding
 from afib.recording import Beats, BeatType
 
@@ -57,7 +57,7 @@ def _mark_late(rr_ms: Floats, ends_in_normal_beat: Mask) -> Mask:
     normal = np.flatnonzero(ends_in_normal_beat & np.isfinite(rr_ms))
     if not len(normal):
         return is_slow
-    local_ms = ndimage.median_filter(rr_ms[normal], PREMATURE.neighbour_intervals, mode="mirror")
+    local_ms = rank_filters.median_filter(rr_ms[normal], PREMATURE.neighbour_intervals, mode="mirror")
     return is_slow & (rr_ms >= np.interp(np.arange(len(rr_ms)), normal, local_ms))
 
 
@@ -69,7 +69,7 @@ def _mark_by_timing(rr_ms: Floats) -> tuple[Mask, Mask]:
     undisturbed = np.flatnonzero(is_assessable & ~is_dip)
     if not len(undisturbed):
         return np.zeros(len(rr_ms), bool), is_assessable
-    local_ms = ndimage.percentile_filter(
+    local_ms = rank_filters.percentile_filter(
         rr_ms[undisturbed], PREMATURE.undisturbed_percentile, PREMATURE.neighbour_intervals, mode="mirror"
     )
     undisturbed_ms = np.interp(np.arange(len(rr_ms)), undisturbed, local_ms)

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import linalg, ndimage, signal
+from scipy import linalg, signal
 
 from afib.common import spans
 from afib.common.arrays import Floats, Mask, find_runs
 from afib.common.spans import Spans
+from afib.dsp import rank_filters
 from afib.findings import premature
 from afib.hrv.settings import HrvSettings
 from afib.recording import Beats, BeatType
@@ -111,7 +112,7 @@ def _find_abnormal_intervals(beats: Beats, rr_ms: Floats, af_spans: Spans, toler
     is_abnormal = is_abnormal_beat[:-1] | is_abnormal_beat[1:]
     is_remaining = is_measured & ~is_abnormal
     if is_remaining.any():
-        local_median_ms = ndimage.median_filter(rr_ms[is_remaining], _LOCAL_MEDIAN_INTERVALS, mode="mirror")
+        local_median_ms = rank_filters.median_filter(rr_ms[is_remaining], _LOCAL_MEDIAN_INTERVALS, mode="mirror")
         excess_ms = rr_ms[is_remaining] - local_median_ms
         if beats.is_quiet is not None:
             previous_ms = np.insert(np.diff(beats.times_s)[:-1] * 1000, 0, np.inf)[is_remaining]
@@ -127,7 +128,7 @@ def _find_sudden_dips(rr_ms: Floats) -> Mask:
     changes = np.diff(np.log(rr_ms), prepend=np.nan)
     next_changes = np.append(changes[1:], np.nan)
     median_change = np.zeros(len(rr_ms))
-    median_change[is_measured] = ndimage.median_filter(
+    median_change[is_measured] = rank_filters.median_filter(
         np.nan_to_num(np.abs(changes[is_measured])), _LOCAL_MEDIAN_CHANGES, mode="mirror"
     )
     min_change = np.maximum(_MIN_SUDDEN_CHANGE_RATIO * median_change, _MIN_SUDDEN_LOG_CHANGE)

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
 
 from afib.beats.ecg import EcgBeats
 from afib.beats.leads import Leads
 from afib.common import spans
 from afib.common.arrays import Floats
 from afib.common.spans import Span, Spans
+from afib.dsp import rank_filters
 from afib.features.ecg.missing_p_waves import compute_missing_p_log_odds
 from afib.features.rhythm import compute_rhythm_features
 from afib.models.file import load_packaged
@@ -71,6 +71,6 @@ def compute_unevenness(intervals: Spans) -> Floats:
     for lag in (1, 2):  # an alternating pulse is steady from each interval to the next but one
         changes = np.zeros_like(log_rr)
         changes[lag:] = np.abs(log_rr[lag:] - log_rr[:-lag])
-        median_changes.append(ndimage.median_filter(changes, UNEVENNESS.intervals, mode="nearest"))
+        median_changes.append(rank_filters.median_filter(changes, UNEVENNESS.intervals, mode="nearest"))
     limits = (UNEVENNESS.max_steady_log_change, UNEVENNESS.min_uneven_log_change)
     return np.interp(np.min(median_changes, axis=0), limits, (0, 1))

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
 
 from afib.beats.shape_groups import WeightedLeads
 from afib.common.arrays import Floats, Ints, Mask
+from afib.dsp import rank_filters
 from afib.features.beat_types.conduction import remove_trend
 
 _MAX_AVERAGED_BEATS = 100  # enough for a median P wave; more would only take longer
@@ -90,7 +90,7 @@ def mark_conducted_beats(leads: WeightedLeads, centres: Ints, is_usual: Mask, is
     mismatches = _measure_mismatch(_cut_p_waves(leads, centres[pauses], lead_s + cycles_s), p_wave)
     mismatches[~_fits_cycle(beside_s[pauses, None], cycles_s)] = np.inf
     cycle_s = cycles_s[np.arange(len(pauses)), mismatches.argmin(axis=1)]
-    pause_mismatch = ndimage.median_filter(mismatches.min(axis=1), BLOCK.median_pauses, mode="mirror")
+    pause_mismatch = rank_filters.median_filter(mismatches.min(axis=1), BLOCK.median_pauses, mode="mirror")
 
     nearest = np.clip(np.searchsorted(pauses, beats) - np.array([[1], [0]]), 0, len(pauses) - 1)
     blocked_mismatch = np.where(_fits_cycle(rr_s[beats], cycle_s[nearest]), pause_mismatch[nearest], np.inf).min(axis=0)

@@ -7,6 +7,7 @@ from scipy import ndimage
 
 from afib.beats.shape_groups import NO_GROUP, WeightedLeads, compare_shapes, group_shapes
 from afib.common.arrays import Floats, Ints, Mask, safe_divide
+from afib.dsp import rank_filters
 from afib.features.beat_types import block, conduction
 
 _MAX_AVERAGED_BEATS = 100  # enough for a median beat; more would only take longer
@@ -154,7 +155,7 @@ class BeatShapes:
         usual = self._find_usual(waves) * (waves[:, :, :1] != 0)
         distances = np.log(_compute_energies(waves - usual)) / 2
         usual_beats = np.flatnonzero(self._is_in_usual_group) if self._is_in_usual_group.any() else [0]
-        noise = ndimage.median_filter(distances[usual_beats], BEAT_SHAPE.local_beats, mode="mirror")
+        noise = rank_filters.median_filter(distances[usual_beats], BEAT_SHAPE.local_beats, mode="mirror")
         return _correlate(waves, usual), distances, distances - np.interp(np.arange(len(waves)), usual_beats, noise)
 
     def measure_complexes(self) -> dict[str, Floats]:
@@ -200,10 +201,10 @@ class BeatShapes:
         is_late = log_rr >= np.percentile(log_rr, BEAT_SHAPE.sinus_rr_percentile)
         sinus_wave = _compute_median_wave(waves, self.is_usual & is_late)
         sinus_correlation = _correlate(waves, sinus_wave)
-        local_correlation = ndimage.percentile_filter(
+        local_correlation = rank_filters.percentile_filter(
             sinus_correlation, BEAT_SHAPE.local_p_percentile, BEAT_SHAPE.local_beats, mode="mirror"
         )
-        smoothed_correlation = ndimage.median_filter(sinus_correlation, BEAT_SHAPE.p_smoothing)
+        smoothed_correlation = rank_filters.median_filter(sinus_correlation, BEAT_SHAPE.p_smoothing)
         return {
             "p_correlation": correlation,
             "p_distance_to_noise": distance_to_noise,

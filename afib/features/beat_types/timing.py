@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from afib.common.arrays import Floats, Mask
+from afib.dsp import rank_filters
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ def _compute_local_percentile(values: Floats, is_used: Mask, percentile: float, 
     used = np.flatnonzero(is_used) if is_used.sum() > 1 else np.arange(len(values))
     if len(used) <= count:
         return np.full(len(values), np.percentile(values[used], percentile))
-    local = ndimage.percentile_filter(values[used], percentile, count, mode="mirror")
+    local = rank_filters.percentile_filter(values[used], percentile, count, mode="mirror")
     return np.interp(np.arange(len(values)), used, local)
 
 
@@ -62,7 +62,7 @@ def measure_timing(log_rr: Floats, is_usual: Mask) -> dict[str, Floats]:
     normal_rr = _compute_local_percentile(log_rr, is_between_usual, 50, near)
     # The pause after a ventricular beat says nothing of the sinus rate, so the next beat is not early beside it.
     atrial_rr = np.where(np.roll(is_usual, 1), log_rr, np.minimum(log_rr, normal_rr))
-    adjacent_rr = ndimage.median_filter(
+    adjacent_rr = rank_filters.median_filter(
         np.where(is_between_usual, log_rr, normal_rr), EARLINESS.adjacent_intervals, mode="mirror"
     )
     reach = EARLINESS.adjacent_intervals // 2 + 1

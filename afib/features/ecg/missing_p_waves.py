@@ -15,6 +15,7 @@ from afib.beats.leads import Leads
 from afib.beats.qrs import TEMPLATE_WINDOW_S
 from afib.common.arrays import Floats, Mask
 from afib.common.spans import Span
+from afib.dsp import rank_filters
 from afib.dsp.windows import compute_row_medians, correlate_rows, cut_windows
 from afib.features.ecg import p_wave
 from afib.features.ecg.strips import EPSILON
@@ -170,7 +171,7 @@ def _find_runs_of_p_waves(p_windows: _PWindows) -> Mask:
     unit_slopes = _to_unit_length(p_windows.slopes)
     earlier_beats, later_beats = candidates[:-1], candidates[1:]
     pair_correlation = np.einsum("bt,bt->b", unit_slopes[later_beats], unit_slopes[earlier_beats])
-    run_correlation = ndimage.percentile_filter(
+    run_correlation = rank_filters.percentile_filter(
         pair_correlation, MISSING_P_WAVE.run_percentile, MISSING_P_WAVE.run_length, mode="mirror"
     )
     is_similar_pair = np.minimum(pair_correlation, run_correlation) > MISSING_P_WAVE.min_run_correlation
