@@ -23,20 +23,12 @@ def show_episodes(notebook: Notebook, analysis: Analysis) -> None:
     if not len(episodes):
         return
 
-    def on_select() -> None:
-        if selected_rows := st.session_state[key].selection.rows:
-            notebook.view_start_s = episodes[selected_rows[0], 0] - _LEAD_IN_S
+    def move_close_up(row: int) -> None:
+        notebook.view_start_s = episodes[row, 0] - _LEAD_IN_S
 
     st.subheader("Episodes", anchor=False)
-    selected_rows = st.dataframe(
-        tables.format_episodes(analysis),
-        hide_index=True,
-        height=widgets.table_height_px(len(episodes)),
-        key=key,
-        on_select=on_select,
-        selection_mode="single-row",
-        alt="Episodes of AF",
-    ).selection.rows
+    table = tables.format_episodes(analysis)
+    selected_rows = widgets.show_selectable_table(table, "Episodes of AF", key, move_close_up)
     if selected_rows:
         index = selected_rows[0]
         viewer.show_event_strip(analysis, episodes[index, 0], episodes[index, 0], "episode.strip")

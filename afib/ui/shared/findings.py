@@ -53,20 +53,11 @@ def show_table(notebook: Notebook, analysis: Analysis) -> None:
     if not findings:
         return
 
-    def on_select() -> None:
-        if selected_rows := st.session_state[key].selection.rows:
-            notebook.view_start_s = findings[selected_rows[0]].view_start_s
+    def move_close_up(row: int) -> None:
+        notebook.view_start_s = findings[row].view_start_s
 
     st.subheader("Findings", anchor=False)
-    selected_rows = st.dataframe(
-        tables.format_findings(analysis),
-        hide_index=True,
-        height=widgets.table_height_px(len(findings)),
-        key=key,
-        on_select=on_select,
-        selection_mode="single-row",
-        alt="Findings",
-    ).selection.rows
+    selected_rows = widgets.show_selectable_table(tables.format_findings(analysis), "Findings", key, move_close_up)
     st.caption("Tick a finding to see it close up.")
     if selected_rows:
         viewer.show_event_strip(analysis, *_span_to_show(findings[selected_rows[0]]), "finding.strip")

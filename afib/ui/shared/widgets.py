@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from functools import partial
 from typing import Any
 
+import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -48,6 +49,24 @@ def _plotly_config() -> dict[str, Any]:
 def table_height_px(row_count: int) -> int:
     """Return the height of a short table, which scrolls from its sixth row on."""
     return min(_ROW_HEIGHT_PX * row_count + _HEADER_HEIGHT_PX, _MAX_TABLE_HEIGHT_PX)
+
+
+def show_selectable_table(table: pd.DataFrame, alt: str, key: str, on_select: Callable[[int], None]) -> list[int]:
+    """Draw a short table in which one row can be ticked, and return the ticked rows."""
+
+    def report_selection() -> None:
+        if selected_rows := st.session_state[key].selection.rows:
+            on_select(selected_rows[0])
+
+    return st.dataframe(
+        table,
+        hide_index=True,
+        height=table_height_px(len(table)),
+        key=key,
+        on_select=report_selection,
+        selection_mode="single-row",
+        alt=alt,
+    ).selection.rows
 
 
 def show_chart(figure: go.Figure, alt: str, key: str | None = None) -> None:
