@@ -7,10 +7,12 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from afib.common import spans
 from afib.common.arrays import Floats
 from afib.common.spans import Spans
+from afib.findings.beat_labels import join_af_and_flutter, label_beats
 from afib.hrv.settings import HrvSettings
 from afib.models.classifier import Classifier
 from afib.models.explain import Explanation, explain
@@ -278,6 +280,24 @@ class Analysis:
             "af_burden": _round(self.judgement.af_burden, 4),
             "findings": self.findings,
         }
+
+    @cached_property
+    def beat_labels(self) -> NDArray[np.str_]:
+        """The type of each beat in `beats_s`, with the reader's changes."""
+        beats = self.measurement.beats
+        if beats is None or not len(self.beats_s):
+            return np.empty(0, str)
+        return label_beats(beats, join_af_and_flutter(self.judgement.episodes, self.statement.findings))
+
+    @cached_property
+    def is_typed_by_reader(self) -> NDArray[np.bool_]:
+        """For each beat in `beats_s`, whether the reader set its type."""
+        return np.isin(self.beats_s.round(4), [time_s for time_s, _ in self.recording.edits.beat_types])
+
+    @property
+    def model_episodes(self) -> Spans:
+        """The AF that the model found and the reader did not reject. What the reader marked is in the edits."""
+        return self.judgement.episodes
 
     @cached_property
     def readable_spans(self) -> Spans:

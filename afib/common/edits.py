@@ -1,6 +1,6 @@
 """Corrections made by hand: a time range, excluded stretches, beats added or removed, and rejected episodes."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict
@@ -19,8 +19,15 @@ _EDIT_LABELS = {
 }
 
 
+BeatLabel = Literal["normal", "supraventricular", "ventricular", "paced", "early", "unknown"]
+
+
 class Edits(BaseModel):
-    """All times are seconds from the start of the file."""
+    """All times are seconds from the start of the file.
+
+    `beat_types` holds a beat's time and its new type. So does `group_types`, where the type is for every beat of the
+    same shape as that one. `marked_s` is time that the reader calls AF, and `rejected_s` time that they do not.
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
@@ -29,6 +36,9 @@ class Edits(BaseModel):
     added_beats_s: tuple[float, ...] = ()
     removed_beats_s: tuple[float, ...] = ()
     rejected_s: tuple[Span, ...] = ()
+    marked_s: tuple[Span, ...] = ()
+    beat_types: tuple[tuple[float, BeatLabel], ...] = ()
+    group_types: tuple[tuple[float, BeatLabel], ...] = ()
 
     def describe(self) -> str:
         """Say what was changed; empty if nothing was."""
@@ -48,6 +58,15 @@ class Edits(BaseModel):
 
     def with_rejected_episode(self, start_s: float, end_s: float) -> "Edits":
         return self.model_copy(update={"rejected_s": (*self.rejected_s, (round(start_s, 3), round(end_s, 3)))})
+
+    def with_marked_episode(self, start_s: float, end_s: float) -> "Edits":
+        return self.model_copy(update={"marked_s": (*self.marked_s, (round(start_s, 3), round(end_s, 3)))})
+
+    def with_beat_type(self, time_s: float, label: BeatLabel) -> "Edits":
+        return self.model_copy(update={"beat_types": (*self.beat_types, (round(time_s, 4), label))})
+
+    def with_group_type(self, time_s: float, label: BeatLabel) -> "Edits":
+        return self.model_copy(update={"group_types": (*self.group_types, (round(time_s, 4), label))})
 
     def list_entries(self) -> list["EditEntry"]:
         """Return each correction in order of time, with the edits that are left when it is taken back."""
