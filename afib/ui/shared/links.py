@@ -14,7 +14,8 @@ from afib.data.cases import CASES
 from afib.errors import AfibError, quoted
 from afib.ui.shared import real_cases, warmup
 from afib.ui.shared.escaping import escape
-from afib.ui.shared.state import VIEW_SETTING_GROUPS, Notebook, settings_type
+from afib.ui.shared.setting_groups import settings_type
+from afib.ui.shared.state import VIEW_SETTING_GROUPS, Notebook
 
 if TYPE_CHECKING:
     from afib.simulate.scenario import Scenario

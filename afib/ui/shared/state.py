@@ -1,9 +1,9 @@
-"""One visitor's notebook: the recording, the method and the settings. It lives as long as their tab does."""
+"""One visitor's notebook: the recording, the method and the settings."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import streamlit as st
@@ -13,6 +13,8 @@ from afib.data import store
 from afib.data.cases import CASES
 from afib.errors import AfibError, AmbiguousFileError, SeveralRecordingsError
 from afib.ui.shared import warmup
+from afib.ui.shared.analysis_cache import AnalysisCache
+from afib.ui.shared.setting_groups import settings_type
 
 if TYPE_CHECKING:
     from afib.analysis import Analysis
@@ -26,7 +28,6 @@ if TYPE_CHECKING:
     from afib.steps.step import Step
 
 VIEW_SETTING_GROUPS = ("hrv", "spectra")  # settings that no method reads
-_SIMULTANEOUS_ECG_KEY = "the file's ECG"
 
 
 @dataclass
@@ -60,9 +61,7 @@ class Notebook:
     ambiguous_files: AmbiguousFiles | None = None
     recording_count: int = 0  # counts recordings, so that widgets of an earlier one start afresh
     revision: int = 0  # counts recordings and edits, for the same purpose
-    _analyses: dict[str, Analysis] = field(default_factory=dict)
-    _default_analyses: dict[str, Analysis] = field(default_factory=dict)
-    _simultaneous_ecg: Recording | None = None  # of a file that holds chest motion too
+    _cache: AnalysisCache = field(default_factory=AnalysisCache)
 
     def open(self, files: Mapping[str, bytes], *, sample: str | None = None, **read_options: Any) -> bool:
         """Read files. If they cannot be read, say why and keep what was loaded."""
@@ -94,7 +93,6 @@ class Notebook:
     def _set_recording(self, recording: Recording) -> None:
         """Begin afresh with a recording. The method, its settings and the close-up's length stay."""
         self.recording = recording
-        self._simultaneous_ecg = None
         self.undo_stack = []
         self.redo_stack = []
         self.display_options = {}
@@ -104,8 +102,7 @@ class Notebook:
         self.ambiguous_files = None
         self.recording_count += 1
         self.revision += 1
-        self._analyses.clear()
-        self._default_analyses.clear()
+        self._cache = AnalysisCache()
 
     def open_sample(self, sample: str) -> bool:
         """Open one of our samples, or a real case that has been downloaded."""
@@ -151,8 +148,7 @@ class Notebook:
         assert self.recording is not None
         self.recording = self.recording.edited(**edits.model_dump())
         self.revision += 1
-        self._analyses.clear()
-        self._default_analyses.clear()
+        self._cache.drop_results()
 
     def restore(self, settings_file: SettingsFile) -> None:
         """Apply a settings file to the open recording. If that raises AfibError, nothing has changed."""
@@ -227,67 +223,26 @@ class Notebook:
 
     def _model_changed(self, method: str) -> None:
         self.reset_settings(method)
-        self._analyses.pop(method, None)
-        self._default_analyses.pop(method, None)
+        self._cache.drop_method(method)
 
     def analysis(self, method: str | None = None) -> Analysis:
         """Return the current result of a method; by default, of the chosen one."""
-        from afib.hrv.settings import HrvSettings
-        from afib.methods import analyze
-
         assert self.recording is not None
         method = method or self.method
-        settings = self.settings(method)
-        if method not in self._analyses or self._analyses[method].settings != settings:
-            self._analyses[method] = analyze(self.recording, method, settings, model=self.custom_models.get(method))
-        hrv = HrvSettings.parse(self.settings("hrv"))
-        if self._analyses[method].hrv_settings != hrv:
-            self._analyses[method] = replace(self._analyses[method], hrv_settings=hrv)
-        return self._analyses[method]
+        model = self.custom_models.get(method)
+        return self._cache.analyze(self.recording, method, self.settings(method), self.settings("hrv"), model)
 
     def default_analysis(self) -> Analysis:
         """Return the chosen method's result at its model's settings. While none is changed, that is `analysis()`."""
-        from afib.methods import analyze
-
-        analysis = self.analysis()
-        if not self.changed_settings(self.method):
-            self._default_analyses[self.method] = analysis
-        elif self.method not in self._default_analyses:
-            try:
-                self._default_analyses[self.method] = analyze(analysis.recording, self.method, model=analysis.model)
-            except AfibError:  # the defaults ask for a sensor or a lead that this recording lacks
-                return analysis
-        return self._default_analyses[self.method]
+        is_at_defaults = not self.changed_settings(self.method)
+        return self._cache.analyze_at_defaults(self.method, self.analysis(), is_at_defaults=is_at_defaults)
 
     def analyze_simultaneous_ecg(self) -> Analysis | None:
         """Return the result of the ECG that a file holds beside its chest motion. It is read and judged on its own."""
-        from afib.io import read_files
-        from afib.methods import analyze
-
         recording = self.recording
         if recording is None or recording.signal != "mcg" or "ecg" not in recording.available_signals:
             return None
-        if _SIMULTANEOUS_ECG_KEY not in self._analyses:
-            try:
-                self._simultaneous_ecg = self._simultaneous_ecg or read_files(self.files, "ecg")
-                ecg_in_range = self._simultaneous_ecg.edited(range_s=recording.edits.range_s)
-                self._analyses[_SIMULTANEOUS_ECG_KEY] = analyze(ecg_in_range)
-            except AfibError:  # too slow to be an ECG, or over before the range begins
-                return None
-        return self._analyses[_SIMULTANEOUS_ECG_KEY]
-
-
-def settings_type(group: str) -> type[Settings]:
-    """Return the settings of a method, of HRV or of the spectra."""
-    from afib import methods
-    from afib.figures import spectra
-    from afib.hrv import settings as hrv
-
-    other_types: dict[str, type[Settings]] = {
-        hrv.HRV_SETTINGS_PREFIX: hrv.HrvSettings,
-        spectra.PREFIX: spectra.SpectraSettings,
-    }
-    return other_types.get(group) or methods.get(group).settings_type
+        return self._cache.analyze_simultaneous_ecg(self.files, recording.edits.range_s)
 
 
 def get_notebook() -> Notebook:
