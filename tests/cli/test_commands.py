@@ -2,6 +2,7 @@ import json
 import subprocess
 import sys
 import zipfile
+from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
@@ -79,6 +80,8 @@ def test_a_wheel_works_outside_the_checkout(tmp_path, monkeypatch):
     monkeypatch.chdir(APP_ROOT)
     with zipfile.ZipFile(tmp_path / build_wheel(str(tmp_path))) as wheel:
         wheel.extractall(tmp_path / "site")
+        browser_files = [path for suffix in ("js", "css", "html") for path in Path("afib").rglob(f"*.{suffix}")]
+        assert browser_files and {path.as_posix() for path in browser_files} <= set(wheel.namelist())
     script = f"""
 from streamlit.testing.v1 import AppTest
 from afib.common.paths import APP_ROOT

@@ -19,13 +19,13 @@ least => {
     paint("white", 1)
     for (const node of ancestors) {
       const style = getComputedStyle(node)
-      opacity *= style.opacity
+      opacity *= Number(style.opacity)
       // A slider's value is a child of its thumb, but stands above it.
       if (!node.querySelector(":scope > [data-testid=stSliderThumbValue]")) paint(style.backgroundColor, opacity)
     }
     const background = luminance()
     const style = getComputedStyle(element)
-    if (element instanceof SVGElement) paint(style.fill, opacity * style.fillOpacity)
+    if (element instanceof SVGElement) paint(style.fill, opacity * Number(style.fillOpacity))
     else paint(style.color, opacity)
     const text = luminance()
     return (Math.max(text, background) + 0.05) / (Math.min(text, background) + 0.05)
@@ -34,7 +34,7 @@ least => {
   const texts = document.createTreeWalker(document.querySelector(".stApp"), NodeFilter.SHOW_TEXT)
   while (texts.nextNode()) {
     const element = texts.currentNode.parentElement
-    const text = texts.currentNode.data.trim()
+    const text = texts.currentNode.nodeValue.trim()
     const isExempt = element.closest("[disabled], [data-disabled], [aria-disabled=true], [data-testid=stIconMaterial]")
     if (!text || isExempt || !element.checkVisibility({ opacityProperty: true, visibilityProperty: true })) continue
     const ratio = contrast(element)

@@ -15,6 +15,7 @@ const MESSAGES = {
   unreachable: "The computer cannot be reached. Join the same Wi-Fi, and check that its code is still open.",
   offline: "No connection to the computer. Nothing is lost: the recording is sent when Wi-Fi is back. Keep this page open.",
 };
+/** @type {(id: string) => any} */
 const byId = (id) => document.getElementById(id);
 const stage = () => document.body.dataset.stage;
 const lastRowTimeS = () => sender.rows[sender.rows.length - 1]?.[0];  // undefined before the first row
@@ -43,10 +44,12 @@ function reset(problem = "") {
 
 async function start() {
   // Sound, motion and the wake lock are granted only to a tap, so all are asked for before anything is awaited.
+  // @ts-expect-error Only Safari has audioSession.
   if (navigator.audioSession) navigator.audioSession.type = "playback";  // an iPhone's silent switch would mute it
   audioContext ??= new AudioContext();
   audioContext.resume();
   wakeLock = navigator.wakeLock?.request("screen").catch(() => null);
+  // @ts-expect-error Only Safari has requestPermission.
   const permission = window.DeviceMotionEvent?.requestPermission?.().catch(() => "denied");
   byId("start").disabled = true;
   try {
@@ -184,6 +187,6 @@ byId("share").onclick = () => sender.request(isShared ? "DELETE" : "PUT", "/shar
   (error) => { byId("problem").textContent = error instanceof RequestRefusedError ? error.message : MESSAGES.unreachable; },
 );
 byId("save").onclick = () => {
-  const file = new Blob([[CSV_HEADER, ...rowsToSave].join("\n") + "\n"], { type: "text/csv" });
+  const file = new Blob([[CSV_HEADER, ...rowsToSave].join("\n"), "\n"], { type: "text/csv" });
   Object.assign(document.createElement("a"), { href: URL.createObjectURL(file), download: "phone.csv" }).click();
 };
