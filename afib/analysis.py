@@ -171,7 +171,7 @@ class Analysis:
         -------
         list of dict
             Each has ``start_s`` and ``end_s``, in seconds from the start of the recording. Runs under 30 s are
-            included, although they do not make the verdict ``"af"``.
+            included, although they do not make the verdict ``"af"``. So is AF that you marked with `Recording.edited`.
 
         Examples
         --------
@@ -292,12 +292,28 @@ class Analysis:
     @cached_property
     def is_typed_by_reader(self) -> NDArray[np.bool_]:
         """For each beat in `beats_s`, whether the reader set its type."""
-        return np.isin(self.beats_s.round(4), [time_s for time_s, _ in self.recording.edits.beat_types])
+        beats = self.measurement.beats
+        return np.zeros(0, bool) if beats is None or not len(self.beats_s) else beats.has_reader_label()
+
+    @cached_property
+    def is_added_by_reader(self) -> NDArray[np.bool_]:
+        """For each beat in `beats_s`, whether the reader added it."""
+        return np.isin(self.beats_s, self.recording.edits.added_beats_s)
 
     @property
     def model_episodes(self) -> Spans:
-        """The AF that the model found and the reader did not reject. What the reader marked is in the edits."""
-        return self.judgement.episodes
+        """The AF that the model found and the reader did not reject."""
+        return (self.judgement.unmarked or self.judgement).episodes
+
+    @property
+    def marked_episodes(self) -> Spans:
+        """The AF that the reader marked, inside the time that is analysed. It may overlap the model's."""
+        return self.judgement.marked_episodes
+
+    @property
+    def rejected_episodes(self) -> Spans:
+        """The AF that the model found and the reader rejected."""
+        return self.judgement.rejected_episodes
 
     @cached_property
     def readable_spans(self) -> Spans:
@@ -323,6 +339,8 @@ class Analysis:
             self.recording.selected_duration_s,
             self.judgement.is_af_rejected,
             self.measurement.objections,
+            unmarked_verdict=self.judgement.unmarked.verdict if self.judgement.unmarked else None,
+            has_model_runs=len(self.model_episodes) + len(self.rejected_episodes) > 0,
         )
 
     @property

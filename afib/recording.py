@@ -6,14 +6,14 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cached_property
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
 from pydantic import ValidationError
 
 from afib.common import spans
-from afib.common.arrays import Floats, Ints, Mask
-from afib.common.edits import Edits
+from afib.common.arrays import Floats, Ints, Labels, Mask
+from afib.common.edits import MAX_EDITS_OF_A_KIND, BeatLabel, Edits
 from afib.common.html_summary import format_html_summary
 from afib.common.spans import Span, Spans
 from afib.common.time_format import format_duration, format_timestamp
@@ -41,6 +41,7 @@ class Beats:
 
     The rest is known only for an ECG. `types` holds each beat's `BeatType`, and `groups` the number that it shares with
     the beats of the same shape, or -1. `is_quiet` marks the intervals between normal beats that hide no missed beat.
+    In any signal, `reader_labels` names the type that the reader gave each beat, or is ""; `types` follows it.
     """
 
     times_s: Floats
@@ -48,11 +49,18 @@ class Beats:
     types: Ints | None = None
     groups: Ints | None = None
     is_quiet: Mask | None = None
+    reader_labels: Labels | None = None
 
     @classmethod
     def from_times(cls, times_s: Floats) -> Beats:
         """Return beats with every interval trusted."""
         return cls(np.asarray(times_s, float), np.ones(max(len(times_s) - 1, 0), bool))
+
+    def has_reader_label(self, *labels: str) -> Mask:
+        """Tell, for each beat, whether the reader gave it one of these types; or any type, if none is named."""
+        if self.reader_labels is None:
+            return np.zeros(len(self.times_s), bool)
+        return np.isin(self.reader_labels, labels) if labels else self.reader_labels != ""
 
     @property
     def rr_ms(self) -> Floats:
@@ -262,7 +270,17 @@ class Recording:
         added_beats_s, removed_beats_s : sequence of float, optional
             The times of beats that were missed, and of detections that are not beats.
         rejected_s : sequence of (float, float), optional
-            The start and end of each stretch that is not AF, whatever the model says.
+            The start and end of each stretch that is not AF, whatever the model says. A part of an episode trims
+            it, and a remainder under 2 s is dropped.
+        marked_s : sequence of (float, float), optional
+            The start and end of each stretch that is AF, whatever the model or `rejected_s` says. It counts in the
+            episodes, the burden and the verdict, and the headline says that it is yours. An unreadable recording
+            keeps that verdict.
+        beat_types : sequence of (float, str), optional
+            The time of a beat, to within 0.1 s, and its type: ``"normal"``, ``"supraventricular"``,
+            ``"ventricular"``, ``"paced"``, ``"early"`` or ``"unknown"``. In an ECG, early means supraventricular.
+        group_types : sequence of (float, str), optional
+            The same, for that beat and all of its shape in an ECG. `beat_types` overrules it.
 
         Returns
         -------
@@ -272,7 +290,8 @@ class Recording:
         Raises
         ------
         AfibError
-            If an edit is not one of these, is not given in seconds, or selects no part of the recording.
+            If an edit is not one of these, is not given in seconds, or selects no part of the recording; or if one of
+            the last three has over 5,000 entries.
 
         Examples
         --------
@@ -281,11 +300,13 @@ class Recording:
         'af'
         >>> afib.analyze(recording.edited(range_s=(0, 1800))).verdict
         'not_af'
+        >>> afib.analyze(recording.edited(range_s=(0, 1800), marked_s=[(600, 720)])).to_dict()["headline"]
+        'The reader marked AF; the model found none'
         """
         try:
             new_edits = Edits(**edits)
         except ValidationError as error:
-            raise AfibError(f"{error.errors()[0]['loc'][0]} is not a valid edit. Give times in seconds.") from None
+            raise AfibError(_explain_invalid_edit(error)) from None
         same_gaps = (new_edits.range_s, new_edits.excluded_s) == (self.edits.range_s, self.edits.excluded_s)
         original = self.original or self
         copy = replace(self if same_gaps else original._masked(new_edits), edits=new_edits, original=original)
@@ -328,7 +349,7 @@ class Recording:
                 f"The time range {start_s:g} to {end_s:g} s is empty: choose one between 0 and {self.duration_s:.0f} s."
             )
         outside = spans.complement(spans.from_pairs([(start_s, end_s)]), 0, self.duration_s)
-        dropped = np.vstack((outside, np.sort(spans.from_pairs(edits.excluded_s))))
+        dropped = np.vstack((outside, edits.excluded_spans))
         if self.beats is not None:
             is_dropped = spans.overlap_s(dropped, self.beats.interval_spans) > 1e-9
             return replace(self, beats=Beats(self.beats.times_s, self.beats.trusted & ~is_dropped))
@@ -359,6 +380,17 @@ class Recording:
         """Whether the recording is simulated or edited, and then the reader's `warnings`."""
         caveats = ["This recording is simulated." if self.simulated else "", self.edits.describe(), *self.warnings]
         return [caveat for caveat in caveats if caveat]
+
+
+def _explain_invalid_edit(error: ValidationError) -> str:
+    fault = error.errors()[0]
+    name = fault["loc"][0]
+    if fault["type"] == "too_long" and len(fault["loc"]) == 1 and name != "range_s":
+        return f"{name} has too many entries. The limit is {MAX_EDITS_OF_A_KIND:,}."
+    if name in ("beat_types", "group_types"):
+        labels = ", ".join(get_args(BeatLabel))
+        return f"{name} is not a valid edit. Give pairs of a time in seconds and a type: {labels}."
+    return f"{name} is not a valid edit. Give times in seconds."
 
 
 def _between_commas(names: str) -> str:

@@ -125,4 +125,5 @@ def select_intervals(beats: Beats, is_selected: Mask) -> Beats:
         types=None if beats.types is None else beats.types[indices],
         groups=None if beats.groups is None else beats.groups[indices],
         is_quiet=None if beats.is_quiet is None else (beats.is_quiet & is_selected)[indices[:-1]],
+        reader_labels=None if beats.reader_labels is None else beats.reader_labels[indices],
     )

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 Floats: TypeAlias = NDArray[np.floating[Any]]
 Ints: TypeAlias = NDArray[np.integer[Any]]
 Mask: TypeAlias = NDArray[np.bool_]
+Labels: TypeAlias = NDArray[np.str_]
 MAD_TO_SD = 1.4826  # the standard deviation of Gaussian noise over its median absolute deviation
 
 

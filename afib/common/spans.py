@@ -52,6 +52,11 @@ def intersect(a: Spans, b: Spans) -> Spans:
     return complement(outside, -np.inf, np.inf)
 
 
+def subtract(a: Spans, b: Spans) -> Spans:
+    """Return the time that lies in the first, and not in the second."""
+    return intersect(a, complement(b, -np.inf, np.inf))
+
+
 def total_duration_s(spans: Spans) -> float:
     """Return the seconds covered, counting overlaps once."""
     return float(np.diff(merge(spans)).sum())

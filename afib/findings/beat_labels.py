@@ -25,9 +25,15 @@ def label_beats(beats: Beats, af_spans: Spans) -> NDArray[np.str_]:
     """Return the name of each beat's `BeatType`; or without shapes, "normal", "early" or "unknown".
 
     In AF an early beat of the usual shape is normal. Without shapes, a beat beside no trusted interval is unknown.
+    A type that the reader gave stands, whatever the rhythm and the signal.
     """
     if not len(beats.times_s):
         return np.empty(0, str)
+    labels = _name_types(beats, af_spans)
+    return labels if beats.reader_labels is None else np.where(beats.has_reader_label(), beats.reader_labels, labels)
+
+
+def _name_types(beats: Beats, af_spans: Spans) -> NDArray[np.str_]:
     if beats.types is None:
         is_early = np.insert(premature.mark_premature_beats(beats, af_spans)[0], 0, False)
         is_trusted = np.append(beats.trusted, False) | np.insert(beats.trusted, 0, False)

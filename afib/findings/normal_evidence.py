@@ -12,6 +12,7 @@ from afib.common.spans import Span, Spans
 from afib.common.time_format import format_duration, format_timestamp
 from afib.features.ecg.missing_p_waves import correlate_with_nearby_p_waves
 from afib.findings.finding import Objection
+from afib.findings.premature import MIN_PREMATURE_FRACTION
 from afib.recording import Beats
 
 
@@ -31,6 +32,9 @@ class NormalRhythmParameters:
     # This long without a recognised beat has room for a pause, or for a ventricular run.
     # Origin: clinical convention for a pause.
     max_unread_s: float = 3.0
+    # The reader may give less than this fraction of the beats a type other than normal.
+    # Origin: the fraction from which early beats are a finding.
+    max_retyped_fraction: float = MIN_PREMATURE_FRACTION
 
 
 NORMAL_RHYTHM = NormalRhythmParameters()
@@ -54,7 +58,16 @@ def list_objections(leads: Leads, r_peaks: EcgBeats, beats: Beats, span_s: Span)
             "which could hide a pause or a dangerous rhythm"
         )
         objections.append(Objection(reason, is_abnormal=False))
-    return tuple(objections)
+    return (*objections, *_object_to_readers_types(beats))
+
+
+def _object_to_readers_types(beats: Beats) -> list[Objection]:
+    is_abnormal = beats.has_reader_label("supraventricular", "ventricular", "paced")
+    is_not_normal = is_abnormal | beats.has_reader_label("unknown")
+    if not is_not_normal.any() or is_not_normal.mean() < NORMAL_RHYTHM.max_retyped_fraction:
+        return []
+    reason = f"the reader gave {is_not_normal.mean():.0%} of the beats a type other than normal"
+    return [Objection(reason, is_abnormal=bool(is_abnormal.mean() >= NORMAL_RHYTHM.max_retyped_fraction))]
 
 
 def _has_p_waves(leads: Leads, r_peaks: EcgBeats) -> bool:

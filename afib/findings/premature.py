@@ -40,11 +40,14 @@ def mark_premature_beats(beats: Beats, af_spans: Spans) -> tuple[Mask, Mask]:
     """Tell, for each interval, whether a premature beat ends it, and whether that can be assessed.
 
     It can be if the interval is trusted and lies outside AF. Where the beats have no types, timing decides, and the
-    same must hold for both its neighbours.
+    same must hold for both its neighbours, unless the reader gave the beat a type.
     """
     rr_ms = np.where(spans.contain(af_spans, beats.interval_spans.mean(axis=1)), np.nan, beats.rr_ms)
     if beats.types is None:
-        return _mark_by_timing(rr_ms)
+        is_premature, is_assessable = _mark_by_timing(rr_ms)
+        is_typed = beats.has_reader_label()[1:] & np.isfinite(rr_ms)
+        is_typed_early = beats.has_reader_label("early", "supraventricular", "ventricular")[1:]
+        return np.where(is_typed, is_typed_early, is_premature), is_assessable | is_typed
     is_assessable = np.isfinite(rr_ms)
     types = beats.types[1:]
     is_early_ventricular = (types == BeatType.VENTRICULAR) & ~_mark_late(rr_ms, types == BeatType.NORMAL)

@@ -100,7 +100,10 @@ def _describe(leads: Sequence[Filtered], span_s: Span, beats_s: Floats, beatless
 
 
 def _find_ventricular_runs(leads: Sequence[Filtered], beats: Beats) -> Spans:
-    """Return the runs of fast ventricular beats. In a disturbed trace, some lead must show them alike and broad."""
+    """Return the runs of fast ventricular beats. In a disturbed trace, some lead must show them alike and broad.
+
+    A run needs no such proof if the reader called most of its beats ventricular.
+    """
     if beats.types is None:
         return spans.from_pairs()
     is_ventricular = beats.types == BeatType.VENTRICULAR
@@ -108,14 +111,18 @@ def _find_ventricular_runs(leads: Sequence[Filtered], beats: Beats) -> Spans:
     runs, other_beats_s = find_runs(is_in_run), beats.times_s[~is_ventricular]
     interval_counts, run_spans = runs[:, 1] - runs[:, 0], beats.times_s[runs]
     is_fast = 60 * interval_counts > VENTRICULAR_RUN.min_bpm * np.diff(run_spans)[:, 0]
+    is_typed_by_reader = beats.has_reader_label()
+
+    def looks_ventricular(first: int, last: int) -> bool:
+        run_s = beats.times_s[first : last + 1]
+        is_trusted = beats.trusted[first:last].mean() > VENTRICULAR_RUN.min_trusted_fraction
+        is_clear = is_trusted or any(_vote_on_width(leads, run_s))
+        return bool(is_clear) and not _is_like_other_beats(leads, run_s, other_beats_s, if_none=False)
+
     return spans.from_pairs(
         (beats.times_s[first], beats.times_s[last])
         for first, last in runs[is_fast & (interval_counts + 1 >= VENTRICULAR_RUN.min_beats)]
-        if (
-            beats.trusted[first:last].mean() > VENTRICULAR_RUN.min_trusted_fraction
-            or any(_vote_on_width(leads, beats.times_s[first : last + 1]))
-        )
-        and not _is_like_other_beats(leads, beats.times_s[first : last + 1], other_beats_s, if_none=False)
+        if is_typed_by_reader[first : last + 1].mean() > 0.5 or looks_ventricular(first, last)
     )
 
 

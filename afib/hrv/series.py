@@ -109,6 +109,7 @@ def _find_abnormal_intervals(beats: Beats, rr_ms: Floats, af_spans: Spans, toler
     )
     if beats.types is not None:
         is_abnormal_beat |= beats.types != BeatType.NORMAL
+    is_abnormal_beat = np.where(beats.has_reader_label(), ~beats.has_reader_label("normal"), is_abnormal_beat)
     is_abnormal = is_abnormal_beat[:-1] | is_abnormal_beat[1:]
     is_remaining = is_measured & ~is_abnormal
     if is_remaining.any():

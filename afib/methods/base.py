@@ -6,18 +6,15 @@ from abc import ABC, abstractmethod
 from dataclasses import replace
 from typing import TYPE_CHECKING, ClassVar, Generic
 
-import numpy as np
-
 from afib.analysis import Analysis
-from afib.common import spans
 from afib.errors import AfibError, quoted
 from afib.models.classifier import Classifier
 from afib.models.model import Model
 from afib.recording import SIGNAL_NAMES, Recording, Signal
 from afib.results.judgement import Judgement
 from afib.results.measurement import Measurement
+from afib.steps import reader_episodes, reader_types
 from afib.steps.ecg_danger import explain_unreadable
-from afib.steps.episodes import apply_rejections
 from afib.steps.step import S, Step
 
 if TYPE_CHECKING:
@@ -64,16 +61,17 @@ class Method(ABC, Generic[S]):
         self.check_signal(recording)
         if model.method != self.id:
             raise AfibError(f"This model is for {quoted(model.method)}, not {self.id}. Choose that method.")
-        measurement = self.measure(recording, settings)
+        measurement = reader_types.apply_to_beats_without_shapes(self.measure(recording, settings), recording.edits)
         features = measurement.features
         if features is None:
             unreadable = _put_danger_first(Judgement("unreadable", measurement.problem), recording, measurement)
+            unreadable = reader_episodes.apply_marks(unreadable, recording)
             return Analysis(recording, self.id, settings, measurement, unreadable, model, classifier=None)
         variant = self.variant_name(features.names, settings)
         classifier = self._select_classifier(model, variant, features.names)
         judgement = _put_danger_first(self.judge(measurement, classifier, settings), recording, measurement)
-        rejected_spans = np.sort(spans.from_pairs(recording.edits.rejected_s))
-        judgement = apply_rejections(judgement, rejected_spans, features.spans)
+        judgement = reader_episodes.apply_rejections(judgement, recording.edits.rejected_spans, features.spans)
+        judgement = reader_episodes.apply_marks(judgement, recording)
         return Analysis(recording, self.id, settings, measurement, judgement, model, classifier, variant)
 
     def _select_classifier(self, model: Model, variant: str, features: tuple[str, ...]) -> Classifier:

@@ -21,7 +21,7 @@ from afib.recording import Beats, Recording
 from afib.results.judgement import Judgement
 from afib.results.measurement import Measurement
 from afib.settings import Settings, setting
-from afib.steps import any_beats, ecg_beats, strip_verdict
+from afib.steps import any_beats, ecg_beats, reader_types, strip_verdict
 from afib.steps.step import Step, cached
 
 if TYPE_CHECKING:
@@ -134,7 +134,7 @@ def _measure(recording: Recording, settings: MeiSettings) -> Measurement:
     low_rate_warning = (
         f"At {recording.fs:.0f} Hz the spectrum stops short of the {settings.top_hz:g} Hz that this method reads."
     )
-    used_beats = Beats(beats.times_s, is_gap_free)
+    used_beats = reader_types.copy_labels(measurement.steps["quality"].beats, Beats(beats.times_s, is_gap_free))
     warnings = (low_rate_warning,) if recording.fs < 2 * settings.top_hz else ()
     return Measurement(
         steps,

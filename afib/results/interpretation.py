@@ -5,7 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from afib.common import spans
+from afib.common.arrays import Floats
 from afib.common.spans import Spans
+from afib.errors import format_count
 from afib.findings import premature
 from afib.findings.finding import Finding, select_spans
 from afib.models.explain import Explanation
@@ -38,17 +40,29 @@ def collect_findings(measurement: Measurement, judgement: Judgement) -> tuple[Fi
     if beats is not None and judgement.verdict != "unreadable" and not judgement.is_af_throughout:
         af_or_flutter = np.vstack((judgement.episodes, select_spans(findings, "flutter")))
         findings += premature.find_premature_beats(beats, af_or_flutter)
+    if beats is not None and beats.reader_labels is not None:
+        typed_s = beats.times_s[beats.has_reader_label()]
+        findings = [_mention_readers_types(finding, typed_s) for finding in findings]
     return tuple(sorted(findings, key=lambda finding: finding.start_s))
+
+
+def _mention_readers_types(finding: Finding, typed_s: Floats) -> Finding:
+    """Add to a finding that rests on beats' types how many of them are the reader's."""
+    count = np.count_nonzero((typed_s >= finding.start_s) & (typed_s <= finding.end_s))
+    if not count or finding.kind not in ("premature", "paced", "wide_fast"):
+        return finding
+    return finding._replace(text=f"{finding.text} The reader set the type of {format_count(count, 'beat')} here.")
 
 
 def list_reasons(
     recording: Recording, statement: Statement, explanation: Explanation | None, settings: Settings
 ) -> list[Reason]:
-    """Return the model's evidence, unless that would mislead or the user rejected it."""
+    """Return the model's evidence, unless that would mislead or the reader overruled it."""
     if explanation is None:
         return []
-    rejected_spans = np.sort(spans.from_pairs(recording.edits.rejected_s))
-    if spans.contain(rejected_spans, np.mean(explanation.span_s, keepdims=True)):
+    if statement.unmarked_verdict == "not_af":  # evidence against AF would contradict the reader's marks
+        return []
+    if spans.contain(recording.edits.rejected_spans, np.mean(explanation.span_s, keepdims=True)):
         return []
     # The model takes the waves of a ventricular or paced rhythm for P waves, and its steadiness for a good sign.
     not_conducted = select_spans(statement.findings, "wide_fast", "paced")

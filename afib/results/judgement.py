@@ -34,9 +34,13 @@ class Judgement:
     boundary
         The score above which a stretch is AF.
     is_af_rejected
-        The model's verdict was AF, and is "not_af" only because the user rejected its episodes.
-    min_episode_s
-        The shortest episode that makes the recording AF.
+        The model's verdict was AF, and what the reader did not reject of its episodes is too little for that.
+    min_episode_s, min_cut_off_s
+        The shortest episode that makes the recording AF, and the shortest that its start or end cuts off.
+    episodes, marked_episodes, rejected_episodes
+        All AF, the model's and the reader's; what the reader marked; and what they rejected of the model's.
+    unmarked
+        The judgement without the reader's marks, if there are any.
     """
 
     verdict: Verdict
@@ -53,6 +57,10 @@ class Judgement:
     boundary: float = 0.5
     is_af_rejected: bool = False
     min_episode_s: float = MIN_EPISODE_S
+    min_cut_off_s: float = np.inf
+    marked_episodes: Spans = field(default_factory=spans.from_pairs)
+    rejected_episodes: Spans = field(default_factory=spans.from_pairs)
+    unmarked: "Judgement | None" = None
 
     @property
     def is_af_throughout(self) -> bool:

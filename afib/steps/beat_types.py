@@ -13,6 +13,7 @@ from afib.beats.shape_groups import NO_GROUP, WeightedLeads
 from afib.common.arrays import Floats, Ints
 from afib.features.beat_types import MIN_BEATS, BeatFeatures, compute_beat_features
 from afib.recording import Beats, BeatType, Recording
+from afib.steps import reader_types
 from afib.steps.ectopic_beats import classify_beats
 
 
@@ -40,20 +41,39 @@ class _TypedSection(NamedTuple):
     examples: Ints
 
 
-def assign_types(recording: Recording, leads: Leads, r_peaks: EcgBeats, beats: Beats) -> Beats:
+class DetectedTypes(NamedTuple):
+    """The type and the group of each beat as it was detected, before any edit."""
+
+    types: Ints
+    groups: Ints
+
+
+def type_detected_beats(leads: Leads) -> DetectedTypes:
+    """Type and group the beats of the leads. Too few are unknown, and have no group."""
+    times_s = leads.beats.times_s
+    if len(times_s) < MIN_BEATS:
+        return DetectedTypes(np.full(len(times_s), BeatType.UNKNOWN), np.full(len(times_s), NO_GROUP))
+    sections = [_type_section(measure_section(leads, leads.beats, section)) for section in split_into_sections(times_s)]
+    types = np.concatenate([section.types for section in sections])
+    return DetectedTypes(types, _join_groups(shape_groups.weigh_leads(leads.traces, times_s), sections))
+
+
+def assign_types(recording: Recording, leads: Leads, detected: DetectedTypes, r_peaks: EcgBeats, beats: Beats) -> Beats:
     """Return the beats, which are those of `r_peaks`, with their types, groups and quiet intervals.
 
     AF is not known yet, so its early beats may be called supraventricular: see `afib.findings.beat_labels`.
     """
     types, groups = np.full(len(beats.times_s), BeatType.UNKNOWN), np.full(len(beats.times_s), NO_GROUP)
     if min(len(beats.times_s), len(leads.beats.times_s)) >= MIN_BEATS:
-        types, groups = _type_edited_beats(leads, r_peaks)
+        types, groups = _type_edited_beats(leads, detected, r_peaks)
         # An early beat in an unclear trace may be a peak of the noise.
         follows_trusted = np.insert(beats.trusted, 0, False)
         types[(types == BeatType.SUPRAVENTRICULAR) & ~follows_trusted] = BeatType.UNKNOWN
     types[pacing.mark_paced_beats(recording, leads, beats.times_s)] = BeatType.PACED
-    is_quiet = quiet_intervals.mark_quiet_intervals(leads.traces, r_peaks, types == BeatType.NORMAL)
-    return replace(beats, types=types, groups=groups, is_quiet=is_quiet)
+    beats = replace(beats, types=types, groups=groups)
+    beats = reader_types.apply_to_ecg(beats, recording.edits, leads.beats.times_s, detected.groups)
+    is_quiet = quiet_intervals.mark_quiet_intervals(leads.traces, r_peaks, np.asarray(beats.types == BeatType.NORMAL))
+    return replace(beats, is_quiet=is_quiet)
 
 
 def split_into_sections(times_s: Floats) -> list[Ints]:
@@ -88,18 +108,14 @@ def _join_groups(leads: WeightedLeads, sections: list[_TypedSection]) -> Ints:
     )
 
 
-def _type_edited_beats(leads: Leads, r_peaks: EcgBeats) -> tuple[Ints, Ints]:
-    """Type the beats as they were detected, and then anew only beside the edits. An added beat has no group."""
+def _type_edited_beats(leads: Leads, detected: DetectedTypes, r_peaks: EcgBeats) -> tuple[Ints, Ints]:
+    """Keep the detected beats' types, and type anew only beside the edits. An added beat has no group."""
     detected_s, times_s = leads.beats.times_s, r_peaks.times_s
-    sections = [
-        _type_section(measure_section(leads, leads.beats, section)) for section in split_into_sections(detected_s)
-    ]
-    detected = np.minimum(np.searchsorted(detected_s, times_s), len(detected_s) - 1)
-    types = np.concatenate([section.types for section in sections])[detected]
-    groups = _join_groups(shape_groups.weigh_leads(leads.traces, detected_s), sections)[detected]
-    is_added = detected_s[detected] != times_s
+    sources = np.minimum(np.searchsorted(detected_s, times_s), len(detected_s) - 1)
+    types, groups = detected.types[sources], detected.groups[sources]
+    is_added = detected_s[sources] != times_s
     groups[is_added] = NO_GROUP
-    is_edited = is_added | (np.diff(detected, prepend=detected[0] - 1) != 1)
+    is_edited = is_added | (np.diff(sources, prepend=sources[0] - 1) != 1)
     is_near_edit = ndimage.binary_dilation(is_edited, iterations=BEAT_TYPES.edit_reach_beats)
     for section in split_into_sections(times_s):
         is_retyped = is_near_edit[section]

@@ -128,6 +128,11 @@ def _find_danger(recording: Recording, settings: EcgSettings) -> ecg_danger.Dang
     return ecg_danger.search_leads(recording, find_beats(recording, settings), EcgSettings().least_contrast)
 
 
+@cached("filter", edited=False)
+def _type_detected_beats(recording: Recording, settings: EcgSettings) -> beat_types.DetectedTypes:
+    return beat_types.type_detected_beats(find_beats(recording, settings))
+
+
 @cached("quality")
 def measure(recording: Recording, settings: EcgSettings) -> Measurement:
     """Find and judge the beats. The measurement has no features yet."""
@@ -136,7 +141,9 @@ def measure(recording: Recording, settings: EcgSettings) -> Measurement:
     r_peaks = leads.beats.drop_within(danger.beatless).apply_edits(recording.edits)
     gaps = ecg.find_gaps(r_peaks.filtered)
     beat_quality = quality.judge_ecg(r_peaks, gaps, settings.least_contrast)
-    beat_quality = replace(beat_quality, beats=beat_types.assign_types(recording, leads, r_peaks, beat_quality.beats))
+    detected_types = _type_detected_beats(recording.without_corrections, settings)
+    typed_beats = beat_types.assign_types(recording, leads, detected_types, r_peaks, beat_quality.beats)
+    beat_quality = replace(beat_quality, beats=typed_beats)
     # Where other leads have filled in for the main one, the filter step still shows the main lead as it is.
     is_patched = leads.beats.filtered is not leads.traces[0]
     main_lead = leads.traces[0] if is_patched else r_peaks.filtered
@@ -199,7 +206,7 @@ def split_into_strips(recording: Recording) -> Spans:
         edges_s = np.linspace(start_s, end_s, strip_count + 1)
         strips_by_stretch.append(np.column_stack((edges_s[:-1], edges_s[1:])))
     starts_s, ends_s = np.vstack(strips_by_stretch).T
-    for excluded_start_s, excluded_end_s in spans.merge(np.sort(spans.from_pairs(recording.edits.excluded_s))):
+    for excluded_start_s, excluded_end_s in recording.edits.excluded_spans:
         starts_s[(starts_s >= excluded_start_s) & (starts_s < excluded_end_s)] = excluded_end_s
         ends_s[(ends_s > excluded_start_s) & (ends_s <= excluded_end_s)] = excluded_start_s
     return np.column_stack((starts_s, ends_s))[ends_s - starts_s >= ECG_READABILITY.min_duration_s]

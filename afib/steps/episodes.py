@@ -6,10 +6,9 @@ A row is one scored stretch of the recording: a few intervals, a single one, or 
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import expit, logit
+from scipy.special import expit
 
-from afib.common import spans
-from afib.common.arrays import Floats, Mask, nearest_index, reduce_ranges
+from afib.common.arrays import Floats, Mask, reduce_ranges
 from afib.common.spans import Spans
 from afib.common.time_format import format_duration
 from afib.models.smoothing import smooth
@@ -132,6 +131,7 @@ def judge_smoothed_log_odds(
         af_burden=burden,
         boundary=threshold,
         min_episode_s=min_episode_s,
+        min_cut_off_s=min_cut_off_s,
     )
 
 
@@ -189,35 +189,3 @@ def _summarise(is_af: bool, episodes: Spans, burden: float, min_episode_s: float
             f"{opening} of up to {longest} resembled AF, but an episode must last {min_episode_s:g} s to count.{note}"
         )
     return "No part of the readable signal has the rhythm of AF."
-
-
-def apply_rejections(judgement: Judgement, rejected_spans: Spans, feature_spans: Spans) -> Judgement:
-    """Overrule the model where a user has said that an episode is not AF."""
-    if not spans.overlap_s(rejected_spans, judgement.episodes).any():
-        return judgement
-    middles_s = judgement.judged_spans.mean(axis=1)
-    is_rejected = spans.contain(rejected_spans, middles_s)
-    # The episodes say on which side of the boundary a row lies, since a vote's episode also covers outvoted rows.
-    model_log_odds = logit(np.clip(judgement.timeline, _EPSILON, 1 - _EPSILON))
-    boundary_log_odds = logit(judgement.boundary)
-    log_odds = np.where(
-        spans.contain(judgement.episodes, middles_s),
-        np.maximum(model_log_odds, boundary_log_odds + _EPSILON),
-        np.minimum(model_log_odds, boundary_log_odds - _EPSILON),
-    )
-    log_odds[is_rejected] = -EPISODES.max_log_odds
-    revised = judge_smoothed_log_odds(
-        log_odds, log_odds, judgement.judged_spans, judgement.boundary, min_episode_s=judgement.min_episode_s
-    )
-    is_af_rejected = judgement.verdict == "af" and revised.verdict != "af"
-    return replace(
-        judgement,
-        verdict=revised.verdict,
-        summary="What the model took for AF was rejected by hand." if is_af_rejected else revised.summary,
-        is_af_rejected=is_af_rejected,
-        probability=judgement.probability if is_rejected.all() else revised.probability,
-        explained_row=int(nearest_index(feature_spans.mean(axis=1), middles_s[[revised.explained_row]])[0]),
-        episodes=revised.episodes,
-        af_burden=revised.af_burden,
-        rhythm="other" if judgement.rhythm == "af" and revised.verdict != "af" else judgement.rhythm,
-    )

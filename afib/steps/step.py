@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import wraps
 from typing import Literal, TypeVar
 
+from afib.common.edits import Edits
 from afib.recording import Recording
 from afib.settings import Settings
 
@@ -40,7 +41,7 @@ def cached(
                 value == spec.default for value, spec in zip(values, settings.specs().values(), strict=False)
             )
             slot = compute.__module__, compute.__name__, is_default
-            key = (values, recording.edits if edited else None)
+            key = (values, _select_measured_edits(recording) if edited else None)
             cached_key, result = recording.cache.get(slot, (None, None))
             if cached_key != key:
                 result = compute(recording, settings)
@@ -50,3 +51,9 @@ def cached(
         return lookup
 
     return decorate
+
+
+def _select_measured_edits(recording: Recording) -> Edits:
+    """Leave out the edits that no step reads: episodes, and beats' types in a signal that shows no shapes."""
+    unread = ["marked_s", "rejected_s"] + ([] if recording.signal == "ecg" else ["beat_types", "group_types"])
+    return recording.edits.model_copy(update=dict.fromkeys(unread, ()))

@@ -23,6 +23,7 @@ DISCLAIMER = "afib is not a medical device. Only an ECG read by a clinician deci
 EMERGENCY_ADVICE = "If the person feels faint or breathless, or has chest pain, do not wait: call the emergency number."
 _ECG_SCOPE = "afib reads only the rhythm. It cannot detect or rule out a heart attack."
 _REJECTED_HEADLINE = "The model found AF, and the reader rejected it"
+_TRIMMED_HEADLINE = "The model found AF, and the reader rejected part of it"
 _SHORT_RUN_HEADLINE = "Possible atrial fibrillation, too short to confirm"
 _PACED_HEADLINE = "Atrial fibrillation cannot be ruled out"
 _SHORT_RUN_ADVICE = "Short runs can come before longer AF. Show this ECG to a clinician, who may record for longer."
@@ -63,7 +64,11 @@ _LARGELY_UNJUDGED_FRACTION = 0.2
 
 @dataclass(frozen=True, eq=False)
 class Statement:
-    """A verdict in the light of the findings, of how much was judged, and of the reader's corrections."""
+    """A verdict in the light of the findings, of how much was judged, and of the reader's corrections.
+
+    `unmarked_verdict` is what the verdict would be without the AF that the reader marked, and None if they marked none.
+    `has_model_runs` tells whether the model found any run of AF, however short, and whether or not it was rejected.
+    """
 
     verdict: Verdict
     model_rhythm: str | None
@@ -75,6 +80,12 @@ class Statement:
     duration_s: float
     is_af_rejected: bool = False
     objections: tuple[Objection, ...] = ()
+    unmarked_verdict: Verdict | None = None
+    has_model_runs: bool = False
+
+    @property
+    def is_af_marked(self) -> bool:
+        return self.unmarked_verdict is not None
 
     @cached_property
     def _unjudged_fraction(self) -> float:
@@ -141,7 +152,7 @@ class Statement:
     @property
     def tone(self) -> Tone:
         """Only "clear" gets a tick."""
-        if self.verdict == "af" or self.serious_findings:
+        if self.verdict == "af" or self.serious_findings or self.is_af_marked:
             return "warning"
         if self.verdict == "unreadable":
             return "unknown"
@@ -170,20 +181,40 @@ class Statement:
     @property
     def verdict_name(self) -> str:
         """The verdict in a word or two, as it is shown beside the score."""
+        if self.is_af_marked and self.unmarked_verdict != "af":
+            return "Short AF marked by the reader" if self.verdict == "not_af" else "AF marked by the reader"
         return "AF rejected by the reader" if self.is_af_rejected else VERDICT_NAMES[self.verdict]
 
     @property
-    def headline(self) -> str:
-        verdict_headline = _REJECTED_HEADLINE if self.is_af_rejected else HEADLINES[self.verdict]
+    def _marked_headline(self) -> str:
+        """What the reader marked, and then what the model found."""
+        marked = "The reader marked a short run of AF" if self.verdict == "not_af" else "The reader marked AF"
+        if self.unmarked_verdict == "af":
+            return f"{marked}, and the model also found signs of it"
+        if self.unmarked_verdict == "unreadable":
+            return f"{marked}; the model could not read the recording"
+        if self.is_af_rejected:
+            return f"{marked}, and rejected AF that the model found"
+        return f"{marked}; the model found {'only short runs' if self.has_model_runs else 'none'}"
+
+    @property
+    def _verdict_headline(self) -> str:
+        if self.is_af_marked:
+            return self._marked_headline
+        if self.is_af_rejected:
+            return _TRIMMED_HEADLINE if len(self.episodes) else _REJECTED_HEADLINE
         if self._has_short_runs:
-            verdict_headline = _SHORT_RUN_HEADLINE
-        elif self.verdict == "not_af" and self._has_finding("paced") and not self.is_af_rejected:
-            verdict_headline = _PACED_HEADLINE
+            return _SHORT_RUN_HEADLINE
+        return _PACED_HEADLINE if self.verdict == "not_af" and self._has_finding("paced") else HEADLINES[self.verdict]
+
+    @property
+    def headline(self) -> str:
+        verdict_headline, is_overruled = self._verdict_headline, self.is_af_marked or self.is_af_rejected
         if not self.serious_findings_phrase:
             text = verdict_headline
-        elif self.verdict == "af" and not self._is_urgent:
+        elif self.verdict == "af" and not self._is_urgent and not is_overruled:
             text = f"{verdict_headline}, with {self.serious_findings_phrase}"
-        elif self.verdict == "not_af" and self._has_finding("flutter") and not self.is_af_rejected:
+        elif self.verdict == "not_af" and self._has_finding("flutter") and not is_overruled:
             text = self.serious_findings_phrase.capitalize()  # that it is not AF would be false comfort
         else:
             text = f"{self.serious_findings_phrase.capitalize()}. {verdict_headline}"
@@ -195,6 +226,8 @@ class Statement:
 
     @property
     def summary(self) -> str:
+        if self.serious_findings_phrase and self.is_af_marked:
+            return f"{self.model_summary} The recording also shows {self.serious_findings_phrase}."
         if self.serious_findings_phrase and self.verdict == "af":
             return f"{self.model_summary} It comes with {self.serious_findings_phrase}."
         if self.serious_findings_phrase and self.verdict == "not_af":
@@ -233,6 +266,8 @@ class Statement:
     def advice(self) -> str:
         """What to do about the most urgent finding and the verdict."""
         verdict_advice = _SHORT_RUN_ADVICE if self._has_short_runs else _VERDICT_ADVICE[self.verdict]
+        if self.is_af_marked:
+            verdict_advice = _VERDICT_ADVICE["af"]
         if not self.findings:
             return verdict_advice
         if not self.serious_findings:
@@ -241,7 +276,7 @@ class Statement:
         kind = self.serious_findings[0].kind
         if self._is_urgent:
             return _LONG_PAUSE_ADVICE if kind == "pause" else _FINDING_ADVICE[kind]
-        if self.verdict == "af":
+        if self.verdict == "af" or self.is_af_marked:
             return "Ask a clinician to confirm it today."
         if kind == "pause" and self.signal == "rr":
             return "If the sensor did not lose contact, show the pause to a clinician today."

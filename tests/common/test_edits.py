@@ -6,7 +6,7 @@ import pytest
 import afib
 from afib import methods
 from afib.common import spans
-from afib.common.edits import Edits, reindex_after_edits
+from afib.common.edits import MAX_EDITS_OF_A_KIND, Edits, reindex_after_edits
 from afib.common.samples import SAMPLES
 from afib.errors import AfibError
 from afib.recording import Beats, Recording
@@ -132,3 +132,48 @@ def test_times_are_stored_to_a_millisecond_and_beats_to_a_tenth_of_one():
 def test_taking_back_one_of_several_edits_leaves_the_others():
     entries = Edits(added_beats_s=(1, 2, 3, 4)).list_entries()
     assert [entry.other_edits.added_beats_s for entry in entries] == [(2, 3, 4), (1, 3, 4), (1, 2, 4), (1, 2, 3)]
+
+
+def test_the_later_of_a_mark_and_a_rejection_wins():
+    edits = Edits().with_marked_episode(10, 60).with_rejected_episode(40, 30)
+    assert (edits.marked_s, edits.rejected_s) == (((10, 30), (40, 60)), ((30, 40),))
+    edits = edits.with_marked_episode(35, 45)
+    assert (edits.marked_s, edits.rejected_s) == (((10, 30), (35, 60)), ((30, 35),))
+
+
+def test_trimming_leaves_no_scrap_but_keeps_a_short_mark_that_it_did_not_cut():
+    edits = Edits(marked_s=[(9, 10), (20, 60)]).with_rejected_episode(10, 15).with_rejected_episode(21.9, 58)
+    assert edits.marked_s == ((9, 10), (58, 60))
+
+
+def test_a_beat_has_one_type_which_goes_with_it():
+    edits = Edits().with_beat_type(5, "paced").with_beat_type(9, "early").with_beat_type(5.05, "normal")
+    assert edits.beat_types == ((9, "early"), (5.05, "normal"))
+    assert edits.with_removed_beat(9).beat_types == ((5.05, "normal"),)
+    edits = edits.with_group_type(5, "paced").with_group_type(5, "unknown")
+    assert (edits.beat_types, edits.group_types) == (((9, "early"),), ((5, "unknown"),))
+
+
+def test_marks_and_types_are_described_and_listed():
+    edits = Edits(marked_s=[(3, 40)], beat_types=[(2, "paced"), (50, "early")], group_types=[(1, "ventricular")])
+    assert edits.describe() == (
+        "Edited by hand: 1 stretch marked as AF, 2 beats given a type, 1 shape group given a type."
+    )
+    entries = edits.list_entries()
+    assert [entry.text for entry in entries[:3]] == [
+        "Shape group set to ventricular: 0:00:01.00",
+        "Beat set to paced: 0:00:02.00",
+        "Marked as AF: 0:00:03 to 0:00:40",
+    ]
+    assert entries[1].other_edits.beat_types == ((50, "early"),)
+
+
+def test_the_number_of_edits_is_bounded_and_a_wrong_type_is_explained():
+    full = Edits(beat_types=[(time_s, "paced") for time_s in range(MAX_EDITS_OF_A_KIND)])
+    assert full.with_beat_type(7, "normal").beat_types[-1] == (7, "normal")
+    with pytest.raises(AfibError, match="limit"):
+        full.with_beat_type(7.5, "normal")
+    with pytest.raises(AfibError, match="too many"):
+        simulate(signal="rr").edited(beat_types=[*full.beat_types, (7.5, "normal")])
+    with pytest.raises(AfibError, match="a type: normal, supraventricular"):
+        simulate(signal="rr").edited(beat_types=[(7.5, "V")])

@@ -6,7 +6,8 @@ import pytest
 from scipy.special import expit, logit
 
 from afib.common import spans
-from afib.steps.episodes import apply_rejections, cap_score, judge_episodes, judge_smoothed_log_odds
+from afib.steps.episodes import cap_score, judge_episodes, judge_smoothed_log_odds
+from afib.steps.reader_episodes import apply_rejections
 
 
 def make_rows(*parts):
