@@ -55,24 +55,6 @@ def test_what_the_cards_say_to_look_for(data):
     assert (CASES["real-flutter"].record.label, CASES["real-twelve-leads"].record.label) == ("flutter", "af")
 
 
-def test_a_case_is_fetched_on_its_click_and_then_works_offline(mirror):
-    for page in ("learn", "quiz", "lab"):
-        visit(page)
-    app = visit("recording")
-    assert mirror.requested_paths == []
-    assert "Model-labelled" in page_text(app)
-    app.button(key="sample.real-af").click().run()
-    # This patient is held out, so the verdict is not looked at.
-    assert (app.title[0].value, notebook_of(app).sample) == ("Result", "real-af")
-    assert [text for text in ("CC BY 4.0", "not fitted to it") if text not in page_text(app)] == []
-    mirror.respond = lambda handler, _: mirror.send(handler, b"", 503)
-    app = visit("recording").button(key="sample.real-af").click().run()
-    assert (app.title[0].value, notebook_of(app).sample) == ("Result", "real-af")
-    app = visit("recording", "sinus").button(key="sample.real-pauses").click().run()
-    assert "was not downloaded" in app.error[0].value
-    assert notebook_of(app).sample == "sinus"
-
-
 def test_a_link_asks_before_it_fetches(mirror):
     app = open_link({"sample": "real-twelve-leads", "method": "mei2018"})
     assert mirror.requested_paths == []

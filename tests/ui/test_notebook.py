@@ -8,7 +8,7 @@ from afib.ui.shared.widgets import to_slider
 from tests.app_driver import chart_specs, go_to, notebook_of, open_link, page_text, visit
 
 SAMPLE_BY_SIGNAL = {"mcg": "af", "ecg": "ecg-af", "rr": "rr-paroxysmal"}
-STEP_PAGES = [page for page in SECTIONS["Notebook"] if page not in ("phone", "compare")]
+STEP_PAGES = [page for page in SECTIONS["Notebook"] if page != "compare"]
 
 
 def walk_through(pages, sample, method):

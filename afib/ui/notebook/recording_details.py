@@ -8,7 +8,7 @@ from afib.common.time_format import format_duration
 from afib.figures import rhythm, signals
 from afib.io.formats import apple_health
 from afib.recording import SIGNAL_NAMES, Recording
-from afib.ui.shared import downloads, page, uploads, widgets
+from afib.ui.shared import downloads, navigation, page, real_cases, uploads, widgets
 from afib.ui.shared.escaping import escape
 from afib.ui.shared.state import Notebook
 
@@ -41,11 +41,26 @@ def _describe_channels(recording: Recording) -> str:
 def show(notebook: Notebook) -> None:
     recording = notebook.recording
     assert recording is not None
-    st.subheader("What was detected", anchor=False)
-    st.markdown(f"{page.format_recording_name(notebook)} · {describe(recording)}")
-    st.caption("  \n".join(map(escape, recording.notes)))
+    st.markdown(f"Open: {page.format_recording_name(notebook)} · {describe(recording)}")
     for warning in recording.warnings:
         st.info(escape(warning), icon=":material/info:")
+    signal_column, reading_column = st.columns([5, 3], gap="medium")
+    with signal_column:
+        _show_time_range(notebook, recording)
+        _show_signal(recording)
+        real_cases.show_origin(notebook.sample)
+    with reading_column:
+        with st.container(horizontal=True, gap="xsmall"):
+            page.link_to_next("preprocessing")
+            st.page_link(navigation.script_path("result"), label="Result", icon=":material/fact_check:")
+        _show_how_it_was_read(notebook, recording)
+        downloads.show_settings_uploader(notebook)
+
+
+def _show_how_it_was_read(notebook: Notebook, recording: Recording) -> None:
+    with st.container(gap="xxsmall"):
+        st.markdown("**What was detected**")
+        st.caption("  \n".join(map(escape, recording.notes)))
     chosen_ecg = recording.read_options.get("columns", {}).get("ecg")
     if (
         recording.source == apple_health.SOURCE
@@ -59,12 +74,13 @@ def show(notebook: Notebook) -> None:
         read_options = dict(recording.read_options)
         if uploads.ask_for_read_options(notebook, notebook.files, recording.columns, read_options, "correct"):
             st.rerun()
-    _show_time_range(notebook, recording)
+
+
+def _show_signal(recording: Recording) -> None:
     if recording.beats is None:
         widgets.show_chart(signals.draw_channels(recording, recording.span_s), "The raw channels")
     else:
         widgets.show_chart(rhythm.draw_tachogram(recording.beats, recording.span_s).to_figure(), "The intervals")
-    downloads.show_settings_uploader(notebook)
 
 
 def _show_time_range(notebook: Notebook, recording: Recording) -> None:

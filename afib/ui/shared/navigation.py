@@ -1,5 +1,9 @@
 """The app's pages, in order. Their file names are their addresses, and so are public."""
 
+import threading
+from functools import cache
+from pathlib import Path
+
 import streamlit as st
 
 from afib.common.paths import APP_ROOT
@@ -7,14 +11,16 @@ from afib.ui.shared import browser, warmup
 
 SECTIONS = {
     "Notebook": {
-        "recording": ("Recording", "upload_file"),
+        "recording": ("Recording", "counter_1"),
+        "preprocessing": ("Preprocessing", "counter_2"),
+        "spectra": ("Spectra", "counter_3"),
+        "rhythm": ("Rhythm and HRV", "counter_4"),
+        "features": ("Features", "counter_5"),
+        "result": ("Result", "counter_6"),
+        "compare": ("Compare", "counter_7"),
+    },
+    "Record live": {
         "phone": ("Phone", "smartphone"),
-        "preprocessing": ("Preprocessing", "filter_alt"),
-        "spectra": ("Spectra", "equalizer"),
-        "rhythm": ("Rhythm and HRV", "monitor_heart"),
-        "features": ("Features", "scatter_plot"),
-        "result": ("Result", "fact_check"),
-        "compare": ("Compare", "compare_arrows"),
     },
     "Teach": {
         "learn": ("Learn", "school"),
@@ -27,6 +33,8 @@ SECTIONS = {
     },
 }
 TITLES = {name: title for pages in SECTIONS.values() for name, (title, _) in pages.items()}
+_STYLE_PATH = Path(__file__).with_name("navigation.css")
+_WARMUP_DELAY_S = 1.0  # about what a browser needs to fetch the scripts of the first screen's widgets
 
 
 def script_path(name: str) -> str:
@@ -34,6 +42,7 @@ def script_path(name: str) -> str:
 
 
 def _register_pages() -> st.Page:
+    # The icon comes first: without one, Streamlit would fetch the page's own from the internet.
     st.set_page_config(page_icon=str(APP_ROOT / "pages" / "icon.svg"), layout="wide")
     st.session_state.navigating = True
     return st.navigation(
@@ -53,11 +62,20 @@ def run() -> None:
     page = _register_pages()
     st.session_state.page = page.url_path
     browser.add_style()
+    st.html(_STYLE_PATH)
     if page.url_path:
         warmup.wait()
     with st.container(horizontal_alignment="center"), st.container(width=1200):
         page.run()
-    warmup.start()
+    _schedule_warmup()
+
+
+@cache
+def _schedule_warmup() -> None:
+    """Start the warm-up soon, once a process. Its imports would hold up the server while it sends the first screen."""
+    timer = threading.Timer(_WARMUP_DELAY_S, warmup.start)
+    timer.daemon = True
+    timer.start()
 
 
 def ensure_running() -> None:

@@ -1,31 +1,101 @@
-"""Offer the real recordings, and fetch them when a visitor asks."""
+"""Fetch real recordings when a visitor asks. Progress and errors are drawn where these functions are called."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import streamlit as st
 
+from afib.common import progress
 from afib.data import catalogue, store
-from afib.data.cases import CASES
+from afib.data.cases import CASES, Case
 from afib.data.catalogue import Record
 from afib.errors import AfibError
-from afib.ui.shared import navigation, waiting, warmup
+from afib.ui.shared import warmup
 from afib.ui.shared.escaping import escape
-from afib.ui.shared.sketches import draw_sketch
-from afib.ui.shared.state import Notebook
 
-_GALLERY_TITLES = {"mcg": "Real chest motion", "ecg": "Real ECGs"}
-_CARD_WIDTH_PX = 288
+_FAILURES_KEY = "real_cases.failures"
+
+
+@contextmanager
+def _show_download_progress(records: list[Record]) -> Iterator[None]:
+    """Show one bar for all the bytes of these records."""
+    size_by_file = {file.name: file.size_bytes for record in records for file in record.published_files}
+    received_by_file: dict[str, float] = {}
+    total_size = catalogue.format_download_size(records)
+    shown_percent = 0
+    bar = st.progress(0, f"Downloading {total_size}: 0%")
+
+    def report(file_name: str, done: int, total: int) -> None:
+        nonlocal shown_percent
+        received_by_file[file_name] = size_by_file.get(file_name, 0) * min(done / total, 1)
+        percent = int(100 * sum(received_by_file.values()) / sum(size_by_file.values()))
+        if percent != shown_percent:
+            shown_percent = percent
+            bar.progress(percent, f"Downloading {total_size}: {percent}%")
+
+    warmup.wait()
+    try:
+        with progress.reporting(report):
+            yield
+    finally:
+        bar.empty()
 
 
 def fetch(records: list[Record]) -> bool:
-    """Download what is missing, or say why that failed."""
+    """Download what is missing, for work that needs all of it. At the first failure, say why and stop."""
     try:
         if missing := store.find_missing(records):
-            warmup.wait()
-            with waiting.show_progress("Downloading…"):
+            with _show_download_progress(missing):
                 store.fetch_records(missing)
     except AfibError as error:
         st.error(escape(str(error)), icon=":material/cloud_off:")
         return False
     return True
+
+
+def offer_all_cases() -> None:
+    """Draw a button that downloads every missing case, and tell how its last press ended."""
+    missing = [case for case in CASES.values() if not case.is_downloaded]
+    failures = st.session_state.pop(_FAILURES_KEY, None)
+    if not missing:
+        st.markdown(":green[:material/check_circle:] All real cases are on this computer, and work offline.")
+        return
+    size = catalogue.format_download_size([case.record for case in missing])
+    is_clicked = st.button(f"Download all real cases ({size})", key="download_all", icon=":material/download:")
+    outcome = st.empty()
+    if is_clicked:
+        with outcome.container():
+            st.session_state[_FAILURES_KEY] = _fetch_each(missing)
+        st.rerun()
+    if failures:
+        with outcome.container():
+            _show_failures(failures)
+
+
+def _fetch_each(cases: list[Case]) -> dict[str, str]:
+    """Try every case, whatever becomes of the others. Returns the errors, by the case's title."""
+    failures = {}
+    with _show_download_progress([case.record for case in cases]):
+        status = st.empty()
+        for number, case in enumerate(cases, 1):
+            failed_note = f" · {len(failures)} failed" if failures else ""
+            status.caption(f"{number} of {len(cases)}: {case.title}{failed_note}")
+            try:
+                store.fetch_records([case.record])
+            except AfibError as error:
+                failures[case.title] = str(error)
+    return failures
+
+
+def _show_failures(failures: dict[str, str]) -> None:
+    first_error, *other_errors = (f"**{title}.** {escape(error)}" for title, error in failures.items())
+    st.error(
+        f"{len(failures)} of {len(CASES)} cases could not be downloaded. Any others are ready to open. "
+        f"Press the button again to fetch only what is missing.\n\n{first_error}",
+        icon=":material/cloud_off:",
+    )
+    if other_errors:
+        st.expander("The other errors", type="compact").markdown("\n\n".join(other_errors))
 
 
 def offer_download(names: list[str], label: str) -> None:
@@ -34,36 +104,6 @@ def offer_download(names: list[str], label: str) -> None:
         label = f"{label} ({catalogue.format_download_size(missing)})"
         if st.button(label, icon=":material/download:", type="tertiary") and fetch(missing):
             st.rerun()
-
-
-def show_gallery(notebook: Notebook) -> None:
-    for signal, title in _GALLERY_TITLES.items():
-        st.subheader(title, anchor=False)
-        with st.container(horizontal=True):
-            for name in [name for name, case in CASES.items() if case.signal == signal]:
-                with st.container(border=True, width=_CARD_WIDTH_PX, height="stretch", gap="xsmall"):
-                    _show_card(notebook, name)
-    st.caption(
-        "The pictures are sketches. A recording is downloaded from its publisher or a public mirror when you first "
-        "open it, and then works offline."
-    )
-
-
-def _show_card(notebook: Notebook, name: str) -> None:
-    case = CASES[name]
-    st.image(draw_sketch(case.sketch, case.signal), width="stretch", alt=f"A sketch: {case.title}")
-    icon = ":material/monitor_heart:" if case.is_downloaded else ":material/download:"
-    is_clicked = st.button(case.title, key=f"sample.{name}", icon=icon, width="stretch")
-    st.markdown(case.look_for)
-    size = "At hand" if case.is_downloaded else catalogue.format_download_size([case.record])
-    st.caption(
-        f"{size} · {catalogue.DATA_SETS[case.record.set_name].label_source.partition(';')[0]}",
-        help=escape(case.provenance),
-    )
-    if is_clicked and fetch([case.record]):
-        if notebook.open_sample(name):
-            st.switch_page(navigation.script_path("result"))
-        st.error(escape(notebook.error), icon=":material/error:")
 
 
 def show_origin(name: str | None, *, with_description: bool = True) -> None:

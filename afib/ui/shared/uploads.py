@@ -7,7 +7,6 @@ from typing import Any
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from afib.common.samples import TITLES
 from afib.errors import AfibError
 from afib.ui.shared import navigation, warmup
 from afib.ui.shared.escaping import escape
@@ -25,7 +24,7 @@ def _read_uploads(uploads: Iterable[UploadedFile]) -> dict[str, bytes]:
 
 
 def show_uploader(notebook: Notebook) -> None:
-    """Take files, and go to the verdict as soon as they can be read."""
+    """Take files, for `open_uploads` to read."""
     key = f"upload.{notebook.recording_count}"
 
     def store_uploads() -> None:
@@ -34,14 +33,12 @@ def show_uploader(notebook: Notebook) -> None:
             st.session_state.unread = files
 
     st.file_uploader(
-        "Upload a recording: a phone's export, a watch's PDF, a hospital ECG or beat intervals",
-        accept_multiple_files=True,
-        key=key,
-        on_change=store_uploads,
-        help="CSV, Excel, zip or JSON from a sensor app; a PDF from Apple Watch, Kardia or Fitbit; Apple Health's "
-        "export.zip; XML, DICOM, SCP, ISHNE, EDF, WFDB, BIOPAC, MATLAB or Parquet. "
-        "Select the files of one recording together.",
+        "Upload a recording", accept_multiple_files=True, key=key, on_change=store_uploads, label_visibility="collapsed"
     )
+
+
+def open_uploads(notebook: Notebook) -> None:
+    """Go to the verdict as soon as the uploads can be read. Until then, ask what is unclear, or say what is wrong."""
     if files := st.session_state.pop("unread", None):
         with st.spinner("Reading…", show_time=True):
             is_open = notebook.open(files)
@@ -74,14 +71,6 @@ def choose_ecg(
     if not is_open:
         st.error(escape(notebook.error), icon=":material/error:")
     return is_open
-
-
-def show_sample_buttons(notebook: Notebook) -> None:
-    st.markdown("Or try a sample. All but the last are simulated, and more real ones are below.")
-    with st.container(horizontal=True, gap="xsmall"):
-        for name, title in TITLES.items():
-            if st.button(title, key=f"sample.{name}") and notebook.open_sample(name):
-                st.switch_page(navigation.script_path("result"))
 
 
 def ask_for_recordings(key: str, label: str, examples: Mapping[str, tuple[str, FileSource]]) -> FileSource | None:
