@@ -1,9 +1,10 @@
-"""The report: one HTML file with no script and no outside reference, for one or two A4 pages.
+"""The report: one HTML file with no script and no outside reference, for A4 or Letter paper.
 
 The template gets only text, numbers and lists of them. Every attribute of an analysis is read here, where the type
 checker sees it.
 """
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from afib import methods
 from afib.analysis import Analysis
 from afib.common.time_format import format_duration
 from afib.common.version import __version__
-from afib.export import report_figures, report_strips, tables
+from afib.export import report_figures, report_strips, report_twelve_leads, tables
 from afib.figures.reasons import draw_reason
 from afib.figures.strip_samples import MILLIVOLTS_PER_UNIT, choose_clearest_channel
 from afib.findings.finding import summarise_by_kind
@@ -23,6 +24,7 @@ from afib.wording import key_figures
 from afib.wording.statement import DISCLAIMER, EMERGENCY_ADVICE
 
 _MAX_EPISODES = 6
+_MAX_READERS_MARKS = 20
 _TEMPLATE = Environment(autoescape=True, undefined=StrictUndefined).from_string(
     Path(__file__).with_name("report.html").read_text(encoding="utf-8")
 )
@@ -50,7 +52,9 @@ def _describe_verdict(analysis: Analysis) -> _TemplateValues:
     score_meaning = ""
     if analysis.probability is not None:
         key_numbers.append((scale.name, scale.format_value(analysis.probability)))
-        key_numbers.append(("AF burden", f"{analysis.judgement.af_burden:.1%}"))
+        key_numbers.append(
+            (key_figures.name_af_burden(analysis.recording.edits), f"{analysis.judgement.af_burden:.1%}")
+        )
         score_meaning = f"{scale.name}: {scale.meaning}"
     return {
         "tone": statement.tone,
@@ -76,21 +80,31 @@ def _describe_overview(analysis: Analysis) -> _TemplateValues:
         (number.label, number.value, "" if number.at_s is None else analysis.recording.format_time(number.at_s))
         for number in key_figures.list_key_figures(overview)
     ]
-    return {"overview_numbers": numbers, "overview_svgs": report_figures.draw_rate_and_burden(overview)}
+    svgs = report_figures.draw_rate_and_burden(overview, analysis.model_episodes)
+    return {"overview_numbers": numbers, "overview_svgs": svgs}
 
 
 def _describe_strips(analysis: Analysis) -> _TemplateValues:
+    """Draw the twelve leads at the most important time, and strips unless that sheet holds the whole recording."""
     recording = analysis.recording
+    chosen_strips = report_strips.choose_strips(analysis)
+    sheet = report_twelve_leads.draw_sheet(analysis, chosen_strips[0].start_s)
+    is_all_on_sheet = sheet is not None and round(recording.selected_duration_s) <= report_twelve_leads.SHEET_S
     strips = []
-    if recording.signal != "rr":
-        for start_s, reason in report_strips.choose_strips(analysis):
+    if recording.signal != "rr" and not is_all_on_sheet:
+        for start_s, reason in chosen_strips:
             view = start_s, start_s + report_strips.STRIP_S
             channel = choose_clearest_channel(analysis, view)
             caption = f"{reason} · {channel} · from {recording.format_time(start_s)}"
             strips.append((caption, report_figures.draw_strip(analysis, channel, view)))
     has_voltage_units = all(recording.unit(channel) in MILLIVOLTS_PER_UNIT for channel in recording.channels)
     is_calibrated = recording.signal == "ecg" and has_voltage_units
-    return {"strips": strips, "paper_scale": "25 mm/s, 10 mm/mV" if is_calibrated else "25 mm/s"}
+    return {
+        "strips": strips,
+        "paper_scale": "25 mm/s, 10 mm/mV" if is_calibrated else "25 mm/s",
+        "sheet": sheet,
+        "sheet_start": recording.format_time(sheet.start_s) if sheet else "",
+    }
 
 
 def _draw_intervals(analysis: Analysis) -> list[str]:
@@ -101,16 +115,22 @@ def _draw_intervals(analysis: Analysis) -> list[str]:
 
 
 def _describe_episodes(analysis: Analysis) -> _TemplateValues:
-    """List the longest episodes, in order of time."""
-    episodes = analysis.judgement.episodes
+    """List the longest of the model's episodes, in order of time."""
+    episodes = analysis.model_episodes
     durations_s = episodes[:, 1] - episodes[:, 0]
     longest_indices = np.sort(np.argsort(-durations_s)[:_MAX_EPISODES])
-    table = tables.format_episodes(analysis).iloc[longest_indices]
+    without_marks = replace(analysis, judgement=analysis.judgement.unmarked or analysis.judgement)
+    table = tables.format_episodes(without_marks).iloc[longest_indices]
     return {
         "episode_count": len(episodes),
         "episode_columns": list(table.columns),
         "episode_rows": table.to_numpy().tolist(),
     }
+
+
+def _describe_readers_marks(analysis: Analysis) -> _TemplateValues:
+    entries = analysis.recording.edits.list_entries()
+    return {"mark_count": len(entries), "marks": [entry.text for entry in entries[:_MAX_READERS_MARKS]]}
 
 
 def _describe_method(analysis: Analysis) -> _TemplateValues:
@@ -142,5 +162,6 @@ def to_html(analysis: Analysis, identifier: str = "", comment: str = "") -> byte
         **_describe_overview(analysis),
         **_describe_strips(analysis),
         **_describe_episodes(analysis),
+        **_describe_readers_marks(analysis),
         **_describe_method(analysis),
     ).encode()

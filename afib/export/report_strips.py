@@ -39,12 +39,13 @@ def _propose_findings(analysis: Analysis, *, priority: bool) -> list[ReportStrip
 
 
 def _propose_longest_episode(analysis: Analysis) -> list[ReportStrip]:
-    """Propose the middle of the longest episode, and its onset if that was seen."""
-    episodes = analysis.judgement.episodes
+    """Propose the middle of the model's longest episode, and its onset if that was seen."""
+    episodes = analysis.model_episodes
     if not len(episodes):
         return []
     start_s, end_s = episodes[(episodes[:, 1] - episodes[:, 0]).argmax()]
-    reason = "AF" if analysis.verdict == "af" else "A run like AF, too short to count"
+    model_verdict = (analysis.judgement.unmarked or analysis.judgement).verdict
+    reason = "AF" if model_verdict == "af" else "A run like AF, too short to count"
     strips = _propose_middle(spans.intersect(spans.from_pairs([(start_s, end_s)]), analysis.readable_spans), reason)
     before_onset = spans.from_pairs([(start_s - _BEFORE_ONSET_S, start_s)])
     if spans.total_duration_s(spans.intersect(before_onset, analysis.readable_spans)) > _BEFORE_ONSET_S / 2:
@@ -52,9 +53,19 @@ def _propose_longest_episode(analysis: Analysis) -> list[ReportStrip]:
     return strips
 
 
+def _propose_readers_episodes(analysis: Analysis) -> list[ReportStrip]:
+    """Propose the middle of the longest stretch that the reader marked as AF, and of the longest they rejected."""
+    strips = []
+    for verb, stretches in (("marked", analysis.marked_episodes), ("rejected", analysis.rejected_episodes)):
+        if len(stretches):
+            middle_s = stretches[np.diff(stretches).argmax()].mean()
+            strips.append(ReportStrip(middle_s - STRIP_S / 2, f"AF {verb} by the reader"))
+    return strips
+
+
 def _propose_uneventful_stretch(analysis: Analysis) -> list[ReportStrip]:
     finding_spans = select_spans(analysis.statement.findings, *_PRIORITY_KINDS, "fast", "slow")
-    event_spans = np.vstack((analysis.judgement.episodes, finding_spans))
+    event_spans = np.vstack((analysis.judgement.episodes, analysis.rejected_episodes, finding_spans))
     uneventful_spans = spans.intersect(
         analysis.readable_spans, spans.complement(event_spans, *analysis.recording.span_s)
     )
@@ -80,12 +91,13 @@ def _propose_start_middle_end(recording_span: Span) -> list[ReportStrip]:
 def choose_strips(analysis: Analysis) -> list[ReportStrip]:
     """Return strips that do not overlap, the most important first.
 
-    The order is: serious findings, AF, a stretch without AF to compare, the extreme rates, and other findings. If these
-    are too few, the recording's start, middle and end are added.
+    The order is: serious findings, the model's AF, the reader's, a stretch without AF to compare, the extreme rates,
+    and other findings. If these are too few, the recording's start, middle and end are added.
     """
     proposals = [
         *_propose_findings(analysis, priority=True),
         *_propose_longest_episode(analysis),
+        *_propose_readers_episodes(analysis),
         *_propose_uneventful_stretch(analysis),
         *_propose_extreme_rates(analysis),
         *_propose_findings(analysis, priority=False),

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from afib.common.edits import Edits
 from afib.common.time_format import format_duration
 from afib.findings.overview import BeatTally, Overview
 
@@ -16,6 +17,10 @@ class KeyFigure(NamedTuple):
     at_s: float | None = None
 
 
+def name_af_burden(edits: Edits) -> str:
+    return "AF burden, with the reader's marks" if edits.marked_s or edits.rejected_s else "AF burden"
+
+
 def list_key_figures(overview: Overview) -> list[KeyFigure]:
     key_figures = [KeyFigure("Mean rate", f"{overview.beats.heart_rate_bpm:.0f} bpm")]
     if overview.extreme_rates:
@@ -28,7 +33,7 @@ def list_key_figures(overview: Overview) -> list[KeyFigure]:
         key_figures.append(KeyFigure("Longest episode", format_duration(end_s - start_s), start_s))
     if pause := overview.longest_pause:
         start_s, end_s = pause
-        key_figures.append(KeyFigure("Longest pause", f"{end_s - start_s:.1f} s", start_s))
+        key_figures.append(KeyFigure("Longest interval", f"{end_s - start_s:.1f} s", start_s))
     premature_count, assessable_count = overview.premature_counts
     if assessable_count >= _MIN_ASSESSABLE_BEATS:
         key_figures.append(KeyFigure("Early beats", f"{premature_count:,} ({premature_count / assessable_count:.1%})"))

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import afib
-from afib.export import report, report_strips
+from afib.export import report, report_marks, report_strips
 from afib.simulate import simulate
 
 
@@ -39,7 +39,7 @@ def test_the_report_of_a_short_ecg():
         f"Why {analysis.reasons[1]}",
         "25 mm/s, 10 mm/mV",
         "AF · ecg · from 0:00:12",
-        "Episodes Start End Length Heart rate 0:00:0",
+        "Episodes found by the model Start End Length Heart rate 0:00:0",
         analysis.accuracy[0].full_text,
         f"Limits. {analysis.model.card.limits}",
         "method ecg-rhythm",
@@ -59,7 +59,7 @@ def test_the_report_of_long_intervals_gives_the_overview_the_findings_and_the_lo
     assert "beat intervals · Simulator" in text
     assert analysis.findings[0]["text"] in text
     assert re.search(r"The whole recording Lowest rate \d+ bpm at \d:\d\d:\d\d Mean rate \d+ bpm Highest rate", text)
-    assert "Episodes: the 6 longest of 8" in text
+    assert "Episodes found by the model: the 6 longest of 8" in text
     assert re.findall(r"0:0\d:\d\d (\d\d) s \d+ bpm", text) == ["45", "44", "43", "42", "41", "40"]
     assert "Strips" not in text
     assert picture_count == 4 + len(
@@ -102,3 +102,27 @@ def test_the_longest_episode_gets_strips_of_its_middle_and_its_onset(sinus_analy
 def test_an_onset_that_was_not_recorded_gets_no_strip(sinus_analysis):
     reasons = [reason for _, reason in report_strips.choose_strips(with_episodes(sinus_analysis, [(1, 26)]))]
     assert reasons == ["A run like AF, too short to count", "Without AF, to compare", "The start of the recording"]
+
+
+def test_the_readers_marks_are_listed_and_drawn_apart_from_the_models():
+    recording = simulate(signal="ecg", rhythm="paroxysmal", fs=200, duration_s=150)
+    unedited = afib.analyze(recording)
+    ((start_s, _),), (first_s, second_s) = unedited.judgement.episodes, unedited.beats_s[[5, 6]]
+    edits = recording.edits.with_marked_episode(3, 13).with_rejected_episode(start_s, start_s + 10)
+    edits = edits.with_beat_type(first_s, "ventricular").with_added_beat((first_s + second_s) / 2)
+    analysis = afib.analyze(recording.edited(**edits.model_dump()))
+
+    stretches = {kind.label: kind.spans for kind in report_marks.list_stretches(analysis, recording.span_s)}
+    assert stretches["AF marked by the reader"].tolist() == [[3, 13]]
+    assert stretches["AF by the model"].min() == pytest.approx(start_s + 10, abs=1)
+    beats = report_marks.list_beats(analysis, (first_s - 0.1, second_s - 0.1))
+    assert [(beat.label[:1], "*" in beat.label) for beat in beats] == [("V", True), ("+", False)]
+    assert {beat.colour for beat in beats} == {report_marks.READER_COLOUR}
+
+    text, _ = render(analysis)
+    models_part, _, readers_part = text.partition("Episodes found by the model")[2].partition("The reader's marks")
+    assert "0:00:03" not in models_part
+    assert all(entry.text in readers_part for entry in edits.list_entries())
+    assert "AF marked by the reader · ecg · from 0:00:04" in text
+    assert "AF burden, with the reader's marks" in text
+    assert "reader" not in render(unedited)[0]

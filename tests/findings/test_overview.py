@@ -54,7 +54,7 @@ def test_hours_follow_the_clock_where_it_is_known(holter_recording):
 
 def test_the_report_has_these_and_keeps_a_comment_as_text(holter_recording):
     report = to_html(afib.analyze(holter_recording), "<b>Bed 4</b>", "<script>x</script>").decode()
-    assert all(words in report for words in ("Lowest rate", "Longest pause", "&lt;b&gt;Bed 4", "&lt;script&gt;"))
+    assert all(words in report for words in ("Lowest rate", "Longest interval", "&lt;b&gt;Bed 4", "&lt;script&gt;"))
     assert "<script" not in report
 
 
@@ -104,12 +104,12 @@ def test_the_key_figures_say_where_to_look():
         ("Mean rate", "81 bpm", None),
         ("Highest rate", "120 bpm", 75),
         ("Longest episode", "25 s", 65),
-        ("Longest pause", "4.0 s", 40),
+        ("Longest interval", "4.0 s", 40),
         ("Early beats", "1 (1.9%)", None),
     ]
 
 
-@pytest.mark.parametrize(("interval_count", "last_label"), [(31, "Longest pause"), (32, "Early beats")])
+@pytest.mark.parametrize(("interval_count", "last_label"), [(31, "Longest interval"), (32, "Early beats")])
 def test_the_share_of_early_beats_needs_thirty_beats(interval_count, last_label):
     figures = key_figures.list_key_figures(make_overview([0.5] * interval_count))
     assert (figures[0].label, figures[-1].label) == ("Mean rate", last_label)
