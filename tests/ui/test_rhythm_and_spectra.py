@@ -31,7 +31,8 @@ def test_a_changed_hrv_setting_shows_the_default_measures_too_until_it_is_reset(
     assert notebook.analysis().judgement is judgement
     assert links.notebook_query(notebook)["hrv.intervals"] == "all"
 
-    click(app, "Reset the HRV settings")
+    assert [button.label for button in app.button if "Reset" in button.label] == ["Reset"]
+    click(app, "Reset")
     assert "| Default |" not in page_text(app)
     assert not notebook.settings("hrv").changed_values()
 

@@ -17,7 +17,6 @@ def show(notebook: Notebook, analysis: Analysis) -> None:
         channel = _choose_channel(notebook, analysis)
         rows = (("source", "stretch"), ("window_s", "overlap"), ("from_hz", "to_hz"), ("scale",))
         view_settings.show_rows(notebook, PREFIX, rows)
-        view_settings.show_reset(notebook, PREFIX, "Reset these settings")
         st.caption("These settings change only the pictures, and never the verdict.")
     view = viewer.close_up_span(notebook, analysis)
     spectra = Spectra(analysis, channel, view, SpectraSettings.parse(notebook.settings(PREFIX)))

@@ -103,7 +103,6 @@ def _show_settings(notebook: Notebook, hrv: Variability) -> None:
     if hrv.compute_mean_spectrum() is None:
         why_idle |= dict.fromkeys(_SPECTRUM_SETTINGS, _TOO_SHORT)
     view_settings.show_rows(notebook, HRV_SETTINGS_PREFIX, _SETTING_ROWS, why_idle)
-    view_settings.show_reset(notebook, HRV_SETTINGS_PREFIX, "Reset the HRV settings")
     st.caption("These settings change only the HRV measures, and never the verdict.")
 
 

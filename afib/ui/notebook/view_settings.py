@@ -31,9 +31,3 @@ def show_rows(
                     partial(notebook.change_setting, group),
                     why_disabled=(why_idle or {}).get(name) or widgets.explain_inactive(settings, name),
                 )
-
-
-def show_reset(notebook: Notebook, group: str, label: str) -> None:
-    """Offer the defaults, once a setting is changed."""
-    if notebook.changed_settings(group):
-        st.button(label, icon=":material/restart_alt:", on_click=notebook.reset_settings, args=(group,))
