@@ -2,8 +2,8 @@
 
 import streamlit as st
 
+from afib.ui import viewer
 from afib.ui.notebook import frame
-from afib.ui.shared import viewer
 
 notebook, analysis = frame.begin("preprocessing")
 if step := frame.get_chosen_step(notebook, "preprocessing"):
@@ -13,4 +13,4 @@ else:
         "**An interval file has no preprocessing.** Its beats are already found. "
         "Irregular beats are the evidence for AF, so none is corrected."
     )
-    viewer.show_with_overview(notebook, analysis)
+    viewer.show(notebook, analysis)

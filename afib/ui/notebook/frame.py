@@ -4,8 +4,9 @@ import streamlit as st
 
 from afib.analysis import Analysis
 from afib.steps.step import Step
+from afib.ui import viewer
 from afib.ui.notebook import pipeline, result_bar, step_picture
-from afib.ui.shared import browser, links, navigation, page, viewer, widgets
+from afib.ui.shared import browser, links, navigation, page, widgets
 from afib.ui.shared.state import Notebook
 
 # Their pictures show the whole recording, so there is no close-up to move.
@@ -58,4 +59,4 @@ def show_step(notebook: Notebook, analysis: Analysis, step: Step) -> None:
     if step.id in analysis.measurement.steps and step.id not in _WHOLE_RECORDING_STEPS:
         # On a phone the settings come right under the picture, so that both are in view.
         with st.container() if browser.is_narrow() else picture:
-            viewer.show_overview_with_buttons(notebook, analysis)
+            viewer.show_overview(notebook, analysis)

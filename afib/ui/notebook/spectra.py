@@ -5,8 +5,9 @@ import streamlit as st
 from afib.analysis import Analysis
 from afib.figures.signals import choose_main_channel_index
 from afib.figures.spectra import PREFIX, Spectra, SpectraSettings
+from afib.ui import viewer
 from afib.ui.notebook import view_settings
-from afib.ui.shared import viewer, widgets
+from afib.ui.shared import widgets
 from afib.ui.shared.state import Notebook
 
 
@@ -32,7 +33,7 @@ def show(notebook: Notebook, analysis: Analysis) -> None:
                 "Shorten the window, widen the range, or choose another stretch."
             )
         if spectra.follows_close_up:
-            viewer.show_thin_overview(notebook, analysis)
+            viewer.show_overview(notebook, analysis)
 
 
 def _choose_channel(notebook: Notebook, analysis: Analysis) -> str:

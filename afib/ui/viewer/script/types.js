@@ -34,7 +34,24 @@
  * @property {Span[]} unreadable
  * @property {Span[]} excluded
  * @property {boolean} hasBeats
+ * @property {number[]} removedBeatsS
+ * @property {Span[]} referenceAf AF by the file's own labels.
+ * @property {string[]} channels
+ * @property {string[][]} twelveLeads The standard three rows of four; empty unless the recording has all twelve.
+ * @property {string} leadNote Names the leads that are blank or were left out.
+ * @property {number[]} lengthsS The lengths that the view can have.
+ * @property {{isHeartRate: boolean, timesS: number[], values: number[]}} overview
  * @property {Record<string, any>} extensions By name, what each Python module in `EXTENSIONS` returned.
+ */
+
+/**
+ * @typedef {object} View
+ * @property {number} startS
+ * @property {number} lengthS
+ * @property {number} gain
+ * @property {string} layout "strip", "twelve" or "page".
+ * @property {string[]} channels Those that the reader chose; with none, the server chooses.
+ * @property {boolean} raw
  */
 
 /**
@@ -66,7 +83,8 @@
  * What the core offers to the modules that extend it. Each exports `attachXxx(viewer)`, which `main.js` calls once.
  * @typedef {object} Viewer
  * @property {RecordingData} data Replaced whenever the server sends news; a "data" event follows.
- * @property {{startS: number, lengthS: number, gain: number, layout: string}} view Layouts: "strip", "twelve", "page".
+ * @property {View} view
+ * @property {boolean} withTools Whether the recording can be edited here. Without, `data.extensions` is empty.
  * @property {HTMLElement} root It receives the keys.
  * @property {HTMLElement} toolbar
  * @property {HTMLElement} toolOptions A row for the controls of the tool in use; hidden while it is empty.
@@ -76,7 +94,7 @@
  *   "draw" listeners paint over the strip, in CSS pixels.
  * @property {(change: Partial<Viewer["view"]>) => void} setView
  * @property {(timeS: number) => void} showTime Moves the strip so that this time is near its start.
- * @property {() => void} redraw
+ * @property {() => void} redraw Also refreshes the buttons of the commands.
  * @property {(timeS: number) => number} xAt
  * @property {() => {left: number, top: number, width: number, height: number}} plotArea The strip; in "twelve", the rhythm strip.
  * @property {(startS: number, endS: number) => Beat[]} beatsIn Of the part of the recording that is loaded.

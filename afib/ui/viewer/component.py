@@ -1,0 +1,99 @@
+"""Put the viewer on a page. `script/messages.js` describes what is sent to it."""
+
+import json
+from base64 import b64encode
+from functools import cache
+from pathlib import Path
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import streamlit as st
+
+from afib.analysis import Analysis
+from afib.common.spans import Span
+from afib.ui.shared import browser
+from afib.ui.shared.state import Notebook
+from afib.ui.viewer import channels, neighbourhood, position, whole_recording
+from afib.ui.viewer.exchange import get_exchange
+from afib.ui.viewer.extensions import EXTENSIONS
+
+_SCRIPT_FOLDER = Path(__file__).with_name("script")
+_DEFAULT_HEIGHT_PX = 330
+_DESCRIPTIONS_KEY = "viewer.descriptions"
+
+
+def show(notebook: Notebook, analysis: Analysis, *, with_tools: bool = False, height_px: int | None = None) -> Span:
+    """Draw the viewer, and return the stretch in view. Moving it does not redraw the page; an edit does.
+
+    `height_px` is that of the whole viewer, which grows beyond it where its channels need more.
+    """
+    get_exchange(notebook).has_edited = False
+    _show_in_fragment(notebook, analysis, with_tools, height_px or _DEFAULT_HEIGHT_PX)
+    return position.close_up_span(notebook, analysis)
+
+
+def show_overview(notebook: Notebook, analysis: Analysis) -> None:
+    """Draw only the overview and the controls that move. Each move redraws the page, whose pictures follow it."""
+    _mount(notebook, analysis, "overview", _describe_view(notebook, analysis))
+
+
+@st.fragment
+def _show_in_fragment(notebook: Notebook, analysis: Analysis, with_tools: bool, height_px: int) -> None:
+    exchange = get_exchange(notebook)
+    if exchange.has_edited:
+        st.rerun()
+    data = _describe_view(notebook, analysis)
+    view = data["view"]
+    shown_channels = channels.choose_shown(analysis, view["layout"], view["channels"])
+    data["neighbourhood"] = neighbourhood.describe(
+        analysis,
+        position.close_up_span(notebook, analysis),
+        shown_channels,
+        raw=view["raw"],
+        ecg_analysis=notebook.analyze_simultaneous_ecg(),
+    ) | {"askedFor": view}
+    if with_tools:
+        data["extensions"] = {name: module.describe(notebook, analysis) for name, module in EXTENSIONS.items()}
+    data |= {"heightPx": height_px, "error": exchange.error, "wav": b64encode(exchange.wav).decode()}
+    _mount(notebook, analysis, "tools" if with_tools else "strip", data)
+    exchange.error, exchange.wav = "", b""
+
+
+def _describe_view(notebook: Notebook, analysis: Analysis) -> dict[str, Any]:
+    start_s, end_s = position.close_up_span(notebook, analysis)
+    exchange = get_exchange(notebook)
+    exchange.note_server_move(notebook)
+    descriptions = st.session_state.setdefault(_DESCRIPTIONS_KEY, WeakKeyDictionary())
+    if analysis not in descriptions:
+        descriptions[analysis] = whole_recording.describe(analysis)
+    recording = descriptions[analysis]
+    layout = "twelve" if recording["twelveLeads"] and not browser.is_narrow() else "strip"
+    options = {"gain": 1, "layout": layout, "channels": (), "raw": False} | notebook.display_options
+    return {
+        "recordingId": exchange.recording_id,
+        "moveId": exchange.move_id,
+        "requestNumber": exchange.request_number,
+        "actionNumber": exchange.action_number,
+        "recording": recording,
+        "view": {"startS": float(notebook.view_start_s or 0), "lengthS": end_s - start_s} | options,
+    }
+
+
+def _mount(notebook: Notebook, analysis: Analysis, mode: str, data: dict[str, Any]) -> None:
+    key = f"viewer_{mode}"
+
+    def on_request() -> None:
+        get_exchange(notebook).receive(notebook, analysis, st.session_state[key].get("request"))
+
+    script, style = _read_script_and_style()
+    component = st.components.v2.component("afib_viewer", js=script, css=style)
+    component(key=key, data=data | {"mode": mode}, on_request_change=on_request)
+
+
+@cache
+def _read_script_and_style() -> tuple[str, str]:
+    """Return the loader with the text of every module, since a component is one script; and all style sheets."""
+    sources = {path.name: path.read_text(encoding="utf-8") for path in sorted(_SCRIPT_FOLDER.glob("*.js"))}
+    loader = sources.pop("loader.js")
+    style = "\n".join(path.read_text(encoding="utf-8") for path in sorted(_SCRIPT_FOLDER.glob("*.css")))
+    return f"{loader}\nexport default loadComponent({json.dumps(sources)});\n", style

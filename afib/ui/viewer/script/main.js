@@ -1,0 +1,48 @@
+// The entry point. Streamlit calls it whenever the server sends data.
+
+import { Core } from "./core.js";
+import { attachDisplayControls } from "./display.js";
+import { attachHelp } from "./help.js";
+import { attachNavigation } from "./navigation.js";
+import { attachOverview } from "./overview.js";
+import { attachPointer } from "./pointer.js";
+import { attachSound } from "./sound.js";
+
+/** @import { Component } from "./messages.js" */
+/** @import { Viewer } from "./types.js" */
+
+/**
+ * The viewer outlives its place on the page, which Streamlit may rebuild. So a rerun loses no tool and no calipers.
+ * @type {Core | undefined}
+ */
+let core;
+
+/** @param {Viewer} viewer */
+function attachExtensions(viewer) {
+  if (!viewer.withTools) return;
+}
+
+/** @param {Component} component */
+function createCore(component) {
+  const created = new Core(component);
+  attachNavigation(created);
+  attachOverview(created);
+  if (created.mode !== "overview") {
+    attachPointer(created);
+    attachDisplayControls(created);
+    attachSound(created);
+    attachExtensions(created);
+    attachHelp(created);
+  }
+  return created;
+}
+
+/** @param {Component} component */
+export default function render(component) {
+  const { recordingId, mode } = component.data;
+  if (core?.message.recordingId !== recordingId || core.mode !== mode) {
+    core?.dispose();
+    core = createCore(component);
+  }
+  core.receive(component);
+}
