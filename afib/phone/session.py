@@ -70,6 +70,11 @@ class PhoneSession:
         """Whether phones may still come, or a recording waits to be shown."""
         return self.is_open or self.judged_recording is not None
 
+    def erase(self) -> None:
+        """Close the code, and forget what its phones have sent."""
+        self.closed.set()
+        self._recordings = {}
+
     def join(self, phone_key: str) -> None:
         if phone_key in self._recordings:
             return

@@ -11,14 +11,14 @@ from afib.phone.listener import Listener
 from afib.phone.network import ListenerConfig
 from afib.phone.session import PhoneSession
 from afib.ui.shared.escaping import escape
+from afib.ui.shared.visit import current_work
 
-_SESSION_KEY = "phone.session"
 _ERROR_KEY = "phone.error"
 _get_listener = cache(Listener)  # one for all visitors
 
 
 def current_session() -> PhoneSession | None:
-    return st.session_state.get(_SESSION_KEY)
+    return current_work().phone_session
 
 
 def open_session(*, for_class: bool) -> None:
@@ -26,7 +26,7 @@ def open_session(*, for_class: bool) -> None:
     forget_session()
     try:
         listener = _get_listener(ListenerConfig.from_environment())
-        st.session_state[_SESSION_KEY] = listener.open(PhoneSession(for_class=for_class))
+        current_work().phone_session = listener.open(PhoneSession(for_class=for_class))
     except AfibError as error:
         st.session_state[_ERROR_KEY] = str(error)
 
@@ -39,7 +39,7 @@ def close_session() -> None:
 
 def forget_session() -> None:
     """Leave the session to close by itself, once its phone has the verdict."""
-    st.session_state.pop(_SESSION_KEY, None)
+    current_work().phone_session = None
 
 
 def show_error() -> None:

@@ -16,6 +16,14 @@ if TYPE_CHECKING:
     from afib.settings import Settings
 
 
+def without_cached_steps(recording: Recording) -> Recording:
+    """Return a recording that shares this one's samples, and has nothing computed on it."""
+    bare = replace(recording, original=recording.original and without_cached_steps(recording.original))
+    if recording.ecg_fallback:
+        bare.set_ecg_fallback(recording.ecg_fallback)
+    return bare
+
+
 @dataclass
 class AnalysisCache:
     """It belongs to one recording. Call `drop_results` when that is edited."""

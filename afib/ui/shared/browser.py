@@ -1,4 +1,4 @@
-"""What pages need of the browser itself: its width, a style sheet, and an address that a reload can start from."""
+"""What pages need of the browser itself: its width, a style sheet, and the address and secret that a reload needs."""
 
 from pathlib import Path
 from urllib.parse import urlencode
@@ -6,18 +6,13 @@ from urllib.parse import urlencode
 import streamlit as st
 
 _COMPONENT_KEY = "browser"
-# Streamlit's own query parameters add a step to the history at each change, and so would trap the Back button.
-_SCRIPT = """
-export default function ({ data, setStateValue }) {
-  if (data.query !== null) history.replaceState(history.state, "", location.pathname + (data.query && "?" + data.query))
-  const narrow = matchMedia("(max-width: 640px)")
-  const report = () => { if (narrow.matches !== data.narrow) setStateValue("narrow", narrow.matches) }
-  narrow.addEventListener("change", report)
-  report()
-  return () => narrow.removeEventListener("change", report)
-}
-"""
+_SCRIPT = Path(__file__).with_name("browser.js").read_text(encoding="utf-8")
 _STYLE = Path(__file__).with_name("style.css").read_text(encoding="utf-8")
+
+
+def is_present() -> bool:
+    """Tell whether a browser shows this session. AppTest and other programs run no script, and report no address."""
+    return bool(st.context.url)
 
 
 def is_narrow() -> bool:
@@ -39,7 +34,18 @@ def add_style() -> None:
     st.html(f"<style>.stApp {{ {colours} }} {_STYLE}</style>")
 
 
-def update_address(query: dict[str, str] | None) -> None:
-    """Put a query into the address; with None, leave it alone."""
-    data = {"query": None if query is None else urlencode(query), "narrow": is_narrow()}
-    st.components.v2.component("afib_browser", js=_SCRIPT)(key=_COMPONENT_KEY, data=data, on_narrow_change=lambda: None)
+def read_tab_report() -> dict[str, object]:
+    """Return what the tab said of its earlier work. It comes from a browser, so its values may be anything."""
+    report = st.session_state.get(_COMPONENT_KEY, {}).get("report")
+    return report if isinstance(report, dict) else {}
+
+
+def update(query: dict[str, str] | None, visit: dict[str, object]) -> None:
+    """Tell the tab about its visit, and put a query into the address; with None, leave that alone."""
+    st.components.v2.component("afib_browser", js=_SCRIPT)(
+        key=_COMPONENT_KEY,
+        data={"query": None if query is None else urlencode(query), "narrow": is_narrow(), "visit": visit},
+        on_narrow_change=lambda: None,
+        on_report_change=lambda: None,
+        on_reconnected_change=lambda: None,
+    )

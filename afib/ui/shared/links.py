@@ -18,10 +18,12 @@ from afib.ui.shared.setting_groups import settings_type
 from afib.ui.shared.state import VIEW_SETTING_GROUPS, Notebook
 
 if TYPE_CHECKING:
+    from afib.common.spans import Span
     from afib.simulate.scenario import Scenario
     from afib.steps.step import Step
 
 _PENDING_QUERY_KEY = "link"
+_COUNT_AT_LINK_KEY = "recording_count_at_link"
 _LAST_PLACE_KEY = "last_place"
 _SIMULATOR = "simulator"  # the page, the value of `sample`, and the prefix of a scenario's parameters
 _MAX_VIEW_DIGITS = 8
@@ -40,10 +42,14 @@ def notebook_query(notebook: Notebook) -> dict[str, str] | None:
     if notebook.scenario:
         query |= _to_query(_SIMULATOR, notebook.scenario.changed_values())
     if range_s := notebook.recording.edits.range_s:
-        query["range"] = f"{range_s[0]:g}-{range_s[1]:g}"
+        query["range"] = _format_range(range_s)
     if notebook.view_start_s is not None:
         query["view"] = f"{max(notebook.view_start_s, 0):.0f}"
     return query
+
+
+def _format_range(range_s: Span) -> str:
+    return f"{range_s[0]:g}-{range_s[1]:g}"
 
 
 def get_linked_step(notebook: Notebook, page_name: str) -> Step | None:
@@ -89,14 +95,18 @@ def show_link(query: dict[str, str] | None, contents: str) -> None:
             st.caption(f"It carries {contents}.")
 
 
-def follow_link(notebook: Notebook) -> None:
-    """Open what the address asks for, once a visit. A real case that is not downloaded yet waits for a click."""
+def follow_link(notebook: Notebook, *, is_reload: bool) -> None:
+    """Open what the address asks for, once a visit. A real case that is not downloaded yet waits for a click.
+
+    After a reload the notebook is newer than the address, which only describes a part of it.
+    """
     state = st.session_state
-    if "link_followed" not in state:
-        state.link_followed = True
-        state[_PENDING_QUERY_KEY] = st.query_params.to_dict()
+    if _COUNT_AT_LINK_KEY not in state:
+        state[_COUNT_AT_LINK_KEY] = notebook.recording_count
+        if not (is_reload and notebook.recording and "sample" in st.query_params):
+            state[_PENDING_QUERY_KEY] = st.query_params.to_dict()
     query = state.pop(_PENDING_QUERY_KEY, None)
-    if not query or notebook.recording_count:
+    if not query or notebook.recording_count != state[_COUNT_AT_LINK_KEY]:
         return
     case = CASES.get(query.get("sample", ""))
     if case and not case.is_downloaded:
@@ -131,24 +141,42 @@ def _parse_scenario(query: Mapping[str, str]) -> Scenario:
     return scenario
 
 
+def _open_linked_recording(notebook: Notebook, query: Mapping[str, str]) -> None:
+    """Open the link's recording. If it is open already, as the signal that the link's method reads, its edits stay."""
+    from afib import methods
+
+    recording, sample = notebook.recording, query["sample"]
+    method = methods.get(query["method"]) if query.get("method") in methods.REGISTRY else None
+    suits_method = recording is not None and (not method or recording.signal in method.signals)
+    if sample == _SIMULATOR:
+        scenario = _parse_scenario(query)
+        is_open = (suits_method and notebook.scenario == scenario) or notebook.open_scenario(scenario)
+    elif sample in (*samples.TITLES, *CASES):
+        is_open = (suits_method and notebook.sample == sample) or notebook.open_sample(sample)
+    else:
+        raise AfibError(f"There is no sample {quoted(sample)}. Pick one on the Recording page.")
+    if not is_open:
+        raise AfibError(notebook.error)
+
+
 def _open_query(notebook: Notebook, query: Mapping[str, str]) -> None:
     from afib import methods
 
-    if query["sample"] == _SIMULATOR:
-        notebook.open_scenario(_parse_scenario(query))
-    elif query["sample"] in (*samples.TITLES, *CASES):
-        notebook.open_sample(query["sample"])
-    else:
-        raise AfibError(f"There is no sample {quoted(query['sample'])}. Pick one on the Recording page.")
-    if notebook.recording is None:
-        raise AfibError(notebook.error)
+    _open_linked_recording(notebook, query)
+    recording = notebook.recording
+    assert recording is not None
+    notebook.method = methods.DEFAULTS[recording.signal]
+    for name in list(notebook.setting_values):
+        notebook.reset_settings(name)
     method = methods.get(query.get("method", notebook.method))
-    method.check_signal(notebook.recording)
+    method.check_signal(recording)
     notebook.method = method.id
     for name in (*methods.REGISTRY, *VIEW_SETTING_GROUPS):
         if values := _values_with_prefix(query, name):
             notebook.setting_values[name] = settings_type(name).parse(values).changed_values()
-    if "range" in query:
-        notebook.edit(notebook.recording.edited(range_s=query["range"].split("-")).edits)
+    range_s = recording.edits.range_s
+    if query.get("range") != (range_s and _format_range(range_s)):
+        linked_range = query["range"].split("-") if "range" in query else None
+        notebook.edit(recording.edited(**recording.edits.model_dump() | {"range_s": linked_range}).edits)
     view = query.get("view", "")
     notebook.view_start_s = float(view) if view.isdecimal() and len(view) <= _MAX_VIEW_DIGITS else None

@@ -9,9 +9,9 @@ import streamlit as st
 from afib.common import samples
 from afib.data.cases import CASES
 from afib.errors import AfibError
-from afib.ui.shared import browser, links, navigation, waiting
+from afib.ui.shared import browser, links, navigation, visit, waiting
 from afib.ui.shared.escaping import escape
-from afib.ui.shared.state import Notebook, get_notebook
+from afib.ui.shared.state import Notebook
 
 if TYPE_CHECKING:
     from streamlit.delta_generator import DeltaGenerator
@@ -36,15 +36,17 @@ def begin_with_heading_row(title: str) -> tuple[Notebook, DeltaGenerator]:
 
 
 def begin_without_title() -> Notebook:
-    """Follow the address, draw the sidebar, and return the visitor's notebook."""
+    """Give the tab its work back, follow the address, draw the sidebar, and return the visitor's notebook."""
     navigation.ensure_running()
-    notebook = get_notebook()
-    links.follow_link(notebook)
+    this_visit = visit.resume()
+    notebook = this_visit.slot.work.notebook
+    links.follow_link(notebook, is_reload=this_visit.is_reload)
     links.keep_linked_step()
     with st.sidebar:
-        browser.update_address(links.address_query(notebook))
+        browser.update(links.address_query(notebook), visit.describe_for_tab(this_visit))
         if notebook.recording is not None:
             _show_sidebar(notebook)
+        visit.show_forget_button(this_visit)
     return notebook
 
 

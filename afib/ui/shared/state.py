@@ -13,7 +13,7 @@ from afib.data import store
 from afib.data.cases import CASES
 from afib.errors import AfibError, AmbiguousFileError, SeveralRecordingsError
 from afib.ui.shared import warmup
-from afib.ui.shared.analysis_cache import AnalysisCache
+from afib.ui.shared.analysis_cache import AnalysisCache, without_cached_steps
 from afib.ui.shared.setting_groups import settings_type
 
 if TYPE_CHECKING:
@@ -224,6 +224,11 @@ class Notebook:
     def _model_changed(self, method: str) -> None:
         self.reset_settings(method)
         self._cache.drop_method(method)
+
+    def drop_results(self) -> None:
+        """Let go of everything that can be computed again from the recording."""
+        self._cache = AnalysisCache()
+        self.recording = self.recording and without_cached_steps(self.recording)
 
     def analysis(self, method: str | None = None) -> Analysis:
         """Return the current result of a method; by default, of the chosen one."""
