@@ -18,7 +18,7 @@ from afib.models.classifier import Classifier
 from afib.models.explain import Explanation, explain
 from afib.models.model import Model, Score
 from afib.recording import Beats, Recording
-from afib.results import interpretation, jupyter
+from afib.results import corrections, interpretation, jupyter
 from afib.results.judgement import Judgement
 from afib.results.measurement import Measurement
 from afib.results.warnings import describe_unfitted_settings, list_warnings
@@ -164,14 +164,15 @@ class Analysis:
         return np.empty(0) if beats is None or self.verdict == "unreadable" else beats.times_s
 
     @property
-    def episodes(self) -> list[dict[str, float]]:
+    def episodes(self) -> list[dict[str, Any]]:
         """The stretches of AF, in order of time.
 
         Returns
         -------
         list of dict
             Each has ``start_s`` and ``end_s``, in seconds from the start of the recording. Runs under 30 s are
-            included, although they do not make the verdict ``"af"``. So is AF that you marked with `Recording.edited`.
+            included, although they do not make the verdict ``"af"``. If you marked AF with `Recording.edited`,
+            each also has a ``source``: ``"model"``, ``"reader"`` or ``"both"``.
 
         Examples
         --------
@@ -179,7 +180,11 @@ class Analysis:
         >>> round(episode["start_s"] / 60), round(episode["end_s"] / 60)
         (40, 80)
         """
-        return [{"start_s": start_s, "end_s": end_s} for start_s, end_s in self.judgement.episodes.round(3).tolist()]
+        episodes = corrections.to_dicts(self.judgement.episodes)
+        if not len(self.marked_episodes):
+            return episodes
+        sources = corrections.name_episode_sources(self.judgement)
+        return [episode | {"source": source} for episode, source in zip(episodes, sources, strict=True)]
 
     @property
     def findings(self) -> list[dict[str, str | float]]:
@@ -239,7 +244,8 @@ class Analysis:
         dict
             What ``afib analyze --json`` prints: ``file``, ``signal``, ``method``, ``sampling_rate_hz``,
             ``duration_s``, ``af_burden`` (AF's share of the readable time), each attribute of this class, and the
-            ``headline`` and ``advice`` that the app shows.
+            ``headline`` and ``advice`` that the app shows. After corrections by hand, ``reader`` holds those, and
+            the model's own verdict and episodes.
 
         Examples
         --------
@@ -247,18 +253,26 @@ class Analysis:
         >>> result["method"], result["verdict"], result["af_burden"]
         ('mcg-beats', 'af', 1.0)
         """
-        return self.to_numbers() | {
+        result = self.to_numbers() | {
             "reasons": self.reasons,
             "warnings": self.warnings,
             "headline": self.statement.headline,
             "advice": self.statement.full_advice,
         }
+        if self.recording.edits.has_corrections:
+            is_typed = self.is_typed_by_reader
+            result["reader"] = corrections.to_dict(
+                self.recording.edits, self.judgement, self.beats_s[is_typed], self.beat_labels[is_typed]
+            )
+        return result
 
     def __repr__(self) -> str:
         return f"<Analysis of {self.recording.name!r} by {self.method}: {self.statement.headline}>"
 
     def _repr_html_(self) -> str:
-        return jupyter.summarise(self.to_dict(), self.statement, self.judgement.scale, self.readable_share)
+        return jupyter.summarise(
+            self.to_dict(), self.statement, self.judgement, self.recording.edits, self.readable_share
+        )
 
     # The rest is for the app and the exports, and is not public.
 
@@ -303,7 +317,7 @@ class Analysis:
     @property
     def model_episodes(self) -> Spans:
         """The AF that the model found and the reader did not reject."""
-        return (self.judgement.unmarked or self.judgement).episodes
+        return self.judgement.model_episodes
 
     @property
     def marked_episodes(self) -> Spans:

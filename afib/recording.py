@@ -87,7 +87,8 @@ class Beats:
 class Reference:
     """What the file's own annotations say. Methods never look at it.
 
-    `symbols` holds each beat's label, and `rhythms` the times at which each named rhythm starts.
+    `symbols` holds each beat's label, and `rhythms` the times at which each named rhythm starts. `fs` is the rate
+    at which the record numbers its samples, or zero.
     """
 
     beats_s: Floats
@@ -95,6 +96,7 @@ class Reference:
     labelled_spans: Spans | None = None
     symbols: tuple[str, ...] = ()
     rhythms: tuple[tuple[float, str], ...] = ()
+    fs: float = 0.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -54,7 +54,7 @@ class Job:
             self.setting_overrides,
             self.read_options,
             compute_model_checksum(self.model) if self.model else None,
-            self.settings_file.model_dump() if self.settings_file else None,
+            self.settings_file.dump_as_in_its_version() if self.settings_file else None,
         ]
         if self.with_hrv:
             options.append("hrv")

@@ -9,7 +9,7 @@ from joblib import Parallel, delayed, parallel_config
 
 from afib.analysis import Analysis
 from afib.batch.job import Job
-from afib.common import progress
+from afib.common import progress, spans
 from afib.errors import AfibError, quoted
 from afib.findings.finding import summarise_by_kind
 from afib.hrv import measures
@@ -20,15 +20,17 @@ COLUMNS = (
     "file", "signal", "method", "sampling_rate_hz", "duration_s", "verdict", "probability", "rhythm", "heart_rate_bpm",
     "episodes", "af_burden", "readable_share", "reason", "warnings", "error", "options", "findings",
 )  # fmt: skip
+# These are added where a settings file holds corrections by hand.
+READER_COLUMNS = ("model_verdict", "model_episodes", "marked_af_s", "rejected_af_s", "added_beats", "typed_beats")
 Row = dict[str, Any]
 ALL_CORES = -1  # joblib's number for them
 _SCHEDULER_TIMEOUT_S = 10
 
 
 def list_columns(job: Job) -> tuple[str, ...]:
-    if job.with_hrv:
-        return (*COLUMNS, *(f"hrv_{key}" for key in measures.list_measure_keys()))
-    return COLUMNS
+    hrv_columns = [f"hrv_{key}" for key in measures.list_measure_keys()] if job.with_hrv else []
+    has_corrections = job.settings_file is not None and job.settings_file.edits.has_corrections
+    return (*COLUMNS, *hrv_columns, *(READER_COLUMNS if has_corrections else ()))
 
 
 def read_recording_files(source: FileCollection, name: str, file_names: list[str]) -> Files:
@@ -48,6 +50,15 @@ def _summarise(analysis: Analysis, with_hrv: bool) -> Row:
     }
     if with_hrv and analysis.variability:
         cells |= {f"hrv_{measure.key}": measure.value for measure in analysis.variability.measures}
+    if analysis.recording.edits.has_corrections:
+        cells |= {
+            "model_verdict": analysis.judgement.model_verdict,
+            "model_episodes": len(analysis.model_episodes),
+            "marked_af_s": round(spans.total_duration_s(analysis.marked_episodes), 3),
+            "rejected_af_s": round(spans.total_duration_s(analysis.rejected_episodes), 3),
+            "added_beats": int(analysis.is_added_by_reader.sum()),
+            "typed_beats": int(analysis.is_typed_by_reader.sum()),
+        }
     return cells
 
 

@@ -61,6 +61,11 @@ class Edits(BaseModel):
     group_types: Annotated[TypedBeats, Field(max_length=MAX_EDITS_OF_A_KIND)] = ()
 
     @property
+    def has_corrections(self) -> bool:
+        """Whether anything was changed besides the time range."""
+        return self != Edits(range_s=self.range_s)
+
+    @property
     def excluded_spans(self) -> Spans:
         return _merge(self.excluded_s)
 

@@ -52,6 +52,13 @@ def _write_analysis_section(settings_file: SettingsFile) -> _Section:
     )
 
 
+def _write_edit_sections(analysis: Analysis) -> list[_Section]:
+    if not analysis.recording.edits.has_corrections:
+        return []
+    markdown = "### The reader's edits\n\nThese are a person's, and not the model's. All that follows includes them."
+    return [_Section(markdown, 'afib.table(analysis, "edits")')]
+
+
 def _write_figure_sections(analysis: Analysis) -> list[_Section]:
     markdown_by_figure = {
         **{step.id: f"### {step.title}\n\n{step.description}" for step in methods.get(analysis.method).steps},
@@ -78,6 +85,7 @@ def to_notebook(analysis: Analysis, path: str) -> bytes:
     sections = [
         *_write_reading_sections(analysis, path),
         _write_analysis_section(settings_file),
+        *_write_edit_sections(analysis),
         *_write_figure_sections(analysis),
         _Section(
             "### Features\n\nThere are also `beats`, `episodes` and `findings`.", 'afib.table(analysis, "features")'

@@ -15,7 +15,8 @@ from afib.models import file
 from afib.models.model import Model
 from afib.recording import Recording, Signal
 
-FORMAT_VERSION = 2  # 1 lacks the HRV settings and rejected episodes, which have defaults
+# 2 lacks marked AF and beats' types, and 1 also the HRV settings and rejected episodes. All of those have defaults.
+FORMAT_VERSION = 3
 _MAX_BYTES = 2**22
 _DAMAGED_MESSAGE = "This is not an afib settings file, or it is damaged. Save the settings again."
 
@@ -88,6 +89,11 @@ class SettingsFile(BaseModel):
 
     def to_bytes(self) -> bytes:
         return self.model_dump_json(indent=2).encode()
+
+    def dump_as_in_its_version(self) -> dict[str, Any]:
+        """Return the content as the release that wrote it had it: before version 3, without the new kinds of edit."""
+        later_edits = ("marked_s", "beat_types", "group_types") if self.format_version < 3 else ()
+        return self.model_dump(exclude={"edits": {name for name in later_edits if not getattr(self.edits, name)}})
 
     def require_model(self, model: Model | None) -> None:
         """Refuse to go on without the user's own model, if the analysis was made with one."""

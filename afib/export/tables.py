@@ -13,13 +13,14 @@ from afib.common.arrays import Floats, safe_divide
 from afib.common.spans import Spans
 from afib.common.time_format import format_duration, format_timestamp
 from afib.errors import AfibError, quoted, require_type
-from afib.figures.beat_marks import label_analysed_beats
 from afib.figures.features_source import FeatureSource
 from afib.findings.finding import Finding
 from afib.hrv.settings import HrvSettings
 from afib.recording import Beats
+from afib.results import corrections
 
 _EDGE_TOLERANCE_S = 1e-6  # so that the beats at an episode's edges lie inside it, whatever the rounding
+_SOURCE_NAMES = {"model": "The model", "reader": "The reader", "both": "The model and the reader"}
 
 
 def _include_edges(episodes: Spans) -> Spans:
@@ -40,16 +41,23 @@ def _compute_mean_rates_bpm(beats: Beats, episodes: Spans) -> Floats:
 
 def _tabulate_episodes(analysis: Analysis) -> pd.DataFrame:
     episodes, beats = analysis.judgement.episodes, analysis.measurement.beats
-    rates_bpm = np.full(len(episodes), np.nan) if beats is None else _compute_mean_rates_bpm(beats, episodes)
+    rates_bpm = (
+        np.full(len(episodes), np.nan)
+        if beats is None or not len(analysis.beats_s)
+        else _compute_mean_rates_bpm(beats, episodes)
+    )
     starts_s, ends_s = episodes.T
     times = pd.DataFrame({"start_s": starts_s, "end_s": ends_s, "duration_s": ends_s - starts_s})
-    return times.round(3).assign(heart_rate_bpm=rates_bpm.round(1))
+    frame = times.round(3).assign(heart_rate_bpm=rates_bpm.round(1))
+    if len(analysis.marked_episodes):
+        frame["source"] = corrections.name_episode_sources(analysis.judgement)
+    return frame
 
 
 def format_episodes(analysis: Analysis) -> pd.DataFrame:
     """Return the episodes as people read them."""
     episodes = _tabulate_episodes(analysis)
-    return pd.DataFrame(
+    frame = pd.DataFrame(
         {
             "Start": episodes["start_s"].map(analysis.recording.format_time),
             "End": episodes["end_s"].map(format_timestamp),
@@ -57,6 +65,7 @@ def format_episodes(analysis: Analysis) -> pd.DataFrame:
             "Heart rate": [f"{rate:.0f} bpm" if np.isfinite(rate) else "" for rate in episodes["heart_rate_bpm"]],
         }
     )
+    return frame.assign(**{"Found by": episodes["source"].map(_SOURCE_NAMES)}) if "source" in episodes else frame
 
 
 def _tabulate_findings(analysis: Analysis) -> pd.DataFrame:
@@ -78,9 +87,33 @@ def _tabulate_beats(analysis: Analysis) -> pd.DataFrame:
     if beats is not None and len(times_s):
         rr_ms[1:] = beats.rr_ms
     in_af = spans.contain(_include_edges(analysis.judgement.episodes), times_s)
-    return pd.DataFrame(
-        {"time_s": times_s.round(4), "rr_ms": rr_ms.round(1), "in_af": in_af, "type": label_analysed_beats(analysis)}
-    )
+    columns = {"time_s": times_s.round(4), "rr_ms": rr_ms.round(1), "in_af": in_af, "type": analysis.beat_labels}
+    if analysis.recording.edits.has_corrections:
+        columns |= {
+            "added_by_reader": analysis.is_added_by_reader,
+            "typed_by_reader": analysis.is_typed_by_reader,
+            "in_marked_af": spans.contain(_include_edges(analysis.marked_episodes), times_s),
+        }
+    return pd.DataFrame(columns)
+
+
+def _tabulate_edits(analysis: Analysis) -> pd.DataFrame:
+    edits = analysis.recording.edits
+    stretches = {
+        "range": [edits.range_s] if edits.range_s else [],
+        "excluded": edits.excluded_spans.tolist(),
+        "rejected": edits.rejected_spans.tolist(),
+        "marked": edits.marked_spans.tolist(),
+    }
+    rows = [
+        *((kind, start_s, end_s, "") for kind, pairs in stretches.items() for start_s, end_s in pairs),
+        *(("added_beat", time_s, np.nan, "") for time_s in edits.added_beats_s),
+        *(("removed_beat", time_s, np.nan, "") for time_s in edits.removed_beats_s),
+        *(("beat_type", time_s, np.nan, label) for time_s, label in edits.beat_types),
+        *(("group_type", time_s, np.nan, label) for time_s, label in edits.group_types),
+    ]
+    frame = pd.DataFrame(rows, columns=["kind", "start_s", "end_s", "type"])
+    return frame.sort_values("start_s", kind="stable", ignore_index=True)
 
 
 def _tabulate_features(analysis: Analysis) -> pd.DataFrame:
@@ -124,6 +157,7 @@ TABLES = {
     "findings": _tabulate_findings,
     "hrv": _tabulate_hrv,
     "hrv_trend": _tabulate_hrv_trend,
+    "edits": _tabulate_edits,
 }
 
 
@@ -139,7 +173,8 @@ def table(analysis: Analysis, name: str, settings: Mapping[str, Any] | None = No
 
         ``"beats"``
             A row for each beat: ``time_s``; ``rr_ms``, the interval that ends at it, or NaN if that is not trusted;
-            ``in_af``, whether it lies in an episode; and ``type``. In an ECG that is ``"normal"``,
+            ``in_af``, whether it lies in an episode; after corrections by hand, ``added_by_reader``,
+            ``typed_by_reader`` and ``in_marked_af``; and ``type``. In an ECG that is ``"normal"``,
             ``"supraventricular"``, ``"ventricular"``, ``"paced"`` or ``"unknown"``, and otherwise ``"normal"``,
             ``"early"`` or ``"unknown"``. Empty for a method that finds no beats.
         ``"features"``
@@ -151,7 +186,8 @@ def table(analysis: Analysis, name: str, settings: Mapping[str, Any] | None = No
             Numbers in a definition are those of the settings in use. The wording may change between releases.
         ``"episodes"``
             A row for each episode of AF, runs under 30 s included: ``start_s``, ``end_s``, ``duration_s``, and the
-            mean ``heart_rate_bpm``, which is NaN for a method that finds no beats.
+            mean ``heart_rate_bpm``, which is NaN for a method that finds no beats. If you marked AF, ``source`` is
+            ``"model"``, ``"reader"`` or ``"both"``.
         ``"findings"``
             A row for each finding besides AF, such as a pause: ``kind``, ``start_s``, ``end_s`` and ``text``.
         ``"hrv"``
@@ -160,6 +196,10 @@ def table(analysis: Analysis, name: str, settings: Mapping[str, Any] | None = No
             measure up by its name, since later releases may add rows.
         ``"hrv_trend"``
             A row for each five minutes: ``start_s``, ``mean_rr_ms``, ``sdnn_ms`` and ``rmssd_ms``.
+        ``"edits"``
+            A row for each edit by hand: ``kind``, ``start_s``, ``end_s`` (NaN for a beat) and a beat's new ``type``.
+            The kinds are ``"range"``, ``"excluded"``, ``"rejected"``, ``"marked"``, ``"added_beat"``,
+            ``"removed_beat"``, ``"beat_type"`` and ``"group_type"``.
     settings : mapping of str to value, optional
         Settings of heart rate variability, such as ``{"intervals": "all", "spectrum": "lomb"}``; docs/hrv.md lists
         them. They change only the two HRV tables. Settings of the method go to `afib.analyze`.

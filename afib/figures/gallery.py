@@ -13,7 +13,8 @@ from afib.common.spans import Span
 from afib.errors import AfibError, quoted, require_type
 from afib.features.table import AxisFeatures
 from afib.figures import rhythm, signals, steps, verdict
-from afib.figures.strip import VIEW_S, draw_strip
+from afib.figures.strip import VIEW_S, draw_strip, shade_readers_episodes
+from afib.recording import Beats
 
 
 def list_drawers(analysis: Analysis, view: Span) -> dict[str, Callable[[], list[go.Figure]]]:
@@ -27,13 +28,18 @@ def list_drawers(analysis: Analysis, view: Span) -> dict[str, Callable[[], list[
         if not isinstance(result, AxisFeatures):  # the Features page shows that one
             drawers[step] = partial(steps.draw, result, recording, view)
     if beats is not None and beats.trusted.any():
-        episodes = analysis.judgement.episodes
-        drawers["tachogram"] = lambda: [rhythm.draw_tachogram(beats, recording.span_s, episodes).to_figure()]
+        drawers["tachogram"] = lambda: [_draw_tachogram(analysis, beats)]
         drawers["poincare"] = lambda: [rhythm.draw_poincare_plot(beats).to_figure()]
     if analysis.verdict != "unreadable":
         drawers["timeline"] = lambda: [verdict.draw_timeline(analysis).to_figure()]
         drawers["explanation"] = lambda: _draw_explanation(analysis)
     return drawers
+
+
+def _draw_tachogram(analysis: Analysis, beats: Beats) -> go.Figure:
+    tachogram = rhythm.draw_tachogram(beats, analysis.recording.span_s, analysis.model_episodes)
+    shade_readers_episodes(tachogram, analysis)
+    return tachogram.to_figure()
 
 
 def _draw_explanation(analysis: Analysis) -> list[go.Figure]:

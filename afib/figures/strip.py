@@ -9,7 +9,6 @@ from afib.common import spans
 from afib.common.arrays import Floats
 from afib.common.spans import Span
 from afib.figures import rhythm
-from afib.figures.beat_marks import label_analysed_beats
 from afib.figures.plot import BLUE, FULL_HEIGHT, GREEN, GREY, ORANGE, PURPLE, YELLOW, Plot
 from afib.figures.sheet import LARGE_BOX_MV, Sheet, Trace
 from afib.figures.signals import choose_channel_colour
@@ -49,6 +48,7 @@ _MAX_LANE_PX = 170
 _AF_BAND = (0, 0.025)
 _RATE_BAND = (0.025, 0.05)
 _FLUTTER_BAND = (0.05, 0.075)
+_MARKED_BAND = (0.075, 0.1)
 
 
 @dataclass(frozen=True)
@@ -183,7 +183,7 @@ def draw_strip(
     if recording.signal == "rr":
         assert analysis.measurement.beats is not None
         plot = rhythm.draw_tachogram(analysis.measurement.beats, view)
-        _mark_edited_beats(plot, recording)
+        _mark_edited_beats(plot, analysis)
         if not beats_only:
             shade_results(plot, analysis)
         return plot
@@ -194,9 +194,9 @@ def draw_strip(
     else:
         sheet = _draw_motion_sheet(analysis, view, options, ecg_analysis)
     if beats_s is None:
-        beats_s = analysis.beats_s[~np.isin(analysis.beats_s, recording.edits.added_beats_s)]
+        beats_s = analysis.beats_s[~analysis.is_added_by_reader]
     sheet.mark_times(beats_s, "Beat", GREEN, "triangle-down")
-    _mark_edited_beats(sheet, recording)
+    _mark_edited_beats(sheet, analysis)
     if not beats_only:
         _write_beat_types(sheet, analysis)
         _write_reference_labels(sheet, recording)
@@ -204,15 +204,17 @@ def draw_strip(
     return sheet
 
 
-def _mark_edited_beats(plot: Plot, recording: Recording) -> None:
+def _mark_edited_beats(plot: Plot, analysis: Analysis) -> None:
+    recording = analysis.recording
     plot.mark_times(np.array(recording.edits.added_beats_s), "Added", ORANGE, "cross")
     plot.mark_times(np.array(recording.edits.removed_beats_s), "Removed", GREY, "x")
+    plot.mark_times(analysis.beats_s[analysis.is_typed_by_reader], "Type set by the reader", PURPLE, "square-open")
 
 
 def _write_beat_types(sheet: Sheet, analysis: Analysis) -> None:
     """Write a letter beside each beat of an ECG that is not normal."""
     if analysis.recording.signal == "ecg":
-        labels = label_analysed_beats(analysis)
+        labels = analysis.beat_labels
         for label, letter in beat_labels.LETTERS.items():
             sheet.letter_times(analysis.beats_s[labels == label], letter, f"{letter}: {label}", ORANGE)
 
@@ -240,17 +242,23 @@ def _write_reference_labels(sheet: Sheet, recording: Recording) -> None:
 def shade_results(plot: Plot, analysis: Analysis, *, af_band: Span = FULL_HEIGHT) -> None:
     """Tint episodes, findings, and what was excluded, rejected or not judged."""
     recording, findings = analysis.recording, analysis.statement.findings
-    excluded_spans = np.sort(spans.from_pairs(recording.edits.excluded_s))
+    excluded_spans = recording.edits.excluded_spans
     urgent_spans = select_spans(findings, "wide_fast", "pause")
     accounted_spans = np.vstack((analysis.readable_spans, excluded_spans, urgent_spans))
     unjudged_spans = spans.complement(accounted_spans, *recording.span_s)
-    plot.shade(analysis.judgement.episodes, "AF", ORANGE, af_band)
-    plot.shade(np.sort(spans.from_pairs(recording.edits.rejected_s)), "Rejected as AF", GREY, _AF_BAND)
+    plot.shade(analysis.model_episodes, "AF", ORANGE, af_band)
+    shade_readers_episodes(plot, analysis)
     plot.shade(unjudged_spans, "Not judged")
     plot.shade(excluded_spans, "Excluded", PURPLE)
     plot.shade(urgent_spans, "Finding", YELLOW)
     plot.shade(select_spans(findings, "fast", "slow"), "Fast or slow", YELLOW, _RATE_BAND)
     plot.shade(select_spans(findings, "flutter"), "Flutter waves", BLUE, _FLUTTER_BAND)
+
+
+def shade_readers_episodes(plot: Plot, analysis: Analysis) -> None:
+    """Tint what the reader rejected and marked. The marks have a band of their own, so they never hide the model's."""
+    plot.shade(analysis.recording.edits.rejected_spans, "Rejected as AF", GREY, _AF_BAND)
+    plot.shade(analysis.marked_episodes, "AF marked by the reader", GREEN, _MARKED_BAND)
 
 
 def draw_overview(analysis: Analysis, view: Span) -> Plot:

@@ -63,5 +63,15 @@ class Judgement:
     unmarked: "Judgement | None" = None
 
     @property
+    def model_episodes(self) -> Spans:
+        """The AF that the model found and the reader did not reject."""
+        return (self.unmarked or self).episodes
+
+    @property
+    def model_verdict(self) -> Verdict:
+        """The verdict before the reader marked or rejected any AF."""
+        return "af" if self.is_af_rejected else (self.unmarked or self).verdict
+
+    @property
     def is_af_throughout(self) -> bool:
         return self.af_burden is not None and self.af_burden >= AF_THROUGHOUT_BURDEN

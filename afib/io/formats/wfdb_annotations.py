@@ -33,14 +33,14 @@ def read_reference(record: Path, annotations: Files, fs: float, duration_s: floa
             labels = np.array(symbols, str)[is_beat][first_indices]
         marks = marks or _find_rhythm_marks(times_s, symbols, notes)
     if not marks:
-        return Reference(beats_s, symbols=tuple(labels.tolist())) if len(beats_s) else None
+        return Reference(beats_s, symbols=tuple(labels.tolist()), fs=fs) if len(beats_s) else None
     # Annotations often end before the signal does; where there are no beats to show that, the last rhythm lasts.
     last_s = beats_s[-1] + 1e-3 if len(beats_s) else duration_s
     ends_s = [*(time_s for time_s, _ in marks[1:]), max(last_s, marks[-1][0])]
     af_pairs = [(time_s, end_s) for (time_s, name), end_s in zip(marks, ends_s, strict=True) if name == "AFIB"]
     af_spans = spans.merge(spans.from_pairs(af_pairs))
     labelled_spans = spans.from_pairs([(marks[0][0], ends_s[-1])])
-    return Reference(beats_s, af_spans, labelled_spans, tuple(labels.tolist()), tuple(marks))
+    return Reference(beats_s, af_spans, labelled_spans, tuple(labels.tolist()), tuple(marks), fs)
 
 
 def _find_rhythm_marks(times_s: Floats, symbols: list[Any], notes: list[str]) -> list[tuple[float, str]]:
