@@ -9,6 +9,7 @@ from afib.common import samples
 from afib.common.paths import APP_ROOT
 from afib.data.cases import CASES
 from afib.ui.shared.navigation import SECTIONS
+from afib.ui.shared.retention import KEEP_MINUTES
 from afib.ui.start.examples import FEATURED
 from tests.app_driver import page_text, visit
 from tests.ui.first_screen import open_gallery
@@ -24,6 +25,7 @@ def test_four_examples_need_no_download_and_the_gallery_has_the_rest_by_signal()
     app = visit("recording")
     assert offered(app) == list(FEATURED)
     assert set(FEATURED) <= set(samples.TITLES)
+    assert f"{KEEP_MINUTES} minutes after you close this tab" in page_text(app)
 
     assert sorted(offered(open_gallery(app))) == sorted([*samples.TITLES, *CASES])
     for name in offered(app):
@@ -77,4 +79,4 @@ def test_the_ways_in_are_in_view_together_and_a_whole_card_is_a_button(app_serve
     tab.locator(".st-key-card_sinus").click(position={"x": 40, "y": 25})  # on the sketch
     expect(tab.get_by_role("heading", name="Result")).to_be_visible()
     tab.get_by_test_id("stSidebarNav").get_by_text("Recording", exact=True).click()
-    expect_in_view(tab.get_by_text("Time range to analyse"), tab.get_by_role("button", name="Link to this view"))
+    expect_in_view(tab.get_by_text("Time range to analyse"), tab.get_by_role("button", name="Forget my work"))

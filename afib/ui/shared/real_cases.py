@@ -74,7 +74,7 @@ def offer_all_cases() -> None:
 
 def _fetch_each(cases: list[Case]) -> dict[str, str]:
     """Try every case, whatever becomes of the others. Returns the errors, by the case's title."""
-    failures = {}
+    failures: dict[str, str] = {}
     with _show_download_progress([case.record for case in cases]):
         status = st.empty()
         for number, case in enumerate(cases, 1):

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import streamlit as st
 
+from afib.ui.shared.retention import KEEP_MINUTES
 from afib.ui.shared.state import Notebook
 from afib.ui.start import gallery, own_recording
 
@@ -26,6 +27,8 @@ def show(notebook: Notebook) -> None:
             with st.container(border=True):
                 recording_details.show(notebook)
         st.caption(
-            "Uploads are held in the memory of the computer that runs afib. They are not saved or sent on. "
+            "Your upload, settings and edits are held in the memory of the computer that runs afib, until at most "
+            f"{KEEP_MINUTES} minutes after you close this tab. A reload keeps them. They are not saved or sent on. "
+            "Once a recording is open, **Forget my work** in the sidebar removes them. "
             "afib goes online only when you ask for a real recording."
         )
