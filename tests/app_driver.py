@@ -69,3 +69,9 @@ def page_text(app: AppTest) -> str:
 def chart_specs(app: AppTest) -> list[str]:
     """Return each chart on the page as Plotly's JSON."""
     return [chart.proto.spec for chart in app.get("plotly_chart")]
+
+
+def viewer_data(app: AppTest) -> str:
+    """Return what the page sends to its viewer, as JSON; empty if it has none."""
+    components = [element.proto for element in app.get("bidi_component")]
+    return "".join(component.json for component in components if component.component_name == "afib_viewer")

@@ -15,6 +15,7 @@ _RECORDING_BOX = Box(0, 17, 188, 42)
 _EXAMPLE_BOX = Box(202, 17, 86, 42)
 _TITLE_BASELINE = 11
 _LABEL_BASELINE = 72
+_DESCENDER_HEIGHT = 3
 _EVIDENCE_HEIGHT = 79
 _SCALE_HEIGHT = 48
 _SCALE_MARGIN = 6  # leaves room for the marker at either end
@@ -25,8 +26,11 @@ _LETTER_WIDTH = 7  # on average, in the widest common font
 _MAX_OVERSHOOT_FRACTION = 0.5
 
 
-def draw_reason(analysis: Analysis, reason: Reason) -> str:
-    """Return a reason's picture as SVG; empty if it has no value to show."""
+def draw_reason(analysis: Analysis, reason: Reason, *, small: bool = False) -> str:
+    """Return a reason's picture as SVG; empty if it has no value to show.
+
+    A `small` picture has the scale only where there is no evidence to draw.
+    """
     if reason.comparison is None:
         return ""
     elements, description, top = [], reason.comparison.text, 0
@@ -41,6 +45,8 @@ def draw_reason(analysis: Analysis, reason: Reason) -> str:
         ]
         description = f"{panels.title}. {own_label}, beside an example. {description}"
         top = _EVIDENCE_HEIGHT
+        if small:
+            return svg.picture(elements, _WIDTH, _LABEL_BASELINE + _DESCENDER_HEIGHT, description)
     elements += _draw_scale(reason.comparison, top)
     return svg.picture(elements, _WIDTH, top + _SCALE_HEIGHT, description)
 

@@ -76,69 +76,13 @@ def test_direct_link_to_a_fresh_server_then_upload_slider_and_verdict(first_tab)
     expect(tab.get_by_text("The settings differ from those")).to_be_visible()
 
 
-def point_in(plot_area, x_fraction, y_fraction):
-    box = plot_area.bounding_box()
-    return box["x"] + x_fraction * box["width"], box["y"] + y_fraction * box["height"]
-
-
-def drag(tab, start, end):
-    tab.mouse.move(*start)
-    tab.mouse.down()
-    tab.mouse.move(*end, steps=5)
-    tab.mouse.up()
-
-
-def choose_tool(tab, tool):
-    """Return the close-up's plot area, once it has been redrawn for the tool."""
-    tab.locator(".st-key-review").get_by_text(tool, exact=True).click()
-    works_by_click = tool != "Exclude a stretch"
-    plot_area = tab.locator(f"[class*=st-key-Close-up][class*=-{works_by_click}-False] .nsewdrag")
-    plot_area.scroll_into_view_if_needed()
-    return plot_area
-
-
-def check_first_screen_and_measuring(tab):
-    expect(tab.get_by_role("heading", name="Signs of atrial fibrillation")).to_be_in_viewport()
-    plot_area = tab.locator("[class*=st-key-Close-up] .nsewdrag")
-    expect(tab.locator(".st-key-verdict").get_by_role("button", name="Show").first).to_be_in_viewport()
-    plot_area.scroll_into_view_if_needed()
-    drag(tab, point_in(plot_area, 0.2, 0.7), point_in(plot_area, 0.4, 0.75))
-    measurement = re.compile(r"0:00:0(5\.9|6\.0)\d to 0:00:0(6\.9|7\.0)\d: (9\d\d|1,0\d\d) ms")
-    expect(tab.get_by_text(measurement)).to_be_visible()
-
-
-def check_edits_reach_the_report(tab):
-    tab.get_by_role("tab", name="Edit").click()
-    for tool, summary in (
-        ("Remove a beat", "Edited by hand: 1 beat removed."),
-        ("Add a beat", "1 beat added, 1 beat removed."),
-    ):
-        point = point_in(choose_tool(tab, tool), 0.5, 0.3)
-        tab.mouse.move(*point, steps=3)
-        expect(tab.locator(".hovertext")).to_be_visible()
-        tab.mouse.click(*point)
-        expect(tab.get_by_text(summary)).to_be_visible()
-    plot_area = choose_tool(tab, "Exclude a stretch")
-    drag(tab, point_in(plot_area, 0.1, 0.3), point_in(plot_area, 0.3, 0.3))
-    expect(tab.get_by_text("1 stretch excluded, 1 beat added")).to_be_visible()
-    tab.get_by_role("button", name="Undo").click()
-    expect(tab.get_by_text("Edited by hand: 1 beat added, 1 beat removed.")).to_be_visible()
-
-    with tab.expect_download() as download:
-        tab.get_by_role("button", name="Report").click()
-    assert "1 beat added, 1 beat removed" in download.value.path().read_text()
-
-
-def test_the_result_page_on_a_laptop_and_a_phone_and_for_a_second_visitor(app_server, tab, new_tab):
-    """These share one visit, because loading this page takes Chromium several seconds."""
-    tab.set_viewport_size({"width": 1280, "height": 720})
+def test_the_report_is_downloaded_with_its_identifier_and_a_second_visitor_sees_nothing(app_server, tab, new_tab):
     tab.goto("/result?sample=ecg-af")
-    check_first_screen_and_measuring(tab)
-    check_edits_reach_the_report(tab)
-
-    tab.set_viewport_size({"width": 390, "height": 800})
-    expect(tab.locator("[class*=st-key-Close-up] .js-line")).to_have_count(4)
-    expect(tab.locator(".modebar-btn")).to_have_count(0)
+    tab.get_by_role("button", name="Add an identifier").click()
+    tab.get_by_role("textbox", name="Identifier").fill("Bed 4")
+    with tab.expect_download() as download:
+        tab.get_by_role("button", name=re.compile("Report$")).click()
+    assert "Bed 4" in download.value.path().read_text()
 
     other_tab = new_tab()
     other_tab.goto(f"{app_server.url}/result")

@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 pytestmark = pytest.mark.xdist_group("browser")
 
 MAX_PAGE_HEIGHT_PX = 1100
+MIN_VIEWER_HEIGHT_PX = 250
 MIN_CONTRAST = 4.5
 LIST_FAINT_TEXT_JS = Path(__file__).with_name("faint_text.js").read_text()
 IS_DRAWN_JS = """() => document.querySelector('[data-test-script-state=notRunning]')
@@ -62,3 +63,29 @@ def test_pages_are_short_and_legible_and_the_result_stays_in_view(app_server, ne
     tab.get_by_test_id("stMain").evaluate("main => main.scrollTo(0, main.scrollHeight)")
     expect(nodes.first).not_to_be_in_viewport()
     expect(tab.locator(".st-key-result_bar").get_by_text(re.compile("Default.*readable"))).to_be_in_viewport(ratio=1)
+
+
+def test_the_verdict_its_reasons_and_the_whole_viewer_are_on_the_first_screen(app_server, new_tab):
+    tab = new_tab(viewport={"width": 1280, "height": 720})
+    card, viewer = tab.locator(".st-key-verdict"), tab.locator(".st-key-result_viewer")
+    for sample in ("rr-paroxysmal", "real-ecg", "af"):
+        tab.goto(f"{app_server.url}/result?sample={sample}")
+        expect(viewer.locator("canvas").first).to_be_visible()
+        tab.wait_for_function(IS_DRAWN_JS)
+        assert card.locator("svg[role=img]").count() > 0, sample
+        card_box, viewer_box = card.bounding_box(), viewer.bounding_box()
+        assert card_box["y"] + card_box["height"] < viewer_box["y"], sample
+        assert MIN_VIEWER_HEIGHT_PX < viewer_box["height"] <= 720 - viewer_box["y"], sample
+
+    card.get_by_role("button", name="Downloads").press("Enter")
+    for label in ("Everything (zip)", "The recording"):
+        expect(tab.get_by_role("button", name=label)).to_be_in_viewport(ratio=1)
+    tab.keyboard.press("Escape")
+
+    tab.set_viewport_size({"width": 390, "height": 600})
+    for _ in range(2):  # the same button must scroll a second time too
+        tab.wait_for_function(IS_DRAWN_JS)
+        tab.get_by_test_id("stMain").evaluate("main => main.scrollTo(0, 0)")
+        expect(viewer).not_to_be_in_viewport()
+        card.get_by_role("button", name="Show").first.click()
+        expect(viewer.locator("canvas").first).to_be_in_viewport(ratio=0.9)

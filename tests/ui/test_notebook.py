@@ -5,7 +5,7 @@ from afib.common.samples import SAMPLES
 from afib.simulate import layouts, simulate
 from afib.ui.shared.navigation import SECTIONS, TITLES
 from afib.ui.shared.widgets import to_slider
-from tests.app_driver import chart_specs, go_to, notebook_of, open_link, page_text, visit
+from tests.app_driver import chart_specs, go_to, notebook_of, open_link, page_text, viewer_data, visit
 
 SAMPLE_BY_SIGNAL = {"mcg": "af", "ecg": "ecg-af", "rr": "rr-paroxysmal"}
 STEP_PAGES = [page for page in SECTIONS["Notebook"] if page != "compare"]
@@ -31,7 +31,7 @@ def test_every_page_opens_without_a_recording(page):
 )
 def test_every_notebook_page_and_every_step_has_a_picture(sample, method):
     for page, app in walk_through(STEP_PAGES, sample, method):
-        assert chart_specs(app), page
+        assert chart_specs(app) or viewer_data(app), page
         assert "simulated" in page_text(app)
     for step in notebook_of(app).steps_with_screens():
         app.query_params["step"] = step.id
@@ -92,16 +92,6 @@ def test_a_file_without_a_rate_is_asked_about():
     assert "Signs of atrial fibrillation" in page_text(app)
 
 
-def test_a_finding_stands_beside_the_verdict_and_opens_its_strip():
-    app = visit("result", recording="\n".join(["rr_ms", *["800", "810"] * 90, "4200", *["800", "810"] * 90]).encode())
-    assert "A possible pause" in app.header[0].value
-    assert "check_circle" not in app.header[0].value
-    assert all(text in page_text(app) for text in ("No heartbeat for 4.2 s", "do not wait"))
-    before = len(chart_specs(app))
-    app.button(key="finding.pause").click().run()
-    assert (notebook_of(app).view_start_s, len(chart_specs(app))) == (pytest.approx(142.9), before + 1)
-
-
 def test_the_spectra_belong_to_the_recording_and_move_with_their_settings():
     app = visit("spectra", "af")
     before = chart_specs(app)[0]
@@ -123,7 +113,7 @@ def test_a_files_ecg_is_judged_beside_its_chest_motion():
         "af",
         ("acc_x", "acc_y", "acc_z"),
     )
-    assert '"ECG"' in chart_specs(app)[0]
+    assert '"ECG"' in viewer_data(app)
 
 
 def test_leads_are_chosen_on_the_page_and_are_forgotten_with_the_recording():

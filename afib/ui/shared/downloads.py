@@ -7,6 +7,7 @@ import json
 import re
 from collections.abc import Callable
 from functools import partial
+from typing import Literal
 
 import streamlit as st
 
@@ -21,68 +22,76 @@ from afib.ui.shared.state import Notebook
 
 
 def _download_button(
-    analysis: Analysis, label: str, name_ending: str, make_content: Callable[[], bytes], *, primary: bool = False
+    analysis: Analysis,
+    label: str,
+    name_ending: str,
+    make_content: Callable[[], bytes],
+    kind: Literal["primary", "secondary", "tertiary"] = "tertiary",
 ) -> None:
     file_name = re.sub(r"[^\w-]+", "_", stem(analysis.recording.name))[:80] + name_ending
-    st.download_button(
-        label,
-        make_content,
-        file_name,
-        on_click="ignore",
-        icon=":material/download:",
-        type="primary" if primary else "secondary",
+    st.download_button(label, make_content, file_name, on_click="ignore", icon=":material/download:", type=kind)
+
+
+def show_buttons(notebook: Notebook, analysis: Analysis) -> None:
+    """Draw the Report button with its identifier and comment, and the menu of all other downloads."""
+    identifier_key, comment_key = (f"report.{field}.{notebook.recording_count}" for field in ("id", "comment"))
+    make_report = partial(
+        _make_report, analysis, st.session_state.get(identifier_key, ""), st.session_state.get(comment_key, "")
     )
+    with st.container(horizontal=True, wrap=False, gap=None, width="content", key="downloads"):
+        _download_button(analysis, "Report", "_report.html", make_report, "primary")
+        with st.popover("Add an identifier or a comment to the report", type="primary", key="report_notes"):
+            st.text_input("Identifier", key=identifier_key, max_chars=100, autocomplete="off", persist_state="session")
+            st.text_area("Comment", key=comment_key, max_chars=1000, persist_state="session")
+            st.caption("They go into the report as plain text: not into links, settings or any log.")
+        with st.popover("Downloads", key="download_menu"), st.container(gap=None, key="download_list"):
+            _show_menu(notebook, analysis, make_report)
 
 
-def show_report_button(notebook: Notebook, analysis: Analysis) -> None:
-    identifier, comment = (
-        st.session_state.get(f"report.{field}.{notebook.recording_count}", "") for field in ("id", "comment")
-    )
+def _make_report(analysis: Analysis, identifier: str, comment: str) -> bytes:
+    from afib.export.report import to_html
 
-    def make_report() -> bytes:
-        from afib.export.report import to_html
-
-        return to_html(analysis, identifier, comment)
-
-    _download_button(analysis, "Report", "_report.html", make_report, primary=True)
+    return to_html(analysis, identifier, comment)
 
 
-def show_all(notebook: Notebook, analysis: Analysis) -> None:
+def _show_menu(notebook: Notebook, analysis: Analysis, make_report: Callable[[], bytes]) -> None:
     name = analysis.recording.name
     path = name if len(notebook.files) == 1 or suffix(name) == ".hea" else "recording"
+
+    def make_archive() -> bytes:
+        from afib.export import archive
+
+        return archive.to_zip(analysis, report=make_report(), recording_path=path)
+
+    def make_annotations() -> bytes:
+        from afib.export import annotations
+
+        return annotations.to_zip(analysis)
 
     def make_jupyter_notebook() -> bytes:
         from afib.export.notebook import to_notebook
 
         return to_notebook(analysis, path)
 
-    with st.container(horizontal=True, gap="xsmall"):
-        for table in tables.TABLES:
-            label = table.capitalize().replace("Hrv", "HRV").replace("_", " ")
-            _download_button(analysis, label, f"_{table}.csv", partial(tables.to_csv, analysis, table))
-        _download_button(
-            analysis, "Result (JSON)", "_result.json", lambda: json.dumps(analysis.to_dict(), indent=1).encode()
+    _download_button(analysis, "Everything (zip)", "_everything.zip", make_archive, "secondary")
+    st.caption("The report and the results below, with a guide to each column.")
+    for table in tables.TABLES:
+        label = table.capitalize().replace("Hrv", "HRV").replace("_", " ")
+        _download_button(analysis, f"{label} (CSV)", f"_{table}.csv", partial(tables.to_csv, analysis, table))
+    _download_button(analysis, "WFDB annotations (zip)", "_annotations.zip", make_annotations)
+    _download_button(
+        analysis, "Result (JSON)", "_result.json", lambda: json.dumps(analysis.to_dict(), indent=1).encode()
+    )
+    _download_button(analysis, "Jupyter notebook", ".ipynb", make_jupyter_notebook)
+    _download_button(
+        analysis, "Settings and edits (JSON)", "_settings.json", lambda: SettingsFile.from_analysis(analysis).to_bytes()
+    )
+    st.caption("Load this file on the Recording page to restore your work.")
+    if notebook.sample or notebook.scenario:
+        content = notebook.files[name]
+        st.download_button(
+            "The recording", lambda: content, name, on_click="ignore", icon=":material/download:", type="tertiary"
         )
-        _download_button(
-            analysis, "Settings", "_settings.json", lambda: SettingsFile.from_analysis(analysis).to_bytes()
-        )
-        _download_button(analysis, "Jupyter notebook", ".ipynb", make_jupyter_notebook)
-        if notebook.sample or notebook.scenario:
-            content = notebook.files[name]
-            st.download_button("The recording", lambda: content, name, on_click="ignore", icon=":material/download:")
-    with st.expander("Add an identifier or a comment to the report"):
-        st.text_input(
-            "Identifier",
-            key=f"report.id.{notebook.recording_count}",
-            max_chars=100,
-            autocomplete="off",
-            persist_state="session",
-        )
-        st.text_area(
-            "Comment", key=f"report.comment.{notebook.recording_count}", max_chars=1000, persist_state="session"
-        )
-        st.caption("They go into the report as plain text, and nowhere else: not into links, settings or any log.")
-    st.caption("The settings file restores this analysis and its edits: on the Recording page, or with `--settings`.")
 
 
 def show_settings_uploader(notebook: Notebook) -> None:

@@ -17,31 +17,32 @@ from afib.ui.shared import widgets
 from afib.ui.shared.escaping import escape, escape_model_card
 from afib.wording.reasons import Reason, format_number
 
-# As many reasons stand side by side as can be read, with their pictures level.
-_REASONS_STYLE = """<style>
-.st-key-reasons { display: grid; grid-template-columns: repeat(auto-fill, minmax(15rem, 1fr)); align-items: stretch; }
-.st-key-reasons > div > div:has(svg[role="img"]) { justify-content: space-between; }
-.st-key-reasons p { font-size: 0.9rem; line-height: 1.25; margin: 0; }
-.st-key-reasons [data-testid="stMarkdownContainer"] { margin: 0; }
-.st-key-reasons svg[role="img"] { display: block; max-width: 24rem; margin-top: 0.2rem; }
-</style>"""
+
+def show_reasons(analysis: Analysis) -> None:
+    """Draw the reasons side by side, each as a sentence over its picture and its scale."""
+    if analysis.evidence:
+        with st.container(key="reasons"):
+            for reason in analysis.evidence:
+                with st.container(gap=None, height="stretch"):
+                    _show_reason(reason, draw_reason(analysis, reason))
 
 
-def show_reasons(analysis: Analysis, show_button: Callable[[int, Reason], None] | None = None) -> None:
-    """Draw the reasons side by side, each as a sentence over its picture. `show_button` adds to a sentence's row."""
-    if not analysis.evidence:
-        return
-    st.html(_REASONS_STYLE)
-    with st.container(key="reasons"):
-        for index, reason in enumerate(analysis.evidence):
-            with st.container(gap=None, height="stretch"):
-                with st.container(horizontal=True, gap="xsmall", wrap=False):
-                    st.markdown(escape(reason.caption), width="stretch")
-                    if show_button and reason.comparison:
+def show_small_reasons(analysis: Analysis, show_button: Callable[[int, Reason], None]) -> None:
+    """Draw the reasons without their scales. `show_button` adds a button to a picture's corner."""
+    if analysis.evidence:
+        with st.container(key="small_reasons"):
+            for index, reason in enumerate(analysis.evidence):
+                with st.container(gap=None, height="stretch"):
+                    _show_reason(reason, draw_reason(analysis, reason, small=True))
+                    if reason.evidence and reason.comparison:
                         show_button(index, reason)
-                # `st.html` would remove the SVG, and in `st.image` it could not take the theme's text colour.
-                if picture := draw_reason(analysis, reason):
-                    st.markdown(f"<div>{picture}</div>", unsafe_allow_html=True)
+
+
+def _show_reason(reason: Reason, picture: str) -> None:
+    st.markdown(escape(reason.caption))
+    # `st.html` would remove the SVG, and in `st.image` it could not take the theme's text colour.
+    if picture:
+        st.markdown(f"<div>{picture}</div>", unsafe_allow_html=True)
 
 
 def show_explanation(analysis: Analysis) -> None:

@@ -1,6 +1,5 @@
 """The verdict, in plain words."""
 
-from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
@@ -9,9 +8,11 @@ from afib.analysis import Analysis
 from afib.common import spans
 from afib.common.time_format import format_duration
 from afib.figures.reason_data import find_span_s
-from afib.ui.shared import browser, downloads, evidence, findings, viewer
+from afib.io.rate_warnings import warn_after_analysis
+from afib.ui.shared import downloads, evidence, findings, jumps
 from afib.ui.shared.escaping import escape
 from afib.ui.shared.state import Notebook
+from afib.wording.key_figures import name_af_burden
 from afib.wording.reasons import Reason
 from afib.wording.statement import DISCLAIMER, EMERGENCY_ADVICE, Tone
 
@@ -44,20 +45,17 @@ def _show_headline_alone(analysis: Analysis) -> None:
     st.header(f":{colour}[:material/{icon}: {analysis.statement.headline}]", anchor=False)
 
 
-def _show_advice(analysis: Analysis) -> None:
+def _format_advice(analysis: Analysis) -> str:
     statement = analysis.statement
     emergency_advice = f"**{EMERGENCY_ADVICE}**" if statement.tone == "warning" else EMERGENCY_ADVICE
-    st.markdown(f"{escape(f'{statement.summary} {statement.advice}')} {emergency_advice}")
+    return f"{escape(f'{statement.summary} {statement.advice}')} {emergency_advice}"
 
 
 def show_headline(analysis: Analysis, *, with_advice: bool = True) -> None:
     _show_headline_alone(analysis)
     if analysis.statement.scope:
         st.markdown(f"**{analysis.statement.scope}**")
-    if with_advice:
-        _show_advice(analysis)
-    else:
-        st.markdown(escape(analysis.statement.summary))
+    st.markdown(_format_advice(analysis) if with_advice else escape(analysis.statement.summary))
 
 
 def _key_numbers(analysis: Analysis) -> list[tuple[str, str, str | None]]:
@@ -79,7 +77,8 @@ def _list_rhythm_numbers(analysis: Analysis) -> list[tuple[str, str, str | None]
     """Return the AF burden and the rhythm's name, where they add to the headline."""
     numbers: list[tuple[str, str, str | None]] = []
     if 0 < (analysis.judgement.af_burden or 0) < _MAX_SHOWN_AF_BURDEN:
-        numbers.append(("AF burden", f"{analysis.judgement.af_burden:.1%}", "AF's share of the readable time."))
+        label = name_af_burden(analysis.recording.edits)
+        numbers.append((label, f"{analysis.judgement.af_burden:.1%}", "AF's share of the readable time."))
     if analysis.verdict != "unreadable" and analysis.statement.rhythm_name:
         numbers.append(("Rhythm", analysis.statement.rhythm_name, None))
     return numbers
@@ -93,54 +92,41 @@ def show_key_numbers(analysis: Analysis) -> None:
                 st.metric(label, escape(value), help=meaning, width="content")
 
 
-def show_card(notebook: Notebook, analysis: Analysis, on_reason_chosen: Callable[[], None] | None = None) -> None:
-    """Draw the verdict with its advice, its findings, what qualifies it, and its reasons.
-
-    Choosing a reason moves the close-up to its stretch, and then calls `on_reason_chosen`.
-    """
-    with st.container(border=True, gap="xsmall", key="verdict"):
-        with st.container(horizontal=True, vertical_alignment="center", gap="small"):
-            with st.container(width="content" if browser.is_narrow() else "stretch"):
-                _show_headline_alone(analysis)
+def show_card(notebook: Notebook, analysis: Analysis) -> None:
+    """Draw the verdict with its advice, its findings, what qualifies it, its reasons and its downloads."""
+    with st.container(gap=None, key="verdict"):
+        with st.container(horizontal=True, vertical_alignment="center", gap=None, key="verdict_heading"):
+            _show_headline_alone(analysis)
             for label, value, _ in _list_rhythm_numbers(analysis):
                 st.markdown(f"{label} **{escape(value)}**", width="content")
-            downloads.show_report_button(notebook, analysis)
-        _show_advice(analysis)
+            downloads.show_buttons(notebook, analysis)
+        st.markdown(f"{_format_advice(analysis)} :gray[{DISCLAIMER}]")
         findings.show_with_buttons(notebook, analysis)
-        _show_qualifications(notebook, analysis)
-        evidence.show_reasons(analysis, partial(_show_reason_button, notebook, analysis, on_reason_chosen))
-        notes = (*analysis.recording.warnings, *analysis.measurement.warnings)
-        st.caption(" ".join([*(f":material/info: {escape(note)}" for note in notes), DISCLAIMER]))
+        if qualifications := _list_qualifications(notebook, analysis):
+            st.markdown(" ".join(qualifications))
+        evidence.show_small_reasons(analysis, partial(_show_reason_button, notebook, analysis))
 
 
-def _show_qualifications(notebook: Notebook, analysis: Analysis) -> None:
+def _list_qualifications(notebook: Notebook, analysis: Analysis) -> list[str]:
+    """Return as Markdown what limits the verdict: a second opinion, edits, changed settings and warnings."""
     facts = []
     if ecg_analysis := notebook.analyze_simultaneous_ecg():
         facts.append(f"The file's ECG, judged on its own: {format_badge(ecg_analysis)} {ecg_analysis.statement.scope}")
     if edit_summary := analysis.recording.edits.describe():
-        facts.append(f":material/edit: {edit_summary}")
-    if facts:
-        st.markdown(" ".join(facts))
+        facts.append(f":violet[:material/edit: {escape(edit_summary)}]")
     if changed_settings := analysis.unfitted_settings:
-        st.markdown(
+        facts.append(
             ":orange[:material/tune: The settings differ from those the model was fitted with: "
             f"{escape('; '.join(changed_settings))}.]"
         )
-
-
-def _show_reason_button(
-    notebook: Notebook, analysis: Analysis, on_chosen: Callable[[], None] | None, index: int, reason: Reason
-) -> None:
-    middle_s = sum(find_span_s(analysis, reason)) / 2
-
-    def move_close_up() -> None:
-        view_start_s, view_end_s = viewer.close_up_span(notebook, analysis)
-        notebook.view_start_s = middle_s - (view_end_s - view_start_s) / 2
-        if on_chosen:
-            on_chosen()
-
-    is_chosen = st.button(
-        "Show", key=f"reason.{index}", icon=":material/search:", type="tertiary", on_click=move_close_up
+    notes = (
+        *analysis.recording.warnings,
+        *analysis.measurement.warnings,
+        *warn_after_analysis(analysis.recording, analysis.measurement.heart_rate_bpm),
     )
-    if is_chosen and browser.is_narrow():  # there the close-up is out of sight
-        viewer.show_event_dialog(notebook, analysis, "The stretch of this reason", reason.caption, middle_s, middle_s)
+    return [*facts, *(f":material/info: {escape(note)}" for note in notes)]
+
+
+def _show_reason_button(notebook: Notebook, analysis: Analysis, index: int, reason: Reason) -> None:
+    middle_s = sum(find_span_s(analysis, reason)) / 2
+    jumps.show_button(notebook, analysis, middle_s, f"reason.{index}", place=jumps.MIDDLE)
