@@ -10,12 +10,10 @@ from afib.common.spans import Span
 from afib.export import report_marks
 from afib.figures import svg
 from afib.figures.strip_samples import MILLIVOLTS_PER_UNIT, centre_in_millivolts, extract_samples
+from afib.figures.twelve_leads import MIN_LEADS, RHYTHM_LEAD, ROWS, find_channels
 
 SHEET_S = 10.0
-_ROWS = (("I", "aVR", "V1", "V4"), ("II", "aVL", "V2", "V5"), ("III", "aVF", "V3", "V6"))
-_COLUMN_S = SHEET_S / len(_ROWS[0])
-_RHYTHM_LEAD = "II"
-_MIN_LEADS = 8  # some devices store only I, II and V1 to V6
+_COLUMN_S = SHEET_S / len(ROWS[0])
 
 # Lengths are in the picture's units. The sheet is 260 by 160 mm, which fits A4 and Letter on their side.
 _MM = 4
@@ -25,7 +23,7 @@ _LARGE_BOX = 5 * _MM
 _LEFT = 10 * _MM  # holds the calibration pulse
 _ROW_HEIGHT = 40 * _MM
 _WIDTH = _LEFT + round(SHEET_S * _SECOND)
-_HEIGHT = (len(_ROWS) + 1) * _ROW_HEIGHT
+_HEIGHT = (len(ROWS) + 1) * _ROW_HEIGHT
 _PULSE_S = 0.2
 _TRACE_WIDTH = 0.25 * _MM
 
@@ -50,15 +48,6 @@ class _Trace(NamedTuple):
     @property
     def is_blank(self) -> bool:
         return not np.nan_to_num(self.millivolts).any()
-
-
-def _find_channels(analysis: Analysis) -> dict[str, str]:
-    """Return the recording's channel for each standard lead that it has."""
-    channels = {
-        channel.upper().removeprefix("ECG").removeprefix("LEAD").strip(" _-"): channel
-        for channel in analysis.recording.channels
-    }
-    return {lead: channels[lead.upper()] for row in _ROWS for lead in row if lead.upper() in channels}
 
 
 def _read_trace(analysis: Analysis, channel: str, view: Span) -> _Trace:
@@ -136,8 +125,8 @@ def _describe_faults(faults: dict[str, str]) -> list[str]:
 
 def draw_sheet(analysis: Analysis, wanted_start_s: float) -> TwelveLeadSheet | None:
     """Draw ten seconds from about this time; None unless the recording has most of the twelve leads."""
-    recording, channels = analysis.recording, _find_channels(analysis)
-    if recording.signal != "ecg" or len(channels) < _MIN_LEADS:
+    recording, channels = analysis.recording, find_channels(analysis.recording.channels)
+    if recording.signal != "ecg" or len(channels) < MIN_LEADS:
         return None
     start_s = max(min(wanted_start_s, np.floor(recording.span_s[1] - SHEET_S)), recording.span_s[0])
     view = start_s, start_s + SHEET_S
@@ -145,18 +134,18 @@ def draw_sheet(analysis: Analysis, wanted_start_s: float) -> TwelveLeadSheet | N
     no_trace = _Trace(np.empty(0), np.empty(0))
     cells = {
         lead: traces.get(lead, no_trace).crop(start_s + column * _COLUMN_S, start_s + (column + 1) * _COLUMN_S)
-        for column, leads in enumerate(zip(*_ROWS, strict=True))
+        for column, leads in enumerate(zip(*ROWS, strict=True))
         for lead in leads
     }
     faults = _find_faults(analysis, channels, cells)
-    baselines = (np.arange(len(_ROWS) + 1) + 0.5) * _ROW_HEIGHT
+    baselines = (np.arange(len(ROWS) + 1) + 0.5) * _ROW_HEIGHT
 
     elements = [_draw_grid(_MM, "#f7dcdc", 0.4), _draw_grid(_LARGE_BOX, "#e9a9a9", 0.7)]
-    for leads, baseline in zip(_ROWS, baselines, strict=False):
+    for leads, baseline in zip(ROWS, baselines, strict=False):
         for column, lead in enumerate(leads):
             label = f"{lead}: {faults[lead]}" if lead in faults else lead
             elements += _draw_lead(label, cells[lead], _LEFT + column * _COLUMN_S * _SECOND, baseline, start_s)
-    rhythm_lead = next((lead for lead in (_RHYTHM_LEAD, *cells) if lead not in faults), next(iter(traces)))
+    rhythm_lead = next((lead for lead in (RHYTHM_LEAD, *cells) if lead not in faults), next(iter(traces)))
     elements += _draw_lead(f"{rhythm_lead}, rhythm strip", traces[rhythm_lead], _LEFT, baselines[-1], start_s)
     elements += _draw_marks(analysis, view)
 

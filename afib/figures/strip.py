@@ -8,7 +8,7 @@ from afib.analysis import Analysis
 from afib.common import spans
 from afib.common.arrays import Floats
 from afib.common.spans import Span
-from afib.figures import rhythm
+from afib.figures import rhythm, twelve_leads
 from afib.figures.plot import BLUE, FULL_HEIGHT, GREEN, GREY, ORANGE, PURPLE, YELLOW, Plot
 from afib.figures.sheet import LARGE_BOX_MV, Sheet, Trace
 from afib.figures.signals import choose_channel_colour
@@ -25,7 +25,6 @@ from afib.steps import motion_beats
 
 VIEW_S = 10.0
 
-_TWELVE_LEAD_LAYOUT = (("I", "AVR", "V1", "V4"), ("II", "AVL", "V2", "V5"), ("III", "AVF", "V3", "V6"))
 _MAX_STACKED_LEADS = 3
 _WIDE_SCREEN_PX = 840
 _NARROW_SCREEN_PX = 320
@@ -76,12 +75,10 @@ def choose_channels(analysis: Analysis, options: StripOptions) -> tuple[str, ...
 
 def _arrange_twelve_leads(channels: tuple[str, ...]) -> list[list[str]]:
     """Return the channels in the standard three rows of four; no rows unless all twelve leads are among them."""
-    channel_by_lead = {
-        channel.upper().removeprefix("ECG").removeprefix("LEAD").strip(" _-"): channel for channel in channels
-    }
-    if not all(lead in channel_by_lead for row in _TWELVE_LEAD_LAYOUT for lead in row):
+    channel_by_lead = twelve_leads.find_channels(channels)
+    if not all(lead in channel_by_lead for row in twelve_leads.ROWS for lead in row):
         return []
-    return [[channel_by_lead[lead] for lead in row] for row in _TWELVE_LEAD_LAYOUT]
+    return [[channel_by_lead[lead] for lead in row] for row in twelve_leads.ROWS]
 
 
 def _draw_ecg_sheet(analysis: Analysis, view: Span, options: StripOptions) -> Sheet:

@@ -11,6 +11,7 @@ from afib.ui.shared import links
 from afib.ui.teaching import quiz
 from afib.ui.teaching.lessons import LESSONS
 from tests.app_driver import chart_specs, click, go_to, notebook_of, open_link, page_text, visit
+from tests.viewer_driver import ask_viewer
 
 
 def open_lesson(lesson):
@@ -89,7 +90,7 @@ def test_a_link_opens_the_same_view(source):
         go_to(click(app, "Open in the notebook"), "preprocessing")
     app.selectbox(key="method").set_value("hurnanen2017").run()
     app.slider(key="hurnanen2017.low_hz").set_value(2.5).run()
-    click(app, "Later")
+    ask_viewer(app, {"startS": 20})
     other_visit = open_link(dict(parse_qsl(urlsplit(app.code[0].value).query)), "preprocessing")
     assert chart_specs(app)
     assert chart_specs(other_visit) == chart_specs(app)

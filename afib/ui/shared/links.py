@@ -90,7 +90,8 @@ def simulator_query(scenario: Scenario, method: str) -> dict[str, str]:
 
 def show_link(query: dict[str, str] | None, contents: str) -> None:
     if query:
-        with st.popover("Link to this view", icon=":material/link:"):
+        # The viewer moves without redrawing the page, so the link is written anew when it is asked for.
+        with st.popover("Link to this view", icon=":material/link:", key="link_popover", on_change="rerun"):
             st.code(f"{st.context.url or ''}?{urlencode(query)}", language=None, wrap_lines=True)
             st.caption(f"It carries {contents}.")
 

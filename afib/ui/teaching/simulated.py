@@ -14,7 +14,8 @@ from afib.methods import analyze
 from afib.recording import Beats, Recording
 from afib.simulate import simulate
 from afib.simulate.scenario import Scenario
-from afib.ui.shared import browser, viewer, widgets
+from afib.ui.shared import browser, widgets
+from afib.ui.teaching import listen
 
 _MAX_NARROW_LENGTH_S = 5
 
@@ -65,4 +66,4 @@ def show_strip_and_tachogram(
             plot = rhythm.draw_tachogram(beats, analysis.recording.span_s, episodes, height=200)
             widgets.show_chart(plot.to_figure(), "Its intervals", f"{key}.tachogram")
         if view:
-            viewer.show_listen_button(analysis, view, f"{key}.listen")
+            listen.show_button(analysis, view, f"{key}.listen")

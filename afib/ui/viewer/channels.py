@@ -6,46 +6,58 @@ import numpy as np
 
 from afib.analysis import Analysis
 from afib.common.arrays import Floats
-from afib.figures import strip
+from afib.figures import strip, twelve_leads
+
+
+def _find_standard_leads(analysis: Analysis) -> dict[str, str]:
+    """Return the channel of each standard lead; none unless there are enough for the standard layout."""
+    channels = twelve_leads.find_channels(analysis.recording.channels)
+    return channels if analysis.recording.signal == "ecg" and len(channels) >= twelve_leads.MIN_LEADS else {}
 
 
 def arrange_twelve_leads(analysis: Analysis) -> list[list[str]]:
-    """Return the standard three rows of four; no rows unless the recording has all twelve leads."""
-    return strip._arrange_twelve_leads(analysis.recording.channels)
+    """Return the channels in three rows of four, if the recording suits that. A lead that it lacks keeps its place."""
+    channels = _find_standard_leads(analysis)
+    return [[channels.get(lead, lead) for lead in row] for row in twelve_leads.ROWS] if channels else []
 
 
 def choose_shown(analysis: Analysis, layout: str, chosen_channels: Sequence[str]) -> tuple[str, ...]:
     """Return the channels to send. Of twelve leads, the last is that of the rhythm strip."""
     if analysis.recording.signal == "rr":
         return ()
-    rows = arrange_twelve_leads(analysis)
-    if rows and layout == "twelve":
-        rhythm_lead = _choose_rhythm_lead(analysis, lead_ii=rows[1][0])
-        return (*(lead for row in rows for lead in row if lead != rhythm_lead), rhythm_lead)
-    channels = strip.choose_channels(analysis, strip.StripOptions(tuple(chosen_channels)))
-    if rows and not chosen_channels and len(channels) > len(rows):
-        return (_choose_rhythm_lead(analysis, lead_ii=rows[1][0]),)
-    return channels
+    standard_leads = _find_standard_leads(analysis)
+    if standard_leads and (layout == "twelve" or not chosen_channels):
+        rhythm_lead = _choose_rhythm_lead(analysis, standard_leads.get(twelve_leads.RHYTHM_LEAD))
+        others = [lead for lead in standard_leads.values() if lead != rhythm_lead and layout == "twelve"]
+        return (*others, rhythm_lead)
+    return strip.choose_channels(analysis, strip.StripOptions(tuple(chosen_channels)))
 
 
-def _choose_rhythm_lead(analysis: Analysis, lead_ii: str) -> str:
-    """Return lead II, as is usual; or, if it is blank, the main lead of the analysis."""
+def _choose_rhythm_lead(analysis: Analysis, usual_lead: str | None) -> str:
+    """Return the usual lead; or, if it is missing, blank or left out, the main lead of the analysis."""
     recording = analysis.recording
-    if _is_blank(recording.data[recording.channels.index(lead_ii)]):
-        return analysis.measurement.steps["filter"].channels[0]
-    return lead_ii
+    if usual_lead in _list_used_leads(analysis) and not _is_blank(recording.data[recording.channels.index(usual_lead)]):
+        return usual_lead
+    return analysis.measurement.steps["filter"].channels[0]
+
+
+def _list_used_leads(analysis: Analysis) -> list[str]:
+    recording = analysis.recording
+    return [recording.channels[row] for row in recording.find_channel_rows(getattr(analysis.settings, "leads", ""))]
 
 
 def describe_missing_leads(analysis: Analysis) -> str:
-    """Name the leads of an ECG that are blank, and those that the settings leave out of the analysis."""
+    """Name the leads of an ECG that are blank, that the settings leave out, or that the standard layout lacks."""
     recording = analysis.recording.original or analysis.recording
     if recording.signal != "ecg":
         return ""
-    used_rows = recording.find_channel_rows(getattr(analysis.settings, "leads", ""))
-    blank = [lead for lead, samples in zip(recording.channels, recording.data, strict=True) if _is_blank(samples)]
-    left_out = [lead for row, lead in enumerate(recording.channels) if row not in used_rows]
-    groups = {"Blank": blank, "Left out of the analysis": left_out}
-    return " ".join(f"{title}: {', '.join(leads)}." for title, leads in groups.items() if leads)
+    leads, used_leads = recording.channels, _list_used_leads(analysis)
+    groups = {
+        "Blank": [lead for lead, samples in zip(leads, recording.data, strict=True) if _is_blank(samples)],
+        "Left out of the analysis": [lead for lead in leads if lead not in used_leads],
+        "Not in the recording": [lead for row in arrange_twelve_leads(analysis) for lead in row if lead not in leads],
+    }
+    return " ".join(f"{title}: {', '.join(names)}." for title, names in groups.items() if names)
 
 
 def _is_blank(samples: Floats) -> bool:

@@ -2,6 +2,7 @@
 
 import json
 from base64 import b64encode
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -43,15 +44,7 @@ def _show_in_fragment(notebook: Notebook, analysis: Analysis, with_tools: bool, 
     if exchange.has_edited:
         st.rerun()
     data = _describe_view(notebook, analysis)
-    view = data["view"]
-    shown_channels = channels.choose_shown(analysis, view["layout"], view["channels"])
-    data["neighbourhood"] = neighbourhood.describe(
-        analysis,
-        position.close_up_span(notebook, analysis),
-        shown_channels,
-        raw=view["raw"],
-        ecg_analysis=notebook.analyze_simultaneous_ecg(),
-    ) | {"askedFor": view}
+    data["neighbourhood"] = _describe_neighbourhood(notebook, analysis, data["view"])
     if with_tools:
         data["extensions"] = {name: module.describe(notebook, analysis) for name, module in EXTENSIONS.items()}
     data |= {"heightPx": height_px, "error": exchange.error, "wav": b64encode(exchange.wav).decode()}
@@ -60,13 +53,11 @@ def _show_in_fragment(notebook: Notebook, analysis: Analysis, with_tools: bool, 
 
 
 def _describe_view(notebook: Notebook, analysis: Analysis) -> dict[str, Any]:
-    start_s, end_s = position.close_up_span(notebook, analysis)
+    position.close_up_span(notebook, analysis)  # which chooses a start, if there is none yet
     exchange = get_exchange(notebook)
     exchange.note_server_move(notebook)
-    descriptions = st.session_state.setdefault(_DESCRIPTIONS_KEY, WeakKeyDictionary())
-    if analysis not in descriptions:
-        descriptions[analysis] = whole_recording.describe(analysis)
-    recording = descriptions[analysis]
+    recording = _remember(analysis, "recording", None, lambda: whole_recording.describe(analysis))
+    length_s = position.get_length_s(notebook, analysis)
     layout = "twelve" if recording["twelveLeads"] and not browser.is_narrow() else "strip"
     options = {"gain": 1, "layout": layout, "channels": (), "raw": False} | notebook.display_options
     return {
@@ -75,8 +66,28 @@ def _describe_view(notebook: Notebook, analysis: Analysis) -> dict[str, Any]:
         "requestNumber": exchange.request_number,
         "actionNumber": exchange.action_number,
         "recording": recording,
-        "view": {"startS": float(notebook.view_start_s or 0), "lengthS": end_s - start_s} | options,
+        "view": {"startS": float(notebook.view_start_s or 0), "lengthS": length_s} | options,
     }
+
+
+def _describe_neighbourhood(notebook: Notebook, analysis: Analysis, view: dict[str, Any]) -> dict[str, Any]:
+    span = position.close_up_span(notebook, analysis)
+
+    def describe() -> dict[str, Any]:
+        shown_channels = channels.choose_shown(analysis, view["layout"], view["channels"])
+        ecg_analysis = notebook.analyze_simultaneous_ecg()
+        return neighbourhood.describe(analysis, span, shown_channels, raw=view["raw"], ecg_analysis=ecg_analysis)
+
+    key = span, view["layout"], view["channels"], view["raw"]
+    return _remember(analysis, "neighbourhood", key, describe) | {"askedFor": view}
+
+
+def _remember(analysis: Analysis, name: str, key: object, describe: Callable[[], dict[str, Any]]) -> dict[str, Any]:
+    """Keep the last description of each name in the visitor's session, for as long as its analysis lives."""
+    descriptions = st.session_state.setdefault(_DESCRIPTIONS_KEY, WeakKeyDictionary()).setdefault(analysis, {})
+    if name not in descriptions or descriptions[name][0] != key:
+        descriptions[name] = key, describe()
+    return descriptions[name][1]
 
 
 def _mount(notebook: Notebook, analysis: Analysis, mode: str, data: dict[str, Any]) -> None:

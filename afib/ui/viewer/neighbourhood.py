@@ -62,6 +62,7 @@ def _describe_trace(analysis: Analysis, channel: str, span: Span, max_samples: i
         "unit": unit,
         "millivoltsPerUnit": MILLIVOLTS_PER_UNIT.get(unit),
         "amplitude": amplitude,
+        "baseline": float(np.nanmedian(samples) - centre) if np.isfinite(samples).any() else 0.0,
         "startS": start_s + step_s * (stride - 1) / 2,
         "stepS": step_s * stride,
         "unitsPerCount": units_per_count,

@@ -28,6 +28,7 @@ def describe(analysis: Analysis) -> dict[str, Any]:
         "excluded": _to_list(excluded_spans),
         "hasBeats": analysis.measurement.beats is not None,
         "removedBeatsS": list(recording.edits.removed_beats_s),
+        "hasReferenceBeats": reference is not None and len(reference.beats_s) > 0,
         "referenceAf": [] if reference is None or reference.af_spans is None else _to_list(reference.af_spans),
         "channels": recording.channels if recording.signal != "rr" else [],
         "twelveLeads": channels.arrange_twelve_leads(analysis),

@@ -9,9 +9,9 @@ from afib.analysis import Analysis
 from afib.figures import average_beat, rhythm, steps, teaching
 from afib.recording import Signal
 from afib.simulate.scenario import Scenario
-from afib.ui.shared import real_cases, verdict, viewer, widgets
+from afib.ui.shared import real_cases, verdict, widgets
 from afib.ui.shared.escaping import escape
-from afib.ui.teaching import examples, simulated
+from afib.ui.teaching import examples, listen, simulated
 
 # The simulator's rhythm and the real case, by title.
 _HEARTS = {"Sinus rhythm": ("sinus", "real-sinus"), "AF": ("af", "real-af")}
@@ -117,7 +117,7 @@ def show_rhythms() -> None:
                 widgets.show_chart(
                     rhythm.draw_poincare_plot(analysis.measurement.beats).to_figure(), f"Poincaré plot of {title}"
                 )
-            viewer.show_listen_button(analysis, (5, 15), f"{title}.listen")
+            listen.show_button(analysis, (5, 15), f"{title}.listen")
             real_cases.show_origin(_HEARTS[title][1] if is_real else None, with_description=False)
 
 

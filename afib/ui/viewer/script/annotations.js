@@ -1,7 +1,7 @@
 // What is written on the strip: beats, intervals, events, stretches that were not judged, and the file's own labels.
 
 import { BEAT_ROW_PX } from "./lanes.js";
-import { chooseEventColour, isUrgent } from "./painting.js";
+import { chooseEventColour, hasBand, isUrgent } from "./painting.js";
 
 /** @import { Painter } from "./painting.js" */
 /** @import { Beat } from "./types.js" */
@@ -56,9 +56,9 @@ export function drawEvents(painter) {
       if (takeRoom(x, textWidth)) return painter.write(text, x, labelY, colour);
     }
   };
-  for (const event of events) {
+  for (const event of events.filter(hasBand)) {
     const top = area.top + area.height - (event.kind === "af" ? 1 : 2) * BAND_PX;
-    const box = painter.boxOf([event.startS, event.endS], top, BAND_PX);
+    const box = painter.boxOf([event.startS, event.endS], top, event.kind === "af" ? BAND_PX : BAND_PX - 2);
     if (!box) continue;
     painter.drawBand(event, box);
     name(event.source === "model" ? event.title : `${event.title} (reader)`, box, chooseEventColour(event));
@@ -122,7 +122,7 @@ export function drawReferenceLabels(painter) {
   const { core, context, area, spanS } = painter;
   if (!core.neighbourhood) return;
   const { timesS, symbols, rhythms } = core.neighbourhood.reference;
-  const y = area.top + area.height - 2 * BAND_PX - 1.5 * EVENT_ROW_PX;
+  const y = area.top + area.height - 2 * BAND_PX - 1.5 * EVENT_ROW_PX + 2;
   const takeRoom = createRow();
   context.save();
   context.font = `italic ${context.font}`;

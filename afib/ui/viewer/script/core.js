@@ -9,13 +9,25 @@ import { Neighbourhood } from "./neighbourhood.js";
 import { describeStrip, drawStrip } from "./strip.js";
 import { formatTime } from "./time.js";
 
-/** @import { Component } from "./messages.js" */
+/** @import { Component, Message } from "./messages.js" */
 /** @import { Command, PointerTool, RecordingData, View, Viewer } from "./types.js" */
 
 // How long the view must rest before the server hears of it. The overview alone moves pictures, which should follow.
 const REST_MS = { tools: 1200, strip: 1200, overview: 200 };
 const LEAD_IN_FRACTION = 0.2; // of the view, shown before a time that is gone to
 const STATUS_MS = 8000;
+
+/**
+ * Returns what the server changed by itself. Its echo of an earlier view must not move this one back.
+ * @type {(previous: Message, message: Message) => Partial<View>}
+ */
+function findServerChanges(previous, { moveId, requestNumber, view }) {
+  const position = moveId === previous.moveId ? {} : { startS: view.startS };
+  // It changes these when it learns that the window is a phone's.
+  const hasNewDefaults = view.lengthS !== previous.view.lengthS || view.layout !== previous.view.layout;
+  const isAnswer = requestNumber !== previous.requestNumber;
+  return hasNewDefaults && !isAnswer ? { ...position, lengthS: view.lengthS, layout: view.layout } : position;
+}
 
 /** @implements {Viewer} */
 export class Core {
@@ -76,8 +88,7 @@ export class Core {
     this.#colours.clear();
     this.data = { ...message.recording, extensions: message.extensions ?? {} };
     this.neighbourhood = message.neighbourhood ? new Neighbourhood(message.neighbourhood) : null;
-    const isMovedByServer = message.moveId !== previous.moveId;
-    const isMoved = this.#changeView(isMovedByServer ? { startS: message.view.startS } : {});
+    const isMoved = this.#changeView(findServerChanges(previous, message));
     this.connection.receive(component);
 
     const news = JSON.stringify([this.data, message.neighbourhood?.beats, message.actionNumber]);
@@ -174,6 +185,7 @@ export class Core {
     const before = JSON.stringify(this.view);
     const { view, root } = this;
     Object.assign(view, change);
+    view.lengthS = this.data.lengthsS.findLast((lengthS) => lengthS <= view.lengthS) ?? this.data.lengthsS[0];
     view.startS = clamp(Number(view.startS.toFixed(3)), this.data.spanS[0], this.data.spanS[1] - view.lengthS);
     this.#arrangedLanes = null;
     Object.assign(root.dataset, { startS: view.startS, lengthS: view.lengthS, layout: view.layout });
@@ -208,6 +220,8 @@ export class Core {
     this.commands.refreshButtons();
     if (this.neighbourhood) {
       const hasStrip = this.view.layout !== "page";
+      const isAllInView = this.view.lengthS >= this.data.spanS[1] - this.data.spanS[0];
+      this.overviewCanvas.hidden = this.view.layout === "twelve" && isAllInView;
       this.root.style.setProperty("--height", `${this.message.heightPx}px`);
       this.root.style.setProperty("--min-stage-height", `${findMinStageHeight(this)}px`);
       setText(this.#leadNote, this.data.leadNote);

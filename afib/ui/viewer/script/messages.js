@@ -9,6 +9,7 @@
  * @property {string} unit
  * @property {number | null} millivoltsPerUnit Null unless the unit is a voltage.
  * @property {number} amplitude How far a usual beat reaches from zero.
+ * @property {number} baseline The median of the samples.
  * @property {number} startS
  * @property {number} stepS
  * @property {number} unitsPerCount

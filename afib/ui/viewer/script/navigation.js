@@ -17,12 +17,14 @@ export function attachNavigation(core) {
   const canGoOn = () => view.startS < core.data.spanS[1] - view.lengthS;
 
   addCommand({ label: "Earlier", text: "‹", keys: ["ArrowLeft"], group: "move", run: step(-1), isEnabled: canGoBack });
-  core.commands.groups.move.append(createTimeField(core));
+  const timeField = createTimeField(core);
+  core.commands.groups.move.append(timeField);
   addCommand({ label: "Later", text: "›", keys: ["ArrowRight"], group: "move", run: step(1), isEnabled: canGoOn });
   addCommand({ label: "A little earlier", keys: ["Shift+ArrowLeft"], run: step(-SMALL_STEP_FRACTION) });
   addCommand({ label: "A little later", keys: ["Shift+ArrowRight"], run: step(SMALL_STEP_FRACTION) });
   addCommand({ label: "To the start", keys: ["Home"], run: () => core.setView({ startS: core.data.spanS[0] }) });
   addCommand({ label: "To the end", keys: ["End"], run: () => core.setView({ startS: core.data.spanS[1] }) });
+  addCommand({ label: "Type a time to go to", keys: ["t"], run: () => timeField.focus() });
   addEventCommands(core);
 
   const clock = element("span", { class: "viewer-clock", title: "The time of day" });
@@ -53,7 +55,6 @@ function createTimeField(core) {
     if (event.key === "Enter" || event.key === "Escape") core.root.focus({ preventScroll: true });
   });
   core.on("view", showStart);
-  core.addCommand({ label: "Type a time to go to", keys: ["t"], run: () => field.focus() });
   showStart();
   return field;
 }

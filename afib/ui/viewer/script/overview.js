@@ -2,7 +2,7 @@
 
 import { clamp, prepareCanvas } from "./elements.js";
 import { AXIS_PX } from "./lanes.js";
-import { isUrgent, Painter } from "./painting.js";
+import { hasBand, isUrgent, Painter } from "./painting.js";
 import { formatTime } from "./time.js";
 
 /** @import { Core } from "./core.js" */
@@ -41,6 +41,7 @@ export function attachOverview(core) {
     });
   }
   core.on("frame", () => {
+    if (canvas.hidden) return;
     drawOverview(core);
     canvas.ariaValueMin = String(core.data.spanS[0]);
     canvas.ariaValueMax = String(core.data.spanS[1]);
@@ -66,9 +67,9 @@ function drawOverview(core) {
   for (const box of data.referenceAf.map((span) => painter.boxOf(span, area.top, 2)))
     if (box) painter.fill(box, "reference");
   drawValues(painter);
-  for (const event of data.events) {
+  for (const event of data.events.filter(hasBand)) {
     const top = area.top + area.height - (event.kind === "af" ? 1 : 2) * BAND_PX;
-    const box = painter.boxOf([event.startS, event.endS], top, BAND_PX);
+    const box = painter.boxOf([event.startS, event.endS], top, event.kind === "af" ? BAND_PX : BAND_PX - 1);
     if (!box) continue;
     box.width = Math.max(box.width, MIN_MARK_PX);
     painter.drawBand(event, box);

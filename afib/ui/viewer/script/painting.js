@@ -113,8 +113,9 @@ export class Painter {
   /** Draws an event as a band: solid for the model's, and hatched for the reader's. @param {RhythmEvent} event @param {Box} box */
   drawBand(event, box) {
     const colour = chooseEventColour(event);
-    if (event.source === "model") this.fill(box, colour);
-    else this.hatch(box, colour);
+    const isByModel = event.source === "model";
+    this.fill(box, isByModel ? colour : "background");
+    if (!isByModel) this.hatch(box, colour);
   }
 }
 
@@ -123,6 +124,9 @@ export function chooseEventColour({ kind, source }) {
   if (source !== "model") return source === "reader" ? "reader" : "faint";
   return kind === "af" ? "af" : "finding";
 }
+
+/** Early beats are spread over the recording, so a band would say nothing. Each has its letter. @param {RhythmEvent} event */
+export const hasBand = ({ kind }) => kind !== "premature";
 
 /** Tells whether a finding must stand out over the whole height. @param {RhythmEvent} event */
 export const isUrgent = ({ kind }) => kind === "pause" || kind === "wide_fast";

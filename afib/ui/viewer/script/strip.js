@@ -1,6 +1,7 @@
 // Draws the strip: the paper and the traces, or the tachogram, and then what is known about them.
 
 import { drawBeatLabels, drawEvents, drawReferenceLabels, shadeStretches } from "./annotations.js";
+import { showsTwelveLeads } from "./lanes.js";
 import { clipTo, Painter, snap } from "./painting.js";
 import { drawTachogram } from "./tachogram.js";
 
@@ -46,7 +47,7 @@ export function describeStrip({ data, view, neighbourhood }, arrangement) {
   if (data.signal === "rr") parts.push("Each dot is the interval before a beat, in ms.");
   else if (neighbourhood?.beats.length) parts.push("Intervals are in ms.");
   if (neighbourhood?.askedFor.raw) parts.push("Raw, without the filter.");
-  if (neighbourhood?.reference.timesS.length) parts.push("The file's own labels are in italics.");
+  if (data.hasReferenceBeats) parts.push("The file's own labels are in italics.");
   return parts.join(" ");
 }
 
@@ -58,7 +59,7 @@ function chooseLargeBoxS({ pxPerS }) {
 /** Only the grid is to scale: no screen shows true millimetres. @param {Painter} painter @param {Lanes} arrangement */
 function drawPaper(painter, arrangement) {
   const { context, area, spanS } = painter;
-  const top = arrangement.lanes[0].top;
+  const top = showsTwelveLeads(painter.core) ? 0 : area.top;
   const bottom = area.top + area.height;
   for (const [divisions, opacity] of [
     [SMALL_BOXES_PER_LARGE, 0.13],
@@ -82,33 +83,28 @@ function drawPaper(painter, arrangement) {
 
 /** @param {Painter} painter @param {Lane} lane @param {Lanes} arrangement */
 function drawLane(painter, lane, { paperPxPerMv }) {
-  const { core, context, area, spanS } = painter;
-  const isEcg = core.data.signal === "ecg";
+  const { core, area, spanS } = painter;
   const middleY = lane.top + lane.height / 2;
   const pxPerMv = paperPxPerMv * core.view.gain;
-  const columnS = (spanS[1] - spanS[0]) / lane.traces.length;
-  lane.traces.forEach((trace, column) => {
-    /** @type {Span} */
-    const columnSpanS = [spanS[0] + column * columnS, spanS[0] + (column + 1) * columnS];
-    const left = painter.xAt(columnSpanS[0]);
-    const pxPerUnit = isEcg
-      ? pxPerMv * (trace.millivoltsPerUnit ?? UNCALIBRATED_AMPLITUDE_MV / trace.amplitude)
-      : (core.view.gain * MOTION_LANE_FRACTION * lane.height) / trace.amplitude;
-    const reachPx = isEcg ? core.canvas.clientHeight : MAX_OVERSHOOT_LANES * lane.height;
-    const top = Math.max(middleY - reachPx, 0);
-    const height = Math.min(middleY + reachPx, area.top + area.height) - top;
-    const { path, isBlank } = tracePath(painter, trace, columnSpanS, middleY, pxPerUnit);
-    clipTo(context, { left, top, width: area.width / lane.traces.length, height }, () => {
-      context.strokeStyle = core.colour(chooseTraceColour(trace));
-      context.lineWidth = 1.2;
-      context.stroke(path);
-    });
-    if (isBlank) painter.write("Flat or missing", left + 8, middleY, "text");
-    if (column) painter.fill({ left, top: middleY - 8, width: 1, height: 16 }, "text");
-    if (isEcg) painter.write(trace.name, left + 4, lane.top + 8, "text");
-    else writeAxisName(painter, trace, middleY, lane.height / 2 / pxPerUnit);
+  const columnS = (spanS[1] - spanS[0]) / lane.columns.length;
+  lane.columns.forEach((column, index) => {
+    const startS = spanS[0] + index * columnS;
+    const left = painter.xAt(startS);
+    if (index) painter.fill({ left, top: middleY - 8, width: 1, height: 16 }, "text");
+    if (typeof column === "string") {
+      painter.write(`${column}: not recorded`, left + 4, lane.top + 8, "faint");
+    } else if (core.data.signal === "ecg") {
+      const pxPerUnit = pxPerMv * (column.millivoltsPerUnit ?? UNCALIBRATED_AMPLITUDE_MV / column.amplitude);
+      drawTrace(painter, column, [startS, startS + columnS], { middleY, pxPerUnit, reachPx: area.top + area.height });
+      painter.write(column.name, left + 4, lane.top + 8, "text");
+    } else {
+      const pxPerUnit = (core.view.gain * MOTION_LANE_FRACTION * lane.height) / column.amplitude;
+      drawTrace(painter, column, spanS, { middleY, pxPerUnit, reachPx: MAX_OVERSHOOT_LANES * lane.height });
+      writeAxisName(painter, column, middleY, lane.height / 2 / pxPerUnit);
+    }
   });
-  if (isEcg && lane.traces.every((trace) => trace.millivoltsPerUnit)) drawCalibrationPulse(painter, middleY, pxPerMv);
+  const isCalibrated = lane.columns.every((column) => typeof column === "string" || column.millivoltsPerUnit);
+  if (core.data.signal === "ecg" && isCalibrated) drawCalibrationPulse(painter, middleY, pxPerMv);
 }
 
 /** @param {Trace} trace */
@@ -118,25 +114,35 @@ function chooseTraceColour({ name, isCompanion }) {
 }
 
 /**
- * Returns the line of a trace, broken at gaps, and whether all that was loaded of it is a gap.
- * @param {Painter} painter @param {Trace} trace @param {Span} spanS @param {number} middleY @param {number} pxPerUnit
+ * Draws a stretch of a trace, broken at gaps, and cut off `reachPx` from its middle.
+ * @param {Painter} painter @param {Trace} trace @param {Span} spanS
+ * @param {{middleY: number, pxPerUnit: number, reachPx: number}} scale
  */
-function tracePath(painter, { values, startS, stepS }, spanS, middleY, pxPerUnit) {
+function drawTrace(painter, trace, spanS, { middleY, pxPerUnit, reachPx }) {
+  const { core, context, area } = painter;
+  const { values, startS, stepS } = trace;
   const first = Math.max(Math.floor((spanS[0] - startS) / stepS), 0);
   const visible = values.subarray(first, Math.max(Math.ceil((spanS[1] - startS) / stepS) + 1, first));
   const known = visible.filter((value) => !Number.isNaN(value));
+  const left = painter.xAt(spanS[0]);
+  if (visible.length && !known.length) painter.write("Flat or missing", left + 8, middleY, "text");
+
+  let centre = showsTwelveLeads(core) ? trace.baseline : 0; // the leads of a row share one baseline
   // Without the filter the baseline drifts, and would leave the lane.
-  const isRaw = painter.core.neighbourhood?.askedFor.raw;
-  const centre = isRaw ? known.reduce((sum, value) => sum + value, 0) / known.length : 0;
-  const path = new Path2D();
-  visible.forEach((value, index) => {
-    if (Number.isNaN(value)) return;
-    const x = painter.xAt(startS + (first + index) * stepS);
-    const y = middleY - (value - centre) * pxPerUnit;
-    if (index === 0 || Number.isNaN(visible[index - 1])) path.moveTo(x, y);
-    else path.lineTo(x, y);
+  if (core.neighbourhood?.askedFor.raw) centre = known.reduce((sum, value) => sum + value, 0) / known.length;
+  const top = middleY - reachPx;
+  const height = Math.min(middleY + reachPx, area.top + area.height) - top;
+  clipTo(context, { left, top, width: painter.xAt(spanS[1]) - left, height }, () => {
+    context.beginPath();
+    visible.forEach((value, index) => {
+      if (Number.isNaN(value)) return;
+      const x = painter.xAt(startS + (first + index) * stepS);
+      const y = middleY - (value - centre) * pxPerUnit;
+      if (index === 0 || Number.isNaN(visible[index - 1])) context.moveTo(x, y);
+      else context.lineTo(x, y);
+    });
+    painter.stroke(chooseTraceColour(trace), 1.2);
   });
-  return { path, isBlank: visible.length > 0 && known.length === 0 };
 }
 
 /** @param {Painter} painter @param {Trace} trace @param {number} middleY @param {number} fullScale */
@@ -152,7 +158,8 @@ function writeAxisName(painter, trace, middleY, fullScale) {
 /** Draws 1 mV beside a lane. @param {Painter} painter @param {number} middleY @param {number} pxPerMv */
 function drawCalibrationPulse(painter, middleY, pxPerMv) {
   const { context, area } = painter;
-  const [low, high] = [middleY + pxPerMv / 2, middleY - pxPerMv / 2];
+  const low = showsTwelveLeads(painter.core) ? middleY : middleY + pxPerMv / 2;
+  const high = low - pxPerMv;
   const [rise, fall] = [0.2 * area.left, 0.7 * area.left];
   context.beginPath();
   context.moveTo(0, low);

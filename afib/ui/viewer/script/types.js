@@ -35,9 +35,10 @@
  * @property {Span[]} excluded
  * @property {boolean} hasBeats
  * @property {number[]} removedBeatsS
+ * @property {boolean} hasReferenceBeats Whether the file labels its beats.
  * @property {Span[]} referenceAf AF by the file's own labels.
  * @property {string[]} channels
- * @property {string[][]} twelveLeads The standard three rows of four; empty unless the recording has all twelve.
+ * @property {string[][]} twelveLeads The standard three rows of four; empty unless the recording has most of the twelve.
  * @property {string} leadNote Names the leads that are blank or were left out.
  * @property {number[]} lengthsS The lengths that the view can have.
  * @property {{isHeartRate: boolean, timesS: number[], values: number[]}} overview
