@@ -10,7 +10,7 @@ from afib.beats.leads import Leads
 from afib.common import spans
 from afib.common.spans import Span, Spans
 from afib.common.time_format import format_duration, format_timestamp
-from afib.features.ecg.missing_p_waves import correlate_with_nearby_p_waves
+from afib.features.ecg.missing_p_waves import PWindows, correlate_with_nearby_p_waves
 from afib.findings.finding import Objection
 from afib.findings.premature import MIN_PREMATURE_FRACTION
 from afib.recording import Beats
@@ -40,7 +40,9 @@ class NormalRhythmParameters:
 NORMAL_RHYTHM = NormalRhythmParameters()
 
 
-def list_objections(leads: Leads, r_peaks: EcgBeats, beats: Beats, span_s: Span) -> tuple[Objection, ...]:
+def list_objections(
+    leads: Leads, r_peaks: EcgBeats, p_windows: PWindows, beats: Beats, span_s: Span
+) -> tuple[Objection, ...]:
     """Return each reason why a readable ECG may not be called normal. The `beats` are some of the `r_peaks`."""
     objections = []
     rate_bpm, limits = beats.heart_rate_bpm, NORMAL_RHYTHM
@@ -49,7 +51,7 @@ def list_objections(leads: Leads, r_peaks: EcgBeats, beats: Beats, span_s: Span)
         objections.append(Objection(reason, is_abnormal=True))
     if not qrs_width.is_narrow(leads, beats):
         objections.append(Objection("the beats are not clearly narrow", is_abnormal=False))
-    if not _has_p_waves(leads, r_peaks):
+    if not _has_p_waves(leads, p_windows):
         objections.append(Objection("P waves cannot be seen before the beats", is_abnormal=False))
     if len(unread_spans := find_unread_spans(r_peaks, beats, span_s)):
         start_s, end_s = unread_spans[np.diff(unread_spans).argmax()]
@@ -70,8 +72,8 @@ def _object_to_readers_types(beats: Beats) -> list[Objection]:
     return [Objection(reason, is_abnormal=bool(is_abnormal.mean() >= NORMAL_RHYTHM.max_retyped_fraction))]
 
 
-def _has_p_waves(leads: Leads, r_peaks: EcgBeats) -> bool:
-    is_seen = correlate_with_nearby_p_waves(leads, r_peaks) >= NORMAL_RHYTHM.min_p_correlation
+def _has_p_waves(leads: Leads, p_windows: PWindows) -> bool:
+    is_seen = correlate_with_nearby_p_waves(leads, p_windows) >= NORMAL_RHYTHM.min_p_correlation
     return bool(len(is_seen) and is_seen.mean() >= NORMAL_RHYTHM.min_fraction_with_p_waves)
 
 

@@ -15,6 +15,7 @@ from afib.common.arrays import Floats
 from afib.common.spans import Spans
 from afib.features import ecg
 from afib.features.ecg import strips
+from afib.features.ecg.missing_p_waves import cut_p_windows
 from afib.features.ecg.strips import MedianBeat
 from afib.features.options import EcgOptions
 from afib.features.table import FeatureTable, StripResults
@@ -83,8 +84,11 @@ def _measure(recording: Recording, settings: EcgSettings) -> Measurement:
     leads = ecg_beats.find_beats(recording.without_corrections, settings)
     judged_spans = _find_judged_spans(beats, recording)
     options = settings.feature_options
+    p_windows = measurement.p_windows
+    if p_windows is None or p_windows.window_s != options.p_window_s:
+        p_windows = cut_p_windows(leads, r_peaks, options.p_window_s)
     evidence = beat_evidence.measure_beat_evidence(
-        leads, r_peaks, beats, measurement.uncorrected_beats, judged_spans, options.p_window_s
+        leads, r_peaks, beats, measurement.uncorrected_beats, judged_spans, p_windows
     )
     extra_strips = overlapping_strips.place(evidence, readable_strips)
     extra_strips = ecg_beats.select_readable_strips(extra_strips, beats, ECG_RHYTHM.min_trusted_fraction)

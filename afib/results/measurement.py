@@ -6,6 +6,7 @@ from typing import Any
 
 from afib.common.arrays import Floats, Mask
 from afib.common.spans import Spans
+from afib.features.ecg.missing_p_waves import PWindows
 from afib.features.table import FeatureTable
 from afib.findings.finding import Finding, Objection
 from afib.recording import Beats
@@ -56,6 +57,8 @@ class Measurement:
         Why an ECG may not be called normal, whatever the model says.
     uncorrected_beats
         The beats as they were before the user's edits, if there are any edits.
+    p_windows
+        The stretch before each of an ECG's R peaks, at the default settings, which two steps search for P waves.
     beat_evidence
         What each beat of an ECG says for or against AF.
     is_overlapping_row
@@ -73,6 +76,7 @@ class Measurement:
     findings: tuple[Finding, ...] = ()
     objections: tuple[Objection, ...] = ()
     uncorrected_beats: Beats | None = None
+    p_windows: PWindows | None = None
     beat_evidence: BeatEvidence | None = None
     is_overlapping_row: Mask | None = None
 

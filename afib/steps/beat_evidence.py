@@ -8,9 +8,9 @@ from afib.beats.ecg import EcgBeats
 from afib.beats.leads import Leads
 from afib.common import spans
 from afib.common.arrays import Floats
-from afib.common.spans import Span, Spans
+from afib.common.spans import Spans
 from afib.dsp import rank_filters
-from afib.features.ecg.missing_p_waves import compute_missing_p_log_odds
+from afib.features.ecg.missing_p_waves import PWindows, compute_missing_p_log_odds
 from afib.features.rhythm import compute_rhythm_features
 from afib.models.file import load_packaged
 from afib.recording import Beats, BeatType
@@ -39,7 +39,7 @@ def measure_beat_evidence(
     beats: Beats,
     uncorrected_beats: Beats | None,
     judged_spans: Spans,
-    p_window_s: Span,
+    p_windows: PWindows,
 ) -> BeatEvidence:
     """Return the evidence of each interval inside `judged_spans`. The `beats` are some of the `r_peaks`."""
     intervals = beats.interval_spans
@@ -55,7 +55,7 @@ def measure_beat_evidence(
     interval_log_odds = np.clip(interval_log_odds, -EPISODES.max_log_odds, EPISODES.max_log_odds)
 
     last_peaks = np.searchsorted(r_peaks.times_s, beats.times_s[1:])
-    missing_p = np.where(beats.trusted, compute_missing_p_log_odds(leads, r_peaks, p_window_s)[last_peaks], 0)
+    missing_p = np.where(beats.trusted, compute_missing_p_log_odds(leads, r_peaks, p_windows)[last_peaks], 0)
     # A missing P wave speaks for AF only where the pulse is uneven: a junctional rhythm lacks P waves too.
     missing_p = np.where(missing_p > 0, missing_p * compute_unevenness(intervals), missing_p)
     assert beats.types is not None

@@ -10,6 +10,7 @@ from afib.beats.leads import Leads, merge_leads
 from afib.beats.standstill import STANDSTILL
 from afib.common import spans
 from afib.common.spans import Spans
+from afib.features.ecg.missing_p_waves import cut_p_windows
 from afib.features.options import DEFAULT_ECG, EcgOptions, RhythmOptions
 from afib.findings import normal_evidence
 from afib.findings.finding import select_spans
@@ -158,12 +159,14 @@ def measure(recording: Recording, settings: EcgSettings) -> Measurement:
     rhythm_findings, atrial_waves = ecg_findings.find_in_readable_ecg(
         recording, leads, beats, split_into_strips(recording), select_spans(findings, "wide_fast")
     )
+    p_windows = cut_p_windows(leads, r_peaks)
     return Measurement(
         steps | {"atrial_waves": atrial_waves},
         beats=beats,
         heart_rate_bpm=beats.heart_rate_bpm,
         findings=(*findings, *rhythm_findings),
-        objections=normal_evidence.list_objections(leads, r_peaks, beats, recording.span_s),
+        objections=normal_evidence.list_objections(leads, r_peaks, p_windows, beats, recording.span_s),
+        p_windows=p_windows,
         uncorrected_beats=uncorrected_beats,
     )
 

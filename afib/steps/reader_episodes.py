@@ -75,10 +75,10 @@ def _summarise_rejection(revised: Judgement) -> str:
 def apply_marks(judgement: Judgement, recording: Recording) -> Judgement:
     """Add the time that the reader calls AF. The score stays the model's, and no more time counts as judged.
 
+    A mark holds in time that was excluded or could not be read, too.
     An unreadable recording stays so, since it has no readable time of which AF could be a share.
     """
     marked = spans.intersect(recording.edits.marked_spans, spans.from_pairs([recording.span_s]))
-    marked = trim(marked, recording.edits.excluded_spans)
     if not len(marked):
         return judgement
     episodes = spans.merge(np.vstack((judgement.episodes, marked)), bridge_s=_MARK_ROUNDING_S)

@@ -138,7 +138,7 @@ class Statement:
     @property
     def _has_short_runs(self) -> bool:
         """Whether an ECG shows AF, but too briefly for the verdict. In other signals such runs are mostly false."""
-        return self.signal == "ecg" and self.verdict == "not_af" and len(self.episodes) > 0 and not self.is_af_rejected
+        return self.signal == "ecg" and self.verdict == "not_af" and len(self.episodes) > 0
 
     @property
     def rhythm_name(self) -> str:

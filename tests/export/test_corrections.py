@@ -15,6 +15,7 @@ from afib.export import tables
 from afib.export.notebook import to_notebook
 from afib.export.settings_file import SettingsFile
 from afib.io.stages.collect_files import read_from_path
+from afib.ui.notebook.disagreement import Answer
 
 STORED_SETTINGS = Path(__file__).parents[1] / "stored/settings-format-3.json"
 SINUS_PATH = "sample_data/simulated_sinus.csv"
@@ -75,6 +76,11 @@ def test_figures_shade_marked_af_under_its_own_name(corrected, name):
     (figure,) = afib.plot(corrected, name, 20)
     names = {shape.name for shape in figure.layout.shapes}
     assert ("AF marked by the reader" in names, "AF" in names) == (True, name != "strip")
+
+
+def test_no_method_gets_the_credit_for_marked_af_when_methods_are_compared():
+    answer = Answer.from_analysis(afib.analyze(afib.read(SINUS_PATH).edited(marked_s=[(10, 50)])))
+    assert (answer.verdict, len(answer.af_spans)) == ("not_af", 0)
 
 
 def test_a_stored_file_of_version_3_gives_its_marks_to_the_command_and_to_a_batch():

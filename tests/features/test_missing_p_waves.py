@@ -21,7 +21,9 @@ def make_lead(times_s, p_scale, **options):
 def compute_log_odds(times_s, *leads, edited_times_s=None, **detector_measures):
     beats = signals.as_ecg_beats(leads[0], times_s, **detector_measures)
     edited_beats = beats if edited_times_s is None else signals.as_ecg_beats(leads[0], edited_times_s)
-    return missing_p_waves.compute_missing_p_log_odds(Leads(tuple(map(signals.as_lead, leads)), beats), edited_beats)
+    all_leads = Leads(tuple(map(signals.as_lead, leads)), beats)
+    p_windows = missing_p_waves.cut_p_windows(all_leads, edited_beats)
+    return missing_p_waves.compute_missing_p_log_odds(all_leads, edited_beats, p_windows)
 
 
 def judge_p_waves(p_scale, **options):

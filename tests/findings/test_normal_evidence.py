@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from afib.beats.leads import Leads
+from afib.features.ecg.missing_p_waves import cut_p_windows
 from afib.findings.normal_evidence import find_unread_spans, list_objections
 from afib.recording import Beats
 from tests.ecg_signals import SINUS_BEAT, draw_waves, make_beats
@@ -13,7 +14,8 @@ def find_objections(rate_bpm=70, waves=SINUS_BEAT, end_s=30):
     times_s = np.arange(0.5, 30, 60 / rate_bpm)
     trace = sum(draw_waves(times_s + delay_s, 30, *shape) for delay_s, *shape in waves)
     r_peaks = make_beats(times_s, trace=trace + np.random.default_rng(0).normal(0, 0.01, len(trace)))
-    return list_objections(Leads((r_peaks.filtered,), r_peaks), r_peaks, Beats.from_times(times_s), (0, end_s))
+    leads = Leads((r_peaks.filtered,), r_peaks)
+    return list_objections(leads, r_peaks, cut_p_windows(leads, r_peaks), Beats.from_times(times_s), (0, end_s))
 
 
 @pytest.mark.parametrize("rate_bpm", [50, 70, 100])

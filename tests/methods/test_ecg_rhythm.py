@@ -86,7 +86,7 @@ def test_strips_of_different_lengths_come_in_order_of_time(measure):
 
 
 def test_each_interval_is_judged_with_its_rhythm_score_and_the_p_wave_of_its_last_beat(measure, monkeypatch):
-    monkeypatch.setattr(beat_evidence, "compute_missing_p_log_odds", lambda leads, r_peaks, window_s: -r_peaks.times_s)
+    monkeypatch.setattr(beat_evidence, "compute_missing_p_log_odds", lambda leads, r_peaks, windows: -r_peaks.times_s)
     rr_s = np.concatenate((np.full(60, 0.8), np.random.default_rng(0).uniform(0.5, 1.1, 60)))
     measurement = measure(make_beats(np.cumsum(rr_s)))
     evidence = measurement.beat_evidence

@@ -32,7 +32,11 @@ def test_marked_af_counts_and_is_called_the_readers(sinus, method):
     recording = sinus[SIGNAL_BY_METHOD[method]]
     before = afib.analyze(recording, method)
     after = afib.analyze(recording.edited(marked_s=[(20, 60)]), method)
-    assert (before.verdict, after.verdict, after.episodes) == ("not_af", "af", [{"start_s": 20, "end_s": 60}])
+    assert (before.verdict, after.verdict, after.episodes) == (
+        "not_af",
+        "af",
+        [{"start_s": 20, "end_s": 60, "source": "reader"}],
+    )
     assert after.judgement.af_burden == pytest.approx(40 / spans.total_duration_s(before.judgement.judged_spans))
     assert (after.probability, after.readable_share) == (before.probability, before.readable_share)
     assert (len(after.model_episodes), after.marked_episodes.tolist()) == (0, [[20, 60]])
@@ -65,14 +69,14 @@ def test_a_mark_on_an_unreadable_recording_warns_and_reads_nothing():
     recording = afib.read("sample_data/simulated_poor_signal.csv")
     after = afib.analyze(recording.edited(marked_s=[(5, 10)]))
     assert (after.verdict, after.probability, after.readable_share) == ("unreadable", None, 0)
-    assert (after.episodes, after.statement.tone) == ([{"start_s": 5, "end_s": 10}], "warning")
+    assert (after.episodes, after.statement.tone) == ([{"start_s": 5, "end_s": 10, "source": "reader"}], "warning")
     assert after.statement.headline == "The reader marked AF; the model could not read the recording"
     assert afib.analyze(recording).statement.summary in after.statement.summary
 
 
-def test_a_mark_counts_only_in_the_time_that_is_analysed(sinus):
+def test_a_mark_counts_only_in_the_time_range_and_no_exclusion_hides_it(sinus):
     edited = sinus["rr"].edited(range_s=(10, 80), excluded_s=[(30, 40)], marked_s=[(0, 41), (200, 300)])
-    assert afib.analyze(edited).marked_episodes.tolist() == [[10, 30]]
+    assert afib.analyze(edited).marked_episodes.tolist() == [[10, 41]]
     assert afib.analyze(sinus["rr"].edited(marked_s=[(200, 300)])).statement.tone == "clear"
 
 
@@ -85,9 +89,10 @@ def test_a_mark_joins_the_models_episode_and_wins_over_a_rejection(af):
 
 
 def test_trimming_under_the_shortest_episode_says_that_a_part_is_left(af):
-    after = afib.analyze(af["rr"].edited(rejected_s=[(20, 90)]))
+    after = afib.analyze(af["ecg"].edited(rejected_s=[(20, 90)]))
     assert (after.verdict, len(after.episodes)) == ("not_af", 1)
     assert after.statement.headline == "The model found AF, and the reader rejected part of it"
+    assert "Short runs can come before longer AF." in after.statement.advice
 
 
 def test_a_serious_finding_does_not_hide_the_mark():

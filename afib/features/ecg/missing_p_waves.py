@@ -64,29 +64,30 @@ _MIN_ENERGY = 1e-9  # keeps a divisor above zero
 _TIME_BEFORE_FIRST_BEAT_S = -1.0  # stands in for the beat before the recording
 
 
-class _PWindows(NamedTuple):
+class PWindows(NamedTuple):
     """The slopes before each beat (beats, samples), with the leads laid end to end. Unusable slopes are zero."""
 
     slopes: Floats
     is_usable: Mask
+    window_s: Span
 
-    def select(self, is_selected: Mask) -> "_PWindows":
-        return _PWindows(self.slopes[is_selected], self.is_usable[is_selected])
+    def select(self, is_selected: Mask) -> "PWindows":
+        return PWindows(self.slopes[is_selected], self.is_usable[is_selected], self.window_s)
 
 
-def compute_missing_p_log_odds(leads: Leads, edited_beats: EcgBeats, window_s: Span = p_wave.WINDOW_S) -> Floats:
+def compute_missing_p_log_odds(leads: Leads, edited_beats: EcgBeats, p_windows: PWindows) -> Floats:
     """Return each beat's log-odds of having no P wave; zero where that cannot be told.
 
-    The P waves are learned from the unedited beats in `leads`, so that an edit changes only its neighbourhood.
+    `p_windows` are those of the edited beats. The P waves are learned from the unedited beats in `leads`, so that an
+    edit changes only its neighbourhood.
     """
     times_s, unedited_times_s = edited_beats.times_s, leads.beats.times_s
-    unedited_windows = _cut_p_windows(leads, leads.beats, window_s)
-    is_reference = _find_runs_of_p_waves(unedited_windows)
+    is_in_run = _find_runs_of_p_waves(p_windows)
     if np.array_equal(times_s, unedited_times_s):
-        p_windows, is_in_run = unedited_windows, is_reference
+        unedited_windows, is_reference = p_windows, is_in_run
     else:
-        p_windows = _cut_p_windows(leads, edited_beats, window_s)
-        is_in_run = _find_runs_of_p_waves(p_windows)
+        unedited_windows = cut_p_windows(leads, leads.beats, p_windows.window_s)
+        is_reference = _find_runs_of_p_waves(unedited_windows)
 
     log_odds = np.zeros(len(times_s))
     blocks, unedited_blocks = times_s // MISSING_P_WAVE.block_s, unedited_times_s // MISSING_P_WAVE.block_s
@@ -106,9 +107,8 @@ def compute_missing_p_log_odds(leads: Leads, edited_beats: EcgBeats, window_s: S
     return np.where(is_in_run, np.minimum(log_odds, MISSING_P_WAVE.max_log_odds_in_run), log_odds)
 
 
-def correlate_with_nearby_p_waves(leads: Leads, beats: EcgBeats) -> Floats:
+def correlate_with_nearby_p_waves(leads: Leads, p_windows: PWindows) -> Floats:
     """Return how alike the P-wave windows are around each beat that has one: 0 by chance, and 1 if all are equal."""
-    p_windows = _cut_p_windows(leads, beats, p_wave.WINDOW_S)
     slopes = p_windows.slopes[p_windows.is_usable.sum(axis=1) >= MISSING_P_WAVE.min_usable_samples]
     if len(slopes) < 2:
         return np.empty(0)
@@ -134,7 +134,7 @@ def _cut_from_each_lead(leads: Leads, times_s: Floats, start_s: float, end_s: fl
     return [cut_windows(lead.data[0], peaks, start_s, end_s, main_lead.fs) for lead in leads.traces]
 
 
-def _cut_p_windows(leads: Leads, beats: EcgBeats, window_s: Span) -> _PWindows:
+def cut_p_windows(leads: Leads, beats: EcgBeats, window_s: Span = p_wave.WINDOW_S) -> PWindows:
     """Cut out the slopes before each beat. Those in a gap, under a T wave or before an atypical beat are unusable."""
     start_s, latest_end_s = window_s
     qrs_onset_s = leads.qrs_bounds_s[0]
@@ -153,7 +153,7 @@ def _cut_p_windows(leads: Leads, beats: EcgBeats, window_s: Span) -> _PWindows:
     slopes = np.where(is_usable, slopes - slopes.mean(axis=-1, keepdims=True, where=is_averaged), 0)
     # Each lead counts in units of its noise, so that a noisy one counts little.
     noise_by_lead = np.array([_estimate_noise(lead_slopes) for lead_slopes in slopes], np.float32)
-    return _PWindows(np.hstack(list(slopes / noise_by_lead[:, None, None])), np.hstack(list(is_usable)))
+    return PWindows(np.hstack(list(slopes / noise_by_lead[:, None, None])), np.hstack(list(is_usable)), window_s)
 
 
 def _estimate_noise(slopes: Floats) -> float:
@@ -162,7 +162,7 @@ def _estimate_noise(slopes: Floats) -> float:
     return float(np.median(changes[changes > 0])) if changes.any() else 1.0
 
 
-def _find_runs_of_p_waves(p_windows: _PWindows) -> Mask:
+def _find_runs_of_p_waves(p_windows: PWindows) -> Mask:
     """Mark the beats whose window is like a neighbour's, in a run of such beats."""
     is_in_run = np.zeros(len(p_windows.slopes), bool)
     candidates = np.flatnonzero(p_windows.is_usable.sum(axis=1) >= MISSING_P_WAVE.min_usable_samples)
@@ -184,15 +184,15 @@ def _thin_reference_beats(values: Floats) -> Floats:
     return values[:: len(values) // _MAX_TEMPLATE_BEATS + 1]
 
 
-def _compute_template(references: _PWindows) -> Floats:
+def _compute_template(references: PWindows) -> Floats:
     """Return the median window of the half of the reference beats that T waves and gaps hide least."""
     usable_counts = references.is_usable.sum(axis=1)
     return compute_row_medians(_thin_reference_beats(references.slopes[usable_counts >= np.median(usable_counts)]).T)
 
 
-def _weigh_against_template(p_windows: _PWindows, template: Floats) -> Floats:
+def _weigh_against_template(p_windows: PWindows, template: Floats) -> Floats:
     """Return the log-odds that each beat holds none of the template rather than all of it, given the beat's noise."""
-    slopes, is_usable = p_windows
+    slopes, is_usable = p_windows.slopes, p_windows.is_usable
     usable_energy = np.maximum(is_usable @ template**2, _MIN_ENERGY)
     relative_amplitude = slopes @ template / usable_energy
     residuals = np.where(is_usable, slopes - relative_amplitude[:, None] * template, 0)

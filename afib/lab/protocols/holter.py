@@ -11,7 +11,6 @@ from afib.beats.matching import count_matched_beats
 from afib.common import spans
 from afib.common.arrays import find_runs
 from afib.common.spans import Spans
-from afib.figures.beat_marks import label_analysed_beats
 from afib.findings import pauses, premature, rate, wide_fast
 from afib.findings.finding import Kind, select_spans
 from afib.findings.flutter import WINDOW_S
@@ -149,9 +148,7 @@ def _evaluate_record(case: Case, model: Model) -> _RecordResult:
             detected=int((spans.overlap_s(detected, annotated) > _MIN_OVERLAP_S).sum()),
             false=int((spans.overlap_s(annotated, detected) <= _MIN_OVERLAP_S).sum()),
         )
-    types = holter_beat_types.count_types(
-        analysis.beats_s, label_analysed_beats(analysis), reference, ventricular_flutter
-    )
+    types = holter_beat_types.count_types(analysis.beats_s, analysis.beat_labels, reference, ventricular_flutter)
     hours = recording.duration_s / 3600
     return _RecordResult(beats, af_seconds, findings, hours, _compare_rmssd(analysis, reference), types)
 

@@ -38,11 +38,12 @@ class Answer:
 
     @classmethod
     def from_analysis(cls, analysis: Analysis) -> "Answer":
-        judged = spans.from_pairs() if analysis.verdict == "unreadable" else analysis.readable_spans
-        episodes = analysis.judgement.episodes
+        """AF that the reader marked is left out, or all methods would seem to agree on it."""
+        verdict, episodes = (analysis.judgement.unmarked or analysis.judgement).verdict, analysis.model_episodes
+        judged = spans.from_pairs() if verdict == "unreadable" else analysis.readable_spans
         return cls(
             methods.get(analysis.method).title,
-            analysis.verdict,
+            verdict,
             spans.intersect(judged, episodes),
             spans.intersect(judged, spans.complement(episodes, *analysis.recording.span_s)),
         )

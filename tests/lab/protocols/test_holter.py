@@ -112,7 +112,7 @@ def test_a_record_is_compared_with_its_annotations_outside_flutter(patch):
     analysis = Mock(beats_s=np.array([1.1, 2, 3.2, 4, 6, 7, 62, 63, 90]), variability=None)
     analysis.judgement.episodes = spans.from_pairs([(15, 33), (82, 88)])
     analysis.statement.findings = [Finding("pause", start_s, start_s + 4, "") for start_s in (2.5, 13, 20, 40, 50)]
-    patch(holter, label_analysed_beats=lambda analysis: np.full(9, "ventricular"))
+    analysis.beat_labels = np.full(9, "ventricular")
     patch(methods, analyze=lambda recording, model: analysis)
     result = holter._evaluate_record(make_case("", recording=Mock(duration_s=100, reference=reference)), None)
     assert result.beats._asdict() == {"detected": 4, "missed": 2, "extra": 3}
