@@ -29,6 +29,8 @@ def show(notebook: Notebook, analysis: Analysis, *, with_tools: bool = False, he
     `height_px` is that of the whole viewer, which grows beyond it where its channels need more.
     """
     get_exchange(notebook).has_edited = False
+    if not with_tools and notebook.display_options.get("layout") == "page":  # full disclosure is one of the tools
+        del notebook.display_options["layout"]
     _show_in_fragment(notebook, analysis, with_tools, height_px or _DEFAULT_HEIGHT_PX)
     return position.close_up_span(notebook, analysis)
 

@@ -2,6 +2,8 @@
 
 import { Core } from "./core.js";
 import { attachDisplayControls } from "./display.js";
+import { attachEventList } from "./event_list.js";
+import { attachFullDisclosure } from "./full_disclosure.js";
 import { attachHelp } from "./help.js";
 import { attachNavigation } from "./navigation.js";
 import { attachOverview } from "./overview.js";
@@ -9,7 +11,6 @@ import { attachPointer } from "./pointer.js";
 import { attachSound } from "./sound.js";
 
 /** @import { Component } from "./messages.js" */
-/** @import { Viewer } from "./types.js" */
 
 /**
  * The viewer outlives its place on the page, which Streamlit may rebuild. So a rerun loses no tool and no calipers.
@@ -17,9 +18,11 @@ import { attachSound } from "./sound.js";
  */
 let core;
 
-/** @param {Viewer} viewer */
+/** @param {Core} viewer */
 function attachExtensions(viewer) {
   if (!viewer.withTools) return;
+  attachEventList(viewer);
+  attachFullDisclosure(viewer);
 }
 
 /** @param {Component} component */
