@@ -4,7 +4,7 @@ from typing import Any, Protocol
 
 from afib.analysis import Analysis
 from afib.ui.shared.state import Notebook
-from afib.ui.viewer import full_disclosure
+from afib.ui.viewer import editing, full_disclosure
 
 
 class Extension(Protocol):
@@ -15,4 +15,4 @@ class Extension(Protocol):
         """Check and carry out what `viewer.send(name, action)` sent. The viewer shows the text of an AfibError."""
 
 
-EXTENSIONS: dict[str, Extension] = {"full_disclosure": full_disclosure}
+EXTENSIONS: dict[str, Extension] = {"editing": editing, "full_disclosure": full_disclosure}

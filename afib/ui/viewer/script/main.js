@@ -9,6 +9,7 @@ import { attachNavigation } from "./navigation.js";
 import { attachOverview } from "./overview.js";
 import { attachPointer } from "./pointer.js";
 import { attachSound } from "./sound.js";
+import { attachTools } from "./tools.js";
 
 /** @import { Component } from "./messages.js" */
 
@@ -20,6 +21,7 @@ let core;
 
 /** @param {Core} viewer */
 function attachExtensions(viewer) {
+  attachTools(viewer);
   if (!viewer.withTools) return;
   attachEventList(viewer);
   attachFullDisclosure(viewer);
