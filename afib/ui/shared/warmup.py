@@ -11,7 +11,7 @@ _MODULES = (
     "afib.simulate",
     "afib.ui.notebook.frame",
     "afib.ui.notebook.overview",
-    "afib.ui.notebook.review",
+    "afib.ui.viewer",
     "sleepecg",
 )
 _started = threading.Lock()
