@@ -7,6 +7,7 @@ import pytest
 
 from afib.common.edits import Edits
 from afib.common.samples import REAL_ECG
+from afib.ui.shared import browser
 from afib.ui.shared.state import Notebook
 from afib.ui.viewer import editing
 from afib.ui.viewer.exchange import get_exchange
@@ -15,6 +16,7 @@ from afib.ui.viewer.exchange import get_exchange
 @pytest.fixture(autouse=True)
 def session_state(monkeypatch):
     monkeypatch.setattr(editing.st, "session_state", {})
+    monkeypatch.setattr(browser, "is_narrow", lambda: False)
 
 
 def open_sample(sample):
