@@ -1,4 +1,4 @@
-"""Measure everything, or the named parts: ``python -m benchmarks [cold] [library] [browser] [classroom] [phones]``."""
+"""Measure everything, or only the named `PARTS`: ``python -m benchmarks [PART]...``."""
 
 import tempfile
 from importlib import import_module
@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-PARTS = ("cold", "library", "browser", "classroom", "phones")
+PARTS = ("cold", "library", "browser", "viewer", "classroom", "phones")
 _MET_LABELS = {None: "", True: "yes", False: "**no**"}
 
 
