@@ -8,7 +8,7 @@ import streamlit as st
 
 from afib.ui import viewer
 from afib.ui.shared import jumps
-from tests.app_driver import chart_specs, go_to, notebook_of, page_text, visit
+from tests.app_driver import chart_specs, click, go_to, notebook_of, page_text, visit
 
 INTERVALS_WITH_A_PAUSE = "\n".join(["rr_ms", *["800", "810"] * 90, "4200", *["800", "810"] * 90]).encode()
 
@@ -88,8 +88,8 @@ def test_every_download_can_be_made_and_the_identifier_reaches_both_reports(monk
     makers = {}
     monkeypatch.setattr(st, "download_button", lambda label, make, *_, **__: makers.update({label: make}))
     app = visit("result", "rr-bigeminy")
-    app.text_input(key=f"report.id.{notebook_of(app).recording_count}").set_value("Bed 4").run()
-    go_to(go_to(app, "rhythm"), "result")
+    app.text_input(key=f"report.id.{notebook_of(app).recording_count}").set_value("Bed 4")
+    go_to(go_to(click(app, "Add to the report"), "rhythm"), "result")
     assert list(makers)[:2] == ["Report", "Everything (zip)"]
     contents = {label: make() for label, make in makers.items()}
     assert all(contents.values())

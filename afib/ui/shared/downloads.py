@@ -41,11 +41,19 @@ def show_buttons(notebook: Notebook, analysis: Analysis) -> None:
     with st.container(horizontal=True, wrap=False, gap=None, width="content", key="downloads"):
         _download_button(analysis, "Report", "_report.html", make_report, "primary")
         with st.popover("Add an identifier or a comment to the report", type="primary", key="report_notes"):
-            st.text_input("Identifier", key=identifier_key, max_chars=100, autocomplete="off", persist_state="session")
-            st.text_area("Comment", key=comment_key, max_chars=1000, persist_state="session")
-            st.caption("They go into the report as plain text: not into links, settings or any log.")
+            _show_notes_form(identifier_key, comment_key)
         with st.popover("Downloads", key="download_menu"), st.container(gap=None, key="download_list"):
             _show_menu(notebook, analysis, make_report)
+
+
+def _show_notes_form(identifier_key: str, comment_key: str) -> None:
+    """Outside a form, leaving a field to press Report would redraw the page, and so cancel that download."""
+    with st.form("report_notes_form", border=False):
+        st.text_input("Identifier", key=identifier_key, max_chars=100, autocomplete="off", persist_state="session")
+        st.text_area("Comment", key=comment_key, max_chars=1000, persist_state="session")
+        st.caption("They go into the report as plain text: not into links, settings or any log.")
+        if st.form_submit_button("Add to the report", type="primary"):
+            st.markdown(":material/check: Added. Press Report to download it.")
 
 
 def _make_report(analysis: Analysis, identifier: str, comment: str) -> bytes:
