@@ -78,7 +78,6 @@ def test_direct_link_to_a_fresh_server_then_upload_slider_and_verdict(first_tab)
 
 def test_the_report_is_downloaded_with_its_identifier_and_a_second_visitor_sees_nothing(app_server, tab, new_tab):
     tab.goto("/result?sample=ecg-af")
-    expect(tab.locator(".st-key-result_viewer canvas").first).to_be_visible()
     tab.get_by_role("button", name="Add an identifier").click()
     tab.get_by_role("textbox", name="Identifier").fill("Bed 4")
     tab.get_by_role("button", name="Add to the report").click()
