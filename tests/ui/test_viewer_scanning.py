@@ -14,10 +14,13 @@ from afib.simulate import simulate
 from afib.ui.shared.state import Notebook
 from afib.ui.viewer import full_disclosure
 from afib.ui.viewer.full_disclosure import COLUMNS_PER_S, NO_SAMPLE, ROW_EDGE_LEVEL, describe_hour
+from tests.browser_tabs import go_to
 
 PAUSE_COUNT = 1000
 AF_START_S = 3600 + 600
 HAS_INK_JS = """canvas => canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data.some(Boolean)"""
+IS_LIST_UNDER_STRIP_JS = """viewer => viewer.querySelector(".event-list").getBoundingClientRect().top
+    >= viewer.querySelector(".viewer-stage").getBoundingClientRect().bottom"""
 
 
 def decode_levels(hour):
@@ -84,13 +87,20 @@ def start_s(viewer):
     return float(viewer.get_attribute("data-start-s"))
 
 
+def type_time(viewer, time):
+    field = viewer.get_by_label("Go to a time")
+    field.fill(time)
+    field.press("Enter")
+    expect(viewer).to_have_attribute("data-drawn", "true")
+
+
 def shows(viewer, row):
     """Tell whether the time on a row of the list is on the strip."""
     hours, minutes, seconds = map(int, re.search(r"(\d+):(\d\d):(\d\d)", row.inner_text()).groups())
     return 0 <= 3600 * hours + 60 * minutes + seconds - start_s(viewer) < float(viewer.get_attribute("data-length-s"))
 
 
-def check_list(tab, viewer):
+def check_list(viewer):
     listbox = viewer.get_by_role("listbox", name="Episodes and findings")
     rows, current = listbox.get_by_role("option"), listbox.locator("[aria-current=true]")
     kind = viewer.get_by_label("Kind of episode or finding")
@@ -114,8 +124,7 @@ def check_list(tab, viewer):
     expect(current).to_be_in_viewport()
     assert shows(viewer, current)
 
-    viewer.get_by_label("Go to a time").fill("3:00:00")
-    tab.keyboard.press("Enter")
+    type_time(viewer, "3:00:00")
     expect(current).to_contain_text("3:00:")
     viewer.press("Home")
     expect(current).to_have_count(0)
@@ -124,7 +133,7 @@ def check_list(tab, viewer):
 def check_page(tab, viewer):
     page = viewer.get_by_role("listbox", name="Full disclosure")
     rows, chosen = page.get_by_role("option"), page.get_by_role("option", selected=True)
-    viewer.press("p")
+    viewer.get_by_role("button", name="Full disclosure").click()
     expect(page).to_have_attribute("aria-busy", "false")
     expect(rows).to_have_count(60)
     expect(rows.first).to_be_in_viewport()
@@ -151,6 +160,25 @@ def check_page(tab, viewer):
     expect(page).to_have_count(0)
 
 
+def check_marks(tab, viewer):
+    """Say that two minutes in the middle of the episode are not AF, and that two after it are."""
+    kind = viewer.get_by_label("Kind of episode or finding")
+    viewer.press("e")
+    for times, key, name in (
+        (("1:14:00", "1:16:00"), "Delete", "Rejected by the reader"),
+        (("1:30:00", "1:32:00"), "a", "Marked by the reader"),
+    ):
+        for time, key_at_time in zip(times, ("Enter", key), strict=True):
+            type_time(viewer, time)
+            tab.keyboard.press(key_at_time)
+        kind.select_option(name)
+        expect(viewer.locator(".event-row")).to_have_text([re.compile(name)])
+    for key in ("Escape", "p"):
+        viewer.press(key)
+    expect(viewer.locator("#minute-91")).to_have_accessible_name(re.compile("AF marked by the reader"))
+    expect(viewer.locator("#minute-75")).to_have_accessible_name(re.compile("Rejected as AF"))
+
+
 @pytest.mark.xdist_group("browser")
 def test_the_list_and_the_page_lead_to_the_strip(app_server, new_tab):
     tab = new_tab(viewport={"width": 1280, "height": 720})
@@ -158,24 +186,17 @@ def test_the_list_and_the_page_lead_to_the_strip(app_server, new_tab):
     tab.locator("input[type=file]").first.set_input_files(make_intervals_file())
     viewer = tab.locator(".viewer[data-mode=tools]")
     expect(viewer).to_have_attribute("data-drawn", "true")
-    check_list(tab, viewer)
+    check_list(viewer)
     check_page(tab, viewer)
 
     tab.set_viewport_size({"width": 390, "height": 800})
-    stage, aside = (viewer.locator(name).bounding_box() for name in (".viewer-stage", ".viewer-aside"))
-    assert aside["y"] > stage["y"] + stage["height"] and aside["height"] < 300
-    assert tab.script_errors == []
+    expect(viewer.locator(".viewer-aside")).to_have_css("max-height", "220px")
+    assert viewer.evaluate(IS_LIST_UNDER_STRIP_JS)
 
-
-@pytest.mark.xdist_group("browser")
-def test_no_list_without_events_and_no_page_without_tools(app_server, new_tab):
-    tab = new_tab(viewport={"width": 1280, "height": 720})
-    tab.goto(f"{app_server.url}/result?sample=sinus")
-    viewer = tab.locator(".viewer")
-    expect(viewer).to_have_attribute("data-drawn", "true")
-    expect(viewer.locator(".viewer-aside")).to_be_hidden()
-    viewer.get_by_role("button", name="Full disclosure").click()
-    expect(viewer.get_by_role("listbox", name="Full disclosure")).to_have_attribute("aria-busy", "false")
-    tab.locator(".st-key-pipeline_nodes").get_by_role("link", name="Filter").click()
-    expect(tab.locator(".viewer[data-layout=page]")).to_have_count(0)
+    tab.set_viewport_size({"width": 1280, "height": 720})
+    check_marks(tab, viewer)
+    go_to(tab, "Preprocessing")
+    without_tools = tab.locator(".viewer[data-mode=strip]")
+    expect(without_tools).to_have_attribute("data-layout", "strip")
+    expect(without_tools.locator(".viewer-aside")).to_be_hidden()
     assert tab.script_errors == []
