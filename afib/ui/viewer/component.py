@@ -3,7 +3,7 @@
 import json
 from base64 import b64encode
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -20,6 +20,7 @@ from afib.ui.viewer.extensions import EXTENSIONS
 
 _SCRIPT_FOLDER = Path(__file__).with_name("script")
 _DEFAULT_HEIGHT_PX = 330
+_MODES = ("tools", "strip", "overview")
 _DESCRIPTIONS_KEY = "viewer.descriptions"
 
 
@@ -29,6 +30,7 @@ def show(notebook: Notebook, analysis: Analysis, *, with_tools: bool = False, he
     `height_px` is that of the whole viewer, which grows beyond it where its channels need more.
     """
     get_exchange(notebook).has_edited = False
+    _receive_requests(notebook, analysis)
     if not with_tools and notebook.display_options.get("layout") == "page":  # full disclosure is one of the tools
         del notebook.display_options["layout"]
     _show_in_fragment(notebook, analysis, with_tools, height_px or _DEFAULT_HEIGHT_PX)
@@ -37,6 +39,7 @@ def show(notebook: Notebook, analysis: Analysis, *, with_tools: bool = False, he
 
 def show_overview(notebook: Notebook, analysis: Analysis) -> None:
     """Draw only the overview and the controls that move. Each move redraws the page, whose pictures follow it."""
+    _receive_requests(notebook, analysis)
     _mount(notebook, analysis, "overview", _describe_view(notebook, analysis))
 
 
@@ -93,14 +96,17 @@ def _remember(analysis: Analysis, name: str, key: object, describe: Callable[[],
 
 
 def _mount(notebook: Notebook, analysis: Analysis, mode: str, data: dict[str, Any]) -> None:
-    key = f"viewer_{mode}"
-
-    def on_request() -> None:
-        get_exchange(notebook).receive(notebook, analysis, st.session_state[key].get("request"))
-
     script, style = _read_script_and_style()
     component = st.components.v2.component("afib_viewer", js=script, css=style)
-    component(key=key, data=data | {"mode": mode}, on_request_change=on_request)
+    on_request = partial(_receive_requests, notebook, analysis)
+    component(key=f"viewer_{mode}", data=data | {"mode": mode}, on_request_change=on_request)
+
+
+def _receive_requests(notebook: Notebook, analysis: Analysis) -> None:
+    """Each page calls this again, because opening it may have cut short the callback of the viewer on the last."""
+    for mode in _MODES:
+        if request := st.session_state.get(f"viewer_{mode}", {}).get("request"):
+            get_exchange(notebook).receive(notebook, analysis, request)
 
 
 @cache

@@ -80,9 +80,8 @@ class Exchange:
             request = _Request.model_validate(message)
         except ValidationError:
             return
-        if request.recording_id != self.recording_id:
+        if request.recording_id != self.recording_id or request.number <= self.request_number:
             return
-        self.request_number = request.number
         self.note_server_move(notebook)
         if request.move_id == self.move_id:
             start_s = min(max(request.view.start_s, 0), analysis.recording.duration_s)
@@ -92,6 +91,7 @@ class Exchange:
         for action in request.actions:
             if action.number > self.action_number:
                 self._carry_out(notebook, analysis.method, action)
+        self.request_number = request.number
 
     def _carry_out(self, notebook: Notebook, method: str, action: _Action) -> None:
         revision = notebook.revision

@@ -5,6 +5,9 @@
 
 // A request without an answer is sent again after this long. That does no harm, since actions are numbered.
 const RETRY_MS = 5000;
+const BUSY_POLL_MS = 50;
+const SOON_MS = 60;
+const PAUSE_MS = 700; // long enough for the server to start the run that a click asked for
 
 export class Connection {
   /** @type {{number: number, extension: string, action: object}[]} Those that the server has not confirmed. */
@@ -12,6 +15,8 @@ export class Connection {
   #isWaiting = false;
   #hasNews = false;
   #isUrgent = false;
+  #isLeaving = false;
+  #pausedUntilMs = 0;
   #restTimer = 0;
   #retryTimer = 0;
   #component;
@@ -39,18 +44,20 @@ export class Connection {
     if (component.data.requestNumber < this.#requestNumber) return;
     clearTimeout(this.#retryTimer);
     this.#isWaiting = false;
-    if (this.#isUrgent) this.flush();
+    if (this.#isUrgent) this.#flush();
   }
 
   /** Reports the view once it has rested this long. @param {number} restMs */
   reportAfter(restMs) {
     this.#hasNews = true;
+    this.#isLeaving = false;
     clearTimeout(this.#restTimer);
-    this.#restTimer = setTimeout(() => this.flush(), restMs);
+    this.#restTimer = setTimeout(() => this.#flush(), restMs);
   }
 
   /** @param {string} extension @param {object} action */
   send(extension, action) {
+    this.#pausedUntilMs = 0;
     this.#actions.push({ number: ++this.#actionNumber, extension, action });
     this.request();
   }
@@ -58,19 +65,42 @@ export class Connection {
   /** Sends the view even if the server knows it. */
   request() {
     this.#hasNews = true;
-    this.flush();
+    this.#flush();
   }
 
   /** Sends what the server does not know yet: now, or as soon as the last request is answered. */
-  flush() {
+  #flush() {
     if (!this.#hasNews) return;
-    if (this.#isWaiting) this.#isUrgent = true;
-    else this.#transmit();
+    this.#isUrgent = true;
+    if (!this.#isWaiting) this.#transmitWhenIdle();
+  }
+
+  /** Reports the view without waiting for it to rest, since the reader is turning to the rest of the page. */
+  reportSoon() {
+    if (!this.#hasNews || this.#isLeaving) return;
+    this.reportAfter(SOON_MS);
+    this.#isLeaving = true;
+  }
+
+  /** Stays silent for a moment, while the reader uses the rest of the page. */
+  pause() {
+    this.#pausedUntilMs = performance.now() + PAUSE_MS;
   }
 
   stop() {
     clearTimeout(this.#restTimer);
     clearTimeout(this.#retryTimer);
+  }
+
+  /**
+   * Streamlit must not get a request together with another one. It would rerun only the viewer and drop the other
+   * widget's change, or leave a page that is being opened blank.
+   */
+  #transmitWhenIdle() {
+    const isRunning = document.querySelector("[data-test-script-state=running]") !== null;
+    if (!isRunning && performance.now() >= this.#pausedUntilMs) return this.#transmit();
+    this.stop();
+    this.#retryTimer = setTimeout(() => this.#transmitWhenIdle(), BUSY_POLL_MS);
   }
 
   #transmit() {
@@ -83,7 +113,7 @@ export class Connection {
     }
     this.#isWaiting = true;
     this.#hasNews = this.#isUrgent = false;
-    this.#retryTimer = setTimeout(() => this.#transmit(), RETRY_MS);
+    this.#retryTimer = setTimeout(() => this.#transmitWhenIdle(), RETRY_MS);
     setStateValue("request", {
       number: ++this.#requestNumber,
       recordingId: data.recordingId,

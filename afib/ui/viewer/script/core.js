@@ -7,13 +7,14 @@ import { clamp, element, prepareCanvas, setText } from "./elements.js";
 import { arrangeLanes, findMinStageHeight } from "./lanes.js";
 import { Neighbourhood } from "./neighbourhood.js";
 import { describeStrip, drawStrip } from "./strip.js";
+import { watchSurroundings } from "./surroundings.js";
 import { formatTime } from "./time.js";
 
 /** @import { Component, Message } from "./messages.js" */
 /** @import { Command, PointerTool, RecordingData, View, Viewer } from "./types.js" */
 
 // How long the view must rest before the server hears of it. The overview alone moves pictures, which should follow.
-const REST_MS = { tools: 1200, strip: 1200, overview: 200 };
+const REST_MS = { tools: 1000, strip: 1000, overview: 200 };
 const LEAD_IN_FRACTION = 0.2; // of the view, shown before a time that is gone to
 const STATUS_MS = 8000;
 
@@ -53,8 +54,7 @@ export class Core {
   #listeners = { data: [], view: [], draw: [], message: [], frame: [] };
   /** @type {Map<string, string>} */
   #colours = new Map();
-  /** @type {HTMLElement | null} */
-  #focused = null;
+  #placeIn;
   #frame = 0;
   #statusTimer = 0;
   #lastNews = "";
@@ -77,7 +77,7 @@ export class Core {
     this.root.dataset.mode = this.mode;
     this.#resizing.observe(this.stage);
     this.#resizing.observe(this.overviewCanvas);
-    this.#watchFocus();
+    this.#placeIn = watchSurroundings(this.root, this.connection, this.signal);
   }
 
   /** Takes in what the server sent. The view moves only if the server itself moved it. @param {Component} component */
@@ -237,28 +237,5 @@ export class Core {
     }
     this.#emit("frame");
     this.root.dataset.drawn = String(!this.#lacksSamples(0));
-  }
-
-  /** @param {ShadowRoot} parent */
-  #placeIn(parent) {
-    if (this.root.parentNode === parent) return;
-    const focused = this.#focused;
-    parent.append(this.root);
-    if (document.activeElement === document.body) focused?.focus({ preventScroll: true });
-  }
-
-  /** Remembers the focus. When the reader turns to the rest of the page, the server must know the view first. */
-  #watchFocus() {
-    this.root.addEventListener("focusin", (event) => {
-      this.#focused = /** @type {HTMLElement} */ (event.target);
-    });
-    const onLeave = (/** @type {Event} */ event) => {
-      if (event.composedPath().includes(this.root)) return;
-      this.#focused = null;
-      this.connection.flush();
-    };
-    for (const name of ["pointerdown", "focusin"]) {
-      document.addEventListener(name, onLeave, { capture: true, signal: this.signal });
-    }
   }
 }

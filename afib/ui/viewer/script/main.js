@@ -44,10 +44,13 @@ function createCore(component) {
 
 /** @param {Component} component */
 export default function render(component) {
-  const { recordingId, mode } = component.data;
+  const { recordingId, moveId, mode } = component.data;
+  const previous = core;
   if (core?.message.recordingId !== recordingId || core.mode !== mode) {
     core?.dispose();
     core = createCore(component);
   }
   core.receive(component);
+  // The reader may have opened this page before the server heard of the last move.
+  if (core !== previous && previous?.message.moveId === moveId) core.setView({ startS: previous.view.startS });
 }
