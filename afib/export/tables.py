@@ -72,15 +72,6 @@ def _tabulate_findings(analysis: Analysis) -> pd.DataFrame:
     return pd.DataFrame(analysis.findings, columns=list(Finding._fields))
 
 
-def format_findings(analysis: Analysis) -> pd.DataFrame:
-    """Return the findings as people read them."""
-    rows = [
-        (analysis.recording.format_time(finding.start_s), format_timestamp(finding.end_s), finding.text)
-        for finding in analysis.statement.findings
-    ]
-    return pd.DataFrame(rows, columns=["Start", "End", "Finding"])
-
-
 def _tabulate_beats(analysis: Analysis) -> pd.DataFrame:
     times_s, beats = analysis.beats_s, analysis.measurement.beats
     rr_ms = np.full(len(times_s), np.nan)

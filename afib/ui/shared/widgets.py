@@ -6,7 +6,6 @@ from datetime import datetime, timedelta
 from functools import partial
 from typing import Any
 
-import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -21,9 +20,6 @@ from afib.ui.shared.state import Notebook
 
 _MAX_WIDGET_WIDTH_PX = 340
 _MAX_NARROW_TICKS = 4  # the most written times that fit an axis on a phone
-_ROW_HEIGHT_PX = 36
-_HEADER_HEIGHT_PX = 38
-_MAX_TABLE_HEIGHT_PX = 250
 # A segmented control fits a column up to this width. Each choice takes its letters and its padding.
 _MAX_SEGMENTED_CHARS = 24
 _SEGMENT_PADDING_CHARS = 4
@@ -44,29 +40,6 @@ def _plotly_config() -> dict[str, Any]:
     if browser.is_narrow():  # a phone has no hover, so there the toolbar would always be in the way
         config["displayModeBar"] = False
     return config
-
-
-def table_height_px(row_count: int) -> int:
-    """Return the height of a short table, which scrolls from its sixth row on."""
-    return min(_ROW_HEIGHT_PX * row_count + _HEADER_HEIGHT_PX, _MAX_TABLE_HEIGHT_PX)
-
-
-def show_selectable_table(table: pd.DataFrame, alt: str, key: str, on_select: Callable[[int], None]) -> list[int]:
-    """Draw a short table in which one row can be ticked, and return the ticked rows."""
-
-    def report_selection() -> None:
-        if selected_rows := st.session_state[key].selection.rows:
-            on_select(selected_rows[0])
-
-    return st.dataframe(
-        table,
-        hide_index=True,
-        height=table_height_px(len(table)),
-        key=key,
-        on_select=report_selection,
-        selection_mode="single-row",
-        alt=alt,
-    ).selection.rows
 
 
 def show_chart(figure: go.Figure, alt: str, key: str | None = None) -> None:
