@@ -44,15 +44,25 @@ export class Selection {
   }
 
   open() {
-    this.anchorS = null;
     this.follow();
     this.announce();
   }
 
+  close() {
+    this.anchorS = null;
+  }
+
   /** Brings the cursor along when the strip has moved. That lengthens a stretch, unless it was dragged. */
   follow() {
-    if (this.stretch && this.#isDragged) return;
-    if (!isInView(this.#viewer, this.cursorS)) this.cursorS = middleOfView(this.#viewer);
+    const viewer = this.#viewer;
+    if (isInView(viewer, this.cursorS) || (this.stretch && this.#isDragged)) return;
+    if (this.anchorS === null) {
+      this.cursorS = middleOfView(viewer);
+      return;
+    }
+    // So Home and End select up to the very start and end of the recording.
+    this.cursorS = viewer.data.spanS.find((edgeS) => isInView(viewer, edgeS)) ?? middleOfView(viewer);
+    this.announce();
   }
 
   /** @param {number} direction @param {boolean} isFine */
@@ -76,6 +86,7 @@ export class Selection {
   /** Returns whether there was a stretch to clear. */
   clearStretch() {
     if (this.anchorS === null) return false;
+    this.anchorS = null;
     this.open();
     return true;
   }

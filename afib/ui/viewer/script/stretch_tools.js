@@ -54,10 +54,11 @@ export function makeEpisodeTool(editor) {
   };
 }
 
-/** @param {Editor} editor @returns {Pick<Tool, "open" | "cancel" | "move" | "pointer" | "draw">} */
+/** @param {Editor} editor @returns {Pick<Tool, "open" | "close" | "cancel" | "move" | "pointer" | "draw">} */
 function selecting({ selection }) {
   return {
     open: () => selection.open(),
+    close: () => selection.close(),
     cancel: () => selection.clearStretch(),
     move: (direction, isFine) => selection.move(direction, isFine),
     pointer: selection.pointAtStretches(),

@@ -26,6 +26,7 @@ import { element, setText } from "./elements.js";
  * @property {() => string} [whyNot] Why it cannot be used now; empty if it can.
  * @property {HTMLElement} [panel] Shown under the hint.
  * @property {() => void} [open]
+ * @property {() => void} [close]
  * @property {() => boolean} [cancel] Escape calls this first. Returns false if there was nothing to cancel.
  * @property {(direction: number, isFine: boolean) => void} [move] What the arrow keys do.
  * @property {PointerTool} [pointer]
@@ -105,6 +106,7 @@ export class Toolbox {
   /** @param {Tool | null} tool */
   #choose(tool) {
     const viewer = this.#viewer;
+    this.#tool?.close?.();
     this.#tool = tool;
     if (tool?.pointer && viewer.view.layout === "page") viewer.setView({ layout: "strip" });
     this.#buttons = new Map(tool?.controls.map((control) => [control, this.#makeButton(control)]));
