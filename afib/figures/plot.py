@@ -114,7 +114,6 @@ class Plot:
         self.traces: list[dict[str, Any]] = []
         self.panel_count = len(y_titles)
         self.x_range = x_range
-        self.is_wrapped = False  # whether time goes on from the end of one row to the start of the next
         axis_style = {"automargin": True, "zeroline": False}
         self.layout: dict[str, Any] = {
             "height": height,
@@ -144,10 +143,6 @@ class Plot:
         plot = cls("Time", y_titles, height=height, x_range=view)
         plot.update_x_axis(**compute_time_ticks(view))
         return plot
-
-    def time_at(self, x: float, y: float) -> float:
-        """Return the time that a point of the plot stands for."""
-        return x
 
     def update_y_axis(self, row: int = 0, **options: Any) -> None:
         self.layout[_y_axis_key(row)].update(options)

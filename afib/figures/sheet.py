@@ -35,7 +35,6 @@ _MAX_BAND_ROW_PX = 160  # a band along a taller row is as thick as along a row o
 # Markers sit below a row's top edge by this fraction of the lowest lane's height, plus these pixels.
 _MARKER_INSET_FRACTION = 0.06
 _MARKER_INSET_PX = 6
-_CLICK_TARGET_STEP_S = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,10 +109,6 @@ class Sheet(Plot):
         lane_middles = (lane_edges[1:] + lane_edges[:-1]) / 2
         self.update_y_axis(showticklabels=True, tickvals=lane_middles, ticktext=[label["text"] for label in labels])
 
-    def time_at(self, x: float, y: float) -> float:
-        row = min(max(int(-y / self.row_height), 0), len(self.row_starts_s) - 1)
-        return x + self.row_s * row
-
     def _locate_markers(self, times_s: Floats) -> tuple[Floats, Floats]:
         """Return the x and y of markers at these times, each just under the top of its row."""
         rows = np.minimum((times_s - self.view[0]) // self.row_s, len(self.row_starts_s) - 1)
@@ -162,14 +157,6 @@ class Sheet(Plot):
             textfont={"color": colour},
         )
 
-    def add_click_targets(self) -> None:
-        """Lay invisible points along the middle of each row, because a line cannot be clicked."""
-        times_s = np.arange(*self.view, _CLICK_TARGET_STEP_S)
-        x, marker_y = self._locate_markers(times_s)
-        y = marker_y + self._marker_inset - self.row_height / 2
-        hover_labels = [format_timestamp(time_s, 2) for time_s in times_s]
-        self.add_markers(x, y, colour="rgba(0,0,0,0)", text=hover_labels, hoverinfo="text")
-
     def shade(self, x_spans: Spans, name: str = "", colour: str = GREY, band: Span = FULL_HEIGHT) -> None:
         if band != FULL_HEIGHT:
             band = band[0] * self._band_scale, band[1] * self._band_scale
@@ -181,11 +168,8 @@ class Sheet(Plot):
             boxes += [(start_s - shift_s, end_s - shift_s, bottom, top) for start_s, end_s in spans_in_row]
         self._fill_boxes(boxes, name, choose_shade_fill(colour, band), "y")
 
-    def draw_ecg_grid(self, large_box_mv: float | None) -> None:
-        """Draw square boxes of 0.2 s. Only the grid is to scale: no screen shows true millimetres.
-
-        `large_box_mv` is None where the ECG's unit is not known.
-        """
+    def draw_ecg_grid(self, *, is_calibrated: bool) -> None:
+        """Draw square boxes of 0.2 s. Only the grid is to scale: no screen shows true millimetres."""
         x_axis = self.layout["xaxis"]
         tick_labels = dict(zip(np.round(x_axis["tickvals"], 3), x_axis["ticktext"], strict=True))
         first_box = np.ceil(self.view[0] / LARGE_BOX_S - 1e-6)
@@ -204,7 +188,7 @@ class Sheet(Plot):
             ticktext=[tick_labels.get(line_s, "") for line_s in lines_s],
             tickangle=0,
             minor=small_grid | {"dtick": LARGE_BOX_S / SMALL_BOXES_PER_LARGE},
-            title={"text": _describe_grid(large_box_mv), "font": {"size": 12}, "standoff": 4},
+            title={"text": _describe_grid(is_calibrated), "font": {"size": 12}, "standoff": 4},
         )
         self.update_y_axis(
             **large_grid,
@@ -216,8 +200,7 @@ class Sheet(Plot):
         self.layout["height"] += _GRID_CAPTION_PX
 
 
-def _describe_grid(large_box_mv: float | None) -> str:
-    if large_box_mv is None:
-        return "A large box is 0.2 s, as at 25 mm/s"
-    caption = f"A large box is 0.2 s by {large_box_mv:g} mV"
-    return f"{caption}, as at 25 mm/s and 10 mm/mV" if large_box_mv == LARGE_BOX_MV else caption
+def _describe_grid(is_calibrated: bool) -> str:
+    if is_calibrated:
+        return "A large box is 0.2 s by 0.5 mV, as at 25 mm/s and 10 mm/mV"
+    return "A large box is 0.2 s, as at 25 mm/s"

@@ -15,7 +15,6 @@ from afib.figures.signals import choose_channel_colour
 from afib.figures.strip_samples import (
     MILLIVOLTS_PER_UNIT,
     centre_in_millivolts,
-    compute_start_delay_s,
     extract_samples,
 )
 from afib.findings import beat_labels
@@ -55,8 +54,6 @@ class StripOptions:
     """How the close-up is drawn. Without `channels`, all axes; up to three leads, or twelve, or the clearest."""
 
     channels: tuple[str, ...] = ()
-    raw: bool = False
-    gain: float = 1.0
     narrow: bool = False
 
 
@@ -86,9 +83,9 @@ def _draw_ecg_sheet(analysis: Analysis, view: Span, options: StripOptions) -> Sh
     traces = {}
     max_amplitude_mv = 0.0
     for lead in leads:
-        times_s, samples = extract_samples(analysis, lead, view, raw=options.raw)
+        times_s, samples = extract_samples(analysis, lead, view)
         millivolts, amplitude_mv = centre_in_millivolts(samples, recording.unit(lead))
-        traces[lead] = Trace(lead, times_s, options.gain * millivolts)
+        traces[lead] = Trace(lead, times_s, millivolts)
         max_amplitude_mv = max(max_amplitude_mv, amplitude_mv)
 
     duration_s = view[1] - view[0]
@@ -105,12 +102,12 @@ def _draw_ecg_sheet(analysis: Analysis, view: Span, options: StripOptions) -> Sh
     else:
         row_s = VIEW_S / 2 if duration_s <= VIEW_S and len(leads) <= 2 else VIEW_S
 
-    needed_mv = np.clip(options.gain * max_amplitude_mv + _LANE_HEADROOM_MV, _MIN_LANE_MV, _MAX_LANE_MV)
+    needed_mv = np.clip(max_amplitude_mv + _LANE_HEADROOM_MV, _MIN_LANE_MV, _MAX_LANE_MV)
     lane_mv = float(np.ceil(needed_mv / LARGE_BOX_MV) * LARGE_BOX_MV)
     px_per_mv = (_NARROW_SCREEN_PX if options.narrow else _WIDE_SCREEN_PX) / row_s / _PAPER_MV_PER_S
     sheet = Sheet(view, row_s, lanes, [lane_mv] * len(lanes), px_per_mv)
     is_calibrated = all(recording.unit(lead) in MILLIVOLTS_PER_UNIT for lead in leads)
-    sheet.draw_ecg_grid(LARGE_BOX_MV / options.gain if is_calibrated else None)
+    sheet.draw_ecg_grid(is_calibrated=is_calibrated)
     return sheet
 
 
@@ -128,35 +125,17 @@ def _scale_to_lane(samples: Floats) -> tuple[Floats, float]:
     return 0.5 * samples / full_scale, full_scale
 
 
-def _trace_simultaneous_ecg(
-    ecg_analysis: Analysis, motion: Recording, view: Span, lane_height: float, *, raw: bool
-) -> Trace:
-    """Return the ECG's clearest lead on the clock of the motion, scaled to most of a lane."""
-    delay_s = compute_start_delay_s(motion, ecg_analysis.recording)
-    lead = ecg_analysis.measurement.steps["filter"].channels[0]
-    times_s, samples = extract_samples(ecg_analysis, lead, (view[0] - delay_s, view[1] - delay_s), raw=raw)
-    millivolts, amplitude_mv = centre_in_millivolts(samples, "")
-    values = 0.8 * lane_height * millivolts
-    if amplitude_mv > 0:
-        values /= amplitude_mv
-    return Trace("ECG", times_s + delay_s, values, PURPLE)
-
-
-def _draw_motion_sheet(analysis: Analysis, view: Span, options: StripOptions, ecg_analysis: Analysis | None) -> Sheet:
+def _draw_motion_sheet(analysis: Analysis, view: Span, options: StripOptions) -> Sheet:
     recording = analysis.recording
     lanes = []
     for channel in choose_channels(analysis, options):
-        times_s, samples = extract_samples(analysis, channel, view, raw=options.raw)
+        times_s, samples = extract_samples(analysis, channel, view)
         values, full_scale = _scale_to_lane(samples)
-        values = np.clip(options.gain * values, -_MAX_OVERSHOOT_LANES, _MAX_OVERSHOOT_LANES)
-        label = channel if options.narrow else f"{channel} ±{full_scale / options.gain:.2g} {recording.unit(channel)}"
+        values = np.clip(values, -_MAX_OVERSHOOT_LANES, _MAX_OVERSHOOT_LANES)
+        label = channel if options.narrow else f"{channel} ±{full_scale:.2g} {recording.unit(channel)}"
         lanes.append([Trace(label, times_s, values, choose_channel_colour(channel))])
     lane_heights = [1.0] * len(lanes)
     lane_px = float(np.clip(_MOTION_SHEET_PX / len(lanes), _MIN_LANE_PX, _MAX_LANE_PX))
-    if ecg_analysis is not None:
-        ecg_lane_height = max(2 * _MIN_LANE_PX / lane_px, 1)
-        lanes.insert(0, [_trace_simultaneous_ecg(ecg_analysis, recording, view, ecg_lane_height, raw=options.raw)])
-        lane_heights.insert(0, ecg_lane_height)
     sheet = Sheet(view, view[1] - view[0], lanes, lane_heights, lane_px)
     sheet.move_labels_to_margin()
     return sheet
@@ -166,15 +145,13 @@ def draw_strip(
     analysis: Analysis,
     view: Span,
     options: StripOptions | None = None,
-    ecg_analysis: Analysis | None = None,
     *,
     beats_only: bool = False,
     beats_s: Floats | None = None,
 ) -> Plot:
     """Draw a stretch with its beats; unless `beats_only`, also with its labels, episodes and findings.
 
-    `ecg_analysis` is that of an ECG recorded together with chest motion. `beats_s` are marked in place of the trusted
-    beats.
+    `beats_s` are marked in place of the trusted beats.
     """
     recording = analysis.recording
     if recording.signal == "rr":
@@ -189,7 +166,7 @@ def draw_strip(
     if recording.signal == "ecg":
         sheet = _draw_ecg_sheet(analysis, view, options)
     else:
-        sheet = _draw_motion_sheet(analysis, view, options, ecg_analysis)
+        sheet = _draw_motion_sheet(analysis, view, options)
     if beats_s is None:
         beats_s = analysis.beats_s[~analysis.is_added_by_reader]
     sheet.mark_times(beats_s, "Beat", GREEN, "triangle-down")
@@ -256,21 +233,3 @@ def shade_readers_episodes(plot: Plot, analysis: Analysis) -> None:
     """Tint what the reader rejected and marked. The marks have a band of their own, so they never hide the model's."""
     plot.shade(analysis.recording.edits.rejected_spans, "Rejected as AF", GREY, _AF_BAND)
     plot.shade(analysis.marked_episodes, "AF marked by the reader", GREEN, _MARKED_BAND)
-
-
-def draw_overview(analysis: Analysis, view: Span) -> Plot:
-    """Draw the whole recording, with the place of the close-up: its intervals or, without any, its first channel."""
-    recording, height_px = analysis.recording, 210
-    if analysis.available_beats is not None:
-        plot = rhythm.draw_tachogram(
-            analysis.available_beats, recording.span_s, height=height_px, shade_untrusted=False
-        )
-    else:
-        plot = Plot.over_time(recording.span_s, [""], height=height_px)
-        if recording.signal != "rr":
-            plot.add_waveform(recording.data[0], recording.fs, recording.span_s)
-    shade_results(plot, analysis)
-    if recording.reference is not None and recording.reference.af_spans is not None:
-        plot.shade(recording.reference.af_spans, "AF in the file's labels", PURPLE, band=(0.96, 1))
-    plot.outline(view, "Close-up")
-    return plot

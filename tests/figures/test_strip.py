@@ -27,7 +27,7 @@ def get_lines(plot):
 
 def get_marked_times_s(plot, name):
     (trace,) = [trace for trace in plot.traces if trace["name"] == name]
-    return [plot.time_at(x, y) for x, y in zip(trace["x"], trace["y"], strict=True)]
+    return [x + plot.row_s * int(-y / plot.row_height) for x, y in zip(trace["x"], trace["y"], strict=True)]
 
 
 @pytest.mark.parametrize(("narrow", "rows"), [(False, 2), (True, 4)])
@@ -42,13 +42,11 @@ def test_an_ecg_wraps_into_rows_and_each_mark_keeps_its_time(narrow, rows):
     assert px_per_mv > 50
 
 
-def test_gain_scales_the_trace_and_the_grid_says_so():
+def test_an_ecg_is_drawn_in_millivolts_and_the_grid_says_so():
     analysis = afib.analyze(simulate_ecg())
-    plain, doubled = (strip.draw_strip(analysis, (0, 5), strip.StripOptions(gain=gain)) for gain in (1, 2))
-    assert np.ptp(get_lines(doubled)[0]["y"]) == pytest.approx(2 * np.ptp(get_lines(plain)[0]["y"]), rel=1e-4)
-    assert np.ptp(get_lines(plain)[0]["y"]) == pytest.approx(np.ptp(analysis.recording.data[0, :1250]), rel=0.2)
-    assert "0.25 mV" in doubled.layout["xaxis"]["title"]["text"]
-    assert "10 mm/mV" not in doubled.layout["xaxis"]["title"]["text"]
+    plot = strip.draw_strip(analysis, (0, 5))
+    assert np.ptp(get_lines(plot)[0]["y"]) == pytest.approx(np.ptp(analysis.recording.data[0, :1250]), rel=0.2)
+    assert "0.5 mV" in plot.layout["xaxis"]["title"]["text"]
 
 
 def test_twelve_leads_come_in_the_usual_layout():
@@ -59,14 +57,6 @@ def test_twelve_leads_come_in_the_usual_layout():
     labels = [(label["text"], label["x"]) for label in plot.layout["annotations"]]
     assert labels[:5] == [("I", 0), ("aVR", 2.5), ("V1", 5), ("V4", 7.5), ("II", 0)]
     assert (len(labels), labels[-1][0], np.ptp(get_lines(plot)[-1]["x"])) == (13, "II", pytest.approx(10, abs=0.1))
-
-
-def test_a_simultaneous_ecg_is_drawn_above_the_axes_on_their_clock():
-    chest, ecg = afib.analyze(simulate()), afib.analyze(replace(simulate_ecg(duration_s=60), origin_s=2.0))
-    plot = strip.draw_strip(chest, (10, 20), ecg_analysis=ecg)
-    assert [label.split()[0] for label in plot.layout["yaxis"]["ticktext"]] == ["ECG", *chest.recording.channels]
-    ecg_line = get_lines(plot)[0]
-    assert np.abs(ecg.beats_s + 2 - ecg_line["x"][ecg_line["y"].argmax()]).min() < 0.02
 
 
 def test_edits_stay_visible():

@@ -2,6 +2,7 @@
 
 import json
 from base64 import b64decode
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -11,6 +12,7 @@ import afib
 from afib.common.samples import SAMPLES
 from afib.errors import AfibError
 from afib.figures.twelve_leads import ROWS
+from afib.simulate import simulate
 from afib.ui.viewer import channels, neighbourhood, whole_recording
 from afib.ui.viewer.extensions import EXTENSIONS
 from tests.app_driver import notebook_of, visit
@@ -53,6 +55,14 @@ def test_the_samples_arrive_at_their_times_and_in_their_unit(ecg):
     times_s, values = unpack(trace)
     assert times_s == pytest.approx(np.arange(ecg.data.shape[1]) / ecg.fs)
     assert np.ptp(values - ecg.data[0]) < 1e-4 * np.ptp(values)
+
+
+def test_a_simultaneous_ecg_comes_before_the_axes_and_on_their_clock(ecg):
+    chest, later_ecg = afib.analyze(simulate()), afib.analyze(replace(ecg, origin_s=2.0))
+    traces = neighbourhood.describe(chest, (10, 20), ("acc_z",), raw=False, ecg_analysis=later_ecg)["traces"]
+    assert [trace["name"] for trace in traces] == ["ECG", "acc_z"]
+    times_s, values = unpack(traces[0])
+    assert np.abs(later_ecg.beats_s + 2 - times_s[np.nanargmax(values)]).min() < 0.02
 
 
 def test_twelve_long_leads_are_thinned_to_fit_a_page_and_keep_a_spike(ecg):

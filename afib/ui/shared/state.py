@@ -19,7 +19,6 @@ from afib.ui.shared.setting_groups import settings_type
 if TYPE_CHECKING:
     from afib.analysis import Analysis
     from afib.common.edits import Edits
-    from afib.common.spans import Span
     from afib.export.settings_file import SettingsFile
     from afib.models.model import Model
     from afib.recording import Recording
@@ -55,8 +54,7 @@ class Notebook:
     custom_models: dict[str, Model] = field(default_factory=dict)  # in place of the packaged ones
     view_start_s: float | None = None  # where close-ups start, once the user has chosen
     view_length_s: float | None = None  # and how long they are
-    display_options: dict[str, Any] = field(default_factory=dict)  # the fields of their `strip.StripOptions`
-    measured_span: Span | None = None  # what was last dragged with the measuring tool
+    display_options: dict[str, Any] = field(default_factory=dict)  # the viewer's gain, layout, channels and filter
     error: str = ""
     ambiguous_files: AmbiguousFiles | None = None
     recording_count: int = 0  # counts recordings, so that widgets of an earlier one start afresh
@@ -96,7 +94,6 @@ class Notebook:
         self.undo_stack = []
         self.redo_stack = []
         self.display_options = {}
-        self.measured_span = None
         self.view_start_s = None
         self.error = ""
         self.ambiguous_files = None

@@ -1,7 +1,6 @@
 """Widgets made from settings, and charts."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import partial
 from typing import Any
@@ -10,9 +9,7 @@ import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from afib.common.spans import Span
 from afib.errors import AfibError
-from afib.figures.plot import Plot
 from afib.settings import Settings, SettingSpec
 from afib.ui.shared import browser
 from afib.ui.shared.escaping import escape
@@ -50,42 +47,6 @@ def show_chart(figure: go.Figure, alt: str, key: str | None = None) -> None:
             if has_many_labels and ":" in str(axis.ticktext[0]):  # written times are wide
                 axis.update(tickvals=axis.tickvals[::2], ticktext=axis.ticktext[::2])
     st.plotly_chart(figure, config=_plotly_config(), alt=alt, key=key or alt)
-
-
-@dataclass(frozen=True)
-class Selection:
-    """What was picked on a plot against time, in seconds: a dragged stretch, or a clicked point."""
-
-    span_s: Span | None = None
-    point_s: float | None = None
-
-    @property
-    def start_s(self) -> float | None:
-        return self.span_s[0] if self.span_s else self.point_s
-
-
-def show_selectable_chart(
-    plot: Plot, alt: str, key: str, on_select: Callable[[Selection], None], *, drag: bool = True
-) -> None:
-    """Draw a plot on which a point can be clicked and, with `drag`, a stretch of time selected."""
-
-    def report_selection() -> None:
-        selection = st.session_state[key].selection
-        if selection.box:
-            (left, right), (low, high) = (sorted(map(float, selection.box[0][axis])) for axis in "xy")
-            start_s, end_s = sorted((plot.time_at(left, high), plot.time_at(right, low)))
-            on_select(Selection(span_s=(start_s, end_s)))
-        elif selection.points:
-            on_select(Selection(point_s=plot.time_at(float(selection.points[0]["x"]), float(selection.points[0]["y"]))))
-
-    if drag:
-        plot.layout |= {"dragmode": "select", "selectdirection": "d" if plot.is_wrapped else "h"}
-    else:
-        plot.layout |= {"dragmode": False, "hoverdistance": -1}
-    mode: Any = ("points", "box") if drag else "points"
-    st.plotly_chart(
-        plot.to_figure(), config=_plotly_config(), alt=alt, key=key, on_select=report_selection, selection_mode=mode
-    )
 
 
 def show_setting(

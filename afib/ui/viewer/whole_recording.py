@@ -6,6 +6,7 @@ import numpy as np
 
 from afib.analysis import Analysis
 from afib.common import spans
+from afib.common.arrays import Floats
 from afib.common.spans import Spans
 from afib.common.time_format import format_duration
 from afib.figures.plot import cut_waveform
@@ -43,7 +44,7 @@ def _to_list(time_spans: Spans) -> list[list[float]]:
 
 
 def _list_events(analysis: Analysis) -> list[dict[str, Any]]:
-    events = [
+    events: list[dict[str, Any]] = [
         finding.to_dict() | {"title": KIND_NAMES[finding.kind], "source": "model"}
         for finding in analysis.statement.findings
     ]
@@ -63,6 +64,7 @@ def _list_events(analysis: Analysis) -> list[dict[str, Any]]:
 def _describe_overview(analysis: Analysis) -> dict[str, Any]:
     """Return the heart rate at as many beats as can be shown; or, without any beats, the first channel."""
     recording, beats = analysis.recording, analysis.available_beats
+    values: Floats
     if beats is not None:
         times_s, rr_ms = thin_intervals(beats.times_s[1:], beats.rr_ms)
         values = (60_000 / rr_ms).round(1)
