@@ -95,7 +95,7 @@ def test_an_upload_comes_back_to_its_tab_alone_until_it_is_forgotten(app_server,
         reload_with(stranger, stored_text)
         expect(stranger.get_by_text(NOTHING_OPEN)).to_be_visible()
     reload_with(stranger, json.dumps({"secret": secret[::-1], "hadWork": True}))
-    expect(stranger.get_by_text("Your earlier work in this tab is gone.")).to_be_visible()
+    expect(stranger.get_by_text("Your earlier work is gone")).to_be_visible()
     expect(stranger.get_by_text(NOTHING_OPEN)).to_be_visible()
     stranger.wait_for_function("chosen => !sessionStorage['afib.work'].includes(chosen)", arg=secret[::-1])
     other_tab = open_window(tab, "noopener")
@@ -122,7 +122,7 @@ def test_an_upload_comes_back_to_its_tab_alone_until_it_is_forgotten(app_server,
     expect(tab.get_by_text("afib has forgotten your work.")).to_be_visible()
     expect(tab.get_by_text(NOTHING_OPEN)).to_be_visible()
     reload_with(tab, json.dumps({"secret": secret, "hadWork": True}))
-    expect(tab.get_by_text("Your earlier work in this tab is gone.")).to_be_visible()
+    expect(tab.get_by_text("Your earlier work is gone")).to_be_visible()
     expect(sidebar(tab)).not_to_contain_text("mine")
 
 

@@ -2,12 +2,18 @@
 
 import gc
 import weakref
+from types import SimpleNamespace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
+from streamlit.runtime.fragment import MemoryFragmentStorage
+from streamlit.runtime.state import SessionState
+from streamlit.runtime.state.common import WidgetMetadata
 
 from afib.errors import AfibError
 from afib.phone.session import PhoneSession
+from afib.ui.shared import server_sessions
 from afib.ui.shared.memory_size import count_bytes
 from afib.ui.shared.retention import KEEP_MINUTES, WorkStore, read_cap_bytes
 from afib.ui.shared.work import Work
@@ -144,8 +150,12 @@ def test_forgetting_reaches_the_copy_that_a_lost_connection_left_behind():
     slot, open_duplicate = server.reload(left_behind.secret), server.reload(left_behind.secret)
     server.disconnect(left_behind)
     server.disconnect(stranger)
+    slot.work.erase()
     server.store.forget(slot)
     assert server.reload(slot.secret) is None
+    session_id = slot.session_id
+    server.disconnect(slot)
+    assert session_id in server.closed
     assert [other.work.is_empty for other in (left_behind, stranger, open_duplicate)] == [True, False, False]
 
 
@@ -177,6 +187,22 @@ def test_the_size_counts_an_analysis_and_shared_samples_once():
     bare_bytes = count_bytes(work)
     work.notebook.analysis()
     assert count_bytes(work) > bare_bytes + work.notebook.recording.data.nbytes / 2
+
+
+def test_a_closed_session_holds_nothing_even_while_streamlit_holds_the_session(monkeypatch):
+    session, fragments, signed_out = Mock(session_state=SessionState()), MemoryFragmentStorage(), []
+    server = Mock(get_app_session=lambda _: session, clear_user_info_for_session=signed_out.append)
+    context = SimpleNamespace(session_id="1", fragment_storage=fragments)
+    monkeypatch.setattr("streamlit.runtime.get_instance", lambda: server)
+    monkeypatch.setattr(server_sessions, "get_script_run_ctx", lambda: context)
+    work = Work()
+    session.session_state["work"] = work
+    session.session_state._set_widget_metadata(WidgetMetadata("button", str, str, "trigger_value", callback=work.erase))
+    fragments.register("fragment", work.erase)
+    reference = weakref.ref(work)
+    del work
+    server_sessions.StreamlitSessions().close(server_sessions.track_current_session())
+    assert (reference(), signed_out) == (None, ["1"])
 
 
 def test_the_cap_comes_from_the_environment(monkeypatch):

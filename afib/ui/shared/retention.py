@@ -49,6 +49,7 @@ class Slot:
     secret: str = field(default_factory=lambda: secrets.token_urlsafe(_SECRET_BYTES), repr=False)
     family: object = field(default_factory=object)  # shared with the slots of duplicated tabs
     disconnected_at_s: float | None = None
+    is_forgotten: bool = False  # its work is erased, and its session is about to end
     size_bytes: int = 0  # measured only while it is disconnected
 
 
@@ -97,12 +98,12 @@ class WorkStore:
             return slot
 
     def forget(self, slot: Slot) -> None:
-        """Let a connected tab's secret lapse, and erase the copies of its work that no connected tab holds."""
+        """Follow up on a tab that has erased its work: erase the copies of it that no connected tab holds."""
         with self._lock:
             for other in list(self._slots.values()):
                 if other is not slot and other.family is slot.family and not self._is_connected(other):
                     self._drop(other)
-            self._slots.pop(slot.secret, None)
+            slot.is_forgotten = True
 
     def sweep(self) -> bool:
         """Note which tabs have gone, and free what is too old or too much. True if anything was freed."""
@@ -116,7 +117,7 @@ class WorkStore:
                 if slot.disconnected_at_s is None:
                     slot.disconnected_at_s = self._clock()
                 lifetime_s = self._sessions.resumable_s if slot.work.is_empty else KEEP_MINUTES * 60
-                if self._seconds_disconnected(slot) >= lifetime_s:
+                if slot.is_forgotten or self._seconds_disconnected(slot) >= lifetime_s:
                     self._drop(slot)
                     has_freed = True
                     continue

@@ -5,15 +5,21 @@ import logging
 import threading
 import time
 from functools import cache
+from weakref import WeakValueDictionary
 
 import streamlit as st
 from streamlit import runtime
+from streamlit.runtime.app_session import AppSession
+from streamlit.runtime.fragment import FragmentStorage
 from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.runtime.state import SessionState
 
 from afib.ui.shared.retention import KEEP_MINUTES, WorkStore, read_cap_bytes
 
 _SWEEP_INTERVAL_S = 5
 _store_lock = threading.Lock()
+_app_sessions: WeakValueDictionary[str, AppSession] = WeakValueDictionary()  # both by the session's id
+_fragment_storages: WeakValueDictionary[str, FragmentStorage] = WeakValueDictionary()
 
 
 class StreamlitSessions:
@@ -26,14 +32,27 @@ class StreamlitSessions:
         return runtime.get_instance().is_active_session(session_id)
 
     def close(self, session_id: str) -> None:
-        """Close a session now or, if it is connected, as soon as it disconnects."""
-        # This is what signing out does. Unlike `close_session`, it may be called from any thread.
-        runtime.get_instance().clear_user_info_for_session(session_id)
+        end_on_disconnection(session_id)
+        # Streamlit holds on to the last session that it served, and through that session's callbacks to its analyses.
+        if session := _app_sessions.pop(session_id, None):
+            SessionState.__init__(session.session_state)  # `clear` would leave the callbacks
+        if fragments := _fragment_storages.pop(session_id, None):
+            fragments.clear()
 
 
-def current_session_id() -> str:
+def end_on_disconnection(session_id: str) -> None:
+    """Free a session's uploads and downloads as soon as it is not connected, and let nobody resume it."""
+    # This is what signing out does. Unlike `close_session`, it may be called from any thread.
+    runtime.get_instance().clear_user_info_for_session(session_id)
+
+
+def track_current_session() -> str:
+    """Return the id of the running script's session, and note what `StreamlitSessions.close` must empty."""
     context = get_script_run_ctx()
     assert context is not None
+    if session := runtime.get_instance().get_app_session(context.session_id):
+        _app_sessions[context.session_id] = session
+    _fragment_storages[context.session_id] = context.fragment_storage
     return context.session_id
 
 

@@ -17,10 +17,7 @@ from afib.ui.shared.work import Work
 _VISIT_KEY = "visit"
 _REPORT_KEY_PREFIX = "report."  # of the widgets for the report's identifier and comment
 _PAGES_WITH_OWN_UPLOADS = ("batch", "lab")
-_LOST_NOTICE = (
-    f"Your earlier work in this tab is gone. afib keeps work for {KEEP_MINUTES} minutes after a tab disconnects, but "
-    "not if it runs short of memory or is restarted. Please open the recording again."
-)
+_LOST_NOTICE = f"Your earlier work is gone: {KEEP_MINUTES} minutes passed, or afib restarted or ran short of memory."
 _FORGOTTEN_NOTICE = "afib has forgotten your work."
 
 
@@ -33,7 +30,6 @@ class Visit:
     id: str = field(default_factory=lambda: uuid.uuid4().hex)  # tells this session's report from an earlier one's
     is_answered: bool = False
     is_reload: bool = False  # the address is the one that afib wrote, and no link to follow
-    is_forgotten: bool = False
     notice: str = ""
 
 
@@ -44,15 +40,12 @@ def current_work() -> Work:
 def resume() -> Visit:
     """Put the tab's work into this session. End the run if the tab has yet to say whose it is, or is to start anew."""
     visit: Visit | None = st.session_state.get(_VISIT_KEY)
-    if visit and visit.slot.session_id != server_sessions.current_session_id():  # it reconnected a moment too late
-        st.session_state.clear()
-        st.rerun()
     if visit is None:
         visit = st.session_state[_VISIT_KEY] = _begin_visit()
     report = browser.read_tab_report()
     if not visit.is_answered and report.get("visitId") == visit.id:
         _answer(visit, report)
-    if visit.is_forgotten or (visit.waits_for_tab and not visit.is_answered):
+    if visit.slot.is_forgotten or (visit.waits_for_tab and not visit.is_answered):
         with st.sidebar:
             browser.update(None, describe_for_tab(visit))
         st.stop()
@@ -66,9 +59,9 @@ def resume() -> Visit:
 
 
 def _begin_visit() -> Visit:
-    session_id = server_sessions.current_session_id()
     if not browser.is_present():
-        return Visit(Slot(Work(), session_id))
+        return Visit(Slot(Work(), session_id=None))
+    session_id = server_sessions.track_current_session()
     store = server_sessions.get_store()
     # Waiting costs a trip to the browser. The first screen is much the same without the work, so it never waits.
     is_first_screen = not st.session_state.get("page") and not st.query_params
@@ -108,7 +101,7 @@ def describe_for_tab(visit: Visit) -> dict[str, object]:
         "hasWork": not visit.slot.work.is_empty,
         "waitsForTab": visit.waits_for_tab,
         "isAnswered": visit.is_answered,
-        "isForgotten": visit.is_forgotten,
+        "isForgotten": visit.slot.is_forgotten,
     }
 
 
@@ -129,7 +122,6 @@ def _forget(visit: Visit) -> None:
     if work.phone_session:
         work.phone_session.erase()
     work.erase()
-    if browser.is_present():
+    if session_id := visit.slot.session_id:
         server_sessions.get_store().forget(visit.slot)
-        server_sessions.StreamlitSessions().close(server_sessions.current_session_id())
-        visit.is_forgotten = True
+        server_sessions.end_on_disconnection(session_id)
