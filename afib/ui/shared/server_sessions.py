@@ -68,8 +68,15 @@ def _start_store() -> WorkStore:
     return store
 
 
+def _refreeze() -> None:
+    """Collect what the warm-up froze by chance: the runs that were waiting for it, with the uploads that they read."""
+    gc.unfreeze()
+    gc.collect()
+    gc.freeze()
+
+
 def _sweep_forever(store: WorkStore) -> None:
-    has_freed = False
+    has_freed = has_refrozen = False
     while True:
         time.sleep(_SWEEP_INTERVAL_S)
         try:
@@ -77,6 +84,9 @@ def _sweep_forever(store: WorkStore) -> None:
                 # Streamlit frees a download only at its second look, and otherwise looks only after a visitor's rerun.
                 runtime.get_instance().media_file_mgr.remove_orphaned_files()
                 gc.collect()
+                if not has_refrozen and gc.get_freeze_count() and not store.has_work:
+                    _refreeze()
+                    has_refrozen = True
             has_freed = store.sweep()
         except Exception:  # if this thread ended, all work would be kept for ever
             logging.getLogger(__name__).exception("Could not free the work of closed tabs.")
