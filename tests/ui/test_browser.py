@@ -92,8 +92,7 @@ def test_the_report_is_downloaded_with_its_identifier_and_a_second_visitor_sees_
 
 
 def test_a_reload_keeps_the_sample_its_settings_and_the_step_and_back_works(tab):
-    tab.goto("/")
-    tab.get_by_role("button", name="Rapid AF", exact=True).click()
+    tab.goto("/result?sample=rapid-af")
     expect(tab.get_by_role("heading", name="Signs of atrial fibrillation")).to_be_visible()
     go_to(tab, "Preprocessing")
     tab.get_by_role("slider", name="Low cut").press("ArrowRight")

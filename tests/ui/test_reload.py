@@ -57,8 +57,7 @@ def open_window(tab, features):
 
 
 def open_identifier(tab):
-    tab.get_by_text("Downloads", exact=True).click()
-    tab.get_by_text("Add an identifier or a comment").click()
+    tab.get_by_role("button", name="Add an identifier").click()
     return tab.get_by_role("textbox", name="Identifier")
 
 
@@ -77,7 +76,8 @@ def test_an_upload_comes_back_to_its_tab_alone_until_it_is_forgotten(app_server,
     upload = {"name": "mine.csv", "mimeType": "text/csv", "buffer": SAMPLES["rapid-af"].path.read_bytes()}
     tab.locator("input[type=file]").first.set_input_files(upload)
     open_identifier(tab).fill("Bed 12")
-    tab.keyboard.press("Enter")
+    tab.get_by_role("button", name="Add to the report").click()
+    expect(tab.get_by_text("Added. Press Report")).to_be_visible()
     go_to(tab, "Preprocessing")
     raise_low_cut(tab, 3.5)
     secret_of(tab)
@@ -112,7 +112,7 @@ def test_an_upload_comes_back_to_its_tab_alone_until_it_is_forgotten(app_server,
     go_to(tab, "Result")
     expect(tab.get_by_text("Low cut is 3.5 Hz")).to_be_attached()
     with tab.expect_download() as download:
-        tab.get_by_role("button", name="Report").first.click()
+        tab.get_by_role("button", name=re.compile(r"\bReport$")).first.click()
     report = download.value.path().read_text()
     assert "Bed 12" in report
     assert secret not in report
@@ -141,6 +141,27 @@ def test_a_reload_ignores_a_stale_address_and_a_link_is_followed(tab, new_tab):
     expect_low_cut(tab, 3.5)
     tab.goto("/preprocessing?sample=af")
     expect(tab).to_have_url(re.compile(r"\?sample=af&method=mcg-beats$"))
+
+
+def test_a_reload_keeps_the_viewer_s_position_and_the_edits_with_their_history(tab):
+    tab.goto("/result?sample=ecg-af&view=0")
+    viewer, edited = tab.locator(".viewer"), tab.get_by_text("1 beat removed")
+    expect(viewer).to_have_attribute("data-drawn", "true")
+    viewer.press("End")
+    expect(viewer).not_to_have_attribute("data-start-s", "0")
+    start_s = viewer.get_attribute("data-start-s")
+    for key in ("b", "Delete"):
+        tab.keyboard.press(key)
+    expect(edited.first).to_be_attached()
+
+    tab.reload()
+    expect(edited.first).to_be_attached()
+    expect(viewer).to_have_attribute("data-start-s", start_s)
+    tab.goto("/result?sample=ecg-af&view=5")  # a link to the open recording
+    expect(viewer).to_have_attribute("data-start-s", "5")
+    expect(edited.first).to_be_attached()
+    viewer.press("Control+z")
+    expect(edited).to_have_count(0)
 
 
 def test_a_class_board_outlasts_a_reload_and_a_dropped_connection_and_is_forgotten(tab):
