@@ -29,6 +29,7 @@ from afib.wording.statement import Statement, Verdict
 if TYPE_CHECKING:
     from afib.findings.overview import Overview
     from afib.hrv.measures import Variability
+    from afib.results.breathing import BreathingResult
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -374,6 +375,13 @@ class Analysis:
             self.available_beats, self.judgement.episodes, self.hrv_settings, all_af=all_af
         )
         return measures.Variability(intervals, self.hrv_settings)
+
+    @cached_property
+    def breathing(self) -> BreathingResult | None:
+        """The breathing in chest motion, and whether the pulse follows it. None for other signals."""
+        from afib.results.breathing import measure_breathing
+
+        return measure_breathing(self.recording, self.measurement)
 
     @cached_property
     def overview(self) -> Overview | None:
