@@ -27,6 +27,7 @@ from afib.wording.reasons import Reason
 from afib.wording.statement import Statement, Verdict
 
 if TYPE_CHECKING:
+    from afib.beats.heart_sounds import HeartSounds, HeartSoundSearch
     from afib.findings.overview import Overview
     from afib.hrv.measures import Variability
     from afib.results.breathing import BreathingResult
@@ -294,6 +295,7 @@ class Analysis:
             "episodes": self.episodes,
             "af_burden": _round(self.judgement.af_burden, 4),
             "findings": self.findings,
+            "systole_ms": _round(self.heart_sounds.systole_ms, 0) if self.heart_sounds else None,
         }
 
     @cached_property
@@ -382,6 +384,22 @@ class Analysis:
         from afib.results.breathing import measure_breathing
 
         return measure_breathing(self.recording, self.measurement)
+
+    @cached_property
+    def heart_sound_search(self) -> HeartSoundSearch | None:
+        """The envelope of the chest's beats, with the sounds or why they are withheld. None without such beats."""
+        from afib.beats.heart_sounds import find_heart_sounds
+        from afib.beats.motion import MotionBeats
+
+        detection, beats = self.measurement.steps.get("beats"), self.measurement.beats
+        if not isinstance(detection, MotionBeats) or beats is None or self.verdict == "unreadable":
+            return None
+        return find_heart_sounds(detection.filtered, beats)
+
+    @property
+    def heart_sounds(self) -> HeartSounds | None:
+        """When the two heart sounds come in chest motion. None where they are withheld."""
+        return self.heart_sound_search.sounds if self.heart_sound_search else None
 
     @cached_property
     def overview(self) -> Overview | None:

@@ -24,7 +24,10 @@ def to_zip(analysis: Analysis, *, report: bytes, recording_path: str) -> bytes:
             json.dumps(analysis.to_dict(), indent=1).encode(),
             "The result, as `afib analyze --json` prints it. A name that ends in _s is in seconds, _hz in hertz, and "
             "_bpm in beats a minute. probability is the model's score, and af_burden is AF's share of the readable "
-            "time, both from 0 to 1. The key reader holds the reader's corrections, if there are any.",
+            "time, both from 0 to 1. "
+            "systole_ms is the time in milliseconds from the first heart sound to the second, in chest motion; it is "
+            "null where the sounds do not stand out or do not repeat. "
+            "The key reader holds the reader's corrections, if there are any.",
         ),
         "settings.json": (
             SettingsFile.from_analysis(analysis).to_bytes(),

@@ -21,6 +21,7 @@ from afib.figures.strip_samples import MILLIVOLTS_PER_UNIT, choose_clearest_chan
 from afib.findings.finding import summarise_by_kind
 from afib.recording import SIGNAL_NAMES, Recording
 from afib.wording import key_figures
+from afib.wording.heart_sounds import SYSTOLE_LABEL, describe_heart_sounds
 from afib.wording.statement import DISCLAIMER, EMERGENCY_ADVICE
 
 _MAX_EPISODES = 6
@@ -48,6 +49,9 @@ def _describe_verdict(analysis: Analysis) -> _TemplateValues:
     key_numbers = []
     if analysis.heart_rate_bpm is not None:
         key_numbers.append(("Heart rate", f"{analysis.heart_rate_bpm:.0f} bpm"))
+    search = analysis.heart_sound_search
+    if search and search.sounds:
+        key_numbers.append((SYSTOLE_LABEL, f"{search.sounds.systole_ms:.0f} ms"))
     key_numbers.append(("Readable", f"{analysis.readable_share:.0%} of {format_duration(end_s - start_s)}"))
     score_meaning = ""
     if analysis.probability is not None:
@@ -66,6 +70,7 @@ def _describe_verdict(analysis: Analysis) -> _TemplateValues:
         "findings": [line for _, line in summarise_by_kind(statement.findings)],
         "key_numbers": key_numbers,
         "warnings": analysis.warnings,
+        "heart_sounds_note": describe_heart_sounds(search) if search and not search.sounds else "",
         "score_meaning": score_meaning,
         "disclaimer": DISCLAIMER,
         "reasons": [(reason.caption, draw_reason(analysis, reason)) for reason in analysis.evidence],

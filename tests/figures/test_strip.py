@@ -10,9 +10,9 @@ from scipy.signal import find_peaks
 
 import afib
 from afib.export import sound
-from afib.figures import average_beat, strip
+from afib.figures import strip
 from afib.figures.spectra import Spectra, SpectraSettings
-from afib.simulate import simulate, waveforms
+from afib.simulate import simulate
 
 TWELVE_LEADS = ("I", "II", "III", "aVR", "aVL", "aVF", "V1", "V2", "V3", "V4", "V5", "V6")
 
@@ -76,16 +76,6 @@ def test_the_files_own_labels_are_written(data):
     plot = strip.draw_strip(afib.analyze(afib.read(data / "mitdb/201.hea")), (1785, 1795))
     labels = next(trace["text"] for trace in plot.traces if trace["name"] == "The file's labels")
     assert {"N (AFIB)", "j (NOD)"} <= set(labels)
-
-
-@pytest.mark.parametrize("rate_bpm", [55, 90])
-def test_the_heart_sounds_are_marked_where_they_are(rate_bpm):
-    beats = afib.analyze(simulate(rate_bpm=rate_bpm)).measurement.steps["beats"]
-    first_s, second_s = average_beat.find_heart_sounds_s(beats)
-    assert first_s == pytest.approx(0, abs=0.03)
-    assert second_s - first_s == pytest.approx(
-        waveforms.compute_aortic_closing_s(60 / rate_bpm) - waveforms.AORTIC_OPENING_S, abs=0.04
-    )
 
 
 @pytest.mark.parametrize("signal", ["mcg", "ecg"])

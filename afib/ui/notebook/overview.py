@@ -3,7 +3,7 @@
 import streamlit as st
 
 from afib.analysis import Analysis
-from afib.beats.motion import MotionBeats
+from afib.beats.heart_sounds import HEART_SOUND
 from afib.common.time_format import format_timestamp
 from afib.figures import average_beat, variability
 from afib.figures.steps import draw
@@ -12,6 +12,9 @@ from afib.lab.agreement import compare_with_annotations
 from afib.ui.shared import jumps, widgets
 from afib.ui.shared.state import Notebook
 from afib.wording import key_figures
+from afib.wording.heart_sounds import describe_heart_sounds
+
+_MIN_FULL_BAND_RATE_HZ = 2 * HEART_SOUND.band_hz[1]
 
 
 def show_holter_summary(notebook: Notebook, analysis: Analysis) -> None:
@@ -46,16 +49,24 @@ def show_flutter_waves(analysis: Analysis) -> None:
 
 
 def show_average_beat(notebook: Notebook, analysis: Analysis) -> None:
-    beats = analysis.measurement.steps.get("beats")
-    if isinstance(beats, MotionBeats) and len(analysis.beats_s):
-        st.markdown(
-            "**The average beat.** Look for two bursts: a heart usually shakes the chest as it starts to pump, and as "
-            "it stops."
+    search = analysis.heart_sound_search
+    if search is None:
+        return
+    st.markdown(f"**The average beat.** {describe_heart_sounds(search)}")
+    beats = analysis.measurement.steps["beats"]
+    widgets.show_chart(
+        average_beat.draw_average_beat(beats, analysis, notebook.analyze_simultaneous_ecg()),
+        "The average beat and its two sounds",
+    )
+    caption = "The envelope is the strength of the fast vibrations (15 to 45 Hz), and each heart sound is a peak in it."
+    if search.sounds:
+        caption += " The time between them is shorter at a higher heart rate. It is not a clinical measurement."
+    elif analysis.recording.fs < _MIN_FULL_BAND_RATE_HZ:
+        caption += (
+            f" At {analysis.recording.fs:.0f} samples a second, part of that band is lost. "
+            "A sensor app that records 100 or more shows the sounds more often."
         )
-        widgets.show_chart(
-            average_beat.draw_average_beat(beats, analysis, notebook.analyze_simultaneous_ecg()),
-            "The average beat and its two sounds",
-        )
+    st.caption(caption)
 
 
 def show_agreement_with_labels(analysis: Analysis) -> None:
