@@ -72,13 +72,14 @@ def _play_into_sensors(browser: Browser, listener: Listener, data: np.ndarray, f
     add_virtual_sensors(tab, accelerometer=[0, 0, 9.8], gyroscope=[0, 0, 0])
     tab.get_by_role("button", name="Start").click()
     start = time.perf_counter()
-    while session.judged_recording is None:
+    while not any(recording.reply for recording in session.recordings):
         reading = data[:, int((time.perf_counter() - start) * fs) % data.shape[1]]
         set_sensor_reading(tab, "accelerometer", reading[:3])
         set_sensor_reading(tab, "gyroscope", np.radians(reading[3:]))
     tab.wait_for_selector("[data-stage=verdict]")
     headline = tab.get_by_role("heading").inner_text()
     tab.close()
+    session.closed.set()
     return headline
 
 

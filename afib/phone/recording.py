@@ -7,15 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from afib.analysis import Analysis
 from afib.common.arrays import Floats
 from afib.errors import AfibError
-from afib.findings.finding import summarise_by_kind
 from afib.io import read_files
 from afib.methods import analyze
-from afib.phone import samples
+from afib.phone import replies, samples
 from afib.recording import Beats
-from afib.wording.statement import DISCLAIMER, EMERGENCY_ADVICE, HEADLINES
 
 _MAX_ROWS_PER_CHUNK = 300
 _MAX_RATE_HZ = 250  # the page sends no more than this
@@ -24,7 +21,6 @@ _MAX_ABS_VALUE = 1e5  # beyond any sensor's range
 # The rate limit is a token bucket, which refills at this rate and holds this many requests.
 _MAX_REQUESTS_PER_S = 10
 _MAX_BURST_REQUESTS = 60
-_RETRY_ADVICE = "Lie on your back with the phone flat on the breastbone, and record again."
 
 
 class RequestRefusedError(Exception):
@@ -96,16 +92,14 @@ class PhoneRecording:
                 try:
                     analysis = analyze(read_files({samples.FILE_NAME: samples.to_csv(self.rows())}))
                 except AfibError as error:
-                    lines = [str(error), _RETRY_ADVICE]
-                    reply = {"tone": "unknown", "headline": HEADLINES["unreadable"], "lines": lines}
+                    reply = replies.describe_error(error)
                 else:
-                    reply = _format_reply(analysis)
-                    if analysis.verdict == "not_af" and analysis.statement.tone != "warning":
+                    reply = replies.describe_analysis(analysis)
+                    if reply["shareable"]:
                         self.shareable_beats = analysis.measurement.beats
                 if not keep_samples:
                     self._chunks = {}
-                is_shareable = self.shareable_beats is not None
-                self.reply = reply | {"caution": f"{EMERGENCY_ADVICE} {DISCLAIMER}", "shareable": is_shareable}
+                self.reply = reply
             return self.reply
 
 
@@ -119,12 +113,3 @@ def _parse_chunk(rows: object) -> Floats:
             HTTPStatus.BAD_REQUEST, f"A chunk must be rows of {len(samples.COLUMNS)} numbers. Reload the page."
         )
     return chunk
-
-
-def _format_reply(analysis: Analysis) -> dict[str, Any]:
-    statement = analysis.statement
-    lines = [f"{statement.summary} {statement.advice}".strip()]
-    lines += [line for _, line in summarise_by_kind(statement.findings)]
-    if analysis.heart_rate_bpm:
-        lines.append(f"Heart rate: {analysis.heart_rate_bpm:.0f} beats a minute.")
-    return {"tone": statement.tone, "headline": statement.headline, "lines": lines}

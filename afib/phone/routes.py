@@ -1,22 +1,19 @@
 """All that the listener serves: the phone's page, and the requests that the page makes."""
 
 import asyncio
-import base64
-import hashlib
 import json
 import re
 from collections.abc import Awaitable, Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache
 from http import HTTPStatus
-from pathlib import Path
 from typing import Any
 
 from starlette.applications import Starlette
 from starlette.requests import ClientDisconnect, Request
-from starlette.responses import HTMLResponse, JSONResponse, PlainTextResponse, Response
+from starlette.responses import HTMLResponse, JSONResponse, Response
 from starlette.routing import Route
 
+from afib.phone.page_builder import build_notice, build_page
 from afib.phone.recording import RequestRefusedError
 from afib.phone.session import EXPIRED_MESSAGE, PhoneSession
 
@@ -25,23 +22,11 @@ _BODY_TIMEOUT_S = 15
 _PHONE_KEY_PATTERN = re.compile(r"[0-9a-f]{32}")
 _NUMBER_PATTERN = re.compile(r"[0-9]{1,6}")
 _HEADERS = {"Cache-Control": "no-store", "Referrer-Policy": "no-referrer", "X-Content-Type-Options": "nosniff"}
+# By this header the page tells the listener's answers from those of a proxy or a Wi-Fi's sign-in page.
+_ANSWER_HEADERS = _HEADERS | {"Afib-Recorder": "1"}
 _analysis_pool = ThreadPoolExecutor(2, "afib verdicts")
 
 Handler = Callable[[Request, PhoneSession, str], Awaitable[dict[str, Any]]]
-
-
-@cache
-def _build_page() -> tuple[str, str]:
-    """Return the page as one file, and a policy under which it can load nothing and reach only the listener."""
-    folder = Path(__file__).with_name("page")
-    html = (folder / "page.html").read_text("utf-8")
-    directives = ["default-src 'none'", "connect-src 'self'", "img-src data:", "frame-ancestors 'none'"]
-    for tag, names in (("style", ["page.css"]), ("script", ["sender.js", "recorder.js"])):
-        text = "".join((folder / name).read_text("utf-8") for name in names)
-        html = html.replace(f"<{tag}></{tag}>", f"<{tag}>{text}</{tag}>")
-        digest = base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()
-        directives.append(f"{tag}-src 'sha256-{digest}'")
-    return html, "; ".join(directives)
 
 
 async def _read_json_body(request: Request) -> object:
@@ -74,9 +59,18 @@ def _read_number(request: Request) -> int:
 
 
 async def _join(request: Request, session: PhoneSession, phone_key: str) -> dict[str, Any]:
-    session.join(phone_key)
+    session.join(phone_key, replaces=request.query_params.get("replaces", ""))
     session.accept_request(phone_key)
     return {"seconds": session.duration_s, "class": session.for_class}
+
+
+async def _give_state(request: Request, session: PhoneSession, phone_key: str) -> dict[str, Any]:
+    """Tell a page that was reloaded what became of its recording."""
+    state: dict[str, Any] = {"class": session.for_class, "result": None, "shared": False}
+    if session.has_joined(phone_key):
+        recording = session.accept_request(phone_key)
+        state |= {"result": recording.reply, "shared": recording.is_shared}
+    return state
 
 
 async def _leave(request: Request, session: PhoneSession, phone_key: str) -> dict[str, Any]:
@@ -114,8 +108,8 @@ def create_application(sessions: Mapping[str, PhoneSession]) -> Starlette:
 
     async def serve_page(request: Request) -> Response:
         if find_open_session(request) is None:
-            return PlainTextResponse(EXPIRED_MESSAGE, HTTPStatus.NOT_FOUND, _HEADERS)
-        html, policy = _build_page()
+            return HTMLResponse(build_notice(EXPIRED_MESSAGE), HTTPStatus.NOT_FOUND, _HEADERS)
+        html, policy = build_page()
         return HTMLResponse(html, headers=_HEADERS | {"Content-Security-Policy": policy})
 
     def phone_route(path: str, handler: Handler, *methods: str) -> Route:
@@ -124,9 +118,9 @@ def create_application(sessions: Mapping[str, PhoneSession]) -> Starlette:
             try:
                 if session is None or not _PHONE_KEY_PATTERN.fullmatch(phone_key):
                     raise RequestRefusedError(HTTPStatus.NOT_FOUND, EXPIRED_MESSAGE)
-                return JSONResponse(await handler(request, session, phone_key), headers=_HEADERS)
+                return JSONResponse(await handler(request, session, phone_key), headers=_ANSWER_HEADERS)
             except RequestRefusedError as refusal:
-                return JSONResponse({"error": str(refusal)}, refusal.status, _HEADERS | {"Connection": "close"})
+                return JSONResponse({"error": str(refusal)}, refusal.status, _ANSWER_HEADERS | {"Connection": "close"})
 
         return Route(f"/{{token}}/{{key}}{path}", answer, methods=methods)
 
@@ -134,6 +128,7 @@ def create_application(sessions: Mapping[str, PhoneSession]) -> Starlette:
         routes=[
             Route("/{token}", serve_page),
             phone_route("", _join, "PUT"),
+            phone_route("", _give_state, "GET"),
             phone_route("", _leave, "DELETE"),
             phone_route("/chunks/{number}", _receive_chunk, "PUT"),
             phone_route("/verdict/{number}", _give_verdict, "POST"),

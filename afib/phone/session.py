@@ -19,11 +19,13 @@ _MAX_DELAY_S = 300
 _MAX_SILENCE_S = 30
 # How long a single phone can ask for its verdict again, should the first answer be lost.
 _REPLY_LIFETIME_S = 60
+# How long a single phone may take to record again after an unreadable recording, before that one is handed on.
+_RETRY_WAIT_S = 180
 EXPIRED_MESSAGE = "This code is no longer open. Ask for a new one, and scan that."
 
 
 class PhoneSession:
-    """The token is the secret in the link. Each phone has a secret key of its own, which no one else is told."""
+    """The token is the secret in the link. Each recording has a secret key, which only its phone knows."""
 
     def __init__(self, duration_s: int = DEFAULT_DURATION_S, *, for_class: bool = False) -> None:
         self.token = secrets.token_urlsafe(16)
@@ -41,10 +43,23 @@ class PhoneSession:
 
     @property
     def judged_recording(self) -> PhoneRecording | None:
-        """A single phone's recording, once it is judged. A class's are never handed on."""
+        """A single phone's recording, once it is judged and final. A class's are never handed on."""
         if self.for_class:
             return None
-        return next((recording for recording in self.recordings if recording.reply), None)
+        return next(filter(self._is_final, self.recordings), None)
+
+    @property
+    def awaits_retry(self) -> bool:
+        """Whether a single phone's recording was unreadable, and the phone may still record again."""
+        return not self.for_class and any(
+            recording.reply and not self._is_final(recording) for recording in self.recordings
+        )
+
+    def _is_final(self, recording: PhoneRecording) -> bool:
+        if recording.reply is None:
+            return False
+        has_waited = time.monotonic() >= recording.last_request_at_s + _RETRY_WAIT_S
+        return recording.reply["readable"] or has_waited or self.closed.is_set()
 
     @property
     def shared_beats(self) -> list[Beats]:
@@ -68,18 +83,23 @@ class PhoneSession:
     @property
     def is_in_use(self) -> bool:
         """Whether phones may still come, or a recording waits to be shown."""
-        return self.is_open or self.judged_recording is not None
+        return self.is_open or self.awaits_retry or self.judged_recording is not None
 
     def erase(self) -> None:
         """Close the code, and forget what its phones have sent."""
         self.closed.set()
         self._recordings = {}
 
-    def join(self, phone_key: str) -> None:
+    def has_joined(self, phone_key: str) -> bool:
+        return phone_key in self._recordings
+
+    def join(self, phone_key: str, *, replaces: str = "") -> None:
+        """Begin a recording. With the key of its earlier one, a phone keeps its place, and that one is erased."""
         if phone_key in self._recordings:
             return
         if time.monotonic() >= self.expires_at_s or self.judged_recording:
             raise RequestRefusedError(HTTPStatus.GONE, EXPIRED_MESSAGE)
+        self._recordings.pop(replaces, None)
         if len(self._recordings) >= (_MAX_CLASS_SIZE if self.for_class else 1):
             self._drop_a_silent_phone()
         self._recordings[phone_key] = PhoneRecording(self.duration_s)
@@ -101,7 +121,8 @@ class PhoneSession:
 
     def leave(self, phone_key: str) -> None:
         """Forget a phone. A single phone that leaves with its verdict closes the session, and its recording stays."""
-        if self.judged_recording is None:
-            self._recordings.pop(phone_key, None)
-        elif phone_key in self._recordings:
+        recording = self._recordings.get(phone_key)
+        if recording and recording.reply and not self.for_class:
             self.closed.set()
+        else:
+            self._recordings.pop(phone_key, None)

@@ -7,7 +7,7 @@ import pytest
 
 from afib.phone.recording import PhoneRecording, RequestRefusedError
 from afib.phone.session import PhoneSession
-from tests.fake_phone import chest_rows
+from tests.fake_phone import chest_rows, table_rows
 
 ROW = [0, 0, 0, 9.8, 0, 0, 0]
 
@@ -25,6 +25,14 @@ def recording_of(rows):
     for number, chunk in enumerate(np.array_split(rows, 20)):
         recording.add_chunk(number, chunk)
     return recording
+
+
+def judge(session, phone_key, rows):
+    session.join(phone_key)
+    recording = session.accept_request(phone_key)
+    for number, chunk in enumerate(np.array_split(rows, len(rows) // 250 + 1)):
+        recording.add_chunk(number, chunk)
+    return recording.judge(keep_samples=True)
 
 
 def test_requests_are_capped_and_the_allowance_comes_back(clock):
@@ -95,14 +103,45 @@ def test_an_expired_code_lets_a_begun_recording_end(clock):
 
 def test_a_single_phone_has_a_minute_to_fetch_its_verdict_and_the_recording_stays(clock):
     session = PhoneSession()
-    session.join("phone")
-    session.accept_request("phone").judge(keep_samples=True)
+    judge(session, "phone", chest_rows())
     clock.now_s += 59
     assert session.is_open
     with pytest.raises(RequestRefusedError, match="no longer open"):
         session.join("another")
     clock.now_s += 1
     assert (session.is_open, session.is_in_use) == (False, True)
+
+
+@pytest.mark.parametrize("ending", ["waits", "leaves", "records again"])
+def test_a_single_phone_s_unreadable_recording_is_handed_on_unless_it_records_again(clock, ending):
+    session = PhoneSession()
+    assert judge(session, "first", table_rows(10))["charts"] == []
+    clock.now_s += 179
+    assert (session.judged_recording, session.awaits_retry, session.is_open) == (None, True, True)
+    if ending == "waits":
+        clock.now_s += 1
+    elif ending == "leaves":
+        session.leave("first")
+    else:
+        session.join("second", replaces="first")
+        judge(session, "second", chest_rows())
+    assert session.judged_recording.reply["readable"] == (ending == "records again")
+    assert (len(session.recordings), session.awaits_retry) == (1, False)
+
+
+def test_recording_again_needs_no_free_place_and_a_refusal_keeps_the_earlier_recording(clock):
+    session = PhoneSession(for_class=True)
+    for number in range(100):
+        session.join(f"phone {number}")
+    for _ in range(2):  # the first answer may be lost
+        session.join("again", replaces="phone 0")
+    assert (len(session.recordings), session.has_joined("phone 0")) == (100, False)
+    with pytest.raises(RequestRefusedError, match="class is full"):
+        session.join("stranger", replaces="a guess")
+    clock.now_s = session.expires_at_s
+    with pytest.raises(RequestRefusedError, match="no longer open"):
+        session.join("too late", replaces="again")
+    assert session.has_joined("again")
 
 
 def test_a_silent_phone_gives_way(clock):

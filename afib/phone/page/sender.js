@@ -1,84 +1,65 @@
-"use strict";
-// Sends one recording as numbered chunks. All are kept, so whatever the listener lacks can be sent again.
+// Sends one recording as numbered chunks. All rows are kept, so whatever the listener lacks can be sent again.
+import { Problem } from "./conditions.js";
+import { keepTrying, request, sleep } from "./requests.js";
+import { storedKey } from "./storage.js";
+
+/** @import { Result } from "./result.js" */
+/** @import { Row } from "./sensors.js" */
+/** @typedef {{seconds: number, class: boolean}} Session */
+
 const MAX_ROWS_PER_CHUNK = 300;
 const SEND_INTERVAL_MS = 500;
-const RETRY_INTERVAL_MS = 1000;
-const REQUEST_TIMEOUT_MS = 15000;
-const RETRY_STATUSES = [408, 429, 500, 502, 503, 504];
-const START_OVER_STATUS = 409;  // the listener has forgotten this phone, or lacks some of its chunks
-const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+const KEY_BYTES = 16;
 
-class RequestRefusedError extends Error {
-  constructor(status, message) { super(message); this.status = status; }
-}
-
-class Sender {
-  constructor(onConnectionChange) {
-    this.key = Array.from(crypto.getRandomValues(new Uint8Array(16)), (byte) => byte.toString(16).padStart(2, "0")).join("");
-    this.onConnectionChange = onConnectionChange;
+/** Each recording has its own secret key, so a late chunk of one cannot get into the next. */
+export class Sender {
+  constructor() {
+    const bytes = crypto.getRandomValues(new Uint8Array(KEY_BYTES));
+    this.key = Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("");
+    /** @type {Row[]} */
     this.rows = [];
-    this.hasEnded = this.isCancelled = false;
+    this.hasEnded = false;
   }
 
-  // Makes one attempt. Throws a RequestRefusedError if another would not help.
-  async request(method, path = "", body = undefined) {
-    const controller = new AbortController();
-    const timer = setTimeout(() => controller.abort(), REQUEST_TIMEOUT_MS);
-    try {
-      const response = await fetch(`${location.pathname}/${this.key}${path}`, { method, body, signal: controller.signal });
-      if (RETRY_STATUSES.includes(response.status)) throw new Error("busy");
-      const answer = await response.json();
-      if (!response.ok) throw new RequestRefusedError(response.status, answer.error);
-      return answer;
-    } finally {
-      clearTimeout(timer);
-    }
+  /**
+   * Takes the place of this phone's earlier recording, if there is one.
+   * @returns {Promise<Session>}
+   */
+  async join() {
+    const session = await request("PUT", `${this.key}?replaces=${storedKey.read() ?? ""}`);
+    storedKey.write(this.key);
+    return session;
   }
 
-  // Tries until the listener answers. Resolves to null if the recording is cancelled first.
-  async requestWithRetries(...args) {
-    while (!this.isCancelled) {
-      try {
-        const answer = await this.request(...args);
-        this.onConnectionChange(true);
-        return answer;
-      } catch (error) {
-        if (error instanceof RequestRefusedError) throw error;
-        this.onConnectionChange(false);
-        await sleep(RETRY_INTERVAL_MS);
-      }
-    }
-    return null;
-  }
-
-  // Resolves to the verdict once the recording has ended and all of it has arrived; to null if it was cancelled.
-  async send() {
-    const chunkBounds = [0];  // chunk n holds the rows from chunkBounds[n] up to chunkBounds[n + 1]
+  /**
+   * Resolves to the result, once the recording has ended and all of it has arrived.
+   * @param {AbortSignal} signal
+   * @param {(problem: Problem | null) => void} onAttempt
+   * @returns {Promise<Result>}
+   */
+  async send(signal, onAttempt) {
+    const chunkBounds = [0]; // chunk n holds the rows from chunkBounds[n] up to chunkBounds[n + 1]
     let sentCount = 0;
-    while (!this.isCancelled) {
+    while (true) {
+      const start = chunkBounds[sentCount];
       try {
-        if (sentCount === chunkBounds.length - 1 && chunkBounds[sentCount] < this.rows.length) {
-          chunkBounds.push(Math.min(chunkBounds[sentCount] + MAX_ROWS_PER_CHUNK, this.rows.length));
-        }
-        if (sentCount < chunkBounds.length - 1) {
-          await this.requestWithRetries("PUT", `/chunks/${sentCount}`, JSON.stringify(this.rows.slice(chunkBounds[sentCount], chunkBounds[sentCount + 1])));
+        if (start < this.rows.length) {
+          chunkBounds[sentCount + 1] ??= Math.min(start + MAX_ROWS_PER_CHUNK, this.rows.length);
+          const chunk = this.rows.slice(start, chunkBounds[sentCount + 1]);
+          await keepTrying(() => request("PUT", `${this.key}/chunks/${sentCount}`, chunk), signal, onAttempt);
           sentCount += 1;
         } else if (this.hasEnded) {
-          return await this.requestWithRetries("POST", `/verdict/${sentCount}`);
+          return await keepTrying(() => request("POST", `${this.key}/verdict/${sentCount}`), signal, onAttempt);
+        } else if (signal.aborted) {
+          throw new DOMException("The recording was given up.", "AbortError");
         }
-        const isBehind = sentCount < chunkBounds.length - 1 || this.rows.length - chunkBounds[sentCount] >= MAX_ROWS_PER_CHUNK;
-        if (!isBehind && !this.hasEnded) await sleep(SEND_INTERVAL_MS);
       } catch (error) {
-        if (error.status !== START_OVER_STATUS) throw error;
-        await this.requestWithRetries("PUT");
+        if (!(error instanceof Problem && error.condition === "forgotten")) throw error;
+        await keepTrying(() => this.join(), signal, onAttempt);
         sentCount = 0;
       }
+      const isBehind = this.rows.length - chunkBounds[sentCount] >= MAX_ROWS_PER_CHUNK;
+      if (!isBehind && !this.hasEnded) await sleep(SEND_INTERVAL_MS);
     }
-    return null;
-  }
-
-  async leave() {
-    this.isCancelled = true;
-    await this.request("DELETE").catch(() => {});
   }
 }
