@@ -383,7 +383,7 @@ class Analysis:
         """The breathing in chest motion, and whether the pulse follows it. None for other signals."""
         from afib.results.breathing import measure_breathing
 
-        return measure_breathing(self.recording, self.measurement)
+        return measure_breathing(self.recording, self.available_beats, self.judgement)
 
     @cached_property
     def heart_sound_search(self) -> HeartSoundSearch | None:
