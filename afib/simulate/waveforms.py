@@ -134,6 +134,23 @@ def simulate_chest_motion(heart: Heart, scenario: Scenario, rng: np.random.Gener
     return data + _GRAVITY[:, None]
 
 
+def _compute_qt_scale(preceding_rr_s: Floats) -> Floats:
+    """Return the T wave's delay relative to that at 60 bpm, by Bazett's formula."""
+    return np.sqrt(np.clip(preceding_rr_s, 0.4, 1.2))
+
+
+def locate_ecg_waves(preceding_rr_s: float) -> list[tuple[float, float]]:
+    """Return the start and end of a sinus beat's P wave, QRS complex and T wave, in seconds from its R peak."""
+    (q_delay_s, q_width_s, _), _, (s_delay_s, s_width_s, _), (t_delay_s, t_width_s, _) = _NORMAL_BEAT_WAVES
+    p_delay_s, p_width_s, _ = _P_WAVES["sinus"]
+    t_delay_s *= float(_compute_qt_scale(np.array(preceding_rr_s)))
+    return [
+        (p_delay_s - 2 * p_width_s, p_delay_s + 2 * p_width_s),
+        (q_delay_s - 2 * q_width_s, s_delay_s + 2 * s_width_s),
+        (t_delay_s - 2 * t_width_s, t_delay_s + 2 * t_width_s),
+    ]
+
+
 def _simulate_ecg_beats(heart: Heart, scenario: Scenario, rng: np.random.Generator) -> Floats:
     """Return the P waves, QRS complexes and T waves, in mV."""
     fs = scenario.fs
@@ -141,7 +158,7 @@ def _simulate_ecg_beats(heart: Heart, scenario: Scenario, rng: np.random.Generat
     beat_gains = 1 + 0.04 * scenario.breathing * compute_lung_filling(heart.times_s, heart.breathing_hz)
     is_ventricular = heart.origins == "ventricular"
     for waves, beat_mask in ((_NORMAL_BEAT_WAVES, ~is_ventricular), (_VENTRICULAR_BEAT_WAVES, is_ventricular)):
-        qt_scale = np.sqrt(np.clip(heart.preceding_rr_s[beat_mask], 0.4, 1.2))
+        qt_scale = _compute_qt_scale(heart.preceding_rr_s[beat_mask])
         for delay_s, width_s, amplitude_mv in waves:
             delays_s = delay_s * qt_scale if delay_s > _MIN_T_WAVE_DELAY_S else delay_s
             amplitudes_mv = amplitude_mv * rng.uniform(0.85, 1.15) * beat_gains[beat_mask]

@@ -1,9 +1,8 @@
 """Put the viewer on a page. `script/messages.js` describes what is sent to it."""
 
-import json
 from base64 import b64encode
 from collections.abc import Callable
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -13,6 +12,7 @@ import streamlit as st
 from afib.analysis import Analysis
 from afib.common.spans import Span
 from afib.ui.shared import browser
+from afib.ui.shared.scripts import read_script_and_style
 from afib.ui.shared.state import Notebook
 from afib.ui.viewer import channels, neighbourhood, position, whole_recording
 from afib.ui.viewer.exchange import get_exchange
@@ -96,7 +96,7 @@ def _remember(analysis: Analysis, name: str, key: object, describe: Callable[[],
 
 
 def _mount(notebook: Notebook, analysis: Analysis, mode: str, data: dict[str, Any]) -> None:
-    script, style = _read_script_and_style()
+    script, style = read_script_and_style(_SCRIPT_FOLDER)
     component = st.components.v2.component("afib_viewer", js=script, css=style)
     on_request = partial(_receive_requests, notebook, analysis)
     component(key=f"viewer_{mode}", data=data | {"mode": mode}, on_request_change=on_request)
@@ -107,12 +107,3 @@ def _receive_requests(notebook: Notebook, analysis: Analysis) -> None:
     for mode in _MODES:
         if request := st.session_state.get(f"viewer_{mode}", {}).get("request"):
             get_exchange(notebook).receive(notebook, analysis, request)
-
-
-@cache
-def _read_script_and_style() -> tuple[str, str]:
-    """Return the loader with the text of every module, since a component is one script; and all style sheets."""
-    sources = {path.name: path.read_text(encoding="utf-8") for path in sorted(_SCRIPT_FOLDER.glob("*.js"))}
-    loader = sources.pop("loader.js")
-    style = "\n".join(path.read_text(encoding="utf-8") for path in sorted(_SCRIPT_FOLDER.glob("*.css")))
-    return f"{loader}\nexport default loadComponent({json.dumps(sources)});\n", style

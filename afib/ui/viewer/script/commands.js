@@ -1,6 +1,6 @@
 // Commands: their keys, and their buttons in the toolbar.
 
-import { element } from "./elements.js";
+import { element } from "../../shared/script/elements.js";
 
 /** @import { Command } from "./types.js" */
 

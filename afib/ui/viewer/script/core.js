@@ -1,9 +1,9 @@
 // The viewer's state and its parts. It implements `Viewer`; the core's own modules also use the rest.
 
+import { clamp, element, prepareCanvas, setText } from "../../shared/script/elements.js";
 import { Commands } from "./commands.js";
 import { Connection } from "./connection.js";
 import { describeView } from "./description.js";
-import { clamp, element, prepareCanvas, setText } from "./elements.js";
 import { arrangeLanes, findMinStageHeight } from "./lanes.js";
 import { Neighbourhood } from "./neighbourhood.js";
 import { describeStrip, drawStrip } from "./strip.js";

@@ -1,6 +1,6 @@
 // Moving a place in time along the strip, and drawing it. The calipers' legs and the editing cursor share this.
 
-import { clamp } from "./elements.js";
+import { clamp } from "../../shared/script/elements.js";
 
 /** @import { Beat, Viewer } from "./types.js" */
 

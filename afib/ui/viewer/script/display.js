@@ -1,6 +1,6 @@
 // The controls of length, gain, layout, channels and filter.
 
-import { clamp, createMenu, element } from "./elements.js";
+import { clamp, createMenu, element } from "../../shared/script/elements.js";
 
 /** @import { Core } from "./core.js" */
 

@@ -1,6 +1,6 @@
 // The list of the reader's edits, each of which can be shown or taken back.
 
-import { element } from "./elements.js";
+import { element } from "../../shared/script/elements.js";
 
 /** @import { Editor, EditEntry } from "./editing.js" */
 /** @import { Tool } from "./toolbox.js" */

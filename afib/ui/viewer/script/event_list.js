@@ -1,6 +1,6 @@
 // The list of episodes and findings beside the strip. Only the rows in sight exist, so thousands cost no more than ten.
 
-import { clamp, element } from "./elements.js";
+import { clamp, element } from "../../shared/script/elements.js";
 import { formatEventLength, patternOf, SOURCE_NAMES } from "./event_words.js";
 
 /** @import { RhythmEvent, Viewer } from "./types.js" */

@@ -1,6 +1,6 @@
 // The layout "page": an hour of the recording, a minute a row. A row opens the strip there.
 
-import { clamp, element } from "./elements.js";
+import { clamp, element } from "../../shared/script/elements.js";
 import { createLegend, createPageRow, listBands } from "./page_rows.js";
 import { drawPageTrace, PAGE_ROW_S } from "./page_trace.js";
 

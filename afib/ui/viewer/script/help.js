@@ -1,8 +1,8 @@
 // A panel that lists the keys of all commands, and explains the signs on the strip.
 
+import { createMenu, element } from "../../shared/script/elements.js";
 import { BEAT_LETTERS } from "./annotations.js";
 import { formatKey } from "./commands.js";
-import { createMenu, element } from "./elements.js";
 
 /** @import { Core } from "./core.js" */
 

@@ -1,6 +1,6 @@
 // Where each trace goes on the strip, and at what scale.
 
-import { clamp } from "./elements.js";
+import { clamp } from "../../shared/script/elements.js";
 
 /** @import { Core } from "./core.js" */
 /** @import { Trace } from "./neighbourhood.js" */

@@ -1,6 +1,6 @@
 // The keys and controls that move through the recording.
 
-import { element, setText } from "./elements.js";
+import { element, setText } from "../../shared/script/elements.js";
 import { formatTime, formatTimeOfDay, parseTime } from "./time.js";
 
 /** @import { Core } from "./core.js" */

@@ -1,6 +1,6 @@
 // The part of the recording that the browser holds.
 
-import { decodeBase64 } from "./elements.js";
+import { decodeBase64 } from "../../shared/script/elements.js";
 
 /** @import { PackedBeats, PackedNeighbourhood, PackedTrace } from "./messages.js" */
 /** @import { Beat, Span, View } from "./types.js" */

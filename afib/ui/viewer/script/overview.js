@@ -1,6 +1,6 @@
 // The whole recording: its heart rate, its events and the view's place. A click or a drag goes there.
 
-import { clamp, prepareCanvas } from "./elements.js";
+import { clamp, prepareCanvas } from "../../shared/script/elements.js";
 import { AXIS_PX } from "./lanes.js";
 import { hasBand, isUrgent, Painter } from "./painting.js";
 import { formatTime } from "./time.js";

@@ -1,6 +1,6 @@
 // The rows of the full-disclosure page: each minute's time, and its rhythm as patterns and in words.
 
-import { element } from "./elements.js";
+import { element } from "../../shared/script/elements.js";
 import { isScattered, PATTERN_NAMES, patternOf } from "./event_words.js";
 import { PAGE_ROW_S } from "./page_trace.js";
 

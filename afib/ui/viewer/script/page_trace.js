@@ -1,6 +1,6 @@
 // The trace of the full-disclosure page, a minute a row.
 
-import { decodeBase64, prepareCanvas } from "./elements.js";
+import { decodeBase64, prepareCanvas } from "../../shared/script/elements.js";
 
 /**
  * One hour of one channel, from `describe_hour` in full_disclosure.py.

@@ -1,6 +1,6 @@
 // Plays the view as sound, which the server makes. A line shows how far it has come.
 
-import { decodeBase64 } from "./elements.js";
+import { decodeBase64 } from "../../shared/script/elements.js";
 
 /** @import { Core } from "./core.js" */
 

@@ -1,7 +1,7 @@
 // Which tool is in use, its row of controls, and the keys that all tools share.
 
+import { element, setText } from "../../shared/script/elements.js";
 import { formatKey } from "./commands.js";
-import { element, setText } from "./elements.js";
 
 /** @import { PointerTool, Viewer } from "./types.js" */
 

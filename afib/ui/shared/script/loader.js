@@ -11,7 +11,7 @@ export function loadComponent(sources) {
   /** @type {(name: string) => string} */
   const urlOf = (name) => {
     if (!(name in urls)) {
-      const imports = /^(import [^;]*? from )"\.\/([\w.-]+)";$/gm;
+      const imports = /^(import [^;]*? from )"\.[\w./]*\/([\w.-]+)";$/gm;
       const source = sources[name].replace(imports, (_, start, imported) => `${start}"${urlOf(imported)}";`);
       urls[name] = URL.createObjectURL(new Blob([source, `\n//# sourceURL=${name}`], { type: "text/javascript" }));
     }
