@@ -13,13 +13,14 @@ from afib.ui.teaching.heart import cycle
 from afib.ui.teaching.heart.cycle import Beat, Rhythm
 
 _FS = 250
-_SIMULATED_S = 300
-_MAX_STRIP_S = 3.5  # so that the waves of a beat have room for their labels
-_RATES_BPM = {"sinus": 62, "af": 80}
+_SIMULATED_S = 600
+_MAX_STRIP_S = 3.6  # so that the waves of a beat have room for their labels
+_RATES_BPM = {"sinus": 62, "af": 75}
 _BEAT_COUNTS = {"sinus": 3, "af": 4}
 _LEAD_IN_S = 0.28  # from the strip's start to the first R peak: before the sinus node fires
 _MIN_RR_S = 0.62  # so that each phase ends before the next beat begins
-_MIN_RR_AT_ENDS_S = 0.76  # so that the loop closes while the ventricles fill
+_MIN_FIRST_RR_S = 0.72  # so that the beat before the strip has ended
+_MIN_LAST_RR_S = 0.88  # so that the ventricles have filled when the loop closes
 _SUMMARIES = {
     "sinus": "The sinus node starts every beat: the atria contract, then the ventricles, at a steady pace.",
     "af": "The atria quiver with chaotic impulses; the AV node passes some at random, so the beats come irregularly.",
@@ -63,7 +64,7 @@ def _choose_r_peaks(r_peaks_s: Floats, count: int) -> Floats:
     """Return the run of beats whose intervals differ most from each other, with one more beat on each side."""
     runs_s = np.lib.stride_tricks.sliding_window_view(r_peaks_s, count + 2)
     rr_s = np.diff(runs_s)
-    fits = (rr_s.min(axis=1) >= _MIN_RR_S) & (rr_s[:, [0, -1]].min(axis=1) >= _MIN_RR_AT_ENDS_S)
+    fits = (rr_s.min(axis=1) >= _MIN_RR_S) & (rr_s[:, 0] >= _MIN_FIRST_RR_S) & (rr_s[:, -1] >= _MIN_LAST_RR_S)
     fits &= rr_s[:, 1:].sum(axis=1) <= _MAX_STRIP_S
     smallest_difference_s = np.diff(np.sort(rr_s[:, 1:-1])).min(axis=1)
     return runs_s[fits][smallest_difference_s[fits].argmax()]
