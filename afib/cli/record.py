@@ -22,7 +22,7 @@ _CONFIRMATION_TIMEOUT_S = 10  # for the phone to confirm that it has its verdict
 
 @click.command()
 @click.option("--seconds", type=click.IntRange(20, 600), default=60, show_default=True, help="How long to record.")
-@click.option("--address", metavar="HOST", help="Address to listen on.  [default: this computer's on its network]")
+@click.option("--address", metavar="HOST", help="Address to listen on, for the code.  [default: Wi-Fi, or else wired]")
 @click.option("--port", type=click.IntRange(0, 65535), help="Port to listen on.  [default: a free one]")
 @click.option("--out", type=click.Path(dir_okay=False, path_type=Path), help="Save the recording as this new CSV file.")
 @click.option("--json", "as_json", is_flag=True, help="Print one line of JSON.")
@@ -72,10 +72,19 @@ def _print_instructions(session: "PhoneSession", config: "ListenerConfig") -> No
     import segno
 
     from afib.phone import instructions
+    from afib.phone.addresses import DOUBTFUL_ADDRESS_ADVICE
 
     click.echo(f"Scan the code with the phone's camera, or open this link on it:\n{session.link}", err=True)
     segno.make_qr(session.link).terminal(sys.stderr, compact=sys.stderr.encoding.lower().startswith("utf"), border=2)
     lines = [instructions.describe_open_port(session, config)]
+    choices = config.list_choices()
+    if len(choices) > 1:
+        lines.append(
+            "This computer has several addresses, and the code holds the first. To use another, run again with:"
+        )
+        lines += [f"  --address {address.label}" for address in choices]
+    if choices and choices[0].is_doubtful:
+        lines.append(DOUBTFUL_ADDRESS_ADVICE)
     if config.is_self_signed:
         steps = (
             f"in {name} tap {first}, then {second}" for name, (first, second) in instructions.WARNING_STEPS.items()

@@ -31,7 +31,7 @@ def load_ssl_context(certificate_path: str, key_path: str | None) -> ssl.SSLCont
 
 @cache
 def make_self_signed_context(host: str) -> ssl.SSLContext:
-    """Make a certificate, once a process, so that a phone is warned only once."""
+    """Make a certificate, once for each address, so that a phone is warned only once."""
     key = ec.generate_private_key(ec.SECP256R1())
     now = datetime.now(UTC)
     name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, "afib recorder")])

@@ -7,14 +7,15 @@ from dataclasses import dataclass
 from urllib.parse import urlsplit
 
 from afib.errors import AfibError, quoted
+from afib.phone import addresses
 
 _ALL_INTERFACES = ("0.0.0.0", "::")
-_OUTSIDE_ADDRESS = "192.0.2.1", 9  # reserved for documentation (RFC 5737), so on no local network
+_BACKLOG = 1024  # connections that the system holds until the listener takes them
 
 
 @dataclass(frozen=True)
 class ListenerConfig:
-    """Without a `host`, this computer's address on the local network; with port 0, any free port."""
+    """Without a `host`, each code gets one of this computer's addresses. Port 0 is any free port."""
 
     host: str = ""
     port: int = 0
@@ -40,35 +41,48 @@ class ListenerConfig:
         """Whether phones will warn of the certificate."""
         return not (self.certificate_path or self.public_url)
 
-    def bind(self) -> tuple[socket.socket, str]:
-        """Open the port, and return its socket with the URL that phones are given."""
-        host = self.host or find_local_address()
-        public_host = find_local_address() if host in _ALL_INTERFACES and not self.public_url else host
-        family = socket.AF_INET6 if ":" in host else socket.AF_INET
-        try:
-            listening_socket = socket.create_server((host, self.port), family=family)
-        except (OSError, UnicodeError, TypeError) as error:
-            error_number = getattr(error, "errno", None) or 0
-            cause = os.strerror(error_number) if error_number > 0 else "Unknown address"
-            raise AfibError(
-                f"Cannot listen for phones on {quoted(host)}, port {self.port}: {cause}. "
-                "Choose a free port, and an address of this computer."
-            ) from None
-        if ":" in public_host:
-            public_host = f"[{public_host}]"
-        return listening_socket, self.public_url or f"https://{public_host}:{listening_socket.getsockname()[1]}"
+    @property
+    def listens_everywhere(self) -> bool:
+        return self.host in _ALL_INTERFACES
 
+    @property
+    def offers_choice(self) -> bool:
+        """Whether the code's address is left open. A fixed address, a public URL or a real certificate settles it."""
+        return self.is_self_signed and (not self.host or self.listens_everywhere)
 
-def find_local_address() -> str:
-    """Return this computer's address on its network. Nothing is sent: the system only picks the route."""
-    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
-        try:
-            probe.connect(_OUTSIDE_ADDRESS)
-        except OSError:
+    def list_choices(self) -> list[addresses.Address]:
+        return addresses.list_addresses() if self.offers_choice else []
+
+    def choose_host(self, preferred_host: str = "") -> str:
+        """Return the address for a code: the preferred one if it is a choice, or else the best."""
+        if self.host and (self.public_url or not self.listens_everywhere):
+            return self.host
+        if preferred_host in [address.host for address in self.list_choices()]:
+            return preferred_host
+        if not (ranked_addresses := addresses.list_addresses()):
             raise AfibError(
                 "This computer is on no network that a phone could reach. Join the phone's Wi-Fi or its hotspot."
-            ) from None
-        return str(probe.getsockname()[0])
+            )
+        return ranked_addresses[0].host
+
+    def format_url(self, host: str, port: int) -> str:
+        """Return the URL that phones are given."""
+        return self.public_url or (f"https://[{host}]:{port}" if ":" in host else f"https://{host}:{port}")
+
+
+def bind(host: str, port: int) -> socket.socket:
+    """Open a port."""
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    takes_ipv4_too = host == "::" and socket.has_dualstack_ipv6()  # the code then holds an IPv4 address
+    try:
+        return socket.create_server((host, port), family=family, backlog=_BACKLOG, dualstack_ipv6=takes_ipv4_too)
+    except (OSError, UnicodeError, TypeError) as error:
+        error_number = getattr(error, "errno", None) or 0
+        cause = os.strerror(error_number) if error_number > 0 else "Unknown address"
+        raise AfibError(
+            f"Cannot listen for phones on {quoted(host)}, port {port}: {cause}. "
+            "Choose a free port, and an address of this computer."
+        ) from None
 
 
 def is_loopback(address: str) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from afib.errors import AfibError
-from afib.phone import network, routes
+from afib.phone import routes
 from afib.phone.listener import Listener
 from afib.phone.network import ListenerConfig
 from afib.phone.session import PhoneSession
@@ -143,17 +143,6 @@ def test_a_taken_port_and_a_missing_certificate_give_the_fix(tmp_path):
         Listener(ListenerConfig("127.0.0.1", taken_socket.getsockname()[1])).open(PhoneSession())
     with pytest.raises(AfibError, match="PEM files"):
         Listener(ListenerConfig("127.0.0.1", certificate_path=str(tmp_path / "none.pem"))).open(PhoneSession())
-
-
-def test_the_link_has_the_network_s_address_or_the_public_one(monkeypatch):
-    monkeypatch.setattr(network, "find_local_address", lambda: "127.0.0.1")
-    listening_socket, base_url = ListenerConfig().bind()
-    with listening_socket:
-        assert base_url == f"https://127.0.0.1:{listening_socket.getsockname()[1]}"
-    monkeypatch.setenv("AFIB_PHONE_URL", "https://afib.example.org/phones/")
-    listening_socket, base_url = ListenerConfig.from_environment().bind()
-    listening_socket.close()
-    assert base_url == "https://afib.example.org/phones"
 
 
 @pytest.mark.parametrize(("name", "value"), [("URL", "http://afib.example.org"), ("PORT", "99999"), ("PORT", "x")])

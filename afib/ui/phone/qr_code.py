@@ -1,12 +1,14 @@
 """Open a phone session for this visitor, and show its QR code with what a phone's owner needs to know."""
 
 from functools import cache
+from urllib.parse import urlsplit
 
 import segno
 import streamlit as st
 
 from afib.errors import AfibError
 from afib.phone import instructions
+from afib.phone.addresses import DOUBTFUL_ADDRESS_ADVICE, Address
 from afib.phone.listener import Listener
 from afib.phone.network import ListenerConfig
 from afib.phone.session import PhoneSession
@@ -14,6 +16,8 @@ from afib.ui.shared.escaping import escape
 from afib.ui.shared.visit import current_work
 
 _ERROR_KEY = "phone.error"
+_ADDRESS_KEY = "phone.address"
+_PREFERRED_HOST_KEY = "phone.preferred_host"  # for this visitor's next code
 _get_listener = cache(Listener)  # one for all visitors
 
 
@@ -26,7 +30,19 @@ def open_session(*, for_class: bool) -> None:
     forget_session()
     try:
         listener = _get_listener(ListenerConfig.from_environment())
-        current_work().phone_session = listener.open(PhoneSession(for_class=for_class))
+        preferred_host = st.session_state.get(_PREFERRED_HOST_KEY, "")
+        current_work().phone_session = listener.open(PhoneSession(for_class=for_class), preferred_host)
+    except AfibError as error:
+        st.session_state[_ERROR_KEY] = str(error)
+
+
+def _change_address() -> None:
+    session, host = current_session(), st.session_state[_ADDRESS_KEY]
+    if session is None or host is None:
+        return
+    try:
+        _get_listener(ListenerConfig.from_environment()).change_address(session, host)
+        st.session_state[_PREFERRED_HOST_KEY] = host
     except AfibError as error:
         st.session_state[_ERROR_KEY] = str(error)
 
@@ -53,6 +69,41 @@ def show(session: PhoneSession) -> None:
     st.code(session.link, language=None, wrap_lines=True)
     st.caption(escape(instructions.describe_open_port(session, ListenerConfig.from_environment())))
     st.button("Close the code", icon=":material/close:", on_click=close_session)
+
+
+@st.fragment(run_every=3)
+def _rerun_on_network_change(drawn_choices: list[Address]) -> None:
+    if ListenerConfig.from_environment().list_choices() != drawn_choices:
+        st.rerun()
+
+
+def show_address_choice(session: PhoneSession) -> None:
+    """Offer this computer's addresses for the code, and say so if phones may not reach the one that it holds."""
+    config = ListenerConfig.from_environment()
+    if not config.offers_choice:
+        return
+    choices = config.list_choices()
+    by_host = {address.host: address for address in choices}
+    current = by_host.get(urlsplit(session.link).hostname or "")
+    if len(by_host) > 1 or (by_host and current is None):
+        st.session_state[_ADDRESS_KEY] = current.host if current else None
+        st.selectbox(
+            "Network that the phones are on",
+            list(by_host),
+            format_func=lambda host: by_host[host].label,
+            key=_ADDRESS_KEY,
+            on_change=_change_address,
+            placeholder="Choose a network",
+            help="If the page does not open on a phone, choose another and scan again. No recording is lost.",
+        )
+    if current is None:
+        st.warning(
+            "This computer has left the network in the code. Join the phones' Wi-Fi, choose it here, and scan again.",
+            icon=":material/wifi_off:",
+        )
+    elif current.is_doubtful:
+        st.warning(f"{escape(current.label)}: {DOUBTFUL_ADDRESS_ADVICE}", icon=":material/warning:")
+    _rerun_on_network_change(choices)
 
 
 def show_instructions() -> None:
