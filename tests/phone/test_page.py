@@ -290,6 +290,6 @@ def test_the_notebook_follows_a_phone_and_then_a_class(app_server, new_tab, star
     student = FakePhone(link.inner_text().strip())
     student.record(chest_rows(60, rate_bpm=80))
     student.request("PUT", "/share")
-    expect(app_tab.get_by_text(re.compile(r"(79|80|81) beats a minute"))).to_be_visible()
-    expect(app_tab.get_by_test_id("stPlotlyChart")).to_have_count(2)
+    expect(app_tab.get_by_text(re.compile(r"(79|80|81) bpm"))).to_be_visible()
+    expect(app_tab.get_by_test_id("stPlotlyChart")).to_have_count(1)
     assert "sign of" not in app_tab.get_by_test_id("stMain").inner_text()

@@ -176,7 +176,7 @@ def test_a_class_board_outlasts_a_reload_and_a_dropped_connection_and_is_forgott
     assert phone.request("PUT", "/share")[0] == 200
     tab.goto("/phone")
     expect(code).to_have_text(link)
-    expect(tab.get_by_text("beats a minute")).to_have_count(1)
+    expect(tab.get_by_text(re.compile(r"No. 1: \d+ bpm"))).to_have_count(1)
 
     # An idle page, on which Streamlit itself would not rerun.
     go_to(tab, "Spectra")
