@@ -213,7 +213,8 @@ class Analysis:
         Returns
         -------
         list of str
-            A summary, and then the facts that weighed most with the model. The wording may change between releases.
+            A summary, and then the facts that weighed most with the model; first among them, if so, that the pulse
+            follows the breathing. The wording may change between releases.
 
         Examples
         --------
@@ -295,6 +296,7 @@ class Analysis:
             "episodes": self.episodes,
             "af_burden": _round(self.judgement.af_burden, 4),
             "findings": self.findings,
+            "breathing_per_minute": _round(self.breathing.rate_per_minute, 1) if self.breathing else None,
             "systole_ms": _round(self.heart_sounds.systole_ms, 0) if self.heart_sounds else None,
         }
 
@@ -423,7 +425,10 @@ class Analysis:
     @cached_property
     def evidence(self) -> list[Reason]:
         """The `reasons` after the summary, each with what its picture needs."""
-        return interpretation.list_reasons(self.recording, self.statement, self.explanation, self.settings)
+        follows = self.breathing is not None and self.breathing.pulse_follows_breathing
+        return interpretation.list_reasons(
+            self.recording, self.statement, self.explanation, self.settings, pulse_follows_breathing=follows
+        )
 
     @property
     def accuracy(self) -> list[Score]:

@@ -48,6 +48,7 @@ def format_result(analysis: "Analysis") -> str:
     """Return the result as text for a terminal."""
     from afib.findings.finding import summarise_by_kind
     from afib.results import corrections
+    from afib.wording.breathing import describe_rate
     from afib.wording.heart_sounds import describe_heart_sounds
     from afib.wording.statement import EMERGENCY_ADVICE
 
@@ -62,6 +63,7 @@ def format_result(analysis: "Analysis") -> str:
         f"{statement.headline}. {statement.scope}".strip(),
         *analysis.reasons,
         *(f"Finding: {line}" for _, line in summarise_by_kind(statement.findings)),
+        *([describe_rate(analysis.breathing)] if analysis.breathing and analysis.verdict != "unreadable" else []),
         *([describe_heart_sounds(analysis.heart_sound_search)] if analysis.heart_sound_search else []),
         *(f"Reader: {line}." for line in corrections.list_in_words(analysis.recording.edits)),
         *(f"Note: {warning}" for warning in analysis.warnings),

@@ -115,7 +115,7 @@ def _read_sensor(data: Floats, fs: float, sensor: str) -> Breathing:
     for piece in pieces:
         if _count_seconds(is_still[piece]) >= TRACE.min_trace_s:
             trace[piece], direction = _project(band[:, piece], is_still[piece], direction)
-    rate_per_minute = _find_usual_rate(trace, pieces)
+    rate_per_minute = _find_usual_rate(trace)
     return Breathing(trace, TRACE_FS, rate_per_minute, "" if rate_per_minute else _name_problem(has_data, is_still))
 
 
@@ -137,16 +137,23 @@ def _sum_still_changes(changes: Floats, has_data: Mask, pieces: list[slice]) -> 
     return np.cumsum(still_changes, axis=1), is_still
 
 
-def _find_usual_rate(trace: Floats, pieces: list[slice]) -> float | None:
-    rates_per_minute, clear_s = [], 0.0
-    for piece in pieces:
-        known_s = _count_seconds(np.isfinite(trace[piece]))
-        if known_s >= TRACE.min_rate_s and (rate := breathing_rate.find_rate_per_minute(trace[piece], TRACE_FS)):
-            rates_per_minute.append(rate)
-            clear_s += known_s
-    if clear_s <= TRACE.min_clear_fraction * _count_seconds(np.isfinite(trace)):
+def find_rates_by_piece(trace: Floats) -> list[tuple[slice, float]]:
+    """Return each piece of a trace that has a clear rate, with that rate a minute."""
+    is_known = np.isfinite(trace)
+    return [
+        (piece, rate)
+        for piece in split_into_pieces(is_known)
+        if _count_seconds(is_known[piece]) >= TRACE.min_rate_s
+        and (rate := breathing_rate.find_rate_per_minute(trace[piece], TRACE_FS))
+    ]
+
+
+def _find_usual_rate(trace: Floats) -> float | None:
+    is_known, rates = np.isfinite(trace), find_rates_by_piece(trace)
+    clear_s = sum(_count_seconds(is_known[piece]) for piece, _ in rates)
+    if clear_s <= TRACE.min_clear_fraction * _count_seconds(is_known):
         return None
-    return float(np.median(rates_per_minute))
+    return float(np.median([rate for _, rate in rates]))
 
 
 def _downsample(data: Floats, fs: float) -> Floats:

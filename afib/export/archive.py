@@ -25,6 +25,7 @@ def to_zip(analysis: Analysis, *, report: bytes, recording_path: str) -> bytes:
             "The result, as `afib analyze --json` prints it. A name that ends in _s is in seconds, _hz in hertz, and "
             "_bpm in beats a minute. probability is the model's score, and af_burden is AF's share of the readable "
             "time, both from 0 to 1. "
+            "breathing_per_minute is the breathing rate in chest motion; it is null where no one rate is clear. "
             "systole_ms is the time in milliseconds from the first heart sound to the second, in chest motion; it is "
             "null where the sounds do not stand out or do not repeat. "
             "The key reader holds the reader's corrections, if there are any.",

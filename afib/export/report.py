@@ -49,6 +49,8 @@ def _describe_verdict(analysis: Analysis) -> _TemplateValues:
     key_numbers = []
     if analysis.heart_rate_bpm is not None:
         key_numbers.append(("Heart rate", f"{analysis.heart_rate_bpm:.0f} bpm"))
+    if analysis.breathing and analysis.breathing.rate_per_minute and analysis.verdict != "unreadable":
+        key_numbers.append(("Breathing", f"{analysis.breathing.rate_per_minute:.0f} a minute"))
     search = analysis.heart_sound_search
     if search and search.sounds:
         key_numbers.append((SYSTOLE_LABEL, f"{search.sounds.systole_ms:.0f} ms"))

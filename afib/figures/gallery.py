@@ -13,6 +13,7 @@ from afib.common.spans import Span
 from afib.errors import AfibError, quoted, require_type
 from afib.features.table import AxisFeatures
 from afib.figures import rhythm, signals, steps, verdict
+from afib.figures.breathing import add_breathing_panel
 from afib.figures.strip import VIEW_S, draw_strip, shade_readers_episodes
 from afib.recording import Beats
 
@@ -39,6 +40,7 @@ def list_drawers(analysis: Analysis, view: Span) -> dict[str, Callable[[], list[
 def _draw_tachogram(analysis: Analysis, beats: Beats) -> go.Figure:
     tachogram = rhythm.draw_tachogram(beats, analysis.recording.span_s, analysis.model_episodes)
     shade_readers_episodes(tachogram, analysis)
+    add_breathing_panel(tachogram, analysis.breathing)
     return tachogram.to_figure()
 
 
@@ -63,7 +65,8 @@ def plot(analysis: Analysis, name: str, start_s: float | None = None) -> list[go
             A close-up of 10 s with the beats, episodes, findings and edits. An ECG is drawn on ECG paper, and beat
             intervals as a tachogram.
         ``"tachogram"``
-            Each trusted interval against time, with the episodes of AF. Needs a method that finds beats.
+            Each trusted interval against time, with the episodes of AF. Needs a method that finds beats. For chest
+            motion, the breathing is drawn under it; over ten minutes, as the rate of each minute.
         ``"poincare"``
             Each trusted interval against the one before. Needs a method that finds beats.
         ``"timeline"``

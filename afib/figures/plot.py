@@ -28,6 +28,7 @@ FULL_HEIGHT = (0, 1)  # the bottom and top of a shaded span, as fractions of the
 _MAX_WAVEFORM_SAMPLES = 4 * MAX_POINTS  # a waveform up to this long is drawn sample by sample
 _MAX_SHADED_SPANS = 150
 _TITLE_STANDOFF_PX = 6  # between an axis's numbers and its title
+_X_AXIS_HEIGHT_PX = 20  # of its numbers
 _LANE_FRACTION = 0.1  # of a plot's height
 _LAST_LEGEND_RANK = 1001  # Plotly's own rank is 1000
 _TICK_STEPS_S = (
@@ -188,6 +189,25 @@ class Plot:
         """Mark where a shaded span of x lies at the default settings."""
         self.add_vertical_line(x_span[0], f"{DEFAULT_NAME} {name}", FAINT)
         self.add_vertical_line(x_span[1], colour=FAINT)
+
+    def add_panel_below(self, title: str, height_px: int, gap_px: int) -> int:
+        """Make the plot higher by a panel under the others, on the same x axis, and return its number."""
+        margin = self.layout["margin"]
+        self.layout["height"] += height_px
+        panels_px = self.layout["height"] - margin["t"] - margin["b"] - _X_AXIS_HEIGHT_PX
+        top = height_px / panels_px
+        for row in range(self.panel_count):
+            axis = self.layout[_y_axis_key(row)]
+            axis["domain"] = [top + edge * (1 - top) for edge in axis["domain"]]
+        self.layout[_y_axis_key(self.panel_count)] = {
+            "title": {"text": title, "standoff": _TITLE_STANDOFF_PX},
+            "domain": [0, top - gap_px / panels_px],
+            "automargin": True,
+            "zeroline": False,
+        }
+        self.update_x_axis(anchor=_y_axis_id(self.panel_count))
+        self.panel_count += 1
+        return self.panel_count - 1
 
     def add_lane(self) -> int:
         """Make room for a thin row without an axis above the panels, and return its number. Its y runs from 0 to 1."""

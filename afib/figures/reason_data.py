@@ -8,6 +8,7 @@ from afib.common import spans
 from afib.common.arrays import Floats
 from afib.common.spans import Span
 from afib.features import spectral
+from afib.figures import reason_breathing
 from afib.figures.plot import is_in_view
 from afib.wording.reasons import Reason
 from afib.wording.signs import CUES
@@ -41,6 +42,8 @@ def _get_window_length(analysis: Analysis) -> int | None:
 def find_span_s(analysis: Analysis, reason: Reason) -> Span:
     """Return the stretch that a reason's picture is taken from."""
     assert analysis.explanation is not None
+    if reason.evidence == "breathing":
+        return reason_breathing.choose_view(analysis)
     if "envelope" not in analysis.measurement.steps or reason.evidence is None:
         return analysis.explanation.span_s
     start_s, end_s = analysis.measurement.steps["segments"].spans[_find_typical_segment(analysis, reason)]

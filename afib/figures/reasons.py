@@ -5,6 +5,7 @@ import numpy as np
 from afib.analysis import Analysis
 from afib.figures import svg
 from afib.figures.plot import BLUE, GREY, ORANGE
+from afib.figures.reason_breathing import draw_breathing_reason
 from afib.figures.reason_evidence import draw_evidence
 from afib.figures.svg import Box
 from afib.wording.reasons import Comparison, Reason
@@ -31,6 +32,9 @@ def draw_reason(analysis: Analysis, reason: Reason, *, small: bool = False) -> s
 
     A `small` picture has the scale only where there is no evidence to draw.
     """
+    if reason.evidence == "breathing":
+        height = _LABEL_BASELINE + _DESCENDER_HEIGHT if small else _EVIDENCE_HEIGHT + _SCALE_HEIGHT
+        return draw_breathing_reason(analysis, _WIDTH, height)
     if reason.comparison is None:
         return ""
     elements, description, top = [], reason.comparison.text, 0

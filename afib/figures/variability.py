@@ -6,8 +6,10 @@ import plotly.graph_objects as go
 from afib.common import spans
 from afib.common.arrays import Floats
 from afib.common.spans import Span, Spans
+from afib.dsp.breathing import Breathing
 from afib.features import intervals
 from afib.figures import rhythm
+from afib.figures.breathing import add_breathing_panel
 from afib.figures.plot import BLUE, GREEN, GREY, ORANGE, PURPLE, Plot, with_opacity
 from afib.findings.overview import Overview
 from afib.hrv import dfa
@@ -25,7 +27,9 @@ _TACHOGRAM_HEIGHT_PX = 165
 _SMALL_HEIGHT_PX = 225
 
 
-def draw_hrv_tachogram(hrv: Variability, beats: Beats, view: Span, episodes: Spans) -> go.Figure:
+def draw_hrv_tachogram(
+    hrv: Variability, beats: Beats, view: Span, episodes: Spans, breathing: Breathing | None = None
+) -> go.Figure:
     """Draw the intervals, with those that are not measured crossed out, and any that are measured at another length."""
     is_left_out = np.zeros(len(beats.trusted), bool)
     for mask in hrv.series.left_out.values():
@@ -41,6 +45,7 @@ def draw_hrv_tachogram(hrv: Variability, beats: Beats, view: Span, episodes: Spa
         times_s, rr_ms = rhythm.thin_intervals(hrv.series.times_s, np.where(is_corrected, hrv.series.rr_ms, np.nan))
         name = "Filled in" if hrv.settings.detrending == "none" else "Without the trend"
         plot.add_markers(times_s, rr_ms, name, GREEN, size=marker_size - 1, symbol="diamond-open")
+    add_breathing_panel(plot, breathing)
     plot.update_x_axis(title=None)  # the ticks are written as times
     return plot.to_figure()
 

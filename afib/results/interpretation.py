@@ -15,7 +15,7 @@ from afib.recording import Recording
 from afib.results.judgement import Judgement
 from afib.results.measurement import Measurement
 from afib.settings import Settings
-from afib.wording.reasons import Reason, find_reasons
+from afib.wording.reasons import Reason, find_reasons, lead_with_breathing
 from afib.wording.signs import CUES_BY_SETTING
 from afib.wording.statement import Statement
 
@@ -55,7 +55,12 @@ def _mention_readers_types(finding: Finding, typed_s: Floats) -> Finding:
 
 
 def list_reasons(
-    recording: Recording, statement: Statement, explanation: Explanation | None, settings: Settings
+    recording: Recording,
+    statement: Statement,
+    explanation: Explanation | None,
+    settings: Settings,
+    *,
+    pulse_follows_breathing: bool = False,
 ) -> list[Reason]:
     """Return the model's evidence, unless that would mislead or the reader overruled it."""
     if explanation is None:
@@ -74,4 +79,5 @@ def list_reasons(
         replace(feature, reason_key="") if feature.reason_key in redefined_cues else feature
         for feature in explanation.features
     )
-    return find_reasons(replace(explanation, features=features), af=statement.verdict == "af", flutter=has_flutter)
+    reasons = find_reasons(replace(explanation, features=features), af=statement.verdict == "af", flutter=has_flutter)
+    return lead_with_breathing(reasons) if pulse_follows_breathing else reasons

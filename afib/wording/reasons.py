@@ -11,6 +11,7 @@ from afib.models.explain import Explanation
 from afib.wording.signs import CUES, SIGNS, Evidence, Sign
 
 _MAX_REASONS = 3
+_MIXED_EVIDENCE = "The evidence is mixed"
 # The evidence is mixed if the score is nearer to the boundary than this.
 _MIN_CLEAR_LOG_ODDS = 1.0
 # It is also mixed if a group of features pushes against the verdict by more than these log-odds,
@@ -113,6 +114,21 @@ class Reason:
         return f"{self.fact} ({self.time_note}). {self.contrast}".strip() if self.time_note else self.caption
 
 
+_BREATHING_REASON = Reason("The pulse follows the breathing", False, "In AF it does not.", evidence="breathing")
+
+
+def lead_with_breathing(reasons: list[Reason]) -> list[Reason]:
+    """Put first that the pulse follows the breathing. It replaces the mere likeness to breathing, or the weakest fact.
+
+    A caveat is the last reason, and is always kept.
+    """
+    likeness_facts = {sign.fact for sign in SIGNS if sign.cue == "lag1"}
+    kept = [reason for reason in reasons if reason.fact not in likeness_facts]
+    if len(kept) >= _MAX_REASONS:
+        del kept[-2 if kept[-1].fact.startswith(_MIXED_EVIDENCE) else -1]
+    return [_BREATHING_REASON, *kept]
+
+
 def format_number(value: float) -> str:
     """Write a value with as many digits as a reader can use."""
     if abs(value) >= 10:
@@ -144,7 +160,7 @@ def find_reasons(explanation: Explanation, *, af: bool, flutter: bool = False) -
     is_opposed = opposition > max(_MIN_OPPOSING_LOG_ODDS, _MIN_OPPOSING_FRACTION * support[strongest_group])
     if not (is_near_boundary or is_opposed):
         return reasons[:_MAX_REASONS]
-    caveat = Reason("The evidence is mixed", af)
+    caveat = Reason(_MIXED_EVIDENCE, af)
     if opposition > 0:
         objection = _state_fact(explanation, weakest_group, for_af=not af)
         objection = objection or _name_group(explanation, weakest_group, for_af=not af)

@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 from math import inf, log1p
 from typing import Literal, NamedTuple, TypeAlias
 
-Evidence: TypeAlias = Literal["intervals", "course", "histogram", "cycles", "spectrum", "beat", "atrial_waves"]
+Evidence: TypeAlias = Literal[
+    "intervals", "course", "histogram", "cycles", "spectrum", "beat", "atrial_waves", "breathing"
+]
 
 
 class Cue(NamedTuple):

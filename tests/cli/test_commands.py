@@ -17,7 +17,7 @@ from tests.app_driver import TIMEOUT_S
 AF_PATH = str(SAMPLES["af"].path)
 SINUS_PATH = str(SAMPLES["sinus"].path)
 JSON_KEYS = """file signal method sampling_rate_hz duration_s verdict probability rhythm heart_rate_bpm beats_s episodes
-af_burden findings systole_ms reasons warnings headline advice"""
+af_burden findings breathing_per_minute systole_ms reasons warnings headline advice"""
 
 
 def run_command(*arguments):

@@ -130,6 +130,7 @@ def test_the_json_rounds_each_number_and_has_the_same_episodes_as_the_attribute(
         "episodes": analysis.episodes,
         "af_burden": 0.1235,
         "findings": [],
+        "breathing_per_minute": None,
         "systole_ms": None,
         "reasons": ["Summary."],
         "warnings": [],

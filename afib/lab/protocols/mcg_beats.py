@@ -20,6 +20,7 @@ from afib.io import read, read_files
 from afib.lab import datasets, disturb, folds, metrics, retime
 from afib.lab.datasets import Case
 from afib.lab.development import select_chest_development_people
+from afib.lab.protocols.breathing import make_breathing_tables
 from afib.lab.protocols.chest import PHONE_GROUP
 from afib.lab.protocols.heart_sounds import make_heart_sounds_table
 from afib.methods.mcg_beats import McgBeatsSettings
@@ -224,5 +225,6 @@ def evaluate(model: Model, repeats: int) -> Evaluation:
             _make_results_table("Development people", _test_half(model, development=True), "These flatter the method."),
             _make_non_chest_table(model),
             make_heart_sounds_table(model),
+            *make_breathing_tables(model),
         ],
     )

@@ -9,11 +9,13 @@ from afib.export import markdown
 from afib.figures import variability as figures
 from afib.hrv.measures import Variability
 from afib.hrv.settings import HRV_SETTINGS_PREFIX, HrvSettings
+from afib.recording import Beats
 from afib.ui.notebook import variability_details, view_settings
 from afib.ui.notebook.variability_details import format_measure
 from afib.ui.shared import browser, widgets
 from afib.ui.shared.escaping import escape
 from afib.ui.shared.state import Notebook
+from afib.wording.breathing import describe_pulse, describe_rate
 
 _MAIN_MEASURES = ("heart_rate", "sdnn", "rmssd", "pnn50", "lf", "hf", "lf_hf")
 _SPECTRUM_SETTINGS = ("spectrum", "lf_from_hz", "hf_from_hz", "hf_to_hz")
@@ -29,6 +31,11 @@ _LARGE_SPECTRUM_HEIGHT_PX = 420
 _MAIN_MEASURES_STYLE = """<style>
 .st-key-main_measures :is(th, td) { padding: 0.15rem 0.5rem !important; font-size: 0.875rem; white-space: nowrap; }
 </style>"""
+_BREATHING_HELP = (
+    "Each breath tilts the sensor a little. Whether the trace rises on breathing in or out depends on how the sensor "
+    "lies, and movement leaves a gap. A healthy pulse often speeds up on breathing in, above all in the young. In AF "
+    "it jumps whatever the breathing does."
+)
 _POINCARE_HELP = (
     "Each interval against the next. Sinus rhythm gives a narrow cloud along the diagonal, premature beats give "
     "separate clusters, and AF gives a wide cloud. SD1 is the cloud's width, and SD2 its length."
@@ -51,9 +58,7 @@ def show(notebook: Notebook, analysis: Analysis) -> None:
         _show_settings(notebook, hrv)
     with pictures:
         _show_main_measures(hrv, default)
-        st.markdown("**Tachogram.** Look for slow waves (sinus rhythm) or random jumps (AF).")
-        tachogram = figures.draw_hrv_tachogram(hrv, beats, analysis.recording.span_s, analysis.judgement.episodes)
-        widgets.show_chart(tachogram, "Tachogram")
+        _show_tachogram(analysis, hrv, beats)
         left, right = st.columns(2)
         with left.container(gap=None):
             st.markdown("**Poincaré plot.** Look at the width.", help=_POINCARE_HELP)
@@ -81,6 +86,17 @@ def show_spectrum(notebook: Notebook, analysis: Analysis) -> None:
         )
         _show_spectrum_chart(hrv, _measure_at_defaults(analysis), height=_LARGE_SPECTRUM_HEIGHT_PX)
         st.caption(hrv.summary)
+
+
+def _show_tachogram(analysis: Analysis, hrv: Variability, beats: Beats) -> None:
+    breathing = analysis.breathing
+    figure = figures.draw_hrv_tachogram(hrv, beats, analysis.recording.span_s, analysis.judgement.episodes, breathing)
+    with st.container(gap=None):
+        st.markdown("**Tachogram.** Look for slow waves (sinus rhythm) or random jumps (AF).")
+        widgets.show_chart(figure, "Tachogram")
+        if breathing is not None:
+            pulse = describe_pulse(explains_intervals=breathing.explains_intervals, has_af=breathing.has_af)
+            st.markdown(f"**Breathing.** {describe_rate(breathing)} {pulse}", help=_BREATHING_HELP)
 
 
 def _explain_no_beats(analysis: Analysis) -> None:
