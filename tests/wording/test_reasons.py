@@ -85,7 +85,8 @@ def test_every_method_has_a_plain_reason_for_its_verdict(method, rhythm):
         simulate(signal=signal, rhythm=rhythm, rate_bpm=85, fs=300 if signal == "ecg" else 100), method
     )
     facts = tuple(sign.fact for sign in SIGNS if sign.for_af == (rhythm == "af"))
-    assert analysis.reasons[1].startswith(facts)
+    models_reasons = [reason for reason in analysis.evidence if reason.evidence != "breathing"]
+    assert models_reasons[0].sentence.startswith(facts)
     assert analysis.evidence[0].evidence
     for reason in filter(lambda reason: reason.comparison, analysis.evidence):
         picture = ElementTree.fromstring(draw_reason(analysis, reason))
