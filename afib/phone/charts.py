@@ -89,7 +89,7 @@ def _chart_breathing(breathing: BreathingResult, duration_s: float, *, is_af: bo
     else:
         caption = f"About {breathing.rate_per_minute:.0f} breaths a minute. Each wave is one breath."
     if breathing.pulse_follows_breathing and not is_af:  # beside a verdict of AF it would be false comfort
-        caption += " The pulse follows the breathing: it speeds up and slows down with each breath, which is normal."
+        caption += " The pulse follows the breathing: it rises and falls with each breath, as in many healthy people."
     return Chart(
         "Your breathing",
         caption,

@@ -152,6 +152,8 @@ def test_each_failure_of_the_connection_gets_its_cause_and_loses_no_sample(start
     tab.context.set_offline(True)
     play(tab, rows[800:], 40.01)
     expect_advice(tab, "no network.*Nothing is lost")
+    tab.route(re.compile("replaces"), lambda route: route.abort(), times=2)
+    record_again(tab)  # which cannot begin, and must not give up the recording that waits
     assert download_rows(tab) == pytest.approx(rows, abs=2e-5)
 
     def lose_the_answer(route):

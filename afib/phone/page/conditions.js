@@ -129,4 +129,5 @@ export function showProblem(topic, problem, outcome = "") {
   const advice = problem ? ` ${problem.fix} ${outcome}` : "";
   if (box.textContent === (problem?.message ?? "") + advice) return; // or a screen reader repeats it at each retry
   box.replaceChildren(...(problem ? [createElement("strong", problem.message), advice] : []));
+  if (problem) box.scrollIntoView({ block: "nearest" }); // the buttons of a result are far below it
 }

@@ -18,7 +18,7 @@ const COUNTDOWN_S = 5;
 const MIN_DURATION_S = 30; // a recording that is cut off later than this is still judged
 const MIN_SAMPLE_INTERVAL_S = 0.004; // the listener accepts 250 Hz at most
 const CSV_HEADER = "time_s,acc_x (m/s^2),acc_y (m/s^2),acc_z (m/s^2),gyro_x (deg/s),gyro_y (deg/s),gyro_z (deg/s)";
-const STILL_TRYING = "Nothing is lost: this page keeps the recording, and keeps trying to send it.";
+const STILL_TRYING = "Nothing is lost: this page keeps trying to send the recording. Save it before you leave.";
 const NOT_SENT = "The recording stays on this phone. Save it when it has ended, and open the file in afib.";
 
 let requests = new AbortController(); // aborts the requests of a recording that is given up or replaced

@@ -16,7 +16,8 @@ import { keepTrying, request } from "./requests.js";
  * @property {boolean} shareable
  */
 
-const STILL_SHARED = "Your beats may be on the board. If you cannot take them back, ask the teacher to erase it.";
+const STILL_SHARED =
+  "Your beats may be on the board. If you cannot take them back, ask the teacher to erase the board.";
 
 /** @param {Result} result */
 export function fillResult(result) {
