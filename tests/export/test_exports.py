@@ -73,12 +73,12 @@ def test_the_report_is_complete_self_contained_and_safe():
 
 
 @pytest.mark.xdist_group("browser")
-def test_reports_print_on_one_or_two_pages(new_tab):
+def test_reports_print_on_one_or_two_pages_of_a4(new_tab):
     many_episodes = simulate(signal="ecg", rhythm="af", fs=200, duration_s=1500)
     many_episodes = many_episodes.edited(excluded_s=[(start, start + 25) for start in range(60, 1500, 100)])
     recordings = [many_episodes, *(afib.read(SAMPLES[name].path) for name in ("af", "poor", "ecg-af", "rr-paroxysmal"))]
     tab = new_tab()
     for recording in recordings:
         tab.set_content(report.to_html(afib.analyze(recording)).decode())
-        page_count = len(re.findall(rb"/Type\s*/Page\b", tab.pdf(prefer_css_page_size=True)))
+        page_count = len(re.findall(rb"/Type\s*/Page\b", tab.pdf(format="A4", prefer_css_page_size=True)))
         assert 1 <= page_count <= 2, recording.name

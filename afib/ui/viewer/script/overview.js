@@ -40,9 +40,18 @@ export function attachOverview(core) {
       if (canvas.hasPointerCapture(event.pointerId) && isSideways) goToPointer(event);
     });
   }
+  /** @type {{data: Core["data"], pixels: ImageData} | undefined} A day takes longer to draw than a step may. */
+  let drawn;
   core.on("frame", () => {
-    if (canvas.hidden) return;
-    drawOverview(core);
+    if (canvas.hidden || !canvas.clientWidth) return;
+    const painter = prepareOverview(core);
+    if (drawn?.data === core.data && drawn.pixels.width === canvas.width) {
+      painter.context.putImageData(drawn.pixels, 0, 0);
+    } else {
+      drawRecording(painter);
+      drawn = { data: core.data, pixels: painter.context.getImageData(0, 0, canvas.width, canvas.height) };
+    }
+    drawView(painter);
     canvas.ariaValueMin = String(core.data.spanS[0]);
     canvas.ariaValueMax = String(core.data.spanS[1]);
     canvas.ariaValueNow = String(core.view.startS);
@@ -51,8 +60,8 @@ export function attachOverview(core) {
 }
 
 /** @param {Core} core */
-function drawOverview(core) {
-  const { overviewCanvas: canvas, data, view } = core;
+function prepareOverview(core) {
+  const canvas = core.overviewCanvas;
   const context = prepareCanvas(canvas);
   const area = {
     left: GUTTER_PX,
@@ -60,7 +69,13 @@ function drawOverview(core) {
     width: canvas.clientWidth - GUTTER_PX,
     height: canvas.clientHeight - AXIS_PX - 1,
   };
-  const painter = new Painter(core, context, area, data.spanS);
+  return new Painter(core, context, area, core.data.spanS);
+}
+
+/** @param {Painter} painter */
+function drawRecording(painter) {
+  const { area } = painter;
+  const { data } = painter.core;
   painter.fill(area, "surface");
   for (const box of data.unreadable.map((span) => painter.boxOf(span))) if (box) painter.fill(box, "unreadable", 0.35);
   for (const box of data.excluded.map((span) => painter.boxOf(span))) if (box) painter.hatch(box, "reader", 0.5);
@@ -76,7 +91,12 @@ function drawOverview(core) {
     if (isUrgent(event)) painter.fill({ ...box, top: area.top, height: area.height }, "finding", 0.5);
   }
   painter.writeTimeAxis();
+}
 
+/** @param {Painter} painter */
+function drawView(painter) {
+  const { context, area } = painter;
+  const { view } = painter.core;
   const place = painter.boxOf([view.startS, view.startS + view.lengthS]);
   if (!place) return;
   const width = Math.max(place.width, MIN_VIEW_PX);

@@ -141,7 +141,7 @@ function drawTrace(painter, trace, spanS, { middleY, pxPerUnit, reachPx }) {
       if (index === 0 || Number.isNaN(visible[index - 1])) context.moveTo(x, y);
       else context.lineTo(x, y);
     });
-    painter.stroke(chooseTraceColour(trace), 1.2);
+    painter.stroke(chooseTraceColour(trace), devicePixelRatio > 1 ? 1.2 : 1); // one pixel is much faster to draw
   });
 }
 
