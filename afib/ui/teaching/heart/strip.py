@@ -30,7 +30,7 @@ _SUMMARIES = {
 @cache
 def describe(rhythm: Rhythm) -> dict[str, Any]:
     """Return the traces, beats, phases and keyframes of a rhythm. Times are in seconds from the strip's start."""
-    scenario = {"rhythm": rhythm, "rate_bpm": _RATES_BPM[rhythm], "fs": _FS, "duration_s": _SIMULATED_S}
+    scenario: dict[str, Any] = {"rhythm": rhythm, "rate_bpm": _RATES_BPM[rhythm], "fs": _FS, "duration_s": _SIMULATED_S}
     ecg, chest = (simulate(signal=signal, noise=0.2, breathing=0, **scenario) for signal in ("ecg", "mcg"))
     assert ecg.reference is not None
     r_peaks_s = _choose_r_peaks(ecg.reference.beats_s, _BEAT_COUNTS[rhythm])
