@@ -246,7 +246,8 @@ class Analysis:
         -------
         dict
             What ``afib analyze --json`` prints: ``file``, ``signal``, ``method``, ``sampling_rate_hz``,
-            ``duration_s``, ``af_burden`` (AF's share of the readable time), each attribute of this class, and the
+            ``duration_s``, ``af_burden`` (AF's share of the readable time), each attribute of this class,
+            ``systole_ms`` (from the first heart sound to the second, in chest motion; None when unclear), and the
             ``headline`` and ``advice`` that the app shows. After corrections by hand, ``reader`` holds those, and
             the model's own verdict and episodes.
 

@@ -114,7 +114,8 @@ def find_heart_sounds(filtered: filters.Filtered, beats: Beats) -> HeartSoundSea
         return HeartSoundSearch(lags_s, envelope, problem=problem)
     earlier, later = (_pick_sounds(lags_s, combine(half)) for half in np.array_split(beat_envelopes, 2, axis=1))
     if not (earlier and later and _agree(sounds, earlier, later)):
-        return HeartSoundSearch(lags_s, envelope, problem="their timing does not repeat from one half to the other")
+        problem = "their timing does not repeat between the two halves of the recording"
+        return HeartSoundSearch(lags_s, envelope, problem=problem)
     return HeartSoundSearch(lags_s, envelope, sounds)
 
 

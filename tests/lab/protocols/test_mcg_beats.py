@@ -9,6 +9,7 @@ import pytest
 
 from afib import methods
 from afib.errors import AfibError
+from afib.lab import metrics
 from afib.lab.protocols import mcg_beats
 from afib.recording import MOTION_CHANNELS, Recording, Reference
 from afib.results.measurement import Measurement
@@ -22,6 +23,7 @@ from tests.lab.tables import get_counts, read_counts, read_packaged_rows, read_t
 def test_training_and_evaluation_on_simulated_sets(root, train, patch):
     patch(mcg_beats, _CLIP_S=40, _REPEATS_PER_DISTURBANCE=1)
     patch(mcg_beats, _NOISE_AXIS_COUNTS=(3,), _NOISE_RATES_HZ=(50,), _NOISE_DURATIONS_S=(20,))
+    patch(mcg_beats, make_heart_sounds_table=lambda model: metrics.make_table("Heart sounds", [], []))
     simulated_sets.write_vhd(root, duration_s=48)
     simulated_sets.write_mscardio(root, duration_s=40)
     simulated_sets.write_interval_set(root, "afdb", AFDB)
