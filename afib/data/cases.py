@@ -67,7 +67,7 @@ CASES = {
     "real-sinus": Case("Sinus rhythm, with its ECG", "vhd/UP-09",
         "Two bursts follow each spike of the ECG, at an even pace.", "steady", "not_af", 60),
     "real-af": Case("AF, with its ECG", "vhd/CP-42",
-        "The pace is uneven, and the beats differ in strength.", "af", "af", 60),
+        "The pace is uneven, and no interval tells you the next.", "af", "af", 60),
     "real-rapid-af": Case("Rapid AF, with its ECG", "vhd/CP-24",
         "At 150 a minute the bursts crowd together, with no pattern.", "rapid", "af", 60, used_for_tuning=True),
     "real-premature": Case("Early beats, with their ECG", "vhd/UP-16",

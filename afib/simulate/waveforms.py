@@ -23,10 +23,19 @@ _RIPPLES = (
     # event, delay_s, width_s, frequency_hz, relative amplitude
     (0, 0.0, 0.022, 26, 1.0),
     (0, 0.02, 0.034, 14, 0.6),
-    (0, 0.09, 0.085, 4.5, 0.4),
+    (0, 0.09, 0.07, 5.0, 0.7),
     (1, 0.0, 0.014, 32, 0.5),
-    (1, 0.06, 0.06, 6.5, 0.25),
+    (1, 0.06, 0.06, 6.5, 0.35),
 )
+
+# In AF, Spearman's correlation of a beat's strength with the interval before it is drawn for each person from a
+# triangle with this minimum, mode and maximum. Origin: the AF patients of `vhd` have this range, and a median of 0.24.
+_AF_STRENGTH_CORRELATIONS = (-0.49, 0.49, 0.60)
+# The share of that correlation that is left after breathing, noise and the ripples' own scatter. Origin: measured here.
+_SURVIVING_CORRELATION = 0.87
+# The SD of the logarithm of an AF beat's gain. Origin: those patients' strength varies by 13 to 29%.
+_AF_LOG_GAIN_SD = 0.18
+_MIN_LOG_RR_SD = 0.01  # steadier intervals are not scaled up to a full effect
 
 # The waves of an ECG beat: delay_s from the R peak, width_s, amplitude_mv.
 _NORMAL_BEAT_WAVES = (
@@ -89,12 +98,29 @@ def _simulate_movements(shape: tuple[int, int], scenario: Scenario, rng: np.rand
     return simulate_coloured_noise(shape, 1.2, rng) * envelope
 
 
+def _draw_beat_gains(heart: Heart, rng: np.random.Generator) -> Floats:
+    """Return each beat's relative strength.
+
+    Outside AF, an early beat is weak and the beat after a pause is strong. In AF the strength varies too, but follows
+    the interval only loosely, and in some people the other way round.
+    """
+    rr_s, is_af = heart.preceding_rr_s, heart.origins == "af"
+    gains = np.clip(rr_s / np.median(rr_s), 0.4, 1.5) ** 0.7
+    if is_af.any():
+        weight = rng.triangular(*_AF_STRENGTH_CORRELATIONS) / _SURVIVING_CORRELATION
+        log_rr = np.log(rr_s[is_af])
+        rr_scores = (log_rr - log_rr.mean()) / max(log_rr.std(), _MIN_LOG_RR_SD)
+        scores = weight * rr_scores + np.sqrt(1 - weight**2) * rng.normal(size=len(rr_scores))
+        gains[is_af] = np.exp(_AF_LOG_GAIN_SD * scores)
+    return gains
+
+
 def _simulate_beat_vibrations(heart: Heart, scenario: Scenario, rng: np.random.Generator) -> Floats:
     """Return the heart's vibrations on each axis, relative to that axis's typical amplitude."""
     fs, beat_count = scenario.fs, len(heart.times_s)
     data = np.zeros((len(_BEAT_AMPLITUDES), round(scenario.duration_s * fs)))
-    # A longer filling time makes a stronger beat.
-    beat_gains = np.clip(heart.preceding_rr_s / np.median(heart.preceding_rr_s), 0.4, 1.5) ** 0.7
+    # The gains have their own generator, so that the same person in another rhythm has the same chest.
+    beat_gains = _draw_beat_gains(heart, np.random.default_rng([scenario.seed, 2]))
     beat_gains *= 1 + 0.06 * scenario.breathing * compute_lung_filling(heart.times_s, heart.breathing_hz)
     event_times_s = heart.times_s + AORTIC_OPENING_S, heart.times_s + compute_aortic_closing_s(heart.preceding_rr_s)
     is_ventricular = heart.origins == "ventricular"

@@ -16,6 +16,7 @@ from afib.export.notebook import to_notebook
 from afib.export.settings_file import SettingsFile
 from afib.io.stages.collect_files import read_from_path
 from afib.ui.notebook.disagreement import Answer
+from tests.stored_recordings import unpack_stored_recording
 
 STORED_SETTINGS = Path(__file__).parents[1] / "stored/settings-format-3.json"
 SINUS_PATH = "sample_data/simulated_sinus.csv"
@@ -83,13 +84,14 @@ def test_no_method_gets_the_credit_for_marked_af_when_methods_are_compared():
     assert (answer.verdict, len(answer.af_spans)) == ("not_af", 0)
 
 
-def test_a_stored_file_of_version_3_gives_its_marks_to_the_command_and_to_a_batch():
+def test_a_stored_file_of_version_3_gives_its_marks_to_the_command_and_to_a_batch(tmp_path):
     """The file is never regenerated: it stands for what users have saved."""
-    output = CliRunner().invoke(main, ["analyze", SINUS_PATH, "--settings", str(STORED_SETTINGS), "--json"]).stdout
+    path = unpack_stored_recording("sinus", tmp_path)
+    output = CliRunner().invoke(main, ["analyze", str(path), "--settings", str(STORED_SETTINGS), "--json"]).stdout
     result = json.loads(output)
     assert (result["verdict"], result["episodes"]) == ("af", [{"start_s": 10, "end_s": 45, "source": "reader"}])
     assert [beat["type"] for beat in result["reader"]["typed_beats"]] == ["early", "unknown"]
 
     job = Job(settings_file=SettingsFile.from_bytes(STORED_SETTINGS.read_bytes()))
-    row = running._compute_row("sinus", read_from_path(Path(SINUS_PATH)), job)
+    row = running._compute_row("sinus", read_from_path(path), job)
     assert [row[column] for column in running.list_columns(job)[len(running.COLUMNS) :]] == ["not_af", 0, 35, 0, 0, 2]

@@ -13,6 +13,7 @@ from afib.export.settings_file import SettingsFile, compute_model_checksum
 from afib.models import file
 from afib.simulate import simulate
 from tests.app_driver import page_text, visit
+from tests.stored_recordings import unpack_stored_recording
 
 STORED = Path(__file__).parents[1] / "stored"
 AF_PATH = str(SAMPLES["af"].path)
@@ -100,9 +101,10 @@ def test_a_faulty_settings_file_says_where(settings_path, change, message):
         SettingsFile.from_bytes(json.dumps(json.loads(settings_path.read_bytes()) | change).encode())
 
 
-def test_files_stored_in_each_released_format_still_open():
+def test_files_stored_in_each_released_format_still_open(tmp_path):
     """These files are never regenerated: they stand for what users have saved."""
-    result = json.loads(run_analyze(AF_PATH, "--settings", STORED / "settings-format-1.json").stdout)
+    path = unpack_stored_recording("af", tmp_path)
+    result = json.loads(run_analyze(path, "--settings", STORED / "settings-format-1.json").stdout)
     assert (result["method"], result["verdict"]) == ("hurnanen2017", "af")
     assert "Low cut is 2 Hz" in result["warnings"][-1]
     version_1 = SettingsFile.from_bytes((STORED / "settings-format-1.json").read_bytes())
@@ -111,9 +113,7 @@ def test_files_stored_in_each_released_format_still_open():
 
     version_2 = SettingsFile.from_bytes((STORED / "settings-format-2.json").read_bytes())
     assert (version_2.hrv["spectrum"], version_2.edits.rejected_s) == ("lomb", ((0, 75),))
-    assert (
-        json.loads(run_analyze(AF_PATH, "--settings", STORED / "settings-format-2.json").stdout)["verdict"] == "not_af"
-    )
+    assert json.loads(run_analyze(path, "--settings", STORED / "settings-format-2.json").stdout)["verdict"] == "not_af"
 
     model = file.load_model(STORED / "model-format-1.afibmodel")
     scores = [classifier.score(np.array([[3.0, 6.0]]))[0] for classifier in model.classifiers.values()]

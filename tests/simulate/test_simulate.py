@@ -1,13 +1,17 @@
 import numpy as np
 import pytest
-from scipy import signal
+from scipy import signal, stats
 
 import afib
 from afib.common.paths import SAMPLE_DATA
 from afib.common.samples import SAMPLES
+from afib.dsp.filters import band_pass
+from afib.dsp.windows import cut_windows
 from afib.io import read_files
 from afib.simulate import simulate
 from afib.simulate.__main__ import make_sample_file
+from afib.simulate.rhythms import simulate_heart
+from afib.simulate.scenario import Scenario
 
 DEVELOPMENT_PEOPLE = """CP-06 CP-24 CP-37 CP-44 CP-46 CP-52 CP-58 CP-63 CP-69 CP-70
 UP-05 UP-06 UP-08 UP-12 UP-15 UP-21 UP-28"""
@@ -38,11 +42,40 @@ def test_each_rhythm_has_its_pattern():
     assert simulate_rr_s(breathing=4).std() > 2 * simulate_rr_s().std()
 
 
-def test_beats_are_stronger_after_a_long_interval():
-    recording = simulate(rhythm="af", duration_s=200, fs=200)
-    beats = (recording.reference.beats_s * 200).astype(int)
-    amplitudes = [np.ptp(recording.data[2, beat : beat + 30]) for beat in beats[1:]]
-    assert np.corrcoef(np.diff(beats), amplitudes)[0, 1] > 0.5
+def correlate_strength_with_interval(recording):
+    """Return Spearman's correlation. The strength is the accelerometer's RMS, 3 to 45 Hz, for 0.2 s from the R peak."""
+    beats_s, fs = recording.reference.beats_s, recording.fs
+    power = (band_pass(recording.data[:3], fs, 3, 45) ** 2).sum(axis=0)
+    strengths = np.sqrt(cut_windows(power, np.round(beats_s[1:] * fs).astype(int), 0, 0.2, fs).mean(axis=1))
+    return stats.spearmanr(np.diff(beats_s), strengths).statistic
+
+
+def test_in_af_the_strength_follows_the_interval_as_loosely_as_in_patients():
+    people = [simulate(rhythm="af", rate_bpm=85, duration_s=180, seed=seed) for seed in range(60)]
+    correlations = [correlate_strength_with_interval(person) for person in people]
+    assert np.median(correlations) == pytest.approx(0.24, abs=0.11)  # the standard error of this median is 0.045
+    assert -0.6 < min(correlations) < -0.15
+    assert 0.45 < max(correlations) < 0.7
+
+
+def test_the_same_measure_gives_that_range_in_real_patients(data):
+    patients = [afib.read(data / "vhd" / f"{person}.hea") for person in ("CP-24", "CP-46", "CP-52", "UP-05", "UP-21")]
+    correlations = [correlate_strength_with_interval(patient) for patient in patients]
+    assert np.median(correlations) == pytest.approx(0.24, abs=0.08)
+    assert max(correlations) < 0.6
+
+
+def test_an_early_beat_is_weaker():
+    assert correlate_strength_with_interval(simulate(rhythm="bigeminy")) > 0.6
+
+
+@pytest.mark.parametrize("name", ["sinus", "deep-breathing"])
+def test_the_sinus_samples_breathe_with_a_pulse_that_follows(name):
+    scenario = Scenario.parse(SAMPLES[name].scenario)
+    breathing_hz = simulate_heart(scenario, np.random.default_rng([scenario.seed, 0])).breathing_hz
+    breathing = afib.analyze(SAMPLES[name].path).breathing
+    assert breathing.rate_per_minute == pytest.approx(60 * breathing_hz, abs=2)
+    assert breathing.pulse_follows_breathing
 
 
 @pytest.fixture(scope="module")
@@ -50,12 +83,7 @@ def real_chests(data):
     return [afib.read(data / "vhd" / f"{person}.hea") for person in DEVELOPMENT_PEOPLE.split()]
 
 
-TOO_WEAK = pytest.mark.xfail(
-    strict=True, reason="the simulated chest is weaker in this octave than any of these people"
-)
-
-
-@pytest.mark.parametrize("low_hz", [pytest.param(1, marks=TOO_WEAK), 2, pytest.param(4, marks=TOO_WEAK), 8, 16, 32])
+@pytest.mark.parametrize("low_hz", [1, 2, 4, 8, 16, 32])
 def test_the_power_in_each_octave_lies_within_that_of_real_chests(real_chests, low_hz):
     def compute_octave_power(recording):
         hz, power = signal.welch(recording.data[2], recording.fs, nperseg=round(4 * recording.fs))
