@@ -62,7 +62,7 @@ def test_a_link_asks_before_it_fetches(mirror):
     assert (notebook_of(app).sample, notebook_of(app).method) == ("real-twelve-leads", "mei2018")
 
 
-@pytest.mark.parametrize("lesson", ["heartbeat", "rhythms", "pitfalls", "papers"])
+@pytest.mark.parametrize("lesson", ["heartbeat", "rhythms", "intervals", "breathing", "pitfalls", "young"])
 def test_lessons_use_real_recordings_that_are_downloaded(data, lesson, monkeypatch, tmp_path):
     app = open_link({"lesson": lesson}, "learn")
     assert "doi:" in page_text(app)
@@ -73,8 +73,8 @@ def test_lessons_use_real_recordings_that_are_downloaded(data, lesson, monkeypat
 
 
 @pytest.mark.parametrize("is_real", [True, False])
-def test_the_lesson_on_the_papers_shows_the_failure_that_it_tells_of(data, is_real):
-    app = open_link({"lesson": "papers"}, "learn").toggle[0].set_value(is_real).run()
+def test_the_lesson_on_young_hearts_shows_the_failure_that_it_tells_of(data, is_real):
+    app = open_link({"lesson": "young"}, "learn").toggle[0].set_value(is_real).run()
     assert re.search(r"Hurnanen 2017 says \S+ AF\] and afib says \S+ Not AF\]", page_text(app))
 
 

@@ -111,7 +111,7 @@ def test_a_reload_keeps_the_sample_its_settings_and_the_step_and_back_works(tab)
     go_to(tab, "Learn")
     titles = [title for title, _ in LESSONS.values()]
     for title in titles[1:3]:
-        tab.get_by_role("button", name=f"Next: {title}").click()
+        tab.get_by_role("button", name="Next", exact=True).click()
         expect(tab.get_by_role("heading", name=title)).to_be_visible()
     for title in titles[1::-1]:
         tab.go_back()

@@ -21,8 +21,12 @@ def walk_through(pages, sample, method):
 
 @pytest.mark.parametrize("page", TITLES)
 def test_every_page_opens_without_a_recording(page):
-    title = {"recording": "Is this atrial fibrillation?", "phone": "Record with a phone"}.get(page, TITLES[page])
-    assert visit(page).title[0].value == title
+    own_titles = {
+        "recording": "Is this atrial fibrillation?",
+        "phone": "Record with a phone",
+        "learn": "Why atrial fibrillation matters",
+    }
+    assert visit(page).title[0].value == own_titles.get(page, TITLES[page])
 
 
 @pytest.mark.parametrize(

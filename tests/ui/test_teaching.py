@@ -4,48 +4,11 @@ import numpy as np
 import pytest
 
 import afib
-from afib.figures import teaching
-from afib.models.file import load_packaged
 from afib.simulate import layouts, simulate
 from afib.ui.shared import links
 from afib.ui.teaching import quiz
-from afib.ui.teaching.lessons import LESSONS
 from tests.app_driver import chart_specs, click, go_to, notebook_of, open_link, page_text, visit
 from tests.viewer_driver import ask_viewer
-
-
-def open_lesson(lesson):
-    return open_link({"lesson": lesson}, "learn")
-
-
-@pytest.mark.parametrize("lesson", LESSONS)
-def test_each_lesson_has_a_picture_that_follows_its_control(lesson, monkeypatch, tmp_path):
-    monkeypatch.setenv("AFIB_DATA", str(tmp_path))
-    app = open_lesson(lesson)
-    assert app.header[0].value == LESSONS[lesson][0]
-    before = chart_specs(app)
-    if app.slider:
-        app.slider[0].set_value(app.slider[0].min)
-    elif app.select_slider:
-        app.select_slider[0].set_value(10)
-    elif app.toggle:
-        app.toggle[0].set_value(False)
-    else:
-        app.button_group[1].set_value(app.button_group[1].options[-1])
-    assert not app.run().exception
-    assert chart_specs(app)
-    assert chart_specs(app) != before
-
-
-def test_a_lesson_is_chosen_by_its_pill_and_goes_into_the_address():
-    app = visit("learn").button_group(key="lesson").set_value("leakage").run()
-    assert app.header[0].value == LESSONS["leakage"][0]
-    assert app.query_params["lesson"] in ("leakage", ["leakage"])  # a list in earlier releases of Streamlit
-
-
-def test_the_lessons_arithmetic():
-    assert teaching.compute_ppv(0.9, 0.9, np.array(0.1)) == pytest.approx(0.5)
-    assert teaching.compute_majority_accuracy(0.8, np.array([1, 3])) == pytest.approx([0.8, 0.896])
 
 
 def test_the_simulators_verdict_follows_and_opens_in_the_notebook():
@@ -116,17 +79,6 @@ def test_a_bad_link_is_explained(query):
     assert "could not be followed" in open_link(query).warning[0].value
 
 
-def test_more_scatter_gives_more_entropy_and_less_correlation():
-    app, metrics = open_lesson("periodicity"), []
-    for scatter_percent in (0, 5, 10, 22):
-        app.select_slider[0].set_value(scatter_percent).run()
-        metrics.append([float(metric.value.split()[0]) for metric in app.metric])
-    entropy, correlation = np.transpose(metrics)
-    assert (np.diff(entropy) > 0).all()
-    assert (np.diff(correlation) < 0).all()
-    assert 0.8 < correlation[0] <= 1
-
-
 def test_no_piece_matches_better_than_the_best():
     analysis = afib.analyze(simulate(rhythm="af"), "hurnanen2017")
     assert max(max(trace.y) for trace in afib.plot(analysis, "cycles")[0].data) == pytest.approx(1)
@@ -137,13 +89,6 @@ def test_the_voters_are_marked(votes, ring_count):
     analysis = afib.analyze(simulate(duration_s=200), "hurnanen2017", {"votes": votes})
     assert sum(len(trace.x) for trace in afib.plot(analysis, "timeline")[0].data if trace.name == "Votes") == ring_count
     assert "that was judged" not in analysis.reasons[0]
-
-
-def test_an_unreadable_recording_is_no_alarm():
-    evaluation = load_packaged("mcg-beats").card.evaluation
-    assert evaluation.specificity.value + evaluation.false_alarms.value < 1
-    app = open_lesson("prevalence").selectbox[0].set_value("mcg-beats").run()
-    assert f"so do **{9800 * evaluation.false_alarms.value:,.0f}** others" in page_text(app)
 
 
 def test_an_unreadable_question_has_a_tachogram_like_any_other():

@@ -1,65 +1,77 @@
 """Lessons on why AF is looked for, and on what others have done."""
 
-import pandas as pd
-import streamlit as st
+import plotly.graph_objects as go
 
-from afib.figures import rhythm, teaching
-from afib.models.file import load_packaged
-from afib.ui.shared import real_cases, verdict, widgets
-from afib.ui.teaching import examples, simulated
+from afib.figures.teaching import papers, people
+from afib.recording import MOTION_CHANNELS
+from afib.simulate.scenario import Scenario
+from afib.ui.teaching import simulated
+from afib.ui.teaching.lessons.layout import Layout
 
+# In the Study of Men Born in 1913: Mandalenakis et al. 2015, PMID 25842274.
 _AF_PERCENT_BY_AGE = {50: 0.4, 60: 1.9, 70: 4.6, 80: 12.5, 90: 15.7}
+
+_ONE_AXIS, _SIX_AXES = "One accelerometer axis", "A phone's six axes"
+_SHORT_ECG, _INTERVALS = "A short ECG", "Hours of intervals"
+# What each paper reads, and what it adds.
 _PAPERS = {
-    "Hurnanen 2017": ("One accelerometer axis", "Tells AF from chest motion, by how well it repeats."),
-    "Lahdenoja 2018": ("A phone's six axes", "Moves to a phone, with its gyroscope and 18 features an axis."),
-    "Jafari Tadi 2019": ("A phone's six axes", "Cleans the signal first, and tests on a second group of patients."),
-    "Mei 2018": ("A short ECG", "Adds the spectrum to the intervals, and tells AF from other odd rhythms too."),
-    "Czabanski 2020": ("Hours of intervals", "Judges every beat, and joins the beats into episodes."),
-}  # fmt: skip
+    "Hurnanen 2017": (_ONE_AXIS, "tells AF from chest motion, by how well it repeats."),
+    "Lahdenoja 2018": (_SIX_AXES, "moves to a phone, with its gyroscope and 18 features an axis."),
+    "Jafari Tadi 2019": (_SIX_AXES, "cleans the signal first, and tests on a second group of patients."),
+    "Mei 2018": (_SHORT_ECG, "adds the spectrum to the intervals, and tells AF from other abnormal rhythms too."),
+    "Czabanski 2020": (_INTERVALS, "judges every beat, and joins the beats into episodes."),
+}
 
 
-def show_why_af_matters() -> None:
-    st.markdown(
-        "In AF the heart's upper chambers, the atria, quiver and do not pump. Blood that lingers there can clot, and "
-        "a clot that reaches the brain is a **stroke**. AF makes one about five times as likely, and blood thinners "
-        "prevent about two in three of them. Many people feel nothing, so it has to be looked for."
+def show_why_af_matters(layout: Layout) -> None:
+    layout.introduce(
+        "In **atrial fibrillation (AF)** the heart's upper chambers quiver and do not pump. Blood can clot there, and "
+        "a clot that reaches the brain causes a **stroke**. In one US town, people with AF had about five times as "
+        "many strokes. In trials on people with AF, the blood thinner warfarin prevented about two strokes in three."
     )
-    age = st.slider("Age of those who are tested", 50, 90, 70, 10, width=360)
-    st.markdown(f"At {age}, about **1 in {100 / _AF_PERCENT_BY_AGE[age]:.0f}** has AF.")
-    widgets.show_chart(teaching.draw_af_by_age(_AF_PERCENT_BY_AGE, age), "The share of people with AF, by age")
-    st.markdown(
-        "That is why screening is for older people. Europe's cardiologists advise a rhythm check at every health "
-        "visit from 65. The US task force on prevention finds the benefit of screening unproven, as blood thinners "
-        "also cause bleeding. A phone can only raise the question: **the diagnosis needs an ECG**."
+    age = layout.choose("Choose an age.", list(_AF_PERCENT_BY_AGE), 70)
+    layout.draw(people.draw_af_by_age(_AF_PERCENT_BY_AGE, age), "The share of men born in 1913 who had AF, by age")
+    layout.report(
+        f"At {age}, about **1 in {100 / _AF_PERCENT_BY_AGE[age]:.0f}** of these Swedish men had AF. "
+        "That is not your own risk; women tend to get AF later."
     )
-    st.caption(
-        "Ages: men in Gothenburg, Mandalenakis et al. 2015; women get AF later. Stroke: Wolf et al. 1991, and Hart "
-        "et al. 2007. Advice: ESC guidelines 2024, and USPSTF 2022."
+    layout.ask(
+        "Many people with AF feel nothing. Whom would you test?",
+        "Older people. Europe's cardiologists advise a rhythm check at every health visit from 65. The US task force "
+        "on prevention finds the benefit of screening unproven, as blood thinners also cause bleeding. A phone can "
+        "only raise the question: **the diagnosis needs an electrocardiogram (ECG)**.",
+    )
+    layout.cite(
+        "Ages: 855 men born in 1913, in Gothenburg (Mandalenakis et al. 2015). Strokes: 5,070 people in Framingham "
+        "(Wolf et al. 1991). Warfarin: Hart et al. 2007. Advice: European Society of Cardiology 2024; US Preventive "
+        "Services Task Force 2022."
     )
 
 
-def show_papers() -> None:
-    st.table(pd.DataFrame(_PAPERS, ["Reads", "What it adds"]).T)
-    method_ids = ("hurnanen2017", "mcg-beats")
-    hurnanen_alarms, default_alarms = (load_packaged(method).card.evaluation.false_alarms for method in method_ids)
-    assert hurnanen_alarms is not None and default_alarms is not None
-    st.markdown(
-        f"Hurnanen's rule, refitted to patients, calls **{hurnanen_alarms.count} of {hurnanen_alarms.total}** "
-        "recordings of phone users AF, though they are presumed healthy. It asks only how well the signal repeats. "
-        "An old heart in sinus rhythm is almost a metronome; a young one speeds up with each breath. afib finds the "
-        f"beats, and asks whether they follow a pattern. Of {default_alarms.total} such recordings from people it "
-        f"was not tuned on, it calls {default_alarms.count} AF."
+def show_papers(layout: Layout) -> None:
+    layout.introduce(
+        "afib rebuilds five published ways to find **atrial fibrillation (AF)**. Three read the chest's motion, the "
+        "**mechanocardiogram (MCG)**. One reads the electrocardiogram (ECG), and one only the time between beats."
     )
-    if examples.choose_real_recordings("real-phone"):
-        hurnanen, default = (examples.analyze_case("real-phone", method) for method in method_ids)
-        real_cases.show_origin("real-phone")
-    else:
-        depth = st.slider("Depth of breathing", 0, 4, 4, width=360)
-        hurnanen, default = (
-            simulated.analyze_scenario(method, breathing=depth, rate_bpm=56, seed=6) for method in method_ids
-        )
-    st.markdown(f"Hurnanen 2017 says {verdict.format_badge(hurnanen)} and afib says {verdict.format_badge(default)}")
-    if beats := default.measurement.beats:
-        widgets.show_chart(
-            rhythm.draw_tachogram(beats, default.recording.span_s, height=230).to_figure(), "Its intervals"
-        )
+    paper = layout.choose("Choose one.", list(_PAPERS), "Hurnanen 2017")
+    signal_name, contribution = _PAPERS[paper]
+    layout.draw(_draw_signal(signal_name), "The signal that the paper reads")
+    layout.report(f"**{paper}** {contribution}")
+    layout.ask(
+        "The signals differ. What do all five papers look for?",
+        "An irregular rhythm. The three on chest motion measure how well the signal repeats, and the other two "
+        "measure the intervals between beats. So all must tell AF from other causes of an uneven pulse, such as early "
+        "beats and breathing.",
+    )
+    layout.cite("Simulated AF.")
+
+
+def _draw_signal(name: str) -> go.Figure:
+    if name == _INTERVALS:
+        scenario = Scenario(signal="rr", rhythm="paroxysmal", duration_s=2 * 3600)
+        return papers.draw_long_intervals(simulated.simulate_cached(scenario), name)
+    scenario = Scenario(signal="ecg" if name == _SHORT_ECG else "mcg", rhythm="af", fs=200, duration_s=10)
+    recording = simulated.simulate_cached(scenario)
+    if name == _SHORT_ECG:
+        return papers.draw_ecg(recording, name)
+    return papers.draw_axes(recording, ("acc_z",) if name == _ONE_AXIS else MOTION_CHANNELS, name)

@@ -1,0 +1,1 @@
+"""Pictures for the lessons, in type large enough for a projector."""
