@@ -20,7 +20,7 @@ _STUDENTS_PER_PAGE = {"Large": 5, "Small": 11}  # with the simulated AF, they fi
 _NOBODY = 0  # among the choices to enlarge, where the others are the `id` of a student's beats
 _ENLARGED_KEY, _ENLARGE_WIDGET_KEY = "board.enlarged", "board.enlarge"
 _STYLE = """<style>
-.st-key-class_board .annotation-text { fill: currentColor !important; }
+.st-key-class_board .js-plotly-plot text { fill: currentColor !important; fill-opacity: 1 !important; }
 .st-key-class_board .modebar-container { display: none; }
 .st-key-class_board h3 { padding: 0; }
 .st-key-class_board :is(p, [data-testid$="MarkdownContainer"], [data-testid$="CaptionContainer"]) { margin: 0; }
