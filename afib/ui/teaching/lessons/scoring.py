@@ -18,9 +18,7 @@ def show_voting(layout: Layout) -> None:
         "**early beats**. Hurnanen 2017 scores each segment, and takes the majority of those that vote (ringed)."
     )
     votes = layout.choose("Let more segments vote.", ["1", "3", "5", "all"], "1")
-    analysis = simulated.analyze_scenario(
-        "hurnanen2017", {"votes": votes}, rhythm="premature", irregularity=0.5, duration_s=200, seed=39
-    )
+    analysis = simulated.analyze_scenario("hurnanen2017", {"votes": votes}, rhythm="premature", duration_s=200, seed=10)
     layout.draw(scores.draw_votes(analysis), "The time between beats, and each segment's score")
     layout.report(f"{verdict.format_badge(analysis)} {escape(analysis.statement.summary)}")
     layout.ask(
