@@ -42,6 +42,7 @@ class Beats:
     The rest is known only for an ECG. `types` holds each beat's `BeatType`, and `groups` the number that it shares with
     the beats of the same shape, or -1. `is_quiet` marks the intervals between normal beats that hide no missed beat.
     In any signal, `reader_labels` names the type that the reader gave each beat, or is ""; `types` follows it.
+    `swings_with_breathing` is set where chest motion shows that the intervals swing with the breathing.
     """
 
     times_s: Floats
@@ -50,6 +51,7 @@ class Beats:
     groups: Ints | None = None
     is_quiet: Mask | None = None
     reader_labels: Labels | None = None
+    swings_with_breathing: bool = False
 
     @classmethod
     def from_times(cls, times_s: Floats) -> Beats:

@@ -59,6 +59,14 @@ class SecondSoundParameters:
     # The interval after a pair over the one within it; a fast pulse has no such alternation.
     # Origin: set by hand on the development people of `vhd` and `mscardio`.
     min_diastole_to_systole: float = 1.25
+    # Where only some second sounds were taken for beats, each follows within this fraction of the median interval.
+    # Origin: physiology (an early beat comes later than that).
+    max_stray_rr_fraction: float = 0.5
+    # Such strays' least fraction of the beats. Origin: chosen by hand (one in a short recording).
+    min_stray_fraction: float = 0.03
+    # Their least fraction of all intervals as short as a systole; the others may be a run of fast beats.
+    # Origin: chosen by hand, not tuned.
+    min_stray_share: float = 0.7
 
 
 SECOND_SOUND = SecondSoundParameters()
@@ -140,17 +148,38 @@ def find_sound_pairs(beats_s: Floats) -> tuple[Ints, float] | None:
     return first_sounds, systole_s
 
 
+def find_stray_second_sounds(beats_s: Floats) -> tuple[Ints, float] | None:
+    """If some lone beats follow another by one and the same systole, return their indices, and the systole."""
+    rr_s = np.diff(beats_s)
+    is_short = rr_s < SECOND_SOUND.max_systole_s
+    has_short_neighbour = np.append(is_short[1:], False) | np.insert(is_short[:-1], 0, False)
+    is_stray = is_short & ~has_short_neighbour & (rr_s < SECOND_SOUND.max_stray_rr_fraction * np.median(rr_s))
+    if not is_stray.any():
+        return None
+    systole_s = float(np.median(rr_s[is_stray]))
+    is_stray &= np.abs(rr_s - systole_s) < SECOND_SOUND.systole_tolerance_s
+    min_count = max(
+        SECOND_SOUND.min_stray_fraction * len(beats_s),
+        SECOND_SOUND.min_stray_share * np.sum(rr_s < systole_s + SECOND_SOUND.systole_tolerance_s),
+    )
+    return (np.flatnonzero(is_stray) + 1, systole_s) if is_stray.sum() >= min_count else None
+
+
 def remove_second_sounds(matcher: TemplateMatcher, search: SearchResult, is_present: Mask) -> SearchResult:
-    """Search again if the beats come in pairs a systole apart, as they do when the two heart sounds are alike.
+    """Search again if beats come in pairs a systole apart, all or some, as they do when the two heart sounds are alike.
 
     The first of each pair gives a template with both sounds, and no beat may then follow within a systole.
     """
-    pairs = find_sound_pairs(search.beats_s)
-    if pairs is None:
+    if pairs := find_sound_pairs(search.beats_s):
+        first_sounds, systole_s = pairs
+        rr_s = np.diff(search.beats_s)
+        cycle_s = float(np.median(rr_s[first_sounds] + rr_s[first_sounds + 1]))
+    elif strays := find_stray_second_sounds(search.beats_s):
+        second_sounds, systole_s = strays
+        first_sounds = np.delete(np.arange(len(search.path)), second_sounds)
+        cycle_s = _compute_median_rr_s(search.beats_s[first_sounds])
+    else:
         return search
-    first_sounds, systole_s = pairs
-    rr_s = np.diff(search.beats_s)
-    cycle_s = float(np.median(rr_s[first_sounds] + rr_s[first_sounds + 1]))
     first_peaks = search.candidates.peaks[search.path[first_sounds]]
     new_search = search_beats(matcher, first_peaks, is_present, cycle_s, systole_s + SECOND_SOUND.systole_tolerance_s)
     return search if new_search is None else new_search

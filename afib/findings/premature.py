@@ -22,6 +22,9 @@ class PrematureParameters:
     min_rebound_ratio: float = 1.2
     # The interval is under this fraction of the undisturbed ones nearby. Origin: set on `mitdb`.
     max_ratio_to_undisturbed: float = 0.93
+    # The same where the pulse swings with the breathing, which shortens single intervals by up to a quarter.
+    # Origin: set on the development people of `mscardio`, and on one other of its recordings.
+    max_ratio_with_breathing: float = 0.7
     # The number of undisturbed intervals that count as nearby. Origin: set on `mitdb`.
     neighbour_intervals: int = 15
     # The percentile of them that is compared: a low one, as some may span a dropped beat. Origin: set on `mitdb`.
@@ -44,7 +47,7 @@ def mark_premature_beats(beats: Beats, af_spans: Spans) -> tuple[Mask, Mask]:
     """
     rr_ms = np.where(spans.contain(af_spans, beats.interval_spans.mean(axis=1)), np.nan, beats.rr_ms)
     if beats.types is None:
-        is_premature, is_assessable = _mark_by_timing(rr_ms)
+        is_premature, is_assessable = _mark_by_timing(rr_ms, swings_with_breathing=beats.swings_with_breathing)
         is_typed = beats.has_reader_label()[1:] & np.isfinite(rr_ms)
         is_typed_early = beats.has_reader_label("early", "supraventricular", "ventricular")[1:]
         return np.where(is_typed, is_typed_early, is_premature), is_assessable | is_typed
@@ -64,7 +67,7 @@ def _mark_late(rr_ms: Floats, ends_in_normal_beat: Mask) -> Mask:
     return is_slow & (rr_ms >= np.interp(np.arange(len(rr_ms)), normal, local_ms))
 
 
-def _mark_by_timing(rr_ms: Floats) -> tuple[Mask, Mask]:
+def _mark_by_timing(rr_ms: Floats, *, swings_with_breathing: bool) -> tuple[Mask, Mask]:
     padded_ms = np.concatenate(([np.nan], rr_ms, [np.nan]))
     previous_ms, next_ms = padded_ms[:-2], padded_ms[2:]
     is_assessable = np.isfinite(previous_ms) & np.isfinite(rr_ms) & np.isfinite(next_ms)
@@ -77,7 +80,8 @@ def _mark_by_timing(rr_ms: Floats) -> tuple[Mask, Mask]:
     )
     undisturbed_ms = np.interp(np.arange(len(rr_ms)), undisturbed, local_ms)
     # Between two dropped beats an interval also dips, but only to the length that the undisturbed ones have.
-    is_premature = is_dip & (rr_ms < PREMATURE.max_ratio_to_undisturbed * undisturbed_ms)
+    max_ratio = PREMATURE.max_ratio_with_breathing if swings_with_breathing else PREMATURE.max_ratio_to_undisturbed
+    is_premature = is_dip & (rr_ms < max_ratio * undisturbed_ms)
     return is_premature & is_assessable, is_assessable
 
 

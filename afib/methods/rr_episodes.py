@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
@@ -20,7 +21,7 @@ from afib.recording import Recording
 from afib.results.judgement import Judgement
 from afib.results.measurement import Measurement
 from afib.settings import Settings, setting
-from afib.steps import any_beats, rhythm_settings
+from afib.steps import any_beats, chest_doubts, rhythm_settings
 from afib.steps.episodes import EPISODES, judge_episodes, scale_smoothing
 from afib.steps.step import Step, cached
 
@@ -128,21 +129,29 @@ class RhythmMethod(Method[S]):
         features = measurement.features
         assert features is not None
         scores = classifier.score(features.select_columns(classifier.features))
-        judgement = judge_episodes(
-            scores,
-            features.spans,
+        judge_scores = partial(
+            judge_episodes,
+            row_spans=features.spans,
             switch_probability=scale_smoothing(EPISODES.switch_probability, settings.smoothing),
             threshold=settings.threshold,
             min_episode_s=settings.min_episode_s,
         )
+        judgement = judge_scores(scores)
         if judgement.verdict == "not_af" and not _can_rule_out_af(scores, features.spans, settings.threshold):
             return Judgement(
                 "unreadable",
                 f"AF cannot be ruled out: {_compute_lost_fraction(features.spans):.0%} of the time was lost to "
                 "movement or poor signal, and the beats that are left are too uneven. "
-                "Record again, keeping still and silent for two minutes.",
+                "Record again for two minutes, keeping still and silent and breathing quietly.",
             )
-        return judgement
+        beats, chest = measurement.beats, measurement.chest_evidence
+        if beats is None or chest is None:
+            return judgement
+        if chest_doubts.is_explained_by_breathing(judgement, scores, beats, chest):
+            lowered = judge_scores(scores - chest_doubts.SHORT.breathing_log_odds)
+            return replace(lowered, summary=chest_doubts.BREATHING_SUMMARY)
+        doubt = chest_doubts.find_doubt(judgement, scores, beats, chest)
+        return Judgement("unreadable", doubt) if doubt else judgement
 
 
 def _can_rule_out_af(scores: Floats, row_spans: Spans, threshold: float) -> bool:

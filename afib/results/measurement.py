@@ -33,6 +33,22 @@ class BeatEvidence:
         return BeatEvidence(*(getattr(self, field.name)[is_selected] for field in fields(self)))
 
 
+@dataclass(frozen=True)
+class ChestEvidence:
+    """What chest motion says of its beats, beyond their timing.
+
+    Attributes
+    ----------
+    follows_breathing_to_the_end
+        Whether the pulse follows the breathing over all beats, and also over the later ones alone.
+    rounding_doubt
+        Why an uneven pulse may come from the sensor's rounding, and what to do about it; empty if it cannot.
+    """
+
+    follows_breathing_to_the_end: bool = False
+    rounding_doubt: str = ""
+
+
 @dataclass(frozen=True, eq=False)
 class Measurement:
     """The beats, features and findings of one recording.
@@ -61,6 +77,8 @@ class Measurement:
         The stretch before each of an ECG's R peaks, at the default settings, which two steps search for P waves.
     beat_evidence
         What each beat of an ECG says for or against AF.
+    chest_evidence
+        What chest motion says for or against an uneven pulse being AF.
     is_overlapping_row
         Marks the rows of `features` that take a second look at a part of other rows. No model is fitted to them.
     """
@@ -79,6 +97,7 @@ class Measurement:
     p_windows: PWindows | None = None
     beat_evidence: BeatEvidence | None = None
     is_overlapping_row: Mask | None = None
+    chest_evidence: ChestEvidence | None = None
 
     @property
     def training_values(self) -> Floats:

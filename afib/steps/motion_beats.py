@@ -9,10 +9,13 @@ from afib.common import spans
 from afib.common.arrays import Floats
 from afib.common.spans import Spans
 from afib.dsp import artefacts, axes, filters, movement
+from afib.dsp.breathing import Breathing, find_breathing
+from afib.dsp.rounding import Rounding, measure_rounding
 from afib.findings import pauses, rate
 from afib.recording import Beats, Recording
-from afib.results.measurement import Measurement
+from afib.results.measurement import ChestEvidence, Measurement
 from afib.settings import Settings, setting
+from afib.steps import chest_doubts
 from afib.steps.step import Step, cached
 
 
@@ -32,11 +35,28 @@ class ReadabilityParameters:
     # Movement is named as the cause if under this fraction of the signal is free of artefacts.
     # Origin: chosen by hand, not tuned.
     min_still_fraction: float = 0.5
+    # With less signal than this many times the rounding error, false beats are as clear as true ones.
+    # Origin: set on the development people of `vhd` and `mscardio`, rounded to 0.05, 0.1 and 0.2 m/s².
+    min_rounding_ratio: float = 1.05
+    # Under this ratio a sensor is coarse: it is named if the recording is unreadable, and AF needs clearer beats.
+    # Origin: as for `min_rounding_ratio`.
+    coarse_rounding_ratio: float = 1.75
+    # The median contrast, in SD, that AF then needs. Origin: as for `min_rounding_ratio`.
+    min_coarse_af_contrast: float = 5.2
 
 
 READABILITY = ReadabilityParameters()
 
-_ADVICE = "Lie still on your back with the phone flat on the breastbone, do not talk, and record for a minute or more."
+_ADVICE = (
+    "Lie still on your back with the phone flat on the breastbone, breathe quietly, do not talk, and record for a "
+    "minute or more."
+)
+_HIDDEN_BEATS = "which is too coarse to show the heartbeats"
+_UNEVEN_PULSE = "which can add false beats. The pulse looks uneven, and AF can be neither confirmed nor ruled out"
+_ROUNDING_ADVICE = (
+    "Record the gyroscope too, or use an app that saves every digit, such as phyphox or Sensor Logger. "
+    "If the file was rounded later, export it again with more decimals."
+)
 
 
 class MotionSettings(Settings):
@@ -97,6 +117,20 @@ def _find_beats(recording: Recording, settings: MotionSettings) -> motion.Motion
     return motion.find_beats(_filter_motion(recording, settings), settings.template_s)
 
 
+@cached(None, edited=False)
+def _find_coarse_rounding(recording: Recording, settings: MotionSettings) -> Rounding | None:
+    """Return the rounding, if even the finest sensor is coarse. It is measured in the default band."""
+    defaults = MotionSettings()
+    filtered = _filter_motion(recording, defaults)
+    rounding = measure_rounding(recording.data, recording.fs, filtered, defaults.high_hz - defaults.low_hz)
+    return rounding if rounding and rounding.signal_ratio < READABILITY.coarse_rounding_ratio else None
+
+
+@cached(None, edited=False)
+def _find_breathing(recording: Recording, settings: MotionSettings) -> Breathing | None:
+    return find_breathing(recording.data, recording.fs, recording.channels)
+
+
 @cached("quality")
 def _measure_all_axes(recording: Recording, settings: MotionSettings) -> Measurement:
     detection = _find_beats(recording, settings).apply_edits(recording.edits)
@@ -104,11 +138,21 @@ def _measure_all_axes(recording: Recording, settings: MotionSettings) -> Measure
     beat_quality = quality.judge_motion(detection, motion_artefacts.spans, settings.least_contrast)
     steps = {"filter": detection.filtered, "artefacts": motion_artefacts, "beats": detection, "quality": beat_quality}
     beats = quality.select_intervals(beat_quality.beats, beat_quality.beats.trusted)
-    problem = _find_problem(recording, detection, beats, motion_artefacts.spans)
+    rounding = _find_coarse_rounding(recording, settings)
+    problem = _find_problem(recording, detection, beats, motion_artefacts.spans, rounding)
     if problem:
         return Measurement(steps, problem=problem)
     findings = (*pauses.find_in_motion(detection, beat_quality.beats), *rate.find_abnormal_rates(beats))
-    return Measurement(steps, beats=beats, heart_rate_bpm=beats.heart_rate_bpm, findings=findings)
+    breathing = _find_breathing(recording, settings)
+    beats = replace(beats, swings_with_breathing=chest_doubts.swings_with_breathing(breathing, beats))
+    is_faint = np.median(detection.contrast) < READABILITY.min_coarse_af_contrast
+    evidence = ChestEvidence(
+        follows_breathing_to_the_end=chest_doubts.follows_breathing_to_the_end(breathing, beats),
+        rounding_doubt=_blame_rounding(recording, rounding, _UNEVEN_PULSE) if rounding and is_faint else "",
+    )
+    return Measurement(
+        steps, beats=beats, heart_rate_bpm=beats.heart_rate_bpm, findings=findings, chest_evidence=evidence
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -177,21 +221,38 @@ def measure(recording: Recording, settings: MotionSettings) -> Measurement:
     return replace(measurement, warnings=format_axis_warnings(recording), uncorrected_beats=uncorrected_beats)
 
 
-def _find_problem(recording: Recording, detection: motion.MotionBeats, beats: Beats, artefact_spans: Spans) -> str:
+def _blame_rounding(recording: Recording, rounding: Rounding | None, effect: str = _HIDDEN_BEATS) -> str:
+    amount = f" to steps of {rounding.step:.2g} {recording.unit(rounding.channel)}".rstrip() if rounding else ""
+    return f"The sensor's readings are rounded{amount}, {effect}. {_ROUNDING_ADVICE}"
+
+
+def _find_problem(
+    recording: Recording, detection: motion.MotionBeats, beats: Beats, artefact_spans: Spans, rounding: Rounding | None
+) -> str:
     """Say why the recording is unreadable; empty if it is readable."""
     length_s = recording.selected_duration_s
     if length_s < READABILITY.min_duration_s:
         return f"Too short: {length_s:.1f} s, and chest motion needs at least 20 s. Record for a minute or more."
     signal_s = np.isfinite(detection.filtered.data[0]).sum() / detection.filtered.fs
+    if rounding and rounding.signal_ratio < READABILITY.min_rounding_ratio:
+        return _blame_rounding(recording, rounding)
     if signal_s < READABILITY.min_signal_s:
+        if axes.is_coarse(recording.data) and (np.abs(np.diff(recording.data)) > 0).any():  # it moves, but seldom
+            return _blame_rounding(recording, rounding)
         return f"The signal is flat or missing for all but {signal_s:.0f} s. Keep the sensor and the screen on."
     trusted_s = spans.total_duration_s(beats.trusted_spans)
     needed_s = min(READABILITY.min_trusted_fraction * signal_s, READABILITY.sufficient_trusted_s)
     if trusted_s < needed_s:
         still_s = spans.total_duration_s(spans.complement(artefact_spans, *recording.span_s))
         was_moving = still_s < READABILITY.min_still_fraction * signal_s
+        if not was_moving and (rounding or axes.is_coarse(recording.data)):
+            return _blame_rounding(recording, rounding)
         cause = "The phone was moving" if was_moving else "No heartbeat stands clear of the noise"
         return f"{cause}: {trusted_s:.0f} s of beats can be trusted, and {needed_s:.0f} s are needed. {_ADVICE}"
-    if axes.is_coarse(recording.data) or non_cardiac.is_non_cardiac_motion(detection, beats):
+    if axes.is_coarse(recording.data):
+        return _blame_rounding(recording, rounding)
+    if non_cardiac.is_non_cardiac_motion(detection, beats):
+        if rounding:
+            return _blame_rounding(recording, rounding)
         return f"The pulses in this signal behave like taps, a motor or noise, not heartbeats. {_ADVICE}"
     return ""

@@ -53,5 +53,5 @@ def _explain_no_segment(recording: Recording, segments: Segments) -> str:
             return problem
     return (
         f"No stretch of {segment_s:.3g} s is free of movement, gaps and poor signal. "
-        "Lie still with the phone flat on the breastbone, and record again."
+        "Lie still with the phone flat on the breastbone, breathe quietly, and record again."
     )

@@ -125,3 +125,13 @@ def test_the_second_search_starts_from_the_first_sounds_and_may_fail(monkeypatch
     assert motion_search.remove_second_sounds(None, search, None) is search
     _, beats, _, cycle_s, _ = search_beats.call_args.args
     assert (beats.tolist(), cycle_s) == ([100, 180, 270], pytest.approx(0.9))
+
+
+@pytest.mark.parametrize(
+    ("middle_rr_s", "strays"),
+    [([0.3, 0.6, 0.9, 0.31, 0.6], [11, 14]), ([0.5, 1.3], None), ([0.3, 0.3, 0.3, 0.3, 0.9, 0.3, 0.6], None)],
+    ids=["second sounds", "an early beat", "a fast run"],
+)
+def test_a_lone_beat_a_systole_after_another_is_a_second_sound(middle_rr_s, strays):
+    found = motion_search.find_stray_second_sounds(np.cumsum([0, *[0.9] * 10, *middle_rr_s, *[0.9] * 10]))
+    assert (found and found[0].tolist()) == strays

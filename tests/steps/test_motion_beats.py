@@ -91,7 +91,7 @@ def test_a_rounded_sensor_is_left_out_without_a_warning():
 
 def test_a_rounded_sensor_alone_is_unreadable():
     assert (
-        "taps, a motor or noise"
+        "rounded to steps of 0.15 m/s²"
         in measure(make_recording_with_rounded_accelerometer().select_channels(ACCELEROMETER)).problem
     )
 
@@ -146,7 +146,7 @@ def test_trusted_beats_must_cover_30_s_or_most_of_the_signal(
     monkeypatch.setattr(motion_beats.non_cardiac, "is_non_cardiac_motion", lambda detection, beats: False)
     recording, detection = measured_recordings[duration_s]
     beats = Beats.from_times(np.linspace(0, trusted_s, 30))
-    message = motion_beats._find_problem(recording, detection, beats, spans.from_pairs([(0, artefact_s)]))
+    message = motion_beats._find_problem(recording, detection, beats, spans.from_pairs([(0, artefact_s)]), None)
     assert message.partition(".")[0] == problem
 
 

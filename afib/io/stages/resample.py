@@ -19,6 +19,8 @@ from afib.recording import Recording
 MIN_RATE_HZ = {"acc": 40.0, "gyro": 40.0, "ecg": 90.0}
 _SENSOR_NAMES = {"acc": "accelerometer", "gyro": "gyroscope", "ecg": "ECG"}
 _ALWAYS_ALLOWED_GRID_POINTS = 1e6
+# Readings are coarsely rounded if this fraction of them repeat the one before. Origin: chosen by hand, not tuned.
+_MIN_ROUNDED_REPEATS = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -204,7 +206,11 @@ def _interpolate(times_s: Floats, values: Floats, fs: float, grid_s: Floats) -> 
 
         enclosing_step = np.clip(np.searchsorted(times_s, grid_s) - 1, 0, len(steps_s) - 1)
         is_dense = steps_s[enclosing_step] < 2.5 / fs
-        resampled[:, is_dense] = CubicSpline(times_s, values, axis=1)(grid_s[is_dense])
+        is_repeat = np.diff(values) == 0
+        is_curved = np.broadcast_to(is_dense, resampled.shape)
+        if is_repeat.mean() > _MIN_ROUNDED_REPEATS:  # level stretches stay level, so that the rounding can be named
+            is_curved = is_curved & ~is_repeat[:, enclosing_step]
+        resampled = np.where(is_curved, CubicSpline(times_s, values, axis=1)(grid_s), resampled)
     rows_before_gaps = np.flatnonzero(steps_s > MAX_BRIDGED_GAP_S + 1 / fs)
     gaps = np.column_stack((times_s[rows_before_gaps] + 0.1 / fs, times_s[rows_before_gaps + 1]))
     resampled[:, spans.contain(gaps, grid_s)] = np.nan

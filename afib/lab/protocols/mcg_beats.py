@@ -23,6 +23,7 @@ from afib.lab.development import select_chest_development_people
 from afib.lab.protocols.breathing import make_breathing_tables
 from afib.lab.protocols.chest import PHONE_GROUP
 from afib.lab.protocols.heart_sounds import make_heart_sounds_table
+from afib.lab.protocols.short_and_coarse import make_short_and_coarse_tables
 from afib.methods.mcg_beats import McgBeatsSettings
 from afib.models.file import load_packaged
 from afib.models.model import Evaluation, Model, Score, ScoreTable
@@ -116,7 +117,8 @@ def _test_half(model: Model, *, development: bool) -> pd.DataFrame:
     cases = datasets.list_labelled_cases("vhd") + datasets.list_labelled_cases("mscardio")
     in_development = select_chest_development_people(cases)
     afdb = folds.map_in_parallel(datasets.read_annotated_beats, datasets.list_physionet_records("afdb"), "afdb")
-    regular = [datasets.read_annotated_beats(case) for case in cases if case.group == "regular"]
+    donors = [case for case in cases if case.group == "regular" and case.person in in_development]
+    regular = [datasets.read_annotated_beats(case) for case in donors]
     random = np.random.default_rng(1 if development else 0)
 
     def draw_rhythms() -> dict[str, Floats]:
@@ -201,12 +203,19 @@ def _make_non_chest_table(model: Model) -> ScoreTable:
     )
 
 
+def _count_people(results: pd.DataFrame) -> str:
+    people = results.drop_duplicates("person")
+    phone_count, af_count = (len(_select(people, group=group)) for group in (PHONE_GROUP, "af"))
+    return f"{len(people) - phone_count} of `vhd`, {af_count} of them with AF, and {phone_count} of `mscardio`"
+
+
 def evaluate(model: Model, repeats: int) -> Evaluation:
-    held_out = _test_half(model, development=False)
+    held_out, development = _test_half(model, development=False), _test_half(model, development=True)
     af_clips, phones = _select(held_out, test="clips", group="af", form=_AS_PHONE), _select(held_out, test="phone")
     return Evaluation(
         protocol="The rhythm model saw none of these people. The detector's constants were set on every second "
-        f"person, and the test is on the others; {datasets.VHD_LABEL_NOTE}; {datasets.MSCARDIO_LABEL_NOTE}.",
+        f"person ({_count_people(development)}), and the test is on the others ({_count_people(held_out)}); "
+        f"{datasets.VHD_LABEL_NOTE}; {datasets.MSCARDIO_LABEL_NOTE}.",
         sensitivity=_score_verdict(
             af_clips, "af", "One-minute clips of AF patients called AF (`vhd`, accelerometer only)"
         ),
@@ -217,12 +226,14 @@ def evaluate(model: Model, repeats: int) -> Evaluation:
                 "Test people",
                 held_out,
                 "Beat F1 counts the trusted beats within 75 ms of an R peak, after removing one constant delay a "
-                "record. Clips last 60 s. Re-timing uses the readable phone recordings and real intervals. "
+                "record. Clips last 60 s. Re-timing uses the readable phone recordings and real intervals; "
+                "those of `vhd` are development people's. "
                 "The 60 Hz rows take the latest reading at each event of a browser, and are not from a real one. "
                 "Disturbances are laid over the accelerometer clips, three times each. What is simulated is "
                 "no evidence of clinical accuracy.",
             ),
-            _make_results_table("Development people", _test_half(model, development=True), "These flatter the method."),
+            _make_results_table("Development people", development, "These flatter the method."),
+            *make_short_and_coarse_tables(model),
             _make_non_chest_table(model),
             make_heart_sounds_table(model),
             *make_breathing_tables(model),

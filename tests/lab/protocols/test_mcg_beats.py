@@ -24,6 +24,7 @@ def test_training_and_evaluation_on_simulated_sets(root, train, patch):
     patch(mcg_beats, _CLIP_S=40, _REPEATS_PER_DISTURBANCE=1)
     patch(mcg_beats, _NOISE_AXIS_COUNTS=(3,), _NOISE_RATES_HZ=(50,), _NOISE_DURATIONS_S=(20,))
     patch(mcg_beats, make_heart_sounds_table=lambda model: metrics.make_table("Heart sounds", [], []))
+    patch(mcg_beats, make_short_and_coarse_tables=lambda model: [])  # has its own test
     simulated_sets.write_vhd(root, duration_s=48)
     simulated_sets.write_mscardio(root, duration_s=40)
     simulated_sets.write_interval_set(root, "afdb", AFDB)
@@ -38,6 +39,7 @@ def test_training_and_evaluation_on_simulated_sets(root, train, patch):
 
     evaluation = model.card.evaluation
     assert get_counts(*evaluation.headline(), evaluation.false_alarms) == [(1, 1), (2, 3), (1, 3)]
+    assert "others (2 of `vhd`, 1 of them with AF, and 1 of `mscardio`)" in evaluation.protocol
     held_out, development = read_table(evaluation, "Test people"), read_table(evaluation, "Development people")
     expected = {
         "`mscardio` called AF": [(1, 3), (0, 2)],
