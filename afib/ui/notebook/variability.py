@@ -41,8 +41,8 @@ _POINCARE_HELP = (
     "separate clusters, and AF gives a wide cloud. SD1 is the cloud's width, and SD2 its length."
 )
 _SPECTRUM_HELP = (
-    "The bands are very low (VLF), low (LF) and high frequency (HF). In sinus rhythm, breathing gives a peak in HF. "
-    "AF would spread the power over all frequencies."
+    "The bands are very low (VLF), low (LF) and high frequency (HF). In sinus rhythm, breathing gives a peak in HF, "
+    "or in LF if it is under 9 a minute. AF would spread the power over all frequencies."
 )
 
 
@@ -96,7 +96,7 @@ def _show_tachogram(analysis: Analysis, hrv: Variability, beats: Beats) -> None:
         widgets.show_chart(figure, "Tachogram")
         if breathing is not None:
             pulse = describe_pulse(explains_intervals=breathing.explains_intervals, has_af=breathing.has_af)
-            st.markdown(f"**Breathing.** {describe_rate(breathing)} {pulse}", help=_BREATHING_HELP)
+            st.markdown(f"{describe_rate(breathing)} {pulse}", help=_BREATHING_HELP)
 
 
 def _explain_no_beats(analysis: Analysis) -> None:
