@@ -71,7 +71,8 @@ def draw_board(
     tile_height_px = grid_height_px / row_count - title_px - (x_labels_px if is_narrow else 0)
     marker_px = 6 if is_narrow or column_count > 3 else 10 if row_count == 1 else 8
 
-    traces, layout, labels, row_spans = [], {}, [], []
+    layout: dict[str, Any] = {}
+    traces, labels, row_spans = [], [], []
     for index, tile in enumerate(tiles):
         row, column = divmod(index, column_count)
         left, top = column * (tile_width + _COLUMN_GAP), 1 - row / row_count - title_px / grid_height_px
