@@ -8,8 +8,5 @@ SYSTOLE_LABEL = "First to second heart sound"
 def describe_heart_sounds(search: HeartSoundSearch) -> str:
     """Give the time between the sounds, or say why there is none."""
     if search.sounds is None:
-        return (
-            f"The heart sounds are not timed, because {search.problem}. "
-            "This is a limit of the recording, and says nothing about the heart."
-        )
+        return f"The heart sounds are not timed, because {search.problem}. The verdict does not depend on them."
     return f"The second heart sound comes {search.sounds.systole_ms:.0f} ms after the first (systole)."
