@@ -41,8 +41,7 @@ def record(seconds: int, address: str | None, port: int | None, out: Path | None
     session = listener.open(PhoneSession(seconds))
     try:
         _print_instructions(session, listener.config)
-        while session.judged_recording is None and not session.closed.wait(_POLL_INTERVAL_S):
-            pass
+        _wait_for_recording(session)
         if session.judged_recording is None:
             raise AfibError("No recording came before the code expired. Run the command again for a new one.")
         content = samples.to_csv(session.judged_recording.rows())
@@ -58,6 +57,15 @@ def record(seconds: int, address: str | None, port: int | None, out: Path | None
     finally:
         session.closed.set()
         listener.stopped.wait(_CONFIRMATION_TIMEOUT_S)
+
+
+def _wait_for_recording(session: "PhoneSession") -> None:
+    was_unreadable = False
+    while session.judged_recording is None and not session.closed.wait(_POLL_INTERVAL_S):
+        is_unreadable = session.awaits_retry
+        if is_unreadable and not was_unreadable:
+            click.echo("The recording is unreadable. The phone says why, and offers to record again.", err=True)
+        was_unreadable = is_unreadable
 
 
 def _check_output_path(out: Path) -> None:

@@ -21,6 +21,10 @@ def follow_phone(notebook: Notebook, session: PhoneSession) -> None:
     if not session.recordings:
         qr_code.show_instructions()
         return
+    if session.awaits_retry:
+        st.subheader("The recording is unreadable", anchor=False)
+        st.markdown("The phone says why. Tap **Record again** there, or **Use this recording anyway** to open it here.")
+        return
     rows = session.recordings[0].rows()
     times_s, gyroscope = rows[:, 0], rows[:, 4:].T
     if len(rows) < 2:
