@@ -12,6 +12,7 @@ import afib
 from afib.cli import main
 from afib.common.paths import APP_ROOT
 from afib.common.samples import SAMPLES
+from afib.wording.heart_sounds import describe_heart_sounds
 from tests.app_driver import TIMEOUT_S
 
 AF_PATH = str(SAMPLES["af"].path)
@@ -41,7 +42,13 @@ def test_text_gives_the_result_and_sends_errors_to_standard_error():
     assert result.stderr.startswith("nowhere.csv: ")
     assert title.startswith(f"{AF_PATH}: AF (mcg-beats, ")
     assert title.endswith(f", {analysis.heart_rate_bpm:.0f} bpm)")
-    expected = ["Signs of atrial fibrillation.", *analysis.reasons, "Note: This recording is simulated."]
+    expected = [
+        "Signs of atrial fibrillation.",
+        *analysis.reasons,
+        f"About {analysis.breathing.rate_per_minute:.0f} breaths a minute.",
+        describe_heart_sounds(analysis.heart_sound_search),
+        "Note: This recording is simulated.",
+    ]
     assert [line.strip() for line in lines[:-1]] == expected
 
 
