@@ -64,5 +64,5 @@ def draw_breathing_reason(analysis: Analysis, width: float, height: float) -> st
 
 
 def _draw_row(box: Box, label: str, x: Floats, values: Floats, colour: str) -> list[str]:
-    y = box.to_y(values, (np.nanmin(values), np.nanmax(values)))
+    y = box.to_y(values, (float(np.nanmin(values)), float(np.nanmax(values))))
     return [svg.text(0, box.top + box.height / 2 + 4, label, bold=True), svg.line(x, y, colour, 1.6)]
