@@ -48,7 +48,7 @@ def draw_two_rhythms(sinus: Analysis, af: Analysis, view: Span) -> go.Figure:
     slide = Slide("Time (s)", ["Sinus rhythm", "AF"], x_range=view)
     for row, (analysis, p_wave_name) in enumerate(((sinus, "P wave"), (af, "No P wave"))):
         times_s, values = add_signal(slide, analysis, view, row)
-        beats_s = _write_intervals(slide, analysis, view, np.nanmax(values), row)
+        beats_s = _write_intervals(slide, analysis, view, float(np.nanmax(values)), row)
         if analysis.recording.signal == "ecg":
             p_wave_s = beats_s[np.diff(beats_s).argmax() + 1] + beat.find_p_wave_s(sinus)
             slide.point_at(p_wave_name, p_wave_s, np.interp(p_wave_s, times_s, values), row, right_px=-8, up_px=30)
@@ -72,9 +72,9 @@ def find_early_beat(beats: Beats) -> int:
 def draw_measured_beats(analysis: Analysis, view: Span, early_beat_s: float | None = None) -> go.Figure:
     slide = Slide("Time (s)", [INTERVALS_TITLE], x_range=view)
     _, values = add_signal(slide, analysis, view)
-    _write_intervals(slide, analysis, view, np.nanmax(values))
+    _write_intervals(slide, analysis, view, float(np.nanmax(values)))
     if early_beat_s is not None:
-        slide.point_at("Early beat", early_beat_s, np.nanmax(values), up_px=54)
+        slide.point_at("Early beat", early_beat_s, float(np.nanmax(values)), up_px=54)
     return slide.to_figure()
 
 
@@ -122,7 +122,7 @@ def draw_movement(analysis: Analysis, length_s: float) -> go.Figure:
     slide, top = _start_pulse_slide(analysis, view)
     _, rr_ms = add_intervals(slide, _get_beats(analysis), view, 1)
     slide.write("Movement", movement_s, top, yanchor="bottom")
-    slide.write("Left out", movement_s, np.nanmedian(rr_ms), 1)
+    slide.write("Left out", movement_s, float(np.nanmedian(rr_ms)), 1)
     return slide.to_figure()
 
 
@@ -162,7 +162,7 @@ def draw_changing_pulse(analysis: Analysis, length_s: float, *, with_breathing: 
 def _mark_one_breath(slide: Slide, times_s: Floats, trace: Floats, breath_s: float, row: int) -> None:
     """Draw a bar as long as the usual breath, up to the last breath's lowest point."""
     end_s = times_s[np.where(times_s > times_s[-1] - breath_s, np.nan_to_num(trace), np.inf).argmin()]
-    bottom, top = np.nanmin(trace), np.nanmax(trace)
+    bottom, top = float(np.nanmin(trace)), float(np.nanmax(trace))
     bar_y = top + 0.1 * (top - bottom)
     slide.add_line([end_s - breath_s, end_s], [bar_y, bar_y], colour=ORANGE, row=row, width=3)
     slide.write("One breath", end_s - breath_s / 2, bar_y, row, yanchor="bottom")
