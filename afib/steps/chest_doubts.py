@@ -78,7 +78,7 @@ def is_explained_by_breathing(judgement: Judgement, scores: Floats, beats: Beats
     return (
         chest.follows_breathing_to_the_end
         and _is_weak_af(judgement, scores)
-        and np.count_nonzero(beats.trusted) >= SHORT.min_breathing_intervals
+        and int(beats.trusted.sum()) >= SHORT.min_breathing_intervals
         and _compute_skewness(beats) > SHORT.min_breathing_skewness
     )
 
