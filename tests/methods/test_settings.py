@@ -45,6 +45,8 @@ def recording_for(method):
     noise = np.random.default_rng(0).normal(size=heart.shape) * np.diff(heart).std(axis=1, keepdims=True)
     if signal == "ecg":  # its beats must drown in the noise before they are faint enough to pass for a pause
         noise *= 8
+    else:  # a steady noise brings the chest's beats within reach of the highest least contrast
+        heart += 0.7 * noise[:, ::-1]
     return replace(recording, data=heart + noise * np.interp(times_s, (40, 60, 80, 90), (0, 1, 1, 10)))
 
 
