@@ -19,12 +19,10 @@ from afib.recording import Beats
 
 @dataclass(frozen=True)
 class HeartSoundParameters:
-    """How the sounds are found, and when they are withheld.
-
-    Origin, unless another is given: set by hand on the development people of `vhd` and `mscardio`.
-    """
+    """How the sounds are found, and when they are withheld."""
 
     # The band of the envelope. Below it, the slower recoil of the chest outweighs the sounds.
+    # Origin: set by hand on the development people of `vhd` and `mscardio`.
     band_hz: tuple[float, float] = (15.0, 45.0)
     # The span of the envelope, from a beat's mark. Origin: physiology (it holds both sounds).
     span_s: tuple[float, float] = (-0.3, 0.6)
@@ -33,23 +31,31 @@ class HeartSoundParameters:
     # The step of the envelope. Origin: numerical.
     step_s: float = 0.001
     # The SD of the Gaussian that smooths the envelope.
+    # Origin: set by hand on the development people of `vhd` and `mscardio`.
     smoothing_s: float = 0.012
     # Where the first sound may lie, from the mark. The mark can fall on a later ripple of the beat.
+    # Origin: set by hand on the development people of `vhd` and `mscardio`.
     first_window_s: tuple[float, float] = (-0.22, 0.08)
     # The first sound is the earliest peak there with this fraction of the highest one's height over the floor.
+    # Origin: set by hand on the development people of `vhd` and `mscardio`.
     min_first_fraction: float = 0.5
     # The time from the first sound to the second. Origin: physiology.
     systole_range_s: tuple[float, float] = (0.2, 0.48)
     # The second sound's prominence, as a fraction of the envelope's floor.
+    # Origin: set by hand on the development people of `vhd` and `mscardio`.
     min_second_prominence: float = 0.3
     # Another peak in that range may have at most this fraction of the second sound's prominence.
+    # Origin: set by hand on the development people of `vhd` and `mscardio`.
     max_rival_fraction: float = 0.6
     # The earlier and the later half of the beats must give the same systole within this time.
+    # Origin: set by hand on the development people of `vhd` and `mscardio`.
     max_disagreement_s: float = 0.02
     # With less time from the second sound to the next first one, either could be taken for the other.
+    # Origin: set by hand on the development people of `vhd` and `mscardio`.
     min_diastole_s: float = 0.24
-    # The fewest beats, and the most that are used. Origin: chosen by hand, not tuned.
+    # The fewest beats. Origin: chosen by hand, not tuned.
     min_beats: int = 16
+    # The most that are used. Origin: chosen by hand, not tuned.
     max_beats: int = 400
 
 

@@ -22,9 +22,10 @@ class RateParameters:
     levelling_window_s: float = 12.0
     # Power this near to a rate counts as its peak, in breaths a minute. Origin: set on the development people.
     peak_half_width_per_minute: float = 2.5
-    # The peak must hold this fraction of the power, and `chance_breaths` over the number of breaths more: drift
-    # often looks like a few breaths, and seldom like many. Origin of both: set on the development people.
+    # The peak must hold this fraction of the power. Origin: set on the development people.
     min_peak_fraction: float = 0.3
+    # That fraction rises by this number over the number of breaths: drift often looks like a few breaths, and seldom
+    # like many. Origin: set on the development people.
     chance_breaths: float = 2.0
     # Fewer breaths give no rate. Origin: chosen by hand, not tuned.
     min_breaths: float = 3.5

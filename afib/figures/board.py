@@ -23,7 +23,8 @@ _MAX_TIME_TICKS = 4
 _HEIGHT_PX = 520  # what is left of a projector's 720 under the title and the controls
 _NARROW_ROW_HEIGHT_PX = 240
 _MAX_NARROW_SINGLE_COLUMN = 6  # places; more of them stand in two columns on a phone
-_FONT_PX, _NARROW_FONT_PX = 22, 16
+_FONT_PX = 22
+_NARROW_FONT_PX = 16
 _COLUMN_GAP = 0.025  # of the grid's width
 _GRID_COLOUR = with_opacity(GREY, 0.35)
 

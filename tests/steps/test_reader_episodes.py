@@ -52,7 +52,9 @@ def test_an_episode_is_trimmed_where_the_reader_says(af, method):
     after = afib.analyze(recording.edited(rejected_s=[(start_s + 1, 23.4)]), method)
     assert (after.verdict, after.model_episodes.tolist()) == ("af", [[23.4, end_s]])
     assert after.rejected_episodes.tolist() == [[start_s, 23.4]]
-    assert after.judgement.af_burden == pytest.approx((end_s - 23.4) / (end_s - start_s), abs=0.02)
+    judged_s = after.judgement.judged_spans
+    kept_fraction = np.diff(judged_s.clip(min=23.4)).sum() / np.diff(judged_s).sum()
+    assert after.judgement.af_burden == pytest.approx(kept_fraction, abs=0.02)
 
 
 def test_a_short_mark_is_not_the_verdict_and_is_never_normal(sinus):

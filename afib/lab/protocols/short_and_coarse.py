@@ -29,7 +29,9 @@ _ROUNDINGS = {
 }
 # A heart rate is wrong if it differs by more than this fraction from that of the clip before rounding.
 _RATE_TOLERANCE = 0.1
-_HEALTHY, _AF, _RETIMED = "`mscardio`", "`vhd` AF", "Simulated: re-timed to AF"
+_HEALTHY = "`mscardio`"
+_AF = "`vhd` AF"
+_RETIMED = "Simulated: re-timed to AF"
 
 
 def round_readings(recording: Recording, step: float, fs: float, random: np.random.Generator) -> Recording:

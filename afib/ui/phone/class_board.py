@@ -18,7 +18,8 @@ _EXPLANATIONS = {
 }
 _STUDENTS_PER_PAGE = {"Large": 5, "Small": 11}  # with the simulated AF, they fill a grid
 _NOBODY = 0  # among the choices to enlarge, where the others are the `id` of a student's beats
-_ENLARGED_KEY, _ENLARGE_WIDGET_KEY = "board.enlarged", "board.enlarge"
+_ENLARGED_KEY = "board.enlarged"
+_ENLARGE_WIDGET_KEY = "board.enlarge"
 _STYLE = """<style>
 .st-key-class_board .js-plotly-plot text { fill: currentColor !important; fill-opacity: 1 !important; }
 .st-key-class_board .modebar-container { display: none; }

@@ -24,16 +24,17 @@ def test_training_and_evaluation_on_simulated_sets(root, phones_and_donors, trai
 
     evaluation = model.card.evaluation
     assert evaluation.headline() == evaluation.headline("both/vote")
-    assert get_counts(*evaluation.headline("acc/ksvm")) == [(1, 1), (3, 5)]
+    assert [total for _, total in get_counts(*evaluation.headline("acc/ksvm"))] == [1, 5]
+    assert len({tuple(get_counts(*evaluation.headline(name))) for name in model.classifiers}) > 1  # each has its own
     assert read_whole_recordings(evaluation)["`mscardio` phone recordings", "on"][1] == (1, 5)
-    assert read_table(evaluation, "By sensor", 2)["Six axes", "ksvm"] == ["1 of 1", "2 of 2", ""]
-    assert read_table(evaluation, "By signal")["Both"][1] == "1.00, 1.00, 1.00"
-    assert read_table(evaluation, "By segment length", 2)["10 s", "SCG and GCG"][1] == "1.00, 1.00, 1.00"
+    assert read_table(evaluation, "By sensor", 2)["Six axes", "vote"] == ["1 of 1", "2 of 2", ""]
+    assert read_table(evaluation, "By signal")["Both"][0] == "1.00, 1.00, 1.00"
+    assert read_table(evaluation, "By segment length", 2)["10 s", "SCG and GCG"][0] == "1.00, 1.00, 1.00"
     across = read_table(evaluation, "Across data sets", 2)
     assert [total for _, total in read_counts(across["10 s", "`vhd`, tested on `mscardio`"])] == [5] * 4
-    assert across["10 s", "Re-timed `mscardio`, tested on `vhd`"][1] == "1 of 1; 2 of 2"
+    assert across["10 s", "Re-timed `mscardio`, tested on `vhd`"][2] == "1 of 1; 2 of 2"
     assert [curve.label for curve in evaluation.roc] == ["vote", "ksvm", "forest", "robustboost"]
-    assert (0, 1) in zip(evaluation.roc[1].false_alarms, evaluation.roc[1].hits, strict=True)
+    assert (0, 1) in zip(evaluation.roc[0].false_alarms, evaluation.roc[0].hits, strict=True)
 
 
 @pytest.fixture

@@ -11,8 +11,10 @@ from afib.ui.teaching.lessons.layout import Layout
 # In the Study of Men Born in 1913: Mandalenakis et al. 2015, PMID 25842274.
 _AF_PERCENT_BY_AGE = {50: 0.4, 60: 1.9, 70: 4.6, 80: 12.5, 90: 15.7}
 
-_ONE_AXIS, _SIX_AXES = "One accelerometer axis", "A phone's six axes"
-_SHORT_ECG, _INTERVALS = "A short ECG", "Hours of intervals"
+_ONE_AXIS = "One accelerometer axis"
+_SIX_AXES = "A phone's six axes"
+_SHORT_ECG = "A short ECG"
+_INTERVALS = "Hours of intervals"
 # What each paper reads, and what it adds.
 _PAPERS = {
     "Hurnanen 2017": (_ONE_AXIS, "tells AF from chest motion, by how well it repeats."),
