@@ -48,7 +48,7 @@ def collect_findings(measurement: Measurement, judgement: Judgement) -> tuple[Fi
 
 def _mention_readers_types(finding: Finding, typed_s: Floats) -> Finding:
     """Add to a finding that rests on beats' types how many of them are the reader's."""
-    count = np.count_nonzero((typed_s >= finding.start_s) & (typed_s <= finding.end_s))
+    count = int(np.count_nonzero((typed_s >= finding.start_s) & (typed_s <= finding.end_s)))
     if not count or finding.kind not in ("premature", "paced", "wide_fast"):
         return finding
     return finding._replace(text=f"{finding.text} The reader set the type of {format_count(count, 'beat')} here.")
