@@ -1,6 +1,10 @@
 """Errors meant for the user: each message gives the cause and what to do."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from afib.common.arrays import Floats
 
 
 class AfibError(ValueError):
@@ -19,12 +23,45 @@ class AfibError(ValueError):
     """
 
 
-class AmbiguousFileError(AfibError):
-    """The file is sound, but the user must say what it holds: the signal, the rate or the columns."""
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """One way to read a file's numbers, for the user to choose.
 
-    def __init__(self, message: str, columns: Sequence[str] = ()) -> None:
+    Attributes
+    ----------
+    signal
+        What the numbers would be.
+    label
+        The same in plain words, such as "An ECG" or "Beat intervals in ms". It holds no text from the file.
+    read_options
+        What to pass to `afib.read` to choose this reading, without the rate.
+    needs_rate
+        Whether `fs` must be passed too.
+    suggested_fs
+        The rate in Hz, if the file or the user gave it; else a usual rate that fits the numbers, or None.
+    values
+        The first few thousand numbers, with a row for each channel. Intervals are in ms. Where "rr" needs a rate,
+        they are those at `suggested_fs`.
+    """
+
+    signal: Literal["mcg", "ecg", "rr"]
+    label: str
+    read_options: Mapping[str, Any]
+    needs_rate: bool
+    suggested_fs: float | None
+    values: Floats = field(repr=False)
+
+
+class AmbiguousFileError(AfibError):
+    """The file is sound, but the user must say what it holds: the signal, the rate or the columns.
+
+    `candidates` are the readings to choose from, best first.
+    """
+
+    def __init__(self, message: str, columns: Sequence[str] = (), candidates: Sequence[Candidate] = ()) -> None:
         super().__init__(message)
         self.columns = tuple(columns)
+        self.candidates = tuple(candidates)
 
 
 class SeveralRecordingsError(AmbiguousFileError):

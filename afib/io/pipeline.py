@@ -41,7 +41,7 @@ def build_recording(
         if ecg_fallback and (ecg := ecg_fallback("is too slow or cannot be read")):
             return ecg
         if isinstance(error, AmbiguousFileError):
-            raise AmbiguousFileError(str(error), labels) from None
+            raise AmbiguousFileError(str(error), labels, error.candidates) from None
         raise
     if ecg_fallback:
         recording.set_ecg_fallback(ecg_fallback)
