@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
-from afib.common.arrays import Floats
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
 
 
 class AfibError(ValueError):
@@ -49,7 +50,7 @@ class Candidate:
     read_options: Mapping[str, Any]
     needs_rate: bool
     suggested_fs: float | None
-    values: Floats = field(repr=False)
+    values: "NDArray[Any]" = field(repr=False)
 
 
 class AmbiguousFileError(AfibError):
