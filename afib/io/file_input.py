@@ -5,7 +5,7 @@ from os import PathLike, fspath
 from pathlib import Path
 
 from afib.errors import quoted, require_type
-from afib.io import pipeline
+from afib.io import budget, pipeline
 from afib.io.contents import Contents
 from afib.io.files import compute_checksum, stem, suffix
 from afib.io.formats import apple_health
@@ -118,7 +118,8 @@ def read_files(
 
 
 def _read(files: Mapping[str, bytes], options: ReadOptions, name: str | None) -> Recording:
-    contents = _parse(files, options)
+    with budget.open_budget(budget.Budget(sum(map(len, files.values())))):
+        contents = _parse(files, options)
     name = name or min(files, key=lambda file: (suffix(file) != ".hea", file))
     return pipeline.build_recording(
         name, contents, options, lambda signal: compute_checksum(files, include_annotations=signal == "rr")

@@ -6,11 +6,11 @@ import pytest
 from afib.io.parsing import isolated_process, isolation
 
 
-def run_in_this_process(converter, source, target):
+def run_in_this_process(converter, source, target, max_bytes, max_s):
     try:
         with warnings.catch_warnings(action="ignore"):
-            isolated_process.run_converter(converter, source, target)
-    except Exception as error:
+            isolated_process.run_converter(converter, source, target, max_bytes)
+    except (Exception, SystemExit) as error:
         raise subprocess.CalledProcessError(1, converter) from error
 
 

@@ -1,12 +1,16 @@
-"""Run one of the `converters` under a cap on memory and time: ``isolated_process.py CONVERTER SOURCE TARGET``.
+"""Run one of the `converters` under a cap on memory and time, and within what is left of the upload's budget.
+
+    isolated_process.py CONVERTER SOURCE TARGET BYTES SECONDS
 
 This runs as a process of its own (see `afib.io.parsing.isolation`). Neither it nor a converter imports afib.
 """
 
+import inspect
 import io
 import json
 import runpy
 import sys
+import time
 import zipfile
 from pathlib import Path
 
@@ -17,13 +21,26 @@ _BASE_PROCESSOR_S = 60
 _FILE_BYTES_PER_PROCESSOR_S = 2**20
 
 
-def _cap_resources(file_bytes: int) -> None:
+class Account:
+    """Counts the bytes that a converter unpacks, and those that it hands back. Each may reach `max_bytes`."""
+
+    def __init__(self, max_bytes: int) -> None:
+        self._max_bytes = max_bytes
+        self.layer_bytes = {"converter": 0, "converted": 0}
+
+    def spend(self, byte_count: int, layer: str = "converter") -> None:
+        self.layer_bytes[layer] += int(byte_count)
+        if self.layer_bytes[layer] > self._max_bytes:
+            sys.exit("over the budget")  # which no library's `except Exception` stops
+
+
+def _cap_resources(file_bytes: int, remaining_s: int) -> None:
     if sys.platform == "linux":
         import resource
 
         caps = {
             resource.RLIMIT_AS: _BASE_MEMORY_BYTES + _MEMORY_PER_FILE_BYTE * file_bytes,
-            resource.RLIMIT_CPU: _BASE_PROCESSOR_S + file_bytes // _FILE_BYTES_PER_PROCESSOR_S,
+            resource.RLIMIT_CPU: min(_BASE_PROCESSOR_S + file_bytes // _FILE_BYTES_PER_PROCESSOR_S, remaining_s),
             resource.RLIMIT_CORE: 0,  # a dump would leave the upload on disk
         }
         for kind, cap in caps.items():
@@ -45,15 +62,30 @@ def _to_bytes(member: str, data: object) -> bytes:
     return content.getvalue()
 
 
-def run_converter(converter: str, source: Path, target: Path) -> None:
-    """Write the parts that a converter makes of `source` into the zip `target`."""
+def _write_parts(converter: str, source: Path, target: Path, account: Account) -> None:
     convert = runpy.run_path(str(Path(__file__).with_name("converters") / f"{converter}.py"))["convert"]
+    arguments = {"spend": account.spend} if "spend" in inspect.signature(convert).parameters else {}
     with zipfile.ZipFile(target, "w") as archive:
-        for member, data in convert(source):
-            archive.writestr(member, _to_bytes(member, data))
+        for member, data in convert(source, **arguments):
+            content = _to_bytes(member, data)
+            account.spend(len(content), "converted")
+            archive.writestr(member, content)
+
+
+def run_converter(converter: str, source: Path, target: Path, max_bytes: int) -> None:
+    """Write the parts that a converter makes of `source` into the zip `target`.
+
+    What that took is left in `spent.json` beside the target, also after a failure.
+    """
+    account, start_s = Account(max_bytes), time.process_time()
+    try:
+        _write_parts(converter, source, target, account)
+    finally:
+        spent = {"bytes": account.layer_bytes, "seconds": time.process_time() - start_s}
+        target.with_name("spent.json").write_text(json.dumps(spent))
 
 
 if __name__ == "__main__":
-    _, converter_name, source_path, target_path = sys.argv
-    _cap_resources(Path(source_path).stat().st_size)
-    run_converter(converter_name, Path(source_path), Path(target_path))
+    _, converter_name, source_path, target_path, allowed_bytes, allowed_s = sys.argv
+    _cap_resources(Path(source_path).stat().st_size, int(allowed_s))
+    run_converter(converter_name, Path(source_path), Path(target_path), int(allowed_bytes))

@@ -5,16 +5,18 @@ their own, under caps on Linux, and hand back text and arrays.
 """
 
 import json
+import math
 import os
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Literal, TypeAlias
 
 from afib.errors import AfibError, quoted
-from afib.io import files
+from afib.io import budget, files
 from afib.io.files import Files
 from afib.io.stages import decompress
 
@@ -35,7 +37,7 @@ def convert(
         source, target = Path(folder, "source"), Path(folder, "target")
         source.write_bytes(content)
         try:
-            _run_in_subprocess(converter, source, target)
+            _run_within_budget(converter, source, target)
         except subprocess.SubprocessError:
             raise AfibError(
                 f"{quoted(name)} cannot be opened as {format_name}: it is damaged, protected, or claims more memory "
@@ -47,7 +49,29 @@ def convert(
     return parts
 
 
-def _run_in_subprocess(converter: Converter, source: Path, target: Path) -> None:
+def _run_within_budget(converter: Converter, source: Path, target: Path) -> None:
+    upload = budget.current(source.stat().st_size)
+    upload.check_time()
+    max_bytes = max(upload.get_remaining_bytes("converter"), upload.get_remaining_bytes("converted"))
+    start_s = time.monotonic()
+    try:
+        _run_in_subprocess(converter, source, target, max_bytes, math.ceil(upload.remaining_s))
+    finally:
+        _charge(upload, target.with_name("spent.json"), time.monotonic() - start_s)
+
+
+def _run_in_subprocess(converter: Converter, source: Path, target: Path, max_bytes: int, max_s: int) -> None:
     script = Path(__file__).with_name("isolated_process.py")
-    command = [sys.executable, "-P", str(script), converter, str(source), str(target)]
+    command = [sys.executable, "-P", str(script), converter, str(source), str(target), str(max_bytes), str(max_s)]
     subprocess.run(command, capture_output=True, check=True, timeout=_TIMEOUT_S, env=os.environ | _ENVIRONMENT)
+
+
+def _charge(upload: budget.Budget, account: Path, elapsed_s: float) -> None:
+    """Take from the budget what the process used. One that was killed left no account, and costs its whole time."""
+    try:
+        spent = json.loads(account.read_bytes())
+    except (OSError, ValueError):
+        spent = {"bytes": {}, "seconds": elapsed_s}
+    for layer, byte_count in spent["bytes"].items():
+        upload.spend(byte_count, layer)
+    upload.spend_time(spent["seconds"])

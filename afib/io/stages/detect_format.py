@@ -3,7 +3,7 @@
 from pathlib import PurePosixPath
 
 from afib.errors import AfibError, quoted
-from afib.io import apps, vocabulary
+from afib.io import apps, budget, vocabulary
 from afib.io.contents import Contents
 from afib.io.files import WFDB_ANNOTATION_SUFFIXES, Files, stem, suffix
 from afib.io.formats import (
@@ -53,8 +53,11 @@ def _read_files(files: Files) -> Contents:
     contents, errors = Contents(), []
     relevant_names = [name for name in sorted(files) if not vocabulary.is_other_sensor(stem(name))]
     for name in relevant_names or sorted(files):
+        budget.current().check_time()
         try:
             contents.add(_read_file(name, files[name]))
+        except budget.TooLargeError:
+            raise
         except AfibError as error:
             errors.append(error)
             if vocabulary.find_motion_sensor(stem(name)):
