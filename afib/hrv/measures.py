@@ -15,12 +15,17 @@ from afib.features.entropy import compute_entropies
 from afib.hrv import dfa, histogram
 from afib.hrv.series import IntervalSeries
 from afib.hrv.settings import VLF_FROM_HZ, HrvSettings
-from afib.hrv.spectrum import Spectrum, average_spectra, estimate_long_term_spectrum, estimate_stretch_spectra
+from afib.hrv.spectrum import (
+    Spectrum,
+    average_spectra,
+    estimate_long_term_spectrum,
+    estimate_slowest_power,
+    estimate_stretch_spectra,
+)
 
 SEGMENT_S = 300.0  # for SDANN, the SDNN index and the trend; Task Force 1996
 _MIN_SEGMENT_MEASURED_FRACTION = 0.5
 _MAX_ENTROPY_INTERVALS = 2000  # entropy takes quadratic time and has settled long before this, so blocks are averaged
-_ULF_FROM_HZ = 1e-9  # leaves out only the mean
 _SLOPE_BAND_HZ = (1e-4, 1e-2)
 _MIN_SLOPE_POINTS = 3
 
@@ -65,14 +70,14 @@ class _Definition(NamedTuple):
     data_check: _DataCheck
     compute: Callable[[], Any]
 
-    def evaluate(self, domain: str) -> Measure:
+    def evaluate(self, domain: str, trend_note: str) -> Measure:
         heading = (domain, self.name, self.key, self.unit, self.meaning)
         if self.data_check.shortfall:
             return Measure(*heading, None, "", self.data_check.shortfall)
         value = float(self.compute())
         if not np.isfinite(value):
             return Measure(*heading, None, "", "Not defined for these intervals.")
-        return Measure(*heading, value, self.data_check.description, "")
+        return Measure(*heading, value, self.data_check.description + trend_note, "")
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,12 +89,13 @@ class Variability:
 
     @cached_property
     def measures(self) -> list[Measure]:
-        return [definition.evaluate(domain) for domain, definition in self._define_measures().values()]
+        return self.compute_measures(self._define_measures())
 
     def compute_measures(self, keys: Iterable[str]) -> list[Measure]:
         """Return some of the measures, without computing the others."""
         definitions = self._define_measures()
-        return [definition.evaluate(domain) for domain, definition in (definitions[key] for key in keys)]
+        trend_note = f", without {self._removed_trend}" if self._removed_trend else ""
+        return [definition.evaluate(domain, trend_note) for domain, definition in (definitions[key] for key in keys)]
 
     def _define_measures(self) -> dict[str, tuple[str, _Definition]]:
         """Return each measure's domain and definition, by its key."""
@@ -119,7 +125,17 @@ class Variability:
 
     @property
     def summary(self) -> str:
-        """Say what was measured, and count what was left out."""
+        """Say what was measured, what was left out, and what trend was removed."""
+        trend_note = f" They are measured without {self._removed_trend}." if self._removed_trend else ""
+        return self._describe_intervals() + trend_note
+
+    @property
+    def _removed_trend(self) -> str:
+        if self.settings.detrending == "smooth":
+            return f"the trend under {self.settings.cutoff_hz:.3f} Hz (λ = {self.settings.smoothness:g})"
+        return "the straight-line trend" if self.settings.detrending == "linear" else ""
+
+    def _describe_intervals(self) -> str:
         series, count = self.series, len(self.series.measured_rr_ms)
         if series.all_af and self.settings.intervals == "normal":
             return f"The recording is AF throughout, so its {count:,} intervals are measured as they are."
@@ -175,6 +191,12 @@ class Variability:
         bands_hz = self.settings.bands_hz
         meanings = {band: f"Power at {low_hz:g} to {high_hz:g} Hz" for band, (low_hz, high_hz) in bands_hz.items()}
         vlf_check, lf_check, hf_check = (self._check_stretches(band) for band in bands_hz)
+        ulf_check = self._check_duration(_MIN_ULF_S)
+        # In a short recording there is no ULF, and VLF begins at 0 Hz (Task Force 1996, table 2; Kubios).
+        has_ulf = not ulf_check.shortfall
+        if not has_ulf:
+            meanings["VLF"] = f"Power under {self.settings.lf_from_hz:g} Hz"
+        total_meaning = f"All power under {self.settings.hf_to_hz:g} Hz: about the variance"
 
         def get_spectrum(band: str) -> Spectrum:
             spectrum = self.compute_mean_spectrum(band)
@@ -184,21 +206,23 @@ class Variability:
         def compute_power(band: str) -> float:
             return get_spectrum(band).integrate(*bands_hz[band])
 
+        def compute_vlf() -> float:
+            return compute_power("VLF") + (0 if has_ulf else self._slowest_power)
+
         # A sum or a ratio takes all of its bands from the stretches that are long enough for the slowest.
         def compute_total_power() -> float:
-            return sum(get_spectrum("VLF").integrate(*edges_hz) for edges_hz in bands_hz.values())
+            return self._slowest_power + get_spectrum("VLF").integrate(VLF_FROM_HZ, self.settings.hf_to_hz)
 
         def normalise(band: str) -> Floats:
             powers = {name: get_spectrum("LF").integrate(*bands_hz[name]) for name in ("LF", "HF")}
             return 100 * safe_divide(powers[band], powers["LF"] + powers["HF"], np.nan)
 
         return [
-            _Definition("ULF", "ulf", "ms²", f"Power under {VLF_FROM_HZ:g} Hz", self._check_duration(_MIN_ULF_S),
-                        lambda: self._long_term_spectrum.integrate(_ULF_FROM_HZ, VLF_FROM_HZ)),
-            _Definition("VLF", "vlf", "ms²", meanings["VLF"], vlf_check, lambda: compute_power("VLF")),
+            _Definition("ULF", "ulf", "ms²", f"Power under {VLF_FROM_HZ:g} Hz", ulf_check, lambda: self._slowest_power),
+            _Definition("VLF", "vlf", "ms²", meanings["VLF"], vlf_check, compute_vlf),
             _Definition("LF", "lf", "ms²", meanings["LF"], lf_check, lambda: compute_power("LF")),
             _Definition("HF", "hf", "ms²", f"{meanings['HF']}: breathing", hf_check, lambda: compute_power("HF")),
-            _Definition("Total power", "total_power", "ms²", "VLF, LF and HF together", vlf_check, compute_total_power),
+            _Definition("Total power", "total_power", "ms²", total_meaning, vlf_check, compute_total_power),
             _Definition("LF norm", "lf_norm", "%", "LF's share of LF and HF", lf_check, lambda: normalise("LF")),
             _Definition("HF norm", "hf_norm", "%", "HF's share of LF and HF", lf_check, lambda: normalise("HF")),
             _Definition("LF/HF", "lf_hf", "", "Their ratio", lf_check,
@@ -240,6 +264,10 @@ class Variability:
     @cached_property
     def _long_term_spectrum(self) -> Spectrum:
         return estimate_long_term_spectrum(self.series)
+
+    @cached_property
+    def _slowest_power(self) -> float:
+        return estimate_slowest_power(self.series)
 
     @cached_property
     def _spread(self) -> intervals.PoincareSpread:

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import linalg, signal
 
 from afib.common import spans
 from afib.common.arrays import Floats, Mask, find_runs
 from afib.common.spans import Spans
 from afib.dsp import rank_filters
 from afib.findings import premature
+from afib.hrv.detrending import detrend
 from afib.hrv.settings import HrvSettings
 from afib.recording import Beats, BeatType
 
@@ -21,7 +21,6 @@ _MIN_SUDDEN_CHANGE_RATIO = 4.0  # a sudden change is this multiple of that media
 _MIN_SUDDEN_LOG_CHANGE = 0.08  # and at least this, in natural log units
 _MIN_FRACTION_BEFORE_PAUSE = 0.9  # of the median interval; after a shorter one, a pause may be compensatory
 _MIN_COMPARED_INTERVALS = 3  # among fewer, none can be called abnormal
-_MIN_SMOOTHED_INTERVALS = 4  # a shorter stretch is detrended by a straight line
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +81,7 @@ def select_intervals(beats: Beats, af_spans: Spans, settings: HrvSettings, *, al
         return series
     detrended_ms = np.full(len(rr_ms), np.nan)
     detrended_ms[series.is_measured] = np.concatenate(
-        [_detrend(stretch_rr_ms, settings) for _, stretch_rr_ms in series.split_at_long_gaps()]
+        [detrend(*stretch, settings) for stretch in series.split_at_long_gaps()]
     )
     return IntervalSeries(times_s, detrended_ms + series.measured_rr_ms.mean(), left_out, all_af)
 
@@ -134,16 +133,3 @@ def _find_sudden_dips(rr_ms: Floats) -> Mask:
     )
     min_change = np.maximum(_MIN_SUDDEN_CHANGE_RATIO * median_change, _MIN_SUDDEN_LOG_CHANGE)
     return (changes < -min_change) & (next_changes > min_change)
-
-
-def _detrend(rr_ms: Floats, settings: HrvSettings) -> Floats:
-    """Subtract a straight line, or the trend by smoothness priors (Tarvainen et al. 2002)."""
-    if settings.detrending == "linear" or len(rr_ms) < _MIN_SMOOTHED_INTERVALS:
-        return np.asarray(signal.detrend(rr_ms))
-    # The trend solves (I + λ² DᵀD) trend = rr, where D takes second differences. That matrix is banded and symmetric.
-    ones, lambda_squared = np.ones(len(rr_ms) - 2), settings.smoothness**2
-    second_diagonal = np.pad(ones, (2, 0))
-    first_diagonal = np.pad(np.convolve(ones, [-2, -2]), (1, 0))
-    main_diagonal = np.convolve(ones, [1, 4, 1]) + 1 / lambda_squared
-    bands = lambda_squared * np.array([second_diagonal, first_diagonal, main_diagonal])
-    return np.asarray(rr_ms - linalg.solveh_banded(bands, rr_ms))

@@ -1,5 +1,6 @@
 """The choices that a report of HRV must state."""
 
+import math
 from typing import Literal, Self
 
 from pydantic import model_validator
@@ -8,6 +9,7 @@ from afib.settings import Settings, setting
 
 HRV_SETTINGS_PREFIX = "hrv"  # in links and after --set
 VLF_FROM_HZ = 0.003  # Task Force 1996
+RESAMPLING_HZ = 4.0  # Kubios's default
 
 
 class HrvSettings(Settings):
@@ -25,8 +27,9 @@ class HrvSettings(Settings):
         "Detrending takes out a straight line, or a smooth curve (smoothness priors). The mean stays.",
         step="intervals", choice_labels={"none": "Keep it", "linear": "Remove line", "smooth": "Remove curve"})
     smoothness: float = setting(500.0, "Smoothness",
-        "The λ of the curve that is removed. A larger one takes out only slower changes.", step="intervals",
-        limits=(10, 2000, 10), active_when={"detrending": ("smooth",)})
+        "The λ of the curve that is removed, as in Kubios. Changes slower than the cut-off are taken out, and a "
+        "larger λ lowers the cut-off.",
+        step="intervals", limits=(10, 2000, 10), active_when={"detrending": ("smooth",)})
     spectrum: Literal["welch", "lomb"] = setting("welch", "Spectrum",
         "Welch's method resamples the intervals to 4 Hz. Lomb and Scargle's takes them where they fall.",
         step="spectrum", choice_labels={"welch": "Welch (FFT)", "lomb": "Lomb-Scargle"})
@@ -43,6 +46,13 @@ class HrvSettings(Settings):
         self.require_below("lf_from_hz", "hf_from_hz")
         self.require_below("hf_from_hz", "hf_to_hz")
         return self
+
+    @property
+    def cutoff_hz(self) -> float:
+        """The frequency of which smoothness priors leave half the power."""
+        # Their gain is x / (1 + x), where x = λ² (2 sin(π f / fs))⁴. It is 1 / √2 at x = 1 + √2.
+        sine = ((1 + math.sqrt(2)) / self.smoothness**2) ** 0.25 / 2
+        return RESAMPLING_HZ * math.asin(sine) / math.pi
 
     @property
     def bands_hz(self) -> dict[str, tuple[float, float]]:

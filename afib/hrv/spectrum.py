@@ -3,19 +3,18 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import interpolate, signal
+from scipy import fft, signal
 
-from afib.common.arrays import Floats
+from afib.common.arrays import Floats, Ints
+from afib.hrv.resampling import resample_intervals
 from afib.hrv.series import IntervalSeries
-from afib.hrv.settings import HrvSettings
+from afib.hrv.settings import RESAMPLING_HZ, VLF_FROM_HZ, HrvSettings
 
 _WINDOW_S = 256.0
-_RESAMPLING_HZ = 4.0
-_WINDOW_SAMPLES = round(_WINDOW_S * _RESAMPLING_HZ)
-_FREQUENCIES_HZ = np.fft.rfftfreq(_WINDOW_SAMPLES, 1 / _RESAMPLING_HZ)
+_WINDOW_SAMPLES = round(_WINDOW_S * RESAMPLING_HZ)
+_FREQUENCIES_HZ = np.fft.rfftfreq(_WINDOW_SAMPLES, 1 / RESAMPLING_HZ)
 _MIN_PLOTTED_RANGE_HZ = 0.5  # spectra go up to here, or to the end of a higher HF band
 _MIN_STRETCH_INTERVALS = 20
-_MIN_GAP_INTERVALS = 1.5  # two measured beats that are further apart than this have a gap between them
 _ROUNDING_MARGIN_S = 1e-6  # keeps a stretch's last beat inside its last window
 _LONG_TERM_STEP_S = 30.0  # the spectrum of a whole recording is of the mean interval in steps of this length
 
@@ -65,18 +64,11 @@ def _find_window_starts(length: float, window: float) -> Floats:
 
 
 def _estimate_by_welch(times_s: Floats, rr_ms: Floats, hz: Floats) -> Floats:
-    # A spline would overshoot in a gap, so each gap first gets two knots on a straight line.
-    steps_s = np.diff(times_s)
-    gaps = np.flatnonzero(steps_s > _MIN_GAP_INTERVALS * rr_ms[1:] / 1000)
-    gap_knots_s = times_s[gaps, None] + steps_s[gaps, None] * np.array([1, 2]) / 3
-    knots_s = np.union1d(times_s, gap_knots_s.ravel())
-    spline = interpolate.CubicSpline(knots_s, np.interp(knots_s, times_s, rr_ms))
-    resampled_ms = spline(np.arange(times_s[0], times_s[-1], 1 / _RESAMPLING_HZ))
-
+    _, resampled_ms = resample_intervals(times_s, rr_ms)
     window_samples = min(_WINDOW_SAMPLES, len(resampled_ms))
     starts = _find_window_starts(len(resampled_ms), window_samples).astype(int)
     segments = resampled_ms[starts[:, None] + np.arange(window_samples)]
-    _, densities = signal.periodogram(segments, _RESAMPLING_HZ, "hann", nfft=_WINDOW_SAMPLES, detrend="linear")
+    _, densities = signal.periodogram(segments, RESAMPLING_HZ, "hann", nfft=_WINDOW_SAMPLES, detrend="linear")
     return np.asarray(densities.mean(axis=0)[: len(hz)])
 
 
@@ -94,11 +86,38 @@ def _estimate_by_lomb_scargle(times_s: Floats, rr_ms: Floats, hz: Floats) -> Flo
 
 
 def estimate_long_term_spectrum(series: IntervalSeries) -> Spectrum:
-    """Return one spectrum of the whole recording, for the slowest changes. Gaps are bridged by straight lines."""
+    """Return one spectrum of the whole recording, for the slowest changes."""
+    means_ms, _ = _average_in_steps(series)
+    hz, density = signal.periodogram(means_ms, 1 / _LONG_TERM_STEP_S)
+    return Spectrum(hz, density, len(means_ms) * _LONG_TERM_STEP_S)
+
+
+def estimate_slowest_power(series: IntervalSeries) -> float:
+    """Return the power under 0.003 Hz in ms², which is too slow for the windows of the other spectra.
+
+    It is the variance of those slow changes over the measured intervals, so a long gap adds nothing to it.
+    """
+    if np.ptp(series.measured_times_s) < 1 / VLF_FROM_HZ:  # too short for a wave that slow
+        return _estimate_drift_power(series.measured_rr_ms)
+    means_ms, counts = _average_in_steps(series)
+    # Unlike Fourier's, the cosine transform does not join the end to the start, so it keeps a steady drift.
+    coefficients = fft.dct(means_ms)
+    hz = np.arange(len(means_ms)) / (2 * len(means_ms) * _LONG_TERM_STEP_S)
+    slow_ms = fft.idct(np.where(hz < VLF_FROM_HZ, coefficients, 0))
+    return float(np.repeat(slow_ms, counts).var())
+
+
+def _estimate_drift_power(rr_ms: Floats) -> float:
+    """Return the power of the straight line through the intervals, seen through one Hann window as in Kubios."""
+    drift_ms = rr_ms - rr_ms.mean() - signal.detrend(rr_ms)
+    return float(np.average(drift_ms**2, weights=signal.get_window("hann", len(rr_ms)) ** 2))
+
+
+def _average_in_steps(series: IntervalSeries) -> tuple[Floats, Ints]:
+    """Return the mean interval and the number of intervals in each step. Gaps are bridged by straight lines."""
     times_s = series.measured_times_s
     steps = ((times_s - times_s[0]) // _LONG_TERM_STEP_S).astype(int)
     counts = np.bincount(steps)
     measured_steps = np.flatnonzero(counts)
     means_ms = np.bincount(steps, series.measured_rr_ms)[measured_steps] / counts[measured_steps]
-    hz, density = signal.periodogram(np.interp(np.arange(len(counts)), measured_steps, means_ms), 1 / _LONG_TERM_STEP_S)
-    return Spectrum(hz, density, len(counts) * _LONG_TERM_STEP_S)
+    return np.interp(np.arange(len(counts)), measured_steps, means_ms), counts

@@ -2,6 +2,7 @@ import warnings
 
 import numpy as np
 import pytest
+from scipy import signal
 
 import afib
 from afib.common import spans
@@ -220,6 +221,40 @@ def test_the_slowest_changes_in_closed_form():
     assert values["SDANN"] == pytest.approx(50 / 2**0.5 * np.sinc(300 / 1800), rel=0.02)
     walk = 1000 + 0.2 * np.random.default_rng(0).normal(size=8 * 3600).cumsum()
     assert get_values(walk)["Slope α"] == pytest.approx(-2, abs=0.2)
+
+
+@pytest.mark.parametrize("spectrum", ["welch", "lomb"])
+@pytest.mark.parametrize(("count", "bands"), [(1800, ["vlf", "lf", "hf"]), (3700, ["ulf", "vlf", "lf", "hf"])])
+def test_total_power_is_the_variance_and_the_sum_of_the_bands(count, bands, spectrum):
+    rr_ms = make_waves(count, {900: 60, 50: 20, 10: 30, 5: 15}) + np.linspace(-100, 100, count)
+    total, *powers = make_variability(rr_ms, spectrum=spectrum).compute_measures(["total_power", *bands])
+    assert total.value == pytest.approx(rr_ms.var(), rel=0.03)
+    assert total.value == pytest.approx(sum(power.value for power in powers))
+
+
+def test_a_long_gap_adds_nothing_to_the_slowest_power():
+    variability = make_variability([*[800] * 2500, *[1000] * 8000, *[1200] * 2500], untrusted=range(2500, 10_500))
+    powers = variability.compute_measures(["ulf", "total_power"])
+    assert [power.value for power in powers] == pytest.approx([200**2] * 2, rel=0.01)
+
+
+def test_a_drift_in_five_minutes_counts_as_through_one_hann_window():
+    rr_ms = np.linspace(900, 1100, 300)
+    density = signal.periodogram(rr_ms, 1, "hann")[1]
+    assert get_values(rr_ms)["VLF"] == pytest.approx(density.sum() / 300, rel=0.02)
+
+
+def test_a_real_series_has_the_values_of_its_kubios_report(data):
+    """The report is SampleReport.txt of github.com/PGomes92/kubios, made by Kubios HRV Standard 3.1."""
+    values = get_values(np.loadtxt(data / "devices" / "rr_kubios.txt"))
+    assert [values["SDNN"], values["RMSSD"]] == pytest.approx([92.7945, 56.8586], rel=1e-4)
+    assert [values[name] for name in ("LF", "HF", "Total power")] == pytest.approx([5673, 1874, 11_628], rel=0.05)
+
+
+def test_the_results_state_the_cutoff():
+    variability = make_variability([1000] * 30, detrending="smooth", smoothness=300)
+    assert variability.summary.endswith("without the trend under 0.046 Hz (λ = 300).")
+    assert variability.measures[0].data_description == "30 intervals, without the trend under 0.046 Hz (λ = 300)"
 
 
 def test_a_triangular_histogram_gives_its_base_and_half_of_it():

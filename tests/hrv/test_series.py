@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import interpolate
 
 from afib.common import spans
 from afib.hrv import series
@@ -76,12 +77,24 @@ def test_nothing_is_extrapolated():
     assert list_left_out(make_beats([1000] * 10, untrusted=[0, 9]), correction="interpolate") == [0, 9]
 
 
-def test_smooth_detrending_equals_tarvainens_matrix_formula():
-    rr_ms = 1000 + np.random.default_rng(0).normal(0, 10, 40).cumsum()
-    second_differences = np.diff(np.eye(40), 2, axis=0)
-    trend_ms = np.linalg.solve(np.eye(40) + 20**2 * second_differences.T @ second_differences, rr_ms)
+def test_smooth_detrending_equals_tarvainens_matrix_formula_at_four_hertz():
+    rr_ms = 250.0 * np.random.default_rng(0).choice([3, 4], 40)  # so that each beat lies on the grid
+    times_s = np.cumsum(rr_ms) / 1000
+    grid_s = np.arange(times_s[0], times_s[-1], 0.25)
+    second_differences = np.diff(np.eye(len(grid_s)), 2, axis=0)
+    matrix = np.eye(len(grid_s)) + 20**2 * second_differences.T @ second_differences
+    trend_ms = np.interp(times_s, grid_s, np.linalg.solve(matrix, interpolate.CubicSpline(times_s, rr_ms)(grid_s)))
     detrended = select_from(make_beats(rr_ms), intervals="all", detrending="smooth", smoothness=20)
-    assert detrended.rr_ms == pytest.approx(rr_ms - trend_ms + rr_ms.mean())
+    assert detrended.rr_ms[:-1] == pytest.approx((rr_ms - trend_ms + rr_ms.mean())[:-1])
+
+
+@pytest.mark.parametrize("mean_rr_ms", [400, 1200])
+@pytest.mark.parametrize(("smoothness", "cutoff_hz"), [(500, 0.0355), (100, 0.0794)])
+def test_a_wave_at_the_cutoff_keeps_half_its_power_at_any_heart_rate(mean_rr_ms, smoothness, cutoff_hz):
+    assert HrvSettings(smoothness=smoothness).cutoff_hz == pytest.approx(cutoff_hz, abs=1e-4)
+    rr_ms = mean_rr_ms + 10 * np.sin(2 * np.pi * cutoff_hz * np.arange(3000) * mean_rr_ms / 1000)
+    detrended = select_from(make_beats(rr_ms), intervals="all", detrending="smooth", smoothness=smoothness)
+    assert detrended.rr_ms.var() == pytest.approx(rr_ms.var() / 2, rel=0.03)
 
 
 @pytest.mark.parametrize(("rr_ms", "is_linear"), [([900, 1200, 900], True), ([900, 1200, 1200, 900], False)])

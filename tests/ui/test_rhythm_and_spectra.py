@@ -31,6 +31,9 @@ def test_a_changed_hrv_setting_shows_the_default_measures_too_until_it_is_reset(
     assert notebook.analysis().judgement is judgement
     assert links.notebook_query(notebook)["hrv.intervals"] == "all"
 
+    assert "Cut-off" not in page_text(app)
+    assert "Cut-off: 0.035 Hz" in page_text(app.selectbox(key="hrv.detrending").set_value("smooth").run())
+
     assert [button.label for button in app.button if "Reset" in button.label] == ["Reset"]
     click(app, "Reset")
     assert "| Default |" not in page_text(app)

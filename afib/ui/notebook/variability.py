@@ -118,7 +118,8 @@ def _show_settings(notebook: Notebook, hrv: Variability) -> None:
         why_idle["correction"] = "No interval is missing."
     if hrv.compute_mean_spectrum() is None:
         why_idle |= dict.fromkeys(_SPECTRUM_SETTINGS, _TOO_SHORT)
-    view_settings.show_rows(notebook, HRV_SETTINGS_PREFIX, _SETTING_ROWS, why_idle)
+    notes = {"smoothness": f"Cut-off: {hrv.settings.cutoff_hz:.3f} Hz"} if hrv.settings.detrending == "smooth" else {}
+    view_settings.show_rows(notebook, HRV_SETTINGS_PREFIX, _SETTING_ROWS, why_idle, notes)
     st.caption("These settings change only the HRV measures, and never the verdict.")
 
 

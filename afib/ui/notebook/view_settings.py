@@ -17,13 +17,20 @@ def make_areas() -> tuple[DeltaGenerator, DeltaGenerator]:
 
 
 def show_rows(
-    notebook: Notebook, group: str, rows: Iterable[Sequence[str]], why_idle: Mapping[str, str] | None = None
+    notebook: Notebook,
+    group: str,
+    rows: Iterable[Sequence[str]],
+    why_idle: Mapping[str, str] | None = None,
+    notes: Mapping[str, str] | None = None,
 ) -> None:
-    """Draw settings by their names. `why_idle` says, by name, why one has no effect on this recording."""
+    """Draw settings by their names. `why_idle` says, by name, why one has no effect on this recording.
+
+    `notes` holds, by name, a line to write under a setting.
+    """
     settings = notebook.settings(group)
     for names in rows:
         for name, column in zip(names, st.columns(2), strict=False):
-            with column:
+            with column.container(gap=None):
                 widgets.show_setting(
                     settings.specs()[name],
                     getattr(settings, name),
@@ -31,3 +38,5 @@ def show_rows(
                     partial(notebook.change_setting, group),
                     why_disabled=(why_idle or {}).get(name) or widgets.explain_inactive(settings, name),
                 )
+                if notes and name in notes:
+                    st.caption(notes[name])
