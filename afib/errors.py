@@ -81,8 +81,11 @@ def wrong_type(value: object, argument: str, expected: str) -> AfibError:
 
 
 def quoted(text: object, limit: int = 60) -> str:
-    """Return a value from a file, made short and printable, for use in a message."""
-    clean = "".join(letter if letter.isprintable() else "?" for letter in str(text)[: limit + 1])
+    """Return a value from a file, made short and printable, for use in a message.
+
+    Exports withhold what stands in double quotes (`afib.common.privacy`), so it holds none itself.
+    """
+    clean = "".join(letter if letter.isprintable() else "?" for letter in str(text)[: limit + 1]).replace('"', "'")
     return f'"{clean[:limit]}…"' if len(clean) > limit else f'"{clean}"'
 
 

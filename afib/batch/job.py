@@ -46,6 +46,11 @@ class Job:
             return self.settings_file.method
         return self.model.method if self.model else None
 
+    @property
+    def named_columns(self) -> list[str]:
+        """The columns that the user named in the reading options."""
+        return list((self.read_options.get("columns") or {}).values())
+
     @cached_property
     def options_code(self) -> str:
         """A short code that changes with any option. Results files store it, so the same options must keep it."""

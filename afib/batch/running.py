@@ -9,7 +9,7 @@ from joblib import Parallel, delayed, parallel_config
 
 from afib.analysis import Analysis
 from afib.batch.job import Job
-from afib.common import progress, spans
+from afib.common import privacy, progress, spans
 from afib.errors import AfibError, quoted
 from afib.findings.finding import summarise_by_kind
 from afib.hrv import measures
@@ -66,11 +66,11 @@ def _compute_row(name: str, files: Files | AfibError, job: Job) -> Row:
     """Analyse one recording. Any failure, also that of reading its files, goes into the row's error column."""
     row: Row = dict.fromkeys(COLUMNS) | {"file": name, "options": job.options_code}
     if isinstance(files, AfibError):
-        return row | {"error": str(files)}
+        return row | {"error": privacy.describe_error(files, [name])}
     try:
         return row | _summarise(job.run(files, name), job.with_hrv)
     except AfibError as error:
-        return row | {"error": str(error)}
+        return row | {"error": privacy.describe_error(error, [name, *files, *job.named_columns])}
     except Exception as error:  # a fault of afib's in one recording must not end a long run
         return row | {
             "error": f"afib failed on this file ({type(error).__name__}). Run afib analyze on it, and report that."

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from afib.cli import options
+from afib.common import privacy
 from afib.errors import AfibError
 
 if TYPE_CHECKING:
@@ -38,7 +39,8 @@ def analyze(paths: tuple[str, ...], as_json: bool, **job_options: Any) -> None:
         except AfibError as error:
             exit_status = 1
             if as_json:
-                click.echo(json.dumps({"file": path, "error": str(error)}))
+                message = privacy.describe_error(error, [path, str(Path(path)), Path(path).name, *job.named_columns])
+                click.echo(json.dumps({"file": path, "error": message}))
             else:
                 click.echo(f"{path}: {error}", err=True)
     sys.exit(exit_status)

@@ -13,6 +13,7 @@ from jinja2 import Environment, StrictUndefined
 
 from afib import methods
 from afib.analysis import Analysis
+from afib.common import privacy
 from afib.common.time_format import format_duration
 from afib.common.version import __version__
 from afib.export import report_figures, report_strips, report_twelve_leads, tables
@@ -102,7 +103,8 @@ def _describe_strips(analysis: Analysis) -> _TemplateValues:
         for start_s, reason in chosen_strips:
             view = start_s, start_s + report_strips.STRIP_S
             channel = choose_clearest_channel(analysis, view)
-            caption = f"{reason} · {channel} · from {recording.format_time(start_s)}"
+            channel_name = privacy.name_channel(channel, recording.channels)
+            caption = f"{reason} · {channel_name} · from {recording.format_time(start_s)}"
             strips.append((caption, report_figures.draw_strip(analysis, channel, view)))
     has_voltage_units = all(recording.unit(channel) in MILLIVOLTS_PER_UNIT for channel in recording.channels)
     is_calibrated = recording.signal == "ecg" and has_voltage_units
@@ -140,6 +142,17 @@ def _describe_readers_marks(analysis: Analysis) -> _TemplateValues:
     return {"mark_count": len(entries), "marks": [entry.text for entry in entries[:_MAX_READERS_MARKS]]}
 
 
+def _list_settings(analysis: Analysis) -> list[str]:
+    recording, settings = analysis.recording, []
+    for name, spec in analysis.settings.specs().items():
+        value = getattr(analysis.settings, name)
+        if spec.channels and value:
+            chosen = [recording.channels[row] for row in recording.find_channel_rows(value)]
+            value = ", ".join(privacy.name_channel(channel, recording.channels) for channel in chosen)
+        settings.append(f"{spec.label} {spec.format_value(value)}")
+    return settings
+
+
 def _describe_method(analysis: Analysis) -> _TemplateValues:
     method, card = methods.get(analysis.method), analysis.model.card
     return {
@@ -150,10 +163,7 @@ def _describe_method(analysis: Analysis) -> _TemplateValues:
         "protocol": card.evaluation.protocol,
         "limits": card.limits,
         "training_data": card.training_data,
-        "settings": [
-            f"{spec.label} {spec.format_value(getattr(analysis.settings, name))}"
-            for name, spec in analysis.settings.specs().items()
-        ],
+        "settings": _list_settings(analysis),
     }
 
 

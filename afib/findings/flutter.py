@@ -11,7 +11,7 @@ import numpy as np
 
 from afib.beats import qrs_width
 from afib.beats.leads import Leads
-from afib.common import spans
+from afib.common import privacy, spans
 from afib.common.arrays import Floats, Ints, Mask, find_runs
 from afib.common.spans import Spans
 from afib.common.time_format import format_duration
@@ -142,8 +142,9 @@ def find_flutter(waves: AtrialWaves) -> list[Finding]:
             continue
         rate_bpm = round(60 / float(np.median(waves.period_s[in_run])) / FLUTTER.rate_step_bpm) * FLUTTER.rate_step_bpm
         text = f"Regular atrial waves at about {rate_bpm} a minute for {format_duration(end_s - start_s)}"
-        if len(waves.leads.names) > 1:
-            text += f", clearest in {waves.leads.names[np.bincount(waves.lead_index[in_run]).argmax()]}"
+        clearest_lead = waves.leads.names[np.bincount(waves.lead_index[in_run]).argmax()]
+        if len(waves.leads.names) > 1 and privacy.is_standard_name(clearest_lead):
+            text += f", clearest in {clearest_lead}"
         findings.append(Finding("flutter", float(start_s), float(end_s), f"{text}."))
     return findings
 

@@ -138,9 +138,9 @@ def _warn_of_unknown_channels(recording: Recording, names: list[str]) -> list[st
     if not any(role in vocabulary.SIGNAL_ROLES for role in roles.values()):
         return []
     return [
-        f"The channel {quoted(name)} was left out, because its name does not say what it is. To use it, name it like "
-        "the others."
-        for name, role in roles.items()
+        f"In column {number}, the channel {quoted(name)} was left out, because its name does not say what it is. "
+        "To use it, name it like the others."
+        for number, (name, role) in enumerate(roles.items(), 1)
         if not role and vocabulary.without_unit(name) not in recording.channels
     ]
 

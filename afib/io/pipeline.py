@@ -3,8 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from afib.common import privacy
 from afib.errors import AfibError, AmbiguousFileError
 from afib.io.contents import Contents
+from afib.io.descriptions import describe_names
 from afib.io.options import ReadOptions
 from afib.io.stages import build_beats, check_plausibility, identify_columns, resample, select_signal
 from afib.io.stages.select_signal import Selection
@@ -62,13 +64,15 @@ def _assemble(selection: Selection, contents: Contents, options: ReadOptions, pr
     else:
         recording = resample.assemble(provenance.name, selection.streams, contents, options.fs)
         warnings = check_plausibility.check_waveform(recording, selection.streams[0], options, contents.phrases)
+    names = describe_names(contents.tables, selection.streams)
+    warnings = [*recording.warnings, *contents.warnings, *warnings]
     return replace(
         recording,
         source=contents.source,
         simulated=contents.simulated,
         time_of_day_s=contents.time_of_day_s,
         notes=tuple(dict.fromkeys((*recording.notes, *contents.notes))),
-        warnings=tuple(dict.fromkeys((*recording.warnings, *contents.warnings, *warnings))),
+        warnings=tuple(dict.fromkeys(privacy.withhold_file_text(warning, names) for warning in warnings)),
         available_signals=selection.available_signals,
         read_options=provenance.options.to_dict(),
         columns=provenance.column_labels,

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from pathlib import PurePosixPath
 from typing import Literal
 
 from afib import methods
 from afib.analysis import Analysis
 from afib.batch.job import Job
-from afib.common import progress
+from afib.common import privacy, progress
 from afib.errors import AfibError, format_count
 from afib.io import read_files
 from afib.lab.cohort import LABELS_FILE, Member
@@ -113,7 +114,7 @@ def run(members: list[Member], analysis: Analysis) -> SettingsCheck:
                 for settings in (None, analysis.settings)
             )
         except AfibError as error:
-            problems[member.file] = str(error)
+            problems[member.file] = privacy.describe_error(error, [member.file, PurePosixPath(member.file).name])
             continue
         pairs.append(VerdictPair(member.file, member.subject, member.label, default, changed))
         is_simulated |= recording.simulated

@@ -11,7 +11,7 @@ import pandas as pd
 
 from afib import methods
 from afib.batch.job import Job
-from afib.common import progress
+from afib.common import privacy, progress
 from afib.errors import AfibError
 from afib.export.tables import escape_formula
 from afib.lab import folds, study_scores
@@ -114,7 +114,7 @@ def _measure_member(
         case = Case(Path(member.file), member.subject, member.label)
         measured = folds.measure_case(method, case, recording, settings)
     except AfibError as error:
-        return _MemberOutcome(error=str(error))
+        return _MemberOutcome(error=privacy.describe_error(error, [member.file, Path(member.file).name]))
     try:
         analysis = methods.analyze(recording, method.id, settings)
     except AfibError:  # the packaged model was not fitted to the features that these settings give

@@ -1,5 +1,6 @@
 """What a reader should know before relying on a result."""
 
+from afib.common import privacy
 from afib.io import rate_warnings
 from afib.models.model import ModelCard
 from afib.recording import Recording
@@ -11,7 +12,10 @@ from afib.wording.statement import Statement
 def list_warnings(
     recording: Recording, measurement: Measurement, statement: Statement, unfitted_settings: list[str]
 ) -> list[str]:
-    """Return the warnings about the recording, the measurement and the settings, in that order."""
+    """Return the warnings about the recording, the measurement and the settings, in that order.
+
+    Every export takes its warnings from here, so none may hold a file's text.
+    """
     warnings = [
         *recording.caveats,
         *measurement.warnings,
@@ -23,7 +27,8 @@ def list_warnings(
             "The settings differ from those the model was fitted with, so its measured accuracy "
             f"does not apply: {'; '.join(unfitted_settings)}."
         )
-    return [warning for warning in warnings if warning]
+    names = {channel: privacy.name_channel(channel, recording.channels) for channel in recording.channels}
+    return [privacy.withhold_file_text(warning, names) for warning in warnings if warning]
 
 
 def describe_unfitted_settings(settings: Settings, card: ModelCard) -> list[str]:

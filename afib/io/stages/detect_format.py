@@ -60,8 +60,9 @@ def _read_files(files: Files) -> Contents:
             raise
         except AfibError as error:
             errors.append(error)
-            if vocabulary.find_motion_sensor(stem(name)):
-                contents.warnings.append(f"{error} The other files were read without it.")
+            if sensor := vocabulary.find_motion_sensor(stem(name)):
+                subject = "gyroscope" if sensor == "gyro" else "accelerometer"
+                contents.warnings.append(f"The {subject}'s file was left out, and the others were read. {error}")
     if not contents.tables:
         raise errors[0] if errors else AfibError("The file holds no numbers. Export the samples or intervals.")
     return contents
