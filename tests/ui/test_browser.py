@@ -41,7 +41,7 @@ def test_an_ecg_is_chosen_from_an_export_then_a_batch_of_files_of_one_name_opens
 
     tab.goto("/")
     upload("export.zip", write_health_export(2))
-    tab.get_by_role("combobox", name="This export holds 2 ECGs").click()
+    tab.get_by_role("combobox", name="ECG to analyse").click()
     tab.get_by_role("option", name="ecg_2026-01-02").click()
     tab.get_by_role("tab", name="Summary").click()
     expect(tab.get_by_text("Apple Health")).to_be_visible()

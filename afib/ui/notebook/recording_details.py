@@ -6,7 +6,6 @@ import streamlit as st
 
 from afib.common.time_format import format_duration
 from afib.figures import rhythm, signals
-from afib.io.formats import apple_health
 from afib.recording import SIGNAL_NAMES, Recording
 from afib.ui.shared import downloads, navigation, page, real_cases, uploads, widgets
 from afib.ui.shared.escaping import escape
@@ -61,13 +60,6 @@ def _show_how_it_was_read(notebook: Notebook, recording: Recording) -> None:
     with st.container(gap="xxsmall"):
         st.markdown("**What was detected**")
         st.caption("  \n".join(map(escape, recording.notes)))
-    chosen_ecg = recording.read_options.get("columns", {}).get("ecg")
-    if (
-        recording.source == apple_health.SOURCE
-        and len(recording.columns) > 1
-        and uploads.choose_ecg(notebook, notebook.files, recording.columns, chosen_ecg)
-    ):
-        st.rerun()
     other_signals = [SIGNAL_NAMES[signal] for signal in recording.available_signals if signal != recording.signal]
     other_signals_note = f" (it also holds {' and '.join(other_signals)})" if other_signals else ""
     with st.expander(f"Read it another way{other_signals_note}"):

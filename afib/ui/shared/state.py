@@ -11,8 +11,9 @@ import streamlit as st
 from afib.common import samples
 from afib.data import store
 from afib.data.cases import CASES
-from afib.errors import AfibError, AmbiguousFileError, SeveralRecordingsError
+from afib.errors import AfibError, AmbiguousFileError
 from afib.ui.shared import warmup
+from afib.ui.shared.ambiguous_files import AmbiguousFiles
 from afib.ui.shared.analysis_cache import AnalysisCache, without_cached_steps
 from afib.ui.shared.setting_groups import settings_type
 
@@ -27,16 +28,6 @@ if TYPE_CHECKING:
     from afib.steps.step import Step
 
 VIEW_SETTING_GROUPS = ("hrv", "spectra")  # settings that no method reads
-
-
-@dataclass
-class AmbiguousFiles:
-    """Files that cannot be read until the user says more about them."""
-
-    files: Mapping[str, bytes]
-    columns: tuple[str, ...]
-    read_options: dict[str, Any]
-    has_several_recordings: bool = False  # the columns are recordings to choose from
 
 
 @dataclass
@@ -57,6 +48,7 @@ class Notebook:
     display_options: dict[str, Any] = field(default_factory=dict)  # the viewer's gain, layout, channels and filter
     error: str = ""
     ambiguous_files: AmbiguousFiles | None = None
+    answered_question: AmbiguousFiles | None = None  # about the open files, so that the answer can be changed
     recording_count: int = 0  # counts recordings, so that widgets of an earlier one start afresh
     revision: int = 0  # counts recordings and edits, for the same purpose
     _cache: AnalysisCache = field(default_factory=AnalysisCache)
@@ -72,21 +64,27 @@ class Notebook:
             if recording.ecg_fallback:
                 recording = methods.analyze(recording).recording
         except AfibError as error:
-            self.error = str(error)
-            if self.ambiguous_files is None or self.ambiguous_files.files is not files:
-                self.ambiguous_files = None
-            if isinstance(error, AmbiguousFileError) and files is not self.files:
-                self.ambiguous_files = AmbiguousFiles(
-                    files, error.columns, read_options, isinstance(error, SeveralRecordingsError)
-                )
+            self._note_failure(files, read_options, error)
             return False
         if self.recording is None or self.recording.signal != recording.signal:
             self.method = methods.DEFAULTS[recording.signal]
         if files is not self.files:
             self.scenario = None
+            self.answered_question = self._question_about(files)
         self.files, self.sample = files, sample
         self._set_recording(recording)
         return True
+
+    def _question_about(self, files: Mapping[str, bytes]) -> AmbiguousFiles | None:
+        return self.ambiguous_files if self.ambiguous_files and self.ambiguous_files.files is files else None
+
+    def _note_failure(self, files: Mapping[str, bytes], read_options: dict[str, Any], error: AfibError) -> None:
+        """Keep the reason, and the question if it is one. A wrong answer leaves the readings to choose from."""
+        self.error = str(error)
+        self.ambiguous_files = self._question_about(files)
+        has_readings = self.ambiguous_files and self.ambiguous_files.candidates
+        if isinstance(error, AmbiguousFileError) and files is not self.files and not has_readings:
+            self.ambiguous_files = AmbiguousFiles.from_error(error, files, read_options)
 
     def _set_recording(self, recording: Recording) -> None:
         """Begin afresh with a recording. The method, its settings and the close-up's length stay."""

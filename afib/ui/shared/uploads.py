@@ -8,7 +8,7 @@ import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from afib.errors import AfibError
-from afib.ui.shared import navigation, warmup
+from afib.ui.shared import warmup
 from afib.ui.shared.escaping import escape
 from afib.ui.shared.state import Notebook
 
@@ -24,7 +24,7 @@ def _read_uploads(uploads: Iterable[UploadedFile]) -> dict[str, bytes]:
 
 
 def show_uploader(notebook: Notebook) -> None:
-    """Take files, for `open_uploads` to read."""
+    """Take files, for the first screen to read."""
     key = f"upload.{notebook.recording_count}"
 
     def store_uploads() -> None:
@@ -35,42 +35,6 @@ def show_uploader(notebook: Notebook) -> None:
     st.file_uploader(
         "Upload a recording", accept_multiple_files=True, key=key, on_change=store_uploads, label_visibility="collapsed"
     )
-
-
-def open_uploads(notebook: Notebook) -> None:
-    """Go to the verdict as soon as the uploads can be read. Until then, ask what is unclear, or say what is wrong."""
-    if files := st.session_state.pop("unread", None):
-        with st.spinner("Reading…", show_time=True):
-            is_open = notebook.open(files)
-        if is_open:
-            st.switch_page(navigation.script_path("result"))
-    ambiguous = notebook.ambiguous_files
-    if ambiguous and ambiguous.has_several_recordings:
-        if choose_ecg(notebook, ambiguous.files, ambiguous.columns):
-            st.switch_page(navigation.script_path("result"))
-    elif ambiguous:
-        st.warning(escape(notebook.error), icon=":material/help:")
-        if ask_for_read_options(notebook, ambiguous.files, ambiguous.columns, ambiguous.read_options, "question"):
-            st.switch_page(navigation.script_path("result"))
-    elif notebook.error:
-        st.error(escape(notebook.error), icon=":material/error:")
-
-
-def choose_ecg(
-    notebook: Notebook, files: Mapping[str, bytes], names: tuple[str, ...], current: str | None = None
-) -> bool:
-    """Offer the ECGs of an Apple Health export. True once another has been opened."""
-    label = f"This export holds {len(names)} ECGs. Which one? The Batch page takes them all."
-    index = names.index(current) if current in names else None
-    chosen_name = st.selectbox(
-        label, names, index, placeholder="Choose an ECG", key=f"which.{notebook.recording_count}", width=520
-    )
-    if chosen_name in (None, current):
-        return False
-    is_open = notebook.open(files, columns={"ecg": chosen_name})
-    if not is_open:
-        st.error(escape(notebook.error), icon=":material/error:")
-    return is_open
 
 
 def ask_for_recordings(key: str, label: str, examples: Mapping[str, tuple[str, FileSource]]) -> FileSource | None:
@@ -138,7 +102,7 @@ def ask_for_read_options(
                 role: select(_ROLE_LABELS.get(role, role), list(columns), current_columns.get(role))
                 for role in COLUMN_ROLES
             }
-        if not st.form_submit_button("Read with these", type="primary" if key == "question" else "secondary"):
+        if not st.form_submit_button("Read with these", type="secondary" if files is notebook.files else "primary"):
             return False
     options = {
         "signal": signal,

@@ -5,6 +5,7 @@ import streamlit as st
 from afib.ui.phone import access
 from afib.ui.shared import navigation, uploads
 from afib.ui.shared.state import Notebook
+from afib.ui.start import question
 
 _FORMATS = (
     "CSV, Excel, zip or JSON from a sensor app; a PDF from Apple Watch, Kardia or Fitbit; Apple Health's export.zip; "
@@ -21,11 +22,11 @@ _APP_STEPS = """
 
 
 def show(notebook: Notebook) -> None:
-    """Draw the two side by side. They are smaller while a recording is open, to leave room for it."""
-    is_compact = notebook.recording is not None
+    """Draw the two side by side. They are smaller while a recording or a question is open, to leave room for it."""
+    is_compact = bool(notebook.recording or notebook.ambiguous_files)
     with st.container(key="ways_in_compact" if is_compact else "ways_in"):
         with st.container(key="way_upload", gap="xsmall"):
-            st.subheader("Upload another recording" if is_compact else "Upload a recording", anchor=False)
+            st.subheader("Upload another recording" if notebook.recording else "Upload a recording", anchor=False)
             if not is_compact:
                 st.caption("A phone's export, a watch's PDF, a hospital ECG or beat intervals.", help=_FORMATS)
             uploads.show_uploader(notebook)
@@ -33,7 +34,7 @@ def show(notebook: Notebook) -> None:
         with st.container(key="way_phone", gap="xsmall"):
             _show_phone(is_compact)
     with messages:
-        uploads.open_uploads(notebook)
+        question.show(notebook)
 
 
 def _show_phone(is_compact: bool) -> None:

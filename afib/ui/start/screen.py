@@ -14,7 +14,7 @@ _STYLE_PATH = Path(__file__).with_name("start.css")
 def show(notebook: Notebook) -> None:
     st.html(_STYLE_PATH)
     with st.container(key="start"):
-        if notebook.recording is None:
+        if notebook.recording is None and notebook.ambiguous_files is None:
             st.markdown(
                 "**afib** reads the chest's motion from a phone, an ECG or beat intervals. "
                 "It gives a verdict, and shows every step on the way."
