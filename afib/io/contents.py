@@ -38,6 +38,10 @@ class Table:
         False where the file has no header, and the names are "column 1" and so on.
     clock_columns
         Columns that were dates or times of day, and are now seconds.
+    rate_doubt
+        What the file says of its rate, where that does not settle it. It follows the file's name in a question.
+    recording
+        Which of a file's several recordings this belongs to.
     """
 
     name: str
@@ -47,6 +51,8 @@ class Table:
     has_header: bool = True
     clock_columns: tuple[str, ...] = ()
     unsupported_signal: str = ""
+    rate_doubt: str = ""
+    recording: str = ""
 
 
 @dataclass(eq=False)

@@ -10,7 +10,7 @@ from afib.io.contents import Contents
 from afib.io.files import compute_checksum, stem, suffix
 from afib.io.formats import apple_health
 from afib.io.options import ReadOptions
-from afib.io.stages import collect_files, decompress, detect_format
+from afib.io.stages import collect_files, decompress, detect_format, select_recording
 from afib.recording import Recording, Signal
 
 
@@ -130,7 +130,9 @@ def _parse(files: Mapping[str, bytes], options: ReadOptions) -> Contents:
     unpacked = decompress.unpack(files)
     ecg_names = apple_health.list_ecgs(unpacked)
     if not ecg_names:
-        return detect_format.read_contents(unpacked)
+        contents = detect_format.read_contents(unpacked)
+        select_recording.select(contents, options.columns.get("ecg"))
+        return contents
     ecg_files = apple_health.select_ecg(unpacked, options.columns.get("ecg"))
     contents = detect_format.read_contents(ecg_files)
     contents.source, contents.recording_names = apple_health.SOURCE, ecg_names

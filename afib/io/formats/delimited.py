@@ -5,7 +5,9 @@ import csv
 import io
 import re
 import unicodedata
+from dataclasses import replace
 from itertools import islice
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,8 +15,19 @@ import pandas as pd
 from afib.errors import AfibError, quoted
 from afib.io import vocabulary
 from afib.io.contents import Contents
-from afib.io.parsing import cell_values, frame_table, header
+from afib.io.parsing import (
+    cell_values,
+    document_tables,
+    excerpts,
+    frame_table,
+    header,
+    labelled_rows,
+    long_rows,
+    number_runs,
+    stated_facts,
+)
 from afib.io.parsing.cell_values import INTERVAL_PATTERN
+from afib.io.parsing.frame_table import NoNumbersError
 
 _INSPECTED_LINES = 300  # at the start, to find the separator and the header
 _MAX_TITLE_LINES = 30
@@ -57,25 +70,66 @@ def decode(name: str, content: bytes) -> str:
 
 
 def read(name: str, text: str) -> Contents:
-    """Read a table of delimited text."""
+    """Read a table, rows of labelled values, or series that run along a row."""
+    try:
+        contents = _read_any_layout(name, text)
+    except NoNumbersError as error:
+        raise NoNumbersError(error.cause, excerpts.describe_text(text)) from None
+    contents.source = "Delimited text"
+    return contents
+
+
+def _read_any_layout(name: str, text: str) -> Contents:
+    lines, _ = _read_first_lines(text)
+    if labelled_rows.matches(lines):
+        return frame_table.to_contents(name, *labelled_rows.read(text))
+    if records := long_rows.find_records(text, lines):
+        return _read_document(name, records)
+    if len(lines) < _INSPECTED_LINES and (found := long_rows.find_lines(lines)):
+        titles, rows = found
+        if isinstance(rows, list) and len(rows) == 1:
+            return _read_table(name, "\n".join([titles, *(cell or "nan" for cell in rows[0])]))
+        settings = {fact.key: fact.value for fact in stated_facts.parse_lines(titles)}
+        return _read_document(name, {**settings, "samples": rows})
+    return _read_table(name, labelled_rows.separate_clock(text, lines))
+
+
+def _read_document(name: str, document: Any) -> Contents:
+    contents = document_tables.read(name, document)
+    if not contents.tables:
+        raise frame_table.make_no_numbers_error(name)
+    return contents
+
+
+def _read_table(name: str, text: str) -> Contents:
     text = _SPREADSHEET_ERROR.sub("error", text)  # or the rest of its row would be taken for a comment
-    lines, offsets = _read_first_lines(name, text)
+    lines, offsets = _read_first_lines(text)
+    if any(len(line) > _MAX_LINE_LENGTH for line in lines):
+        raise NoNumbersError(
+            f"{quoted(name)} has a line of over {_MAX_LINE_LENGTH:,} characters that is no plain list of numbers. "
+            "Save it with one sample a row and one channel a column."
+        )
     separator = _detect_separator(lines)
     if gathered_text := _gather_spilt_intervals(text, lines, offsets, separator):
         text = gathered_text
-        lines, offsets = _read_first_lines(name, text)
+        lines, offsets = _read_first_lines(text)
     rows = [_split_cells(line, separator) for line in lines]
     layout = header.find_header(rows)
     if layout is None:
         raise frame_table.make_no_numbers_error(name)
     has_decimal_comma = separator != "," and _has_decimal_comma(rows[layout.first_data_row :])
+    width = max(layout.column_count, len(rows[layout.first_data_row]))
+    # pandas takes the table's width from its first row, and the data's own may be shorter than the header.
+    full_row = separator.join(["0"] * width) + "\n"
     try:
         frame = pd.read_csv(
-            io.BytesIO(text[offsets[layout.first_data_row] : _find_end_of_data(text)].encode(errors="replace")),
+            io.BytesIO(
+                (full_row + text[offsets[layout.first_data_row] : _find_end_of_data(text)]).encode(errors="replace")
+            ),
             sep=r"\s+" if separator == " " else separator,
             decimal="," if has_decimal_comma else ".",
-            header=None,
-            names=range(max(layout.column_count, len(rows[layout.first_data_row]))),
+            header=0,
+            names=range(width),
             usecols=range(layout.column_count),
             dtype=dict.fromkeys(_find_thousands_columns(rows[layout.first_data_row :], layout.column_count), str),
             index_col=False,
@@ -84,15 +138,28 @@ def read(name: str, text: str) -> Contents:
             low_memory=False,
         )
     except ValueError:
-        raise AfibError(
-            f"The rows of {quoted(name)} do not line up as a table: a quotation mark may be left open, "
-            "or the rows have fewer cells than the header. Export the file again."
+        raise NoNumbersError(
+            f"The rows of {quoted(name)} do not line up as a table: a quotation mark may be left open. "
+            "Export the file again."
         ) from None
-    contents = frame_table.to_contents(name, frame, layout)
-    contents.source = "Delimited text"
+    series = None if layout.names else _unwrap(frame)
+    if series is None:
+        contents = frame_table.to_contents(name, frame, layout)
+    else:
+        contents = frame_table.to_contents(name, series, replace(layout, names=header.find_lone_name(layout.preamble)))
+        contents.warnings.append(number_runs.WRAPPED_WARNING)
     if has_decimal_comma:
         contents.notes.append("Commas in numbers were read as decimal marks.")
     return contents
+
+
+def _unwrap(frame: pd.DataFrame) -> pd.DataFrame | None:
+    """Return the one series that is wrapped over a frame's columns. None if they are channels."""
+    if frame.shape[1] < 2 or not all(map(pd.api.types.is_numeric_dtype, frame.dtypes)):
+        return None
+    if not number_runs.is_wrapped(frame.head(number_runs.INSPECTED_ROWS).to_numpy(float)):
+        return None
+    return pd.DataFrame(number_runs.unwrap(frame.to_numpy(float)))
 
 
 def _gather_spilt_intervals(text: str, lines: list[str], offsets: list[int], separator: str) -> str | None:
@@ -130,14 +197,9 @@ def _find_thousands_columns(rows: list[list[str]], width: int) -> list[int]:
     ]
 
 
-def _read_first_lines(name: str, text: str) -> tuple[list[str], list[int]]:
+def _read_first_lines(text: str) -> tuple[list[str], list[int]]:
     """Return the first lines that are not empty, and where each starts."""
     lines = list(islice(re.finditer(r"[^\n]+", text), _INSPECTED_LINES))
-    if any(line.end() - line.start() > _MAX_LINE_LENGTH for line in lines):
-        raise AfibError(
-            f"{quoted(name)} has a line of over {_MAX_LINE_LENGTH:,} characters. "
-            "Save it with one sample a row and one channel a column."
-        )
     return [line[0] for line in lines], [line.start() for line in lines]
 
 

@@ -9,16 +9,25 @@ from afib.common.arrays import Floats
 from afib.errors import AfibError, quoted
 from afib.io import vocabulary
 from afib.io.contents import Contents, Table, as_samples
-from afib.io.parsing import cell_values
+from afib.io.parsing import cell_values, stated_facts
 from afib.io.parsing.header import Header
 from afib.io.phrases import FILE, Phrases
 
 # A number before "Hz", or after a name for the sampling rate.
 _STATED_RATE = re.compile(
-    r"(?<![\d.])(?<!\d,)(\d{1,5}(?:[.,]\d{1,9})?)[\s\"]{0,3}(?:hz|hertz)\b"
+    r"(?<![\d.])(?<!\d,)(\d{1,5}(?:[.,]\d{1,9})?)[\s\",]{0,3}(?:hz|hertz)\b"
     r"|(?:\bfs|sampl\w{1,3}[ _]?(?:rate|freq\w{0,5}))(?: ?[(\[]hz[)\]])?[\s\":=,;]{1,5}(\d{1,5}(?:[.,]\d{1,9})?)"
+    r"(?![.,]?\d|[ ,]?(?:khz|[mµμu]?s|m?sec)\b)"
 )
 _STATED_VOLTAGE = re.compile(r"[\s,;:\"]([µμum]V)[\s,;\"]*$", re.MULTILINE)
+
+
+class NoNumbersError(AfibError):
+    """No samples could be had from a text. `cause` is the message without what it shows of the file."""
+
+    def __init__(self, cause: str, found: str = "") -> None:
+        super().__init__(f"{cause} {found}".rstrip())
+        self.cause = cause
 
 
 def to_contents(name: str, frame: pd.DataFrame, header: Header, phrases: Phrases = FILE) -> Contents:
@@ -34,6 +43,11 @@ def to_contents(name: str, frame: pd.DataFrame, header: Header, phrases: Phrases
             table.signal_hint = "ecg"
     if voltage and not table.fs:
         table.fs = _find_translated_rate(header.preamble)
+    if not table.fs and header.names and len(header.names) == 1:
+        table.fs = _find_stated_rate(header.names[0])  # a title such as "ECG, 200 Hz"
+    if not table.fs:
+        rate = stated_facts.find_rate([stated_facts.parse_lines(header.preamble)], " ".join(header.names or []))
+        table.fs, table.rate_doubt = rate.hz, rate.doubt
     frame = _split_interval_cells(frame, header.names or [])
     for index in range(frame.shape[1]):
         label = header.names[index] if header.names and header.names[index] else f"column {index + 1}"
@@ -49,10 +63,11 @@ def to_contents(name: str, frame: pd.DataFrame, header: Header, phrases: Phrases
     return contents
 
 
-def make_no_numbers_error(name: str, phrases: Phrases = FILE) -> AfibError:
-    return AfibError(
+def make_no_numbers_error(name: str, phrases: Phrases = FILE, found: str = "") -> NoNumbersError:
+    return NoNumbersError(
         f"{quoted(name)} has no rows of numbers. {phrases.supply} the raw samples or intervals as plain numbers, "
-        "and check that the recording was started."
+        "and check that the recording was started.",
+        found,
     )
 
 

@@ -7,6 +7,8 @@ from afib.io import limits, vocabulary
 from afib.io.parsing.cell_values import MISSING_MARKERS, is_value
 
 _HEADER_SEARCH_ROWS = 4  # above the first sound row of data, in case the rows before it are damaged
+_TITLES_KEY = r"(?:channel|column|signal)[ _]?(?:title|name|label)s?|channels|columns|labels"
+_UNITS_KEY = r"unit[ _]?names?|units?"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,7 +24,14 @@ class Header:
 def is_data_row(row: list[str]) -> bool:
     """Tell whether a row is mostly numbers or times."""
     cells = [cell for cell in row if cell.lower() not in MISSING_MARKERS]
-    return bool(cells) and not cells[0].startswith("#") and sum(map(is_value, cells)) >= len(cells) / 2
+    if not cells or cells[0].startswith("#") or _is_setting(row):
+        return False
+    return sum(map(is_value, cells)) >= len(cells) / 2
+
+
+def _is_setting(row: list[str]) -> bool:
+    """Tell whether a row is a key and its values, as in "Range=, 2 mV"."""
+    return row[0].endswith("=") and row[0][0].isalpha()
 
 
 def find_header(rows: list[list[str]]) -> Header | None:
@@ -49,6 +58,7 @@ def find_header(rows: list[list[str]]) -> Header | None:
         names = _read_names(rows_above.pop(), units, width)
         width = len(names)
     preamble = "\n".join(",".join(row) for row in rows_above)
+    names = names or _find_names_in_settings(preamble, width)
     return Header(names=names, preamble=preamble, first_data_row=start, column_count=width)
 
 
@@ -83,6 +93,26 @@ def _read_names(row: list[str], units: list[str], width: int) -> list[str]:
         names.append(f"{name} ({unit})" if unit else name)
     limits.check_shape(len(names))
     return _remove_device_prefix(names)
+
+
+def _find_names_in_settings(preamble: str, width: int) -> list[str] | None:
+    """Read a line such as "ChannelTitle= ECG, Pulse". One column more than it names is the time, which comes first."""
+    titles, units = (_read_setting(preamble, key) for key in (_TITLES_KEY, _UNITS_KEY))
+    if width - len(titles) not in (0, 1) or not has_column_names(titles):
+        return None
+    names = _read_names(titles, units if len(units) == len(titles) else [], len(titles))
+    return ["time", *names] if len(names) < width else names
+
+
+def find_lone_name(preamble: str) -> list[str] | None:
+    """Return the last line above the data as the name of a single column, if it is one."""
+    row = [preamble.rpartition("\n")[2].rstrip(",")]
+    return _read_names(row, [], 1) if "," not in row[0] and _is_header_row(row, 1) else None
+
+
+def _read_setting(preamble: str, key: str) -> list[str]:
+    line = re.search(rf"^[#% ]*(?:{key}) ?[=:](.*)$", preamble, re.IGNORECASE | re.MULTILINE)
+    return re.split(r" *[\t,;] *", line[1].strip("\t,; ")) if line else []
 
 
 def _remove_device_prefix(names: list[str]) -> list[str]:
@@ -125,6 +155,8 @@ def _is_unit_row(row: list[str]) -> bool:
 
 
 def _is_header_row(row: list[str], width: int) -> bool:
+    if _is_setting(row):
+        return False
     if is_data_row(row) or _measure_width(row) < width or (vocabulary.is_private(row[0]) and not has_column_names(row)):
         return False
     if width == 1 or row[0].startswith("#"):

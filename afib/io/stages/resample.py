@@ -113,7 +113,7 @@ def _time_stream(stream: Stream, contents: Contents, given_hz: float | None) -> 
         stated_hz = table.fs or _read_rate_column(table)
         if not stated_hz:
             raise AmbiguousFileError(
-                f"{quoted(table.name)} has no time column and states no sampling rate. "
+                f"{quoted(table.name)} has no time column and {table.rate_doubt or 'states no sampling rate'}. "
                 f"Give the rate in Hz ({phrases.rate_option}), or say that these are beat intervals."
             )
         notes.append(f"The rate, {stated_hz:g} Hz, is stated in the {phrases.noun}.")
