@@ -92,6 +92,10 @@ ECG_LAYOUTS = {
     "one cell in brackets": f"type;signal;sampling rate\nECG;{UV};200\n",
     "one cell without quotes": f"frequency,ecg\n200,{join(UV)}\n",
     "a packet a cell": "timestamp,ecg\n" + lines(lambda n, p: f"{100 * n},{join(p, ' ')}", cut(UV, 20)),
+    "a packet a row": "timestamp,ecg\n" + lines(lambda n, p: f"{100 * n},{join(p)}", cut(UV, 20)),
+    "wrapped after a time": "# ECG\n" + lines(lambda n, p: f"{n / 10},{join(p)}", cut(UV, 20)),
+    "wrapped after a count": "ECG at 200 Hz\n" + lines(lambda n, p: f"{10 * n}\t{join(p, chr(9))}", cut(UV, 10)),
+    "wrapped in long rows": "ECG at 200 Hz\n" + wrap(UV, 700, ","),
     "wrapped": "ECG at 200 Hz\n" + wrap(UV, 16),
     "wrapped like three axes": "ECG at 200 Hz\n" + wrap(UV, 3, ","),
 }  # fmt: skip
@@ -170,6 +174,22 @@ def test_runs_of_one_signal_are_a_choice(content):
     assert read(content, columns={"ecg": "recording 2"}).data.tolist() == [OTHER_UV]
 
 
+def test_numbered_channels_are_leads():
+    channels = [{"channel": number, "data": values} for number, values in enumerate([UV, OTHER_UV], 1)]
+    assert read({"fs": 200, "type": "ecg", "channels": channels}).channels == ("Lead 1", "Lead 2")
+
+
+@pytest.mark.parametrize("key", ["samples", "voltage", "ch0"])
+def test_a_run_under_another_signals_name_is_refused(key):
+    with pytest.raises(AfibError, match="pulse wave"):
+        read({"ppg": {"fs": 200, key: UV}})
+
+
+def test_marked_readings_are_a_gap():
+    recording = read(write_fhir_lead("I", [*UV[:900], *"E" * 100, *UV[1000:]]))
+    assert recording.gaps == pytest.approx(np.array([[4.5, 5]]))
+
+
 def test_sessions_of_intervals_are_not_joined():
     with pytest.raises(SeveralRecordingsError):
         read([{"time": 1000 * n, "rr": rr_ms} for n, rr_ms in enumerate([RR, SINUS_RR])])
@@ -206,9 +226,10 @@ def test_the_scale_is_applied(facts, unit, factor):
         ({"period": 5, "ecg": UV}, "5 as the time between samples, with no unit"),
         ("Interval=0.005\necg\n" + join(UV, "\n"), "200 Hz if that is in s"),
         ({"rate": 120, "ecg": UV}, "does not say of what"),
+        ({"fs": 200, "ecg": [{"time": 200 * n, "data": p} for n, p in enumerate(cut(UV, 20))]}, "do not bear out"),
         ({"fs": 250, "sampleRate": 500, "ecg": UV}, "both 250 and 500"),
     ],
-    ids=range(4),
+    ids=range(5),
 )
 def test_an_unclear_rate_is_asked(content, doubt):
     with pytest.raises(AmbiguousFileError, match=doubt):
@@ -221,12 +242,13 @@ def test_an_unclear_rate_is_asked(content, doubt):
     [
         ACC,
         [ECG_UV + 800, ECG_UV + 801],
+        ECG_MV * 100 + np.random.default_rng(0).normal(512, 4, (2, len(UV))),
         [ECG_UV, 0.8 * ECG_UV, 0.6 * ECG_UV],
         [RR_MS, RR_MS + np.resize([4, -4, 0], len(RR))],
         cut(SINUS_RR[:300], 100),
         [np.cumsum(RR_MS), RR_MS],
     ],
-    ids=["axes", "twin leads", "like leads", "two devices", "a series a column", "times and intervals"],
+    ids=["axes", "twin leads", "noisy counts", "like leads", "two devices", "a series a column", "times and intervals"],
 )
 def test_channels_are_not_taken_for_a_wrapped_series(columns):
     text = lines(lambda _, row: join(row, " "), np.transpose(columns))

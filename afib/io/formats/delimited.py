@@ -5,7 +5,6 @@ import csv
 import io
 import re
 import unicodedata
-from dataclasses import replace
 from itertools import islice
 from typing import Any
 
@@ -25,13 +24,15 @@ from afib.io.parsing import (
     long_rows,
     number_runs,
     stated_facts,
+    wrapped_table,
 )
 from afib.io.parsing.cell_values import INTERVAL_PATTERN
 from afib.io.parsing.frame_table import NoNumbersError
 
 _INSPECTED_LINES = 300  # at the start, to find the separator and the header
 _MAX_TITLE_LINES = 30
-_MAX_LINE_LENGTH = 50_000
+_MAX_ROW_LENGTH = 50_000  # characters in a table's row
+_MAX_SERIES_LENGTH = 16_000_000  # characters in a line that holds a whole series: over 2 h of an ECG
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _ONE_COLUMN = "\x1f"  # a control character that no text holds
 _TOTAL_ROWS = re.compile(r"(\n[\t\" ,;]*(totals?|summe?|mean|average)\b[^\n]*)+\s*\Z", re.IGNORECASE)
@@ -81,6 +82,7 @@ def read(name: str, text: str) -> Contents:
 
 def _read_any_layout(name: str, text: str) -> Contents:
     lines, _ = _read_first_lines(text)
+    _check_line_lengths(name, lines, _MAX_SERIES_LENGTH)
     if labelled_rows.matches(lines):
         return frame_table.to_contents(name, *labelled_rows.read(text))
     if records := long_rows.find_records(text, lines):
@@ -90,7 +92,9 @@ def _read_any_layout(name: str, text: str) -> Contents:
         if isinstance(rows, list) and len(rows) == 1:
             return _read_table(name, "\n".join([titles, *(cell or "nan" for cell in rows[0])]))
         settings = {fact.key: fact.value for fact in stated_facts.parse_lines(titles)}
-        return _read_document(name, {**settings, "samples": rows})
+        return _read_document(
+            name, {**settings, "title": titles, "fs": frame_table.find_stated_rate(titles), "samples": rows}
+        )
     return _read_table(name, labelled_rows.separate_clock(text, lines))
 
 
@@ -104,11 +108,7 @@ def _read_document(name: str, document: Any) -> Contents:
 def _read_table(name: str, text: str) -> Contents:
     text = _SPREADSHEET_ERROR.sub("error", text)  # or the rest of its row would be taken for a comment
     lines, offsets = _read_first_lines(text)
-    if any(len(line) > _MAX_LINE_LENGTH for line in lines):
-        raise NoNumbersError(
-            f"{quoted(name)} has a line of over {_MAX_LINE_LENGTH:,} characters that is no plain list of numbers. "
-            "Save it with one sample a row and one channel a column."
-        )
+    _check_line_lengths(name, lines, _MAX_ROW_LENGTH)
     separator = _detect_separator(lines)
     if gathered_text := _gather_spilt_intervals(text, lines, offsets, separator):
         text = gathered_text
@@ -142,24 +142,13 @@ def _read_table(name: str, text: str) -> Contents:
             f"The rows of {quoted(name)} do not line up as a table: a quotation mark may be left open. "
             "Export the file again."
         ) from None
-    series = None if layout.names else _unwrap(frame)
-    if series is None:
-        contents = frame_table.to_contents(name, frame, layout)
-    else:
-        contents = frame_table.to_contents(name, series, replace(layout, names=header.find_lone_name(layout.preamble)))
+    unwrapped = wrapped_table.unwrap(frame, layout)
+    contents = frame_table.to_contents(name, *(unwrapped or (frame, layout)))
+    if unwrapped:
         contents.warnings.append(number_runs.WRAPPED_WARNING)
     if has_decimal_comma:
         contents.notes.append("Commas in numbers were read as decimal marks.")
     return contents
-
-
-def _unwrap(frame: pd.DataFrame) -> pd.DataFrame | None:
-    """Return the one series that is wrapped over a frame's columns. None if they are channels."""
-    if frame.shape[1] < 2 or not all(map(pd.api.types.is_numeric_dtype, frame.dtypes)):
-        return None
-    if not number_runs.is_wrapped(frame.head(number_runs.INSPECTED_ROWS).to_numpy(float)):
-        return None
-    return pd.DataFrame(number_runs.unwrap(frame.to_numpy(float)))
 
 
 def _gather_spilt_intervals(text: str, lines: list[str], offsets: list[int], separator: str) -> str | None:
@@ -201,6 +190,14 @@ def _read_first_lines(text: str) -> tuple[list[str], list[int]]:
     """Return the first lines that are not empty, and where each starts."""
     lines = list(islice(re.finditer(r"[^\n]+", text), _INSPECTED_LINES))
     return [line[0] for line in lines], [line.start() for line in lines]
+
+
+def _check_line_lengths(name: str, lines: list[str], limit: int) -> None:
+    if any(len(line) > limit for line in lines):
+        raise NoNumbersError(
+            f"{quoted(name)} has a line of over {limit:,} characters. "
+            "Save it with one sample a row and one channel a column."
+        )
 
 
 def _split_cells(line: str, separator: str) -> list[str]:

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from afib.io import limits, vocabulary
 from afib.io.parsing import number_runs, packets, stated_facts
@@ -16,6 +17,7 @@ _MAX_FACT_ITEMS = 16  # a longer list is data, and says nothing about its neighb
 _MAX_FACTS = 200  # that are kept of one dict
 _MIN_ALIKE_LENGTH = 0.9  # of the longest, for lists to be the columns of one table
 _MIN_CHANNEL_LENGTH = 64  # for a few long rows to be channels
+_NO_READING_MARKS = frozenset("ELU")  # FHIR's marks of an error, and of a reading under or over the range
 _SORTING_KEYS = ("type", "channel", "lead", "axis")
 _DIMENSIONS_KEY = re.compile("dimensions|(num|number of|n) channels|channel count")
 
@@ -25,7 +27,7 @@ class _Place:
     """Where a node lies: the keys and indices that lead to it, and the facts around it, the nearest first."""
 
     location: tuple[str | int, ...] = ()
-    scopes: tuple[Facts, ...] = field(default=())
+    scopes: tuple[Facts, ...] = ()
 
     def enter(self, step: str | int) -> "_Place":
         return _Place((*self.location, step), self.scopes)
@@ -54,7 +56,9 @@ def _walk(node: Any, place: _Place) -> Iterator[Series]:
 def _as_values(node: Any) -> list[Any] | None:
     """Return the cells of a plain list, or of a string of numbers."""
     if isinstance(node, str):
-        return number_runs.split_run(node) if number_runs.is_run(node) else None
+        if not number_runs.is_run(node):
+            return None
+        return [None if cell in _NO_READING_MARKS else cell for cell in number_runs.split_run(node)]
     if not isinstance(node, list) or not {list, dict}.isdisjoint(map(type, node)):
         return None
     return None if node and isinstance(node[0], str) and number_runs.is_run(node[0]) else node
@@ -135,12 +139,16 @@ def _read_rows(rows: list[list[Any]], place: _Place) -> Iterator[Series]:
 
 
 def _read_long_rows(rows: list[list[Any]], place: _Place) -> Iterator[Series]:
-    """Rows of one length are channels, unless they are intervals. Other rows are a recording each."""
+    """Rows of one length are channels, unless they are wrapped or are intervals. Other rows are a recording each."""
     names = _find_names(place, len(rows))
+    matrix = pd.concat([pd.Series(number_runs.to_numbers(row)) for row in rows], axis=1).to_numpy(float).T
+    if not names and len(set(map(len, rows[:-1]))) == 1 and number_runs.are_long_rows_wrapped(matrix):
+        yield replace(place.hold({"": [cell for row in rows for cell in row]}), warning=number_runs.WRAPPED_WARNING)
+        return
     are_intervals = max(map(len, rows)) < packets.MIN_RECORDING_LENGTH and all(
         number_runs.have_size_of_intervals(number_runs.to_numbers(row)) for row in rows
     )
-    if names or (len(rows) > 1 and len(set(map(len, rows))) == 1 and not are_intervals):
+    if names or (len(set(map(len, rows))) == 1 and not are_intervals):
         yield place.hold(dict(zip(names or _number_columns(len(rows)), rows, strict=True)))
     else:
         yield from (place.enter(index).hold({"": row}) for index, row in enumerate(rows) if row)

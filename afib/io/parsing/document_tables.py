@@ -53,9 +53,11 @@ def _name_columns(series: Series) -> list[str]:
     plain_count = sum(map(is_plain_key, series.columns))
     for key in series.columns:
         words, name = to_words(key), key
-        unit = vocabulary.parse(re.sub("micro ?volts?", "uv", re.sub("milli ?volts?", "mv", words))).unit
-        if is_plain_key(key) and plain_count == 1 and label:
-            name = f"{label} ({unit})" if unit else label
+        unit = _find_unit_in_key(words)
+        if is_plain_key(key) and plain_count == 1 and (label or not vocabulary.parse(key).role):
+            name = _name_lone_column(label, series.channel_number) + (f" ({unit})" if unit else "")
+        elif vocabulary.parse(label).role == "unsupported" and not vocabulary.parse(words).role:
+            name = f"{label} {len(names) + 1}"
         elif is_sensor and re.fullmatch(r"column [123]", key) and plain_count == 3:
             name = f"{label} {'xyz'[int(key[-1]) - 1]}"
         elif label == "ECG" and re.fullmatch(r"column \d+", key) and not _rises(series.columns[key]):
@@ -66,6 +68,17 @@ def _name_columns(series: Series) -> list[str]:
             name = f"{key} ({unit})"
         names.append(name)
     return names
+
+
+def _name_lone_column(label: str, channel_number: int | None) -> str:
+    if channel_number is None or label not in ("", "ECG"):
+        return label or "column 1"
+    return f"{'Lead' if label else 'column'} {channel_number}"
+
+
+def _find_unit_in_key(words: str) -> str:
+    unit = vocabulary.parse(re.sub("micro ?volts?", "uv", re.sub("milli ?volts?", "mv", words))).unit
+    return "" if unit == "samples" else unit
 
 
 def _rises(cells: list[Any]) -> bool:
@@ -191,7 +204,8 @@ def _apply_unit_and_scale(table: Table, series: Series) -> None:
     for name, values in table.columns.items():
         new_name = f"{name} ({unit})" if name in names and unit and not vocabulary.parse(name).unit else name
         with np.errstate(all="ignore"):
-            columns[new_name] = as_samples(values * factor + origin) if name in names else values
+            is_scaled = name in names and (factor, origin) != (1, 0)
+            columns[new_name] = as_samples(values * factor + origin) if is_scaled else values
     table.columns = columns
 
 

@@ -33,7 +33,7 @@ class NoNumbersError(AfibError):
 def to_contents(name: str, frame: pd.DataFrame, header: Header, phrases: Phrases = FILE) -> Contents:
     """Keep a frame's numeric and time columns. Text columns, where names and ids live, end here."""
     contents = Contents(simulated="simulated" in header.preamble.lower(), phrases=phrases)
-    table = Table(name, {}, fs=_find_stated_rate(header.preamble), has_header=header.names is not None)
+    table = Table(name, {}, fs=find_stated_rate(header.preamble), has_header=header.names is not None)
     voltage = _STATED_VOLTAGE.search(header.preamble)
     if re.search(r"\b(ecg|ekg)\b", header.preamble.lower()):
         table.signal_hint = "ecg"
@@ -44,7 +44,7 @@ def to_contents(name: str, frame: pd.DataFrame, header: Header, phrases: Phrases
     if voltage and not table.fs:
         table.fs = _find_translated_rate(header.preamble)
     if not table.fs and header.names and len(header.names) == 1:
-        table.fs = _find_stated_rate(header.names[0])  # a title such as "ECG, 200 Hz"
+        table.fs = find_stated_rate(header.names[0])  # a title such as "ECG, 200 Hz"
     if not table.fs:
         rate = stated_facts.find_rate([stated_facts.parse_lines(header.preamble)], " ".join(header.names or []))
         table.fs, table.rate_doubt = rate.hz, rate.doubt
@@ -137,7 +137,7 @@ def _count_bad_cells(label: str, cells: pd.Series, values: Floats, *, is_signal:
     return len(bad_cells)
 
 
-def _find_stated_rate(preamble: str) -> float | None:
+def find_stated_rate(preamble: str) -> float | None:
     lines = [line for line in preamble.lower().splitlines() if not re.search("filter|notch|pass|mains", line)]
     rates_hz = {
         float((before_unit or after_name).replace(",", "."))

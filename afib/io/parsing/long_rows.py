@@ -32,7 +32,7 @@ def find_lines(lines: list[str]) -> tuple[str, dict[str, Any] | list[Any]] | Non
         runs.insert(0, (label[1] if label else "", number_runs.split_run(numbers)))
     titles = lines[: len(lines) - len(runs)]
     shortest = min((len(cells) for _, cells in runs[: max(len(runs) - 1, 1)]), default=0)
-    if shortest <= (_MIN_LINE_COUNT if len(runs) == 1 else limits.MAX_CHANNELS):
+    if shortest <= _MIN_LINE_COUNT or (len(runs) > 1 and max(len(cells) for _, cells in runs) <= limits.MAX_CHANNELS):
         return None
     if any(len(re.split(r"[\t;|,]", title)) > _MIN_LINE_COUNT or number_runs.is_run(title) for title in titles):
         return None  # a wide table's header, or its rows
@@ -83,7 +83,9 @@ def _split_cells(line: str, separator: str, max_count: int = limits.MAX_CHANNELS
 def _to_record(names: list[str], line: str, separator: str) -> dict[str, Any]:
     """A row that is far longer than its header holds the last column's series."""
     cells = _split_cells(line, separator, len(names) + 1)
-    if len(cells) > len(names) and cells[-1].count(separator) > limits.MAX_CHANNELS:
+    is_packet = vocabulary.parse(names[0]).role in ("time", "index") and vocabulary.parse(names[-1]).role == "ecg"
+    min_spilt_count = number_runs.MIN_RUN_LENGTH if is_packet else limits.MAX_CHANNELS
+    if len(cells) > len(names) and cells[-1].count(separator) > min_spilt_count:
         cells[-2:] = [separator.join(cells[-2:])]
     return {name: _to_value(cell) for name, cell in zip(names, cells, strict=False)}
 

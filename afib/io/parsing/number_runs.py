@@ -18,8 +18,12 @@ _NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|\.\d+)([eE][-+]?\d+)?")
 _BRACKETS = "[](){}\"' \t\n"
 # Steps along a wrapped wave are at most this part of the steps down its columns. For channels, the part is 1 or more.
 _MAX_WAVE_STEP_RATIO = 0.85
-# Wrapped intervals of AF step as far down as along. Far smaller steps down mean that each column is a series.
-_MIN_INTERVAL_STEP_RATIO = 0.8
+# For wrapped intervals: the mean step down a column over that along a row; and the step, over the median interval,
+# from which they count as irregular. Origin: chosen by hand, and checked on `nsr2db` and on leads of `chapman`.
+_MIN_REGULAR_DOWN_RATIO = 1.05
+_MIN_IRREGULAR_DOWN_RATIO = 0.8
+_MIN_IRREGULAR_STEP = 0.1
+_MAX_SLOPE_CORRELATION = 0.15  # between rows that follow each other in time. Origin: chosen by hand, not tuned.
 _MIN_LASTING_LAG_PACKETS = 4  # a lag that ends sooner was a late packet, and no lost one
 _MAX_STAMP_SCATTER = 0.25  # of a packet's length; stamps that scatter more tell when it arrived
 
@@ -53,7 +57,7 @@ def split_run(text: str) -> list[str]:
 
 def to_numbers(cells: list[object] | list[str]) -> Floats:
     """Return cells as numbers, with NaN for the rest."""
-    return pd.to_numeric(pd.Series(cells, dtype=object), errors="coerce").to_numpy(float, na_value=np.nan)
+    return as_samples(pd.to_numeric(pd.Series(cells, dtype=object), errors="coerce").to_numpy(float, na_value=np.nan))
 
 
 def have_size_of_intervals(values: Floats) -> bool:
@@ -98,13 +102,24 @@ def is_wrapped(matrix: Floats) -> bool:
         return False
     if max(along, onwards) < _MAX_WAVE_STEP_RATIO * down and onwards < along * 2:
         return True
-    has_like_columns = rows.mean(axis=0).std() < 2 * rows.std() / np.sqrt(len(rows))
+    if not have_size_of_intervals(rows.ravel()) or onwards < along / tolerance:
+        return False
+    if rows.mean(axis=0).std() > 2 * rows.std() / np.sqrt(len(rows)):  # the columns have levels of their own
+        return False
+    # Sinus rhythm shows its order by smaller steps along than down. AF has no order to show, and only large steps.
+    is_irregular = along > _MIN_IRREGULAR_STEP * np.median(rows)
     return bool(
-        have_size_of_intervals(rows.ravel())
-        and has_like_columns
-        and onwards > along / tolerance
-        and down > _MIN_INTERVAL_STEP_RATIO * along
+        down > (_MIN_IRREGULAR_DOWN_RATIO if is_irregular else _MIN_REGULAR_DOWN_RATIO) * along
+        and (is_irregular or down > onwards)
     )
+
+
+def are_long_rows_wrapped(matrix: Floats) -> bool:
+    """Tell the same of a few long rows. Channels of one heart may pass `is_wrapped`, but their steep parts coincide."""
+    if len(matrix) < 3 or not is_wrapped(matrix):
+        return False
+    slopes = pd.DataFrame(np.abs(np.diff(matrix[:, :INSPECTED_ROWS])).T)
+    return bool(np.median(np.nan_to_num(np.diag(slopes.corr(), 1), nan=1)) < _MAX_SLOPE_CORRELATION)
 
 
 def unwrap(matrix: Floats) -> Floats:
@@ -119,7 +134,7 @@ def time_packets(stamps: Floats, counts: Ints) -> Floats:
     Where the stamps are too coarse or uneven for that, each sample gets its packet's stamp.
     """
     shared_stamps = np.repeat(stamps, counts)
-    if len(stamps) < 2 or not (np.diff(stamps) > 0).all():
+    if len(stamps) < 2 or not counts.all() or not (np.diff(stamps) > 0).all():
         return shared_stamps
     # A stamp is that of a packet's first sample or of its last; with packets of unequal size, only one fits.
     fits = []
@@ -140,6 +155,7 @@ def time_packets(stamps: Floats, counts: Ints) -> Floats:
 
 def count_lost_packets(numbers: Floats) -> Ints:
     """Return how many packets are missing before each, by a counter that may start again at a power of two."""
+    numbers = as_samples(numbers)
     steps = np.diff(numbers)
     if not np.isfinite(numbers).all() or np.percentile(steps, 50, method="lower") != 1:
         return np.zeros(len(numbers), int)

@@ -10,7 +10,7 @@ import pandas as pd
 from afib.common.arrays import Floats, Ints
 from afib.io import limits, vocabulary
 from afib.io.parsing import cell_values, number_runs, stated_facts
-from afib.io.parsing.series import Series
+from afib.io.parsing.series import CHANNEL_KEY, Series
 from afib.io.parsing.stated_facts import Fact
 from afib.io.vocabulary import SECONDS_PER_UNIT
 
@@ -18,8 +18,10 @@ MIN_RECORDING_LENGTH = 1000  # samples: 10 s at 100 Hz
 _MIN_RECORDING_S = 8.0  # a hospital's ECG lasts 10 s
 _MIN_RECORDING_BEATS = 20
 _MIN_UNSTAMPED_PACKETS = 17  # fewer lists that carry no stamp may be the leads of an ECG
+_MAX_SEAMLESS_ERROR = 0.01  # of a long part's length, for the next to begin where it ends
+_MAX_RATE_ERROR = 0.2  # of the stated rate, for the stamps to bear it out
+_UNFIT_WARNING = "The packets were put end to end, although their stamps do not fit the rate. Some may be missing."
 _COUNTER_KEY = re.compile(r"(seq|sequence|packet|frame|counter|index)( (no|nr|num|number|id|index|count|counter))?")
-_CHANNEL_KEY = re.compile(r"(channel|ch|lead)( (no|nr|number|id|index|name))?")
 _UNSTAMPED_WARNING = "The packets carry no time or number, so a lost one would not be noticed."
 
 
@@ -28,7 +30,7 @@ def join(parts: list[Series], depth: int, outer_scope_count: int) -> list[Series
     streams: dict[tuple[object, ...], list[tuple[Series, list[Fact]]]] = {}
     for part in parts:
         facts = [fact for scope in part.scopes[: len(part.scopes) - outer_scope_count] for fact in scope]
-        channel = next((fact.value for fact in facts if _CHANNEL_KEY.fullmatch(fact.key)), None)
+        channel = next((fact.value for fact in facts if CHANNEL_KEY.fullmatch(fact.key)), None)
         identity = (part.location[depth + 1 :], tuple(part.columns), part.label, channel)
         streams.setdefault(identity, []).append((part, facts))
     limits.check_shape(len(streams))
@@ -54,12 +56,16 @@ def _join_stream(parts: list[Series], own_facts: list[list[Fact]]) -> list[Serie
     if stamps is not None:
         if np.median(np.diff(stamps)) < 0:  # the newest comes first
             parts, counts, stamps = parts[::-1], counts[::-1], stamps[::-1]
+        fs = first.rate.hz
+        if fs and not first.holds_intervals and not _fit_rate(stamps, counts, fs, _MAX_RATE_ERROR):
+            doubt = f"states {fs:g} Hz, which the stamps of its packets do not bear out"
+            return [replace(first, columns=_concatenate(parts), rate_doubt=doubt, warning=_UNFIT_WARNING)]
         times = np.repeat(stamps, counts) if first.holds_intervals else number_runs.time_packets(stamps, counts)
         return [replace(first, columns={time_key: times.tolist(), **_concatenate(parts)})]
     if axes := _split_vectors(parts):
         return [replace(first, columns=axes)]
     gaps = number_runs.count_lost_packets(counters) * int(np.median(counts))
-    warning = "" if np.isfinite(counters).all() else _UNSTAMPED_WARNING
+    warning = "" if np.isfinite(counters).all() or first.holds_intervals else _UNSTAMPED_WARNING
     return [replace(first, columns=_concatenate(parts, gaps.tolist()), warning=warning)]
 
 
@@ -83,17 +89,20 @@ def _are_packets(first: Series, counts: Ints, stamps: Floats | None, *, has_coun
     length, fs = np.median(counts), first.rate.hz
     if first.holds_intervals:
         return bool(length < _MIN_RECORDING_BEATS)
-    if fs and stamps is not None:
-        packet_s = np.median(np.abs(np.diff(stamps))) * np.array(
-            [SECONDS_PER_UNIT[unit] for unit in ("s", "ms", "µs", "ns")]
-        )
-        if (np.abs(packet_s * fs / length - 1) < 0.01).any():
-            return True
+    if fs and stamps is not None and _fit_rate(stamps, counts, fs, _MAX_SEAMLESS_ERROR):
+        return True
     is_short = length / fs < _MIN_RECORDING_S if fs else length < MIN_RECORDING_LENGTH
     if not fs and length >= _MIN_RECORDING_BEATS and _may_be_intervals(first, counts):
         return False
     is_ordered = stamps is not None or has_counter or first.has_times
     return bool(is_short and (is_ordered or len(counts) >= _MIN_UNSTAMPED_PACKETS))
+
+
+def _fit_rate(stamps: Floats, counts: Ints, fs: float, tolerance: float) -> bool:
+    """Tell whether the stamps, in some unit, advance by as much as the packets last at this rate."""
+    steps = (np.median(np.abs(np.diff(stamps))), np.ptp(stamps) / (len(stamps) - 1))  # with gaps; with a coarse clock
+    units_s = [SECONDS_PER_UNIT[unit] for unit in ("s", "ms", "µs", "ns")]
+    return bool((np.abs(np.outer(steps, units_s) * fs / counts.mean() - 1) < tolerance).any())
 
 
 def _may_be_intervals(first: Series, counts: Ints) -> bool:

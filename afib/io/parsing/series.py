@@ -4,11 +4,14 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from afib.io import vocabulary
+from afib.io import limits, vocabulary
 from afib.io.parsing import stated_facts
 from afib.io.parsing.stated_facts import Facts, Rate, to_words
 
-_PLAIN_WORD = r"(raw|samples?|data|values?|wave ?forms?|signals?|readings?|points|series|amplitudes?|measurements?)"
+CHANNEL_KEY = re.compile(r"(channel|ch|lead)( (no|nr|number|id|index|name))?")
+_PLAIN_WORD = (
+    r"(raw|samples?|data|values?|wave ?forms?|signals?|readings?|points|series|amplitudes?|measurements?|voltages?)"
+)
 _PLAIN_KEY = re.compile(rf"({_PLAIN_WORD} ?)*((micro|milli) ?volts?|[muµμ]v|ms)?|column \d+")
 
 
@@ -29,6 +32,8 @@ class Series:
         The facts of each dict around them, the nearest first.
     sensor
         What their own records call them.
+    rate_doubt
+        Why the rate that stands near them cannot be trusted.
     """
 
     columns: dict[str, list[Any]]
@@ -36,6 +41,7 @@ class Series:
     scopes: tuple[Facts, ...]
     sensor: str = ""
     warning: str = ""
+    rate_doubt: str = ""
 
     def __len__(self) -> int:
         return max(map(len, self.columns.values()))
@@ -59,6 +65,12 @@ class Series:
         return next(iter(labels), "")
 
     @property
+    def channel_number(self) -> int | None:
+        """The number that stands beside them as their channel's."""
+        number = stated_facts.find_number(self.scopes[:1], CHANNEL_KEY)
+        return int(number) if number is not None and 0 <= number <= limits.MAX_CHANNELS else None
+
+    @property
     def subject(self) -> str:
         """Words that tell which of the facts are about this series."""
         label = self.label
@@ -67,6 +79,8 @@ class Series:
 
     @property
     def rate(self) -> Rate:
+        if self.rate_doubt:
+            return Rate(doubt=self.rate_doubt)
         return stated_facts.find_rate(self.scopes, self.subject)
 
     @property
