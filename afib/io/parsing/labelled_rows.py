@@ -13,7 +13,8 @@ _LEADING_CLOCK = re.compile(rf"\s*\[?({_CLOCK})\]?\s*(?:->|[>:,;|])?")
 _MARKED_CLOCK = re.compile(rf"^(?:\[({_CLOCK})\]|({_CLOCK}) ?-?>) *", re.MULTILINE)
 _PAIR = re.compile(
     r"(?<!\w)([^\W\d][\w ()/µ-]{0,30}?) ?[:=][ \t]*"
-    r"([-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?(?: ?(?:[mµμu]?V|[mµμu]?s|m?g|bpm|m/s\^?2|(?:rad|deg)/s)\b(?! ?[:=]))?|nan)(?![\d:])"
+    r"([-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?"
+    r"(?: ?(?:[mµμu]?V|[mµμu]?s|m?g|bpm|m/s\^?2|(?:rad|deg)/s)\b(?! ?[:=]))?|nan)(?![\d:])"
 )
 _MAX_LINE_LENGTH = 2000
 _MIN_ROWS = 5

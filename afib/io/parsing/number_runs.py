@@ -106,12 +106,12 @@ def is_wrapped(matrix: Floats) -> bool:
         return False
     if rows.mean(axis=0).std() > 2 * rows.std() / np.sqrt(len(rows)):  # the columns have levels of their own
         return False
-    # Sinus rhythm shows its order by smaller steps along than down. AF has no order to show, and only large steps.
-    is_irregular = along > _MIN_IRREGULAR_STEP * np.median(rows)
-    return bool(
-        down > (_MIN_IRREGULAR_DOWN_RATIO if is_irregular else _MIN_REGULAR_DOWN_RATIO) * along
-        and (is_irregular or down > onwards)
-    )
+    if along > _MIN_IRREGULAR_STEP * np.median(rows):  # AF has no order to show, and steps as far down as along
+        return down > _MIN_IRREGULAR_DOWN_RATIO * along
+    # Sinus rhythm shows its order: neighbours are nearer than intervals a row apart, or, with breathing, two apart.
+    two_apart = np.abs(rows[:, 2:] - rows[:, :-2]).mean() if rows.shape[1] > 3 else 0
+    step = max(along, onwards)
+    return bool(down > max(_MIN_REGULAR_DOWN_RATIO * along, onwards) or _MAX_WAVE_STEP_RATIO * two_apart > step)
 
 
 def are_long_rows_wrapped(matrix: Floats) -> bool:
