@@ -110,8 +110,8 @@ def is_wrapped(matrix: Floats) -> bool:
         return down > _MIN_IRREGULAR_DOWN_RATIO * along
     # Sinus rhythm shows its order: neighbours are nearer than intervals a row apart, or, with breathing, two apart.
     two_apart = np.abs(rows[:, 2:] - rows[:, :-2]).mean() if rows.shape[1] > 3 else 0
-    step = max(along, onwards)
-    return bool(down > max(_MIN_REGULAR_DOWN_RATIO * along, onwards) or _MAX_WAVE_STEP_RATIO * two_apart > step)
+    swings = _MAX_WAVE_STEP_RATIO * two_apart > max(along, onwards) and down > _MIN_IRREGULAR_DOWN_RATIO * along
+    return bool(down > max(_MIN_REGULAR_DOWN_RATIO * along, onwards) or swings)
 
 
 def are_long_rows_wrapped(matrix: Floats) -> bool:
