@@ -81,6 +81,7 @@ class Contents:
         self.tables += other.tables
         self.reference = self.reference or other.reference
         self.time_of_day_s = self.time_of_day_s or other.time_of_day_s
+        self.recording_names = self.recording_names or other.recording_names
         self.pauses += other.pauses
         self.simulated |= other.simulated
         self.notes += other.notes

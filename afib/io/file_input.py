@@ -130,7 +130,7 @@ def _parse(files: Mapping[str, bytes], options: ReadOptions) -> Contents:
     unpacked = decompress.unpack(files)
     ecg_names = apple_health.list_ecgs(unpacked)
     if not ecg_names:
-        contents = detect_format.read_contents(unpacked)
+        contents = detect_format.read_contents(unpacked, options.columns.get("ecg"))
         select_recording.select(contents, options.columns.get("ecg"))
         return contents
     ecg_files = apple_health.select_ecg(unpacked, options.columns.get("ecg"))

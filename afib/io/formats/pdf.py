@@ -1,121 +1,176 @@
-"""The PDF of a watch or a Kardia. Its trace is drawn as one line a sample, so the samples can be had exactly."""
+"""The PDF of a watch or an ECG machine. Its trace is drawn as lines, from which the samples are recovered."""
 
 import json
-from itertools import combinations, groupby
-from typing import Any
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
+from scipy import interpolate
 
 from afib.common import safe_npy
 from afib.common.arrays import Floats
-from afib.errors import AfibError, quoted
+from afib.errors import AfibError, SeveralRecordingsError, format_count, quoted
 from afib.io.contents import Contents
-from afib.io.parsing import channels, isolation, traces
-from afib.io.parsing.traces import Drawing, Row
+from afib.io.parsing import channels, isolation, trace_strips, traces
+from afib.io.parsing.trace_captions import STANDARD_SPEED_MM_PER_S, Caption, Scale, list_values
+from afib.io.parsing.trace_strips import Strip
+from afib.io.parsing.traces import Drawing
 
+SOURCE = "PDF"
 _ADVICE = "Share the PDF from the watch's or the device's own app, or export the samples as CSV."
+_EXPORT_ADVICE = "Export the ECG from the machine or its archive as XML, DICOM or SCP-ECG."
 _REFUSALS = {
-    "size": "has more than an ECG report needs: the limit is 100 pages and 700,000 lines. Give the report alone.",
+    "pages": "has over 100 pages, which is more than an ECG report needs. Save only the pages with the ECG.",
+    "drawing": "holds far more drawing or text than an ECG report needs. Save only the pages with the ECG.",
     "password": "has a password. Save it without one.",
 }
-_STANDARD_SPEED_MM_PER_S = 25.0
-_STANDARD_GAIN_MM_PER_MV = 10.0
 # How far the drawn rate may be from a printed one, or from a whole number, to be taken as that.
 _MAX_PRINTED_RATE_ERROR_FRACTION = 0.04
 _MAX_WHOLE_RATE_ERROR_FRACTION = 0.002
-_MAX_LABEL_DISTANCE_PT = 60.0  # from a lead's name to its row
-_MIN_SIMULTANEOUS_SIMILARITY = 0.4  # of when rows are steep
-_MAX_DISTINCT_LEAD_SIMILARITY = 0.8  # of the rows' slopes; above it, they are one shape repeated
+_MIN_FINE_RATE_HZ = 90.0  # what an ECG in any other format needs
+_MIN_COARSE_RATE_HZ = 60.0  # Origin: the lowest at which development strips kept their verdicts; see docs/formats.md.
+_COARSE_UPSAMPLING_FACTOR = 4
+_MAX_LISTED_CHOICES = 6
+
+
+class _Choice(NamedTuple):
+    """An ECG, with the speed and the gain for those of its leads where the PDF leaves them unclear."""
+
+    strip: Strip
+    speed: float | None
+    gain: float | None
+
+    def resolve(self, scale: Scale) -> tuple[float, float]:
+        speed = self.speed if self.speed and len(scale.speeds) > 1 else scale.speeds[0]
+        return speed, self.gain if self.gain and len(scale.gains) > 1 else scale.gains[0]
 
 
 def matches(content: bytes) -> bool:
     return b"%PDF-" in content[:1024]
 
 
-def read(name: str, content: bytes) -> Contents:
+def read(name: str, content: bytes, wanted: str | None = None) -> Contents:
+    """Read the PDF's ECG; of several, the one called `wanted`."""
     parts = isolation.convert("pdf", "a PDF", name, content, _REFUSALS)
-    captions, drawing = json.loads(parts["captions.json"]), traces.find_drawing(safe_npy.parse(parts["lines.npy"]))
-    if drawing is None and captions["picture_count"]:
+    text, drawing = json.loads(parts["captions.json"]), traces.find_drawing(safe_npy.parse(parts["lines.npy"]))
+    if drawing is None and text["picture_count"]:
         raise AfibError(f"{quoted(name)} is a scan or a photo: it holds a picture, and not the samples. {_ADVICE}")
     if drawing is None:
-        raise AfibError(f"{quoted(name)} is a PDF without an ECG trace drawn in it. {_ADVICE}")
-    contents, points_per_mm = Contents("PDF"), drawing.points_per_mm
-    mm_per_s = next((speed for speed in captions["speeds"] if 5 <= speed <= 100), _STANDARD_SPEED_MM_PER_S)
-    mm_per_mv = next((gain for gain in captions["gains"] if 1 <= gain <= 40), _STANDARD_GAIN_MM_PER_MV)
-    fs = _choose_rate(mm_per_s * points_per_mm / drawing.step_pt, captions["rates"])
-    contents.notes.append(f"The trace was taken from the drawing, at {mm_per_s:g} mm/s and {mm_per_mv:g} mm/mV.")
-    if not captions["speeds"]:
-        contents.warnings.append(f"The PDF states no paper speed that afib can read; {mm_per_s:g} mm/s was assumed.")
-    heights_by_lead = _join_leads(name, drawing, captions["leads"])
-    sample_count = max(map(len, heights_by_lead.values()))
-    leads = []
-    for label, heights in heights_by_lead.items():
-        mv = (heights - np.nanmedian(heights)) / points_per_mm / mm_per_mv
-        leads.append(channels.Channel(label, "mV", fs, np.pad(mv, (0, sample_count - len(mv)), constant_values=np.nan)))
-    contents.tables = channels.to_tables(name, leads)
+        pages = format_count(text["page_count"], "page")
+        raise AfibError(f"{quoted(name)} is a PDF of {pages} without an ECG trace drawn in it. {_ADVICE}")
+    captions = [Caption(*fields) for fields in text["captions"]]
+    ecgs, joined_ecgs = trace_strips.find_ecgs(drawing, captions)
+    if not ecgs:
+        raise AfibError(
+            f"{quoted(name)} shows only a few seconds of each lead, and no rhythm strip. Print it with a rhythm strip. "
+            f"Or: {_EXPORT_ADVICE}"
+        )
+    choices = _list_choices(ecgs, joined_ecgs)
+    chosen = _choose(name, list(choices), wanted, len(ecgs))
+    contents = _read_choice(name, drawing, captions, choices[chosen])
+    if len(choices) > 1:
+        contents.recording_names = tuple(choices)
+        contents.notes.append(f"This is the ECG on {chosen}, as chosen.")
+    if choices[chosen].strip in joined_ecgs:
+        contents.warnings.append(
+            "The strips were joined as chosen, but the PDF does not show that they follow each other. "
+            "If they do not, the intervals at each join are wrong."
+        )
+    if unread_pages := drawing.pages.keys() - {page for ecg in ecgs for page in ecg.pages}:
+        numbers = ", ".join(map(str, sorted(unread_pages)))
+        contents.warnings.append(f"Pages with only a few seconds of each lead were left out: {numbers}.")
     return contents
 
 
-def _choose_rate(drawn_hz: float, printed_rates_hz: list[float]) -> float:
+def _list_choices(ecgs: list[Strip], joined_ecgs: list[Strip]) -> dict[str, _Choice]:
+    """Name each way to read the PDF, by its pages and never by its text."""
+    places = [_name_pages(ecg) for ecg in ecgs]
+    names = [
+        f"{place} strip {places[: index + 1].count(place)}" if places.count(place) > 1 else place
+        for index, place in enumerate(places)
+    ]
+    names += [f"{_name_pages(ecg)} joined" for ecg in joined_ecgs]
+    choices = {}
+    for name, ecg in zip(names, ecgs + joined_ecgs, strict=True):
+        speeds = sorted({speed for lead in ecg.leads if len(lead.scale.speeds) > 1 for speed in lead.scale.speeds})
+        gains = sorted({gain for lead in ecg.leads if len(lead.scale.gains) > 1 for gain in lead.scale.gains})
+        for speed, gain in product(speeds or [0.0], gains or [0.0]):
+            scale = (f" at {speed:g} mm/s" if speed else "") + (f" at {gain:g} mm/mV" if gain else "")
+            choices[name + scale] = _Choice(ecg, speed or None, gain or None)
+    return choices
+
+
+def _name_pages(ecg: Strip) -> str:
+    return f"page {ecg.pages[0]}" if len(ecg.pages) == 1 else f"pages {ecg.pages[0]}-{ecg.pages[-1]}"
+
+
+def _choose(name: str, choices: list[str], wanted: str | None, ecg_count: int) -> str:
+    if len(choices) == 1:
+        return choices[0]
+    if wanted in choices:
+        return wanted
+    found = f"holds {ecg_count} ECG strips" if ecg_count > 1 else "prints several speeds or gains for one strip"
+    listing = ", ".join(map(quoted, choices[:_MAX_LISTED_CHOICES])) + (", …" * (len(choices) > _MAX_LISTED_CHOICES))
+    raise SeveralRecordingsError(
+        f'{quoted(name)} {found}. Look at the PDF, and choose one of {listing} (--column "ecg={choices[0]}" on the '
+        "command line).",
+        choices,
+    )
+
+
+def _read_choice(name: str, drawing: Drawing, captions: list[Caption], choice: _Choice) -> Contents:
+    contents, leads = Contents(SOURCE), choice.strip.leads
+    scales = [choice.resolve(lead.scale) for lead in leads]
+    points_per_mm = [drawing.pages[lead.rows[0].page].points_per_mm for lead in leads]
+    points_per_s = [speed * size for (speed, _), size in zip(scales, points_per_mm, strict=True)]
+    drawn_hz = max(speed / row.step_pt for speed, lead in zip(points_per_s, leads, strict=True) for row in lead.rows)
+    fs = _choose_rate(drawn_hz, list_values(captions, "rate"))
+    signals = []
+    for lead, speed, size, (_, gain) in zip(leads, points_per_s, points_per_mm, scales, strict=True):
+        heights = drawing.join_rows([row.with_step(speed / drawn_hz) for row in lead.rows])
+        signals.append((heights - np.nanmedian(heights)) / size / gain)
+    sample_count = max(map(len, signals))
+    point_rate_hz = fs * max(sum(row.point_count for row in lead.rows) for lead in leads) / sample_count
+    signals = [np.pad(mv, (0, sample_count - len(mv)), constant_values=np.nan) for mv in signals]
+    if fs < _MIN_COARSE_RATE_HZ:
+        raise AfibError(
+            f"{quoted(name)} draws its trace with only {fs:.0f} points a second, and afib needs "
+            f"{_MIN_COARSE_RATE_HZ:.0f}. Save the PDF at a higher quality. Or: {_EXPORT_ADVICE}"
+        )
+    if min(point_rate_hz, fs) < _MIN_FINE_RATE_HZ:
+        contents.warnings.append(
+            f"The PDF draws only about {point_rate_hz:.0f} points a second. That is enough for the rhythm, but the "
+            f"heights and widths of the waves are not reliable. {_EXPORT_ADVICE}"
+        )
+    if fs < _MIN_FINE_RATE_HZ:
+        signals, fs = list(map(_upsample, signals)), fs * _COARSE_UPSAMPLING_FACTOR
+    labels = [lead.name or ("ECG" if len(leads) == 1 else f"Lead {number}") for number, lead in enumerate(leads, 1)]
+    contents.tables = channels.to_tables(
+        name, [channels.Channel(label, "mV", fs, mv) for label, mv in zip(labels, signals, strict=True)]
+    )
+    scale_text = "; ".join(f"{speed:g} mm/s and {gain:g} mm/mV" for speed, gain in dict.fromkeys(scales))
+    contents.notes.append(f"The trace was taken from the drawing, at {scale_text}.")
+    if not list_values(captions, "speed"):
+        contents.warnings.append(
+            f"The PDF states no paper speed that afib can read; {STANDARD_SPEED_MM_PER_S:g} mm/s was assumed."
+        )
+    if choice.gain or any(len(list_values(captions, "speed", page)) > 1 for page in choice.strip.pages):
+        contents.warnings.append(f"The PDF prints several scales. Check that this strip's is {scale_text}.")
+    return contents
+
+
+def _choose_rate(drawn_hz: float, printed_rates_hz: tuple[float, ...]) -> float:
     """A printed rate counts only if the drawing bears it out, since the mains' frequency is printed too."""
     for printed_hz in printed_rates_hz:
-        if abs(printed_hz / drawn_hz - 1) < _MAX_PRINTED_RATE_ERROR_FRACTION:
+        if printed_hz >= _MIN_FINE_RATE_HZ and abs(printed_hz / drawn_hz - 1) < _MAX_PRINTED_RATE_ERROR_FRACTION:
             return float(printed_hz)
     is_whole = abs(round(drawn_hz) / drawn_hz - 1) < _MAX_WHOLE_RATE_ERROR_FRACTION
     return float(round(drawn_hz) if is_whole else drawn_hz)
 
 
-def _join_leads(name: str, drawing: Drawing, labels: list[Any]) -> dict[str, Floats]:
-    """Tell whether the rows of a page are leads or follow each other in time, and join them accordingly."""
-    pages = [list(rows) for _, rows in groupby(drawing.rows, lambda row: row.page)]
-    fullest_page = max(pages, key=lambda rows: sum(len(row.y) for row in rows))
-    names_by_row = _find_lead_names(drawing, fullest_page, labels)
-    if any(len(names) > 1 for names in names_by_row):  # a hospital's sheet, whose upper rows change lead as they go
-        rhythm_leads = {
-            names[0]: row.y for names, row in zip(names_by_row, fullest_page, strict=True) if len(names) == 1
-        }
-        if not rhythm_leads:
-            raise AfibError(f"{quoted(name)} shows only a few seconds of each lead. Export the ECG as XML or DICOM.")
-        return rhythm_leads
-    lead_names = [names[0] for names in names_by_row if names]
-    if len(set(lead_names)) < 2 and not _are_simultaneous(fullest_page):
-        return {lead_names[0] if lead_names else "ECG": drawing.join_rows(drawing.rows)}
-    if len(set(lead_names)) != len(fullest_page):
-        lead_names = [f"Lead {index + 1}" for index in range(len(fullest_page))]
-    full_pages = [rows for rows in pages if len(rows) == len(fullest_page)]
-    return {lead: drawing.join_rows([rows[index] for rows in full_pages]) for index, lead in enumerate(lead_names)}
-
-
-def _find_lead_names(drawing: Drawing, rows: list[Row], labels: list[Any]) -> list[list[str]]:
-    """Return the names of leads that stand beside each row."""
-    names_by_row: list[list[str]] = [[] for _ in rows]
-    for page, lead, x, y in labels:
-        label_height = ((x + 1j * y) * drawing.rotation).imag
-        distances = np.abs([label_height - row.baseline for row in rows])
-        names = names_by_row[distances.argmin()]
-        if page == rows[0].page and distances.min() < _MAX_LABEL_DISTANCE_PT and lead not in names:
-            names.append(lead)
-    return names_by_row
-
-
-def _are_simultaneous(rows: list[Row]) -> bool:
-    """Tell whether rows are of one length and beat together, without being one shape repeated."""
-    lengths = [len(row.y) for row in rows]
-    if len(rows) < 2 or np.ptp(lengths) > 2:
-        return False
-    slopes = np.nan_to_num([np.diff(row.y[: min(lengths)]) for row in rows])
-    envelopes = ndimage.uniform_filter1d(np.abs(slopes), slopes.shape[1] // 100 + 1)
-    envelopes = envelopes / (envelopes.std(axis=1, keepdims=True) + 1e-30)
-    return bool(
-        np.median(_compute_pairwise_similarity(envelopes)) > _MIN_SIMULTANEOUS_SIMILARITY
-        and min(_compute_pairwise_similarity(slopes)) < _MAX_DISTINCT_LEAD_SIMILARITY
-    )
-
-
-def _compute_pairwise_similarity(rows: Floats) -> list[float]:
-    """Return, for each pair of rows, a correlation that is 1 only if they agree in amplitude too."""
-    centred = rows - rows.mean(axis=1, keepdims=True)
-    return [
-        2 * first @ second / (first @ first + second @ second + 1e-30) for first, second in combinations(centred, 2)
-    ]
+def _upsample(mv: Floats) -> Floats:
+    """Lay a smooth curve through the drawn points. Gaps stay gaps."""
+    points, is_drawn = np.arange(len(mv)), np.isfinite(mv)
+    positions = np.arange(_COARSE_UPSAMPLING_FACTOR * len(mv)) / _COARSE_UPSAMPLING_FACTOR
+    curve = interpolate.CubicSpline(points[is_drawn], mv[is_drawn])(np.minimum(positions, points[-1]))
+    return np.where(np.isfinite(np.interp(positions, points, mv)), curve, np.nan)

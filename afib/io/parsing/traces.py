@@ -4,85 +4,53 @@ A trace is what most lines share: one pen, and one small step to the right.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from afib.common.arrays import Floats, Mask
+from afib.io.parsing.trace_rows import (
+    MAX_TOUCHING_PT,
+    MIN_ROW_STEPS,
+    MIN_STEP_PT,
+    Lines,
+    Row,
+    find_rows,
+    select_usual_steps,
+)
 
 POINTS_PER_MM = 72 / 25.4
-# From 3,500 down to 45 samples a second, at 25 mm/s.
-_MIN_STEP_PT = 0.02
-_MAX_STEP_PT = 1.6
-_MAX_STEP_ERROR_FRACTION = 0.6  # coordinates may be rounded
-_MIN_ROW_STEPS = 100
-_MAX_TOUCHING_PT = 0.03  # between coordinates that count as the same
+_MAX_STEP_PT = 2.4  # 30 samples a second at 25 mm/s, and less than the 1 mm of a dotted grid
 _MAX_REPEAT_ERROR_PT = 0.006  # between the heights of one sample that is drawn twice
 _MAX_TRACE_LINE_PT = 75.0  # a wider line belongs to the grid
-_MAX_GAP_IN_ROW_PT = 150.0
-_MAX_RISE_IN_ROW_PT = 25.0  # across a gap
-_MAX_PIECES = 20_000  # on a page
 _MIN_VERTICAL_GRID_LINE_PT = 25.0
 _GRID_SPACINGS_MM = np.array([1, 5, 25])
 _MAX_GRID_SNAP_PT = 1.3
 _MAX_ROW_SPACING_ERROR_PT = 12.0  # within which two rows are as far apart as the others
 _QUARTER_TURNS = (1, 1j, -1j, -1)  # as factors for points in the complex plane
-
-
-class Lines(NamedTuple):
-    """Straight strokes, each from (x0, y0) to (x1, y1)."""
-
-    page: Floats
-    pen: Floats
-    x0: Floats
-    y0: Floats
-    x1: Floats
-    y1: Floats
-
-    @property
-    def dx(self) -> Floats:
-        return self.x1 - self.x0
-
-    @property
-    def dy(self) -> Floats:
-        return self.y1 - self.y0
-
-    def select(self, mask: Mask) -> "Lines":
-        return Lines(*(values[mask] for values in self))
-
-    def rotate(self, rotation: complex) -> "Lines":
-        start, end = (self.x0 + 1j * self.y0) * rotation, (self.x1 + 1j * self.y1) * rotation
-        return Lines(self.page, self.pen, start.real, start.imag, end.real, end.imag)
+# What a row in another pen than the commonest needs, so that a logo or a dotted line is not taken for one.
+_MIN_OTHER_ROW_WIDTH_PT = 140.0  # 2 s at 25 mm/s
+_MIN_OTHER_ROW_HEIGHT_PT = 3.0
+_MAX_OTHER_ROW_GAP_FRACTION = 0.1
+_MAX_PENS = 16  # on a page
 
 
 @dataclass(frozen=True, eq=False)
-class Row:
-    """One line of trace: its height at each step, NaN in gaps."""
-
-    page: int
-    y: Floats
-
-    @property
-    def baseline(self) -> float:
-        return float(np.nanmedian(self.y))
-
-
-@dataclass(frozen=True, eq=False)
-class Drawing:
-    """The rows of a trace, and all `lines`, turned by `rotation` so that time runs to the right."""
+class Page:
+    """A page's rows from the top, and all its `lines`, turned by `rotation` so that time runs to the right."""
 
     lines: Lines
     rotation: complex
-    step_pt: float
     rows: list[Row]
 
-    @property
+    @cached_property
     def points_per_mm(self) -> float:
         """The size of the grid, which shrinks and grows with the page. Without a grid, that of paper."""
         lines = self.lines
-        is_vertical = (np.abs(lines.dx) < _MAX_TOUCHING_PT) & (np.abs(lines.dy) > _MIN_VERTICAL_GRID_LINE_PT)
-        grid_x = np.unique(lines.x0[is_vertical & (lines.page == self.rows[0].page)])
+        is_vertical = (np.abs(lines.dx) < MAX_TOUCHING_PT) & (np.abs(lines.dy) > _MIN_VERTICAL_GRID_LINE_PT)
+        grid_x = np.unique(lines.x0[is_vertical])
         spacings = np.diff(grid_x[np.diff(grid_x, prepend=-np.inf) > 1])  # a line may be drawn twice, side by side
         if not len(spacings):
             return POINTS_PER_MM
@@ -91,6 +59,18 @@ class Drawing:
             return POINTS_PER_MM
         scales = regular_spacings.mean() / _GRID_SPACINGS_MM
         return float(next((scale for scale in scales if 0.6 < scale / POINTS_PER_MM < 1.5), POINTS_PER_MM))
+
+    @cached_property
+    def grid_heights(self) -> Floats:
+        is_horizontal = (np.abs(self.lines.dy) < MAX_TOUCHING_PT) & (np.abs(self.lines.dx) > _MAX_TRACE_LINE_PT)
+        return np.unique(self.lines.y0[is_horizontal].round(3))[:1000]
+
+
+@dataclass(frozen=True, eq=False)
+class Drawing:
+    """The pages that have a trace, by number."""
+
+    pages: dict[int, Page]
 
     def join_rows(self, rows: list[Row]) -> Floats:
         """Lay rows end to end, each at the height at which the last one stopped."""
@@ -132,9 +112,7 @@ class Drawing:
 
     def _snap_to_grid(self, estimate: float, *pages: int) -> float:
         """Return the distance near an estimate that most often lies between horizontal lines of two pages."""
-        lines = self.lines
-        is_horizontal = (np.abs(lines.dy) < _MAX_TOUCHING_PT) & (np.abs(lines.dx) > _MAX_TRACE_LINE_PT)
-        before, after = (np.unique(lines.y0[is_horizontal & (lines.page == page)].round(3))[:1000] for page in pages)
+        before, after = (self.pages[page].grid_heights for page in pages)
         distances = (after[:, None] - before).ravel()
         distances = distances[np.abs(distances - estimate) < _MAX_GRID_SNAP_PT]
         if not len(distances):
@@ -154,77 +132,60 @@ def _concatenate_without_stray_points(pieces: list[Floats]) -> Floats:
 
 
 class _Stroke(NamedTuple):
-    """A pen and a step to the right, and how many lines share them."""
+    """A direction and a pen with a small step to the right, and how many lines share them."""
 
     line_count: int
+    rotation: complex
     pen: float
     step_pt: float
 
 
 def find_drawing(line_table: Floats) -> Drawing | None:
-    """Return the drawing with its rows, page by page and from the top; None if it has no trace.
+    """Return the pages with their rows; None if there is no trace.
 
     `line_table` has a row for each line, with the fields of `Lines` as its columns.
     """
     lines = Lines(*line_table[(np.abs(line_table) < 1e6).all(axis=1)].T)
-    strokes = {rotation: _find_commonest_stroke(lines.rotate(rotation)) for rotation in _QUARTER_TURNS}
-    rotation = max(strokes, key=lambda rotation: strokes[rotation].line_count)
-    line_count, pen, step_pt = strokes[rotation]
-    if line_count < _MIN_ROW_STEPS:
+    commonest = _find_commonest_stroke(lines)
+    if commonest is None:
         return None
-    lines = lines.rotate(rotation)
-    trace = lines.select((lines.pen == pen) & (lines.dx > step_pt / 4) & (lines.dx < _MAX_TRACE_LINE_PT))
-    rows = [row for page in np.unique(trace.page) for row in _find_rows(trace.select(trace.page == page), step_pt)]
-    return Drawing(lines, rotation, step_pt, rows) if rows else None
+    pages = {int(number): _read_page(lines.select(lines.page == number), commonest) for number in np.unique(lines.page)}
+    pages = {number: page for number, page in pages.items() if page.rows}
+    return Drawing(pages) if pages else None
 
 
-def _find_commonest_stroke(lines: Lines) -> _Stroke:
-    is_step = (lines.dx > _MIN_STEP_PT) & (lines.dx < _MAX_STEP_PT)
-    if not is_step.any():
-        return _Stroke(0, 0, 0)
-    pen = np.bincount(lines.pen[is_step].astype(int)).argmax()
-    steps = lines.dx[is_step & (lines.pen == pen)]
-    steps = steps[np.abs(steps / np.percentile(steps, 50, method="lower") - 1) < _MAX_STEP_ERROR_FRACTION]
-    return _Stroke(len(steps), float(pen), float(steps.mean()))
+def _read_page(lines: Lines, commonest: _Stroke) -> Page:
+    """Find the rows in the document's commonest pen, and any others: a second ECG may be drawn in its own way."""
+    rotation = (_find_commonest_stroke(lines) or commonest).rotation
+    lines, rows = lines.rotate(rotation), []
+    for stroke in _list_strokes(lines, rotation):
+        is_trace = (lines.pen == stroke.pen) & (lines.dx > MIN_STEP_PT / 2) & (lines.dx < _MAX_TRACE_LINE_PT)
+        is_commonest = (rotation, stroke.pen) == (commonest.rotation, commonest.pen)
+        rows += [row for row in find_rows(lines.select(is_trace), stroke.step_pt) if is_commonest or _is_trace(row)]
+    return Page(lines, rotation, sorted(rows, key=lambda row: -row.baseline))
 
 
-def _find_rows(lines: Lines, step_pt: float) -> list[Row]:
-    """Join one page's lines into pieces, and the pieces into rows, whatever the order of drawing."""
-    starts, ends = np.column_stack((lines.x0, lines.y0)), np.column_stack((lines.x1, lines.y1))
-    breaks = np.flatnonzero(np.abs(starts[1:] - ends[:-1]).max(axis=1) > _MAX_TOUCHING_PT) + 1
-    if len(breaks) > _MAX_PIECES:
-        return []
-    pieces = [np.vstack((starts[first], ends[first:last])) for first, last in pairwise([0, *breaks, len(starts)])]
-    pieces_by_row: list[list[Floats]] = []
-    row_ends = np.empty((0, 2))
-    for points in sorted(pieces, key=lambda points: points[0, 0]):
-        gap, rise = np.abs(points[0] - row_ends).T
-        max_rise = np.where(gap < 2 * step_pt, 2 * _MAX_RISE_IN_ROW_PT, _MAX_RISE_IN_ROW_PT)
-        continues_row = (points[0, 0] > row_ends[:, 0] - step_pt / 2) & (gap < _MAX_GAP_IN_ROW_PT) & (rise < max_rise)
-        if continues_row.any():
-            nearest_row = int(np.where(continues_row, gap + rise, np.inf).argmin())
-            pieces_by_row[nearest_row].append(points)
-            row_ends[nearest_row] = points[-1]
-        else:
-            pieces_by_row.append([points])
-            row_ends = np.vstack((row_ends, points[-1]))
-    rows = (_sample_row(int(lines.page[0]), row_pieces, step_pt) for row_pieces in pieces_by_row)
-    return sorted((row for row in rows if row), key=lambda row: -row.baseline)
+def _is_trace(row: Row) -> bool:
+    return bool(
+        row.width_pt > _MIN_OTHER_ROW_WIDTH_PT
+        and np.nanmax(row.y) - np.nanmin(row.y) > _MIN_OTHER_ROW_HEIGHT_PT
+        and np.isnan(row.y).mean() < _MAX_OTHER_ROW_GAP_FRACTION
+    )
 
 
-def _sample_row(page: int, pieces: list[Floats], step_pt: float) -> Row | None:
-    x, y = np.vstack(pieces).T
-    advances = np.diff(x, prepend=-np.inf) > step_pt / 4
-    x, y = x[advances], y[advances]
-    single_steps = np.flatnonzero(np.abs(np.diff(x) / step_pt - 1) < _MAX_STEP_ERROR_FRACTION)
-    if len(single_steps) < _MIN_ROW_STEPS:
-        return None
-    trace = slice(single_steps[0], single_steps[-1] + 2)  # without a calibration pulse's long lines
-    x, y = x[trace], y[trace]
-    if len(single_steps) == len(x) - 1:
-        return Row(page, y)
-    grid = x[0] + step_pt * np.arange(round((x[-1] - x[0]) / step_pt) + 1)
-    heights = np.interp(grid, x, y)
-    for before, after in pairwise(pieces):
-        heights[(grid > before[-1, 0] + step_pt / 2) & (grid < after[0, 0] - step_pt / 2)] = np.nan
-    return Row(page, heights)
+def _find_commonest_stroke(lines: Lines) -> _Stroke | None:
+    strokes = [stroke for rotation in _QUARTER_TURNS for stroke in _list_strokes(lines.rotate(rotation), rotation)]
+    return max(strokes, key=lambda stroke: stroke.line_count, default=None)
+
+
+def _list_strokes(turned_lines: Lines, rotation: complex) -> list[_Stroke]:
+    """Return the pens that take enough small steps to the right for a row."""
+    is_step = (turned_lines.dx > MIN_STEP_PT) & (turned_lines.dx < _MAX_STEP_PT)
+    steps, step_pens = turned_lines.dx[is_step], turned_lines.pen[is_step]
+    pens, counts = np.unique(step_pens, return_counts=True)
+    strokes = []
+    for pen in pens[np.argsort(-counts)[:_MAX_PENS]]:
+        usual_steps = select_usual_steps(steps[step_pens == pen])
+        if len(usual_steps) >= MIN_ROW_STEPS:
+            strokes.append(_Stroke(len(usual_steps), rotation, float(pen), float(usual_steps.mean())))
+    return strokes

@@ -2,7 +2,7 @@
 
 from pathlib import PurePosixPath
 
-from afib.errors import AfibError, quoted
+from afib.errors import AfibError, SeveralRecordingsError, quoted
 from afib.io import apps, budget, vocabulary
 from afib.io.contents import Contents
 from afib.io.files import WFDB_ANNOTATION_SUFFIXES, Files, stem, suffix
@@ -24,12 +24,12 @@ from afib.io.formats import (
     workbook,
 )
 
-_BINARY_FORMATS = (npy, edf, pdf, hospital, parquet, biopac)
+_BINARY_FORMATS = (npy, edf, hospital, parquet, biopac)
 _TEXT_FORMATS = (json_file, polar_hrm, opensignals)
 
 
-def read_contents(files: Files) -> Contents:
-    """Read all files of one recording."""
+def read_contents(files: Files, wanted: str | None = None) -> Contents:
+    """Read all files of one recording. Of a PDF with several ECGs, read the one called `wanted`."""
     headers = [name for name in files if suffix(name) == ".hea"]
     segments = {file for name in headers for file in wfdb_record.list_needed_files(files[name], lambda _: None)}
     headers = [name for name in headers if PurePosixPath(name).name not in segments] or headers
@@ -39,7 +39,7 @@ def read_contents(files: Files) -> Contents:
         )
     if headers:
         return wfdb_record.read(headers[0], files)
-    contents = _read_files(files)
+    contents = _read_files(files, wanted)
     contents.pauses = phyphox.extract_pauses(contents.tables)
     if not contents.tables:
         raise AfibError("There are no samples here, only the times of an experiment. Give the sensor files too.")
@@ -48,14 +48,16 @@ def read_contents(files: Files) -> Contents:
     return contents
 
 
-def _read_files(files: Files) -> Contents:
+def _read_files(files: Files, wanted: str | None = None) -> Contents:
     """Read several files. Those of other sensors, and those that hold no table, are passed over."""
     contents, errors = Contents(), []
     relevant_names = [name for name in sorted(files) if not vocabulary.is_other_sensor(stem(name))]
     for name in relevant_names or sorted(files):
         budget.current().check_time()
         try:
-            contents.add(_read_file(name, files[name]))
+            contents.add(_read_file(name, files[name], wanted))
+        except SeveralRecordingsError:
+            raise
         except budget.TooLargeError:
             raise
         except AfibError as error:
@@ -68,13 +70,15 @@ def _read_files(files: Files) -> Contents:
     return contents
 
 
-def _read_file(name: str, content: bytes) -> Contents:
+def _read_file(name: str, content: bytes, wanted: str | None) -> Contents:
     if workbook.matches(content):
         if suffix(name) == ".zip":
             raise AfibError(f"{quoted(name)} is a zip inside a zip. Give the inner one.")
         return workbook.read(name, content, _read_files)
     if matlab.matches(name, content):
         return matlab.read(name, content, _read_files)
+    if pdf.matches(content):
+        return pdf.read(name, content, wanted)
     for module in _BINARY_FORMATS:
         if module.matches(content):
             return module.read(name, content)
