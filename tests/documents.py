@@ -15,8 +15,9 @@ POINTS_PER_MM = 72 / 25.4
 TWELVE_LEADS = ("I", "II", "III", "aVR", "aVL", "aVF", "V1", "V2", "V3", "V4", "V5", "V6")
 
 
-def write_pdf(pages, page_size=(792, 612), rotate=0):
-    """Wrap pages of drawing commands in the least that makes a PDF."""
+def write_pdf(pages, page_size=(792, 612), rotate=0, forms=()):
+    """Wrap pages of drawing commands in the least that makes a PDF. They may draw the forms /X0, /X1 and so on."""
+    form_names = "".join(f"/X{n} {4 + 2 * len(pages) + n} 0 R" for n in range(len(forms)))
     kids = " ".join(f"{4 + 2 * n} 0 R" for n in range(len(pages)))
     objects = [b"<</Type/Catalog/Pages 2 0 R>>", f"<</Type/Pages/Kids[{kids}]/Count {len(pages)}>>".encode()]
     objects.append(b"<</Type/Font/Subtype/Type1/BaseFont/Helvetica>>")
@@ -24,9 +25,12 @@ def write_pdf(pages, page_size=(792, 612), rotate=0):
         packed = page if isinstance(page, bytes) else zlib.compress(page.encode("latin-1"))
         objects.append(
             f"<</Type/Page/Parent 2 0 R/MediaBox[0 0 {page_size[0]} {page_size[1]}]/Rotate {rotate}"
-            f"/Contents {5 + 2 * number} 0 R/Resources<</Font<</F 3 0 R>>>>>>".encode()
+            f"/Contents {5 + 2 * number} 0 R/Resources<</Font<</F 3 0 R>>/XObject<<{form_names}>>>>>>".encode()
         )
         objects.append(b"<</Filter/FlateDecode/Length %d>>\nstream\n%s\nendstream" % (len(packed), packed))
+    objects += [
+        f"<</Subtype/Form/BBox[0 0 800 800]/Length {len(form)}>>\nstream\n{form}\nendstream".encode() for form in forms
+    ]
     content, offsets = b"%PDF-1.4\n", b""
     for number, body in enumerate(objects, 1):
         offsets += b"%010d 00000 n \n" % len(content)
@@ -76,7 +80,7 @@ WATCH_LAYOUTS = {
 }
 
 
-def write_watch_pdf(
+def draw_watch_pages(
     mv,
     fs,
     row_s,
@@ -86,7 +90,6 @@ def write_watch_pdf(
     repeated_samples=0,
     rows_per_page=4,
     transform="",
-    **page,
 ):
     """Draw one lead in rows that follow each other. A row may end on the next one's first sample."""
     step, row_samples = 25 * points_per_mm / fs, row_s * fs
@@ -99,13 +102,11 @@ def write_watch_pdf(
         baseline = baselines[n % rows_per_page]
         rows.append(_draw_row(mv[start : end + repeated_samples], left, baseline, step, points_per_mm, lines_per_path))
     paper = transform + _draw_paper(baselines, points_per_mm, row_s) + draw_text(caption) + "0.8 0 0.1 RG 0.6 w\n"
-    return write_pdf(
-        [
-            draw_text("A cover"),
-            *(paper + "".join(rows[n : n + rows_per_page]) for n in range(0, len(rows), rows_per_page)),
-        ],
-        **page,
-    )
+    return [paper + "".join(rows[n : n + rows_per_page]) for n in range(0, len(rows), rows_per_page)]
+
+
+def write_watch_pdf(*arguments, page_size=(792, 612), rotate=0, **layout):
+    return write_pdf([draw_text("A cover"), *draw_watch_pages(*arguments, **layout)], page_size, rotate)
 
 
 def write_stacked_pdf(leads, fs, names):
@@ -120,6 +121,17 @@ def write_stacked_pdf(leads, fs, names):
             + "".join(_draw_row(mv, 20, baseline, 25 * POINTS_PER_MM / fs, POINTS_PER_MM, 127) for mv, baseline in rows)
         )
     return write_pdf(pages)
+
+
+def draw_cart_page(leads, fs, names, caption="25 mm/s  10 mm/mV", speeds=None, pen="0 G 0.4 w"):
+    """Draw a page of an ECG machine: a row for each lead, each at its own speed."""
+    baselines = [540 - 85 * n for n in range(len(leads))]
+    page = draw_text(caption, y=8) + f"{pen}\n"
+    for mv, baseline, speed in zip(leads, baselines, speeds or [25] * len(leads), strict=True):
+        page += _draw_row(mv, 40, baseline, speed * POINTS_PER_MM / fs, POINTS_PER_MM, 127)
+    for row_names, baseline in zip(names, baselines, strict=False):
+        page += "".join(draw_text(name, 40 + 175 * n, baseline + 25) for n, name in enumerate(row_names.split()))
+    return page
 
 
 def write_aecg(counts, fs):

@@ -12,6 +12,7 @@ from afib.analysis import Analysis
 from afib.common import spans
 from afib.export.packing import pack
 from afib.findings.finding import KIND_NAMES, select_spans
+from afib.io.annotation_files import OWN_NOTE
 from afib.io.files import stem
 from afib.recording import Recording
 
@@ -145,9 +146,9 @@ def _write(annotations: list[_Annotation], rate_hz: float) -> bytes:
         wfdb.wrann(
             "record",
             "ann",
-            samples[order],
-            [symbols[index] for index in order],
-            aux_note=[notes[index] for index in order],
+            np.insert(samples[order], 0, 0),
+            [_COMMENT_SYMBOL, *(symbols[index] for index in order)],
+            aux_note=[OWN_NOTE, *(notes[index] for index in order)],
             fs=rate_hz,
             write_dir=folder,
         )

@@ -6,10 +6,10 @@ from pathlib import Path, PurePosixPath
 from typing import TypeAlias
 
 from afib.errors import AfibError, quoted
-from afib.io import limits
+from afib.io import annotation_files, limits
 
 Files: TypeAlias = dict[str, bytes]
-WFDB_ANNOTATION_SUFFIXES = (".atr", ".qrs")
+WFDB_ANNOTATION_SUFFIXES = annotation_files.STANDARD_SUFFIXES
 WFDB_SUFFIXES = (".hea", ".dat", ".mat", *WFDB_ANNOTATION_SUFFIXES)
 
 
@@ -63,8 +63,8 @@ def compute_checksum(files: Mapping[str, bytes], *, include_annotations: bool) -
 
     WFDB annotations count only where they are the signal, so that it does not matter whether they came along.
     """
-    digest = hashlib.sha256()
+    digest, has_header = hashlib.sha256(), any(suffix(name) == ".hea" for name in files)
     for name in sorted(files):
-        if include_annotations or suffix(name) not in WFDB_ANNOTATION_SUFFIXES:
+        if include_annotations or not (has_header and annotation_files.is_annotation_file(name, files[name])):
             digest.update(files[name])
     return digest.hexdigest()

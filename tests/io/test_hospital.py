@@ -35,8 +35,8 @@ def test_each_format_gives_the_same_twelve_leads_and_nothing_private(source):
     assert not [word for word in PRIVATE_WORDS if word in repr(recording)]
 
 
-def test_a_dicom_picture_is_refused_as_one():
-    with pytest.raises(AfibError, match="picture"):
+def test_dicom_without_a_waveform_is_refused_as_such():
+    with pytest.raises(AfibError, match="no waveform"):
         read_files({"a.dcm": documents.write_dicom(None, 0)})
 
 

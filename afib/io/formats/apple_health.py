@@ -4,7 +4,9 @@ import re
 from collections.abc import Collection
 
 from afib.errors import AfibError, SeveralRecordingsError, quoted
+from afib.io.contents import Contents
 from afib.io.files import Files, is_system_file, stem
+from afib.io.formats import delimited
 
 SOURCE = "Apple Health"
 # The first group of each is the export's folder, with its closing slash.
@@ -12,6 +14,30 @@ _ECG_FILE = re.compile(r"((?:.*/)?)electrocardiograms/[^/]+\.csv", re.IGNORECASE
 _EXPORT_MARKS = (re.compile(r"((?:.*/)?apple_health_export/).*"), re.compile(r"((?:.*/)?)export_cda\.xml"))
 _SUMMARY_FILE = re.compile(r"((?:.*/)?)export\w*\.xml", re.IGNORECASE)  # other programs use this name too
 _TOP_FOLDERS = ("", "apple_health_export/")
+# An ECG's header is translated, but its order is not: the watch's model, the rate, the lead, and the unit.
+_ECG_HEADER = re.compile(
+    r"""Watch\d+,\d+.*\n
+    [^\d\n]+(?P<rate>\d{3}(?:[.,]\d+)?)(?![\d.,]*\d).*\n
+    [\s,;]*[^\W\d].*\n
+    [^\W\d][^\d\n]*[,;\t]"?(?P<unit>[^\d\n,;"]+)[",;]*\n""",
+    re.VERBOSE,
+)
+_MAX_HEADER_CHARACTERS = 2000
+
+
+def matches(text: str) -> bool:
+    """Tell whether a text is one ECG of an export, in any language."""
+    return bool(_ECG_HEADER.search(text, 0, _MAX_HEADER_CHARACTERS))
+
+
+def read(name: str, text: str) -> Contents:
+    """Read the samples under a header in English. Apple gives them in µV, however it spells that."""
+    header = next(_ECG_HEADER.finditer(text, 0, _MAX_HEADER_CHARACTERS))
+    unit = "mV" if header["unit"].strip() == "mV" else "µV"
+    rate = header["rate"].replace(",", ".")
+    contents = delimited.read(name, f"Sample Rate,{rate} hertz\n\nLead,Lead I\nUnit,{unit}\n\n{text[header.end() :]}")
+    contents.source = SOURCE
+    return contents
 
 
 def _find_exports(names: Collection[str]) -> dict[str, list[str]]:

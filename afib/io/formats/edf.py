@@ -23,17 +23,25 @@ _CHANNEL_COUNT = slice(252, 256)
 
 
 def matches(content: bytes) -> bool:
+    head = content[:256].replace(b"\0", b" ")
     return (
-        content.startswith((b"0       ", b"\xffBIOSEMI"))
-        and content[_CHANNEL_COUNT].strip().isdigit()
-        and b"\n" not in content[:256]
+        head.startswith((b"0       ", b"\xffBIOSEMI")) and head[_CHANNEL_COUNT].strip().isdigit() and b"\n" not in head
     )
+
+
+def _pad_with_spaces(content: bytes) -> bytes:
+    """The standard pads the header's fields with spaces, but some recorders end them with NUL."""
+    header_bytes = 256 * (1 + int(content[_CHANNEL_COUNT].replace(b"\0", b" ")))
+    if b"\0" not in content[:header_bytes]:
+        return content
+    return b"".join((content[:header_bytes].replace(b"\0", b" "), memoryview(content)[header_bytes:]))
 
 
 def read(name: str, content: bytes) -> Contents:
     """Read the channels, as one table for each sampling rate."""
     import edfio
 
+    content = _pad_with_spaces(content)
     limits.check_shape(int(content[_CHANNEL_COUNT]))
     contents = Contents("EDF")
     try:
@@ -49,7 +57,9 @@ def read(name: str, content: bytes) -> Contents:
         raise
     except Exception as error:  # edfio reports damaged input with whatever error it runs into
         raise AfibError(
-            f"{quoted(name)} is a damaged EDF file: its header does not fit its data. Export it again."
+            f"{quoted(name)} is a damaged EDF file: its header, with {int(content[_CHANNEL_COUNT])} channels and "
+            f"{quoted(content[_RECORD_COUNT].decode('latin-1').strip())} data records, does not fit its "
+            f"{len(content):,} bytes. Export it again."
         ) from error
     contents.tables = channels.to_tables(name, edf_channels)
     return contents

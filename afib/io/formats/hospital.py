@@ -13,10 +13,18 @@ from afib.io.parsing.channels import Channel
 
 _FORMAT_OF_XML_ROOT = {"AnnotatedECG": "HL7 aECG", "RestingECG": "GE MUSE", "restingecgdata": "Philips XML"}
 _XML_ROOT = re.compile(rf"<(?:\w+:)?({'|'.join(_FORMAT_OF_XML_ROOT)})[\s>]".encode())
+# Without its preamble, DICOM starts with an early tag of group 2 or 8, and then its type or its short length.
+_BARE_DICOM = re.compile(
+    rb"DICM\x02\0|[\2\x08]\0[\0-\x20]\0(?:UL|OB|UI|CS|DA|TM|[\2-\x40]\0\0\0[ -~\0]|\x04\0\0\0.{4}[\2\x08]\0)", re.DOTALL
+)
 _STANDARD_LEADS = ["I", "II", "III", "aVR", "aVL", "aVF", "V1", "V2", "V3", "V4", "V5", "V6"]
 # The weights of leads I and II in each of the other limb leads (Einthoven and Goldberger).
 _DERIVED_LEADS = {"III": (-1, 1), "aVR": (-0.5, -0.5), "aVL": (1, -0.5), "aVF": (-0.5, 1)}
-_REFUSALS = {"picture": "is DICOM with a picture or a PDF in it, and no waveform. Export the ECG as a DICOM waveform."}
+_REFUSALS = {
+    "picture": "is DICOM with a picture in it, and no waveform. Export the ECG as a DICOM waveform.",
+    "document": "is DICOM with a PDF in it, and no waveform. Save that PDF and give it, or export a DICOM waveform.",
+    "no waveform": "is DICOM with no waveform, picture or PDF in it. Export the ECG as a DICOM waveform.",
+}
 _MAX_CALIBRATION_S = 1.5
 
 
@@ -27,7 +35,11 @@ def _identify_format(content: bytes) -> str:
         return _FORMAT_OF_XML_ROOT[root[1].decode()]
     # The first section of an SCP-ECG file lists itself, as starting at byte 7.
     is_scp = content[8:10] == content[22:24] == bytes(2) and content[28:32] == b"\7\0\0\0"
-    has_signature = {"DICOM": content[128:132] == b"DICM", "ISHNE": content.startswith(b"ISHNE1.0"), "SCP-ECG": is_scp}
+    has_signature = {
+        "DICOM": content[128:132] == b"DICM" or bool(_BARE_DICOM.match(content)),
+        "ISHNE": content.startswith(b"ISHNE1.0"),
+        "SCP-ECG": is_scp,
+    }
     return next((name for name, is_present in has_signature.items() if is_present), "")
 
 

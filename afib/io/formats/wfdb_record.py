@@ -15,8 +15,9 @@ import numpy as np
 
 from afib.errors import AfibError, quoted
 from afib.io import limits
-from afib.io.contents import Contents, Table
-from afib.io.files import WFDB_ANNOTATION_SUFFIXES, Files, stem, suffix
+from afib.io.annotation_files import is_annotation_file
+from afib.io.contents import Contents
+from afib.io.files import Files, stem
 from afib.io.formats import wfdb_annotations
 from afib.io.parsing import channels
 from afib.io.parsing.cell_values import parse_time_of_day
@@ -37,7 +38,7 @@ _BYTES_PER_SAMPLE = {
 # For the FLAC formats, the least that a sample may take.
 _FLAC_BYTES_PER_SAMPLE = dict.fromkeys(("508", "516", "524"), 2 / limits.MAX_COMPRESSION_RATIO)
 _ALWAYS_ALLOWED_SAMPLES = 10**6
-_RECORD_LINE = re.compile(r"[^\s/]+(?:/(\d{1,9}))?\s+(\d{1,9})(?:\s+(\d+\.?\d*)\S*)?(?:\s+(\d{1,30}))?(?:\s.*)?")
+_RECORD_LINE = re.compile(r"\S+\s+(\d{1,9})(?:\s+(\d+\.?\d*)\S*)?(?:\s+(\d{1,30}))?(?:\s.*)?")
 _SAMPLE_FORMAT = re.compile(r"(\d+)(?:x(\d{1,3}))?(?::\d{1,4})?(?:\+(\d{1,9}))?")
 _DEFAULT_RATE_HZ = 250.0  # the format's own default
 
@@ -63,12 +64,22 @@ def _split_lines(header: bytes) -> list[str]:
     return [line for line in lines if line and not line.startswith("#")]
 
 
+def _without_folder(name: str) -> str:
+    return re.split(r"[/\\]", name)[-1]
+
+
+def _count_segments(lines: list[str]) -> int:
+    """In "mitdb/100", 100 is the record's name, unless segments follow: each is a bare name and a length."""
+    count = re.search(r"/(\d{1,9})\Z", lines[0].split()[0]) if len(lines) > 1 else None
+    return int(count[1]) if count and re.fullmatch(r"[^\s.]+\s+\d+", lines[1]) else 0
+
+
 def list_needed_files(header: bytes, read_file: Callable[[str], bytes | None]) -> list[str]:
-    """Return the files that a header needs, with those of its segments; but none in another folder."""
-    first_fields = [line.split()[0] for line in _split_lines(header)[: 1 + limits.MAX_FILES]]
-    names = [name for name in first_fields[1:] if re.fullmatch(r"[\w-][\w.-]{0,200}", name)]
-    is_segmented = bool(names) and "/" in first_fields[0]
-    if not is_segmented:
+    """Return the files that a header needs, with those of its segments. All are looked for beside it."""
+    lines = _split_lines(header)[: 1 + limits.MAX_FILES]
+    names = [_without_folder(line.split()[0]) for line in lines[1:]]
+    names = [name for name in names if re.fullmatch(r"[\w-][\w.-]{0,200}", name)]
+    if not _count_segments(lines):
         return names
     segments = [f"{name}.hea" for name in names]
     return segments + [
@@ -80,8 +91,12 @@ def _parse_header(name: str, content: bytes) -> _Header:
     lines = _split_lines(content)
     record_line = _RECORD_LINE.fullmatch(lines[0]) if lines else None
     if record_line is None:
-        raise AfibError(f"{quoted(name)} is not the header of a WFDB record. Check that it is complete.")
-    segments, signals, rate, length = record_line.groups()
+        found = f"its first line is {quoted(lines[0])}" if lines else "it holds no line but comments"
+        raise AfibError(
+            f"{quoted(name)} is not the header of a WFDB record: {found}. A header starts with the record's name, "
+            'its number of signals and its rate, as in "100 2 360". Download it again.'
+        )
+    segments, (signals, rate, length) = _count_segments(lines), record_line.groups()
     count, fs = int(segments or signals), float(rate or _DEFAULT_RATE_HZ)
     if not 0 < fs <= limits.MAX_RATE_HZ:
         raise AfibError(f"{quoted(name)} gives a sampling rate of {fs:g} Hz. Correct its first line.")
@@ -91,8 +106,9 @@ def _parse_header(name: str, content: bytes) -> _Header:
             f"{quoted(name)} declares {count:,} {'segments' if segments else 'signals'} and lists {len(lines) - 1}: "
             "a line is missing, or has run into another. Correct the header, or download it again."
         )
+    fields = [line.split(maxsplit=2) for line in lines[1 : count + 1]]
     return _Header(
-        name, fs, int(length or 0), bool(segments), [line.split(maxsplit=2) for line in lines[1 : count + 1]]
+        name, fs, int(length or 0), bool(segments), [[_without_folder(file), *rest] for file, *rest in fields]
     )
 
 
@@ -105,9 +121,9 @@ def read(name: str, files: Files) -> Contents:
     )
     missing_files = [file for file in needed_files if file not in siblings]
     annotations = {
-        suffix(file).removeprefix("."): content
+        file: content
         for file, content in siblings.items()
-        if suffix(file) in WFDB_ANNOTATION_SUFFIXES and stem(file) == stem(name)
+        if stem(file) == stem(name) and file not in needed_files and is_annotation_file(file, content)
     }
 
     contents = Contents("WFDB", simulated=b"# simulated" in files[name][:4096].lower())
@@ -120,23 +136,33 @@ def read(name: str, files: Files) -> Contents:
                 read_channels = _read_segments if header.is_segmented else _read_signals
                 signals = read_channels(record, header, siblings)
             duration_s = len(signals[0].samples) / signals[0].fs if signals else header.length / header.fs
-            contents.reference = wfdb_annotations.read_reference(
-                record.with_name("marks"), annotations, header.fs, duration_s
-            )
+            if signals:
+                contents.tables = [replace(table, signal_hint="ecg") for table in channels.to_tables(name, signals)]
+            wfdb_annotations.add_to(contents, record.parent, annotations, header.fs, duration_s)
     except AfibError:
         raise
     except Exception as error:  # wfdb reports damaged input with whatever error it runs into
         raise AfibError(
             f"The WFDB record {quoted(name)} is damaged: its files do not match its header. Download it again."
         ) from error
-    if signals:
-        contents.tables = [replace(table, signal_hint="ecg") for table in channels.to_tables(name, signals)]
-    if contents.reference is not None and len(contents.reference.beats_s):
-        contents.tables.append(Table("annotations", {"beat times (s)": contents.reference.beats_s}))
     if not contents.tables:
         missing = quoted(missing_files[0]) if missing_files else "its signal or annotation file"
-        raise AfibError(f"{quoted(name)} is only a header. Select it together with {missing}, or zip them.")
+        found = f"has no beats in {quoted(min(annotations))}" if annotations else "is only a header"
+        raise AfibError(f"{quoted(name)} {found}. Select it together with {missing}, or zip them.")
     return contents
+
+
+def read_without_header(annotations: Files) -> Contents:
+    """Read annotation files that state their own rate, which is all that a header would add."""
+    name = min(annotations)
+    if len({PurePosixPath(file).with_suffix("") for file in annotations}) > 1:
+        raise AfibError("These are the WFDB annotations of several records. Give one at a time.")
+    if not all(map(wfdb_annotations.states_rate, annotations.values())):
+        raise AfibError(
+            f"{quoted(name)} holds WFDB annotations, but no sampling rate. Select it together with its .hea file."
+        )
+    header = PurePosixPath(name).with_suffix(".hea").as_posix()
+    return read(header, annotations | {header: b"record 0"})
 
 
 def _read_segments(record: Path, header: _Header, siblings: Files) -> list[Channel]:
@@ -194,7 +220,9 @@ def _parse_format(text: str, header_name: str, length: int) -> _SampleFormat:
         code, samples_per_frame, offset_bytes = match.groups()
         if code in _BYTES_PER_SAMPLE or (code in _FLAC_BYTES_PER_SAMPLE and length):
             return _SampleFormat(code, int(samples_per_frame or "1"), int(offset_bytes or "0"))
-    raise AfibError(f"{quoted(header_name)} uses a sample format that afib cannot read. Convert it to format 16.")
+    raise AfibError(
+        f"{quoted(header_name)} uses the sample format {quoted(text)}, which afib cannot read. Convert it to format 16."
+    )
 
 
 def _count_frames(file_bytes: int, formats: list[_SampleFormat]) -> int:

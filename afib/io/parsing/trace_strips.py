@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations, groupby
+from itertools import combinations, groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +19,7 @@ _MIN_SAME_TIME_SIMILARITY = 0.6  # of when two groups of leads are steep
 _MAX_DISTINCT_LEAD_SIMILARITY = 0.8  # of the rows' slopes; above it, they are one shape repeated
 _MAX_SAME_DURATION_ERROR_FRACTION = 0.02
 _MAX_SAME_EDGE_ERROR_PT = 5.0
+_MIN_LAST_ROW_SHORTFALL_PT = 70.0  # 1 s at 25 mm/s
 _MIN_RHYTHM_ROW_FRACTION = 0.6  # of a sheet's width
 _RESTING_ECG_S = 10.0
 _COMPARED_POINTS = 2000
@@ -101,7 +102,7 @@ def _arrange_rows(drawing: Drawing, page: Page, single_rows: list[Lead]) -> list
     alike_rows = [other.rows for other in drawing.pages.values() if _are_laid_out_alike(other, page)]
     fullest_rows = max(alike_rows, key=lambda rows: sum(len(row.y) for row in rows))
     if len(set(names)) < 2 and not _are_simultaneous(fullest_rows if len(rows) == len(page.rows) else rows):
-        return [[Lead(names[0] if names else "", rows, single_rows[0].scale)]]
+        return [[Lead(names[0] if names else "", part, single_rows[0].scale)] for part in _split_after_short_rows(rows)]
     is_named = len(names) == len(rows) and len(set(names)) > 1
     left_pt = min(row.left_pt for row in rows)
     strips: list[list[Lead]] = [[]]
@@ -112,24 +113,36 @@ def _arrange_rows(drawing: Drawing, page: Page, single_rows: list[Lead]) -> list
     return strips
 
 
+def _split_after_short_rows(rows: list[Row]) -> list[list[Row]]:
+    """A row that stops well before the others is the last of its ECG."""
+    min_right_pt = max(row.right_pt for row in rows) - _MIN_LAST_ROW_SHORTFALL_PT
+    ends = [index + 1 for index, row in enumerate(rows[:-1]) if row.right_pt < min_right_pt]
+    return [rows[start:end] for start, end in pairwise([0, *ends, len(rows)])]
+
+
 def _are_laid_out_alike(first: Page, second: Page) -> bool:
     return len(first.rows) == len(second.rows) and bool(np.isclose(first.rows[0].step_pt, second.rows[0].step_pt, 0.02))
 
 
+def _beat_together(first: Strip, second: Strip) -> bool:
+    if abs(first.duration_s / second.duration_s - 1) > _MAX_SAME_DURATION_ERROR_FRACTION:
+        return False
+    envelopes = [_compute_envelopes(_compute_slopes(strip)).sum(axis=0) for strip in (first, second)]
+    similarity = _compute_similarity(*(envelope / (envelope.std() + 1e-30) for envelope in envelopes))
+    return similarity > _MIN_SAME_TIME_SIMILARITY
+
+
+def _times_differ(first: Strip, second: Strip) -> bool:
+    return bool(first.times and second.times and first.times != second.times)
+
+
 def _show_same_time(first: Strip, second: Strip) -> bool:
     """Tell whether the second strip beats with the first, and is not merely a steady rhythm going on."""
-    if abs(first.duration_s / second.duration_s - 1) > _MAX_SAME_DURATION_ERROR_FRACTION or first.times != second.times:
-        return False
-    first_slopes, second_slopes = _compute_slopes(first), _compute_slopes(second)
-    envelopes = [_compute_envelopes(slopes).sum(axis=0) for slopes in (first_slopes, second_slopes)]
-    if (
-        _compute_similarity(*(envelope / (envelope.std() + 1e-30) for envelope in envelopes))
-        < _MIN_SAME_TIME_SIMILARITY
-    ):
+    if _times_differ(first, second) or not _beat_together(first, second):
         return False
     if not _have_same_leads(first, second):
         return True
-    shape_similarity = np.median(list(map(_compute_similarity, first_slopes, second_slopes)))
+    shape_similarity = np.median(list(map(_compute_similarity, _compute_slopes(first), _compute_slopes(second))))
     return len(first.leads) > 1 and not any(second.names) and bool(shape_similarity < _MAX_DISTINCT_LEAD_SIMILARITY / 2)
 
 
@@ -162,7 +175,7 @@ def _split_run(run: list[Strip]) -> list[list[Strip]]:
     parts = [[run[0]]]
     for strip in run[1:]:
         before = parts[-1][-1]
-        if _starts_late(strip, before) or (strip.times and before.times and strip.times != before.times):
+        if _starts_late(strip, before) or _times_differ(before, strip):
             parts.append([])
         parts[-1].append(strip)
     return [piece for part in parts for piece in ([part] if _is_one_ecg(part) else [[strip] for strip in part])]
@@ -173,7 +186,10 @@ def _is_one_ecg(strips: list[Strip]) -> bool:
     is_resting_ecg = abs(first.duration_s / _RESTING_ECG_S - 1) < _MAX_SAME_DURATION_ERROR_FRACTION
     if is_resting_ecg and abs(last.duration_s / _RESTING_ECG_S - 1) < _MAX_SAME_DURATION_ERROR_FRACTION:
         return False
-    return _starts_late(first, last) or _ends_early(last, first) or bool(first.times and first.times == last.times)
+    have_same_times = bool(first.times) and first.times == last.times
+    return (
+        _starts_late(first, last) or _ends_early(last, first) or (have_same_times and not _beat_together(first, last))
+    )
 
 
 def _join_in_time(strips: list[Strip]) -> Strip:

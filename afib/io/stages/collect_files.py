@@ -2,12 +2,12 @@
 
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
 from afib.errors import AfibError, quoted
-from afib.io import limits
+from afib.io import annotation_files, limits
 from afib.io.files import WFDB_ANNOTATION_SUFFIXES, WFDB_SUFFIXES, Files, is_system_file, make_open_error, read_bytes
 from afib.io.formats import apple_health, wfdb_record
 from afib.io.stages import decompress
@@ -24,13 +24,29 @@ class FileCollection(ABC):
     def list_recording_files(self, name: str) -> list[str]:
         """Return the files of a recording: one file, a WFDB record with its companions, or a folder's files."""
         path = PurePosixPath(name)
-        has_wfdb_suffix = path.suffix.lower() in WFDB_SUFFIXES
+        has_wfdb_suffix = path.suffix.lower() in WFDB_SUFFIXES or self._is_annotation_of_record(name)
         header = path.with_suffix(".hea").as_posix() if has_wfdb_suffix else f"{name}.hea"
         if header in self.file_sizes and (has_wfdb_suffix or name not in self.file_sizes):
             return self._list_wfdb_files(header, path)
         if name in self.file_sizes:
             return [name]
         return [file for file in self.file_sizes if file.startswith(f"{name}/")]
+
+    def _list_namesakes(self, header: str) -> list[str]:
+        """Return the files that differ from a header only in their extension."""
+        return self._files_by_record.get(header.removesuffix(".hea"), [])
+
+    @cached_property
+    def _files_by_record(self) -> dict[str, list[str]]:
+        return _group_by_record(self.file_sizes)
+
+    def _is_annotation_of_record(self, name: str) -> bool:
+        return (
+            f"{name.rpartition('.')[0]}.hea" in self.file_sizes
+            and PurePosixPath(name).suffix.lower() not in WFDB_SUFFIXES
+            and 0 < self.file_sizes.get(name, 0) <= limits.MAX_ANNOTATION_BYTES
+            and annotation_files.is_annotation_file(name, self._read_file(name))
+        )
 
     def _list_wfdb_files(self, header: str, record: PurePosixPath) -> list[str]:
         def locate(file_name: str) -> str:
@@ -41,7 +57,9 @@ class FileCollection(ABC):
 
         companions = wfdb_record.list_needed_files(self._read_file(header), read_if_present)
         companions += [record.stem + extension for extension in WFDB_ANNOTATION_SUFFIXES]
-        return [file for file in dict.fromkeys([header, *map(locate, companions)]) if file in self.file_sizes]
+        annotations = filter(self._is_annotation_of_record, self._list_namesakes(header))
+        files = dict.fromkeys([header, *map(locate, companions), *annotations])
+        return [file for file in files if file in self.file_sizes]
 
     def read_recording(self, name: str) -> Files:
         """Read the files of one recording."""
@@ -57,6 +75,13 @@ class FileCollection(ABC):
         return {PurePosixPath(name).relative_to(folder).as_posix(): self._read_file(name) for name in names}
 
 
+def _group_by_record(names: Iterable[str]) -> dict[str, list[str]]:
+    groups: dict[str, list[str]] = {}
+    for name in sorted(names):
+        groups.setdefault(name.rpartition(".")[0], []).append(name)
+    return groups
+
+
 def read_from_path(path: Path) -> Files:
     """Read one recording from disk: a file, a WFDB record with its companions, or every file of a folder."""
     if "\0" in str(path):
@@ -68,7 +93,7 @@ def read_from_path(path: Path) -> Files:
     if is_folder:
         folder = Folder(path)
         return folder.read_files(apple_health.select_needed_files(folder.file_sizes), ".")
-    if path.suffix.lower() in WFDB_SUFFIXES or not exists:
+    if path.suffix.lower() in WFDB_SUFFIXES or not exists or path.with_suffix(".hea").is_file():
         parent_folder = Folder(path.parent, "*")
         if parent_folder.list_recording_files(path.name):
             return parent_folder.read_recording(path.name)
@@ -104,6 +129,16 @@ class Folder(FileCollection):
     def __init__(self, root: Path, pattern: str = "**/*") -> None:
         self.root = root
         self.file_sizes = _FileSizes(root, pattern)
+        self._records_by_folder: dict[PurePosixPath, dict[str, list[str]]] = {}
+
+    def _list_namesakes(self, header: str) -> list[str]:
+        """List only the header's own folder, and only once."""
+        folder = PurePosixPath(header).parent
+        if folder not in self._records_by_folder:
+            self._records_by_folder[folder] = _group_by_record(path.name for path in (self.root / folder).glob("*"))
+        return [
+            (folder / name).as_posix() for name in self._records_by_folder[folder].get(PurePosixPath(header).stem, [])
+        ]
 
     def _read_file(self, name: str) -> bytes:
         return read_bytes(self.root / name)

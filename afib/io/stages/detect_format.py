@@ -4,9 +4,11 @@ from pathlib import PurePosixPath
 
 from afib.errors import AfibError, SeveralRecordingsError, quoted
 from afib.io import apps, budget, vocabulary
+from afib.io.annotation_files import is_annotation_file
 from afib.io.contents import Contents
-from afib.io.files import WFDB_ANNOTATION_SUFFIXES, Files, stem, suffix
+from afib.io.files import Files, stem, suffix
 from afib.io.formats import (
+    apple_health,
     biopac,
     delimited,
     edf,
@@ -25,7 +27,7 @@ from afib.io.formats import (
 )
 
 _BINARY_FORMATS = (npy, edf, hospital, parquet, biopac)
-_TEXT_FORMATS = (json_file, polar_hrm, opensignals)
+_TEXT_FORMATS = (apple_health, json_file, polar_hrm, opensignals)
 
 
 def read_contents(files: Files, wanted: str | None = None) -> Contents:
@@ -56,9 +58,7 @@ def _read_files(files: Files, wanted: str | None = None) -> Contents:
         budget.current().check_time()
         try:
             contents.add(_read_file(name, files[name], wanted))
-        except SeveralRecordingsError:
-            raise
-        except budget.TooLargeError:
+        except (SeveralRecordingsError, budget.TooLargeError):
             raise
         except AfibError as error:
             errors.append(error)
@@ -66,6 +66,8 @@ def _read_files(files: Files, wanted: str | None = None) -> Contents:
                 subject = "gyroscope" if sensor == "gyro" else "accelerometer"
                 contents.warnings.append(f"The {subject}'s file was left out, and the others were read. {error}")
     if not contents.tables:
+        if annotations := {name: content for name, content in files.items() if is_annotation_file(name, content)}:
+            return wfdb_record.read_without_header(annotations)
         raise errors[0] if errors else AfibError("The file holds no numbers. Export the samples or intervals.")
     return contents
 
@@ -82,7 +84,7 @@ def _read_file(name: str, content: bytes, wanted: str | None) -> Contents:
     for module in _BINARY_FORMATS:
         if module.matches(content):
             return module.read(name, content)
-    if suffix(name) in WFDB_ANNOTATION_SUFFIXES or (suffix(name) == ".dat" and b"\0" in content[:4096]):
+    if is_annotation_file(name, content) or (suffix(name) == ".dat" and b"\0" in content[:4096]):
         raise AfibError(f"{quoted(name)} is part of a WFDB record. Select it together with its .hea file.")
     unsupported.refuse_known_format(name, content)
     text = delimited.decode(name, content)

@@ -6,7 +6,7 @@ import zlib
 from array import array
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from itertools import accumulate, islice
 from pathlib import Path
@@ -53,7 +53,8 @@ class _TooLargeError(Exception):
 class _Allowance:
     """What is left to unpack and to draw. All of it is counted before anything is drawn."""
 
-    def __init__(self) -> None:
+    def __init__(self, charge_upload: Callable[[int], None]) -> None:
+        self._charge_upload = charge_upload
         self.byte_count = _MAX_UNPACKED_BYTES
         self.word_count = _MAX_WORDS
         self._counts: dict[int | None, tuple[int, Counter[bytes]]] = {}
@@ -72,6 +73,7 @@ class _Allowance:
         for method, parameters in stream.get_filters():
             data = self._unpack(method, data)
             self.spend(len(data) * (_PREDICTOR_COST if parameters and "Predictor" in parameters else 1))
+            self._charge_upload(len(data))
         _decode_stream(stream)
 
     def _unpack(self, method: object, data: bytes) -> bytes:
@@ -196,8 +198,8 @@ def _find_captions(page: Any, known_times: list[set[str]]) -> Iterator[tuple[str
         yield "times", known_times.index(times), 0, 0
 
 
-def convert(path: Path) -> Iterator[tuple[str, object]]:
-    resources, allowance = PDFResourceManager(), _Allowance()
+def convert(path: Path, spend: Callable[[int], None]) -> Iterator[tuple[str, object]]:
+    resources, allowance = PDFResourceManager(), _Allowance(spend)
     device = _StrokeCollector(resources)
     captions: list[tuple[object, ...]] = []
     known_times: list[set[str]] = []
