@@ -14,8 +14,10 @@ OWN_SUFFIXES = (".reader", ".afib")  # of afib's exports, the corrected one firs
 OWN_NOTE = "Made by afib; not reference labels"  # at the start of each, so that renaming one does not hide that
 _OTHER_SUFFIXES = (".hea", ".dat", ".mat")
 _LAST_EVENT_CODE = 49
-_SKIP_CODE, _NOTE_CODE = 59, 63  # the codes between them set a field of an annotation
+_SKIP_CODE = 59
+_NOTE_CODE = 63  # the codes between it and the last set a field of an annotation
 _INSPECTED_WORDS = 20_000
+_MAX_TEXT_FRACTION = 0.9  # of the bytes; any letters would pass for annotations
 _INSPECTED_OWN_BYTES = 512
 
 
@@ -41,4 +43,5 @@ def _has_annotation_words(content: bytes) -> bool:
         empty_count += code == 0
         index += 1 + {_SKIP_CODE: 2, _NOTE_CODE: (number + 1) // 2}.get(code, 0)
     ends_rightly = index >= _INSPECTED_WORDS or (index < len(words) and not content[2 * index :].strip(b"\0"))
-    return ends_rightly and event_count > empty_count
+    text_bytes = sum(ord(" ") <= byte <= ord("~") or byte in b"\t\r\n" for byte in content[: 2 * index])
+    return ends_rightly and event_count > empty_count and text_bytes < _MAX_TEXT_FRACTION * 2 * index

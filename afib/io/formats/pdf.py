@@ -45,11 +45,6 @@ class _Choice(NamedTuple):
         return speed, self.gain if self.gain and len(scale.gains) > 1 else scale.gains[0]
 
 
-def is_choice(name: str | None) -> bool:
-    """Tell whether a name is that of one of a PDF's ECGs, and not of a lead."""
-    return name is not None and name.startswith("page")
-
-
 def matches(content: bytes) -> bool:
     return b"%PDF-" in content[:1024]
 
