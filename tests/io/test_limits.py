@@ -77,7 +77,7 @@ def write_excessive_files():
         "a.edf": (edf[:252] + b"9999" + edf[256:], "the limit is 256"),
         "far.xlsx": (write_workbook_with_far_cell(), "more memory"),
         "dense.gz": (gzip.compress(bytes(2**24)) * 200, "times its size"),
-        "paths.pdf": (documents.write_pdf([zlib.compress(b"0 0 m 1 1 l S\n" * 1_000_000)]), "700,000 lines"),
+        "paths.pdf": (documents.write_pdf([zlib.compress(b"0 0 m 1 1 l S\n" * 1_000_000)]), "far more drawing"),
         "entities.xml": (f"<!DOCTYPE a [{entities}]><AnnotatedECG>&e9;</AnnotatedECG>".encode(), "entities"),
         "segments.hea": (b"s/2 1 250\ns 10\n~ 99999999999\n", "almost all gap"),
         "flac.hea": (b"f 1 250 200000000\nr.dat 516\n", "cut short"),

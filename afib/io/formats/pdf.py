@@ -112,7 +112,7 @@ def _choose(name: str, choices: list[str], wanted: str | None, ecg_count: int) -
     found = f"holds {ecg_count} ECG strips" if ecg_count > 1 else "prints several speeds or gains for one strip"
     listing = ", ".join(map(quoted, choices[:_MAX_LISTED_CHOICES])) + (", …" * (len(choices) > _MAX_LISTED_CHOICES))
     raise SeveralRecordingsError(
-        f'{quoted(name)} {found}. Look at the PDF, and choose one of {listing} (--column "ecg={choices[0]}" on the '
+        f'{quoted(name)} {found}. Look at the PDF, and choose one of {listing} (--column ecg="{choices[0]}" on the '
         "command line).",
         choices,
     )
