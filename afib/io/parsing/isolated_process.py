@@ -19,18 +19,23 @@ _BASE_MEMORY_BYTES = 2 * 2**30
 _MEMORY_PER_FILE_BYTE = 20
 _BASE_PROCESSOR_S = 60
 _FILE_BYTES_PER_PROCESSOR_S = 2**20
+# These libraries take memory by a sheet's or an array's declared shape, so a small file gets less than the cap above.
+_TRUSTING_CONVERTERS = ("workbook", "matlab")
+_BASE_WORKING_BYTES = 200 * 2**20
+_WORKING_BYTES_PER_BUDGET_BYTE = 8
+_BYTES_PER_PART = 8192  # counted beside a part's content, because even an empty one takes time
 
 
 class Account:
     """Counts the bytes that a converter unpacks, and those that it hands back. Each may reach `max_bytes`."""
 
     def __init__(self, max_bytes: int) -> None:
-        self._max_bytes = max_bytes
+        self.max_bytes = max_bytes
         self.layer_bytes = {"converter": 0, "converted": 0}
 
     def spend(self, byte_count: int, layer: str = "converter") -> None:
         self.layer_bytes[layer] += int(byte_count)
-        if self.layer_bytes[layer] > self._max_bytes:
+        if self.layer_bytes[layer] > self.max_bytes:
             sys.exit("over the budget")  # which no library's `except Exception` stops
 
 
@@ -49,6 +54,16 @@ def _cap_resources(file_bytes: int, remaining_s: int) -> None:
             resource.setrlimit(kind, (cap if is_unlimited else min(cap, hard_limit), hard_limit))
 
 
+def _cap_further_memory(byte_count: int) -> None:
+    """Allow this much beyond what the process, with its libraries loaded, has now."""
+    if sys.platform == "linux":
+        import resource
+
+        used_bytes = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
+        cap, hard_limit = resource.getrlimit(resource.RLIMIT_AS)
+        resource.setrlimit(resource.RLIMIT_AS, (min(cap, used_bytes + byte_count), hard_limit))
+
+
 def _to_bytes(member: str, data: object) -> bytes:
     """A converter may give an array for a `.npy` member, and plain values for a `.json` one."""
     if isinstance(data, bytes):
@@ -64,11 +79,13 @@ def _to_bytes(member: str, data: object) -> bytes:
 
 def _write_parts(converter: str, source: Path, target: Path, account: Account) -> None:
     convert = runpy.run_path(str(Path(__file__).with_name("converters") / f"{converter}.py"))["convert"]
+    if __name__ == "__main__" and converter in _TRUSTING_CONVERTERS:
+        _cap_further_memory(_BASE_WORKING_BYTES + _WORKING_BYTES_PER_BUDGET_BYTE * account.max_bytes)
     arguments = {"spend": account.spend} if "spend" in inspect.signature(convert).parameters else {}
     with zipfile.ZipFile(target, "w") as archive:
         for member, data in convert(source, **arguments):
             content = _to_bytes(member, data)
-            account.spend(len(content), "converted")
+            account.spend(len(content) + _BYTES_PER_PART, "converted")
             archive.writestr(member, content)
 
 

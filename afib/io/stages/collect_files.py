@@ -1,13 +1,15 @@
 """Many recordings in one place: a folder on disk, or files in memory."""
 
 import os
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
 from afib.errors import AfibError, quoted
-from afib.io import annotation_files, limits
+from afib.io import annotation_files, limits, unpacked_size
+from afib.io.budget import Budget
 from afib.io.files import WFDB_ANNOTATION_SUFFIXES, WFDB_SUFFIXES, Files, is_system_file, make_open_error, read_bytes
 from afib.io.formats import apple_health, wfdb_record
 from afib.io.stages import decompress
@@ -148,9 +150,11 @@ class UploadedFiles(FileCollection):
     """Files in memory. A lone zip is taken as the folder that it holds, and so is any Apple Health export."""
 
     def __init__(self, files: Mapping[str, bytes]) -> None:
+        # Recordings are unpacked one at a time, so only the ratio to the upload's size limits all of them together.
+        unpacked_size.count(files.items(), Budget(sum(map(len, files.values())), max_layer_bytes=sys.maxsize))
         self._files: Files = {}
         for name, content in files.items():
-            is_zip = decompress.is_archive(content)
+            is_zip = unpacked_size.is_archive(content)
             if is_zip and len(files) == 1:
                 self._files = decompress.unzip(name, content, limits.MAX_COLLECTION_FILES)
             elif is_zip and apple_health.is_export(decompress.list_members(name, content)):

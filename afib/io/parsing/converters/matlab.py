@@ -1,6 +1,6 @@
 """A MATLAB file's arrays and tables, also those inside structs and cells."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +12,15 @@ from matio import load_from_mat
 _RATE_NAMES = ("fs", "sfreq", "srate", "rate", "sr", "samplingrate", "samplerate", "samplingfrequency")
 _MAX_DEPTH = 6  # of nested structs and cells
 _MAX_ITEMS = 64  # in an array of structs or cells
+_BYTES_PER_ITEM = 1024  # about what an array takes in memory, beside its values
 
 
-def convert(path: Path) -> Iterator[tuple[str, object]]:
-    if h5py.is_hdf5(path) and _links_to_other_files(path):
-        yield "refused.json", "links"
-        return
+def convert(path: Path, spend: Callable[[int], None]) -> Iterator[tuple[str, object]]:
+    if h5py.is_hdf5(path):
+        if _links_to_other_files(path):
+            yield "refused.json", "links"
+            return
+        _count_hdf5(path, spend)
     for name, value in load_from_mat(str(path)).items():
         yield from _convert_variable((name,), value)
 
@@ -34,6 +37,30 @@ def _links_to_other_files(path: Path) -> bool:
             return True if isinstance(item, h5py.Dataset) and (item.external or item.is_virtual) else None
 
         return bool(file.visititems_links(is_external))
+
+
+def _count_hdf5(path: Path, spend: Callable[[int], None]) -> None:
+    """Count what format 7.3 would take once loaded. Cells can share an array, which is then loaded for each."""
+    sizes: dict[Any, int] = {}
+
+    def count(item: Any) -> int:
+        if item.id in sizes:
+            spend(sizes[item.id])
+            return sizes[item.id]
+        if isinstance(item, h5py.Group):
+            own_bytes = _BYTES_PER_ITEM * len(item)
+            spend(own_bytes)
+            children = [item[name] for name in item if name != "#refs#"]  # which holds what the cells refer to
+        else:
+            has_references = h5py.check_ref_dtype(item.dtype) is not None
+            own_bytes = (item.size or 0) * (_BYTES_PER_ITEM if has_references else item.dtype.itemsize)
+            spend(own_bytes)
+            children = [file[link] for link in np.ravel(item[()]) if link] if has_references else []
+        sizes[item.id] = own_bytes + sum(map(count, children))
+        return sizes[item.id]
+
+    with h5py.File(path, "r") as file:
+        count(file)
 
 
 def _convert_variable(names: tuple[str, ...], value: Any) -> Iterator[tuple[str, object]]:
