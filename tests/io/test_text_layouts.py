@@ -109,7 +109,10 @@ def test_an_ecg_is_found_with_its_rate(layout):
 
 
 INTERVAL_LAYOUTS = {
-    "one line": join,
+    "one line": lambda rr: join(rr) + "\n  \n",
+    "wrapped under a title": lambda rr: "Intervals, exported\n" + wrap(rr, 10),
+    "numbered": lambda rr: lines(lambda n, value: f"R{n}: {value}", rr),
+    "in a code block": lambda rr: f"```json\n{rr}\n```",
     "one line in s": lambda rr: join([value / 1000 for value in rr], "; ").replace(".", ","),
     "printed array": lambda rr: f"[{join(rr, ' ')}]",
     "wrapped": lambda rr: wrap(rr, 10),
@@ -172,6 +175,11 @@ def test_runs_of_one_signal_are_a_choice(content):
         read(content)
     assert question.value.columns == ("recording 1", "recording 2")
     assert read(content, columns={"ecg": "recording 2"}).data.tolist() == [OTHER_UV]
+
+
+def test_a_packet_without_its_stamp_is_a_gap():
+    recording = read([{"t": None if n == 10 else 200 * n, "ecg": packet} for n, packet in enumerate(cut(UV, 40))])
+    assert recording.gaps == pytest.approx(np.array([[2, 2.2]]), abs=0.011)
 
 
 def test_numbered_channels_are_leads():

@@ -13,14 +13,15 @@ from afib.io.parsing import document_tables, excerpts
 from afib.io.parsing.frame_table import NoNumbersError
 
 _OPENSCG_COLUMNS = ("time_ms", "acc_x", "acc_y", "acc_z")
-_BETWEEN_DOCUMENTS = re.compile(r"[\s,]*")
+_BETWEEN_DOCUMENTS = re.compile(r"(?:[\s,]|(?://|```).*)*+")  # with comment lines, and the fence of a code block
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 _BLOCK_BRACKETS = 2**20  # counted at a time, to bound the memory
 
 
 def matches(text: str) -> bool:
     """A clock in brackets, and numbers in brackets with no commas between them, are plain text."""
-    return re.match(r'\s*(\{\s*["}]|\[\s*(?![-\d.T ]+:|[-\d.]+\s+[-\d])[-\d\[{"\]nN])', text[:1000]) is not None
+    start = text[:2000][_skip(text[:2000], 0) :]
+    return re.match(r'\s*(\{\s*["}]|\[\s*(?![-\d.T ]+:|[-\d.]+\s+[-\d])[-\d\[{"\]nN])', start) is not None
 
 
 def read(name: str, text: str) -> Contents:
@@ -42,13 +43,12 @@ def read(name: str, text: str) -> Contents:
 def _parse(name: str, text: str) -> Any:
     """Return the document, or a list of them where several follow each other."""
     decoder, documents = json.JSONDecoder(parse_int=float), []
-    position, end = len(text) - len(text.lstrip()), len(text.rstrip())
+    position = _skip(text, 0)
     try:
-        while position < end:
+        while position < len(text):
             document, position = decoder.raw_decode(text, position)
             documents.append(document)
-            if between := _BETWEEN_DOCUMENTS.match(text, position):
-                position = between.end()
+            position = _skip(text, position)
     except json.JSONDecodeError as error:
         rest = text[error.pos : error.pos + 30].strip()
         raise NoNumbersError(
@@ -56,6 +56,12 @@ def _parse(name: str, text: str) -> Any:
             f"The fault is at {quoted(rest)}." if rest else "It ends before all its brackets are closed.",
         ) from None
     return documents[0] if len(documents) == 1 else documents
+
+
+def _skip(text: str, position: int) -> int:
+    """Return where the next document begins."""
+    between = _BETWEEN_DOCUMENTS.match(text, position)
+    return between.end() if between else position
 
 
 def _is_openscg(document: Any) -> bool:

@@ -95,7 +95,7 @@ def _collect_facts(node: dict[str, Any], owner: str = "") -> Iterator[Fact]:
         words = to_words(key)
         if isinstance(value, float) or (isinstance(value, str) and not number_runs.is_run(value)):
             yield Fact(words, value, owner)
-        elif isinstance(value, dict) and isinstance(value.get("value"), float):
+        elif isinstance(value, dict) and _is_quantity(value):
             yield Fact(words, f"{value['value']} {value.get('unit') or value.get('code') or ''}", owner)
         elif isinstance(value, list) and value and not _holds_series(value) and set(map(type, value)) == {str}:
             yield Fact(words, tuple(value), owner)
@@ -103,6 +103,11 @@ def _collect_facts(node: dict[str, Any], owner: str = "") -> Iterator[Fact]:
             for member in value if isinstance(value, list) else [value]:
                 if isinstance(member, dict):
                     yield from _collect_facts(member, f"{owner} {words}".strip())
+
+
+def _is_quantity(node: dict[str, Any]) -> bool:
+    """Tell whether a dict is one value, as {"value": 4, "unit": "ms"} is."""
+    return "value" in node and not _has_list(node) and not isinstance(node["value"], dict)
 
 
 def _holds_series(node: Any) -> bool:

@@ -31,7 +31,8 @@ def matches(lines: list[str]) -> bool:
     later_lines = [line[:_MAX_LINE_LENGTH] for line in lines[len(lines) // 2 :][-40:]]
     rests = [_PAIR.subn("", _LEADING_CLOCK.sub("", line, count=1)) for line in later_lines]
     count = sum(pair_count > 0 and not re.search(r"\d", rest) for rest, pair_count in rests)
-    return count >= max(_MIN_ROWS, len(later_lines) / 2)
+    labels = Counter(label for line in later_lines for label, _ in _split_line(line)[1])
+    return count >= max(_MIN_ROWS, len(later_lines) / 2) and max(labels.values(), default=0) >= _MIN_LABEL_COUNT
 
 
 def read(text: str) -> tuple[pd.DataFrame, Header]:

@@ -1,7 +1,6 @@
 """Text whose series run along a row: a line of numbers, or a cell that holds them all."""
 
 import re
-from itertools import pairwise
 from typing import Any
 
 from afib.io import limits, vocabulary
@@ -9,6 +8,7 @@ from afib.io.parsing import number_runs
 from afib.io.parsing.cell_values import is_value
 
 _MAX_LONG_LINES = 16  # more lines of numbers are a table
+_INSPECTED_ROWS = 2  # under a header, of which the first may hold units
 _MAX_TITLE_LINES = 50
 _MAX_TITLE_LENGTH = 2000
 _MIN_LINE_COUNT = 20  # numbers, for a lone line to be a series and not a table's only row
@@ -22,6 +22,7 @@ def find_lines(lines: list[str]) -> tuple[str, dict[str, Any] | list[Any]] | Non
     None unless there is one such line, or a few that are too long to be a table's rows.
     """
     runs: list[tuple[str, list[str]]] = []
+    lines = [line for line in lines if line.strip(_SEPARATORS + " ")]
     for line in reversed(lines):
         label = _LABEL.match(line)
         numbers = line[label.end() :] if label else line
@@ -48,16 +49,17 @@ def find_records(text: str, lines: list[str]) -> list[dict[str, Any]] | None:
 
     A few intervals in a cell are left to the table.
     """
-    for index, (line, next_line) in enumerate(pairwise(lines[:_MAX_TITLE_LINES])):
+    for index, line in enumerate(lines[:_MAX_TITLE_LINES]):
         if len(line) > _MAX_TITLE_LENGTH:
             return None
         separator = max(_SEPARATORS, key=line.count) if re.search(f"[{_SEPARATORS}]", line) else ","
         names = _split_cells(line.rstrip(separator), separator)
         is_header = len(names) > 1 and all(re.match(r"[^\W\d]", name) for name in names)
-        if is_header and _holds_run(_to_record(names, next_line, separator)):
+        records = (_to_record(names, row, separator) for row in lines[index + 1 : index + 1 + _INSPECTED_ROWS])
+        if is_header and any(len(record) == len(names) and _holds_run(record) for record in records):
             limits.check_shape(len(names))
             rows = [row for row in text.split("\n") if row][index + 1 :]
-            return [_to_record(names, row, separator) for row in rows if row.strip(f"{separator} ")]
+            return [_to_record(names, row, separator) for row in rows if re.search(r"\d", row)]
     return None
 
 

@@ -18,6 +18,7 @@ MIN_RECORDING_LENGTH = 1000  # samples: 10 s at 100 Hz
 _MIN_RECORDING_S = 8.0  # a hospital's ECG lasts 10 s
 _MIN_RECORDING_BEATS = 20
 _MIN_UNSTAMPED_PACKETS = 17  # fewer lists that carry no stamp may be the leads of an ECG
+_MIN_STAMPED_FRACTION = 0.9
 _MAX_SEAMLESS_ERROR = 0.01  # of a long part's length, for the next to begin where it ends
 _MAX_RATE_ERROR = 0.2  # of the stated rate, for the stamps to bear it out
 _UNFIT_WARNING = "The packets were put end to end, although their stamps do not fit the rate. Some may be missing."
@@ -46,6 +47,11 @@ def _join_stream(parts: list[Series], own_facts: list[list[Fact]]) -> list[Serie
     if len(parts) == 1:
         return parts
     time_key, stamps = _read_stamps(own_facts)
+    if stamps is not None and np.isnan(stamps).any():  # a packet without its stamp counts as lost
+        stamped = np.flatnonzero(np.isfinite(stamps))
+        if _are_packets(first, counts[stamped], stamps[stamped], has_counter=False):
+            return _join_stream([parts[index] for index in stamped], [own_facts[index] for index in stamped])
+        stamps = None
     counters = np.array([stated_facts.find_number([facts], _COUNTER_KEY) for facts in own_facts], float)
     if not _are_packets(first, counts, stamps, has_counter=bool(np.isfinite(counters).all())):
         return parts
@@ -70,8 +76,9 @@ def _join_stream(parts: list[Series], own_facts: list[list[Fact]]) -> list[Serie
 
 
 def _read_stamps(own_facts: list[list[Fact]]) -> tuple[str, Floats | None]:
-    """Return a name for the time column, and the time of each packet if all have one that advances."""
-    for key in dict.fromkeys(fact.key for fact in own_facts[0] if vocabulary.parse(fact.key).role == "time"):
+    """Return a name for the time column, and the time of each packet if nearly all have one, and it advances."""
+    keys = dict.fromkeys(fact.key for facts in own_facts[:3] for fact in facts)
+    for key in (key for key in keys if vocabulary.parse(key).role == "time"):
         cells = [next((fact.value for fact in facts if fact.key == key), None) for facts in own_facts]
         stamps, unit = number_runs.to_numbers(list(cells)), vocabulary.parse(key).unit
         if (
@@ -79,7 +86,7 @@ def _read_stamps(own_facts: list[list[Fact]]) -> tuple[str, Floats | None]:
             and (times_s := cell_values.parse_times(pd.Series(cells, dtype="string"))) is not None
         ):
             stamps, unit = times_s, "s"
-        if np.isfinite(stamps).all() and np.ptp(stamps) > 0:
+        if np.isfinite(stamps).mean() > _MIN_STAMPED_FRACTION and np.nanmax(stamps) > np.nanmin(stamps):
             return f"time ({unit})" if unit else "time", stamps
     return "", None
 
