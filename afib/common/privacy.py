@@ -12,7 +12,7 @@ from afib.errors import AfibError, AmbiguousFileError, SeveralRecordingsError, q
 WITHHELD = "[name withheld]"
 _QUOTATION = re.compile(r'"([^"]*)("|$)')
 _STANDARD_WORD = re.compile(
-    r"e[ck]g|lead|(ml|d)?i{1,3}|av[rlf]|v|r|mcl|mv|c[mcs]|ml|ch|channel|signal|column"
+    r"e[ck]g|lead|(ml|d)?i{1,3}|av[rlf]|v|r|mcl|mv|c[mcs]|ml|ch|channel|signal|column|recording|pages?|strip|joined"
     r"|(acc|gyro|[ag])?[xyz]|acc(elerometer)?|gyro(scope)?|time(stamp)?|t|rr|hr|s|ms|[µu]v|bpm|csv|txt|\d{1,2}"
 )
 _MAX_STANDARD_WORDS = 4  # so that no date or number of a patient passes as several small numbers

@@ -71,6 +71,15 @@ REFUSED = {
     "pulse.csv": format_table(f"PPG {MARKER}", np.sin(np.arange(300) / 9)),
     "no_rate.zip": write_zip({f"{MARKER}.csv": format_table(f"ECG {MARKER}", ECG_MV)}),
     "damaged.zip": write_zip({f"{MARKER}.csv.gz": gzip.compress(b"800\n" * 99)[:-9]}),
+    "first_line.hea": f"{MARKER}, {MARKER}\n",
+    "format.hea": f"format 1 200 3000\nformat.hea {MARKER}\n",
+    "broken.json": f'{{"{MARKER}": [1, 2, {MARKER}',
+    "nested.json": json.dumps(
+        {MARKER: {f"ecg {MARKER}": ECG_MV.round(3).tolist(), "unit": MARKER, f"{MARKER} rate": 9}}
+    ),
+    "two.json": json.dumps({f"{MARKER} {n}": {"ecg": ECG_MV.round(3).tolist(), "fs": 200} for n in (1, 2)}),
+    "line.txt": f"{MARKER} " * 20_000,
+    "header.edf": write_edf()[:236] + f"{MARKER:8}".encode() + write_edf()[244:],
     "record.hea": f"record 1 200 3000\n{MARKER}.dat 16\n",
 }
 

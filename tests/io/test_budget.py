@@ -2,6 +2,7 @@
 
 import gzip
 import itertools
+import subprocess
 import threading
 
 import pytest
@@ -9,6 +10,7 @@ import pytest
 from afib.errors import AfibError
 from afib.io import budget, limits, read_files
 from afib.io.budget import Budget, TooLargeError
+from afib.io.parsing import isolation
 from afib.io.stages import decompress, detect_format
 from afib.io.stages.collect_files import UploadedFiles
 from tests import dialects
@@ -97,10 +99,24 @@ def test_a_converter_draws_on_the_budget(isolated_converters):
         detect_format.read_contents(files)
     without_converter = Budget(MB, clock=lambda: 0.0)
     without_converter.spend(upload.spent_bytes)
-    assert upload.spent_bytes > len(MOTION) / 2
+    assert upload.spent_bytes > MB + len(MOTION) / 2
     assert upload.remaining_s < without_converter.remaining_s
-    with budget.open_budget(Budget(MB, max_layer_bytes=1000)), pytest.raises(TooLargeError):
+    upload.spend(upload.get_remaining_bytes("packed") - MB - 1000, "packed")
+    with budget.open_budget(upload), pytest.raises(TooLargeError):
         detect_format.read_contents(files)
+
+
+def test_a_small_zip_cannot_start_a_process_for_each_of_many_files(monkeypatch):
+    starts = []
+
+    def fail(*arguments):
+        starts.append(arguments)
+        raise subprocess.CalledProcessError(1, "converter")
+
+    monkeypatch.setattr(isolation, "_run_in_subprocess", fail)
+    with pytest.raises(TooLargeError):
+        read_files({"a.zip": bombs.write_many(bombs.MATLAB_HEADER, ".mat", 200)})
+    assert 0 < len(starts) < 20
 
 
 def test_visitors_share_no_budget():

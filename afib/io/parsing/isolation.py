@@ -22,6 +22,7 @@ from afib.io.stages import decompress
 
 Converter: TypeAlias = Literal["workbook", "matlab", "parquet", "biopac", "hospital", "pdf"]
 _TIMEOUT_S = 300
+_BYTES_PER_START = 2**20  # taken from the budget, so that a small zip of tiny files cannot start hundreds of processes
 # Each thread, and Arrow's own allocator, would reserve memory under the cap.
 _ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "ARROW_DEFAULT_MEMORY_POOL": "system"}
 
@@ -51,7 +52,7 @@ def convert(
 
 def _run_within_budget(converter: Converter, source: Path, target: Path) -> None:
     upload = budget.current(source.stat().st_size)
-    upload.check_time()
+    upload.spend(_BYTES_PER_START, "converter")
     max_bytes = max(upload.get_remaining_bytes("converter"), upload.get_remaining_bytes("converted"))
     start_s = time.monotonic()
     try:
