@@ -27,5 +27,6 @@ class AmbiguousFiles:
 
     def options_for(self, candidate: Candidate) -> dict[str, Any]:
         """Return the options that choose a reading, with the rate and the columns that the user has given."""
-        given_options = {name: value for name, value in self.read_options.items() if name in ("fs", "columns")}
+        kept_names = ("fs", "columns") if candidate.needs_rate or candidate.suggested_fs else ("columns",)
+        given_options = {name: value for name, value in self.read_options.items() if name in kept_names}
         return given_options | dict(candidate.read_options)

@@ -83,7 +83,7 @@ def _describe_pulse(candidate: Candidate, fs: float | None) -> str:
     elif fs:
         condition = f"At {fs:g} Hz"
     elif candidate.suggested_fs:
-        condition = f"At {candidate.suggested_fs:g} Hz, which is only a guess,"
+        condition = f"At {candidate.suggested_fs:g} Hz, a guess that assumes a resting heart,"
     else:
         return "Enter the rate to see the pulse."
     pulse_bpm = estimate_pulse_bpm(candidate, fs or candidate.suggested_fs)
