@@ -77,6 +77,12 @@ def test_two_reports_of_a_watch_are_not_joined(duration_s):
     assert read(pages, "page 2").data[0] == pytest.approx(leads[1], abs=0.002)
 
 
+def test_a_steady_strip_of_several_pages_is_joined():
+    mv = simulate(signal="ecg", rhythm="sinus", fs=FS, duration_s=55.5).data[0]
+    recording = read(draw_watch_pages(mv, FS, 8, "25 mm/s", rows_per_page=3))
+    assert recording.data[0] == pytest.approx(mv - np.median(mv), abs=0.002)
+
+
 def test_printed_times_tell_whether_full_pages_go_on():
     leads = simulate_leads(1, 16)[:3]
 

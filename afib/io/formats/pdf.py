@@ -28,7 +28,7 @@ _REFUSALS = {
 _MAX_PRINTED_RATE_ERROR_FRACTION = 0.04
 _MAX_WHOLE_RATE_ERROR_FRACTION = 0.002
 _MIN_FINE_RATE_HZ = 90.0  # what an ECG in any other format needs
-_MIN_COARSE_RATE_HZ = 60.0  # Origin: the lowest at which development strips kept their verdicts; see docs/formats.md.
+_MIN_COARSE_RATE_HZ = 60.0  # Origin: the lowest tried; 152 development ECGs all kept their verdicts at it.
 _COARSE_UPSAMPLING_FACTOR = 4
 _MAX_LISTED_CHOICES = 6
 
@@ -130,14 +130,18 @@ def _read_choice(name: str, drawing: Drawing, captions: list[Caption], choice: _
         heights = drawing.join_rows([row.with_step(speed / drawn_hz) for row in lead.rows])
         signals.append((heights - np.nanmedian(heights)) / size / gain)
     sample_count = max(map(len, signals))
-    point_rate_hz = fs * max(sum(row.point_count for row in lead.rows) for lead in leads) / sample_count
+    point_rate_hz = fs * max(
+        sum(row.point_count for row in lead.rows) / np.isfinite(mv).sum()
+        for lead, mv in zip(leads, signals, strict=True)
+    )
     signals = [np.pad(mv, (0, sample_count - len(mv)), constant_values=np.nan) for mv in signals]
-    if fs < _MIN_COARSE_RATE_HZ:
+    # Few points on a fine grid are a simplified line, which keeps its peaks.
+    if round(point_rate_hz) < _MIN_COARSE_RATE_HZ and fs < _COARSE_UPSAMPLING_FACTOR * _MIN_COARSE_RATE_HZ:
         raise AfibError(
-            f"{quoted(name)} draws its trace with only {fs:.0f} points a second, and afib needs "
+            f"{quoted(name)} draws its trace with only {point_rate_hz:.0f} points a second, and afib needs "
             f"{_MIN_COARSE_RATE_HZ:.0f}. Save the PDF at a higher quality. Or: {_EXPORT_ADVICE}"
         )
-    if min(point_rate_hz, fs) < _MIN_FINE_RATE_HZ:
+    if min(round(point_rate_hz), fs) < _MIN_FINE_RATE_HZ:
         contents.warnings.append(
             f"The PDF draws only about {point_rate_hz:.0f} points a second. That is enough for the rhythm, but the "
             f"heights and widths of the waves are not reliable. {_EXPORT_ADVICE}"

@@ -90,18 +90,15 @@ def _split_page(drawing: Drawing, page: Page, captions: Sequence[Caption]) -> It
         ]
     single_rows = [Lead(names[0] if names else "", [row], scale) for names, row, scale in entries]
     for scale, group in groupby(single_rows, lambda lead: lead.scale):
-        for leads in _arrange_rows(drawing, page, list(group)):
+        for leads in _arrange_rows(drawing, list(group)):
             duration_s = sum(row.width_pt for row in leads[0].rows) / page.points_per_mm / scale.speeds[0]
             yield Strip(leads, duration_s, list_values(captions, "times", page.rows[0].page))
 
 
-def _arrange_rows(drawing: Drawing, page: Page, single_rows: list[Lead]) -> list[list[Lead]]:
+def _arrange_rows(drawing: Drawing, single_rows: list[Lead]) -> list[list[Lead]]:
     """Tell whether rows are leads or follow each other in time. A name that comes again starts another strip."""
     names, rows = [lead.name for lead in single_rows if lead.name], [lead.rows[0] for lead in single_rows]
-    # Pages that are laid out alike are read alike, and the fullest shows best how.
-    alike_rows = [other.rows for other in drawing.pages.values() if _are_laid_out_alike(other, page)]
-    fullest_rows = max(alike_rows, key=lambda rows: sum(len(row.y) for row in rows))
-    if len(set(names)) < 2 and not _are_simultaneous(fullest_rows if len(rows) == len(page.rows) else rows):
+    if len(set(names)) < 2 and not _are_unnamed_leads(drawing, rows):
         return [[Lead(names[0] if names else "", part, single_rows[0].scale)] for part in _split_after_short_rows(rows)]
     is_named = len(names) == len(rows) and len(set(names)) > 1
     left_pt = min(row.left_pt for row in rows)
@@ -120,8 +117,17 @@ def _split_after_short_rows(rows: list[Row]) -> list[list[Row]]:
     return [rows[start:end] for start, end in pairwise([0, *ends, len(rows)])]
 
 
-def _are_laid_out_alike(first: Page, second: Page) -> bool:
-    return len(first.rows) == len(second.rows) and bool(np.isclose(first.rows[0].step_pt, second.rows[0].step_pt, 0.02))
+def _are_unnamed_leads(drawing: Drawing, rows: list[Row]) -> bool:
+    """Pages with the same step are read alike, and the fullest shows best how."""
+    alike_rows = [
+        page.rows
+        for page in drawing.pages.values()
+        if np.allclose([row.step_pt for row in page.rows], rows[0].step_pt, _MAX_SAME_DURATION_ERROR_FRACTION)
+    ]
+    fullest_rows = max([rows, *alike_rows], key=lambda rows: sum(len(row.y) for row in rows))
+    if len(drawing.pages[rows[0].page].rows) > len(rows):
+        return _are_simultaneous(rows)
+    return _are_simultaneous(fullest_rows) and (len(fullest_rows) == len(rows) or _are_simultaneous(rows))
 
 
 def _beat_together(first: Strip, second: Strip) -> bool:

@@ -7,7 +7,6 @@ from array import array
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from itertools import accumulate, islice
 from pathlib import Path
 from typing import Any
@@ -30,7 +29,6 @@ _MAX_WORDS = 2_400_000
 _WORDS_PER_FORM = 120  # what it costs to start a nested drawing, which allows 20,000
 _MAX_FORM_DEPTH = 32
 _MAX_RUN_LENGTH_GROWTH = 64
-_INFLATED_PIECE_BYTES = 4096  # which unpack to at most about 4 MB
 _PREDICTOR_COST = 16  # a predictor is undone byte by byte, so each counts as this many
 _NUMBER = r"(?<![\d.,])(\d{1,4}(?:[.,]\d{1,3})?) ?"
 _MM_PER = r"(?:mm|мм|毫米) ?/ ?"
@@ -66,28 +64,30 @@ class _Allowance:
             raise _TooLargeError
 
     def decode(self, stream: PDFStream) -> None:
-        """Measure a stream before pdfminer unpacks it, which it does without a bound. Fonts and indexes count too."""
-        data = stream.rawdata or b""
+        """Unpack a stream in place of pdfminer, which does it without a bound. Fonts and indexes count too."""
+        data, has_predictor = stream.rawdata or b"", False
         if stream.decipher:
             data = stream.decipher(stream.objid or 0, stream.genno or 0, data, stream.attrs)
         for method, parameters in stream.get_filters():
             data = self._unpack(method, data)
-            self.spend(len(data) * (_PREDICTOR_COST if parameters and "Predictor" in parameters else 1))
+            has_predictor |= bool(parameters and "Predictor" in parameters)
+            self.spend(len(data) * (_PREDICTOR_COST if has_predictor else 1))
             self._charge_upload(len(data))
-        _decode_stream(stream)
+        if has_predictor:
+            _decode_stream(stream)
+        else:
+            stream.data, stream.rawdata = data, None
 
     def _unpack(self, method: object, data: bytes) -> bytes:
         """Undo one filter, stopping soon after the allowance."""
-        unpacked = bytearray()
         if method in pdftypes.LITERALS_FLATE_DECODE:
             inflater = zlib.decompressobj(-zlib.MAX_WBITS)  # without header and checksum, which may be wrong
-            with suppress(zlib.error):  # pdfminer keeps what it can of a damaged stream
-                for start in range(2, len(data), _INFLATED_PIECE_BYTES):
-                    unpacked += inflater.decompress(data[start : start + _INFLATED_PIECE_BYTES])
-                    if len(unpacked) > self.byte_count or inflater.eof:
-                        break
-            return bytes(unpacked)
+            try:
+                return inflater.decompress(data[2:], self.byte_count + 1)
+            except zlib.error:
+                return b""  # as pdfminer does, since a damaged font need not cost the trace
         if method in pdftypes.LITERALS_LZW_DECODE:
+            unpacked = bytearray()
             for piece in LZWDecoder(io.BytesIO(data)).run():
                 unpacked += piece
                 if len(unpacked) > self.byte_count:
