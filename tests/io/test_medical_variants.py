@@ -103,8 +103,9 @@ def test_dicom_adds_its_baseline_and_its_padding_is_a_gap(padding):
     ],
     ids=["Russian", "Finnish", "Greek"],
 )
-def test_apple_health_is_read_in_any_language(lines):
-    samples = "\n".join(f"{1000 * mv:.3f}".replace(".", ",").replace("-", "\u2212") for mv in ECG_MV)
+@pytest.mark.parametrize("mark", [",", ";"], ids=["as exported", "cut by a spreadsheet"])
+def test_apple_health_is_read_in_any_language(lines, mark):
+    samples = "\n".join(f"{1000 * mv:.3f}".replace(".", mark).replace("-", "\u2212") for mv in ECG_MV)
     text = f'Имя,{PRIVATE_WORDS[0]}\nВерсия,1.90\nLaite,"Watch6,2"\n{lines}\n\n{samples}\n'  # noqa: RUF001
     recording = read_files({"ecg.csv": text.encode()})
     assert (recording.signal, recording.fs, recording.source) == ("ecg", 200.5, "Apple Health")

@@ -186,7 +186,8 @@ def test_any_rows_of_lines_give_a_trace_or_none(pieces):
     if len(pieces) == 1:
         assert (drawing is not None) == (len(lines) >= 100)
     if drawing:
-        assert np.isfinite(drawing.join_rows(drawing.rows)).sum() >= 100
+        rows = [row for page in drawing.pages.values() for row in page.rows]
+        assert np.isfinite(drawing.join_rows(rows)).sum() >= 100
 
 
 def make_value_strategy(spec):

@@ -22,6 +22,8 @@ _ECG_HEADER = re.compile(
     [^\W\d][^\d\n]*[,;\t]"?(?P<unit>[^\d\n,;"]+)[",;]*\n""",
     re.VERBOSE,
 )
+# A sample with a decimal comma, which a spreadsheet may have cut into two cells.
+_SAMPLE_WITH_COMMA = re.compile(r'^"?(-?\d+)"?[,;\t] ?"?(\d+)[",;\t]*$', re.MULTILINE)
 _MAX_HEADER_CHARACTERS = 2000
 
 
@@ -35,7 +37,10 @@ def read(name: str, text: str) -> Contents:
     header = next(_ECG_HEADER.finditer(text, 0, _MAX_HEADER_CHARACTERS))
     unit = "mV" if header["unit"].strip() == "mV" else "µV"
     rate = header["rate"].replace(",", ".")
-    contents = delimited.read(name, f"Sample Rate,{rate} hertz\n\nLead,Lead I\nUnit,{unit}\n\n{text[header.end() :]}")
+    samples = text[header.end() :]
+    if "." not in samples:
+        samples = _SAMPLE_WITH_COMMA.sub(r"\1.\2", samples)
+    contents = delimited.read(name, f"Sample Rate,{rate} hertz\n\nLead,Lead I\nUnit,{unit}\n\n{samples}")
     contents.source = SOURCE
     return contents
 
