@@ -4,10 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from afib.common import privacy
-from afib.errors import AfibError, AmbiguousFileError
+from afib.errors import AfibError, AmbiguousFileError, Candidate
 from afib.io.contents import Contents
 from afib.io.descriptions import describe_names
 from afib.io.options import ReadOptions
+from afib.io.readings import candidates
 from afib.io.stages import build_beats, check_plausibility, identify_columns, resample, select_signal
 from afib.io.stages.select_signal import Selection
 from afib.recording import Recording, Signal
@@ -32,7 +33,7 @@ def build_recording(
     else:
         labels = tuple(identify_columns.label_columns(contents.tables))
     column_options = _without_recording_name(options, contents)
-    ecg_fallback = None
+    selection, ecg_fallback = None, None
     try:
         selection = select_signal.select(contents, column_options)
         provenance = _Provenance(name, labels, compute_checksum(selection.signal), options)
@@ -43,11 +44,20 @@ def build_recording(
         if ecg_fallback and (ecg := ecg_fallback("is too slow or cannot be read")):
             return ecg
         if isinstance(error, AmbiguousFileError):
-            raise AmbiguousFileError(str(error), labels, error.candidates) from None
+            offers = error.candidates or _offer_for_missing_rate(selection, options)
+            raise AmbiguousFileError(str(error), labels, offers) from None
         raise
     if ecg_fallback:
         recording.set_ecg_fallback(ecg_fallback)
     return recording
+
+
+def _offer_for_missing_rate(selection: Selection | None, options: ReadOptions) -> list[Candidate]:
+    """Offer a waveform that is known, but for its rate."""
+    if selection is None or selection.signal == "rr" or options.fs:
+        return []
+    channels = [stream.table.columns[name] for stream in selection.streams[:1] for name in stream.columns.values()]
+    return [candidates.offer_waveform(selection.signal, channels, None, options.to_dict())]
 
 
 def _without_recording_name(options: ReadOptions, contents: Contents) -> ReadOptions:

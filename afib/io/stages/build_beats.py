@@ -8,7 +8,8 @@ from afib.io import limits, rate_warnings, vocabulary
 from afib.io.contents import Contents
 from afib.io.options import ReadOptions
 from afib.io.phrases import Phrases
-from afib.io.stages import guess_columns, repair_timestamps, verify_intervals
+from afib.io.readings import candidates, columns, questions
+from afib.io.stages import repair_timestamps, verify_intervals
 from afib.io.stages.identify_columns import Stream
 from afib.io.vocabulary import SECONDS_PER_UNIT
 from afib.recording import Beats, Recording
@@ -31,13 +32,14 @@ def assemble(name: str, stream: Stream, contents: Contents, options: ReadOptions
     stated_unit = options.unit or vocabulary.parse(column).unit
     may_be_sample_numbers = holds_beat_times and not (finite % 1).any()
     if stated_unit not in SECONDS_PER_UNIT and (
-        stated_unit == "samples"
-        or guess_columns.is_named_as_sample_numbers(column, values)
-        or (fs and may_be_sample_numbers)
+        stated_unit == "samples" or columns.is_named_as_sample_numbers(column, values) or (fs and may_be_sample_numbers)
     ):
         if not fs:
             raise AmbiguousFileError(
-                f"{quoted(column)} holds numbers of samples, not times. {phrases.fix_sample_numbers}."
+                f"{quoted(column)} holds numbers of samples, not times. {phrases.fix_sample_numbers}.",
+                candidates=[candidates.offer_sample_numbers(values, None, options.to_dict())]
+                if holds_beat_times
+                else [],
             )
         values, intervals, stated_unit = values / fs, intervals / fs, "s"
         contents.notes.append(f"{quoted(column)} was read as numbers of samples at {fs:g} Hz.")
@@ -48,9 +50,7 @@ def assemble(name: str, stream: Stream, contents: Contents, options: ReadOptions
     if holds_beat_times:
         beats = _build_from_times(values_s, is_annotation=contents.reference is not None)
     else:
-        beats = _build_from_intervals(stream, values_s, contents, warnings)
-        if stream.time_column is None:
-            warnings += _check_not_smooth(values, options)
+        beats = _build_from_intervals(stream, values_s, contents, options, warnings)
     limits.check_duration(beats.times_s[-1], phrases)
 
     rate_bpm = float(60 / (np.median(positive_intervals) * SECONDS_PER_UNIT[unit]))
@@ -67,26 +67,13 @@ def assemble(name: str, stream: Stream, contents: Contents, options: ReadOptions
 
 
 def _guess_unit(intervals: Floats, phrases: Phrases) -> str:
-    if unit := guess_columns.guess_interval_unit(intervals[intervals > 0]):
+    if unit := columns.guess_interval_unit(intervals[intervals > 0]):
         return unit
-    if guess_columns.is_heart_rate(intervals):
-        raise guess_columns.make_heart_rate_error(phrases)
+    if columns.has_size_of_heart_rate(intervals):
+        raise questions.ask_for_more_than_a_heart_rate(phrases)
     raise AfibError(
         f"The median interval, {np.median(intervals):g}, is not a heart's in seconds or in milliseconds. "
         "Check the column, or give its unit."
-    )
-
-
-def _check_not_smooth(intervals: Floats, options: ReadOptions) -> list[str]:
-    """Refuse a smooth wave that was only guessed to be intervals, and warn of one that the user called so."""
-    if not guess_columns.is_smooth(intervals):
-        return []
-    if options.is_signal_chosen:
-        return ["These intervals rise and fall as a smooth wave. If they were interpolated, AF cannot show."]
-    raise AmbiguousFileError(
-        "These values have the size of beat intervals, but rise and fall as a smooth wave: a pulse wave (PPG), or "
-        "intervals that were interpolated. Neither can show AF here. Export the beat-to-beat intervals themselves. "
-        "If these are the samples of an ECG or of chest motion, say so and give the sampling rate."
     )
 
 
@@ -97,7 +84,9 @@ def _build_from_times(times_s: Floats, *, is_annotation: bool) -> Beats:
     return Beats.from_times(times_s - times_s[0])
 
 
-def _build_from_intervals(stream: Stream, column_s: Floats, contents: Contents, warnings: list[str]) -> Beats:
+def _build_from_intervals(
+    stream: Stream, column_s: Floats, contents: Contents, options: ReadOptions, warnings: list[str]
+) -> Beats:
     table, timestamps_s = stream.table, None
     if stream.time_column:
         timestamps_s = repair_timestamps.convert_to_seconds(table, stream.time_column, contents.notes, max_step_s=5)
@@ -110,7 +99,11 @@ def _build_from_intervals(stream: Stream, column_s: Floats, contents: Contents, 
         if vocabulary.parse(name).role == "blocker" and (is_disturbed := flags[rows] == 1).any():
             trusted &= ~is_disturbed
             warnings.append(f"The sensor marked {is_disturbed.sum():,} intervals as disturbed; they are left out.")
-    if timestamps_s is not None:
+    if timestamps_s is None:
+        rr_s, trusted = verify_intervals.match_to_content(
+            rr_s, trusted, contents.phrases, warnings, is_chosen=options.is_signal_chosen
+        )
+    else:
         rr_s, trusted = verify_intervals.match_to_clock(
             rr_s, trusted, timestamps_s[rows], table.name, contents.phrases, warnings
         )

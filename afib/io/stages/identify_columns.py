@@ -6,11 +6,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from afib.common.arrays import Floats
-from afib.errors import AfibError, quoted
-from afib.io import phrases, vocabulary
+from afib.errors import AfibError, Candidate, quoted
+from afib.io import vocabulary
 from afib.io.contents import Table
 from afib.io.files import stem
-from afib.io.stages import guess_columns, repair_timestamps
+from afib.io.readings import columns
+from afib.io.stages import read_content, repair_timestamps
 from afib.recording import MOTION_CHANNELS, SIGNAL_NAMES, Signal
 
 COLUMN_ROLES = ("time", *MOTION_CHANNELS, "ecg", "rr", "beats")
@@ -116,19 +117,35 @@ def find_by_values(table: Table, signal: Signal | None, fs: float | None, time_c
     if signal is None and vocabulary.find_motion_sensor(stem(table.name)):
         signal = "mcg" if len(names) > 1 else None
     elif signal is None and (leads := _find_leads(table, names)):
+        if len(leads) == 1 and read_content.is_sampled(table, fs, time_column):
+            read_content.identify_column(table, leads[0], fs, time_column)  # asks if it is a smooth wave
         assumption = "The channels name no lead; by their unit or the file's name they were taken as an ECG."
         return [Stream("ecg", table, _name_leads(leads), time_column, assumption)]
     if signal is None and any(vocabulary.parse(name).unsupported_signal for name in table.columns):
         return []
     if len(names) == 1:
-        return [_identify_single_column(table, names[0], signal, fs or table.fs, time_column)]
+        return [_identify_single_column(table, names[0], signal, fs, time_column)]
     if names and signal == "ecg":
         return [Stream("ecg", table, _name_leads(names), time_column)]
-    if len(names) == 4 and guess_columns.ends_with_norm([table.columns[name] for name in names]):
+    if len(names) == 4 and columns.ends_with_norm([table.columns[name] for name in names]):
         names.pop()
     if len(names) in (3, 6) and (signal == "mcg" or (signal is None and not table.has_header)):
+        if signal is None:
+            read_content.confirm_axes(table, names, fs or read_content.find_rate(table, time_column))
         return _assign_axes_in_order(table, names, time_column)
     return []
+
+
+def offer_unrecognised(tables: list[Table], fs: float | None) -> list[Candidate]:
+    """Offer readings of the largest table's columns, where neither their names nor their number tell."""
+    if not tables:
+        return []
+    table = max(tables, key=lambda table: sum(len(values) for values in table.columns.values()))
+    names, time_column = _split_off_time(table, None)
+    labels = {name: label for label, (owner, name) in label_columns(tables).items() if owner is table}
+    fs = fs or read_content.find_rate(table, time_column)
+    time_label = labels[time_column] if time_column else None
+    return read_content.offer_columns(table, {name: labels[name] for name in names}, fs, time_label)
 
 
 def _split_off_time(table: Table, time_column: str | None) -> tuple[list[str], str | None]:
@@ -140,11 +157,11 @@ def _split_off_time(table: Table, time_column: str | None) -> tuple[list[str], s
         if name != time_column and name not in table.clock_columns and vocabulary.parse(name).role in roles
     ]
     time_column = time_column or repair_timestamps.choose_time_column(table)
-    while len(names) > 1 and guess_columns.is_rising(table.columns[names[0]]):
+    while len(names) > 1 and columns.is_rising(table.columns[names[0]]):
         if time_column and table.has_header:
             break
         rising_column = names.pop(0)
-        if not guess_columns.is_row_count(table.columns[rising_column]):
+        if not columns.is_row_count(table.columns[rising_column]):
             time_column = time_column or rising_column
     return names, time_column
 
@@ -182,28 +199,12 @@ def _identify_single_column(
 ) -> Stream:
     assumption = ""
     if signal is None:
-        signal = _guess_signal(table, name, fs, time_column)
+        signal = read_content.identify_column(table, name, fs, time_column)
         assumption = f"The file does not say what it holds; it was taken as {SIGNAL_NAMES[signal]}."
     if signal == "rr":
-        kind = "beats" if guess_columns.is_rising(table.columns[name]) else "rr"
+        kind = "beats" if columns.is_rising(table.columns[name]) else "rr"
         return Stream(kind, table, {"rr": name}, time_column)
     if signal == "ecg":
         return Stream("ecg", table, {"ecg": name}, time_column, assumption)
     sensor = _guess_motion_sensor(table)
     return Stream(sensor, table, {f"{sensor}_z": name}, time_column, assumption)
-
-
-def _guess_signal(table: Table, name: str, fs: float | None, time_column: str | None) -> Signal:
-    values = table.columns[name]
-    if fs:
-        if not time_column and guess_columns.are_beat_sample_numbers(values, fs):
-            return "rr"
-    else:
-        times = table.columns[time_column] if time_column else None
-        if guess_columns.is_beat_data(values, times) or guess_columns.is_named_as_sample_numbers(name, values):
-            return "rr"
-        if not time_column and guess_columns.is_heart_rate(values):
-            raise guess_columns.make_heart_rate_error(phrases.FILE)  # an array's signal is never guessed
-    if vocabulary.find_motion_sensor(stem(table.name)) or guess_columns.is_gravity(values):
-        return "mcg"
-    return "ecg"

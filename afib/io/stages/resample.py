@@ -8,10 +8,10 @@ from afib.common import spans
 from afib.common.arrays import Floats, find_runs
 from afib.errors import AfibError, AmbiguousFileError, format_count, quoted
 from afib.io import apps, limits, vocabulary
-from afib.io.contents import Contents, Table
+from afib.io.contents import Contents
 from afib.io.files import stem
 from afib.io.phrases import Phrases
-from afib.io.stages import repair_timestamps
+from afib.io.stages import read_content, repair_timestamps
 from afib.io.stages.identify_columns import Stream
 from afib.io.stages.repair_timestamps import MAX_BRIDGED_GAP_S
 from afib.recording import Recording
@@ -110,7 +110,7 @@ def _time_stream(stream: Stream, contents: Contents, given_hz: float | None) -> 
     if given_hz:
         return _Readings(stream, values, None, given_hz, [*notes, f"The rate, {given_hz:g} Hz, is as given."])
     if stream.time_column is None:
-        stated_hz = table.fs or _read_rate_column(table)
+        stated_hz = table.fs or read_content.read_rate_column(table)
         if not stated_hz:
             raise AmbiguousFileError(
                 f"{quoted(table.name)} has no time column and {table.rate_doubt or 'states no sampling rate'}. "
@@ -136,14 +136,6 @@ def _time_stream(stream: Stream, contents: Contents, given_hz: float | None) -> 
     if len(times_s) < row_count:
         note += f" Only {len(times_s) / row_count:.0%} of the rows are new readings."
     return _Readings(stream, values, times_s, fs, [*notes, note])
-
-
-def _read_rate_column(table: Table) -> float | None:
-    for name, values in table.columns.items():
-        if vocabulary.parse(name).role == "rate":
-            rate_hz = float(np.nanmedian(values))
-            return rate_hz if rate_hz > 0 else None
-    return None
 
 
 def _keep_timed_rows(times_s: Floats, values: Floats, table_name: str, phrases: Phrases) -> tuple[Floats, Floats]:

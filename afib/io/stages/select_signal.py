@@ -26,7 +26,7 @@ def select(contents: Contents, options: ReadOptions) -> Selection:
     streams = _find_streams(contents, options)
     available = tuple(signal for signal in SIGNAL_NAMES if any(stream.signal == signal for stream in streams))
     if not available:
-        _refuse_unrecognised(contents)
+        _refuse_unrecognised(contents, options)
     signal = options.wanted_signal or available[0]
     if signal not in available:
         raise AmbiguousFileError(
@@ -53,9 +53,15 @@ def _find_streams(contents: Contents, options: ReadOptions) -> list[Stream]:
     if not streams or may_hide_ecg:
         recognised_tables = [stream.table for stream in streams]
         signal = None if recognised_tables else options.wanted_signal
+        questions = []
         for table in tables:
             if _is_worth_guessing(table, recognised_tables, is_only_table=len(tables) == 1):
-                streams += identify_columns.find_by_values(table, signal, options.fs, chosen_time.get(table))
+                try:
+                    streams += identify_columns.find_by_values(table, signal, options.fs, chosen_time.get(table))
+                except AmbiguousFileError as question:
+                    questions.append(question)
+        if questions and not streams:
+            raise questions[0]
     for stream in streams:
         stream.time_column = chosen_time.get(stream.table, stream.time_column)
     return streams
@@ -70,14 +76,15 @@ def _is_worth_guessing(table: Table, recognised_tables: list[Table], *, is_only_
     return not recognised_tables and (is_only_table or not table.has_header)
 
 
-def _refuse_unrecognised(contents: Contents) -> NoReturn:
+def _refuse_unrecognised(contents: Contents, options: ReadOptions) -> NoReturn:
     phrases = contents.phrases
     check_plausibility.refuse_unsupported_signals(contents.tables, phrases)
     check_plausibility.refuse_heart_rates(contents.tables, phrases)
     raise AmbiguousFileError(
         "No accelerometer, gyroscope, ECG or interval column was recognised among "
         f"{identify_columns.format_labels(contents.tables)}. Say which column is which ({phrases.column_option}), "
-        f"or {phrases.supply.lower()} one of these signals."
+        f"or {phrases.supply.lower()} one of these signals.",
+        candidates=identify_columns.offer_unrecognised(contents.tables, options.fs),
     )
 
 

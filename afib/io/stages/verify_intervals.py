@@ -1,11 +1,15 @@
-"""Intervals must add up to the time that passes on the file's own clock."""
+"""Intervals must be one a beat: by the file's own clock, or without one by their content."""
+
+from dataclasses import replace
 
 import numpy as np
 
-from afib.common.arrays import Floats, Ints, Mask
-from afib.errors import AfibError, quoted
+from afib.common.arrays import Floats, Mask
+from afib.errors import AfibError, AmbiguousFileError, quoted
 from afib.io.phrases import Phrases
-from afib.io.stages import guess_columns, repair_timestamps
+from afib.io.readings import candidates, held, questions, scores
+from afib.io.readings.scores import Reading
+from afib.io.stages import repair_timestamps
 
 _MAX_LAG_S = 3.0  # how far a phone's timestamps may run ahead of the intervals before beats must be missing
 _MIN_LASTING_LAG_BEATS = 16  # a lag that ends sooner was a late packet
@@ -39,25 +43,55 @@ def match_to_clock(
     if clock_restarts or (_is_near_one(coverage) and not strays_from_clock):
         return gapped_rr_s, gapped_trusted
     if coverage > 1 and np.mean(np.diff(rr_s) == 0) > _MIN_HELD_FRACTION:
-        beat_rows = _find_held_beats(rr_s, timestamps_s)
+        beat_rows = held.find_beat_rows(rr_s, timestamps_s)
         recovered_rr_s, recovered_trusted = _insert_gaps(rr_s[beat_rows], trusted[beat_rows], timestamps_s[beat_rows])
         if _is_near_one(recovered_rr_s.sum() / clock_s) and np.median(steps_s) < rr_s[beat_rows].min():
-            warnings.append(
-                f"Each interval is repeated until the next beat; {len(beat_rows):,} were recovered from that."
-            )
+            warnings.append(_describe_recovery(len(beat_rows)))
             return recovered_rr_s, recovered_trusted
     if _MIN_COVERAGE_FRACTION < coverage < 1 and not is_even_grid:
         warnings.append(
             f"The intervals fill only {coverage:.0%} of the {phrases.noun}'s own time, so some beats are missing."
         )
         return gapped_rr_s, gapped_trusted
-    is_interpolated = is_even_grid and guess_columns.is_smooth(rr_s, min_correlation=0.2)
+    is_interpolated = is_even_grid and scores.score_as_intervals(rr_s)[Reading.SMOOTH_WAVE] > 0
     cause = "were interpolated on an even grid" if is_interpolated else "are not one a beat"
     raise AfibError(
         f"The intervals in {quoted(table_name)} add up to {rr_s.sum():,.0f} s, while the {phrases.noun}'s clock runs "
         f"for {clock_s:,.0f} s: they {cause}, and would hide AF. {phrases.supply} the beat-to-beat intervals "
         "themselves; or remove the time column, if it is not these beats' clock."
     )
+
+
+def match_to_content(
+    rr_s: Floats, trusted: Mask, phrases: Phrases, warnings: list[str], *, is_chosen: bool
+) -> tuple[Floats, Mask]:
+    """Return intervals that have no clock, without their repeats, and which are trusted; or refuse them.
+
+    The user's word overrules a smooth wave, as slow breathing makes one, unless it would hide irregular beats.
+    """
+    interval_scores = scores.score_as_intervals(rr_s[trusted])
+    winner = scores.find_winner(interval_scores)
+    supply = f"{phrases.supply} the beat-to-beat intervals themselves, or the time of each row too."
+    if winner is Reading.HELD_INTERVALS:
+        beat_rows = held.find_beat_rows_without_clock(rr_s)
+        if beat_rows is not None:
+            warnings.append(_describe_recovery(len(beat_rows)))
+            return rr_s[beat_rows], trusted[beat_rows]
+        raise AmbiguousFileError(
+            f"These intervals repeat, as if each was held on a grid until the next beat, which would hide AF. {supply}"
+        )
+    if winner is Reading.SMOOTH_WAVE and scores.hides_af(rr_s[trusted]):
+        raise AmbiguousFileError(f"These intervals look interpolated on a grid, which would hide AF. {supply}")
+    if winner is Reading.SMOOTH_WAVE and not is_chosen:
+        offer = candidates.offer_intervals(1000 * rr_s)
+        raise questions.ask_what_it_is(winner, [replace(offer, read_options={"signal": "rr"})] if offer else [])
+    if interval_scores[Reading.SMOOTH_WAVE] > interval_scores[Reading.INTERVALS]:
+        warnings.append("These intervals rise and fall as a smooth wave. If they were interpolated, AF cannot show.")
+    return rr_s, trusted
+
+
+def _describe_recovery(beat_count: int) -> str:
+    return f"Each interval is repeated until the next beat; {beat_count:,} were recovered from that."
 
 
 def _is_near_one(ratio: float) -> bool:
@@ -79,23 +113,6 @@ def _compute_coverage(rr_s: Floats, timestamps_s: Floats) -> float:
     packet_wait_s = np.percentile(np.diff(timestamps_s), 95) if len(timestamps_s) > 2 else 0
     allowance_s = _MAX_LAG_S + packet_wait_s
     return float((intervals_s + np.clip(clock_s - intervals_s, -allowance_s, allowance_s)) / clock_s)
-
-
-def _find_held_beats(rr_s: Floats, timestamps_s: Floats) -> Ints:
-    """Return a row for each beat: the first of each run of one value, once for every beat that the run lasts."""
-    run_starts = np.flatnonzero(np.diff(rr_s, prepend=np.nan) != 0)
-    run_rr_s = rr_s[run_starts]
-    run_durations_s = np.diff(timestamps_s[run_starts], append=timestamps_s[-1])
-    next_rr_s = np.append(run_rr_s[1:], run_rr_s[-1])
-    # A value is shown either during its own interval, or from the beat that ends it until the next beat.
-    counts_if_during, counts_if_after = run_durations_s / run_rr_s, 1 + (run_durations_s - next_rr_s) / run_rr_s
-
-    def compute_rounding_error(counts: Floats) -> float:
-        return float(np.abs(counts - np.maximum(counts.round(), 1)).mean())
-
-    beat_counts = min(counts_if_during, counts_if_after, key=compute_rounding_error)
-    run_lengths = np.diff(run_starts, append=len(rr_s))
-    return np.repeat(run_starts, np.clip(beat_counts.round(), 1, run_lengths).astype(int))
 
 
 def _insert_gaps(rr_s: Floats, trusted: Mask, timestamps_s: Floats) -> tuple[Floats, Mask]:
