@@ -94,7 +94,7 @@ def _generate_from_beats(path: Path, draws: int) -> Iterator[Unnamed]:
 def _derive_from_intervals(rr_ms: Floats, origin: str, random: np.random.Generator) -> Iterator[Unnamed]:
     times_s = np.cumsum(rr_ms) / 1000
     duration_s = times_s[-1]
-    yield Unnamed("Beat times", origin, times_s[None] * random.choice((1, 1000)), "rr", duration_s=duration_s)
+    yield Unnamed("Beat times", origin, np.cumsum(rr_ms)[None] / random.choice((1000, 1)), "rr", duration_s=duration_s)
     yield Unnamed("Heart rates", origin, np.round(60_000 / rr_ms)[None], None)
     grid_hz = random.choice(_GRID_RATES_HZ)
     grid_s = np.arange(times_s[0], times_s[-1], 1 / grid_hz)

@@ -42,7 +42,7 @@ def test_an_ecg_in_counts_with_hum_needs_only_its_rate():
         (format_table("", *ACC), "mcg"),
         (format_table("", ECG_MV, -ECG_MV), "ecg"),
         (format_table("time_s,foo,bar", ECG_TIMES_S, np.zeros(len(ECG_MV)), ECG_MV), "ecg"),
-        (format_table("foo,bar", RR_MS * 0, RR_MS), "rr"),
+        (format_table("foo,bar", RR_MS * 0 + 0.5, RR_MS), "rr"),
         (format_table("sample", np.round(360 * BEATS_S)), "rr"),
         (format_table("", np.round(360 * BEATS_S)), "rr"),
     ],

@@ -90,6 +90,10 @@ def score_column(values: Floats, clues: Clues) -> Scores:
         trials = [_score_waveforms(values, fs, Clues()) for fs in _TRIAL_RATES_HZ if len(values) >= _MIN_TRIAL_S * fs]
         for reading in (Reading.ECG, Reading.CHEST_MOTION):
             scores[reading] = max((trial[reading] for trial in trials), default=0.0)
+        if clues.named_waveform == "mcg":
+            scores[Reading.CHEST_MOTION] = 1.0
+        shows_heartbeats = _grade(scores[Reading.ECG] + scores[Reading.CHEST_MOTION], 0.2, 0.5)
+        scores[Reading.INTERVALS] = min(scores[Reading.INTERVALS], 1 - shows_heartbeats / 2)
         unexplained = 1 - scores[Reading.ECG]
         scores[Reading.HEART_RATE] = unexplained * columns.has_size_of_heart_rate(sample)
         scores[Reading.SMOOTH_WAVE] = min(scores[Reading.SMOOTH_WAVE], unexplained - scores[Reading.HEART_RATE])
@@ -174,12 +178,17 @@ def _grade_as_unsampled(sample: Floats) -> float:
     """Grade the absence of a sensor's marks: hum, a pulse, and values that stay put as no heart's intervals do."""
     if len(sample) < _MIN_WAVEFORM_VALUES:
         return 1.0
-    return min(
-        _grade(series.measure_tone(sample), 100, 25),
+    grades = [
+        _grade(series.measure_tone(sample), 50, 15),
         _grade(series.measure_pulsation(sample), 11, 6),
-        _grade(series.measure_drift(sample), 0.003, 0.009) if len(sample) >= _MIN_DRIFT_VALUES else 1,
         _grade(np.abs(np.diff(sample)).mean() / (abs(np.median(sample)) or 1), 0.005, 0.011),
-    )
+    ]
+    if len(sample) >= _MIN_DRIFT_VALUES:
+        # A heart whose intervals follow from each other is in sinus rhythm, and then its rate also wanders.
+        is_jagged = _grade(series.correlate_steps(sample), -0.1, -0.25)
+        wanders = _grade(series.measure_slowest_share(sample), 10, 35)
+        grades += [_grade(series.measure_drift(sample), 0.003, 0.009), max(is_jagged, wanders)]
+    return min(grades)
 
 
 def _score_waveforms(values: Floats, fs: float, clues: Clues) -> Scores:

@@ -54,6 +54,21 @@ def measure_fastest_share(values: Floats) -> float:
     return float(fastest.mean() / slower.mean()) if len(values) > _MIN_STEPS and slower.any() else 1.0
 
 
+def measure_slowest_share(values: Floats) -> float:
+    """Return the power of changes across more than 100 values, over that of changes across 5 to 20.
+
+    It is taken of the values' ranks, so that a few wild ones do not count.
+    """
+    ranks = np.searchsorted(np.sort(values), values)
+    power = np.abs(np.fft.rfft(ranks - ranks.mean())) ** 2
+    frequencies = np.fft.rfftfreq(len(values))
+    slowest, faster = (
+        power[(frequencies > 0) & (frequencies <= 0.01)],
+        power[(frequencies > 0.05) & (frequencies < 0.2)],
+    )
+    return float(slowest.mean() / faster.mean()) if faster.any() else 0.0
+
+
 def measure_holding(values: Floats) -> float:
     """Return how much more often a change is followed by a repeat than rounding explains: 0 to 1.
 

@@ -24,7 +24,8 @@ _SIGNAL_OF_READING: dict[Reading | None, Signal] = {
 _MAX_TIMED_ROWS = 50_000
 _MAX_SCORED_COLUMNS = 6
 _MAX_OFFERS = 4
-_MIN_RIVAL_SCORE = 0.5  # of another reading, for three or six columns not to be taken as axes
+# Three or six columns are not taken as axes if another reading scores this much on average. Set on development people.
+_MIN_RIVAL_SCORES = {Reading.ECG: 0.15, Reading.SMOOTH_WAVE: 0.6}
 
 
 def find_rate(table: Table, time_column: str | None) -> float | None:
@@ -87,8 +88,8 @@ def confirm_axes(table: Table, names: list[str], fs: float | None) -> None:
     if fs and has_gravity:
         return
     typical = _score_typical_column(table, names, fs)
-    rival = max((Reading.ECG, Reading.SMOOTH_WAVE), key=typical.__getitem__)
-    winner = Reading.CHEST_MOTION if has_gravity or typical[rival] < _MIN_RIVAL_SCORE else rival
+    rivals = [reading for reading, minimum in _MIN_RIVAL_SCORES.items() if typical[reading] >= minimum]
+    winner = Reading.CHEST_MOTION if has_gravity or not rivals else rivals[0]
     if fs and winner is Reading.CHEST_MOTION:
         return
     offers = [candidates.offer_waveform("mcg", channels, fs), candidates.offer_waveform("ecg", channels, fs)]
@@ -99,7 +100,7 @@ def confirm_axes(table: Table, names: list[str], fs: float | None) -> None:
 
 def _score_typical_column(table: Table, names: list[str], fs: float | None) -> Scores:
     each = [scores.score_column(table.columns[name], Clues(fs)) for name in names[:_MAX_SCORED_COLUMNS]]
-    return {reading: float(np.median([column[reading] for column in each])) for reading in Reading}
+    return {reading: float(np.mean([column[reading] for column in each])) for reading in Reading}
 
 
 def offer_columns(table: Table, labels: dict[str, str], fs: float | None, time_label: str | None) -> list[Candidate]:
