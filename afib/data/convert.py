@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import wfdb
-from matio import load_from_mat
 from scipy.io import loadmat
 
+from afib.data import matlab_durations
 from afib.recording import MOTION_CHANNELS
 
 _VHD_RATE_HZ = 256
@@ -25,15 +25,16 @@ def convert_vhd(name: str, folder: Path) -> None:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of MATLAB objects that are not needed, and of a display format
         variables = loadmat(folder / f"{name}-Vectors.mat")
-        peak_times_by_lead = load_from_mat(folder / f"{name}-ECG.mat")["data"]["R_loc"][0, 0].ravel()
+        annotations = loadmat(folder / f"{name}-ECG.mat")
     # Each channel is the first MATLAB variable whose name holds this part.
     name_parts = [f"{sensor}_{axis}_" for sensor in ("Accel_LN", "Gyro") for axis in "XYZ"]
     name_parts.append(_VHD_LEAD_EXCEPTIONS.get(name, _VHD_LEAD))
     variable_names = [next(variable for variable in variables if part in variable) for part in name_parts]
     signals = np.column_stack([variables[variable].ravel() for variable in variable_names])
 
-    peak_times = [times for times in peak_times_by_lead if np.size(times)][-1]  # of the last lead that has any
-    peak_times_s = peak_times.ravel() / np.timedelta64(1, "s")
+    durations = [duration for duration in annotations["data"]["R_loc"][0, 0].ravel() if duration.size]
+    times_by_lead = (matlab_durations.read_seconds(duration, annotations) for duration in reversed(durations))
+    peak_times_s = next(times for times in times_by_lead if times.size)  # of the last lead that has any
     peaks = np.round(peak_times_s * fs).astype(int) - 1  # the first sample is at 1 / fs
     # Keep only the annotated part: from a quarter of a second before the first peak to a third after the last.
     first_sample = max(peaks[0] - fs // 4, 0)

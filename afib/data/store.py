@@ -6,7 +6,9 @@ import io
 import os
 import tempfile
 import threading
+from contextlib import closing
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from platformdirs import user_cache_path
 
@@ -14,6 +16,9 @@ from afib.common import progress
 from afib.data import catalogue
 from afib.data.catalogue import Record
 from afib.errors import AfibError, quoted
+
+if TYPE_CHECKING:
+    from afib.data.download import Downloader
 
 LABELS_FILE = "labels.csv"
 _CONVERTED_SETS = ("vhd", "mscardio")
@@ -45,16 +50,19 @@ def read_record_files(record: Record) -> dict[str, bytes]:
 
 def fetch_records(records: list[Record]) -> None:
     """Fetch the records that are missing or damaged. Each arrives whole or not at all, and earlier ones stay."""
-    for record in progress.track(records, "Recordings", len(records)):
-        try:
-            if not _is_intact(record):
-                _download_and_convert(record)
-            _add_to_labels(record)
-        except OSError as error:
-            raise AfibError(
-                f"Cannot write to {quoted(get_data_folder(), 200)}: {error.strerror}. "
-                "Set AFIB_DATA to a folder that you can write to, with room in it."
-            ) from None
+    from afib.data.download import Downloader
+
+    with closing(Downloader()) as downloader:
+        for record in progress.track(records, "Recordings", len(records)):
+            try:
+                if not _is_intact(record):
+                    _download_and_convert(record, downloader)
+                _add_to_labels(record)
+            except OSError as error:
+                raise AfibError(
+                    f"Cannot write to {quoted(get_data_folder(), 200)}: {error.strerror}. "
+                    "Set AFIB_DATA to a folder that you can write to, with room in it."
+                ) from None
 
 
 def _is_intact(record: Record) -> bool:
@@ -72,13 +80,13 @@ def _is_intact(record: Record) -> bool:
     return True
 
 
-def _download_and_convert(record: Record) -> None:
-    from afib.data import convert, download
+def _download_and_convert(record: Record, downloader: "Downloader") -> None:
+    from afib.data import convert
 
     with tempfile.TemporaryDirectory() as temporary_name:
         temporary_folder = Path(temporary_name)
         for file in record.published_files:
-            download.fetch(record.set_name, file, temporary_folder)
+            downloader.fetch(record.set_name, file, temporary_folder)
         if record.set_name in _CONVERTED_SETS:
             convert.CONVERTERS[record.set_name](record.name, temporary_folder)
         # The file that names the recording comes last, when the others are in place.

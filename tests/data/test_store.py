@@ -1,5 +1,6 @@
 import hashlib
 import threading
+from contextlib import closing
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +11,7 @@ from click.testing import CliRunner
 
 from afib.cli import main
 from afib.common import progress
-from afib.data import catalogue, download, store
+from afib.data import catalogue, connection, download, store
 from afib.errors import AfibError
 from afib.lab import datasets
 from tests.app_driver import TIMEOUT_S
@@ -110,7 +111,7 @@ def test_a_silent_server_and_an_interruption_leave_nothing(mirror, monkeypatch):
         store.fetch_records(catalogue.find_records("mitdb/100"))
     test_finished = threading.Event()
     mirror.respond = lambda *_: test_finished.wait(TIMEOUT_S)
-    monkeypatch.setattr(download, "_READ_TIMEOUT_S", 0.05)
+    monkeypatch.setattr(connection, "_READ_TIMEOUT_S", 0.05)
     assert "did not answer in time" in run_data_command("get", "mitdb/100").output
     test_finished.set()
     assert list_stored_names(mirror) == []
@@ -122,7 +123,8 @@ def test_the_publisher_is_asked_first_and_the_mirror_second(mirror, monkeypatch,
     monkeypatch.delenv("AFIB_MIRROR")
     paths = ["/publisher/mitdb/gone", "/mirror/mitdb/100.hea"]
     urls = tuple(mirror.address + path for path in paths)
-    path = download.fetch("mitdb", replace(published_file, urls=urls), tmp_path)
+    with closing(download.Downloader()) as downloader:
+        path = downloader.fetch("mitdb", replace(published_file, urls=urls), tmp_path)
     assert mirror.requested_paths == paths
     assert hashlib.sha256(path.read_bytes()).hexdigest() == published_file.sha256
 

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 import streamlit as st
 
 from afib.common import progress
-from afib.data import catalogue, store
+from afib.data import PAUSE_LABEL, catalogue, store
 from afib.data.cases import CASES, Case
 from afib.data.catalogue import Record
 from afib.errors import AfibError
@@ -27,6 +27,9 @@ def _show_download_progress(records: list[Record]) -> Iterator[None]:
 
     def report(file_name: str, done: int, total: int) -> None:
         nonlocal shown_percent
+        if file_name == PAUSE_LABEL:
+            bar.progress(shown_percent, f"{PAUSE_LABEL}: {total - done} s")
+            return
         received_by_file[file_name] = size_by_file.get(file_name, 0) * min(done / total, 1)
         percent = int(100 * sum(received_by_file.values()) / sum(size_by_file.values()))
         if percent != shown_percent:
