@@ -1,5 +1,6 @@
-"""The Streamlit entry point: navigation, nothing else. Start it with ``afib app``."""
+"""The Streamlit entry point. Start it with ``afib app``, or with ``streamlit run app.py``."""
 
-from afib.ui.shared import navigation
+from afib.ui.shared import navigation, own_address
 
+own_address.stop_outside_lookups()
 navigation.run()

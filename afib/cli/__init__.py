@@ -5,6 +5,7 @@ from typing import Any
 import click
 from tqdm import tqdm
 
+from afib.cli import output
 from afib.cli.analyze import analyze
 from afib.cli.app import app
 from afib.cli.batch import batch
@@ -32,6 +33,10 @@ class _ProgressBars:
 
 class _CommandGroup(click.Group):
     """Run each subcommand with progress bars, and turn an `AfibError` into a message and exit status 1."""
+
+    def main(self, *args: Any, **kwargs: Any) -> Any:
+        output.allow_any_character()
+        return super().main(*args, **kwargs)
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

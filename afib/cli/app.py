@@ -9,6 +9,7 @@ import click
 from afib.common.paths import APP_ROOT
 
 _M_ARENA_MAX = -8  # glibc's `mallopt` parameter for the largest number of heaps
+_ALL_ADDRESSES = ("0.0.0.0", "::")
 
 
 @click.command()
@@ -24,12 +25,18 @@ def app(port: int | None, address: str | None, no_browser: bool) -> None:
         ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
     from streamlit.web import cli
 
+    from afib.ui.shared import own_address
+
+    own_address.stop_outside_lookups()
     # Streamlit reads .streamlit/config.toml beside the script, wherever the command is run from.
     arguments = ["run", str(APP_ROOT / "app.py")]
     if port:
         arguments.append(f"--server.port={port}")
     if address:
         arguments.append(f"--server.address={address}")
+        if "STREAMLIT_BROWSER_SERVER_ADDRESS" not in os.environ:
+            shown_address = own_address.find_local_address() if address in _ALL_ADDRESSES else address
+            arguments.append(f"--browser.serverAddress={shown_address or 'localhost'}")
     if no_browser:
         arguments.append("--server.headless=true")
     cli.main(arguments, prog_name="streamlit")

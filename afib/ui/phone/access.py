@@ -17,10 +17,15 @@ def is_allowed() -> bool:
     """By default, only someone at the computer itself may, and only while the notebook is served to no one else."""
     if switch := os.environ.get("AFIB_PHONE"):
         return switch.lower() in ("on", "1", "true", "yes")
+    return not is_served_to_others()
+
+
+def is_served_to_others() -> bool:
+    """Whether afib listens on the network, or this visitor came through a proxy."""
     headers = st.context.headers
     addresses = [
         st.get_option("server.address") or "0.0.0.0",
         st.get_option("browser.serverAddress"),
         *(headers.get(name) or "localhost" for name in ("Host", "Origin")),
     ]
-    return all(map(is_loopback, addresses)) and not any(headers.get(name) for name in _PROXY_HEADERS)
+    return not all(map(is_loopback, addresses)) or any(headers.get(name) for name in _PROXY_HEADERS)

@@ -4,9 +4,8 @@ from pathlib import Path
 
 import streamlit as st
 
-from afib.ui.shared.retention import KEEP_MINUTES
 from afib.ui.shared.state import Notebook
-from afib.ui.start import gallery, own_recording
+from afib.ui.start import gallery, own_recording, privacy
 
 _STYLE_PATH = Path(__file__).with_name("start.css")
 
@@ -19,6 +18,7 @@ def show(notebook: Notebook) -> None:
                 "**afib** reads the chest's motion from a phone, an ECG or beat intervals. "
                 "It gives a verdict, and shows every step on the way."
             )
+        privacy.show_server_notice()
         own_recording.show(notebook)
         gallery.show_examples(notebook, with_featured=notebook.recording is None)
         if notebook.recording is not None:
@@ -26,9 +26,4 @@ def show(notebook: Notebook) -> None:
 
             with st.container(border=True):
                 recording_details.show(notebook)
-        st.caption(
-            "Your upload, settings and edits are held in the memory of the computer that runs afib, until at most "
-            f"{KEEP_MINUTES} minutes after you close this tab. A reload keeps them. They are not saved or sent on. "
-            "Once a recording is open, **Forget my work** in the sidebar removes them. "
-            "afib goes online only when you ask for a real recording."
-        )
+        privacy.show_retention()
