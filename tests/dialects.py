@@ -12,6 +12,7 @@ from pathlib import Path
 import edfio
 import numpy as np
 import pandas as pd
+import pytest
 
 from afib.io import read_files
 from afib.simulate import layouts, simulate
@@ -107,8 +108,7 @@ def write_xlsx():
 
 
 def write_matlab_mobile():
-    from matio import save_to_mat
-
+    save_to_mat = pytest.importorskip("matio").save_to_mat
     index = pd.DatetimeIndex(
         (pd.Timestamp("2026-03-01") + pd.to_timedelta(MOTION_TIMES_S.round(2), "s")).round("ms"), name="Timestamp"
     )

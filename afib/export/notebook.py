@@ -1,10 +1,8 @@
 """A Jupyter notebook that repeats an analysis step by step, through the public interface alone."""
 
+import json
 from pprint import pformat
 from typing import NamedTuple
-
-import nbformat
-from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from afib import methods
 from afib.analysis import Analysis
@@ -97,7 +95,15 @@ def to_notebook(analysis: Analysis, path: str) -> bytes:
         ),
     ]
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
-    notebook = new_notebook(metadata={"kernelspec": kernel})
-    for section in sections:
-        notebook.cells += [new_markdown_cell(section.markdown), new_code_cell(section.code)]
-    return nbformat.writes(notebook).encode()
+    cells = [cell for number, section in enumerate(sections) for cell in _make_cells(number, section)]
+    notebook = {"cells": cells, "metadata": {"kernelspec": kernel}, "nbformat": 4, "nbformat_minor": 5}
+    return json.dumps(notebook, indent=1, ensure_ascii=False).encode()
+
+
+def _make_cells(number: int, section: _Section) -> list[dict[str, object]]:
+    text, code = (source.splitlines(keepends=True) for source in (section.markdown, section.code))
+    not_yet_run: dict[str, object] = {"execution_count": None, "outputs": []}
+    return [
+        {"cell_type": "markdown", "id": f"text-{number}", "metadata": {}, "source": text},
+        {"cell_type": "code", "id": f"code-{number}", "metadata": {}, "source": code, **not_yet_run},
+    ]

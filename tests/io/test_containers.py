@@ -5,7 +5,6 @@ import io
 
 import edfio
 import h5py
-import matio
 import numpy as np
 import pandas as pd
 import pytest
@@ -52,7 +51,7 @@ def test_matlab_structs(tmp_path, version):
         if version == "7":
             scipy.io.savemat(tmp_path / "a.mat", variables)
         else:
-            matio.save_to_mat(str(tmp_path / "a.mat"), variables, version="v7.3")
+            pytest.importorskip("matio").save_to_mat(str(tmp_path / "a.mat"), variables, version="v7.3")
         return afib.read(tmp_path / "a.mat")
 
     recording = save_and_read({"study": {"visit": {"ecg": ECG_MV[None], "Fs": np.array([[200.0]])}, "who": "Testname"}})
@@ -64,7 +63,7 @@ def test_matlab_structs(tmp_path, version):
 @pytest.mark.parametrize("way", ["link", "storage"])
 def test_a_matlab_file_cannot_take_data_from_another(tmp_path, way):
     (tmp_path / "other").write_bytes(ECG_MV.tobytes())
-    matio.save_to_mat(str(tmp_path / "a.mat"), {"fs": np.array([[200.0]])}, version="v7.3")
+    pytest.importorskip("matio").save_to_mat(str(tmp_path / "a.mat"), {"fs": np.array([[200.0]])}, version="v7.3")
     with h5py.File(tmp_path / "a.mat", "a") as file:
         if way == "link":
             file["ecg"] = h5py.ExternalLink(str(tmp_path / "other"), "/")

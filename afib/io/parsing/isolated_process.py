@@ -92,11 +92,15 @@ def _write_parts(converter: str, source: Path, target: Path, account: Account) -
 def run_converter(converter: str, source: Path, target: Path, max_bytes: int) -> None:
     """Write the parts that a converter makes of `source` into the zip `target`.
 
-    What that took is left in `spent.json` beside the target, also after a failure.
+    What that took is left in `spent.json` beside the target, also after a failure. A missing module is named in
+    `missing.txt`.
     """
     account, start_s = Account(max_bytes), time.process_time()
     try:
         _write_parts(converter, source, target, account)
+    except ModuleNotFoundError as error:
+        target.with_name("missing.txt").write_text(error.name or "", encoding="utf-8")
+        raise
     finally:
         spent = {"bytes": account.layer_bytes, "seconds": time.process_time() - start_s}
         target.with_name("spent.json").write_text(json.dumps(spent))

@@ -18,6 +18,7 @@ from typing import Literal, TypeAlias
 from afib.errors import AfibError, quoted
 from afib.io import budget, files
 from afib.io.files import Files
+from afib.io.parsing import libraries
 from afib.io.stages import decompress
 
 Converter: TypeAlias = Literal["workbook", "matlab", "parquet", "biopac", "hospital", "pdf"]
@@ -40,6 +41,8 @@ def convert(
         try:
             _run_within_budget(converter, source, target)
         except subprocess.SubprocessError:
+            if (missing := target.with_name("missing.txt")).exists():
+                raise libraries.describe_missing(missing.read_text("utf-8"), format_name, name) from None
             raise AfibError(
                 f"{quoted(name)} cannot be opened as {format_name}: it is damaged, protected, or claims more memory "
                 "than a recording needs. Export it again, or as CSV."

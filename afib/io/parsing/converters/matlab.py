@@ -1,5 +1,6 @@
 """A MATLAB file's arrays and tables, also those inside structs and cells."""
 
+import runpy
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -7,7 +8,11 @@ from typing import Any
 import h5py
 import numpy as np
 import pandas as pd
-from matio import load_from_mat
+
+try:
+    from matio import load_from_mat
+except ImportError:
+    load_from_mat = runpy.run_path(str(Path(__file__).with_name("matlab_arrays.py")))["load_from_mat"]
 
 _RATE_NAMES = ("fs", "sfreq", "srate", "rate", "sr", "samplingrate", "samplerate", "samplingfrequency")
 _MAX_DEPTH = 6  # of nested structs and cells
