@@ -38,11 +38,12 @@ def _ask(notebook: Notebook, question: AmbiguousFiles) -> None:
         _choose_recording(notebook, question)
     elif question.candidates:
         with st.container(gap="xsmall"):
-            st.subheader("What does this file hold?", anchor=False)
+            lacks_only_rate = len(question.candidates) == 1 and question.candidates[0].needs_rate
+            st.subheader("What is the sampling rate?" if lacks_only_rate else "What does this file hold?", anchor=False)
             st.markdown(message)
             _choose_reading(notebook, question)
             manual = st.expander(
-                "None of these: set the signal and the columns", key=f"manual.{question.key}", on_change="rerun"
+                "Something else: set the signal and the columns", key=f"manual.{question.key}", on_change="rerun"
             )
             if manual.open:
                 with manual:
