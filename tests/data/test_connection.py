@@ -59,9 +59,10 @@ def serve(clock, monkeypatch):
                 self.send_response(status)
                 if retry_after:
                     self.send_header("Retry-After", retry_after)
-                self.send_header("Content-Length", len(CONTENT))
+                body = CONTENT if status == 200 else b""
+                self.send_header("Content-Length", len(body))
                 self.end_headers()
-                self.wfile.write(CONTENT)
+                self.wfile.write(body)
 
             def log_message(self, *_):
                 pass

@@ -19,7 +19,8 @@ _NUMERIC_CLASSES = ("double", "single", *(f"{sign}int{bits}" for sign in ("", "u
 def load_from_mat(path: str) -> dict[str, Any]:
     if h5py.is_hdf5(path):
         with h5py.File(path, "r") as file:
-            return {name: _read_hdf5(item) for name, item in file.items() if not name.startswith("#")}
+            # Not `file.items()`, which keeps h5py locked if an error ends the loop.
+            return {name: _read_hdf5(file[name]) for name in list(file) if not name.startswith("#")}
     with Path(path).open("rb") as file:
         is_format_4 = matfile_version(file)[0] == 0
         # One variable at a time: before 1.18, SciPy gives all objects the same name, and keeps only the last.
