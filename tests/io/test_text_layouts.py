@@ -182,6 +182,12 @@ def test_a_packet_without_its_stamp_is_a_gap():
     assert recording.gaps == pytest.approx(np.array([[2, 2.2]]), abs=0.011)
 
 
+def test_streams_with_the_same_keys_can_each_be_chosen():
+    ecg = {"t": [n / 200 for n in range(len(UV))], "ecg": UV}
+    recording = read({"a": {"t": (np.cumsum(RR) / 1000).tolist(), "rr": RR}, "b": ecg})
+    assert (recording.fs, len(recording.columns)) == (pytest.approx(200), 4)
+
+
 def test_numbered_channels_are_leads():
     channels = [{"channel": number, "data": values} for number, values in enumerate([UV, OTHER_UV], 1)]
     assert read({"fs": 200, "type": "ecg", "channels": channels}).channels == ("Lead 1", "Lead 2")

@@ -226,7 +226,17 @@ def _add_table(tables: list[Table], new: Table) -> None:
             table.has_header |= new.has_header
             limits.check_shape(len(table.columns))
             return
-    tables.append(new)
+    tables.append(_with_own_names(new, tables))
+
+
+def _with_own_names(new: Table, tables: list[Table]) -> Table:
+    """Mark the columns whose names another table has, so that either can be chosen. Stars leave a name's meaning."""
+    taken = {name for table in tables if table.name == new.name for name in table.columns}
+    names = {name: "*" * len(tables) + name if name in taken else name for name in new.columns}
+    columns = {names[name]: values for name, values in new.columns.items()}
+    return replace(
+        new, columns=columns, clock_columns=tuple(names[name] for name in new.clock_columns if name in names)
+    )
 
 
 def _holds_only_times(table: Table) -> bool:
