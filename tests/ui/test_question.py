@@ -27,6 +27,7 @@ def test_a_reading_needs_a_rate_from_the_user_and_a_wrong_answer_can_be_changed(
     app = upload(visit("recording"), "serial.txt", bare_ecg)
     notebook = notebook_of(app)
     assert "<svg" in page_text(app)
+    assert page_text(app).count("A waveform read as intervals hides AF") == 1
     assert app.number_input[0].value is None
     assert "Enter the sampling rate first" in page_text(choose_ecg(app))
 

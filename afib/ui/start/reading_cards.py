@@ -50,6 +50,8 @@ def _show_card(
         # `st.html` would remove the SVG.
         st.markdown(f"<div>{draw_reading(candidate, fs or candidate.suggested_fs)}</div>", unsafe_allow_html=True)
         st.markdown(f"{_LOOK_FOR[candidate.signal]} {_describe_pulse(candidate, fs)}")
+        if candidate.signal == "rr" and question.candidates[0].signal != "rr":
+            st.markdown(":material/warning: Choose this only if you are sure. A waveform read as intervals hides AF.")
     if not is_chosen:
         return None
     if not candidate.needs_rate:
