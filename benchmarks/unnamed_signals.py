@@ -73,7 +73,7 @@ def _generate_from_beats(path: Path, draws: int) -> Iterator[Unnamed]:
     origin, all_rr_ms = f"{path.parent.name}/{path.stem}", annotated.beats.rr_ms
     random = datasets.make_seeded_generator(origin)
     for draw in range(2 * draws):
-        count = min(random.choice(_INTERVAL_COUNTS), len(all_rr_ms))
+        count = random.choice([count for count in _INTERVAL_COUNTS if count <= len(all_rr_ms)])
         start = random.integers(len(all_rr_ms) - count + 1)
         rr_ms = all_rr_ms[start : start + count]
         if random.random() < 0.5:  # as a chest strap would time them, and not in the steps of a Holter's samples

@@ -24,8 +24,8 @@ def parsed_columns(monkeypatch):
     """For each time that files are parsed, weak references to their columns by name."""
     parses, read_contents = [], detect_format.read_contents
 
-    def read_and_record(files):
-        contents = read_contents(files)
+    def read_and_record(*arguments):
+        contents = read_contents(*arguments)
         parses.append(
             {name: weakref.ref(values) for table in contents.tables for name, values in table.columns.items()}
         )

@@ -26,10 +26,11 @@ def offer_column(values: Floats, column_scores: Scores, fs: float | None) -> lis
             Reading.SAMPLE_NUMBERS: offer_sample_numbers(values, fs) if _are_whole(values) else None,
         }
     else:
+        would_hide_af = scores.find_winner(column_scores) is Reading.SMOOTH_WAVE and scores.hides_af(values)
         offers = {
             Reading.ECG: offer_waveform("ecg", [values], fs),
             Reading.CHEST_MOTION: offer_waveform("mcg", [values], fs),
-            Reading.INTERVALS: offer_intervals(values),
+            Reading.INTERVALS: None if would_hide_af else offer_intervals(values),
         }
     ranked = sorted(offers, key=lambda reading: -column_scores[reading])
     return [offer for reading in ranked if (offer := offers[reading])]

@@ -38,7 +38,7 @@ def _list_choices(candidates: Sequence[Candidate]) -> str:
     choices = []
     for candidate in candidates:
         options = " ".join(f"--{name} {value}" for name, value in candidate.read_options.items())
-        rate = " with its sampling rate" if candidate.needs_rate else ""
+        rate = " with the sampling rate" if candidate.needs_rate else ""
         choices.append(f"{candidate.label[0].lower()}{candidate.label[1:]}{rate} ({options})")
     return ", or ".join(choices) or "the signal and its unit (--signal, --unit)"
 

@@ -11,7 +11,7 @@ from afib.io.readings import columns, questions, scores
 from afib.io.readings.scores import Clues, Reading
 from afib.io.stages import read_content
 from afib.io.stages.identify_columns import Stream
-from afib.recording import Recording
+from afib.recording import SIGNAL_NAMES, Recording
 
 _MAX_MOTION_SAMPLES = 60_000  # to inspect
 _MIN_COARSE_STEP_G = 0.004  # the heart shakes the chest by about as much
@@ -32,15 +32,15 @@ def check_waveform(recording: Recording, stream: Stream, options: ReadOptions, p
 
 
 def _warn_of_smooth_wave(recording: Recording, stream: Stream) -> list[str]:
-    """Warn where the user called a lone column without a name an ECG, and a smooth wave clearly wins."""
+    """Warn where the user called a lone column without a name a waveform, and a smooth wave clearly wins."""
     name, *other_names = stream.columns.values()
-    if recording.signal != "ecg" or other_names or vocabulary.parse(name).role == "ecg" or stream.table.signal_hint:
+    if other_names or vocabulary.parse(name).role in vocabulary.SIGNAL_ROLES or stream.table.signal_hint:
         return []
     if scores.find_winner(scores.score_column(recording.data[0], Clues(recording.fs))) is not Reading.SMOOTH_WAVE:
         return []
     return [
-        "These values are a smooth wave with no sharp QRS complexes. They were read as an ECG, as you chose. "
-        "If they are a pulse wave (PPG), the result is void."
+        f"These values are a smooth wave with no sharp beats. They were read as {SIGNAL_NAMES[recording.signal]}, "
+        "as you chose. If they are a pulse wave (PPG), the result is void."
     ]
 
 
