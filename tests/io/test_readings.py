@@ -77,6 +77,12 @@ def test_slow_breathing_is_asked_about_and_then_read():
     assert any("smooth wave" in warning for warning in read_text(text, **offer.read_options).warnings)
 
 
+def test_a_pacemaker_s_repeats_are_kept_once_they_are_called_intervals():
+    rr_ms = np.tile([857] * 9 + [520, 1194] + [857] * 7 + [858] + [857] * 6 + [610, 1104], 12)
+    text = format_table("", rr_ms)
+    assert read_text(text, **ask(text).candidates[0].read_options).beats.rr_ms == pytest.approx(rr_ms)
+
+
 @pytest.mark.parametrize("header", ["", "ch1 (mV)"])
 def test_a_noisy_pulse_wave_gets_no_verdict_unless_it_is_called_an_ecg(header):
     phases = 7.3 * np.arange(3000) / 100

@@ -87,16 +87,7 @@ def score_column(values: Floats, clues: Clues) -> Scores:
         for reading in (Reading.INTERVALS, Reading.HELD_INTERVALS):
             scores[reading] = min(scores[reading], _POSSIBLE)
     else:
-        trials = [_score_waveforms(values, fs, Clues()) for fs in _TRIAL_RATES_HZ if len(values) >= _MIN_TRIAL_S * fs]
-        for reading in (Reading.ECG, Reading.CHEST_MOTION):
-            scores[reading] = max((trial[reading] for trial in trials), default=0.0)
-        if clues.named_waveform == "mcg":
-            scores[Reading.CHEST_MOTION] = 1.0
-        shows_heartbeats = _grade(scores[Reading.ECG] + scores[Reading.CHEST_MOTION], 0.2, 0.5)
-        scores[Reading.INTERVALS] = min(scores[Reading.INTERVALS], 1 - shows_heartbeats / 2)
-        unexplained = 1 - scores[Reading.ECG]
-        scores[Reading.HEART_RATE] = unexplained * columns.has_size_of_heart_rate(sample)
-        scores[Reading.SMOOTH_WAVE] = min(scores[Reading.SMOOTH_WAVE], unexplained - scores[Reading.HEART_RATE])
+        scores |= _score_without_rate(values, scores, clues)
     # Around 1,000, gravity in mg cannot be told from the middle of a converter's range.
     if columns.is_gravity(sample) and abs(np.median(sample)) < 100:
         rival = max(scores[Reading.INTERVALS], 2 * scores[Reading.ECG] if abs(np.median(sample)) < 2 else 0)
@@ -127,10 +118,14 @@ def score_as_intervals(values: Floats) -> Scores:
 
 
 def hides_af(intervals: Floats) -> bool:
-    """Tell whether a smooth series is irregular beats that were interpolated, and so no breathing that was slow."""
+    """Tell whether a smooth or repeating series is irregular beats on a grid, and not slow breathing or pacing."""
     sample = _take_sample(intervals)
-    is_surely_interpolated = series.measure_fastest_share(sample) < 0.006 or series.measure_straightness(sample) > 0.35
-    return series.hides_irregular_beats(sample, 10 if is_surely_interpolated else 3)
+    is_surely_on_grid = (
+        series.measure_fastest_share(sample) < 0.006
+        or series.measure_straightness(sample) > 0.35
+        or series.measure_holding(sample) > 0.35
+    )
+    return series.hides_irregular_beats(sample, 10 if is_surely_on_grid else 3)
 
 
 def measure_beat_spacing(values: Floats) -> float | None:
@@ -189,6 +184,23 @@ def _grade_as_unsampled(sample: Floats) -> float:
         wanders = _grade(series.measure_slowest_share(sample), 10, 35)
         grades += [_grade(series.measure_drift(sample), 0.003, 0.009), max(is_jagged, wanders)]
     return min(grades)
+
+
+def _score_without_rate(values: Floats, scores: Scores, clues: Clues) -> Scores:
+    """Score each waveform at its best trial rate. Heartbeats in them speak against the other readings."""
+    trials = [_score_waveforms(values, fs, Clues()) for fs in _TRIAL_RATES_HZ if len(values) >= _MIN_TRIAL_S * fs]
+    ecg = max((trial[Reading.ECG] for trial in trials), default=0.0)
+    motion = max((trial[Reading.CHEST_MOTION] for trial in trials), default=0.0)
+    if clues.named_waveform == "mcg":
+        motion = 1.0
+    heart_rate = (1 - ecg) * columns.has_size_of_heart_rate(_take_sample(values))
+    return {
+        Reading.ECG: ecg,
+        Reading.CHEST_MOTION: motion,
+        Reading.INTERVALS: min(scores[Reading.INTERVALS], 1 - _grade(ecg + motion, 0.2, 0.5) / 2),
+        Reading.HEART_RATE: heart_rate,
+        Reading.SMOOTH_WAVE: min(scores[Reading.SMOOTH_WAVE], 1 - ecg - heart_rate),
+    }
 
 
 def _score_waveforms(values: Floats, fs: float, clues: Clues) -> Scores:

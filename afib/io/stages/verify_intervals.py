@@ -7,7 +7,7 @@ import numpy as np
 from afib.common.arrays import Floats, Mask
 from afib.errors import AfibError, AmbiguousFileError, quoted
 from afib.io.phrases import Phrases
-from afib.io.readings import candidates, held, questions, scores
+from afib.io.readings import candidates, held, scores
 from afib.io.readings.scores import Reading
 from afib.io.stages import repair_timestamps
 
@@ -18,6 +18,10 @@ _MIN_COVERAGE_FRACTION = 0.6  # of the clock's time, for intervals that only lac
 _MAX_DRIFT_FRACTION = 0.005  # between a sensor's clock and a phone's
 _MIN_HELD_FRACTION = 0.35  # of the rows repeat the one before, where each interval is held until the next beat
 _CLOCK_UNIT_FACTORS = (1000, 1 / 1000, 60, 3600, 86400)  # by which the guessed unit of a clock may be wrong
+_DOUBTS = {
+    Reading.HELD_INTERVALS: "These intervals repeat, as if each was held on a grid until the next beat.",
+    Reading.SMOOTH_WAVE: "These intervals rise and fall as a smooth wave, as if they were interpolated on a grid.",
+}
 
 
 def match_to_clock(
@@ -67,26 +71,28 @@ def match_to_content(
 ) -> tuple[Floats, Mask]:
     """Return intervals that have no clock, without their repeats, and which are trusted; or refuse them.
 
-    The user's word overrules a smooth wave, as slow breathing makes one, unless it would hide irregular beats.
+    Slow breathing makes a smooth wave and a pacemaker makes repeats, so the user's word overrules both, unless
+    that would hide irregular beats.
     """
     interval_scores = scores.score_as_intervals(rr_s[trusted])
     winner = scores.find_winner(interval_scores)
-    supply = f"{phrases.supply} the beat-to-beat intervals themselves, or the time of each row too."
-    if winner is Reading.HELD_INTERVALS:
-        beat_rows = held.find_beat_rows_without_clock(rr_s)
-        if beat_rows is not None:
-            warnings.append(_describe_recovery(len(beat_rows)))
-            return rr_s[beat_rows], trusted[beat_rows]
-        raise AmbiguousFileError(
-            f"These intervals repeat, as if each was held on a grid until the next beat, which would hide AF. {supply}"
-        )
-    if winner is Reading.SMOOTH_WAVE and scores.hides_af(rr_s[trusted]):
-        raise AmbiguousFileError(f"These intervals look interpolated on a grid, which would hide AF. {supply}")
-    if winner is Reading.SMOOTH_WAVE and not is_chosen:
+    if winner is Reading.HELD_INTERVALS and (beat_rows := held.find_beat_rows_without_clock(rr_s)) is not None:
+        warnings.append(_describe_recovery(len(beat_rows)))
+        return rr_s[beat_rows], trusted[beat_rows]
+    likeliest = max(interval_scores, key=interval_scores.__getitem__)
+    if likeliest is Reading.INTERVALS:
+        return rr_s, trusted
+    doubt = _DOUBTS[likeliest]
+    advice = f"{phrases.supply} the beat-to-beat intervals themselves, or the time of each row too."
+    if winner and scores.hides_af(rr_s[trusted]):
+        raise AmbiguousFileError(f"{doubt} That would hide AF. {advice}")
+    if winner and not is_chosen:
         offer = candidates.offer_intervals(1000 * rr_s)
-        raise questions.ask_what_it_is(winner, [replace(offer, read_options={"signal": "rr"})] if offer else [])
-    if interval_scores[Reading.SMOOTH_WAVE] > interval_scores[Reading.INTERVALS]:
-        warnings.append("These intervals rise and fall as a smooth wave. If they were interpolated, AF cannot show.")
+        raise AmbiguousFileError(
+            f"{doubt} That would hide AF. {advice} If there is one a beat, say so (--signal rr).",
+            candidates=[replace(offer, label="Beat intervals", read_options={"signal": "rr"})] if offer else [],
+        )
+    warnings.append(f"{doubt} If so, AF cannot show.")
     return rr_s, trusted
 
 
