@@ -1,5 +1,6 @@
 """Unnamed numbers are read by their content, or asked about."""
 
+import json
 import pickle
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 
 import afib
 from afib.errors import AmbiguousFileError
+from afib.io import read_files
 from afib.simulate import simulate
 from benchmarks import readings, unnamed_signals
 from tests.dialects import ACC, ECG_MV, ECG_TIMES_S, format_table, read_text
@@ -32,6 +34,24 @@ def test_an_ecg_in_counts_with_hum_needs_only_its_rate():
     assert best.suggested_fs in (125, 200, 250)
     assert best.values[0] == pytest.approx(COUNTS[: best.values.shape[1]])
     assert read_text(text, fs=200).signal == "ecg"
+
+
+def test_an_ecg_that_the_user_calls_intervals_gets_a_warning():
+    (warning,) = read_text(format_table("", COUNTS), signal="rr", unit="ms").warnings
+    assert "samples of an ECG" in warning
+    assert read_text(format_table("", RR_MS), signal="rr", unit="ms").warnings == ()
+
+
+def test_a_period_without_a_unit_is_named_as_the_doubt():
+    with pytest.raises(AmbiguousFileError, match="unit"):
+        read_files({"numbers.json": json.dumps({"period": 4, "v": ECG_MV.tolist()}).encode()})
+
+
+def test_files_that_differ_only_in_their_extension_each_offer_their_columns():
+    text = format_table("a,b", *np.random.default_rng(0).normal(size=(2, 600)))
+    with pytest.raises(AmbiguousFileError) as raised:
+        read_files({"x.csv": text.encode(), "x.txt": text[:4000].encode()})
+    assert len(set(raised.value.columns)) == 4
 
 
 @pytest.mark.parametrize(

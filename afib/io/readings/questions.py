@@ -11,15 +11,15 @@ SUPPORTED_SIGNALS = "afib reads chest motion, ECG and beat intervals"
 _WAVEFORM_NAMES = {Reading.ECG: "an ECG", Reading.CHEST_MOTION: "chest motion"}
 
 
-def ask_what_it_is(winner: Reading | None, candidates: Sequence[Candidate]) -> AmbiguousFileError:
+def ask_what_it_is(winner: Reading | None, candidates: Sequence[Candidate], rate_doubt: str = "") -> AmbiguousFileError:
     """Say what a file's unnamed numbers look like, and how to answer. An array's signal is never guessed."""
     if winner is Reading.HEART_RATE:
         return ask_for_more_than_a_heart_rate(FILE, candidates=candidates)
     choices = _list_choices(candidates)
     if winner in _WAVEFORM_NAMES and candidates[0].needs_rate:
         message = (
-            f"These values look like {_WAVEFORM_NAMES[winner]}, but the file has no time column and states no "
-            f"sampling rate. Give the rate in Hz ({FILE.rate_option})."
+            f"These values look like {_WAVEFORM_NAMES[winner]}, but the file has no time column and "
+            f"{rate_doubt or 'states no sampling rate'}. Give the rate in Hz ({FILE.rate_option})."
         )
     elif winner is Reading.SMOOTH_WAVE:
         message = (

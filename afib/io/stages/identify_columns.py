@@ -54,7 +54,13 @@ def label_columns(tables: list[Table]) -> dict[str, tuple[Table, str]]:
     """Label every column of every table, with its file in front where there are several."""
     if len(tables) == 1:
         return {name: (tables[0], name) for name in tables[0].columns}
-    return {f"{stem(table.name)}: {name}": (table, name) for table in tables for name in table.columns}
+    labelled: dict[str, tuple[Table, str]] = {}
+    for number, table in enumerate(tables, 1):
+        for name in table.columns:
+            label = f"{stem(table.name)}: {name}"
+            is_shared = any(stem(later.name) == stem(table.name) and name in later.columns for later in tables[number:])
+            labelled[f"{label} ({number})" if is_shared else label] = (table, name)
+    return labelled
 
 
 def locate_column(tables: list[Table], label: str) -> tuple[Table, str]:

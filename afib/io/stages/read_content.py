@@ -70,7 +70,7 @@ def identify_column(table: Table, name: str, given_hz: float | None, time_column
         raise questions.ask_for_a_supported_signal("The signal", other, table, phrases.FILE)
     if signal and fs:
         return signal
-    raise questions.ask_what_it_is(winner, candidates.offer_column(values, column_scores, fs))
+    raise questions.ask_what_it_is(winner, candidates.offer_column(values, column_scores, fs), table.rate_doubt)
 
 
 def _find_named_waveform(table: Table, name: str) -> Signal | None:
@@ -95,7 +95,8 @@ def confirm_axes(table: Table, names: list[str], fs: float | None) -> None:
     offers = [candidates.offer_waveform("mcg", channels, fs), candidates.offer_waveform("ecg", channels, fs)]
     if winner is Reading.ECG:
         offers.reverse()
-    raise questions.ask_what_it_is(winner if has_gravity or winner is Reading.SMOOTH_WAVE else None, offers)
+    is_clear = has_gravity or winner is Reading.SMOOTH_WAVE
+    raise questions.ask_what_it_is(winner if is_clear else None, offers, table.rate_doubt)
 
 
 def _score_typical_column(table: Table, names: list[str], fs: float | None) -> Scores:

@@ -79,6 +79,12 @@ def match_to_content(
     if winner is Reading.HELD_INTERVALS and (beat_rows := held.find_beat_rows_without_clock(rr_s)) is not None:
         warnings.append(_describe_recovery(len(beat_rows)))
         return rr_s[beat_rows], trusted[beat_rows]
+    if is_chosen and scores.find_winner(scores.score_column(rr_s[trusted], scores.Clues())) is Reading.ECG:
+        warnings.append(
+            "These numbers look like the samples of an ECG, not like intervals. If they are, this result means "
+            "nothing: read them as an ECG, with its sampling rate."
+        )
+        return rr_s, trusted
     likeliest = max(interval_scores, key=interval_scores.__getitem__)
     if likeliest is Reading.INTERVALS:
         return rr_s, trusted
