@@ -10,7 +10,8 @@ from afib.figures import svg
 from afib.figures.plot import BLUE, FAINT
 from afib.recording import Recording
 
-_WIDTH, _HEIGHT = 300, 112
+_WIDTH = 300
+_HEIGHT = 112
 _WAVEFORM_BOX = svg.Box(8, 4, 284, 76)
 _TACHOGRAM_BOX = svg.Box(36, 18, 256, 62)
 _WAVEFORM_S = 5.0

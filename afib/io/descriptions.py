@@ -9,7 +9,7 @@ _COLUMN_OF_KIND = {"rr": "the column of intervals", "beats": "the column of beat
 
 def describe_names(tables: list[Table], streams: list[Stream]) -> dict[str, str]:
     """Return a description for each name that the file gives to a table or a column."""
-    descriptions = {}
+    descriptions: dict[str, str] = {}
     for table in [*tables, *(stream.table for stream in streams)]:
         for number, name in enumerate(table.columns, 1):
             descriptions.setdefault(name, f"numeric column {number}")

@@ -132,3 +132,9 @@ def test_a_sample_of_development_people():
     assert [case.origin for case, outcome in outcomes if outcome == "wrong"] == []
     for kind in ("Intervals", "ECG, with its rate", "Held"):
         assert np.mean([outcome == "right" for case, outcome in outcomes if case.kind.startswith(kind)]) > 0.6
+
+
+def test_a_column_named_as_intervals_opens_although_slow_breathing_makes_it_smooth():
+    rr_ms = np.round(900 + 80 * np.sin(np.arange(200) / 2) + np.random.default_rng(0).normal(0, 3, 200))
+    assert "smooth wave" in str(ask(format_table("", rr_ms)))
+    assert read_text(format_table("rr_ms", rr_ms)).beats.rr_ms == pytest.approx(rr_ms)

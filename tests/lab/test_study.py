@@ -153,7 +153,7 @@ def test_a_real_cohort_keeps_the_reason_why_a_classifier_refused_a_recording(mon
 
 
 def test_the_reading_options_apply_to_every_recording():
-    with pytest.raises(AfibError, match=r"0 with AF and 0 without.* 9 recordings could not be used.*hours"):
+    with pytest.raises(AfibError, match=r"0 with AF and 0 without.* 9 recordings could not be used.*use s or ms"):
         run_study(simulate_small_cohort("rr"), reading={"unit": "hours"})
 
 

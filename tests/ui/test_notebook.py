@@ -92,7 +92,7 @@ def test_a_file_without_a_rate_is_asked_about():
     app.file_uploader[0].upload("a.csv", "\n".join(row.partition(",")[2] for row in rows).encode()).run()
     assert "Give the rate" in page_text(app)
     app.number_input[0].set_value(100)
-    app.form_submit_button[0].click().run()
+    next(button for button in app.button if button.label.startswith("Choose *Chest")).click().run()
     assert "Signs of atrial fibrillation" in page_text(app)
 
 

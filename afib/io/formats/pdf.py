@@ -147,7 +147,7 @@ def _read_choice(name: str, drawing: Drawing, captions: list[Caption], choice: _
             f"heights and widths of the waves are not reliable. {_EXPORT_ADVICE}"
         )
     if fs < _MIN_FINE_RATE_HZ:
-        signals, fs = list(map(_upsample, signals)), fs * _COARSE_UPSAMPLING_FACTOR
+        signals, fs = [_upsample(signal).astype(np.float64) for signal in signals], fs * _COARSE_UPSAMPLING_FACTOR
     labels = [lead.name or ("ECG" if len(leads) == 1 else f"Lead {number}") for number, lead in enumerate(leads, 1)]
     contents.tables = channels.to_tables(
         name, [channels.Channel(label, "mV", fs, mv) for label, mv in zip(labels, signals, strict=True)]

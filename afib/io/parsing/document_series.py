@@ -200,7 +200,7 @@ def _has_list(node: Any) -> bool:
 
 def _flatten(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
     """Return a record's single values; {"acc": {"x": 1}} gives "acc x"."""
-    cells = {}
+    cells: dict[str, Any] = {}
     for key, value in record.items():
         if isinstance(value, dict):
             cells |= _flatten(value, f"{prefix}{key} ")

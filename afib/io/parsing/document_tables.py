@@ -48,7 +48,8 @@ def read(name: str, document: Any) -> Contents:
 
 def _name_columns(series: Series) -> list[str]:
     """Name each column by its key; or, where that says only "samples", by what stands around it."""
-    label, names = series.label, []
+    label = series.label
+    names: list[str] = []
     is_sensor = label in ("acc", "gyro")
     plain_count = sum(map(is_plain_key, series.columns))
     for key in series.columns:

@@ -75,7 +75,8 @@ def _holds_run(record: dict[str, Any]) -> bool:
 def _split_cells(line: str, separator: str, max_count: int = limits.MAX_CHANNELS + 1) -> list[str]:
     """Split a row, keeping together what is in quotation marks or brackets. The last cell takes all that is left."""
     cell = re.compile(rf' *(?:"([^"]*)"|(\[[^\]]*\])|([^{separator}]*)) *(?:[{separator}]|$)')
-    cells, position = [], 0
+    cells: list[str] = []
+    position = 0
     while position < len(line) and len(cells) < max_count - 1 and (match := cell.match(line, position)):
         cells.append((match[1] or match[2] or match[3] or "").strip())
         position = match.end()

@@ -1,6 +1,7 @@
 """Series that do not come one number a row: in one string, wrapped over columns, or in packets."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -55,7 +56,7 @@ def split_run(text: str) -> list[str]:
     return re.split(separator, text.replace('"', "").replace(",", "."))
 
 
-def to_numbers(cells: list[object] | list[str]) -> Floats:
+def to_numbers(cells: Sequence[object]) -> Floats:
     """Return cells as numbers, with NaN for the rest."""
     return as_samples(pd.to_numeric(pd.Series(cells, dtype=object), errors="coerce").to_numpy(float, na_value=np.nan))
 
@@ -162,5 +163,5 @@ def count_lost_packets(numbers: Floats) -> Ints:
     period = 2 ** np.ceil(np.log2(np.abs(numbers).max() + 1))
     lost = np.where(steps < 0, steps + period, steps) - 1
     # A longer gap is a gap all the same, and must not take more memory than the samples allow.
-    longest = limits.MAX_GRID_POINTS_PER_SAMPLE * len(numbers) // max(np.count_nonzero(lost), 1)
+    longest = limits.MAX_GRID_POINTS_PER_SAMPLE * len(numbers) // max(int(np.count_nonzero(lost)), 1)
     return np.append(0, lost.clip(0, longest)).astype(int)

@@ -115,7 +115,7 @@ def _fit_rate(stamps: Floats, counts: Ints, fs: float, tolerance: float) -> bool
 def _may_be_intervals(first: Series, counts: Ints) -> bool:
     """Tell whether unnamed lists of unlike lengths may each be the intervals of one session."""
     values = number_runs.to_numbers(next(iter(first.columns.values())))
-    return not first.label and np.ptp(counts[:-1]) > 1 and number_runs.have_size_of_intervals(values)
+    return not first.label and bool(np.ptp(counts[:-1]) > 1) and number_runs.have_size_of_intervals(values)
 
 
 def _split_vectors(parts: list[Series]) -> dict[str, list[Any]] | None:

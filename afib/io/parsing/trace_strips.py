@@ -70,7 +70,8 @@ def find_ecgs(drawing: Drawing, captions: Sequence[Caption]) -> tuple[list[Strip
             runs[-1].append(strip)
         else:
             runs.append([strip])
-    ecgs, joined = [], []
+    ecgs: list[Strip] = []
+    joined = []
     for run in runs:
         parts = _split_run(run)
         ecgs += map(_join_in_time, parts)

@@ -27,6 +27,9 @@ _MIN_WAVEFORM_VALUES = 500  # fewer make no waveform that could be judged
 _MIN_DRIFT_VALUES = 900  # a steady tachycardia can stay put for fewer beats
 _MIN_SPECTRUM_VALUES = 100
 _MIN_WAVEFORM_RATE_HZ = 20
+# Of the power, in one octave. Origin: the development people's AF on a grid stays under 0.6, and simulated deep
+# breathing starts at 0.65.
+_MAX_AF_SWING_SHARE = 0.62
 
 
 class Reading(Enum):
@@ -120,6 +123,8 @@ def score_as_intervals(values: Floats) -> Scores:
 def hides_af(intervals: Floats) -> bool:
     """Tell whether a smooth or repeating series is irregular beats on a grid, and not slow breathing or pacing."""
     sample = _take_sample(intervals)
+    if series.measure_swing_share(sample) > _MAX_AF_SWING_SHARE:
+        return False
     is_surely_on_grid = (
         series.measure_fastest_share(sample) < 0.006
         or series.measure_straightness(sample) > 0.35

@@ -54,6 +54,14 @@ def measure_fastest_share(values: Floats) -> float:
     return float(fastest.mean() / slower.mean()) if len(values) > _MIN_STEPS and slower.any() else 1.0
 
 
+def measure_swing_share(values: Floats) -> float:
+    """Return the largest share of the power within one octave. Deep breathing concentrates it, and AF spreads it."""
+    power = np.abs(np.fft.rfft(values - values.mean())) ** 2
+    total = np.cumsum(power)
+    lower = np.arange(1, len(power) // 2 + 1)
+    return float(np.max(total[2 * lower - 1] - total[lower - 1], initial=0) / (total[-1] or 1))
+
+
 def measure_slowest_share(values: Floats) -> float:
     """Return the power of changes across more than 100 values, over that of changes across 5 to 20.
 

@@ -100,8 +100,9 @@ def _build_from_intervals(
             trusted &= ~is_disturbed
             warnings.append(f"The sensor marked {is_disturbed.sum():,} intervals as disturbed; they are left out.")
     if timestamps_s is None:
+        is_named = any(vocabulary.parse(name).role == "rr" for name in stream.columns.values())
         rr_s, trusted = verify_intervals.match_to_content(
-            rr_s, trusted, contents.phrases, warnings, is_chosen=options.is_signal_chosen
+            rr_s, trusted, contents.phrases, warnings, is_stated=is_named or options.is_signal_chosen
         )
     else:
         rr_s, trusted = verify_intervals.match_to_clock(

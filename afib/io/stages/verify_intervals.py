@@ -67,19 +67,19 @@ def match_to_clock(
 
 
 def match_to_content(
-    rr_s: Floats, trusted: Mask, phrases: Phrases, warnings: list[str], *, is_chosen: bool
+    rr_s: Floats, trusted: Mask, phrases: Phrases, warnings: list[str], *, is_stated: bool
 ) -> tuple[Floats, Mask]:
     """Return intervals that have no clock, without their repeats, and which are trusted; or refuse them.
 
-    Slow breathing makes a smooth wave and a pacemaker makes repeats, so the user's word overrules both, unless
-    that would hide irregular beats.
+    Slow breathing makes a smooth wave and a pacemaker makes repeats, so both are overruled where the user or the
+    column's name states that these are intervals, unless that would hide irregular beats.
     """
     interval_scores = scores.score_as_intervals(rr_s[trusted])
     winner = scores.find_winner(interval_scores)
     if winner is Reading.HELD_INTERVALS and (beat_rows := held.find_beat_rows_without_clock(rr_s)) is not None:
         warnings.append(_describe_recovery(len(beat_rows)))
         return rr_s[beat_rows], trusted[beat_rows]
-    if is_chosen and scores.find_winner(scores.score_column(rr_s[trusted], scores.Clues())) is Reading.ECG:
+    if is_stated and scores.find_winner(scores.score_column(rr_s[trusted], scores.Clues())) is Reading.ECG:
         warnings.append(
             "These numbers look like the samples of an ECG, not like intervals. If they are, this result means "
             "nothing: read them as an ECG, with its sampling rate."
@@ -92,7 +92,7 @@ def match_to_content(
     advice = f"{phrases.supply} the beat-to-beat intervals themselves, or the time of each row too."
     if winner and scores.hides_af(rr_s[trusted]):
         raise AmbiguousFileError(f"{doubt} That would hide AF. {advice}")
-    if winner and not is_chosen:
+    if winner and not is_stated:
         offer = candidates.offer_intervals(1000 * rr_s)
         raise AmbiguousFileError(
             f"{doubt} That would hide AF. {advice} If there is one a beat, say so (--signal rr).",
