@@ -11,6 +11,7 @@ from afib.analysis import Analysis
 from afib.common.edits import Edits
 from afib.common.version import __version__
 from afib.errors import AfibError, quoted
+from afib.export import remade_samples
 from afib.models import file
 from afib.models.model import Model
 from afib.recording import Recording, Signal
@@ -105,7 +106,7 @@ class SettingsFile(BaseModel):
 
     def apply_edits(self, recording: Recording) -> Recording:
         """Apply the edits if this is their recording; otherwise warn of what came from another one."""
-        if recording.checksum == self.checksum:
+        if recording.checksum == self.checksum or remade_samples.is_remake(recording.checksum, self.checksum):
             return recording.edited(**self.edits.model_dump())
         notes = []
         if self.edits != Edits():

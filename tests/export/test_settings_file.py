@@ -9,6 +9,7 @@ import afib
 from afib.cli import main
 from afib.common.samples import SAMPLES
 from afib.errors import AfibError
+from afib.export import remade_samples
 from afib.export.settings_file import SettingsFile, compute_model_checksum
 from afib.models import file
 from afib.simulate import simulate
@@ -121,3 +122,12 @@ def test_files_stored_in_each_released_format_still_open(tmp_path):
 
     evaluation = file.load_model(STORED / "model-format-2.afibmodel").card.evaluation
     assert (evaluation.headline("hrv")[0].people, len(evaluation.variants)) == (9, 3)
+
+
+def test_edits_saved_on_a_sample_apply_to_its_remake_and_to_no_other():
+    stored = SettingsFile.from_bytes((STORED / "settings-format-2.json").read_bytes())
+    assert stored.apply_edits(afib.read(AF_PATH)).edits.rejected_s == ((0, 75),)
+    assert stored.apply_edits(afib.read(SAMPLES["sinus"].path)).edits.rejected_s == ()
+    checksums = [afib.read(sample.path).checksum for sample in SAMPLES.values() if sample.path.is_file()]
+    for earlier_checksum in remade_samples._PRESENT_BY_EARLIER_CHECKSUM:
+        assert any(remade_samples.is_remake(checksum, earlier_checksum) for checksum in checksums)
