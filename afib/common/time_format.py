@@ -1,6 +1,4 @@
-"""Write and read times and durations."""
-
-import re
+"""Write times and durations."""
 
 
 def format_duration(seconds: float) -> str:
@@ -22,10 +20,3 @@ def format_timestamp(seconds: float, decimals: int = 0) -> str:
 
 def format_span(start_s: float, end_s: float) -> str:
     return f"{format_timestamp(start_s)} to {format_timestamp(end_s)}"
-
-
-def parse_timestamp(text: str) -> float | None:
-    """Read 1:05:09, 5:09 or 309, each with any decimals, as seconds. None if it is no time."""
-    if not re.fullmatch(r"(\d{1,6}:){0,2}\d{1,9}([.,]\d*)?", text := text.strip()):
-        return None
-    return sum(float(part.replace(",", ".")) * 60**power for power, part in enumerate(reversed(text.split(":"))))

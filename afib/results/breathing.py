@@ -41,13 +41,18 @@ class BreathingResult(Breathing):
         return self.explains_intervals and not self.has_af
 
 
+def find_cached_breathing(recording: Recording) -> Breathing | None:
+    if "breathing" not in recording.cache:  # no setting changes it, and a copy with other gaps has a new cache
+        recording.cache["breathing"] = find_breathing(recording.data, recording.fs, recording.channels)
+    breathing: Breathing | None = recording.cache["breathing"]
+    return breathing
+
+
 def measure_breathing(recording: Recording, beats: Beats | None, judgement: Judgement) -> BreathingResult | None:
     """Return None for any signal but chest motion, and for a few seconds of that."""
     if recording.signal != "mcg":
         return None
-    if "breathing" not in recording.cache:  # no setting changes it, and a copy with other gaps has a new cache
-        recording.cache["breathing"] = find_breathing(recording.data, recording.fs, recording.channels)
-    breathing: Breathing | None = recording.cache["breathing"]
+    breathing = find_cached_breathing(recording)
     if breathing is None:
         return None
     trace, fs, rate = breathing.trace, breathing.fs, breathing.rate_per_minute

@@ -9,10 +9,10 @@ from afib.common import spans
 from afib.common.arrays import Floats
 from afib.common.spans import Spans
 from afib.dsp import artefacts, axes, filters, movement
-from afib.dsp.breathing import Breathing, find_breathing
 from afib.dsp.rounding import Rounding, measure_rounding
 from afib.findings import pauses, rate
 from afib.recording import Beats, Recording
+from afib.results.breathing import find_cached_breathing
 from afib.results.measurement import ChestEvidence, Measurement
 from afib.settings import Settings, setting
 from afib.steps import chest_doubts
@@ -126,11 +126,6 @@ def _find_coarse_rounding(recording: Recording, settings: MotionSettings) -> Rou
     return rounding if rounding and rounding.signal_ratio < READABILITY.coarse_rounding_ratio else None
 
 
-@cached(None, edited=False)
-def _find_breathing(recording: Recording, settings: MotionSettings) -> Breathing | None:
-    return find_breathing(recording.data, recording.fs, recording.channels)
-
-
 @cached("quality")
 def _measure_all_axes(recording: Recording, settings: MotionSettings) -> Measurement:
     detection = _find_beats(recording, settings).apply_edits(recording.edits)
@@ -143,7 +138,7 @@ def _measure_all_axes(recording: Recording, settings: MotionSettings) -> Measure
     if problem:
         return Measurement(steps, problem=problem)
     findings = (*pauses.find_in_motion(detection, beat_quality.beats), *rate.find_abnormal_rates(beats))
-    breathing = _find_breathing(recording, settings)
+    breathing = find_cached_breathing(recording)
     beats = replace(beats, swings_with_breathing=chest_doubts.swings_with_breathing(breathing, beats))
     is_faint = np.median(detection.contrast) < READABILITY.min_coarse_af_contrast
     evidence = ChestEvidence(

@@ -1,13 +1,6 @@
 import pytest
 
-from afib.common.time_format import format_duration, format_timestamp, parse_timestamp
-
-
-@pytest.mark.parametrize(
-    ("text", "seconds"), [("1:05:09", 3909), (" 5:09.5", 309.5), ("12,25", 12.25), ("x", None), ("-3", None)]
-)
-def test_typed_times(text, seconds):
-    assert parse_timestamp(text) == seconds
+from afib.common.time_format import format_duration, format_timestamp
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from afib.io import read_files
 from afib.lab import datasets, folds, metrics, retime
 from afib.lab.datasets import Case
 from afib.lab.development import select_chest_development_people
-from afib.lab.protocols.chest import PHONE_GROUP
+from afib.lab.protocols.chest import PHONE_GROUP, cut_clips
 from afib.models.model import Model, ScoreTable
 from afib.phone import browser_motion, samples
 from afib.recording import MOTION_CHANNELS, Recording
@@ -63,11 +63,6 @@ def score_rate(name: str, rate: float | None, reference: float | None = None, of
         yield Outcome(f"{name}: within 2 of {of}", abs(rate - reference) <= _TOLERANCE_PER_MINUTE)
 
 
-def _cut_clips(recording: Recording, clip_s: int) -> Iterator[tuple[int, Recording]]:
-    for start_s in range(0, int(recording.duration_s) - clip_s + 1, clip_s):
-        yield start_s, recording.clip(start_s, start_s + clip_s)
-
-
 def estimate_rate_from_ecg(ecg: Recording, peaks_s: np.ndarray) -> float | None:
     """Return the breathing rate by the height of the QRS complexes at `peaks_s`; None if it is not clear."""
     half_width = int(_QRS_HALF_WIDTH_S * ecg.fs)
@@ -85,7 +80,7 @@ def _test_patient(case: Case, model: Model) -> Iterator[Outcome]:
     six_axes, ecg = case.read("mcg"), case.read("ecg")
     assert six_axes.reference is not None
     peaks_s = six_axes.reference.beats_s
-    for start_s, clip in _cut_clips(six_axes, _CLIP_S):
+    for start_s, clip in cut_clips(six_axes, _CLIP_S):
         reference = estimate_rate_from_ecg(ecg, peaks_s[(peaks_s >= start_s) & (peaks_s < start_s + _CLIP_S)])
         rate, follows = _read_breathing(retime.reduce_to_phone_accelerometer(clip), model)
         yield from score_rate("`vhd` minutes, accelerometer", rate, reference, "the ECG's")
@@ -94,7 +89,7 @@ def _test_patient(case: Case, model: Model) -> Iterator[Outcome]:
         if case.group in ("af", "regular"):
             yield Outcome(f"`vhd` minutes, {'AF' if case.group == 'af' else 'regular'}: the pulse follows", follows)
     if case.group == "af":
-        for _, clip in _cut_clips(retime.reduce_to_phone_accelerometer(six_axes), _SHORT_CLIP_S):
+        for _, clip in cut_clips(retime.reduce_to_phone_accelerometer(six_axes), _SHORT_CLIP_S):
             yield Outcome("`vhd` 20 s clips, AF: the pulse follows", _read_breathing(clip, model)[1])
 
 
@@ -126,7 +121,7 @@ def _test_paced(model: Model) -> Iterator[Outcome]:
             pace = float(row["breaths_per_minute"])
             yield from score_rate("Paced, whole", _read_breathing(recording, model)[0], pace, "the pace")
             for clip_s in _PACED_CLIPS_S:
-                for _, clip in _cut_clips(recording, clip_s):
+                for _, clip in cut_clips(recording, clip_s):
                     yield from score_rate(f"Paced, {clip_s} s", _read_breathing(clip, model)[0], pace, "the pace")
 
 

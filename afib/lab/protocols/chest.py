@@ -1,10 +1,11 @@
 """What the protocols of the papers' chest-motion methods share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from afib.lab import datasets, metrics
 from afib.lab.datasets import Case
 from afib.models.model import Evaluation, Score, ScoreTable
+from afib.recording import Recording
 
 CaseVerdicts = list[tuple[Case, str]]
 PHONE_GROUP = "presumed_sinus"
@@ -15,6 +16,12 @@ _GROUP_NAMES = {
     "irregular_not_af": "`vhd` irregular, not AF",
     PHONE_GROUP: "`mscardio` phone recordings",
 }
+
+
+def cut_clips(recording: Recording, length_s: int) -> Iterator[tuple[int, Recording]]:
+    """Yield whole clips that do not overlap, each with the time at which it starts."""
+    for start_s in range(0, int(recording.duration_s) - length_s + 1, length_s):
+        yield start_s, recording.clip(start_s, start_s + length_s)
 
 
 def list_cases() -> list[Case]:

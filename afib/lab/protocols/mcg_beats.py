@@ -21,7 +21,7 @@ from afib.lab import datasets, disturb, folds, metrics, retime
 from afib.lab.datasets import Case
 from afib.lab.development import select_chest_development_people
 from afib.lab.protocols.breathing import make_breathing_tables
-from afib.lab.protocols.chest import PHONE_GROUP
+from afib.lab.protocols.chest import PHONE_GROUP, cut_clips
 from afib.lab.protocols.heart_sounds import make_heart_sounds_table
 from afib.lab.protocols.short_and_coarse import make_short_and_coarse_tables
 from afib.methods.mcg_beats import McgBeatsSettings
@@ -80,8 +80,7 @@ def _test_patient(case: Case, model: Model) -> Iterator[dict[str, Any]]:
         yield {"test": "beats", "form": form, "f1": f1}
         if not case.label:
             continue
-        for start_s in range(0, int(recording.duration_s) - _CLIP_S + 1, _CLIP_S):
-            clip = recording.clip(start_s, start_s + _CLIP_S)
+        for start_s, clip in cut_clips(recording, _CLIP_S):
             yield {"test": "clips", "form": form, "verdict": methods.analyze(clip, model=model).verdict}
             if form == _SIX_AXES:
                 verdict = _judge_through_browser(clip, model, rounded=True)

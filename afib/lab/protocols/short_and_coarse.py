@@ -14,7 +14,7 @@ from afib.common.arrays import Floats
 from afib.lab import datasets, folds, metrics, retime
 from afib.lab.datasets import Case
 from afib.lab.development import select_chest_development_people
-from afib.lab.protocols.chest import PHONE_GROUP
+from afib.lab.protocols.chest import PHONE_GROUP, cut_clips
 from afib.models.model import Model, Score, ScoreTable
 from afib.recording import Recording
 
@@ -41,11 +41,6 @@ def round_readings(recording: Recording, step: float, fs: float, random: np.rand
     return replace(recording, data=np.round((recording.data[:, samples] + offsets) / step) * step, fs=fs)
 
 
-def _cut_clips(recording: Recording, length_s: int) -> Iterator[Recording]:
-    for start_s in range(0, int(recording.duration_s) - length_s + 1, length_s):
-        yield recording.clip(start_s, start_s + length_s)
-
-
 def _judge_without_second_look(analysis: Analysis) -> str:
     if analysis.classifier is None:
         return analysis.verdict
@@ -55,7 +50,7 @@ def _judge_without_second_look(analysis: Analysis) -> str:
 
 def _test_lengths(recording: Recording, source: str, model: Model) -> Iterator[dict[str, Any]]:
     for length_s in _CLIP_LENGTHS_S:
-        for clip in _cut_clips(recording, length_s):
+        for _, clip in cut_clips(recording, length_s):
             analysis = methods.analyze(clip, model=model)
             yield {
                 "source": source,
@@ -93,7 +88,7 @@ def _test_case(case: Case, af_rr_s: Floats, model: Model) -> list[dict[str, Any]
     else:
         recording = retime.reduce_to_phone_accelerometer(recording)
         rows = list(_test_lengths(recording, _AF, model))
-        for clip in _cut_clips(recording, _ROUNDED_CLIP_S):
+        for _, clip in cut_clips(recording, _ROUNDED_CLIP_S):
             rows += _test_roundings(clip, _AF, model, random)
     return [{"person": case.person, **row} for row in rows]
 
